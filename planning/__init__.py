@@ -1,0 +1,1 @@
+"""Distribution network expansion planning and tie selection."""

@@ -1,0 +1,1 @@
+"""The frozen, validated case and the column schema behind it."""

@@ -1,0 +1,29 @@
+"""The case: validated tables and settings."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from planning.case.settings import Settings
+from planning.errors import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A validated network. Treat its tables as read-only.
+
+    Each table has every column of the schema and a 0..n-1 index. Numbers are floats with NaN for
+    a blank; text is `str` with "" for a blank. Unknown columns follow, as text. `buses.type`,
+    `branches.branch` and `branches.status` are always filled; other blanks stay blank.
+    """
+
+    name: str
+    buses: pd.DataFrame
+    branches: pd.DataFrame
+    conductors: pd.DataFrame
+    reconductoring: pd.DataFrame | None  # None: any swap, at the new conductor's price
+    settings: Settings
+    builtin_conductors: bool = False
+    warnings: tuple[Problem, ...] = ()

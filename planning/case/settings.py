@@ -1,0 +1,25 @@
+"""The settings of a case."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Every setting, with defaults filled in. `nominal_kv` has none: it is never guessed."""
+
+    nominal_kv: float | None = None
+    v_min_pu: float = 0.95
+    v_max_pu: float = 1.05
+    source_voltage_pu: float = 1.05
+    loss_cost_per_kw: float = 0.0
+    power_factor: float = 0.9
+    repair_hours: float = 4.0
+    switching_hours: float = 1.0
+    load_factor: float = 0.6
+    tie_switch_cost: float = 0.0
+    currency: str = ""
+    discount_rate: float = 0.1
+    given: frozenset[str] = frozenset()  # the names that the user set; the rest are defaults
+    unknown: tuple[tuple[str, str], ...] = ()  # carried into the output as typed

@@ -1,0 +1,63 @@
+"""Stop rules, progress and cancelling, shared by every optimisation."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from planning.errors import InputError, Problem
+
+DEFAULT_TIME_LIMIT_S = 120.0
+DEFAULT_GAP = 1e-4
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a running optimisation stands."""
+
+    task: str  # "expansion", or the name of a tie method
+    seconds: float
+    best: float | None = None  # a cost, or log10 of a topology count
+    bound: float | None = None
+    message: str = ""
+
+
+ProgressCallback = Callable[[Progress], None]
+
+
+class Control:
+    """The clock of one optimisation, with the caller's stop switch and progress listener."""
+
+    def __init__(
+        self,
+        time_limit_s: float = DEFAULT_TIME_LIMIT_S,
+        stop: threading.Event | None = None,
+        on_progress: ProgressCallback | None = None,
+    ) -> None:
+        if not time_limit_s > 0:
+            raise InputError(
+                [Problem(f"The time limit is {time_limit_s:g} s.", "Give a number above zero.")]
+            )
+        self.time_limit_s = time_limit_s
+        self.stop = stop or threading.Event()
+        self.on_progress = on_progress
+        self._started = time.monotonic()
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def remaining_s(self) -> float:
+        return max(0.0, self.time_limit_s - self.elapsed_s)
+
+    def should_stop(self) -> bool:
+        return self.stop.is_set() or self.elapsed_s >= self.time_limit_s
+
+    def report(
+        self, task: str, best: float | None = None, bound: float | None = None, message: str = ""
+    ) -> None:
+        if self.on_progress is not None:
+            self.on_progress(Progress(task, self.elapsed_s, best, bound, message))

@@ -1,0 +1,52 @@
+"""Problems as data, and the exceptions that carry them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing wrong with the input: where it is, what it is and how to mend it."""
+
+    message: str
+    remedy: str = ""
+    file: str = ""
+    row: int | None = None  # as a spreadsheet numbers it: the header is row 1
+    column: str = ""
+    severity: Literal["error", "warning"] = "error"
+
+    def __str__(self) -> str:
+        row = "" if self.row is None else f"row {self.row}"
+        place = ", ".join(part for part in (self.file, row, self.column) if part)
+        text = f"{self.message} {self.remedy}".strip()
+        return f"{place}: {text}" if place else text
+
+
+class PlanningError(Exception):
+    """Base of every error that the library raises on purpose."""
+
+
+class InputError(PlanningError):
+    """The input cannot be used. `problems` lists everything that was found."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class ConvergenceError(PlanningError):
+    """The AC power flow has no solution: the network cannot carry its load."""
+
+
+class InfeasibleError(PlanningError):
+    """It is proven that no valid plan exists."""
+
+
+class NoPlanError(PlanningError):
+    """The search ended before it found a valid plan. One may still exist."""

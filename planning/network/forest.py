@@ -1,0 +1,68 @@
+"""The radial trees that a set of closed branches forms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planning.arrays import Flags, Ints
+from planning.case.model import Case
+from planning.errors import InputError, Problem
+from planning.network.graph import Graph, adjacency
+
+
+@dataclass(frozen=True, eq=False)
+class Forest:
+    """Trees grown from the sources. Arrays are per bus, with -1 where there is no such thing."""
+
+    order: Ints  # the energised buses, each after its parent
+    parent: Ints
+    parent_branch: Ints
+    source: Ints
+    head: Ints  # the first bus of this bus's feeder
+    loop_branches: Ints  # closed branches that close a loop or join two sources
+
+    @property
+    def is_energised(self) -> Flags:
+        return self.source >= 0
+
+
+def grow_forest(graph: Graph, closed: Flags, sources: Flags) -> Forest:
+    start, branch_at, neighbour_at = (part.tolist() for part in adjacency(graph, closed))
+    parent, parent_branch, source, head = ([-1] * graph.bus_count for _ in range(4))
+    order = np.flatnonzero(sources).tolist()
+    for bus in order:
+        source[bus] = bus
+    loops = set()
+    for bus in order:  # grows as it is read: breadth first
+        for slot in range(start[bus], start[bus + 1]):
+            branch, child = branch_at[slot], neighbour_at[slot]
+            if branch == parent_branch[bus]:
+                continue
+            if source[child] >= 0:
+                loops.add(branch)
+                continue
+            parent[child], parent_branch[child], source[child] = bus, branch, source[bus]
+            head[child] = child if head[bus] < 0 else head[bus]
+            order.append(child)
+    columns = (order, parent, parent_branch, source, head, sorted(loops))
+    return Forest(*(np.array(column, dtype=np.int64) for column in columns))
+
+
+def radial_forest(case: Case, graph: Graph) -> Forest:
+    """The case's closed branches as a forest; an error names each branch that closes a loop."""
+    forest = grow_forest(graph, graph.is_closed, graph.is_source)
+    if len(forest.loop_branches):
+        raise InputError(
+            Problem(
+                f'The closed branch "{case.branches["branch"][branch]}" closes a loop or joins '
+                "two substations, so the network is not radial.",
+                "Set it, or another branch of that loop, to open.",
+                file="branches.csv",
+                row=branch + 2,
+                column="status",
+            )
+            for branch in forest.loop_branches.tolist()
+        )
+    return forest

@@ -1,0 +1,41 @@
+"""The per-unit system, on 1 MVA and the nominal voltage, and the demand expressed in it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from planning.arrays import Floats
+from planning.case.model import Case
+from planning.errors import Problem
+
+BASE_KVA = 1000.0
+
+NO_NOMINAL_VOLTAGE = Problem(
+    "The nominal voltage is not set, and it is never guessed.",
+    "Set nominal_kv, the line-to-line voltage in kV.",
+    file="settings.csv",
+    column="nominal_kv",
+)
+
+
+@dataclass(frozen=True)
+class Bases:
+    nominal_kv: float
+
+    @property
+    def ohm(self) -> float:
+        return self.nominal_kv**2 * 1000.0 / BASE_KVA
+
+    @property
+    def ampere(self) -> float:
+        return BASE_KVA / (math.sqrt(3.0) * self.nominal_kv)
+
+
+def net_demand_pu(case: Case) -> tuple[Floats, Floats]:
+    """Active and reactive demand per bus, less generation at unity power factor."""
+    buses = case.buses
+    p_kw = buses["p_kw"].fillna(0.0)
+    q_kvar = buses["q_kvar"].fillna(p_kw * math.tan(math.acos(case.settings.power_factor)))
+    net_kw = p_kw - buses["generation_kw"].fillna(0.0)
+    return net_kw.to_numpy() / BASE_KVA, q_kvar.to_numpy() / BASE_KVA

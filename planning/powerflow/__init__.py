@@ -1,0 +1,1 @@
+"""The exact AC power flow of a radial network, and the check of its limits."""

@@ -1,0 +1,112 @@
+"""From a finished search to a mesh: exact counts, tables, notes and the network as built."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from planning.arrays import Ints
+from planning.case.model import Case
+from planning.control import Control
+from planning.meshing.candidates import Candidates
+from planning.meshing.counting import digits, leading_determinants
+from planning.meshing.heuristics import best_first
+from planning.meshing.result import Mesh
+from planning.meshing.search import Search
+from planning.meshing.topology_objective import TopologyObjective
+
+_NAMES_IN_A_NOTE = 5
+
+
+def assemble_mesh(candidates: Candidates, search: Search) -> Mesh:
+    evaluations, seconds, _ = search.trace[-1]
+    chosen = np.concatenate([candidates.forced, candidates.free[list(search.best)]])
+    chosen = _in_best_first_order(candidates, np.sort(chosen))
+    counts = leading_determinants(candidates.overlaps(chosen))[len(candidates.kept) :]
+    costs = candidates.costs(chosen)
+    growth = {
+        "ties": range(len(counts)),
+        "topologies": [digits(count) for count in counts],
+        "log10_topologies": [math.log10(count) for count in counts],
+        "cost": [math.fsum(costs[:count]) for count in range(len(counts))],
+    }
+    case = _with_ties_built(candidates, chosen)
+    return Mesh(
+        method=search.method,
+        topologies=counts[-1],
+        cost=math.fsum(costs),
+        ties=_tie_table(candidates, case, chosen),
+        evaluations=evaluations,
+        seconds=seconds,
+        proven=search.proven,
+        bound=counts[-1] if search.proven else None,
+        trace=pd.DataFrame(search.trace, columns=["evaluations", "seconds", "log10_topologies"]),
+        growth=pd.DataFrame(growth),
+        notes=(*search.notes, *_notes(candidates, chosen)),
+        case=case,
+    )
+
+
+def _in_best_first_order(candidates: Candidates, chosen: Ints) -> Ints:
+    objective = TopologyObjective(candidates.overlaps(chosen), candidates.costs(chosen))
+    return chosen[list(best_first(Search("ahc", objective, len(chosen), Control())))]
+
+
+def _passed_over(candidates: Candidates, chosen: Ints) -> Ints:
+    """Open lines that competed and lost."""
+    return np.setdiff1d(candidates.free[candidates.graph.is_built[candidates.free]], chosen)
+
+
+def _with_ties_built(candidates: Candidates, chosen: Ints) -> Case:
+    branches = candidates.case.branches.copy()
+    for branch in chosen.tolist():
+        branches.loc[branch, "status"] = "open"
+        branches.loc[branch, "existing_conductor"] = candidates.prices[branch].conductor
+    # Still built, but no part of this mesh: later counts and assessments must not use them.
+    branches.loc[_passed_over(candidates, chosen), "decision"] = "forbid"
+    return replace(candidates.case, branches=branches)
+
+
+def _tie_table(candidates: Candidates, built: Case, chosen: Ints) -> pd.DataFrame:
+    columns = ["branch", "from_bus", "to_bus", "length_km", "existing_conductor"]
+    return (
+        built.branches.iloc[chosen][columns]
+        .rename(columns={"existing_conductor": "conductor"})
+        .assign(cost=candidates.costs(chosen), existing=candidates.graph.is_built[chosen])
+        .reset_index(drop=True)
+    )
+
+
+def _notes(candidates: Candidates, chosen: Ints) -> Iterator[str]:
+    case, graph = candidates.case, candidates.graph
+    caveats = np.array([candidates.prices[branch].caveat for branch in chosen.tolist()], dtype=str)
+    joins_sources = graph.is_source[graph.from_bus] & graph.is_source[graph.to_bus]
+    usable = np.concatenate([candidates.kept, candidates.forced])
+    remarks = {str(caveat): chosen[caveats == caveat] for caveat in caveats if caveat}
+    remarks["A tie between two substations adds no topology"] = chosen[joins_sources[chosen]]
+    remarks["Forced, but left out because an end has no supply"] = np.setdiff1d(
+        np.flatnonzero(graph.is_forced & ~graph.is_closed), usable
+    )
+    remarks['Open lines not chosen stay built, marked "forbid" so that they are not counted'] = (
+        _passed_over(candidates, chosen)
+    )
+    for remark, branches in remarks.items():
+        if len(branches):
+            yield f"{remark}: {_listed(case.branches['branch'], branches)}."
+
+    unfed = np.flatnonzero(graph.needs_supply & ~candidates.forest.is_energised)
+    if len(unfed):
+        yield f"Buses without supply are left out of the count: {_listed(case.buses['bus'], unfed)}."
+    new_ties = chosen[~graph.is_built[chosen]].tolist()
+    if case.builtin_conductors and any(candidates.prices[tie].conductor for tie in new_ties):
+        yield "Conductors and prices come from the built-in catalogue."
+
+
+def _listed(names: pd.Series, rows: Ints) -> str:
+    shown = ", ".join(f'"{name}"' for name in names.iloc[rows[:_NAMES_IN_A_NOTE]])
+    hidden = len(rows) - _NAMES_IN_A_NOTE
+    return f"{shown} and {hidden} more" if hidden > 0 else shown

@@ -1,0 +1,87 @@
+"""Which routes are ties already, which must become ties, and which may."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from planning.arrays import Floats, Ints
+from planning.case.model import Case
+from planning.errors import InputError, Problem
+from planning.meshing.cycles import cycle_overlaps, has_energised_ends
+from planning.meshing.pricing import TiePrice, price_ties
+from planning.network.forest import Forest, radial_forest
+from planning.network.graph import Graph, graph_of
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """The possible ties of a radial case, as rows of its branch table."""
+
+    case: Case
+    graph: Graph
+    forest: Forest
+    kept: Ints  # open lines that are ties from the start, on top of those asked for
+    forced: Ints  # always among the ties asked for
+    free: Ints  # what the searches choose from
+    prices: dict[int, TiePrice]
+
+    def costs(self, branches: Ints) -> Floats:
+        return np.array([self.prices[branch].cost for branch in branches.tolist()], dtype=float)
+
+    def overlaps(self, branches: Ints) -> sparse.csr_array:
+        """G for the kept ties followed by these."""
+        return cycle_overlaps(self.graph, self.forest, np.concatenate([self.kept, branches]))
+
+
+def find_candidates(case: Case, keep_existing: bool) -> Candidates:
+    graph = graph_of(case)
+    forest = radial_forest(case, graph)
+    is_usable = ~graph.is_closed & ~graph.is_forbidden & has_energised_ends(graph, forest)
+    is_kept = is_usable & graph.is_built & keep_existing
+    is_offered = is_usable & ~is_kept
+    return Candidates(
+        case,
+        graph,
+        forest,
+        kept=np.flatnonzero(is_kept),
+        forced=np.flatnonzero(is_offered & graph.is_forced),
+        free=np.flatnonzero(is_offered & ~graph.is_forced),
+        prices=price_ties(case, graph, forest, np.flatnonzero(is_offered)),
+    )
+
+
+def check_tie_count(candidates: Candidates, ties: int) -> None:
+    forced = len(candidates.forced)
+    offered = forced + len(candidates.free)
+    if ties < forced:
+        problem = Problem(
+            f"Asked for {_counted(ties, 'tie')}, but the case forces {forced}.",
+            f"Ask for at least {forced}, or clear a decision.",
+            file="branches.csv",
+            row=int(candidates.forced[0]) + 2,
+            column="decision",
+        )
+        raise InputError([problem])
+    if ties <= offered:
+        return
+    remedies = [f"Ask for at most {offered}, or add" if offered else "Add"]
+    remedies.append("candidate routes to branches.csv.")
+    if len(candidates.kept):
+        remedies.append(
+            f"The case's {_counted(len(candidates.kept), 'open line')} already in place can "
+            'compete too: set existing ties to "choose".'
+        )
+    if (candidates.graph.needs_supply & ~candidates.forest.is_energised).any():
+        remedies.append("Some loads have no supply yet: plan the expansion first.")
+    message = (
+        f"Asked for {_counted(ties, 'tie')}, but the network has "
+        f"{_counted(offered, 'candidate route')} with both ends energised."
+    )
+    raise InputError([Problem(message, " ".join(remedies))])
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,73 @@
+"""Radial topologies, counted in exact integers."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from flint import fmpz, fmpz_mat
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from planning.arrays import Ints
+from planning.case.model import Case
+from planning.meshing.cycles import cycle_overlaps, has_energised_ends
+from planning.network.forest import grow_forest
+from planning.network.graph import graph_of
+
+
+def count_topologies(case: Case) -> int:
+    """The number of ways to run the built lines radially: their spanning trees, sources merged.
+
+    Forbidden open lines are left out, as are buses that the closed lines do not energise. The
+    closed lines may hold loops, and no electrical data is needed.
+    """
+    graph = graph_of(case)
+    forest = grow_forest(graph, graph.is_closed, graph.is_source)
+    is_tie = graph.is_built & ~graph.is_closed & ~graph.is_forbidden
+    is_tie[forest.loop_branches] = True
+    ties = np.flatnonzero(is_tie & has_energised_ends(graph, forest))
+    return determinant(cycle_overlaps(graph, forest, ties))
+
+
+def digits(count: int) -> str:
+    """A count as text. `str` refuses integers of more than 4,300 digits."""
+    return str(fmpz(count))
+
+
+def determinant(overlaps: sparse.csr_array) -> int:
+    return math.prod(int(block.det()) for _, block in _independent_blocks(overlaps))
+
+
+def leading_determinants(overlaps: sparse.csr_array) -> list[int]:
+    """The counts with the first 0, 1, 2, ... ties, from one fraction-free elimination a block."""
+    steps = {}
+    for rows, block in _independent_blocks(overlaps):
+        upper = block.fflu()[3]  # positive definite, so no rows are exchanged
+        before = 1
+        for place, row in enumerate(rows.tolist()):
+            after = int(upper[place, place])
+            steps[row], before = (before, after), after
+    counts = [1]
+    for _, (before, after) in sorted(steps.items()):
+        counts.append(counts[-1] // before * after)
+    return counts
+
+
+def _independent_blocks(overlaps: sparse.csr_array) -> list[tuple[Ints, fmpz_mat]]:
+    """Groups of ties whose cycles share no branch with another group's: their counts multiply."""
+    size = overlaps.shape[0]
+    if size == 0:
+        return []
+    _, labels = connected_components(overlaps, directed=False)
+    order = np.argsort(labels, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+    place = np.empty(size, dtype=np.int64)
+    for rows in groups:
+        place[rows] = np.arange(len(rows))
+    blocks = [fmpz_mat(len(rows), len(rows)) for rows in groups]
+    entries = overlaps.tocoo()
+    columns = (labels[entries.row], place[entries.row], place[entries.col], entries.data)
+    for label, row, column, value in zip(*(part.tolist() for part in columns), strict=True):
+        blocks[label][row, column] = value
+    return list(zip(groups, blocks, strict=True))

@@ -1,0 +1,81 @@
+"""The state that every search shares: how sets compare, the best so far, the trace."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from planning.control import Control
+from planning.meshing.objective import NEAR, Objective, TieSet
+
+_HEARTBEAT_S = 0.5
+
+
+@dataclass(eq=False)
+class Search:
+    """One run of one method, which chooses `tie_count` of the objective's candidates."""
+
+    method: str
+    objective: Objective
+    tie_count: int
+    control: Control
+    best: TieSet = ()
+    proven: bool = False
+    notes: list[str] = field(default_factory=list)
+    trace: list[tuple[int, float, float]] = field(default_factory=list)  # evaluations, s, value
+    _values: dict[TieSet, float] = field(default_factory=dict)
+    _reported_s: float = 0.0
+
+    @property
+    def largest_swap(self) -> int:
+        """The largest s whose N_s is not empty."""
+        return min(self.tie_count, len(self.objective.costs) - self.tie_count)
+
+    def value(self, ties: TieSet) -> float:
+        if ties not in self._values:
+            self._values[ties] = self.objective.value(ties)
+        return self._values[ties]
+
+    def is_better(self, ties: TieSet, rival: TieSet) -> bool:
+        """A higher value, settled exactly when close; between equals, a lower cost."""
+        if ties == rival:
+            return False
+        lead = self.value(ties) - self.value(rival)
+        return lead > 0 if abs(lead) > NEAR else self._rank(ties) > self._rank(rival)
+
+    def best_of(self, first: TieSet, others: Iterable[TieSet]) -> TieSet:
+        for ties in others:
+            if self.is_better(ties, first):
+                first = ties
+        return first
+
+    def accept(self, ties: TieSet) -> None:
+        self.best = ties
+        self.record()
+
+    def record(self) -> None:
+        value = self.value(self.best)
+        self.trace.append((self.objective.evaluations, self.control.elapsed_s, value))
+        self._report()
+
+    def should_stop(self) -> bool:
+        """Whether to give up now, leaving a note of why. Also keeps the listener informed."""
+        if self.control.elapsed_s - self._reported_s >= _HEARTBEAT_S:
+            self._report()
+        if not self.control.should_stop():
+            return False
+        cause = "on request" if self.control.stop.is_set() else "at the time limit"
+        self.note(f"The search stopped {cause}; these are the best ties found until then.")
+        return True
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def _rank(self, ties: TieSet) -> tuple[int | float, float]:
+        return self.objective.exact_value(ties), -math.fsum(self.objective.costs[list(ties)])
+
+    def _report(self) -> None:
+        self._reported_s = self.control.elapsed_s
+        self.control.report(self.method, best=self.value(self.best))

@@ -1,1 +1,76 @@
-"""Distribution network expansion planning and tie selection."""
+"""Distribution network expansion planning and tie selection.
+
+The names in `__all__` are the public library; everything else is internal.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from planning.control import Progress
+from planning.errors import (
+    ConvergenceError,
+    InfeasibleError,
+    InputError,
+    NoPlanError,
+    PlanningError,
+    Problem,
+)
+
+if TYPE_CHECKING:
+    from planning.case.model import Case
+    from planning.expansion import expand
+    from planning.meshing import Mesh, mesh
+    from planning.plan import Plan
+    from planning.powerflow.result import PowerFlow
+    from planning.study import Assessment, Study, assess, write_results
+    from planning.tables import read_case, write_case
+
+__all__ = [
+    "Assessment",
+    "Case",
+    "ConvergenceError",
+    "InfeasibleError",
+    "InputError",
+    "Mesh",
+    "NoPlanError",
+    "Plan",
+    "PlanningError",
+    "PowerFlow",
+    "Problem",
+    "Progress",
+    "Study",
+    "assess",
+    "expand",
+    "mesh",
+    "read_case",
+    "write_case",
+    "write_results",
+]
+
+# Imported on first use: pandas, numba and the solvers take seconds to load.
+_HOMES = {
+    "Assessment": "study",
+    "Case": "case.model",
+    "Mesh": "meshing",
+    "Plan": "plan",
+    "PowerFlow": "powerflow.result",
+    "Study": "study",
+    "assess": "study",
+    "expand": "expansion",
+    "mesh": "meshing",
+    "read_case": "tables",
+    "write_case": "tables",
+    "write_results": "study",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -23,3 +23,4 @@ class Settings:
     discount_rate: float = 0.1
     given: frozenset[str] = frozenset()  # the names that the user set; the rest are defaults
     unknown: tuple[tuple[str, str], ...] = ()  # carried into the output as typed
+    remarks: tuple[tuple[str, str, str], ...] = ()  # unknown columns: (setting, column, text)

@@ -1,0 +1,132 @@
+"""Checks that span several cells or tables. Each reports to the sheet that is at fault."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from math import isnan
+
+from planning.case.cells import quoted
+from planning.case.sheet import Sheet
+
+_SUPPLY_COLUMNS = ("type", "capacity_kva", "expansion_kva")
+
+
+def check_buses(buses: Sheet) -> None:
+    buses.check_unique("bus")
+    for first, second in (("x", "y"), ("lat", "lon")):
+        _check_pair(buses, first, second, is_error=False)
+    if buses.has_errors(*_SUPPLY_COLUMNS):
+        return
+    for position, kind in enumerate(buses["type"]):
+        if kind == "substation":
+            _check_substation(buses, position)
+        else:
+            _check_load(buses, position)
+    if "substation" not in buses["type"]:
+        remedy = 'Set the type of at least one bus to "substation".'
+        buses.report(None, "type", "There is no substation.", remedy)
+    elif not _possible_sources(buses):
+        remedy = "Give one a capacity, or an expansion that is not forbidden."
+        buses.report(None, "capacity_kva", "No substation has or may get capacity.", remedy)
+    if not any(_has_power(buses, at) for at in range(len(buses))) and not buses.has_errors("p_kw"):
+        remedy = "Give the peak demand in kW, in a column of this name."
+        buses.report(None, "p_kw", "No bus has demand.", remedy, "warning")
+
+
+def _check_load(buses: Sheet, position: int) -> None:
+    for column in ("capacity_kva", "expansion_kva", "expansion_cost", "decision"):
+        value = buses[column][position]
+        if value if column == "decision" else value > 0:
+            remedy = 'Clear the cell, or set the type to "substation".'
+            buses.report(position, column, "Only a substation has this, not a load.", remedy)
+
+
+def _check_substation(buses: Sheet, position: int) -> None:
+    cost = buses["expansion_cost"][position]
+    if buses["expansion_kva"][position] > 0:
+        if isnan(cost):
+            message = "The expansion has no price, so it counts as free."
+            buses.report(position, "expansion_cost", message, "Give its price.", "warning")
+    elif buses["decision"][position] == "force":
+        remedy = "Give expansion_kva, or clear the decision."
+        buses.report(position, "decision", "There is no expansion to force.", remedy)
+
+
+def check_branches(branches: Sheet) -> None:
+    branches.check_unique("branch")
+    if not len(branches):
+        branches.report(None, "", "There are no branches.", "Add a row for each line or route.")
+    for at, (start, end) in enumerate(zip(branches["from_bus"], branches["to_bus"], strict=True)):
+        if start and start == end:
+            remedy = "Correct one end, or remove the row."
+            branches.report(at, "to_bus", f"Both ends are {quoted(end)}.", remedy)
+        if branches["status"][at] == "candidate" and branches["existing_conductor"][at]:
+            message = "A candidate is not built, yet this one has an existing conductor."
+            remedy = "Set the status to closed or open, or clear existing_conductor."
+            branches.report(at, "status", message, remedy)
+
+
+def check_conductors(conductors: Sheet) -> None:
+    conductors.check_unique("conductor")
+    _check_pair(conductors, "r_ohm_km", "x_ohm_km", is_error=True)
+
+
+def check_reconductoring(swaps: Sheet) -> None:
+    pairs = zip(swaps["from_conductor"], swaps["to_conductor"], strict=True)
+    swaps.check_unique("to_conductor", [old and new and f"{old} to {new}" for old, new in pairs])
+    if not len(swaps):
+        remedy = "Leave the table out to allow every swap."
+        swaps.report(None, "", "No swap is listed, so none is allowed.", remedy, "warning")
+
+
+def check_routes(buses: Sheet, branches: Sheet) -> None:
+    """Every bus with demand or generation must have some way to a substation."""
+    reached = _possible_sources(buses)
+    if not (reached and len(branches)) or buses.has_errors(*_SUPPLY_COLUMNS):
+        return
+    neighbours = defaultdict(list)
+    known = set(buses["bus"])
+    for start, end, decision in zip(
+        branches["from_bus"], branches["to_bus"], branches["decision"], strict=True
+    ):
+        if start == end or start not in known or end not in known:
+            # Already reported; once mended, this branch may well be the route.
+            reached |= {start, end}
+        elif decision != "forbid":
+            neighbours[start].append(end)
+            neighbours[end].append(start)
+    frontier = list(reached)
+    while frontier:
+        found = set(neighbours[frontier.pop()]) - reached
+        reached |= found
+        frontier.extend(found)
+    for position, bus in enumerate(buses["bus"]):
+        if bus and bus not in reached and _has_power(buses, position):
+            message = f"No route reaches {quoted(bus)} from a substation."
+            remedy = "Add a branch to it in branches.csv, or allow a forbidden one."
+            buses.report(position, "bus", message, remedy)
+
+
+def _possible_sources(buses: Sheet) -> set[str]:
+    def can_supply(at: int) -> bool:
+        capacity_kva = buses["capacity_kva"][at]
+        if buses["expansion_kva"][at] > 0:
+            return bool(capacity_kva > 0 or buses["decision"][at] != "forbid")
+        return bool(capacity_kva != 0)
+
+    kinds = enumerate(buses["type"])
+    return {buses["bus"][at] for at, kind in kinds if kind == "substation" and can_supply(at)}
+
+
+def _has_power(buses: Sheet, position: int) -> bool:
+    return any(abs(buses[column][position]) > 0 for column in ("p_kw", "q_kvar", "generation_kw"))
+
+
+def _check_pair(sheet: Sheet, first: str, second: str, *, is_error: bool) -> None:
+    if sheet.has_errors(first, second):
+        return
+    for position, (one, other) in enumerate(zip(sheet[first], sheet[second], strict=True)):
+        if isnan(one) != isnan(other):
+            blank, given = (first, second) if isnan(one) else (second, first)
+            message = f"This cell is blank, but {given} is given."
+            sheet.report(position, blank, message, "Give both.", "error" if is_error else "warning")

@@ -1,0 +1,180 @@
+"""Every column and setting, described once. Reading, checks, templates, editors and docs use it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a table, or a setting."""
+
+    name: str
+    kind: Literal["text", "number", "choice"]
+    help: str
+    unit: str = ""
+    required: bool = False  # the column is there, and no cell of it is blank
+    minimum: float | None = None
+    above: float | None = None  # a minimum that is itself not allowed
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+
+    @property
+    def allowed(self) -> str:
+        """The range or the choices in words; "" when anything goes."""
+        if self.choices:
+            return f"{', '.join(self.choices[:-1])} or {self.choices[-1]}"
+        limits = (("at least", self.minimum), ("above", self.above), ("at most", self.maximum))
+        return " and ".join(f"{word} {limit:g}" for word, limit in limits if limit is not None)
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    help: str
+    columns: tuple[Column, ...]
+    required: bool = False
+
+    @property
+    def file(self) -> str:
+        return f"{self.name}.csv"
+
+    @property
+    def column_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+def _amount(name: str, unit: str, help: str, required: bool = False) -> Column:
+    return Column(name, "number", help, unit, required, minimum=0)
+
+
+def _positive(name: str, unit: str, help: str, maximum: float | None = None) -> Column:
+    return Column(name, "number", help, unit, above=0, maximum=maximum)
+
+
+def _choice(name: str, choices: str, help: str) -> Column:
+    return Column(name, "choice", help, choices=tuple(choices.split()))
+
+
+def _identifier(name: str, help: str) -> Column:
+    return Column(name, "text", help, required=True)
+
+
+BUSES = Table(
+    "buses",
+    "Loads, junctions and substations.",
+    (
+        _identifier("bus", "Identifier."),
+        _choice("type", "load substation", "Default: load. A load without demand is a junction."),
+        Column("p_kw", "number", "Peak active demand.", "kW"),
+        Column("q_kvar", "number", "Peak reactive demand. Default: from power_factor.", "kvar"),
+        _amount(
+            "capacity_kva",
+            "kVA",
+            "Installed substation capacity. Blank with an expansion: a site not yet built. "
+            "Blank without one: unlimited.",
+        ),
+        _amount("expansion_kva", "kVA", "Substation capacity that can be added."),
+        _amount("expansion_cost", "currency", "Price of that expansion."),
+        _amount("customers", "", "Number of customers."),
+        _amount("generation_kw", "kW", "Installed generation, at unity power factor."),
+        Column("x", "number", "Position on the drawing, left to right."),
+        Column("y", "number", "Position on the drawing, bottom to top."),
+        Column("lat", "number", "Latitude, instead of y.", "degrees", minimum=-90, maximum=90),
+        Column("lon", "number", "Longitude, instead of x.", "degrees", minimum=-180, maximum=180),
+        _choice("decision", "force forbid", "Force or forbid this substation's expansion."),
+    ),
+    required=True,
+)
+
+BRANCHES = Table(
+    "branches",
+    "Built lines and candidate routes. Direction has no meaning; parallel branches are distinct.",
+    (
+        Column("branch", "text", "Identifier. Default: from-to, with #2, #3 for parallels."),
+        _identifier("from_bus", "One end."),
+        _identifier("to_bus", "The other end."),
+        _amount("length_km", "km", "With a conductor, gives impedance and cost."),
+        Column("existing_conductor", "text", "Conductor of a line that is already built."),
+        _choice(
+            "status",
+            "closed open candidate",
+            "A candidate is not built. Default: closed with an existing conductor or an "
+            "impedance, else candidate.",
+        ),
+        _amount("r_ohm", "ohm", "Resistance, instead of a conductor's."),
+        Column("x_ohm", "number", "Reactance, instead of a conductor's.", "ohm"),
+        _positive("max_current_a", "A", "Rating, instead of a conductor's. None means unlimited."),
+        _amount(
+            "cost",
+            "currency",
+            "Price of a candidate given by impedance, or an extra on top of the conductor's.",
+        ),
+        _choice("decision", "force forbid", "Force: in the radial plan. Forbid: never used."),
+        _amount("failure_rate_per_year", "1/year", "Default: the conductor's rate times length."),
+        _amount("repair_hours", "h", "Default: the setting of the same name."),
+        _amount("switching_hours", "h", "Default: the setting of the same name."),
+        _choice(
+            "protection",
+            "breaker fuse none",
+            "At the upstream end. Default: a breaker at each feeder head.",
+        ),
+        _choice("disconnector", "from to both none", "Ends with a disconnector. Default: both."),
+        _amount("transformer_failure_rate", "1/year", "Of a transformer at the downstream end."),
+        _amount("transformer_repair_hours", "h", "Repair time of that transformer."),
+    ),
+    required=True,
+)
+
+CONDUCTORS = Table(
+    "conductors",
+    "The conductor catalogue. Without it the built-in, illustrative catalogue applies.",
+    (
+        _identifier("conductor", "Identifier."),
+        _amount("r_ohm_km", "ohm/km", "Resistance."),
+        Column("x_ohm_km", "number", "Reactance.", "ohm/km"),
+        _positive("max_current_a", "A", "Rating. Blank means unlimited."),
+        _amount("cost_per_km", "currency/km", "Price of a new line. Blank: reconductoring only."),
+        _amount("failure_rate_per_km_year", "1/(km year)", "Failure rate."),
+    ),
+)
+
+RECONDUCTORING = Table(
+    "reconductoring",
+    "The only swaps allowed. Without it any swap is, at the new conductor's price.",
+    (
+        _identifier("from_conductor", "The conductor in place."),
+        _identifier("to_conductor", "Its replacement."),
+        _amount("cost_per_km", "currency/km", "Price of the swap.", required=True),
+    ),
+)
+
+SETTINGS_TABLE = Table(
+    "settings",
+    "One setting a row. A blank value means the default.",
+    (_identifier("setting", "Name of the setting."), Column("value", "text", "Its value.")),
+)
+
+TABLES = {
+    table.name: table for table in (BUSES, BRANCHES, CONDUCTORS, RECONDUCTORING, SETTINGS_TABLE)
+}
+
+# The defaults are those of `Settings`.
+SETTINGS = {
+    setting.name: setting
+    for setting in (
+        _positive("nominal_kv", "kV", "Line-to-line voltage. Never guessed.", maximum=1200),
+        _positive("v_min_pu", "pu", "Lowest allowed voltage.", maximum=2),
+        _positive("v_max_pu", "pu", "Highest allowed voltage.", maximum=2),
+        _positive("source_voltage_pu", "pu", "Substation voltage. Default: v_max_pu.", maximum=2),
+        _amount("loss_cost_per_kw", "currency/kW", "Present value of one kW of peak losses."),
+        _positive("power_factor", "", "Of loads without q_kvar, lagging.", maximum=1),
+        _amount("repair_hours", "h", "Time to repair a line."),
+        _amount("switching_hours", "h", "Time to isolate a fault and switch."),
+        _positive("load_factor", "", "Average demand over peak demand.", maximum=1),
+        _amount("tie_switch_cost", "currency", "Price of the switch of each tie."),
+        Column("currency", "text", "Label for costs, such as USD."),
+        Column("discount_rate", "number", "0.1 is 10 %.", "1/year", minimum=0, maximum=1),
+    )
+}

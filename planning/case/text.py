@@ -1,0 +1,41 @@
+"""A case as tables of text: the inverse of `build_case`."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from planning.case.cells import as_text
+from planning.case.model import Case
+from planning.case.schema import SETTINGS, SETTINGS_TABLE
+from planning.case.settings import Settings
+
+
+def case_tables(case: Case) -> dict[str, pd.DataFrame]:
+    """Tables from which `build_case` makes an equal case.
+
+    What the case leaves to a default stays out: settings not given, the built-in catalogue and
+    an absent reconductoring table.
+    """
+    tables = {"buses": text_table(case.buses), "branches": text_table(case.branches)}
+    if not case.builtin_conductors:
+        tables["conductors"] = text_table(case.conductors)
+    if case.reconductoring is not None:
+        tables["reconductoring"] = text_table(case.reconductoring)
+    return tables | {"settings": _settings_table(case.settings)}
+
+
+def text_table(frame: pd.DataFrame) -> pd.DataFrame:
+    columns = {name: list(map(as_text, series.tolist())) for name, series in frame.items()}
+    return pd.DataFrame(columns, dtype=object)
+
+
+def _settings_table(settings: Settings) -> pd.DataFrame:
+    given = [
+        (name, as_text(getattr(settings, name))) for name in SETTINGS if name in settings.given
+    ]
+    rows = {name: {"setting": name, "value": text} for name, text in (*given, *settings.unknown)}
+    for name, column, text in settings.remarks:
+        rows.setdefault(name, {"setting": name})[column] = text
+    remark_columns = dict.fromkeys(column for _, column, _ in settings.remarks)
+    columns = [*SETTINGS_TABLE.column_names, *remark_columns]
+    return text_table(pd.DataFrame(list(rows.values()), columns=columns))

@@ -1,0 +1,22 @@
+"""Cases and tables as files: CSV, folders, zips, templates and the bundled samples."""
+
+from planning.tables.csv_text import csv_bytes, read_table
+from planning.tables.read import read_case, read_tables, read_zip
+from planning.tables.samples import sample_folder, sample_names
+from planning.tables.templates import blank_templates, templates_zip
+from planning.tables.write import case_files, write_case, zip_bytes
+
+__all__ = [
+    "blank_templates",
+    "case_files",
+    "csv_bytes",
+    "read_case",
+    "read_table",
+    "read_tables",
+    "read_zip",
+    "sample_folder",
+    "sample_names",
+    "templates_zip",
+    "write_case",
+    "zip_bytes",
+]

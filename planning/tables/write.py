@@ -1,0 +1,70 @@
+"""A case as files, and files into a folder or a zip."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from planning.case.model import Case
+from planning.case.schema import TABLES
+from planning.case.text import case_tables
+from planning.errors import InputError, Problem
+from planning.tables.csv_text import csv_bytes
+
+CASE_FILE_NAMES = tuple(table.file for table in TABLES.values())
+
+
+def case_files(case: Case) -> dict[str, bytes]:
+    """The content of each file of the case, by file name."""
+    return {f"{name}.csv": csv_bytes(table) for name, table in case_tables(case).items()}
+
+
+def write_case(case: Case, target: str | Path) -> None:
+    """Write the case as a folder, or as a zip if the name ends in .zip, replacing any case there."""
+    path = Path(target)
+    if path.suffix.lower() == ".zip":
+        write_files({path.name: zip_bytes(case_files(case))}, path.parent)
+    else:
+        write_files(case_files(case), path, replaces=CASE_FILE_NAMES)
+
+
+def write_files(files: Mapping[str, bytes], folder: Path, replaces: Iterable[str] = ()) -> None:
+    """Write all the files before any takes its name, so that a full disk spoils nothing.
+
+    Those named in `replaces` and not written now are removed: they belong to an earlier run.
+    """
+    drafts: dict[Path, Path] = {}
+    try:
+        try:
+            for name, content in files.items():
+                path = folder / name
+                path.parent.mkdir(parents=True, exist_ok=True)
+                drafts[path] = path.with_name(f".{path.name}.part")
+                drafts[path].write_bytes(content)
+            for path, draft in drafts.items():
+                draft.replace(path)
+            for name in set(replaces) - set(files):
+                (folder / name).unlink(missing_ok=True)
+        finally:
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise unwritable(folder, error) from None
+
+
+def unwritable(folder: Path, error: OSError) -> InputError:
+    message = f"Cannot write here: {error.strerror or error}."
+    return InputError([Problem(message, "Choose another folder.", str(folder))])
+
+
+def zip_bytes(files: Mapping[str, bytes]) -> bytes:
+    """The same files always give the same bytes: the members carry no date."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in files.items():
+            member = zipfile.ZipInfo(name)
+            member.external_attr = 0o100644 << 16
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()

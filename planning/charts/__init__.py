@@ -1,0 +1,1 @@
+"""Plotly figures from cases and results. Nothing here knows Streamlit."""

@@ -1,0 +1,160 @@
+"""A network drawn as a few traces, however many branches it has."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from planning.arrays import Flags, Floats
+from planning.case.model import Case
+from planning.charts.style import GREY, new_figure, plain, substation_colours
+from planning.network.graph import Graph, graph_of
+from planning.network.layout import bus_positions
+
+_WEBGL_FROM_BUSES = 1000
+_MAX_LABELLED_BUSES = 100
+_MAX_LABELLED_SUBSTATIONS = 40
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """How one kind of branch is drawn. Kinds differ in shape, which leaves colour free."""
+
+    label: str
+    width_px: float
+    dash: str = "solid"
+    colour: str = GREY
+
+
+class Canvas:
+    def __init__(self, case: Case, height_px: int) -> None:
+        self.case = case
+        self.graph = graph_of(case)
+        self._buses = bus_positions(case)
+        self._paths = _branch_paths(self.graph, self._buses)
+        self._trace = go.Scattergl if self.graph.bus_count >= _WEBGL_FROM_BUSES else go.Scatter
+        self._scale = float(np.clip((150 / self.graph.bus_count) ** 0.3, 0.45, 1.0))
+        self.figure = new_figure(height_px=height_px)
+        self.figure.update_layout(
+            xaxis={"visible": False},
+            yaxis={"visible": False, "scaleanchor": "x"},
+            dragmode="pan",
+            legend={"tracegroupgap": 0},
+        )
+
+    def add_branches(
+        self, chosen: Flags, stroke: Stroke, colours: Sequence[str] | None = None
+    ) -> None:
+        """One trace per colour, all switched by one legend entry."""
+        if not chosen.any():
+            return
+        line = {"width": max(1.0, stroke.width_px * self._scale), "dash": stroke.dash}
+        shared = {"mode": "lines", "name": stroke.label, "legendgroup": stroke.label}
+        if colours is not None:
+            self._add(np.full((1, 2), np.nan), line={**line, "color": GREY}, **shared)
+        each = np.array([stroke.colour] * len(chosen) if colours is None else colours)
+        for colour in np.unique(each[chosen]).tolist():
+            self._add(
+                self._paths[chosen & (each == colour)].reshape(-1, 2),
+                line={**line, "color": colour},
+                showlegend=colours is None,
+                hoverinfo="skip",
+                **shared,
+            )
+
+    def add_branch_hovers(self, texts: Sequence[str], chosen: Flags | None = None) -> None:
+        """Plotly hovers on points only, so each branch gets an invisible one at its middle."""
+        rows = np.arange(len(texts)) if chosen is None else np.flatnonzero(chosen)
+        self._add_markers(
+            self._paths[rows, 1],
+            [texts[row] for row in rows],
+            {"size": 10, "opacity": 0, "color": GREY},
+        )
+
+    def mark_branches(self, chosen: Flags, label: str, marker: dict[str, Any]) -> None:
+        if chosen.any():
+            points = self._paths[chosen, 1]
+            self._add(points, mode="markers", name=label, marker=marker, hoverinfo="skip")
+
+    def add_buses(
+        self, texts: Sequence[str], colours: Sequence[str] | None = None, labels: bool = True
+    ) -> None:
+        graph, names = self.graph, self.case.buses["bus"].map(plain).to_numpy()
+        hovers = np.array(texts, dtype=object)
+        loads, stations = ~graph.is_substation, graph.is_substation
+        named = labels and graph.bus_count <= _MAX_LABELLED_BUSES
+        size_px = np.where(graph.needs_supply[loads], 9 if labels else 5, 4) * self._scale
+        self._add_markers(
+            self._buses[loads],
+            hovers[loads].tolist(),
+            {
+                "size": size_px,
+                "color": GREY if colours is None else np.array(colours)[loads].tolist(),
+                "opacity": 1,
+                "line": {"width": 0},
+            },
+            names[loads].tolist() if named else None,
+        )
+        self._add_markers(
+            self._buses[stations],
+            hovers[stations].tolist(),
+            {
+                "size": 18 if labels else 12,
+                "color": list(substation_colours(self.case).values()),
+                "symbol": np.where(graph.is_source[stations], "square", "square-open").tolist(),
+                "line": {"width": np.where(graph.is_source[stations], 0, 2.5)},
+                "opacity": 1,
+            },
+            [f"<b>{name}</b>" for name in names[stations]]
+            if stations.sum() <= _MAX_LABELLED_SUBSTATIONS
+            else None,
+            font_px=14 if labels else 11,
+        )
+
+    def add_colour_bar(self, title: str, scale: Sequence[str], low: float, high: float) -> None:
+        steps = [
+            [(band + edge) / len(scale), colour]
+            for band, colour in enumerate(scale)
+            for edge in (0, 1)
+        ]
+        bar = {"title": {"text": title, "side": "right"}, "thickness": 12, "len": 0.7}
+        marker = {"color": [low], "cmin": low, "cmax": high, "colorscale": steps, "colorbar": bar}
+        self._add(np.full((1, 2), np.nan), mode="markers", marker=marker, showlegend=False)
+
+    def _add_markers(
+        self,
+        points: Floats,
+        hovers: list[str],
+        marker: dict[str, Any],
+        labels: list[str] | None = None,
+        font_px: int = 10,
+    ) -> None:
+        self._add(
+            points,
+            mode="markers" if labels is None else "markers+text",
+            marker=marker,
+            text=labels,
+            textposition="top right",
+            textfont={"size": font_px},
+            hovertext=hovers,
+            hoverinfo="text",
+            showlegend=False,
+        )
+
+    def _add(self, points: Floats, **style: Any) -> None:
+        self.figure.add_trace(self._trace(x=points[:, 0], y=points[:, 1], **style))
+
+
+def _branch_paths(graph: Graph, buses: Floats) -> Floats:
+    """Per branch: start, middle, end and a gap. Parallel branches bow to alternate sides."""
+    low, high = np.sort([graph.from_bus, graph.to_bus], axis=0)
+    rank = pd.Series(low).groupby([low, high]).cumcount().to_numpy()
+    bow = 0.12 * np.ceil(rank / 2) * (-1.0) ** rank
+    start, end = buses[low], buses[high]
+    middle = (start + end) / 2 + bow[:, None] * (end - start)[:, ::-1] * [-1, 1]
+    return np.stack([start, middle, end, np.full_like(start, np.nan)], axis=1)

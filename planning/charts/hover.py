@@ -1,0 +1,53 @@
+"""What the pointer shows over a bus or a branch. Users' text is escaped here."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from planning.case.model import Case
+from planning.charts.style import plain
+from planning.powerflow.result import PowerFlow
+
+_BUS_LINES = {
+    "p_kw": "Demand {:,.1f} kW",
+    "generation_kw": "Generation {:,.1f} kW",
+    "capacity_kva": "Capacity {:,.0f} kVA",
+    "expansion_kva": "Can add {:,.0f} kVA",
+}
+_BUS_FLOW_LINES = {"voltage_pu": "Voltage {:.4f} pu", "substation": "Fed from {}"}
+_BRANCH_LINES = {"length_km": "Length {:,.3f} km", "existing_conductor": "Conductor {}"}
+_BRANCH_FLOW_LINES = {
+    "current_a": "Current {:,.1f} A",
+    "loading_pct": "Loading {:.1f} %",
+    "loss_kw": "Losses {:,.2f} kW",
+}
+
+
+def bus_hovers(case: Case, flow: PowerFlow | None) -> list[str]:
+    kinds = case.buses["type"].map({"substation": "Substation", "load": "Bus"})
+    titles = [f"<b>{k} {plain(bus)}</b>" for k, bus in zip(kinds, case.buses["bus"], strict=True)]
+    texts = with_lines(titles, case.buses, _BUS_LINES)
+    return texts if flow is None else with_lines(texts, flow.buses, _BUS_FLOW_LINES)
+
+
+def branch_hovers(case: Case, states: Sequence[str], flow: PowerFlow | None) -> list[str]:
+    branches = case.branches
+    titles = [
+        f"<b>{plain(start)} to {plain(end)}</b><br>{state}"
+        for start, end, state in zip(branches["from_bus"], branches["to_bus"], states, strict=True)
+    ]
+    texts = with_lines(titles, branches, _BRANCH_LINES)
+    return texts if flow is None else with_lines(texts, flow.branches, _BRANCH_FLOW_LINES)
+
+
+def with_lines(texts: list[str], table: pd.DataFrame, lines: Mapping[str, str]) -> list[str]:
+    """Add to each row's text a line per column, skipping blanks."""
+    for column, line in lines.items():
+        filled = (table[column].notna() & (table[column] != "")).tolist()
+        texts = [
+            f"{text}<br>{plain(line.format(value))}" if is_filled else text
+            for text, value, is_filled in zip(texts, table[column].tolist(), filled, strict=True)
+        ]
+    return texts

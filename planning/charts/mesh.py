@@ -1,0 +1,114 @@
+"""The tie methods compared: on the network, as they converge, and tie by tie."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from typing import Any, Literal
+
+import plotly.graph_objects as go
+
+from planning.charts.canvas import Canvas, Stroke
+from planning.charts.hover import branch_hovers, bus_hovers, with_lines
+from planning.charts.style import (
+    FAINT,
+    GREY,
+    VERMILION,
+    cost_title,
+    method_colour,
+    method_marks,
+    method_name,
+    new_figure,
+)
+from planning.meshing import Mesh
+
+Effort = Literal["evaluations", "seconds"]
+
+_MAX_PLOTTED_LOG10 = 15  # beyond, the browser's numbers round and later overflow
+
+
+def ties_figure(mesh: Mesh, disputed: Collection[str] = (), height_px: int = 380) -> go.Figure:
+    """The radial network with one method's ties. `disputed` branches get a mark."""
+    canvas = Canvas(mesh.case, height_px)
+    branches, ties = mesh.case.branches, mesh.ties
+    is_closed = canvas.graph.is_closed
+    is_tie = branches["branch"].isin(ties["branch"]).to_numpy()
+    is_existing = branches["branch"].isin(ties.loc[ties["existing"], "branch"]).to_numpy()
+    colour = method_colour(mesh.method)
+    canvas.add_branches(is_closed, Stroke("Radial", 1.5, colour=FAINT))
+    canvas.add_branches(is_existing, Stroke("Built tie", 2.5, "4px,3px", colour))
+    canvas.add_branches(is_tie & ~is_existing, Stroke("New tie", 4.5, colour=colour))
+    canvas.mark_branches(
+        is_tie & branches["branch"].isin(disputed).to_numpy(),
+        "Differs",
+        {"symbol": "circle-open", "size": 20, "color": VERMILION, "line": {"width": 2}},
+    )
+    hovers = branch_hovers(mesh.case, ["Tie" if tie else "Radial" for tie in is_tie], None)
+    tie_rows = ties.set_index("branch").reindex(branches["branch"])
+    hovers = with_lines(hovers, tie_rows, {"cost": "Cost {:,.0f}"})
+    canvas.add_branch_hovers(hovers, is_closed | is_tie)
+    canvas.add_buses(bus_hovers(mesh.case, None), labels=False)
+    return canvas.figure
+
+
+def convergence_figure(meshes: Mapping[str, Mesh], against: Effort = "evaluations") -> go.Figure:
+    """Each method's best count so far, carried on to where it finished."""
+    figure = new_figure("Evaluations" if against == "evaluations" else "Time (s)")
+    as_power = _count_axis(figure, meshes, "Best so far")
+    for method, mesh in meshes.items():
+        effort, best = mesh.trace[against].tolist(), mesh.trace["log10_topologies"].tolist()
+        if effort:
+            effort, best = [*effort, max(effort[-1], getattr(mesh, against))], [*best, best[-1]]
+        figure.add_scatter(x=effort, y=_counts(best, as_power), **_look(method, "hv"))
+    figure.update_xaxes(type="log")
+    return figure
+
+
+def topologies_by_ties_figure(meshes: Mapping[str, Mesh]) -> go.Figure:
+    figure = _by_ties_figure(meshes)
+    as_power = _count_axis(figure, meshes, "Radial topologies")
+    for method, mesh in meshes.items():
+        counts = _counts(mesh.growth["log10_topologies"].tolist(), as_power)
+        figure.add_scatter(x=mesh.growth["ties"].tolist(), y=counts, **_look(method))
+    return figure
+
+
+def cost_by_ties_figure(meshes: Mapping[str, Mesh], currency: str) -> go.Figure:
+    figure = _by_ties_figure(meshes)
+    figure.update_yaxes(title_text=cost_title(currency, "Cost of the ties"), hoverformat=",.0f")
+    for method, mesh in meshes.items():
+        growth = mesh.growth
+        figure.add_scatter(x=growth["ties"].tolist(), y=growth["cost"].tolist(), **_look(method))
+    return figure
+
+
+def _by_ties_figure(meshes: Mapping[str, Mesh]) -> go.Figure:
+    figure = new_figure("Ties added")
+    most = max(len(mesh.growth) for mesh in meshes.values())
+    figure.update_xaxes(dtick=1 + most // 12, spikecolor=GREY, spikethickness=1)
+    figure.update_layout(hovermode="x unified")
+    return figure
+
+
+def _count_axis(figure: go.Figure, meshes: Mapping[str, Mesh], what: str) -> bool:
+    """Set up the y axis for topology counts. True if it shows their logarithm."""
+    if max(mesh.topologies for mesh in meshes.values()) > 10**_MAX_PLOTTED_LOG10:
+        figure.update_yaxes(title_text=f"{what} (log₁₀ of the count)", hoverformat=".4f")
+        return True
+    figure.update_yaxes(title_text=f"{what} (count, log scale)", type="log", hoverformat=",.0f")
+    figure.update_yaxes(minorloglabels="complete")
+    return False
+
+
+def _counts(log10_counts: list[float], as_power: bool) -> list[float]:
+    return log10_counts if as_power else [10.0**power for power in log10_counts]
+
+
+def _look(method: str, shape: str = "linear") -> dict[str, Any]:
+    dash, symbol = method_marks(method)
+    colour = method_colour(method)
+    return {
+        "name": method_name(method),
+        "mode": "lines+markers",
+        "line": {"color": colour, "dash": dash, "shape": shape, "width": 2},
+        "marker": {"symbol": symbol, "size": 7},
+    }

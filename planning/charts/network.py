@@ -1,0 +1,91 @@
+"""The network as it stands, and as a plan leaves it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Literal, get_args
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from planning.arrays import Floats
+from planning.case.model import Case
+from planning.charts.canvas import Canvas, Stroke
+from planning.charts.hover import branch_hovers, bus_hovers
+from planning.charts.style import BLUE, FAINT, GREY, STRESS_SCALE, VERMILION, substation_colours
+from planning.plan import Plan
+
+ColourBy = Literal["substation", "works", "voltage", "loading"]
+COLOURINGS: tuple[ColourBy, ...] = get_args(ColourBy)
+
+# Drawn in this order: what matters most comes last, on top.
+_CASE_STROKES = {
+    "candidate": Stroke("Candidate route", 1.5, "dot", GREY),
+    "open": Stroke("Built, open", 2, "dash", VERMILION),
+    "closed": Stroke("Built, closed", 2.5, colour=BLUE),
+}
+_PLAN_STROKES = {
+    "unbuilt": Stroke("Not built", 1, "dot", FAINT),
+    "idle": Stroke("Idle", 2, "dash"),
+    "existing": Stroke("Existing", 1.8),
+    "new": Stroke("New", 5.5, colour=BLUE),
+    "reconductored": Stroke("Reconductored", 5.5, "4px,2px", VERMILION),
+}
+_OUT_OF_SERVICE = ("unbuilt", "idle")
+
+
+def case_figure(case: Case, height_px: int = 480) -> go.Figure:
+    canvas = Canvas(case, height_px)
+    status = case.branches["status"]
+    for name, stroke in _CASE_STROKES.items():
+        canvas.add_branches((status == name).to_numpy(), stroke)
+    canvas.add_branch_hovers(branch_hovers(case, _labels(status, _CASE_STROKES), None))
+    canvas.add_buses(bus_hovers(case, None))
+    return canvas.figure
+
+
+def plan_figure(plan: Plan, colour_by: ColourBy = "substation", height_px: int = 580) -> go.Figure:
+    canvas = Canvas(plan.case, height_px)
+    bus_colours, branch_colours = _colours(plan, colour_by, canvas)
+    state = plan.branches["state"]
+    for name, stroke in _PLAN_STROKES.items():
+        colours = None if name in _OUT_OF_SERVICE else branch_colours
+        canvas.add_branches((state == name).to_numpy(), stroke, colours)
+    canvas.add_branch_hovers(branch_hovers(plan.case, _labels(state, _PLAN_STROKES), plan.flow))
+    canvas.add_buses(bus_hovers(plan.case, plan.flow), bus_colours)
+    return canvas.figure
+
+
+def _labels(kinds: pd.Series, strokes: Mapping[str, Stroke]) -> list[str]:
+    return [strokes[kind].label for kind in kinds]
+
+
+def _colours(
+    plan: Plan, colour_by: ColourBy, canvas: Canvas
+) -> tuple[list[str] | None, list[str] | None]:
+    """Colours per bus and per branch; None leaves each kind its own."""
+    flow = plan.flow
+    if colour_by == "substation":
+        palette = substation_colours(plan.case)
+        return (
+            [palette.get(name, GREY) for name in flow.buses["substation"]],
+            [palette.get(name, GREY) for name in flow.branches["substation"]],
+        )
+    if colour_by == "voltage":
+        low, high = plan.case.settings.v_min_pu, plan.case.settings.v_max_pu
+        scale = STRESS_SCALE[::-1]
+        canvas.add_colour_bar("Voltage (pu)", scale, low, high)
+        at_bus = flow.buses["voltage_pu"].to_numpy(dtype=float)
+        at_lower_end = np.minimum(at_bus[canvas.graph.from_bus], at_bus[canvas.graph.to_bus])
+        return _banded(at_bus, scale, low, high), _banded(at_lower_end, scale, low, high)
+    if colour_by == "loading":
+        canvas.add_colour_bar("Loading (% of rating)", STRESS_SCALE, 0, 100)
+        loading_pct = flow.branches["loading_pct"].to_numpy(dtype=float)
+        return None, _banded(loading_pct, STRESS_SCALE, 0, 100)
+    return None, None
+
+
+def _banded(values: Floats, scale: tuple[str, ...], low: float, high: float) -> list[str]:
+    bands = np.digitize(values, np.linspace(low, high, len(scale) + 1)[1:-1])
+    return list(np.where(np.isnan(values), GREY, np.array(scale)[bands]).tolist())

@@ -1,0 +1,84 @@
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+
+from planning.errors import InputError
+from planning.jobs.job import Job
+from planning.jobs.outcome import JobError
+from tests.jobs import solves
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 50
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_result_and_progress_come_from_another_process_whatever_it_prints():
+    job = Job(solves.chatty, 60)
+    assert job.wait(60).result == job.pid != os.getpid()
+    assert [progress.best for progress in job.progress] == [7.0, 5.0]
+
+
+def test_stop_keeps_the_best_result_even_before_the_process_is_up():
+    job = Job(solves.until_stopped, 60)
+    job.stop()
+    assert job.wait(60).result == "best so far"
+
+
+def test_the_watchdog_stops_an_overdue_solve():
+    job = Job(solves.until_stopped, 0.1, start_allowance_s=0)
+    assert job.wait(60).result == "best so far"
+
+
+def test_a_solver_that_ignores_stop_is_killed_with_its_children():
+    job = Job(solves.deaf_with_a_child, 60, stop_grace_s=0.1)
+    wait_until(lambda: job.progress)
+    job.stop()
+    assert "did not answer" in str(job.wait(50).error)
+    wait_until(lambda: is_gone(job.pid) and is_gone(int(job.progress[0].message)))
+
+
+def test_input_problems_keep_their_place():
+    error = Job(solves.bad_input, 60).wait(60).error
+    assert isinstance(error, InputError)
+    assert (error.problems[0].row, error.problems[0].column) == (3, "p_kw")
+
+
+def test_a_bug_and_a_crash_each_leave_a_message_and_a_log():
+    jobs = Job(solves.buggy, 60), Job(solves.dying, 60)
+    bug, crash = (job.wait(60) for job in jobs)
+    assert isinstance(bug.error, JobError)
+    assert "ZeroDivisionError" in str(bug.error)
+    assert "in buggy" in bug.log
+    assert "exit status 9" in str(crash.error)
+    assert "last words" in crash.log
+
+
+def test_the_solver_dies_with_its_parent():
+    script = (
+        "import time; from planning.jobs.job import Job; from tests.jobs import solves\n"
+        "job = Job(solves.until_stopped, 600)\n"
+        "while not job.progress: time.sleep(0.02)\n"
+        "print(job.pid, flush=True); time.sleep(60)"
+    )
+    root = Path(__file__).parents[2]
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdout=subprocess.PIPE, cwd=root
+    ) as parent:
+        worker_pid = int(parent.stdout.readline())
+        assert not is_gone(worker_pid)
+        parent.kill()
+    wait_until(lambda: is_gone(worker_pid))

@@ -67,7 +67,7 @@ def _with_ties_built(candidates: Candidates, chosen: Ints) -> Case:
         branches.loc[branch, "status"] = "open"
         branches.loc[branch, "existing_conductor"] = candidates.prices[branch].conductor
     # Still built, but no part of this mesh: later counts and assessments must not use them.
-    branches.loc[_passed_over(candidates, chosen), "decision"] = "forbid"
+    branches.loc[_passed_over(candidates, chosen).tolist(), "decision"] = "forbid"
     return replace(candidates.case, branches=branches)
 
 
@@ -100,7 +100,7 @@ def _notes(candidates: Candidates, chosen: Ints) -> Iterator[str]:
 
     unfed = np.flatnonzero(graph.needs_supply & ~candidates.forest.is_energised)
     if len(unfed):
-        yield f"Buses without supply are left out of the count: {_listed(case.buses['bus'], unfed)}."
+        yield f"Buses without supply are not counted: {_listed(case.buses['bus'], unfed)}."
     new_ties = chosen[~graph.is_built[chosen]].tolist()
     if case.builtin_conductors and any(candidates.prices[tie].conductor for tie in new_ties):
         yield "Conductors and prices come from the built-in catalogue."

@@ -25,7 +25,8 @@ def ahc(search: Search) -> None:
 def vnd(search: Search) -> None:
     """Variable neighbourhood descent: take the best of N_s, widening s until none is better."""
     _start_from_ahc(search)
-    size, cut_short = 1, []
+    size = 1
+    cut_short: list[int] = []
     while not search.proven and size <= min(VND_MAX_SWAP, search.largest_swap):
         if search.should_stop():
             return

@@ -5,7 +5,11 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from planning.arrays import Flags, Floats
 from planning.case.model import Case
+from planning.errors import Problem
 
 
 class LineOption(NamedTuple):
@@ -16,6 +20,48 @@ class LineOption(NamedTuple):
     x_ohm: float
     max_current_a: float  # inf when unlimited
     cost: float
+
+
+def built_lines(case: Case) -> tuple[Floats, Floats, Floats]:
+    """r_ohm, x_ohm and max_current_a of each branch as it stands; its own values come first.
+
+    An unknown impedance is NaN and a missing rating is inf.
+    """
+    branches = case.branches
+    conductor = case.conductors.set_index("conductor").reindex(branches["existing_conductor"])
+    length_km = branches["length_km"].to_numpy()
+
+    def own_or(column: str, inherited: Floats) -> Floats:
+        own = branches[column].to_numpy()
+        return np.where(np.isnan(own), inherited, own)
+
+    r_ohm = own_or("r_ohm", conductor["r_ohm_km"].to_numpy() * length_km)
+    x_ohm = own_or("x_ohm", conductor["x_ohm_km"].to_numpy() * length_km)
+    blank = np.where(np.isnan(r_ohm) & np.isnan(x_ohm), np.nan, 0.0)
+    rating_a = own_or("max_current_a", conductor["max_current_a"].to_numpy())
+    return (
+        np.where(np.isnan(r_ohm), blank, r_ohm),
+        np.where(np.isnan(x_ohm), blank, x_ohm),
+        np.where(np.isnan(rating_a), np.inf, rating_a),
+    )
+
+
+def missing_impedances(case: Case, branches: Flags) -> list[Problem]:
+    """One problem that stands for all the marked branches: some cases have no impedance at all."""
+    rows = np.flatnonzero(branches).tolist()
+    if not rows:
+        return []
+    names = [f'"{name}"' for name in case.branches["branch"][rows[:5]]]
+    more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
+    return [
+        Problem(
+            f"No impedance is known for branch {', '.join(names)}{more}.",
+            "Give length_km with a conductor, or r_ohm and x_ohm.",
+            file="branches.csv",
+            row=rows[0] + 2,
+            column="r_ohm",
+        )
+    ]
 
 
 def line_options(case: Case) -> list[list[LineOption]]:
@@ -36,29 +82,22 @@ def line_options(case: Case) -> list[list[LineOption]]:
         r_ohm, x_ohm = row["r_ohm_km"] * length_km, row["x_ohm_km"] * length_km
         return LineOption(name, r_ohm, x_ohm, _or(row["max_current_a"], math.inf), cost)
 
-    def options(branch: dict[Any, Any]) -> list[LineOption]:
+    def options(branch: dict[Any, Any], own: tuple[float, float, float]) -> list[LineOption]:
         length_km, existing = branch["length_km"], branch["existing_conductor"]
-        if branch["status"] == "candidate":
-            extra = _or(branch["cost"], 0.0)
-            if not (math.isnan(branch["r_ohm"]) and math.isnan(branch["x_ohm"])):
-                return [_with_own_values(_UNKNOWN, branch)._replace(cost=extra)]
-            prices = new_prices
-            kept = []
+        if branch["status"] != "candidate":
+            kept, prices, extra = [LineOption(existing, *own, 0.0)], swap_prices.get(existing), 0.0
+        elif not math.isnan(own[0]):
+            kept, prices, extra = [LineOption("", *own, _or(branch["cost"], 0.0))], None, 0.0
         else:
-            extra = 0.0
-            prices = swap_prices.get(existing, {})
-            as_built = strung(existing, length_km, 0.0) if existing else _UNKNOWN
-            kept = [_with_own_values(as_built, branch)]
-        if math.isnan(length_km):
+            kept, prices, extra = [], new_prices, _or(branch["cost"], 0.0)
+        if prices is None or math.isnan(length_km):
             return kept
         return kept + [
             strung(name, length_km, price * length_km + extra) for name, price in prices.items()
         ]
 
-    return [options(branch) for branch in case.branches.to_dict("records")]
-
-
-_UNKNOWN = LineOption("", math.nan, math.nan, math.inf, 0.0)
+    as_built = zip(*(column.tolist() for column in built_lines(case)), strict=True)
+    return list(map(options, case.branches.to_dict("records"), as_built))
 
 
 def _swap_prices(case: Case, existing: str, new_prices: dict[str, float]) -> dict[str, float]:
@@ -67,15 +106,6 @@ def _swap_prices(case: Case, existing: str, new_prices: dict[str, float]) -> dic
         listed = case.reconductoring[case.reconductoring["from_conductor"] == existing]
         prices = dict(zip(listed["to_conductor"], listed["cost_per_km"], strict=True))
     return {name: price for name, price in prices.items() if name != existing}
-
-
-def _with_own_values(option: LineOption, branch: dict[Any, Any]) -> LineOption:
-    """A value in the branch's own row wins over its conductor's."""
-    r_ohm, x_ohm = _or(branch["r_ohm"], option.r_ohm), _or(branch["x_ohm"], option.x_ohm)
-    if math.isnan(r_ohm) != math.isnan(x_ohm):
-        r_ohm, x_ohm = _or(r_ohm, 0.0), _or(x_ohm, 0.0)
-    rating_a = _or(branch["max_current_a"], option.max_current_a)
-    return option._replace(r_ohm=r_ohm, x_ohm=x_ohm, max_current_a=rating_a)
 
 
 def _or(value: float, default: float) -> float:

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from planning.study import Assessment, Study, assess, write_results
     from planning.tables import read_case, write_case
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Assessment",
     "Case",

@@ -13,7 +13,7 @@ BUILTIN_NOTE = (
 
 
 def builtin_conductors() -> pd.DataFrame:
-    """Round figures for bare aluminium lines of 50 to 240 mm2. The names say where they are from."""
+    """Round figures for bare aluminium lines of 50 to 240 mm2, named to show their origin."""
     rows = [
         ("builtin-50", "0.6", "0.39", "200", "15000", "0.1"),
         ("builtin-95", "0.31", "0.37", "320", "22000", "0.1"),

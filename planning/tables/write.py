@@ -22,7 +22,7 @@ def case_files(case: Case) -> dict[str, bytes]:
 
 
 def write_case(case: Case, target: str | Path) -> None:
-    """Write the case as a folder, or as a zip if the name ends in .zip, replacing any case there."""
+    """Write a folder, or a zip if the name ends in .zip, replacing any case there."""
     path = Path(target)
     if path.suffix.lower() == ".zip":
         write_files({path.name: zip_bytes(case_files(case))}, path.parent)

@@ -1,0 +1,1 @@
+"""The command line: options, printing and exit statuses. It holds no planning logic."""

@@ -1,0 +1,229 @@
+"""The commands."""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import planning
+from planning.cli import options as opt
+from planning.cli.inputs import load_case, method_names
+from planning.cli.launch import open_dashboard
+from planning.cli.printing import print_assessment, print_case, print_meshes, print_plan
+from planning.cli.running import ProgressLines, stop_on_interrupt
+from planning.cli.terminal import say, tell, tell_problems
+from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
+from planning.errors import InfeasibleError, InputError, NoPlanError, PlanningError
+
+if TYPE_CHECKING:
+    from planning import Study
+
+FAILED, BAD_INPUT, INFEASIBLE, NO_PLAN = 1, 2, 3, 4
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Exit status: 0 done, 2 bad input, 3 proven infeasible, 4 no plan within the time.",
+)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is no error
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="feederplan")
+
+
+@contextmanager
+def _exit_statuses() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        tell_problems(error.problems)
+        raise typer.Exit(BAD_INPUT) from None
+    except PlanningError as error:
+        for line in str(error).splitlines():
+            tell(line, "red")
+        statuses = {InfeasibleError: INFEASIBLE, NoPlanError: NO_PLAN}
+        status = next((code for kind, code in statuses.items() if isinstance(error, kind)), FAILED)
+        raise typer.Exit(status) from None
+
+
+@app.callback(invoke_without_command=True)
+@_exit_statuses()
+def dashboard(
+    context: typer.Context,
+    host: Annotated[str, typer.Option(help="Address that the dashboard listens on.")] = "127.0.0.1",
+    port: Annotated[
+        int | None,
+        typer.Option(min=1, max=65535, help="Its port. Default: 8501, or the next free."),
+    ] = None,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Plan the expansion of a distribution network. Without a command, open the dashboard."""
+    if version:
+        say(f"feederplan {planning.__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        open_dashboard(host, port)
+
+
+@app.command()
+@_exit_statuses()
+def check(
+    source: opt.Source = None,
+    buses: opt.Buses = None,
+    branches: opt.Branches = None,
+    overrides: opt.Overrides = None,
+) -> None:
+    """Report every problem of a case at once, or print a summary."""
+    case = load_case(source, buses, branches, overrides)
+    print_case(case)
+    say()
+    say("No errors; see the warnings." if case.warnings else "No problems found.", "green")
+
+
+@app.command()
+@_exit_statuses()
+def expand(
+    source: opt.Source = None,
+    buses: opt.Buses = None,
+    branches: opt.Branches = None,
+    overrides: opt.Overrides = None,
+    out: opt.Out = None,
+    time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    gap: opt.Gap = DEFAULT_GAP,
+    engine: opt.EngineChoice = opt.Engine.AUTO,
+    seed: opt.Seed = 0,
+) -> None:
+    """Stage 1: find the cheapest radial plan."""
+    case = load_case(source, buses, branches, overrides, out)
+    with stop_on_interrupt() as stop:
+        radial = planning.expand(
+            case,
+            time_limit=time_limit,
+            gap=gap,
+            engine=engine.value,
+            seed=seed,
+            on_progress=ProgressLines(),
+            stop=stop,
+        )
+        _deliver(planning.Study(case, radial), out, gap)
+
+
+@app.command()
+@_exit_statuses()
+def mesh(
+    source: opt.Source = None,
+    *,
+    ties: opt.Ties,
+    buses: opt.Buses = None,
+    branches: opt.Branches = None,
+    overrides: opt.Overrides = None,
+    out: opt.Out = None,
+    methods: opt.Methods = None,
+    existing_ties: opt.ExistingTiesChoice = opt.ExistingTies.KEEP,
+    time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    seed: opt.Seed = 0,
+) -> None:
+    """Stage 2: choose ties for the case's closed branches."""
+    names = method_names(methods)
+    case = load_case(source, buses, branches, overrides, out)
+    with stop_on_interrupt() as stop:
+        meshes = planning.mesh(
+            case,
+            ties=ties,
+            methods=names,
+            seed=seed,
+            existing_ties=existing_ties.value,
+            time_limit=time_limit,
+            on_progress=ProgressLines(),
+            stop=stop,
+        )
+        _deliver(planning.Study(case, meshes=meshes), out)
+
+
+@app.command()
+@_exit_statuses()
+def plan(
+    source: opt.Source = None,
+    *,
+    ties: opt.Ties,
+    buses: opt.Buses = None,
+    branches: opt.Branches = None,
+    overrides: opt.Overrides = None,
+    out: opt.Out = None,
+    methods: opt.Methods = None,
+    existing_ties: opt.ExistingTiesChoice = opt.ExistingTies.KEEP,
+    time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    gap: opt.Gap = DEFAULT_GAP,
+    engine: opt.EngineChoice = opt.Engine.AUTO,
+    seed: opt.Seed = 0,
+) -> None:
+    """Run both stages, then assess the result."""
+    names = method_names(methods)
+    case = load_case(source, buses, branches, overrides, out)
+    progress = ProgressLines()
+    with stop_on_interrupt() as stop:
+        radial = planning.expand(
+            case,
+            time_limit=time_limit,
+            gap=gap,
+            engine=engine.value,
+            seed=seed,
+            on_progress=progress,
+            stop=stop,
+        )
+        try:
+            meshes = planning.mesh(
+                radial,
+                ties=ties,
+                methods=names,
+                seed=seed,
+                existing_ties=existing_ties.value,
+                time_limit=time_limit,
+                on_progress=progress,
+                stop=stop,
+            )
+        except (InputError, KeyboardInterrupt):
+            _deliver(planning.Study(case, radial), out, gap)
+            tell("The radial plan is kept, but no ties were chosen.", "yellow")
+            raise
+        _deliver(planning.Study(case, radial, meshes), out, gap)
+
+
+@app.command()
+@_exit_statuses()
+def assess(
+    source: opt.Source = None,
+    buses: opt.Buses = None,
+    branches: opt.Branches = None,
+    overrides: opt.Overrides = None,
+    out: opt.Out = None,
+) -> None:
+    """Power flow and radial topologies of the case as it stands."""
+    _deliver(planning.Study(load_case(source, buses, branches, overrides, out)), out)
+
+
+def _deliver(study: Study, out: Path | None, gap: float = DEFAULT_GAP) -> None:
+    """Write before printing, since a pipe may close; print even if writing fails."""
+    study = study.assessed()
+    try:
+        if out is not None:
+            planning.write_results(study, out)
+    finally:
+        print_case(study.case)
+        if study.plan:
+            print_plan(study.plan, gap)
+        if study.meshes:
+            print_meshes(study.meshes)
+        if study.assessment:
+            print_assessment(study.assessment)
+    if out is not None:
+        tell(f"The results are in {out}")

@@ -1,0 +1,50 @@
+"""From what was typed on the command line to the library's arguments."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import planning
+from planning.cli.terminal import tell_problems
+from planning.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from planning import Case
+
+
+def load_case(
+    source: str | None,
+    buses: Path | None,
+    branches: Path | None,
+    overrides: list[str] | None,
+    out: Path | None = None,
+) -> Case:
+    """Read the case, and make sure now, not after a long solve, that `out` can take the results."""
+    case = planning.read_case(source, buses=buses, branches=branches, settings=_parse(overrides))
+    if out is not None:
+        from planning.study import check_output_folder
+        from planning.tables.read import locate
+
+        inputs = (None if source is None else locate(source), buses, branches)
+        check_output_folder(out, [path for path in inputs if path is not None])
+    tell_problems(case.warnings)
+    return case
+
+
+def method_names(typed: str | None) -> list[str]:
+    from planning.meshing import METHODS
+
+    names = list(METHODS) if typed is None else [name.strip().lower() for name in typed.split(",")]
+    remedy = f"Give --method any of {','.join(METHODS)}."
+    if unknown := [name for name in names if name not in METHODS]:
+        raise InputError(Problem(f'"{name}" is not a tie method.', remedy) for name in unknown)
+    return names
+
+
+def _parse(overrides: list[str] | None) -> dict[str, str]:
+    parts = [text.partition("=") for text in overrides or ()]
+    if malformed := ["".join(part) for part in parts if not (part[0].strip() and part[1])]:
+        remedy = "Write it like --set nominal_kv=13.8."
+        raise InputError(Problem(f'--set "{t}" is not NAME=VALUE.', remedy) for t in malformed)
+    return {name: value for name, _, value in parts}

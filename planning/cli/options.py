@@ -1,0 +1,84 @@
+"""The arguments and options that several commands share."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+class Engine(StrEnum):
+    AUTO = "auto"
+    MISOCP = "misocp"
+
+
+class ExistingTies(StrEnum):
+    KEEP = "keep"
+    CHOOSE = "choose"
+
+
+_INPUT, _SEARCH, _TIES = "Input and output", "Search", "Ties"
+
+Source = Annotated[
+    str | None,
+    Argument(metavar="CASE", help="A folder, a zip, or a sample: teaching, sample54, baranwu33."),
+]
+Buses = Annotated[
+    Path | None, Option(metavar="FILE", help="Use this bus table.", rich_help_panel=_INPUT)
+]
+Branches = Annotated[
+    Path | None, Option(metavar="FILE", help="Use this branch table.", rich_help_panel=_INPUT)
+]
+Overrides = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="Override a setting; may be repeated.",
+        rich_help_panel=_INPUT,
+    ),
+]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Write the results here.", rich_help_panel=_INPUT)
+]
+TimeLimit = Annotated[
+    float, Option(metavar="S", help="Seconds for each optimisation.", rich_help_panel=_SEARCH)
+]
+Gap = Annotated[
+    float,
+    Option(
+        metavar="G",
+        help="Stop once the cost is proven within this fraction of the least possible.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+EngineChoice = Annotated[
+    Engine,
+    Option(
+        help="misocp is the cone model alone; auto adds every accelerator.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+Seed = Annotated[
+    int, Option(metavar="N", min=0, help="Seed of the random choices.", rich_help_panel=_SEARCH)
+]
+Ties = Annotated[int, Option(metavar="P", min=0, help="Ties to add.", rich_help_panel=_TIES)]
+Methods = Annotated[
+    str | None,
+    Option(
+        "--method",
+        metavar="LIST",
+        help="Any of ahc,vnd,bvns, with commas between. Default: all.",
+        rich_help_panel=_TIES,
+    ),
+]
+ExistingTiesChoice = Annotated[
+    ExistingTies,
+    Option(
+        help="keep: open lines are ties, and P more are added. "
+        "choose: they compete with the candidates, at no line cost.",
+        rich_help_panel=_TIES,
+    ),
+]

@@ -1,0 +1,185 @@
+"""Results in words and tables. Whatever depends on the clock goes to standard error."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from planning.cli.terminal import say, say_figures, say_heading, say_table, tell
+
+if TYPE_CHECKING:
+    from planning import Assessment, Case, Mesh, Plan, PowerFlow
+
+_MAX_LISTED = 15
+
+
+def print_case(case: Case) -> None:
+    buses, settings = case.buses, case.settings
+    substations = int((buses["type"] == "substation").sum())
+    status = case.branches["status"].tolist()
+    states = ", ".join(f"{status.count(s):,} {s}" for s in ("closed", "open", "candidate"))
+    voltage = f"{settings.nominal_kv:g} kV" if settings.nominal_kv else "nominal_kv not set"
+    catalogue = " (built-in catalogue, illustrative)" if case.builtin_conductors else ""
+    figures = [
+        ("Buses", f"{len(buses):,}, of which {_counted(substations, 'substation')}"),
+        ("Branches", f"{len(status):,}: {states}"),
+        ("Peak demand", f"{buses['p_kw'].sum():,.0f} kW"),
+        ("Voltage", f"{voltage}, limits {settings.v_min_pu:g} to {settings.v_max_pu:g} pu"),
+        ("Conductors", f"{len(case.conductors):,}{catalogue}"),
+    ]
+    if generation_kw := buses["generation_kw"].sum():
+        figures.insert(3, ("Generation", f"{generation_kw:,.0f} kW"))
+    say(f"Case {case.name}", "bold")
+    say_figures(figures)
+
+
+def print_plan(plan: Plan, asked_gap: float) -> None:
+    currency = plan.case.settings.currency
+    proof = f"lower bound {_money(plan.bound)}, gap {plan.gap:.3%}"
+    if plan.status == "optimal":
+        status = f"optimal: no valid plan is more than {100 * asked_gap:g}% cheaper"
+    else:
+        status = f"feasible, not proven the cheapest: {proof}"
+    costs = {
+        "Total cost": plan.total_cost,
+        "  substations": plan.substation_cost,
+        "  lines": plan.branch_cost,
+        "  losses": plan.loss_cost,
+    }
+    width = len(_money(plan.total_cost))
+    say_heading("Expansion")
+    say_figures(
+        [(label, f"{_money(cost):>{width}} {currency}".rstrip()) for label, cost in costs.items()]
+        + [("Status", status)]
+    )
+    _print_works(plan)
+    for action in ("open", "close"):
+        if switched := plan.branches["branch"][plan.branches["switching"] == action].tolist():
+            say(f"  Lines to {action}: {', '.join(switched)}")
+    tell(
+        f"Expansion took {plan.seconds:.1f} s, with a first plan after "
+        f"{plan.first_plan_seconds:.1f} s; {proof}."
+    )
+
+
+def _print_works(plan: Plan) -> None:
+    say_heading("Bill of works")
+    if plan.works.empty:
+        say("  Nothing needs to be built.")
+        return
+    rows = [
+        (
+            work["work"],
+            work["element"],
+            " to ".join(filter(None, (_text(work["from_conductor"]), _text(work["conductor"])))),
+            _number(work["length_km"], 3),
+            _number(work["added_kva"], 0),
+            _money(work["cost"]),
+        )
+        for work in plan.works.to_dict("records")
+    ]
+    say_table(("Work", "Where", "Conductor", "km", "kVA", "Cost"), rows, text_columns=3)
+
+
+def print_meshes(meshes: Mapping[str, Mesh]) -> None:
+    from planning.meshing import best_mesh
+
+    best = best_mesh(meshes)
+    say_heading("Ties by method")
+    rows = [
+        (
+            name.upper(),
+            "yes" if mesh.proven else "no",
+            _grouped(mesh.topologies),
+            _money(mesh.cost),
+            f"{mesh.evaluations:,}",
+        )
+        for name, mesh in meshes.items()
+    ]
+    say_table(("Method", "Proven best", "Topologies", "Cost", "Evaluations"), rows, text_columns=2)
+    if len(best.ties):
+        _print_ties(best)
+    chosen = best.ties["branch"].tolist()
+    for name, mesh in meshes.items():
+        own = mesh.ties["branch"].tolist()
+        if others := [tie for tie in own if tie not in chosen]:
+            lacking = [tie for tie in chosen if tie not in own]
+            say(f"  {name.upper()} takes {', '.join(others)} instead of {', '.join(lacking)}.")
+    for note in dict.fromkeys(note for mesh in meshes.values() for note in mesh.notes):
+        say(f"  {note}")
+    tell("Ties took " + ", ".join(f"{m.seconds:.2f} s by {n.upper()}" for n, m in meshes.items()))
+
+
+def _print_ties(mesh: Mesh) -> None:
+    say_heading(f"Ties chosen by {mesh.method.upper()}")
+    rows = [
+        (
+            tie["branch"],
+            tie["from_bus"],
+            tie["to_bus"],
+            "already built" if tie["existing"] else _text(tie["conductor"]),
+            _number(tie["length_km"], 3),
+            _money(tie["cost"]),
+        )
+        for tie in mesh.ties.to_dict("records")
+    ]
+    say_table(("Branch", "From", "To", "Conductor", "km", "Cost"), rows, text_columns=4)
+
+
+def print_assessment(assessment: Assessment) -> None:
+    figures = [("Radial topologies", _grouped(assessment.topologies))]
+    flow = assessment.flow
+    say_heading("Network")
+    say_figures(figures + _flow_figures(flow) if flow else figures)
+    for note in assessment.notes:
+        say(f"  {note}", "yellow")
+    if flow is None:
+        return
+    for violation in flow.violations[:_MAX_LISTED]:
+        say(f"    {violation}", "red")
+    if len(flow.violations) > _MAX_LISTED:
+        say(f"    ... and {len(flow.violations) - _MAX_LISTED:,} more; --out lists them all.")
+    say_heading("Substations")
+    rows = [
+        (
+            row["bus"],
+            _number(row["load_kva"], 0),
+            _number(row["capacity_kva"], 0) or "unlimited",
+            _number(row["loading_pct"], 1) if math.isfinite(row["capacity_kva"]) else "",
+        )
+        for row in flow.substations.to_dict("records")
+    ]
+    say_table(("Bus", "Load, kVA", "Capacity, kVA", "Loading, %"), rows, text_columns=1)
+
+
+def _flow_figures(flow: PowerFlow) -> list[tuple[str, str]]:
+    loading = flow.max_loading_pct
+    return [
+        ("Peak losses", f"{flow.losses_kw:,.2f} kW"),
+        ("Voltages", f"{flow.min_voltage_pu:.4f} to {flow.max_voltage_pu:.4f} pu"),
+        ("Highest line loading", "no ratings given" if loading is None else f"{loading:.1f}%"),
+        ("Limits", f"{len(flow.violations):,} broken" if flow.violations else "all kept"),
+    ]
+
+
+def _number(value: float | None, decimals: int) -> str:
+    return f"{value:,.{decimals}f}" if value is not None and math.isfinite(value) else ""
+
+
+def _money(value: float) -> str:
+    return _number(value, 2 if 0 < abs(value) < 1000 else 0)
+
+
+def _text(value: object) -> str:
+    return value if isinstance(value, str) else ""
+
+
+def _grouped(count: int) -> str:
+    # Through Decimal, because an integer of more than 4,300 digits refuses to be formatted.
+    return f"{Decimal(count):,f}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

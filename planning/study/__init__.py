@@ -1,0 +1,17 @@
+"""A case with everything computed for it, and those results as tables and files."""
+
+from planning.study.assessment import Assessment, assess
+from planning.study.files import check_output_folder, results_zip, write_results
+from planning.study.record import Study
+from planning.study.results import result_tables, summary
+
+__all__ = [
+    "Assessment",
+    "Study",
+    "assess",
+    "check_output_folder",
+    "result_tables",
+    "results_zip",
+    "summary",
+    "write_results",
+]

@@ -1,0 +1,76 @@
+"""A study's results as a folder or a zip."""
+
+from __future__ import annotations
+
+import json
+import os
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from planning.errors import InputError, Problem
+from planning.study.record import Study
+from planning.study.results import TABLE_NAMES, result_tables, summary
+from planning.tables import case_files, csv_bytes, zip_bytes
+from planning.tables.write import CASE_FILE_NAMES, unwritable, write_files
+
+_SUMMARY = "summary.json"
+_RESULT_FILES = (
+    *(f"case/{name}" for name in CASE_FILE_NAMES),
+    *(f"{name}.csv" for name in TABLE_NAMES),
+    _SUMMARY,
+)
+
+
+def write_results(study: Study, folder: str | Path) -> None:
+    """Write case/, a CSV per result table and summary.json, replacing an earlier run's results."""
+    check_output_folder(folder)
+    write_files(_result_files(study), Path(folder), replaces=_RESULT_FILES)
+
+
+def results_zip(study: Study) -> bytes:
+    """What `write_results` writes, as one zip."""
+    return zip_bytes(_result_files(study))
+
+
+def check_output_folder(folder: str | Path, inputs: Iterable[Path] = ()) -> None:
+    """Raise `InputError` unless results can go there without harming anything but older results.
+
+    `inputs` are the files and case folders that the run reads. Nothing is left on disk.
+    """
+    folder = Path(folder)
+    try:
+        taken = [folder / name for name in _RESULT_FILES if (folder / name).exists()]
+        read = [file for path in inputs for file in (path.iterdir() if path.is_dir() else [path])]
+        for path in taken:
+            if path.is_dir() or any(file.exists() and path.samefile(file) for file in read):
+                raise _in_the_way(path, "a folder" if path.is_dir() else "an input of this run")
+        if taken and not _holds_results(folder):
+            raise _in_the_way(taken[0], "a file that is not from an earlier run")
+        for target in (folder, folder / "case"):
+            nearest = next(path for path in (target, *target.parents) if os.path.lexists(path))
+            tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise unwritable(folder, error) from None
+
+
+def _holds_results(folder: Path) -> bool:
+    try:
+        content = json.loads((folder / _SUMMARY).read_bytes())
+    except (FileNotFoundError, ValueError):
+        return False
+    return isinstance(content, dict) and "format" in content
+
+
+def _in_the_way(path: Path, what: str) -> InputError:
+    message = f"The results would replace {what}."
+    return InputError([Problem(message, "Choose another folder for them.", str(path))])
+
+
+def _result_files(study: Study) -> dict[str, bytes]:
+    text = json.dumps(summary(study), indent=2, allow_nan=False)
+    return {
+        **{f"case/{name}": content for name, content in case_files(study.network).items()},
+        **{f"{name}.csv": csv_bytes(table) for name, table in result_tables(study).items()},
+        _SUMMARY: f"{text}\n".encode(),
+    }

@@ -1,0 +1,117 @@
+"""A study's results as plain data and as tables."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from planning.case.schema import BRANCHES, BUSES, Table
+from planning.meshing import METHODS, Mesh, digits
+from planning.study.assessment import Assessment
+from planning.study.record import Study
+
+FORMAT = 1
+TABLE_NAMES = (
+    "bill_of_works",
+    "branch_states",
+    "expansion_convergence",
+    "substations",
+    "bus_voltages",
+    "branch_flows",
+    "mesh_comparison",
+    "mesh_convergence",
+    "mesh_growth",
+    *(f"ties_{method}" for method in METHODS),
+)
+_PLAN_FIGURES = (
+    "total_cost",
+    "substation_cost",
+    "branch_cost",
+    "loss_cost",
+    "bound",
+    "gap",
+    "seconds",
+    "first_plan_seconds",
+)
+_FLOW_FIGURES = ("losses_kw", "min_voltage_pu", "max_voltage_pu", "max_loading_pct")
+
+
+def summary(study: Study) -> dict[str, Any]:
+    """The content of summary.json. Counts are strings of digits; what is unknown is None."""
+    sections: dict[str, Any] = {"format": FORMAT}
+    if plan := study.plan:
+        figures = {name: _number(getattr(plan, name)) for name in _PLAN_FIGURES}
+        sections["expansion"] = {"status": plan.status, **figures, "engine": plan.engine}
+    if study.assessment:
+        sections["network"] = _network_section(study.assessment)
+    if study.meshes:
+        sections["mesh"] = {method: _mesh_section(mesh) for method, mesh in study.meshes.items()}
+    return sections
+
+
+def result_tables(study: Study) -> dict[str, pd.DataFrame]:
+    """Each table that the study has, by name. The case's unknown columns follow the results."""
+    buses, branches = _unknown(study.case.buses, BUSES), _unknown(study.case.branches, BRANCHES)
+    tables = {}
+    if plan := study.plan:
+        tables["bill_of_works"] = plan.works
+        tables["branch_states"] = _joined(plan.branches, branches)
+        tables["expansion_convergence"] = plan.history
+    if flow := study.flow:
+        tables["substations"] = _joined(flow.substations, buses)
+        tables["bus_voltages"] = _joined(flow.buses, buses)
+        tables["branch_flows"] = _joined(flow.branches, branches)
+    if meshes := study.meshes:
+        tables["mesh_comparison"] = pd.DataFrame(
+            {"method": method, **_mesh_section(mesh), "ties": len(mesh.ties)}
+            for method, mesh in meshes.items()
+        )
+        tables["mesh_convergence"] = _stacked({name: mesh.trace for name, mesh in meshes.items()})
+        tables["mesh_growth"] = _stacked({name: mesh.growth for name, mesh in meshes.items()})
+        tables |= {f"ties_{name}": _joined(mesh.ties, branches) for name, mesh in meshes.items()}
+    return tables
+
+
+def _network_section(assessment: Assessment) -> dict[str, Any]:
+    flow = assessment.flow
+    return {
+        "topologies": digits(assessment.topologies),
+        **{name: _number(getattr(flow, name)) if flow else None for name in _FLOW_FIGURES},
+        "violations": [str(violation) for violation in flow.violations] if flow else None,
+        "notes": list(assessment.notes),
+    }
+
+
+def _mesh_section(mesh: Mesh) -> dict[str, Any]:
+    return {
+        "topologies": digits(mesh.topologies),
+        "cost": _number(mesh.cost),
+        "ties": mesh.ties[["from_bus", "to_bus"]].to_numpy().tolist(),
+        "evaluations": int(mesh.evaluations),
+        "seconds": _number(mesh.seconds),
+        "proven": bool(mesh.proven),
+        "bound": None if mesh.bound is None else digits(mesh.bound),
+    }
+
+
+def _number(value: float | None) -> float | None:
+    """JSON has no NaN or infinity."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _unknown(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """The columns outside the schema, indexed by the table's identifier."""
+    identifier, *others = table.column_names
+    return frame.drop(columns=others).set_index(identifier)
+
+
+def _joined(results: pd.DataFrame, unknown: pd.DataFrame) -> pd.DataFrame:
+    if unknown.columns.empty:
+        return results
+    return results.join(unknown, on=str(unknown.index.name), rsuffix="_input")
+
+
+def _stacked(by_method: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(by_method, names=["method"]).reset_index("method").reset_index(drop=True)

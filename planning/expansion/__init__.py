@@ -1,0 +1,5 @@
+"""Stage 1: the cheapest radial expansion plan."""
+
+from planning.expansion.solve import ENGINES, expand
+
+__all__ = ["ENGINES", "expand"]

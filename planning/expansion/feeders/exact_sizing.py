@@ -1,0 +1,151 @@
+"""The provably cheapest conductors for a feeder, by branch and bound.
+
+Bounds come from the one-way conditions alone: there, giving each undecided branch the least
+impedance on offer yields currents no higher and voltages no lower than any real choice does.
+"""
+
+from __future__ import annotations
+
+import math
+
+from planning.expansion.feeders.quick_sizing import assess_sizing
+from planning.expansion.feeders.tree import (
+    FeederList,
+    Tree,
+    append_feeder,
+    clear_flows,
+    option_cost,
+    set_option,
+    solve_condition,
+)
+from planning.expansion.problem import Grid
+from planning.powerflow.kernel import kernel
+from planning.powerflow.sweep import voltage_drop
+
+PRICE_STEPS = 12
+
+
+@kernel
+def least_cost(grid: Grid, tree: Tree, size: int, decided: int) -> float:
+    """A lower bound on the cost when the first `decided` options stand; inf if none is valid.
+
+    Leaves lower bounds on the feeder's draw in `tree.head_p` and `tree.head_q`.
+    """
+    circuit = tree.circuit
+    for i in range(decided, size):
+        circuit.r[i] = circuit.x[i] = math.inf
+        for option in range(grid.option_start[tree.branch[i]], _end(grid, tree, i)):
+            circuit.r[i] = min(circuit.r[i], grid.r[option])
+            circuit.x[i] = min(circuit.x[i], grid.x[option])
+    clear_flows(tree, size)
+    lowest_u, lowest_bus, lowest_condition, last_condition = math.inf, -1, -1, -1
+    for condition in range(len(grid.loss_price)):
+        if grid.is_one_way[condition]:
+            if not solve_condition(grid, tree, size, condition):
+                return math.inf
+            last_condition = condition
+            for i in range(size):
+                if circuit.u[i] < lowest_u:
+                    lowest_u, lowest_bus, lowest_condition = circuit.u[i], i, condition
+    if lowest_u < grid.u_min:
+        return math.inf
+    cost = 0.0
+    for i in range(size):
+        cost += _priced_choice(grid, tree, i, decided, 0.0)[0]
+    if lowest_bus < 0 or cost == math.inf:
+        return cost
+    if lowest_condition != last_condition:
+        # Solving again would count this condition's losses twice.
+        return cost
+    return cost + _cost_of_voltage(grid, tree, lowest_bus, decided)
+
+
+@kernel
+def _end(grid: Grid, tree: Tree, i: int) -> int:
+    return int(grid.option_start[tree.branch[i] + 1])
+
+
+@kernel
+def _priced_choice(
+    grid: Grid, tree: Tree, i: int, decided: int, drop_price: float
+) -> tuple[float, float]:
+    """The least of cost + drop_price * drop over the options still possible, and that drop."""
+    first = tree.option[i] if i < decided else grid.option_start[tree.branch[i]]
+    circuit = tree.circuit
+    best, best_drop = math.inf, 0.0
+    for option in range(first, first + 1 if i < decided else _end(grid, tree, i)):
+        if grid.max_current2[option] >= tree.peak_current2[i]:
+            r, x = grid.r[option], grid.x[option]
+            drop = voltage_drop(r, x, circuit.p[i], circuit.q[i], circuit.current2[i])
+            value = option_cost(grid, tree, i, option) + drop_price * drop
+            if value < best:
+                best, best_drop = value, drop
+    return best, best_drop
+
+
+@kernel
+def _priced_path(
+    grid: Grid, tree: Tree, bus: int, decided: int, drop_price: float
+) -> tuple[float, float]:
+    """The Lagrangian of the path to `bus`, and by how much its drop passes the limit."""
+    excess = grid.u_min - grid.u_source
+    value = drop_price * excess
+    while bus >= 0:
+        branch_value, drop = _priced_choice(grid, tree, bus, decided, drop_price)
+        value, excess = value + branch_value, excess + drop
+        bus = tree.circuit.parent[bus]
+    return value, excess
+
+
+@kernel
+def _cost_of_voltage(grid: Grid, tree: Tree, bus: int, decided: int) -> float:
+    """What holding the voltage at `bus` must add to the cost. Any price gives a valid bound."""
+    base, excess = _priced_path(grid, tree, bus, decided, 0.0)
+    if excess <= 0.0:
+        return 0.0
+    best, too_low, too_high = base, 0.0, math.inf
+    price = 4.0 * max(base, grid.price[_end(grid, tree, 0) - 1], 1.0) / (grid.u_source - grid.u_min)
+    for _ in range(PRICE_STEPS):
+        value, excess = _priced_path(grid, tree, bus, decided, price)
+        best = max(best, value)
+        if excess > 0.0:
+            too_low = price
+        else:
+            too_high = price
+        price = 4.0 * price if too_high == math.inf else 0.5 * (too_low + too_high)
+    return best - base
+
+
+@kernel
+def list_sizings(
+    grid: Grid,
+    tree: Tree,
+    size: int,
+    ceiling: float,
+    only_improving: bool,
+    found: FeederList,
+    node_limit: int,
+) -> bool:
+    """Append the valid sizings that cost less than `ceiling`; False if the search was cut short.
+
+    With `only_improving` each one lowers the ceiling, so the last is the cheapest.
+    """
+    depth = 0
+    tree.option[0] = grid.option_start[tree.branch[0]] - 1
+    for _ in range(node_limit):
+        while tree.option[depth] + 1 == _end(grid, tree, depth):
+            depth -= 1
+            if depth < 0:
+                return True
+        set_option(grid, tree, depth, tree.option[depth] + 1)
+        if depth == size - 1:
+            cost, overload, off_voltage, _ = assess_sizing(grid, tree, size)
+            if overload == 0.0 and off_voltage == 0.0 and cost < ceiling:
+                if not append_feeder(grid, found, tree, size, cost):
+                    return False
+                if only_improving:
+                    ceiling = cost * (1.0 - 1e-9)
+        elif least_cost(grid, tree, size, depth + 1) < ceiling:
+            depth += 1
+            tree.option[depth] = grid.option_start[tree.branch[depth]] - 1
+    return False

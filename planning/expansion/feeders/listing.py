@@ -1,0 +1,206 @@
+"""Every feeder that can be part of a valid plan, by depth-first growth from each substation exit."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planning.arrays import Flags, Floats, Ints
+from planning.control import Control
+from planning.expansion.feeders.exact_sizing import least_cost
+from planning.expansion.feeders.tree import FeederList, Tree, append_feeder, empty_list, empty_tree
+from planning.expansion.problem import Grid
+from planning.powerflow.kernel import kernel
+
+STEPS_PER_CALL = 20_000
+DONE, PAUSED, FULL = 0, 1, 2
+UNTRIED, TAKEN, LEFT = 0, 1, 2
+
+
+class Growth(NamedTuple):
+    """The state of the search. Each link out of the tree is decided in turn: taken, then left."""
+
+    counters: Ints  # the decision at hand, the number of links met, the size of the tree
+    link: Ints  # per decision: a slot of the grid's links
+    link_parent: Ints  # per decision: the tree entry that it leaves
+    verdict: Ints
+    links_before: Ints  # per decision: the number of links met before it was taken
+    in_tree: Flags
+    waiting: Ints  # per bus: undecided links that lead to it
+    children: Ints  # per tree entry
+    seen: Ints  # per bus: the stamp of the last flood that reached it
+    queue: Ints
+    stamp: Ints
+    reach: Floats  # per branch: the most apparent power that it can ever deliver
+    load: Floats  # per bus: demand along the network's mean power factor, in a one-way condition
+    carried: Floats  # per tree entry
+
+
+def list_feeders(
+    grid: Grid, max_feeders: int, max_steps: int, control: Control
+) -> FeederList | None:
+    """All feeders, each with a lower bound on its cost and draw; None if there are too many.
+
+    Feeders are left out only when they provably cannot be in a cheapest plan: those that break a
+    limit with any conductors, end in a junction, or cut other loads off from supply.
+    """
+    feeders = empty_list(grid, max_feeders, 40 * max_feeders)
+    tree, growth = empty_tree(grid), _empty_growth(grid)
+    steps = 0
+    for source in np.flatnonzero(grid.is_substation):
+        for link in range(grid.link_start[source], grid.link_start[source + 1]):
+            growth.counters[:] = 0, 1, 0
+            growth.link[0], growth.link_parent[0], growth.verdict[0] = link, -1, UNTRIED
+            growth.waiting[:] = 0
+            growth.waiting[grid.link_bus[link]] = 1
+            while (outcome := _grow(grid, growth, tree, feeders, STEPS_PER_CALL)) != DONE:
+                steps += STEPS_PER_CALL
+                if outcome == FULL or steps > max_steps or control.should_stop():
+                    return None
+    return feeders
+
+
+def _empty_growth(grid: Grid) -> Growth:
+    buses, branches = len(grid.is_substation), len(grid.from_bus)
+    link, link_parent, verdict, links_before = np.zeros((4, 2 * branches + 2), np.int64)
+    waiting, children, seen, queue = np.zeros((4, buses), np.int64)
+    reach, load = np.zeros(branches), np.zeros(buses)
+    np.maximum.at(reach, grid.option_branch, np.sqrt(grid.max_current2 * grid.u_source))
+    demand = (grid.demand_p + 1j * grid.demand_q)[grid.is_one_way]
+    if len(demand):
+        heaviest = demand[np.abs(demand.sum(axis=1)).argmax()]
+        load = (heaviest * np.exp(-1j * np.angle(heaviest.sum()))).real.clip(0.0)
+    return Growth(
+        np.zeros(3, np.int64),
+        *(link, link_parent, verdict, links_before),
+        *(np.zeros(buses, bool), waiting, children, seen, queue, np.zeros(1, np.int64)),
+        *(reach, load, np.zeros(buses)),
+    )
+
+
+@kernel
+def _grow(grid: Grid, growth: Growth, tree: Tree, feeders: FeederList, steps: int) -> int:
+    at, links, size = growth.counters[0], growth.counters[1], growth.counters[2]
+    for _ in range(steps):
+        if at < 0:
+            return DONE
+        if at == links:
+            if not _emit(grid, growth, tree, size, feeders):
+                return FULL
+            at -= 1
+            continue
+        bus, branch = grid.link_bus[growth.link[at]], grid.link_branch[growth.link[at]]
+        verdict = growth.verdict[at]
+        if verdict == LEFT:
+            growth.verdict[at] = UNTRIED
+            growth.waiting[bus] += 1
+            at -= 1
+            continue
+        if verdict == UNTRIED:
+            growth.waiting[bus] -= 1
+            if not growth.in_tree[bus]:
+                growth.verdict[at], growth.links_before[at] = TAKEN, links
+                links, fits = _take(grid, growth, tree, at, size, links)
+                size += 1
+                at += 1 if fits else 0
+                continue
+        else:
+            size -= 1
+            _give_back(grid, growth, tree, at, size, links)
+            links = growth.links_before[at]
+        growth.verdict[at] = LEFT
+        may_leave = at > 0 and not grid.is_forced[branch]
+        if may_leave and (growth.in_tree[bus] or _can_be_fed(grid, growth, bus, growth.stamp[0])):
+            at += 1
+    growth.counters[0], growth.counters[1], growth.counters[2] = at, links, size
+    return PAUSED
+
+
+@kernel
+def _take(
+    grid: Grid, growth: Growth, tree: Tree, at: int, size: int, links: int
+) -> tuple[int, bool]:
+    """Add the bus to the tree and its links to the decisions; say whether the lines can carry it."""
+    bus, branch = grid.link_bus[growth.link[at]], grid.link_branch[growth.link[at]]
+    tree.bus[size], tree.branch[size] = bus, branch
+    tree.circuit.parent[size] = growth.link_parent[at]
+    growth.in_tree[bus] = True
+    growth.carried[size], growth.children[size] = 0.0, 0
+    if size > 0:
+        growth.children[growth.link_parent[at]] += 1
+    fits = True
+    for link in range(grid.link_start[bus], grid.link_start[bus + 1]):
+        neighbour = grid.link_bus[link]
+        if grid.link_branch[link] == branch:
+            continue
+        if grid.is_substation[neighbour] or growth.in_tree[neighbour]:
+            fits &= not grid.is_forced[grid.link_branch[link]]
+            continue
+        growth.link[links], growth.link_parent[links], growth.verdict[links] = link, size, UNTRIED
+        growth.waiting[neighbour] += 1
+        links += 1
+    i = size
+    while i >= 0:
+        growth.carried[i] += growth.load[bus]
+        fits &= growth.carried[i] <= growth.reach[tree.branch[i]] * (1.0 + 1e-9)
+        i = tree.circuit.parent[i]
+    return links, fits
+
+
+@kernel
+def _give_back(grid: Grid, growth: Growth, tree: Tree, at: int, entry: int, links: int) -> None:
+    for later in range(growth.links_before[at], links):
+        growth.waiting[grid.link_bus[growth.link[later]]] -= 1
+    bus = tree.bus[entry]
+    growth.in_tree[bus] = False
+    i = tree.circuit.parent[entry]
+    if i >= 0:
+        growth.children[i] -= 1
+    while i >= 0:
+        growth.carried[i] -= growth.load[bus]
+        i = tree.circuit.parent[i]
+
+
+@kernel
+def _can_be_fed(grid: Grid, growth: Growth, start: int, known_since: int) -> bool:
+    """Whether the island of non-tree buses around `start` can still get the supply it needs.
+
+    An island flooded after the stamp `known_since` has passed already.
+    """
+    if growth.seen[start] > known_since:
+        return True
+    growth.stamp[0] += 1
+    stamp = growth.seen[start] = growth.stamp[0]
+    growth.queue[0] = start
+    read, written = 0, 1
+    load, supply, exits, needed = 0.0, 0.0, 0, False
+    while read < written:
+        bus = growth.queue[read]
+        read += 1
+        if growth.waiting[bus] > 0:
+            return True
+        load += growth.load[bus]
+        needed |= grid.is_required[bus]
+        for link in range(grid.link_start[bus], grid.link_start[bus + 1]):
+            neighbour = grid.link_bus[link]
+            if grid.is_substation[neighbour]:
+                supply += growth.reach[grid.link_branch[link]]
+                exits += 1
+            elif not growth.in_tree[neighbour] and growth.seen[neighbour] != stamp:
+                growth.seen[neighbour] = stamp
+                growth.queue[written] = neighbour
+                written += 1
+    return not needed or (exits > 0 and load <= supply * (1.0 + 1e-9))
+
+
+@kernel
+def _emit(grid: Grid, growth: Growth, tree: Tree, size: int, feeders: FeederList) -> bool:
+    """Store the finished tree if it is of use; False when the list is full."""
+    for i in range(size):
+        if growth.children[i] == 0 and not grid.is_required[tree.bus[i]]:
+            return True
+        tree.option[i] = grid.option_start[tree.branch[i]]
+    cost = least_cost(grid, tree, size, 0)
+    return cost == math.inf or append_feeder(grid, feeders, tree, size, cost)

@@ -1,0 +1,1 @@
+ENGINES=();expand=None

@@ -1,0 +1,5 @@
+"""The dashboard: `streamlit run app.py`."""
+
+from planning.dashboard.router import route
+
+route()

@@ -1,0 +1,3 @@
+from planning.dashboard import data_page, router
+
+router.show(data_page.render)

@@ -1,0 +1,162 @@
+"""Data: open a sample or upload tables, mend them, and see the network."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import PurePath
+
+import streamlit as st
+
+from planning.case.model import Case
+from planning.case.schema import SETTINGS_TABLE, TABLES, Table
+from planning.charts.network import case_figure
+from planning.dashboard.draft import Draft
+from planning.dashboard.editor import edit_settings, edit_table
+from planning.dashboard.gates import has_nominal_voltage
+from planning.dashboard.router import EXPANSION, MESH
+from planning.dashboard.state import Workspace
+from planning.dashboard.text import literal
+from planning.dashboard.uploads import read_uploads
+from planning.dashboard.widgets import download, show_chart, show_figures, show_problems
+from planning.tables import csv_bytes, read_tables, sample_names, templates_zip
+
+_SAMPLE_NOTES = {
+    "sample54": "A growing 54-bus network: substations to build or enlarge, new routes, ties.",
+    "teaching": "Small enough to follow by hand.",
+    "baranwu33": "Baran and Wu's 33-bus feeder: re-switch it for the least losses.",
+}
+
+
+def render(workspace: Workspace) -> None:
+    if workspace.draft is None:
+        _welcome(workspace)
+    else:
+        _case(workspace, workspace.draft)
+
+
+def _welcome(workspace: Workspace) -> None:
+    st.title("feederplan", anchor=False)
+    st.markdown(
+        "Find the cheapest radial expansion of a distribution network, checked by an AC power "
+        "flow. Then add the ties that give it the most ways to be switched."
+    )
+    samples, own = st.columns(2, gap="large")
+    with samples:
+        st.subheader("Try a sample", anchor=False)
+        for name in dict.fromkeys([*_SAMPLE_NOTES, *sample_names()]):
+            if name in sample_names():
+                _sample_card(workspace, name)
+    with own:
+        st.subheader("Bring your network", anchor=False)
+        _uploader(workspace, "A bus table and a branch table as CSV, or a whole case as a zip")
+        show_problems(workspace.upload_problems)
+        st.markdown(
+            "- **Buses**: `bus`, `type`, `p_kw`, and for substations `capacity_kva`\n"
+            "- **Branches**: `from_bus`, `to_bus`, `length_km`, and for built lines "
+            "`existing_conductor` or `r_ohm` and `x_ohm`\n"
+            "- **Nominal voltage**: you are asked for it next\n"
+            "- Optional: conductors, reconductoring and settings"
+        )
+        download("Blank templates", "templates.zip", templates_zip)
+
+
+def _sample_card(workspace: Workspace, name: str) -> None:
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{literal(name)}**  \n{_SAMPLE_NOTES.get(name, '')}", width="stretch")
+        st.button("Open", key=f"open_{name}", on_click=_open_sample, args=(workspace, name))
+        kind = "primary" if name == next(iter(_SAMPLE_NOTES)) else "secondary"
+        if st.button("Plan it", key=f"plan_{name}", type=kind, icon=":material/play_arrow:"):  # type: ignore[arg-type]
+            _open_sample(workspace, name)
+            workspace.start_expansion()
+            st.switch_page(EXPANSION)
+
+
+def _open_sample(workspace: Workspace, name: str) -> None:
+    draft = Draft(name)
+    draft.update(read_tables(name))
+    workspace.open(draft)
+
+
+def _uploader(workspace: Workspace, label: str) -> None:
+    key = f"upload_{workspace.upload_count}"  # a new key empties the box once its files are taken
+    st.file_uploader(
+        label, accept_multiple_files=True, key=key, on_change=_take_uploads, args=(workspace, key)
+    )
+
+
+def _take_uploads(workspace: Workspace, key: str) -> None:
+    files = [(file.name, file.getvalue()) for file in st.session_state[key]]
+    tables, problems = read_uploads(files)
+    if tables:
+        zips = [PurePath(name).stem for name, _ in files if name.lower().endswith(".zip")]
+        draft = workspace.draft
+        if draft is None:
+            draft = Draft(zips[0] if zips else "Your network")
+            workspace.open(draft)
+        # A zip is a whole case: tables that it lacks must not linger from the one before.
+        leftovers = dict.fromkeys(draft.tables) if zips and "buses" in tables else {}
+        draft.update({**leftovers, **tables})
+    workspace.upload_problems = tuple(problems)
+    workspace.upload_count += 1
+
+
+def _case(workspace: Workspace, draft: Draft) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(literal(draft.name), anchor=False)
+        download("Save case", "case.zip", draft.as_zip)
+        with st.popover("Close case", icon=":material/close:"):
+            st.markdown("This discards the tables and results in this tab. Save them first.")
+            st.button("Discard and start over", key="close", on_click=workspace.open, args=(None,))
+    # Each part keeps its place as messages come and go, so the open tab and the editors stay put.
+    with st.container():
+        has_nominal_voltage(draft)
+        show_problems([*workspace.upload_problems, *draft.problems])
+    with st.container():
+        if draft.case is not None:
+            _overview(draft.case)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("Tables", anchor=False)
+        all_columns = st.toggle("Show unused columns", key="all_columns")
+    tabs = st.tabs([name.capitalize() for name in TABLES])
+    for tab, table in zip(tabs, TABLES.values(), strict=True):
+        with tab:
+            _table(workspace, draft, table, all_columns)
+    _uploader(workspace, "Add or replace tables of this case (CSV), or replace them all (zip)")
+
+
+def _overview(case: Case) -> None:
+    buses, status = case.buses, case.branches["status"]
+    show_figures(
+        [
+            ("Buses", f"{len(buses):,}"),
+            ("Substations and sites", f"{(buses['type'] == 'substation').sum():,}"),
+            ("Built lines", f"{(status != 'candidate').sum():,}"),
+            ("Candidate routes", f"{(status == 'candidate').sum():,}"),
+            ("Peak demand", f"{buses['p_kw'].sum():,.0f} kW"),
+        ]
+    )
+    if case.builtin_conductors and case.branches["length_km"].notna().any():
+        st.info(
+            "This case uses the built-in conductor catalogue, whose prices are illustrative. "
+            "Edit it under Conductors, or upload your own.",
+            icon=":material/info:",
+        )
+    with st.container(horizontal=True):
+        if st.button("Next: plan the expansion", type="primary", icon=":material/arrow_forward:"):
+            st.switch_page(EXPANSION)
+        if st.button("Or only choose ties", icon=":material/hub:"):
+            st.switch_page(MESH)
+    show_chart(case_figure(case), "case_network")
+
+
+def _table(workspace: Workspace, draft: Draft, table: Table, all_columns: bool) -> None:
+    if table is SETTINGS_TABLE:
+        edit_settings(draft)
+        with st.expander("As a table"):
+            edit_table(draft, workspace.grids, table, all_columns=True)
+    else:
+        st.caption(f"{literal(table.help)} Double-click a cell to edit it.")
+        edit_table(draft, workspace.grids, table, all_columns)
+    if table.name in draft.tables:
+        content = partial(csv_bytes, draft.tables[table.name])
+        download(f"Download {table.file}", table.file, content)

@@ -1,0 +1,77 @@
+"""A case as it is being typed: tables of text, checked after every change."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from planning.case.build import build_case
+from planning.case.model import Case
+from planning.case.schema import TABLES
+from planning.errors import InputError, Problem
+from planning.tables import case_files, csv_bytes, zip_bytes
+
+FIRST_ROW = 2  # under the header, as in a spreadsheet
+
+
+@dataclass
+class Draft:
+    """`case` is None while there are errors; the tables are kept whatever is in them."""
+
+    name: str
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    case: Case | None = None
+    problems: tuple[Problem, ...] = ()
+    fingerprint: str = ""  # equal for equal cases, so that undoing an edit makes results fresh
+
+    def update(self, tables: Mapping[str, pd.DataFrame | None]) -> None:
+        """Replace these tables; None removes one."""
+        for name, table in tables.items():
+            if table is None:
+                self.tables.pop(name, None)
+            else:
+                self.tables[name] = _as_sheet(name, table)
+        try:
+            self.case = build_case(self.tables, self.name)
+        except InputError as error:
+            self.case, self.problems, self.fingerprint = None, error.problems, ""
+        else:
+            self.problems = self.case.warnings
+            content = repr(case_files(self.case)).encode()
+            self.fingerprint = hashlib.sha256(content).hexdigest()
+
+    def setting(self, name: str) -> str:
+        table = self._settings()
+        values = table.loc[_names(table) == name, "value"]
+        return str(values.iloc[0]) if len(values) else ""
+
+    def set_setting(self, name: str, value: str) -> None:
+        table = self._settings().reset_index(drop=True)
+        rows = table.index[_names(table) == name]
+        table.loc[rows[0] if len(rows) else len(table), ["setting", "value"]] = [name, value]
+        self.update({"settings": table.fillna("")})
+
+    def as_zip(self) -> bytes:
+        return zip_bytes({f"{name}.csv": csv_bytes(table) for name, table in self.tables.items()})
+
+    def _settings(self) -> pd.DataFrame:
+        table = self.tables.get("settings", pd.DataFrame())
+        table = table.loc[:, ~table.columns.duplicated()]
+        return table.assign(**{c: "" for c in ("setting", "value") if c not in table.columns})
+
+
+def _names(settings: pd.DataFrame) -> pd.Series:
+    return settings["setting"].astype(str).str.strip().str.lower()
+
+
+def _as_sheet(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Blank rows are put back, so that a row has one number in the file, editor and problems."""
+    if table.index.name == "row" and len(table):
+        table = table.reindex(range(FIRST_ROW, int(table.index.max()) + 1), fill_value="")
+    known = TABLES[name].column_names if name in TABLES else []
+    headers = [h.strip().lower() if h.strip().lower() in known else h for h in table.columns]
+    rows = pd.RangeIndex(FIRST_ROW, FIRST_ROW + len(table))
+    return table.set_axis(headers, axis="columns").set_axis(rows, axis="index")

@@ -1,0 +1,147 @@
+"""Editors for a draft's tables and settings, driven by the schema."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from planning.case.catalogue import builtin_conductors
+from planning.case.cells import as_text
+from planning.case.schema import SETTINGS, Column, Table
+from planning.case.settings import Settings
+from planning.case.text import text_table
+from planning.dashboard.draft import FIRST_ROW, Draft
+from planning.dashboard.text import literal
+
+_PROBLEM = "problem"
+_SETTINGS_PER_ROW = 4
+
+
+@dataclass
+class Grid:
+    """What an editor started from. It reports edits against that, and loses its place if it moves."""
+
+    base: pd.DataFrame
+    notes: dict[int, str]  # by row number
+    all_columns: bool
+    result: pd.DataFrame | None  # the draft's table after this editor's last change
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+def edit_table(draft: Draft, grids: dict[str, Grid], table: Table, all_columns: bool) -> None:
+    current, notes = draft.tables.get(table.name), _row_notes(draft, table)
+    grid = grids.get(table.name)
+    if (
+        grid is None
+        or grid.key not in st.session_state  # the page was left, and the widget with it
+        or grid.result is not current
+        or (grid.notes, grid.all_columns) != (notes, all_columns)
+    ):
+        base = _starting_table(table, current, all_columns)
+        grid = grids[table.name] = Grid(base, notes, all_columns, current)
+
+    # Columns go by position: headers as typed may be blank or repeated.
+    shown = grid.base.set_axis([str(at) for at in range(grid.base.shape[1])], axis="columns")
+    config: dict[str, Any] = {"_index": st.column_config.Column("row", width=50, disabled=True)}
+    schema = {column.name: column for column in table.columns}
+    for key, header in zip(shown.columns, grid.base.columns, strict=True):
+        is_unused = len(shown) and not all_columns and (shown[key] == "").all()
+        config[key] = None if is_unused else _column_config(header, schema.get(header), shown[key])
+    if notes:
+        shown.insert(0, _PROBLEM, [notes.get(row, "") for row in shown.index])
+        config[_PROBLEM] = st.column_config.TextColumn("⚠ problem", width="large", disabled=True)
+    st.data_editor(
+        shown,
+        key=grid.key,
+        column_config=config,
+        num_rows="dynamic",
+        hide_index=False,
+        placeholder="",
+        on_change=_keep_edits,
+        args=(draft, grid, table),
+    )
+
+
+def with_edits(base: pd.DataFrame, edits: Mapping[str, Any]) -> pd.DataFrame:
+    """`base` after the changes that Streamlit's editor reports, by row and column position."""
+    cells = base.to_numpy(dtype=object).tolist()
+    cells += [[""] * base.shape[1] for _ in edits["added_rows"]]
+    changes = [*edits["edited_rows"].items(), *enumerate(edits["added_rows"], start=len(base))]
+    for row, values in changes:
+        for column, value in values.items():
+            if column.isdecimal():
+                cells[int(row)][int(column)] = as_text(value)
+    deleted = set(edits["deleted_rows"])
+    kept = [row for at, row in enumerate(cells) if at not in deleted]
+    return pd.DataFrame(kept, columns=base.columns, dtype=object)
+
+
+def edit_settings(draft: Draft) -> None:
+    settings = list(SETTINGS.values())
+    for start in range(0, len(settings), _SETTINGS_PER_ROW):
+        for cell, setting in zip(st.columns(_SETTINGS_PER_ROW), settings[start:], strict=False):
+            with cell:
+                edit_setting(draft, setting.name, key=f"setting_{setting.name}")
+
+
+def edit_setting(draft: Draft, name: str, key: str, example: str = "") -> None:
+    setting = SETTINGS[name]
+    if st.session_state.get(key) != draft.setting(name):
+        st.session_state[key] = draft.setting(name)
+    default = as_text(getattr(Settings() if draft.case is None else draft.case.settings, name))
+    st.text_input(
+        literal(_label(name, setting)),
+        key=key,
+        help=literal(setting.help),
+        placeholder=example or (f"{default} (default)" if default else "not set"),
+        on_change=lambda: draft.set_setting(name, st.session_state[key].strip()),
+    )
+
+
+def _keep_edits(draft: Draft, grid: Grid, table: Table) -> None:
+    edits = st.session_state[grid.key]
+    edited = with_edits(grid.base, edits)
+    is_blank = (edited == "").all(axis=None)
+    draft.update({table.name: None if is_blank and not table.required else edited})
+    if not edits["deleted_rows"]:  # else the rows are numbered anew, in a new editor
+        grid.result = draft.tables.get(table.name)
+    else:
+        grid.result = edited
+
+
+def _starting_table(table: Table, current: pd.DataFrame | None, all_columns: bool) -> pd.DataFrame:
+    if current is None:
+        current = text_table(builtin_conductors()) if table.name == "conductors" else pd.DataFrame()
+    if all_columns or current.empty:
+        current = current.assign(**{c: "" for c in table.column_names if c not in current.columns})
+    return current.astype(object).set_axis(pd.RangeIndex(FIRST_ROW, FIRST_ROW + len(current)))
+
+
+def _row_notes(draft: Draft, table: Table) -> dict[int, str]:
+    notes: dict[int, str] = {}
+    for problem in draft.problems:
+        if problem.file == table.file and problem.row is not None:
+            note = f"⚠ {problem.column}: {problem.message} {problem.remedy}"
+            notes[problem.row] = f"{notes.get(problem.row, '')} {note}".strip()
+    return notes
+
+
+def _column_config(header: str, column: Column | None, cells: pd.Series) -> Any:
+    if column is None:
+        return st.column_config.TextColumn(header, help="Not used; carried into the results.")
+    label, hint = _label(header, column), literal(column.help)
+    if column.choices and cells.isin(["", *column.choices]).all():
+        return st.column_config.SelectboxColumn(label, help=hint, options=["", *column.choices])
+    # Numbers are edited as text too, so that a mistyped one stays in view to be mended.
+    return st.column_config.TextColumn(
+        label, help=hint, alignment="right" if column.kind == "number" else "left"
+    )
+
+
+def _label(name: str, column: Column) -> str:
+    return f"{name} ({column.unit})" if column.unit else name

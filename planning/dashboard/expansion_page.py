@@ -1,0 +1,159 @@
+"""Expansion: the cheapest radial plan, the evidence for it, and its tables."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from planning.charts.expansion import cost_history_figure, voltage_profile_figure
+from planning.charts.network import COLOURINGS, plan_figure
+from planning.dashboard.downloads import show_result_tables
+from planning.dashboard.gates import has_nominal_voltage, has_valid_case
+from planning.dashboard.progress import show_run
+from planning.dashboard.router import MESH
+from planning.dashboard.state import ExpansionOptions, Workspace
+from planning.dashboard.text import duration, money, percent
+from planning.dashboard.widgets import show_chart, show_figures
+from planning.jobs.job import Job
+from planning.plan import Plan
+from planning.study import Study
+
+_ENGINES = {"auto": "Automatic", "misocp": "Cone model alone"}
+_TABLES = {
+    "bill_of_works": "Bill of works",
+    "substations": "Substations",
+    "branch_states": "Line states and switching",
+    "bus_voltages": "Bus voltages",
+    "branch_flows": "Branch flows",
+    "expansion_convergence": "Convergence",
+}
+
+
+def render(workspace: Workspace) -> None:
+    header = st.container(horizontal=True, vertical_alignment="center")
+    header.title("Expansion", anchor=False)
+    analysis, draft, case = workspace.expansion, workspace.draft, workspace.case
+    with st.container():
+        if has_valid_case(workspace) and draft and has_nominal_voltage(draft):
+            with header:
+                _controls(workspace)
+            if analysis.job is None and analysis.result is None and analysis.failure is None:
+                st.info(
+                    "Finds the cheapest substations, lines, conductors and switching that feed "
+                    "every load radially and within limits. Press **Find the plan**.",
+                    icon=":material/info:",
+                )
+        show_run(analysis, partial(_live, currency=case.settings.currency if case else ""))
+    if analysis.result is not None and analysis.job is None:
+        _results(workspace, analysis.result)
+
+
+def _controls(workspace: Workspace) -> None:
+    options = workspace.expansion_options
+    with st.popover("Options", icon=":material/tune:"):
+        options.time_limit_s = st.number_input(
+            "Time limit (s)", 1.0, 86_400.0, options.time_limit_s, 10.0, "%g", key="time_limit"
+        )
+        gap_pct = st.number_input(
+            "Stop within this of the bound (%)", 0.0, 50.0, options.gap * 100, 0.01, "%g", key="gap"
+        )
+        options.gap = gap_pct / 100
+        engines = list(_ENGINES)
+        options.engine = st.radio(
+            "Engine", engines, engines.index(options.engine), _ENGINES.__getitem__, key="engine"
+        )
+        options.seed = st.number_input("Seed", 0, 2**31 - 1, options.seed, key="seed")
+    is_running = workspace.expansion.job is not None
+    if st.button(
+        "Find the plan", "solve", type="primary", icon=":material/play_arrow:", disabled=is_running
+    ):
+        workspace.start_expansion()
+        st.rerun()
+
+
+def _live(job: Job[Plan], currency: str) -> None:
+    history = pd.DataFrame(
+        [(report.seconds, report.best, report.bound) for report in job.progress[:]],
+        columns=["seconds", "cost", "bound"],
+        dtype=float,
+    ).ffill()
+    cost, bound = history.iloc[-1][["cost", "bound"]] if len(history) else (None, None)
+    has_cost, has_bound = pd.notna(cost), pd.notna(bound)
+    gap = max(0.0, 1 - bound / cost) if has_cost and has_bound and cost else None
+    show_figures(
+        [
+            ("Best plan so far", money(cost, currency) if has_cost else "none yet"),
+            ("Lower bound", money(bound, currency) if has_bound else "none yet"),
+            ("Gap", "none yet" if gap is None else percent(gap)),
+            ("Time", f"{job.solver_s:,.0f} of {job.time_limit_s:,g} s"),
+        ]
+    )
+    if has_cost or has_bound:
+        show_chart(cost_history_figure(history, currency, job.solver_s), "live_history")
+
+
+def _results(workspace: Workspace, plan: Plan) -> None:
+    currency = plan.case.settings.currency
+    with st.container():
+        if workspace.fresh_plan is None:
+            st.warning(
+                "The case has changed since this plan was found. Find the plan again.",
+                icon=":material/history:",
+            )
+        show_figures(
+            [
+                ("Total cost", money(plan.total_cost, currency)),
+                ("Substations", money(plan.substation_cost, currency)),
+                ("Lines", money(plan.branch_cost, currency)),
+                ("Cost of losses", money(plan.loss_cost, currency)),
+                ("Gap to the bound", percent(plan.gap)),
+            ]
+        )
+        _verdict(plan, workspace.expansion.was_stopped)
+    _network(plan, workspace.expansion_options)
+    voltages, convergence = st.columns(2, gap="large")
+    with voltages:
+        st.subheader("Voltage profile", anchor=False)
+        show_chart(voltage_profile_figure(plan), "voltage_profile")
+    with convergence:
+        st.subheader("Cost and bound", anchor=False)
+        show_chart(cost_history_figure(plan.history, currency, plan.seconds), "history")
+    show_result_tables(Study(plan.original, plan=plan), _TABLES)
+    if st.button("Next: choose ties", icon=":material/arrow_forward:"):
+        st.switch_page(MESH)
+
+
+def _verdict(plan: Plan, was_stopped: bool) -> None:
+    bound = money(plan.bound, plan.case.settings.currency)
+    proof = f"It passed the AC check, and no valid plan costs less than {bound}."
+    took = duration(plan.seconds)
+    if plan.status == "optimal":
+        st.success(f"**Optimal**, proven in {took}. {proof}", icon=":material/verified:")
+    else:
+        when = f"when stopped after {took}" if was_stopped else f"in {took}"
+        st.info(
+            f"**Best plan found** {when}, not proven optimal. {proof}",
+            icon=":material/check_circle:",
+        )
+
+
+def _network(plan: Plan, options: ExpansionOptions) -> None:
+    picture, facts = st.columns([4, 1], gap="medium")
+    with facts:
+        options.colour_by = st.radio(
+            "Colour by",
+            COLOURINGS,
+            COLOURINGS.index(options.colour_by),
+            str.capitalize,
+            key="colour_by",
+        )
+        flow = plan.flow
+        st.metric("Peak losses", f"{flow.losses_kw:,.1f} kW")
+        st.metric("Lowest voltage", f"{flow.min_voltage_pu:.4f} pu")
+        if flow.max_loading_pct is not None:
+            st.metric("Highest line loading", f"{flow.max_loading_pct:.1f} %")
+        st.metric("Works", f"{len(plan.works):,}")
+    with picture:
+        show_chart(plan_figure(plan, options.colour_by), "plan_network")

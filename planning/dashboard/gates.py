@@ -1,0 +1,41 @@
+"""What a page says when the case is not ready for it."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from planning.dashboard.draft import Draft
+from planning.dashboard.editor import edit_setting
+from planning.dashboard.router import DATA
+from planning.dashboard.state import Workspace
+from planning.dashboard.widgets import show_problems
+
+
+def has_valid_case(workspace: Workspace) -> bool:
+    """True, or else says what to do about it."""
+    if workspace.case is not None:
+        return True
+    if workspace.draft is None:
+        st.info(
+            "There is no case yet. Open a sample or upload your tables.", icon=":material/info:"
+        )
+    else:
+        show_problems(workspace.draft.problems)
+    st.page_link(DATA, label="Go to Data", icon=":material/arrow_back:")
+    return False
+
+
+def has_nominal_voltage(draft: Draft) -> bool:
+    """True, or else asks for it on the spot."""
+    if draft.setting("nominal_kv").strip():
+        return True
+    with st.container(border=True):
+        question, answer = st.columns([3, 1], vertical_alignment="center")
+        question.warning(
+            "**One more thing: what is the network's nominal voltage?** Type it, line to line "
+            "in kV, and press Enter. The expansion needs it, and it is never guessed.",
+            icon=":material/bolt:",
+        )
+        with answer:
+            edit_setting(draft, "nominal_kv", key="ask_nominal_kv", example="for example 13.8")
+    return False

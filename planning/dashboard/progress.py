@@ -1,0 +1,67 @@
+"""A running job, live, with its Stop button; and what is said when one fails."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from planning.dashboard.analysis import Analysis
+from planning.dashboard.text import literal
+from planning.dashboard.widgets import show_problems
+from planning.errors import InfeasibleError, InputError, NoPlanError
+from planning.jobs.job import Job
+from planning.jobs.outcome import Outcome
+
+_REFRESH_S = 0.7
+
+
+def show_run(analysis: Analysis[Any], details: Callable[[Job[Any]], None]) -> None:
+    if analysis.job is not None:
+        _follow(analysis.job, details)
+    elif analysis.failure is not None:
+        _show_failure(analysis.failure)
+
+
+@st.fragment(run_every=_REFRESH_S)
+def _follow(job: Job[Any], details: Callable[[Job[Any]], None]) -> None:
+    if job.outcome is not None:
+        st.rerun()
+    with st.container(border=True):
+        bar, button = st.columns([5, 1], vertical_alignment="center")
+        button.button(
+            "Stop",
+            icon=":material/stop:",
+            on_click=job.stop,
+            disabled=job.is_stopping,
+            width="stretch",
+            help="Finish now and keep the best result found so far.",
+        )
+        bar.progress(min(1.0, job.solver_s / job.time_limit_s), literal(_status(job)))
+        details(job)
+
+
+def _status(job: Job[Any]) -> str:
+    if job.is_stopping:
+        return "Stopping, and keeping the best result so far…"
+    if not job.progress:
+        return "Starting the solver…"
+    return job.progress[-1].message or "Searching…"
+
+
+def _show_failure(failure: Outcome[Any]) -> None:
+    error = failure.error
+    if isinstance(error, InputError):
+        show_problems(error.problems)
+        return
+    if isinstance(error, InfeasibleError):
+        title, advice = "No valid plan exists.", "Add routes or capacity, or widen the limits."
+    elif isinstance(error, NoPlanError):
+        title, advice = "No plan yet.", ""
+    else:
+        title, advice = "The run did not finish.", "Your inputs are intact: you can run it again."
+    st.error(f"**{title}** {literal(error)} {advice}", icon=":material/error:")
+    if failure.log.strip():
+        with st.expander("Details for a bug report"):
+            st.code(failure.log, language=None)

@@ -1,0 +1,41 @@
+"""The pages, and the frame that they share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from planning.dashboard.state import Workspace, current_workspace
+
+DATA, EXPANSION, MESH = "pages/data.py", "pages/expansion.py", "pages/mesh.py"
+
+_STYLE = "<style>[data-testid=stMainBlockContainer] {padding: 4.5rem 3rem 4rem}</style>"
+
+
+def route() -> None:
+    st.set_page_config(page_title="feederplan", page_icon="⚡", layout="wide")
+    st.html(_STYLE)
+    _navigation().run()
+
+
+def show(render: Callable[[Workspace], None]) -> None:
+    workspace = current_workspace()
+    if not workspace.is_routed:
+        # A deep link opened first after the server starts skips app.py. Declaring the
+        # navigation once makes Streamlit go through app.py from then on.
+        _navigation()
+        st.rerun()
+    workspace.collect_results()
+    render(workspace)
+
+
+def _navigation() -> StreamlitPage:
+    current_workspace().is_routed = True
+    pages = [
+        st.Page(DATA, title="Data", icon=":material/table:", default=True),
+        st.Page(EXPANSION, title="Expansion", icon=":material/account_tree:"),
+        st.Page(MESH, title="Mesh", icon=":material/hub:"),
+    ]
+    return st.navigation(pages, position="top")

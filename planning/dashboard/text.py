@@ -1,0 +1,32 @@
+"""Values as the pages print them."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+
+_MAX_DIGITS_IN_FULL = 15
+
+
+def literal(text: object) -> str:
+    """Users' text for anything that renders Markdown: labels, captions, alerts, headings."""
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", str(text))
+    # Emoji codes, icons and bare addresses are found after unescaping: a word joiner breaks them.
+    return re.sub(r"(\\:|\\@|www)(?=\S)", "\\1\u2060", escaped)
+
+
+def money(amount: float, currency: str) -> str:
+    return f"{amount:,.0f} {literal(currency)}".strip()
+
+
+def count(number: int) -> str:
+    """In full while it fits a line; the downloads always hold every digit."""
+    return f"{number:,}" if number < 10**_MAX_DIGITS_IN_FULL else f"{Decimal(number):.5e}"
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1000:,.0f} ms" if seconds < 1 else f"{seconds:,.1f} s"
+
+
+def percent(fraction: float) -> str:
+    return f"{fraction * 100:.2f} %"

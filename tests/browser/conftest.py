@@ -1,0 +1,67 @@
+"""A dashboard on this machine's loopback address, and a Chromium to drive it."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import Error, expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+PATIENCE_MS = 150_000  # a machine's first solve compiles the search
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with sync_playwright() as playwright:
+        on_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+        try:
+            chromium = playwright.chromium.launch(executable_path=on_path)
+        except Error as error:
+            if os.environ.get("CI"):
+                raise
+            pytest.skip(f"No Chromium: {error.message.splitlines()[0]}")
+        expect.set_options(timeout=PATIENCE_MS)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="package")
+def address(browser):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true"]
+    with subprocess.Popen([*command, f"--server.port={port}"], cwd=ROOT) as server:
+        try:
+            wait_for_port(port, server)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.kill()
+
+
+def wait_for_port(port, server):
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while server.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as client:
+            if client.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+    pytest.fail("The dashboard did not start.")
+
+
+@pytest.fixture
+def open_tab(browser, address):
+    context = browser.new_context(viewport={"width": 1400, "height": 1000})
+    context.set_default_timeout(PATIENCE_MS)
+
+    def open_tab(path=""):
+        page = context.new_page()
+        page.goto(f"{address}/{path}")
+        return page
+
+    yield open_tab
+    context.close()

@@ -1,0 +1,86 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import planning
+from planning.case.build import build_case
+from planning.charts.expansion import cost_history_figure, voltage_profile_figure
+from planning.charts.mesh import convergence_figure, ties_figure, topologies_by_ties_figure
+from planning.charts.network import COLOURINGS, case_figure, plan_figure
+from planning.charts.style import method_colour, substation_colours
+from planning.tables import read_table
+from tests.charts.test_layout import tree
+from tests.dashboard import cases
+
+
+@pytest.fixture(scope="module")
+def plan():
+    files = {"buses": cases.BUSES, "branches": cases.BRANCHES, "settings": cases.SETTINGS}
+    return planning.expand(build_case({k: read_table(data, k) for k, data in files.items()}))
+
+
+@pytest.fixture(scope="module")
+def meshes(plan):
+    return planning.mesh(plan, ties=2)
+
+
+def branch_count(figure, name):
+    return sum(np.isfinite(trace.x).sum() // 3 for trace in figure.data if trace.name == name)
+
+
+@pytest.mark.parametrize("colour_by", COLOURINGS)
+def test_every_branch_is_drawn_once_as_what_it_is(plan, colour_by):
+    figure = plan_figure(plan, colour_by)
+    assert (branch_count(figure, "New"), branch_count(figure, "Not built")) == (3, 3)
+
+
+def test_names_stay_text_in_labels_and_hovers(plan, meshes):
+    figures = case_figure(plan.case), plan_figure(plan), voltage_profile_figure(plan)
+    for figure in (*figures, ties_figure(meshes["ahc"])):
+        texts = [text for t in figure.data for text in (*(t.text or ()), *(t.hovertext or ()))]
+        assert any("&lt;b&gt;x&lt;/b&gt;" in text for text in texts)
+        assert not any("<b>x" in text for text in texts)
+
+
+def test_buses_stay_in_place_from_case_to_plan_to_mesh(plan, meshes):
+    figures = case_figure(plan.original), plan_figure(plan), ties_figure(meshes["vnd"])
+    assert len({tuple(figure.data[-2].x) for figure in figures}) == 1
+
+
+def test_the_profile_runs_down_the_feeder_in_its_substations_colour(plan):
+    (trace,) = voltage_profile_figure(plan).data
+    assert trace.line.color == substation_colours(plan.case)["S"]
+    assert (np.nanmax(trace.x), np.nanmin(trace.y)) == pytest.approx((3, plan.flow.min_voltage_pu))
+
+
+def test_history_is_carried_to_the_end_and_skips_blanks():
+    history = pd.DataFrame({"seconds": [0, 1, 2], "cost": [None, 9, 7], "bound": [0, 5, 5]})
+    cost, bound = cost_history_figure(history, "USD", until_s=4).data
+    assert (cost.x, cost.y) == ((1, 2, 4), (9, 7, 7))
+    assert (bound.x, bound.y) == ((1, 4), (5, 5))
+
+
+def test_methods_keep_their_colour_and_huge_counts_are_plotted_as_powers(meshes):
+    figure = convergence_figure(meshes)
+    assert [trace.line.color for trace in figure.data] == list(map(method_colour, meshes))
+    assert figure.data[0].y[-1] == pytest.approx(8)
+    growth = meshes["ahc"].growth.assign(log10_topologies=[0, 200, 400])
+    huge = {"ahc": replace(meshes["ahc"], topologies=10**400, growth=growth)}
+    assert topologies_by_ties_figure(huge).data[0].y == (0, 200, 400)
+
+
+def test_a_large_network_is_a_few_webgl_traces():
+    size = 5000
+    figure = case_figure(tree(list(range(size - 1)), x=range(size), y=0))
+    assert len(figure.data) <= 6
+    assert {trace.type for trace in figure.data} == {"scattergl"}
+    assert branch_count(figure, "Built, closed") == size - 1
+
+
+def test_parallel_branches_do_not_hide_each_other():
+    buses = pd.DataFrame({"bus": ["S", "A"], "type": ["substation", "load"]})
+    branches = pd.DataFrame({"from_bus": ["S", "A"], "to_bus": ["A", "S"], "length_km": 1})
+    lines = case_figure(build_case({"buses": buses, "branches": branches})).data[0]
+    assert lines.y[1] != lines.y[5]

@@ -72,7 +72,7 @@ class Canvas:
         rows = np.arange(len(texts)) if chosen is None else np.flatnonzero(chosen)
         self._add_markers(
             self._paths[rows, 1],
-            [texts[row] for row in rows],
+            [texts[row] for row in rows.tolist()],
             {"size": 10, "opacity": 0, "color": GREY},
         )
 
@@ -115,6 +115,16 @@ class Canvas:
             else None,
             font_px=14 if labels else 11,
         )
+
+    def add_substation_key(self) -> None:
+        graph = self.graph
+        for label, symbol, chosen in (
+            ("Substation", "square", graph.is_source),
+            ("Site, not built", "square-open", graph.is_substation & ~graph.is_source),
+        ):
+            if chosen.any():
+                marker = {"symbol": symbol, "size": 11, "color": GREY}
+                self._add(np.full((1, 2), np.nan), mode="markers", name=label, marker=marker)
 
     def add_colour_bar(self, title: str, scale: Sequence[str], low: float, high: float) -> None:
         steps = [

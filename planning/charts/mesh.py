@@ -35,7 +35,7 @@ def ties_figure(mesh: Mesh, disputed: Collection[str] = (), height_px: int = 380
     is_existing = branches["branch"].isin(ties.loc[ties["existing"], "branch"]).to_numpy()
     colour = method_colour(mesh.method)
     canvas.add_branches(is_closed, Stroke("Radial", 1.5, colour=FAINT))
-    canvas.add_branches(is_existing, Stroke("Built tie", 2.5, "4px,3px", colour))
+    canvas.add_branches(is_existing, Stroke("Built tie", 4, "5px,2px", colour))
     canvas.add_branches(is_tie & ~is_existing, Stroke("New tie", 4.5, colour=colour))
     canvas.mark_branches(
         is_tie & branches["branch"].isin(disputed).to_numpy(),
@@ -53,19 +53,24 @@ def ties_figure(mesh: Mesh, disputed: Collection[str] = (), height_px: int = 380
 def convergence_figure(meshes: Mapping[str, Mesh], against: Effort = "evaluations") -> go.Figure:
     """Each method's best count so far, carried on to where it finished."""
     figure = new_figure("Evaluations" if against == "evaluations" else "Time (s)")
-    as_power = _count_axis(figure, meshes, "Best so far")
+    as_power = _count_axis(figure, meshes, "Most topologies so far", is_log=False)
     for method, mesh in meshes.items():
         effort, best = mesh.trace[against].tolist(), mesh.trace["log10_topologies"].tolist()
         if effort:
             effort, best = [*effort, max(effort[-1], getattr(mesh, against))], [*best, best[-1]]
         figure.add_scatter(x=effort, y=_counts(best, as_power), **_look(method, "hv"))
-    figure.update_xaxes(type="log")
+    figure.update_xaxes(type="log", minorloglabels="none")
+    # The methods end within a few per cent of each other, after a climb of many powers of ten.
+    ends = [trace.y[-1] for trace in figure.data if trace.y]
+    if len({mesh.topologies for mesh in meshes.values()}) > 1:
+        spread = max(ends) - min(ends)
+        figure.update_yaxes(range=[min(ends) - 0.6 * spread, max(ends) + 0.15 * spread])
     return figure
 
 
 def topologies_by_ties_figure(meshes: Mapping[str, Mesh]) -> go.Figure:
     figure = _by_ties_figure(meshes)
-    as_power = _count_axis(figure, meshes, "Radial topologies")
+    as_power = _count_axis(figure, meshes, "Radial topologies", is_log=True)
     for method, mesh in meshes.items():
         counts = _counts(mesh.growth["log10_topologies"].tolist(), as_power)
         figure.add_scatter(x=mesh.growth["ties"].tolist(), y=counts, **_look(method))
@@ -75,6 +80,7 @@ def topologies_by_ties_figure(meshes: Mapping[str, Mesh]) -> go.Figure:
 def cost_by_ties_figure(meshes: Mapping[str, Mesh], currency: str) -> go.Figure:
     figure = _by_ties_figure(meshes)
     figure.update_yaxes(title_text=cost_title(currency, "Cost of the ties"), hoverformat=",.0f")
+    figure.update_yaxes(rangemode="nonnegative")
     for method, mesh in meshes.items():
         growth = mesh.growth
         figure.add_scatter(x=growth["ties"].tolist(), y=growth["cost"].tolist(), **_look(method))
@@ -89,13 +95,16 @@ def _by_ties_figure(meshes: Mapping[str, Mesh]) -> go.Figure:
     return figure
 
 
-def _count_axis(figure: go.Figure, meshes: Mapping[str, Mesh], what: str) -> bool:
+def _count_axis(figure: go.Figure, meshes: Mapping[str, Mesh], what: str, is_log: bool) -> bool:
     """Set up the y axis for topology counts. True if it shows their logarithm."""
     if max(mesh.topologies for mesh in meshes.values()) > 10**_MAX_PLOTTED_LOG10:
         figure.update_yaxes(title_text=f"{what} (log₁₀ of the count)", hoverformat=".4f")
         return True
-    figure.update_yaxes(title_text=f"{what} (count, log scale)", type="log", hoverformat=",.0f")
-    figure.update_yaxes(minorloglabels="complete")
+    figure.update_yaxes(title_text=f"{what} (count)", hoverformat=",.0f", exponentformat="none")
+    if is_log:
+        figure.update_yaxes(
+            title_text=f"{what} (count, log scale)", type="log", minorloglabels="complete"
+        )
     return False
 
 

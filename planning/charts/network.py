@@ -35,12 +35,13 @@ _PLAN_STROKES = {
 _OUT_OF_SERVICE = ("unbuilt", "idle")
 
 
-def case_figure(case: Case, height_px: int = 480) -> go.Figure:
+def case_figure(case: Case, height_px: int = 560) -> go.Figure:
     canvas = Canvas(case, height_px)
     status = case.branches["status"]
     for name, stroke in _CASE_STROKES.items():
         canvas.add_branches((status == name).to_numpy(), stroke)
     canvas.add_branch_hovers(branch_hovers(case, _labels(status, _CASE_STROKES), None))
+    canvas.add_substation_key()
     canvas.add_buses(bus_hovers(case, None))
     return canvas.figure
 
@@ -53,6 +54,7 @@ def plan_figure(plan: Plan, colour_by: ColourBy = "substation", height_px: int =
         colours = None if name in _OUT_OF_SERVICE else branch_colours
         canvas.add_branches((state == name).to_numpy(), stroke, colours)
     canvas.add_branch_hovers(branch_hovers(plan.case, _labels(state, _PLAN_STROKES), plan.flow))
+    canvas.add_substation_key()
     canvas.add_buses(bus_hovers(plan.case, plan.flow), bus_colours)
     return canvas.figure
 

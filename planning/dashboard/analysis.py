@@ -46,3 +46,6 @@ class Analysis(Generic[Result]):
         if self.job is not None:
             self.job.kill()
         self.job = None
+
+    def __del__(self) -> None:
+        self.abandon()  # Streamlit has dropped the closed tab's state: nobody awaits the result

@@ -61,7 +61,7 @@ def _welcome(workspace: Workspace) -> None:
 
 
 def _sample_card(workspace: Workspace, name: str) -> None:
-    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+    with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f"**{literal(name)}**  \n{_SAMPLE_NOTES.get(name, '')}", width="stretch")
         st.button("Open", key=f"open_{name}", on_click=_open_sample, args=(workspace, name))
         kind = "primary" if name == next(iter(_SAMPLE_NOTES)) else "secondary"
@@ -96,13 +96,18 @@ def _take_uploads(workspace: Workspace, key: str) -> None:
         # A zip is a whole case: tables that it lacks must not linger from the one before.
         leftovers = dict.fromkeys(draft.tables) if zips and "buses" in tables else {}
         draft.update({**leftovers, **tables})
+        st.toast(f"Read {', '.join(tables)}.", icon=":material/check:")
     workspace.upload_problems = tuple(problems)
     workspace.upload_count += 1
 
 
 def _case(workspace: Workspace, draft: Draft) -> None:
+    is_complete = all(name in draft.tables for name, table in TABLES.items() if table.required)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(literal(draft.name), anchor=False)
+        if is_complete:
+            with st.popover("Upload tables", icon=":material/upload:"):
+                _uploader(workspace, "Add or replace tables (CSV), or replace the whole case (zip)")
         download("Save case", "case.zip", draft.as_zip)
         with st.popover("Close case", icon=":material/close:"):
             st.markdown("This discards the tables and results in this tab. Save them first.")
@@ -111,6 +116,8 @@ def _case(workspace: Workspace, draft: Draft) -> None:
     with st.container():
         has_nominal_voltage(draft)
         show_problems([*workspace.upload_problems, *draft.problems])
+        if not is_complete:
+            _uploader(workspace, "Add the missing table (CSV)")
     with st.container():
         if draft.case is not None:
             _overview(draft.case)
@@ -121,7 +128,6 @@ def _case(workspace: Workspace, draft: Draft) -> None:
     for tab, table in zip(tabs, TABLES.values(), strict=True):
         with tab:
             _table(workspace, draft, table, all_columns)
-    _uploader(workspace, "Add or replace tables of this case (CSV), or replace them all (zip)")
 
 
 def _overview(case: Case) -> None:

@@ -24,7 +24,7 @@ _SETTINGS_PER_ROW = 4
 
 @dataclass
 class Grid:
-    """What an editor started from. It reports edits against that, and loses its place if it moves."""
+    """What an editor started from. It reports edits against that, so that must not move."""
 
     base: pd.DataFrame
     notes: dict[int, str]  # by row number

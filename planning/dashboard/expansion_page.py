@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 
 import pandas as pd
@@ -14,7 +15,7 @@ from planning.dashboard.gates import has_nominal_voltage, has_valid_case
 from planning.dashboard.progress import show_run
 from planning.dashboard.router import MESH
 from planning.dashboard.state import ExpansionOptions, Workspace
-from planning.dashboard.text import duration, money, percent
+from planning.dashboard.text import duration, money, money_floor, percent
 from planning.dashboard.widgets import show_chart, show_figures
 from planning.jobs.job import Job
 from planning.plan import Plan
@@ -79,13 +80,13 @@ def _live(job: Job[Plan], currency: str) -> None:
         columns=["seconds", "cost", "bound"],
         dtype=float,
     ).ffill()
-    cost, bound = history.iloc[-1][["cost", "bound"]] if len(history) else (None, None)
-    has_cost, has_bound = pd.notna(cost), pd.notna(bound)
+    cost, bound = history[["cost", "bound"]].to_numpy()[-1] if len(history) else (math.nan,) * 2
+    has_cost, has_bound = math.isfinite(cost), math.isfinite(bound)
     gap = max(0.0, 1 - bound / cost) if has_cost and has_bound and cost else None
     show_figures(
         [
             ("Best plan so far", money(cost, currency) if has_cost else "none yet"),
-            ("Lower bound", money(bound, currency) if has_bound else "none yet"),
+            ("Lower bound", money_floor(bound, currency) if has_bound else "none yet"),
             ("Gap", "none yet" if gap is None else percent(gap)),
             ("Time", f"{job.solver_s:,.0f} of {job.time_limit_s:,g} s"),
         ]
@@ -120,13 +121,13 @@ def _results(workspace: Workspace, plan: Plan) -> None:
     with convergence:
         st.subheader("Cost and bound", anchor=False)
         show_chart(cost_history_figure(plan.history, currency, plan.seconds), "history")
-    show_result_tables(Study(plan.original, plan=plan), _TABLES)
+    show_result_tables(Study(plan.original, plan, workspace.plan_meshes), _TABLES)
     if st.button("Next: choose ties", icon=":material/arrow_forward:"):
         st.switch_page(MESH)
 
 
 def _verdict(plan: Plan, was_stopped: bool) -> None:
-    bound = money(plan.bound, plan.case.settings.currency)
+    bound = money_floor(plan.bound, plan.case.settings.currency)
     proof = f"It passed the AC check, and no valid plan costs less than {bound}."
     took = duration(plan.seconds)
     if plan.status == "optimal":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from decimal import Decimal
 
 import pandas as pd
 import streamlit as st
@@ -16,13 +17,13 @@ from planning.charts.mesh import (
 from planning.charts.style import method_colour, method_name
 from planning.dashboard.downloads import show_result_tables
 from planning.dashboard.gates import has_valid_case
+from planning.dashboard.mesh_controls import show_controls
 from planning.dashboard.progress import show_run
-from planning.dashboard.router import EXPANSION
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import count, duration, literal, money
-from planning.dashboard.widgets import show_chart, show_table
+from planning.dashboard.widgets import show_chart, show_figures, show_table
 from planning.jobs.job import Job
-from planning.meshing import METHODS, Mesh, best_mesh
+from planning.meshing import Mesh, best_mesh
 from planning.study import Study
 
 _DESCRIPTIONS = {
@@ -30,7 +31,6 @@ _DESCRIPTIONS = {
     "vnd": "Swaps ties until no swap helps",
     "bvns": "Shakes at random, then swaps",
 }
-_EXISTING_TIES = {"keep": "Keep them, and add more", "choose": "Let them compete, at no line cost"}
 _TABLES = {
     "mesh_comparison": "Comparison",
     "mesh_growth": "Tie by tie",
@@ -42,73 +42,36 @@ def render(workspace: Workspace) -> None:
     st.title("Mesh", anchor=False)
     analysis = workspace.mesh
     with st.container():
+        if workspace.expansion.job is not None:
+            show_run(workspace.expansion, lambda _: _await_plan())
+    with st.container():
         if has_valid_case(workspace):
-            _controls(workspace)
+            show_controls(workspace)
+            if analysis.job is None and analysis.result is None and analysis.failure is None:
+                st.info(
+                    "A tie is a line that is normally open. Each method looks for the ties that "
+                    "give the most radial topologies: ways to switch the network and still feed "
+                    "every bus.",
+                    icon=":material/info:",
+                )
         show_run(analysis, _live)
     if analysis.result is not None and analysis.job is None:
         _results(workspace, analysis.result)
 
 
-def _controls(workspace: Workspace) -> None:
-    options, has_plan = workspace.mesh_options, workspace.fresh_plan is not None
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        options.ties = st.number_input("Ties to add", 0, None, options.ties, key="ties", width=140)
-        options.methods = st.pills(
-            "Methods",
-            METHODS,
-            selection_mode="multi",
-            default=options.methods,
-            format_func=method_name,
-            key="methods",
-        )
-        if has_plan:
-            networks = ["The plan", "The case as it stands"]
-            chosen = st.radio(
-                "Network", networks, int(not options.on_plan), key="network", horizontal=True
-            )
-            options.on_plan = chosen == networks[0]
-        st.space("stretch")
-        with st.popover("Options", icon=":material/tune:"):
-            ways = list(_EXISTING_TIES)
-            options.existing_ties = st.radio(
-                "Open lines that are already built",
-                ways,
-                ways.index(options.existing_ties),
-                _EXISTING_TIES.__getitem__,
-                key="existing_ties",
-            )
-            options.time_limit_s = st.number_input(
-                "Time limit per method (s)", 1.0, 86_400.0, options.time_limit_s, 10.0, "%g", "each"
-            )
-            options.seed = st.number_input("Seed", 0, 2**31 - 1, options.seed, key="mesh_seed")
-        is_blocked = workspace.mesh.job is not None or not options.methods
-        if st.button(
-            "Choose ties", "mesh", type="primary", icon=":material/play_arrow:", disabled=is_blocked
-        ):
-            workspace.start_mesh()
-            st.rerun()
-    if not has_plan:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(
-                "There is no up-to-date plan, so ties join the case's closed branches as they stand.",
-                width="content",
-            )
-            st.page_link(EXPANSION, label="Plan the expansion first")
-    if workspace.mesh.result is None and workspace.mesh.job is None:
-        st.info(
-            "A tie is a line that is normally open. Each method looks for the ties that give the "
-            "most radial topologies: ways to switch the network and still feed every bus.",
-            icon=":material/info:",
-        )
+def _await_plan() -> None:
+    st.caption("The expansion is still running. Wait for its plan, or stop it to use the best yet.")
 
 
 def _live(job: Job[dict[str, Mesh]]) -> None:
-    latest = {report.task: report for report in job.progress[:] if report.best is not None}
-    for method, report in latest.items():
-        st.markdown(
-            f"**{method_name(method)}**: 10^{report.best:.4f} topologies "
-            f"after {duration(report.seconds)}"
-        )
+    latest = {report.task: report.best for report in job.progress[:]}
+    show_figures(
+        [
+            (f"{method_name(method)}: topologies so far", f"{Decimal(10) ** Decimal(best):,.6g}")
+            for method, best in latest.items()
+            if best is not None
+        ]
+    )
 
 
 def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
@@ -127,7 +90,8 @@ def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
         with column:
             _method(mesh, best, set(disputed["branch"]))
     for note in dict.fromkeys(note for mesh in meshes.values() for note in mesh.notes):
-        st.caption(literal(note))
+        methods = ", ".join(method_name(m.method) for m in meshes.values() if note in m.notes)
+        st.caption(f"**{methods}**: {literal(note)}")
     if len(meshes) > 1:
         st.subheader("Where the methods differ", anchor=False)
         if disputed.empty:
@@ -135,8 +99,7 @@ def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
         else:
             show_table(disputed, "tie_differences.csv", currency)
     _charts(meshes, currency)
-    is_on_plan = workspace.mesh.inputs == workspace.plan_inputs
-    plan = workspace.fresh_plan if is_on_plan else None
+    plan = workspace.fresh_plan if workspace.plan_meshes else None
     titles = {f"ties_{method}": f"{method_name(method)} ties" for method in meshes} | _TABLES
     show_result_tables(Study(plan.original if plan else best.case, plan, meshes), titles)
 
@@ -150,12 +113,16 @@ def _choices(meshes: dict[str, Mesh]) -> pd.DataFrame:
 
 def _verdict(meshes: dict[str, Mesh], best: Mesh, was_stopped: bool) -> None:
     equals = [method_name(m.method) for m in meshes.values() if m.topologies == best.topologies]
-    ties = "1 tie gives" if len(best.ties) == 1 else f"{len(best.ties)} ties give"
+    ties = "1 added tie gives" if len(best.ties) == 1 else f"{len(best.ties)} added ties give"
     is_proven = any(mesh.proven for mesh in meshes.values())
-    proof = "No other set gives more." if is_proven else "It is not proven that no set gives more."
-    st.success(
-        f"**{ties} {count(best.topologies)} radial topologies** for "
-        f"{money(best.cost, best.case.settings.currency)}, found by {', '.join(equals)}. {proof}"
+    proof = (
+        "No other set gives more." if is_proven else "This is the most found, not a proven best."
+    )
+    price = f"for {money(best.cost, best.case.settings.currency)}" if best.cost else "at no cost"
+    box = st.success if is_proven else st.info
+    box(
+        f"**{ties} {count(best.topologies)} radial topologies** {price}, "
+        f"found by {', '.join(equals)}. {proof}"
         + (" The search was stopped early." if was_stopped else ""),
         icon=":material/hub:",
     )
@@ -194,6 +161,8 @@ def _charts(meshes: dict[str, Mesh], currency: str) -> None:
             label_visibility="collapsed",
         )
     figure = convergence_figure(meshes, "seconds" if against == "Time" else "evaluations")
+    if len({mesh.topologies for mesh in meshes.values()}) > 1:
+        st.caption("Zoomed in on where the methods end. Autoscale shows the whole climb.")
     show_chart(figure, "convergence")
     st.subheader("What each tie adds", anchor=False)
     st.caption(

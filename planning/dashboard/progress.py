@@ -32,6 +32,7 @@ def _follow(job: Job[Any], details: Callable[[Job[Any]], None]) -> None:
         bar, button = st.columns([5, 1], vertical_alignment="center")
         button.button(
             "Stop",
+            key=f"stop_{id(job)}",
             icon=":material/stop:",
             on_click=job.stop,
             disabled=job.is_stopping,

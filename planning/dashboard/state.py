@@ -37,7 +37,7 @@ class MeshOptions:
     on_plan: bool = True
     ties: int = 3
     methods: list[str] = field(default_factory=lambda: list(METHODS))
-    existing_ties: str = "keep"
+    existing_ties: str | None = None  # None until the page has seen what the network offers
     seed: int = 0
     time_limit_s: float = _TIME_LIMIT_S
 
@@ -75,12 +75,24 @@ class Workspace:
     def is_mesh_fresh(self) -> bool:
         return self.mesh.inputs in (self.case_inputs, self.plan_inputs)
 
+    @property
+    def mesh_network(self) -> Case:
+        """What ties would be added to now."""
+        plan = self.fresh_plan if self.mesh_options.on_plan else None
+        return plan.case if plan else self._checked_case()
+
+    @property
+    def plan_meshes(self) -> dict[str, Mesh]:
+        """The ties chosen on today's plan, if any."""
+        return (self.mesh.result or {}) if self.mesh.inputs == self.plan_inputs else {}
+
     def open(self, draft: Draft | None) -> None:
         """Start over with another case, or with none."""
         for analysis in self._analyses():
             analysis.abandon()
         self.draft, self.grids, self.upload_problems = draft, {}, ()
         self.expansion, self.mesh = Analysis(), Analysis()
+        self.mesh_options = MeshOptions()
 
     def collect_results(self) -> None:
         for analysis in self._analyses():
@@ -100,17 +112,16 @@ class Workspace:
 
     def start_mesh(self) -> None:
         options = self.mesh_options
-        plan = self.fresh_plan if options.on_plan else None
         solve = partial(
             planning.mesh,
-            plan.case if plan else self._checked_case(),
+            self.mesh_network,
             ties=options.ties,
             methods=[method for method in METHODS if method in options.methods],
-            existing_ties=options.existing_ties,
+            existing_ties=options.existing_ties or "keep",
             seed=options.seed,
             time_limit=options.time_limit_s,
         )
-        inputs = self.plan_inputs if plan else self.case_inputs
+        inputs = self.plan_inputs if options.on_plan and self.fresh_plan else self.case_inputs
         self.mesh.start(solve, options.time_limit_s * len(options.methods), inputs)
 
     def _checked_case(self) -> Case:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from decimal import Decimal
 
@@ -16,7 +17,13 @@ def literal(text: object) -> str:
 
 
 def money(amount: float, currency: str) -> str:
-    return f"{amount:,.0f} {literal(currency)}".strip()
+    return f"{amount:,.{_decimals(amount)}f} {literal(currency)}".strip()
+
+
+def money_floor(amount: float, currency: str) -> str:
+    """For a lower bound, which rounding up would make untrue."""
+    steps = 10 ** _decimals(amount)
+    return money(math.floor(round(amount * steps, 6)) / steps, currency)
 
 
 def count(number: int) -> str:
@@ -26,6 +33,10 @@ def count(number: int) -> str:
 
 def duration(seconds: float) -> str:
     return f"{seconds * 1000:,.0f} ms" if seconds < 1 else f"{seconds:,.1f} s"
+
+
+def _decimals(amount: float) -> int:
+    return 2 if abs(amount) < 1000 and round(amount, 2) % 1 else 0
 
 
 def percent(fraction: float) -> str:

@@ -31,7 +31,7 @@ _UNITS = {  # by the end of a column's name: the unit, and decimals to show
 
 
 def show_chart(figure: go.Figure, key: str) -> None:
-    removed = ["select2d", "lasso2d", "autoScale2d"]
+    removed = ["select2d", "lasso2d"]
     config = {"displaylogo": False, "modeBarButtonsToRemove": removed}
     st.plotly_chart(figure, key=key, config=config)
 
@@ -83,7 +83,7 @@ def _column(name: str, cells: pd.Series, currency: str) -> Any:
         label = method_name(name) if name in METHODS else " ".join(words).capitalize()
         return st.column_config.Column(label)
     if name in _COST_COLUMNS:
-        unit, decimals = currency or "currency units", 0
+        unit, decimals = currency or "currency units", 2 if 0 < cells.max() < 1000 else 0
     elif words[-1] in _UNITS:
         unit, decimals = _UNITS[words.pop()]
     else:

@@ -71,10 +71,22 @@ def test_methods_keep_their_colour_and_huge_counts_are_plotted_as_powers(meshes)
     assert topologies_by_ties_figure(huge).data[0].y == (0, 200, 400)
 
 
+def test_convergence_closes_in_on_where_the_methods_differ(meshes):
+    def ending_at(method, *counts):
+        trace = pd.DataFrame({"log10_topologies": np.log10(counts)})
+        trace = trace.assign(evaluations=trace.index + 1, seconds=0.1)
+        return replace(meshes[method], topologies=counts[-1], trace=trace)
+
+    rivals = {"ahc": ending_at("ahc", 1, 30, 980), "vnd": ending_at("vnd", 980, 1000)}
+    low, high = convergence_figure(rivals).layout.yaxis.range
+    assert 950 < low < 980
+    assert 1000 < high < 1010
+
+
 def test_a_large_network_is_a_few_webgl_traces():
     size = 5000
     figure = case_figure(tree(list(range(size - 1)), x=range(size), y=0))
-    assert len(figure.data) <= 6
+    assert len(figure.data) <= 7
     assert {trace.type for trace in figure.data} == {"scattergl"}
     assert branch_count(figure, "Built, closed") == size - 1
 

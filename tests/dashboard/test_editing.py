@@ -2,7 +2,7 @@ import pandas as pd
 
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import with_edits
-from planning.dashboard.text import count, literal
+from planning.dashboard.text import count, literal, money, money_floor
 from planning.dashboard.uploads import read_uploads
 from planning.tables import read_table, read_zip
 from tests.dashboard import cases
@@ -41,6 +41,11 @@ def test_files_are_told_apart_by_their_headers_and_a_double_is_reported():
     tables, problems = read_uploads((f"{at}.csv", data) for at, data in enumerate(files))
     assert list(tables) == ["branches", "settings", "conductors", "buses"]
     assert [problem.file for problem in problems] == ["4.csv"]
+
+
+def test_small_amounts_keep_their_cents_and_a_bound_is_never_rounded_up():
+    assert (money(139.551, ""), money(0, "USD"), money(1999.7, "")) == ("139.55", "0 USD", "2,000")
+    assert (money_floor(139.559, ""), money_floor(1999.7, "")) == ("139.55", "1,999")
 
 
 def test_markdown_is_escaped_and_huge_counts_are_shortened():

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -142,10 +143,20 @@ def test_an_infeasible_case_says_so(loaded):
     assert said(solve(run(loaded.switch_page(EXPANSION)), "solve").error, "No valid plan exists")
 
 
+def test_mesh_says_when_the_network_is_not_ready_for_ties(loaded):
+    assert said(run(loaded.switch_page(MESH)).warning, "Loads without supply in this network: 3")
+    ring = cases.BRANCHES.replace(b"length_km", b"r_ohm,x_ohm")
+    ring = re.sub(rb"(\d)\n", rb"\1,1\n", ring)
+    upload(run(loaded.switch_page(DATA)), branches=ring)
+    assert said(run(loaded.switch_page(MESH)).error, "loop")
+    assert not loaded.button
+
+
 def test_ties_need_no_expansion_and_too_many_get_a_message(app):
     run(run(app.button("open_baranwu33").click()).switch_page(MESH))
-    assert said(solve(app, "mesh").error, "Asked for 3 ties")
+    assert app.selectbox("existing_ties").value == "choose"  # it has no candidate routes
+    app.number_input("ties").set_value(6)
+    assert said(solve(app, "mesh").error, "Asked for 6 ties")
     app.number_input("ties").set_value(5)
-    app.radio("existing_ties").set_value("choose")
     assert metrics(solve(app, "mesh"), "Topologies") == ["50,751"] * 3
     assert not app.error

@@ -4,8 +4,7 @@ import sys
 import time
 from pathlib import Path
 
-import psutil
-
+from planning.dashboard.analysis import Analysis
 from planning.errors import InputError
 from planning.jobs.job import Job
 from planning.jobs.outcome import JobError
@@ -21,8 +20,10 @@ def wait_until(condition):
 
 def is_gone(pid):
     try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
+        os.kill(pid, 0)
+        # In a container nothing may reap an orphan, which then lingers as a zombie.
+        return sys.platform == "linux" and ") Z " in Path(f"/proc/{pid}/stat").read_text()
+    except (ProcessLookupError, FileNotFoundError):
         return True
 
 
@@ -65,6 +66,15 @@ def test_a_bug_and_a_crash_each_leave_a_message_and_a_log():
     assert "in buggy" in bug.log
     assert "exit status 9" in str(crash.error)
     assert "last words" in crash.log
+
+
+def test_a_solve_ends_with_the_tab_that_held_it():
+    analysis = Analysis()
+    analysis.start(solves.until_stopped, 600, "inputs")
+    job = analysis.job
+    del analysis
+    assert isinstance(job.wait(50).error, JobError)
+    assert is_gone(job.pid)
 
 
 def test_the_solver_dies_with_its_parent():

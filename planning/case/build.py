@@ -67,6 +67,7 @@ def build_case(
         settings=parsed_settings,
         builtin_conductors=is_builtin,
         warnings=tuple(problems),
+        branch_rows=tuple(sheets["branches"].rows),
     )
 
 
@@ -82,10 +83,11 @@ def _check(sheets: dict[str, Sheet], is_builtin: bool, has_swaps: bool) -> None:
         checks.check_buses(buses)
     if branches.is_complete:
         checks.check_branches(branches)
-    if buses.is_complete and branches.is_complete and len(buses):
+    if buses.is_complete and len(buses):
         branches.check_known("from_bus", buses["bus"], "buses.csv")
         branches.check_known("to_bus", buses["bus"], "buses.csv")
-        checks.check_routes(buses, branches)
+        if branches.is_complete:
+            checks.check_routes(buses, branches)
     if has_swaps and swaps.is_complete:
         checks.check_reconductoring(swaps)
     if conductors.is_complete:

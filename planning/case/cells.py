@@ -38,10 +38,15 @@ def as_text(cell: object) -> str:
     return str(cell)
 
 
+def schema_spelling(name: str) -> str:
+    """The schema's way to write a column or setting: "Capacity (kVA)" is capacity_kva."""
+    return re.sub(r"[\s_()\[\]-]+", "_", name.lower()).strip("_")
+
+
 def parse_cell(text: str, column: Column) -> float | str:
     """The value of a cell that is not blank."""
     if column.kind == "number":
-        return _parse_number(text, column)
+        return _parse_number(text.replace("\N{MINUS SIGN}", "-"), column)
     if column.kind == "text":
         return text
     if text.lower() not in column.choices:

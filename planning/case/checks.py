@@ -15,14 +15,14 @@ def check_buses(buses: Sheet) -> None:
     buses.check_unique("bus")
     for first, second in (("x", "y"), ("lat", "lon")):
         _check_pair(buses, first, second, is_error=False)
-    if buses.has_errors(*_SUPPLY_COLUMNS):
-        return
     for position, kind in enumerate(buses["type"]):
+        if buses.is_unread(position, *_SUPPLY_COLUMNS):
+            continue
         if kind == "substation":
             _check_substation(buses, position)
         else:
             _check_load(buses, position)
-    if "substation" not in buses["type"]:
+    if not any(_may_be_substation(buses, at) for at in range(len(buses))):
         remedy = 'Set the type of at least one bus to "substation".'
         buses.report(None, "type", "There is no substation.", remedy)
     elif not _possible_sources(buses):
@@ -44,7 +44,7 @@ def _check_load(buses: Sheet, position: int) -> None:
 def _check_substation(buses: Sheet, position: int) -> None:
     cost = buses["expansion_cost"][position]
     if buses["expansion_kva"][position] > 0:
-        if isnan(cost):
+        if isnan(cost) and not buses.is_unread(position, "expansion_cost"):
             message = "The expansion has no price, so it counts as free."
             buses.report(position, "expansion_cost", message, "Give its price.", "warning")
     elif buses["decision"][position] == "force":
@@ -82,7 +82,7 @@ def check_reconductoring(swaps: Sheet) -> None:
 def check_routes(buses: Sheet, branches: Sheet) -> None:
     """Every bus with demand or generation must have some way to a substation."""
     reached = _possible_sources(buses)
-    if not (reached and len(branches)) or buses.has_errors(*_SUPPLY_COLUMNS):
+    if not (reached and len(branches)):
         return
     neighbours = defaultdict(list)
     known = set(buses["bus"])
@@ -107,15 +107,23 @@ def check_routes(buses: Sheet, branches: Sheet) -> None:
             buses.report(position, "bus", message, remedy)
 
 
+def _may_be_substation(buses: Sheet, position: int) -> bool:
+    return buses["type"][position] == "substation" or buses.is_unread(position, "type")
+
+
 def _possible_sources(buses: Sheet) -> set[str]:
+    """A cell that could not be read gets the benefit of the doubt: one mistake, one problem."""
+
     def can_supply(at: int) -> bool:
+        if buses.is_unread(at, *_SUPPLY_COLUMNS):
+            return True
         capacity_kva = buses["capacity_kva"][at]
         if buses["expansion_kva"][at] > 0:
             return bool(capacity_kva > 0 or buses["decision"][at] != "forbid")
         return bool(capacity_kva != 0)
 
-    kinds = enumerate(buses["type"])
-    return {buses["bus"][at] for at, kind in kinds if kind == "substation" and can_supply(at)}
+    names = enumerate(buses["bus"])
+    return {bus for at, bus in names if _may_be_substation(buses, at) and can_supply(at)}
 
 
 def _has_power(buses: Sheet, position: int) -> bool:
@@ -123,10 +131,8 @@ def _has_power(buses: Sheet, position: int) -> bool:
 
 
 def _check_pair(sheet: Sheet, first: str, second: str, *, is_error: bool) -> None:
-    if sheet.has_errors(first, second):
-        return
     for position, (one, other) in enumerate(zip(sheet[first], sheet[second], strict=True)):
-        if isnan(one) != isnan(other):
+        if isnan(one) != isnan(other) and not sheet.is_unread(position, first, second):
             blank, given = (first, second) if isnan(one) else (second, first)
             message = f"This cell is blank, but {given} is given."
             sheet.report(position, blank, message, "Give both.", "error" if is_error else "warning")

@@ -27,3 +27,4 @@ class Case:
     settings: Settings
     builtin_conductors: bool = False
     warnings: tuple[Problem, ...] = ()
+    branch_rows: tuple[int | None, ...] = ()  # each branch's row in its file, for problems to cite

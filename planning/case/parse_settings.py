@@ -6,7 +6,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from planning.case.cells import CellError, as_text, did_you_mean, parse_cell, quoted
+from planning.case.cells import (
+    CellError,
+    as_text,
+    did_you_mean,
+    parse_cell,
+    quoted,
+    schema_spelling,
+)
 from planning.case.schema import SETTINGS
 from planning.case.settings import Settings
 from planning.case.sheet import Sheet
@@ -52,8 +59,7 @@ def parse_settings(sheet: Sheet, overrides: Mapping[str, object]) -> Settings:
 
 
 def _canonical(name: str) -> str:
-    name = name.strip()
-    return name.lower() if name.lower() in SETTINGS else name
+    return schema_spelling(name) if schema_spelling(name) in SETTINGS else name.strip()
 
 
 def _check_voltages(sheet: Sheet, settings: Settings, positions: dict[str, int | None]) -> None:

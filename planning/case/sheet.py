@@ -10,7 +10,14 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from planning.case.cells import CellError, as_text, did_you_mean, parse_cell, quoted
+from planning.case.cells import (
+    CellError,
+    as_text,
+    did_you_mean,
+    parse_cell,
+    quoted,
+    schema_spelling,
+)
 from planning.case.schema import Column, Table
 from planning.errors import Problem
 
@@ -26,6 +33,7 @@ class Sheet:
     rows: list[int | None]
     columns: dict[str, list[Any]] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
+    unread: set[tuple[int, str]] = field(default_factory=set)  # those cells: position, column
     is_complete: bool = True  # False when a required column is missing
 
     def __getitem__(self, column: str) -> list[Any]:
@@ -47,6 +55,9 @@ class Sheet:
 
     def has_errors(self, *columns: str) -> bool:
         return any(p.severity == "error" and p.column in columns for p in self.problems)
+
+    def is_unread(self, position: int, *columns: str) -> bool:
+        return any((position, column) in self.unread for column in columns)
 
     def check_unique(self, column: str, keys: Sequence[Any] | None = None) -> None:
         first: dict[Any, int] = {}
@@ -110,8 +121,8 @@ def _by_header(sheet: Sheet, headers: list[Any], cells: list[list[str]]) -> dict
     texts: dict[str, list[str]] = {}
     for number, (header, column) in enumerate(zip(headers, cells, strict=True), start=1):
         name = as_text(header).strip()
-        if name.lower() in sheet.table.column_names:
-            name = name.lower()
+        if schema_spelling(name) in sheet.table.column_names:
+            name = schema_spelling(name)
         if name in texts:
             sheet.report(None, name, "This column appears twice.", "Rename or remove one.")
         elif name:
@@ -128,6 +139,7 @@ def _parse_column(sheet: Sheet, column: Column, texts: list[str]) -> list[Any]:
             try:
                 values[position] = parse_cell(text, column)
             except CellError as error:
+                sheet.unread.add((position, column.name))
                 sheet.report(position, column.name, error.message, error.remedy)
         elif column.required:
             sheet.report(position, column.name, "This cell is blank.", "Fill it, or drop the row.")

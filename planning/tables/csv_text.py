@@ -13,13 +13,15 @@ import re
 
 import pandas as pd
 
-from planning.case.cells import NUMBER, as_text
+from planning.case.cells import NUMBER, as_text, schema_spelling
+from planning.case.schema import TABLES
 from planning.case.sheet import ROW_INDEX
 from planning.errors import InputError, Problem
 
 # A spreadsheet would run such a cell; an apostrophe in front keeps it text. Cells that already
 # start with apostrophes get one more, so that reading can always take exactly one off.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
+_COLUMN_NAMES = {name for table in TABLES.values() for name in table.column_names}
 _SAVE_AS_CSV = 'Save the table as "CSV UTF-8", with commas between cells and a point for decimals.'
 
 
@@ -28,6 +30,7 @@ def read_table(data: bytes, file_name: str) -> pd.DataFrame:
     rows = _split(_decode(data, file_name), file_name)
     if not rows:
         raise InputError([Problem("The file is empty.", "Start it with a header row.", file_name)])
+    _check_header_is_first(rows, file_name)
     header_row = min(rows)
     header = rows.pop(header_row)
     for separator, word in ((";", "semicolons"), ("\t", "tabs")):
@@ -93,6 +96,17 @@ def _split(text: str, file_name: str) -> dict[int, list[str]]:
         remedy = f"Look for a stray quotation mark. {_SAVE_AS_CSV}"
         raise InputError([Problem(message, remedy, file_name, number + 1)]) from None
     return rows
+
+
+def _check_header_is_first(rows: dict[int, list[str]], file_name: str) -> None:
+    def known_names(number: int) -> int:
+        return len(_COLUMN_NAMES.intersection(map(schema_spelling, rows[number])))
+
+    first, *following = list(rows)[:20]
+    likeliest = max(following, key=known_names, default=first)
+    if known_names(first) < 2 <= known_names(likeliest):
+        message = "This looks like the header, but it is not the first row."
+        raise InputError([Problem(message, "Remove the rows above it.", file_name, likeliest)])
 
 
 def _check_widths(rows: dict[int, list[str]], width: int, file_name: str) -> None:

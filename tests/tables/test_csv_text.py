@@ -1,0 +1,59 @@
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from planning.tables import csv_bytes, read_table
+from tests.typed_cases import errors_of
+
+
+def test_identifiers_stay_as_typed():
+    names = ["007", "1.10", "NA", "null", "1e3"]
+    assert read_table("\n".join(["bus", *names]).encode(), "b.csv")["bus"].tolist() == names
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"bus,p_kw\r\nA,1\r\n",
+        b"bus,p_kw\rA,1",
+        b"\xef\xbb\xbfbus,p_kw\nA,1",
+        b'"bus","p_kw"\n"A","1"',
+        b"bus,p_kw\nA,1,\n",
+        b"\nbus,p_kw\n,\nA,1\n\n",
+    ],
+)
+def test_ways_of_saving_give_the_same_table(data):
+    assert read_table(data, "b.csv").to_dict("records") == [{"bus": "A", "p_kw": "1"}]
+
+
+@pytest.mark.parametrize(
+    ("data", "row", "words"),
+    [
+        (b"", None, "empty"),
+        (b"bus;p_kw\nA;1,5", 1, "semicolons"),
+        (b"bus\tp_kw\nA\t1", 1, "tabs"),
+        ("bus\nSão".encode("cp1252"), 2, "not UTF-8"),
+        ("bus\nA".encode("utf-16"), None, "not UTF-8"),
+        (b"Town network,\n\nbus,p_kw\nA,1", 3, "Remove the rows above"),
+        (b"sep=,\nbus,type,p_kw\nA,load,1", 2, "Remove the rows above"),
+        (b"PK\x03\x04", None, "workbook"),
+        (b'bus,p_kw\nA,1\n"B,2\nC,3', 3, "quotation mark"),
+        (b"bus,p_kw,q_kvar\nA,1,\nB,1,5,", 3, "4 cells"),
+    ],
+)
+def test_unreadable_files_name_the_cause(data, row, words):
+    (error,) = errors_of(read_table, data, "mine.csv")
+    assert (error.file, error.row) == ("mine.csv", row)
+    assert words in str(error)
+
+
+def test_no_written_cell_is_a_formula():
+    table = pd.DataFrame({"=name": ["=1+1", "@A", "-A", "-1.5"]})
+    assert csv_bytes(table).split() == [b"'=name", b"'=1+1", b"'@A", b"'-A", b"-1.5"]
+
+
+@given(st.lists(st.text("'\"=+-@,; \t\r\n1aé"), min_size=1))
+def test_any_text_survives_writing_and_reading(cells):
+    table = pd.DataFrame({"bus": "A", "note": cells})
+    assert read_table(csv_bytes(table), "b.csv")["note"].tolist() == cells

@@ -24,7 +24,7 @@ class Violation:
             "undervoltage": f'Bus "{name}" is at {value:.4f} pu, below {limit:g} pu.',
             "overvoltage": f'Bus "{name}" is at {value:.4f} pu, above {limit:g} pu.',
             "current": f'Branch "{name}" carries {value:,.1f} A, above its {limit:,.1f} A.',
-            "capacity": f'Substation "{name}" carries {value:,.0f} kVA, above its {limit:,.0f} kVA.',
+            "capacity": f'Substation "{name}" is at {value:,.0f} kVA, above its {limit:,.0f} kVA.',
         }[self.kind]
 
 

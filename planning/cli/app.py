@@ -83,10 +83,15 @@ def check(
     overrides: opt.Overrides = None,
 ) -> None:
     """Report every problem of a case at once, or print a summary."""
+    from planning.study import obstacles
+
     case = load_case(source, buses, branches, overrides)
+    warnings = obstacles(case)
+    tell_problems(warnings)
     print_case(case)
     say()
-    say("No errors; see the warnings." if case.warnings else "No problems found.", "green")
+    has_warnings = case.warnings or warnings
+    say("No errors; see the warnings." if has_warnings else "No problems found.", "green")
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 from planning.study.assessment import Assessment, assess
 from planning.study.files import check_output_folder, results_zip, write_results
+from planning.study.readiness import obstacles
 from planning.study.record import Study
 from planning.study.results import result_tables, summary
 
@@ -10,6 +11,7 @@ __all__ = [
     "Study",
     "assess",
     "check_output_folder",
+    "obstacles",
     "result_tables",
     "results_zip",
     "summary",

@@ -95,8 +95,9 @@ def _take_uploads(workspace: Workspace, key: str) -> None:
             workspace.open(draft)
         # A zip is a whole case: tables that it lacks must not linger from the one before.
         leftovers = dict.fromkeys(draft.tables) if zips and "buses" in tables else {}
+        if replaced := [name for name in tables if name in draft.tables]:
+            st.toast(f"Replaced {', '.join(replaced)}.", icon=":material/check:")
         draft.update({**leftovers, **tables})
-        st.toast(f"Read {', '.join(tables)}.", icon=":material/check:")
     workspace.upload_problems = tuple(problems)
     workspace.upload_count += 1
 
@@ -119,8 +120,8 @@ def _case(workspace: Workspace, draft: Draft) -> None:
         if not is_complete:
             _uploader(workspace, "Add the missing table (CSV)")
     with st.container():
-        if draft.case is not None:
-            _overview(draft.case)
+        if draft.last_valid_case is not None:
+            _overview(draft.last_valid_case, is_current=draft.case is not None)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Tables", anchor=False)
         all_columns = st.toggle("Show unused columns", key="all_columns")
@@ -130,7 +131,7 @@ def _case(workspace: Workspace, draft: Draft) -> None:
             _table(workspace, draft, table, all_columns)
 
 
-def _overview(case: Case) -> None:
+def _overview(case: Case, is_current: bool) -> None:
     buses, status = case.buses, case.branches["status"]
     show_figures(
         [
@@ -147,11 +148,14 @@ def _overview(case: Case) -> None:
             "Edit it under Conductors, or upload your own.",
             icon=":material/info:",
         )
-    with st.container(horizontal=True):
-        if st.button("Next: plan the expansion", type="primary", icon=":material/arrow_forward:"):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        label, icon = "Next: plan the expansion", ":material/arrow_forward:"
+        if st.button(label, type="primary", icon=icon, disabled=not is_current):
             st.switch_page(EXPANSION)
-        if st.button("Or only choose ties", icon=":material/hub:"):
+        if st.button("Or only choose ties", icon=":material/hub:", disabled=not is_current):
             st.switch_page(MESH)
+        if not is_current:
+            st.caption("The figures and the picture show the case before these problems.")
     show_chart(case_figure(case), "case_network")
 
 

@@ -24,6 +24,7 @@ class Draft:
     name: str
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     case: Case | None = None
+    last_valid_case: Case | None = None
     problems: tuple[Problem, ...] = ()
     fingerprint: str = ""  # equal for equal cases, so that undoing an edit makes results fresh
 
@@ -39,7 +40,7 @@ class Draft:
         except InputError as error:
             self.case, self.problems, self.fingerprint = None, error.problems, ""
         else:
-            self.problems = self.case.warnings
+            self.last_valid_case, self.problems = self.case, self.case.warnings
             content = repr(case_files(self.case)).encode()
             self.fingerprint = hashlib.sha256(content).hexdigest()
 

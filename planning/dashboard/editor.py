@@ -17,6 +17,7 @@ from planning.case.settings import Settings
 from planning.case.text import text_table
 from planning.dashboard.draft import FIRST_ROW, Draft
 from planning.dashboard.text import literal
+from planning.dashboard.widgets import show_problems
 
 _PROBLEM = "problem"
 _SETTINGS_PER_ROW = 4
@@ -40,7 +41,9 @@ def edit_table(draft: Draft, grids: dict[str, Grid], table: Table, all_columns: 
         grid is None
         or grid.key not in st.session_state  # the page was left, and the widget with it
         or grid.result is not current
-        or (grid.notes, grid.all_columns) != (notes, all_columns)
+        or grid.all_columns != all_columns
+        # A new editor loses the cursor, so a half-typed row does not start one: a mended row does.
+        or not grid.notes.items() <= notes.items()
     ):
         base = _starting_table(table, current, all_columns)
         grid = grids[table.name] = Grid(base, notes, all_columns, current)
@@ -52,8 +55,8 @@ def edit_table(draft: Draft, grids: dict[str, Grid], table: Table, all_columns: 
     for key, header in zip(shown.columns, grid.base.columns, strict=True):
         is_unused = len(shown) and not all_columns and (shown[key] == "").all()
         config[key] = None if is_unused else _column_config(header, schema.get(header), shown[key])
-    if notes:
-        shown.insert(0, _PROBLEM, [notes.get(row, "") for row in shown.index])
+    if grid.notes:
+        shown.insert(0, _PROBLEM, [grid.notes.get(row, "") for row in shown.index])
         config[_PROBLEM] = st.column_config.TextColumn("⚠ problem", width="large", disabled=True)
     st.data_editor(
         shown,
@@ -65,6 +68,8 @@ def edit_table(draft: Draft, grids: dict[str, Grid], table: Table, all_columns: 
         on_change=_keep_edits,
         args=(draft, grid, table),
     )
+    unmarked_rows = notes.keys() - grid.notes.keys()
+    show_problems([p for p in draft.problems if p.file == table.file and p.row in unmarked_rows])
 
 
 def with_edits(base: pd.DataFrame, edits: Mapping[str, Any]) -> pd.DataFrame:

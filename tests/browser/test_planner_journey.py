@@ -43,6 +43,12 @@ def metric(page, label):
     return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue")
 
 
+def editor(page):
+    grid = page.locator("[data-testid=stDataFrame]:visible").first
+    expect(grid.locator("canvas td").first).to_be_attached()
+    return grid
+
+
 def test_from_two_csv_files_to_downloaded_ties(open_tab):
     page = open_tab("mesh")  # a deep link, as the server's first visit when run in order
     page.get_by_role("link", name="Go to Data").click()
@@ -85,7 +91,7 @@ def test_a_mistyped_cell_is_mended_in_the_editor_and_survives_a_change_of_page(o
     page = open_tab()
     upload(page, buses=cases.BUSES.replace(b"5000", b"lots"), branches=cases.BRANCHES)
     expect(page.get_by_role("alert").filter(has_text="row 2, capacity_kva")).to_be_visible()
-    grid = page.get_by_test_id("stDataFrame").first
+    grid = editor(page)
     grid.dblclick(position={"x": grid.bounding_box()["width"] - 40, "y": 52})
     page.locator(".gdg-input").fill("4000")
     page.keyboard.press("Enter")
@@ -93,6 +99,26 @@ def test_a_mistyped_cell_is_mended_in_the_editor_and_survives_a_change_of_page(o
     go_to(page, "Mesh")
     go_to(page, "Data")
     assert rows(download(page, "Download buses.csv"))[0]["capacity_kva"] == "4000"
+
+
+def test_a_half_typed_row_keeps_the_editor_and_the_picture_in_place(open_tab):
+    page = open_tab()
+    upload(page, buses=cases.BUSES, branches=cases.BRANCHES, settings=cases.SETTINGS)
+    page.get_by_role("tab", name="Branches").click()
+    expect(page.get_by_role("button", name="Download branches.csv")).to_be_visible()
+    grid = editor(page)
+    grid.click(position={"x": 300, "y": grid.bounding_box()["height"] - 15})
+    page.locator(".gdg-input").fill("007")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("alert").filter(has_text="row 8, to_bus")).to_have_count(2)
+    expect(page.locator(".js-plotly-plot")).to_be_visible()
+    for text in ("S", "9"):
+        expect(page.locator(".gdg-input")).to_be_hidden()
+        page.keyboard.press(text)
+        expect(page.locator(".gdg-input")).to_be_focused()
+        page.keyboard.press("Tab")
+    expect(metric(page, "Candidate routes")).to_have_text("7")
+    expect(page.get_by_role("alert").filter(has_text="row 8")).to_have_count(0)
 
 
 def test_two_tabs_solve_at_once_and_stop_keeps_the_plan(open_tab):

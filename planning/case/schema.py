@@ -164,7 +164,14 @@ TABLES = {
 SETTINGS = {
     setting.name: setting
     for setting in (
-        _positive("nominal_kv", "kV", "Line-to-line voltage. Never guessed.", maximum=1200),
+        Column(
+            "nominal_kv",
+            "number",
+            "Line-to-line voltage. Never guessed.",
+            "kV",
+            minimum=0.01,
+            maximum=1200,
+        ),
         _positive("v_min_pu", "pu", "Lowest allowed voltage.", maximum=2),
         _positive("v_max_pu", "pu", "Highest allowed voltage.", maximum=2),
         _positive("source_voltage_pu", "pu", "Substation voltage. Default: v_max_pu.", maximum=2),

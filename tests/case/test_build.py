@@ -75,6 +75,7 @@ ONLY_S = "bus,type,capacity_kva,expansion_kva,decision\nA,,,,\nB,,,,\nS,substati
         ({"settings": "setting,value\nv_min_pu,1.1"}, 2, "v_min_pu", "not below"),
         ({"settings": "setting,value\nsource_voltage_pu,1.2"}, 2, "source_voltage_pu", "outside"),
         ({"settings": "setting,value\ncurrency,A\nCurrency,B"}, 3, "setting", "already"),
+        ({"overrides": {"nominal_kv": 1e-300}}, None, "nominal_kv", "at least 0.01"),
         ({"overrides": {"power_factor": 90}}, None, "power_factor", "at most 1"),
     ],
 )

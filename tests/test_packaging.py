@@ -1,0 +1,58 @@
+"""The package as a user installs it, run outside the checkout.
+
+The dependencies are those of the test environment, so nothing is downloaded.
+"""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+import planning
+from tests.reference_cases import CHECKOUT
+
+PIP = (sys.executable, "-m", "pip")
+OFFLINE = ("--quiet", "--no-deps", "--no-build-isolation", "--no-index")
+OPEN_DASHBOARD = """
+import planning.bundle
+from streamlit.testing.v1 import AppTest
+
+page = AppTest.from_file(planning.bundle.bundle_root() / "app.py", default_timeout=120).run()
+assert page.button and not page.exception, page.exception
+print(planning.bundle.bundle_root())
+"""
+
+
+def output(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def wheel(folder):
+    output(*PIP, "wheel", *OFFLINE, "--wheel-dir", folder, CHECKOUT)
+    return next(folder.glob("feederplan-*.whl"))
+
+
+def git_url(_):
+    if not (CHECKOUT / ".git").exists():
+        pytest.skip("not a git checkout")
+    return f"git+{CHECKOUT.as_uri()}"
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_installs_and_runs_outside_the_checkout(source, tmp_path):
+    site = tmp_path / "site"
+    output(*PIP, "install", *OFFLINE, "--target", site, source(tmp_path))
+    elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    assert "202.68 kW" in output(site / "bin" / "feederplan", "assess", "baranwu33", **elsewhere)
+    bundle = output(sys.executable, "-c", OPEN_DASHBOARD, **elsewhere).strip()
+    assert bundle == str(site.resolve() / "planning" / "_bundle")
+
+
+def test_every_public_name_is_there_and_documented():
+    manual = (CHECKOUT / "docs" / "library.md").read_text()
+    for name in planning.__all__:
+        assert getattr(planning, name).__name__ == name
+        assert f"`{name}" in manual

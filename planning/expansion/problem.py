@@ -58,6 +58,10 @@ class Substations(NamedTuple):
     def may_build(self) -> Flags:
         return self.expansion > 0
 
+    @property
+    def is_optional(self) -> Flags:
+        return self.may_build & ~self.must_build
+
     def capacity_with(self, built: Flags) -> Floats:
         return self.capacity + np.where(built, self.expansion, 0.0)
 

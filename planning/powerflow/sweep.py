@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Floats, Ints
-from planning.powerflow.kernel import kernel
+from planning.powerflow.kernel import inner_kernel, kernel
 
 LIMIT_TOLERANCE = 1e-4  # a limit holds when it is passed by no more than this share
 EXACT = 1e-12  # the change in squared voltage at which a reported flow has converged
@@ -64,7 +64,7 @@ def sweep(circuit: Circuit, size: int, u_source: float, tolerance: float) -> boo
     return False
 
 
-@kernel
+@inner_kernel
 def voltage_drop(r: float, x: float, p: float, q: float, current2: float) -> float:
     """The fall in squared voltage along a branch that delivers p + jq."""
     return 2.0 * (r * p + x * q) + (r * r + x * x) * current2

@@ -8,24 +8,25 @@ from __future__ import annotations
 
 import math
 
-from planning.expansion.feeders.quick_sizing import assess_sizing
+from planning.expansion.feeders.quick_sizing import assess_sizing, size_quickly
 from planning.expansion.feeders.tree import (
     FeederList,
     Tree,
     append_feeder,
     clear_flows,
+    load_feeder,
     option_cost,
     set_option,
     solve_condition,
 )
 from planning.expansion.problem import Grid
-from planning.powerflow.kernel import kernel
+from planning.powerflow.kernel import inner_kernel, kernel
 from planning.powerflow.sweep import voltage_drop
 
 PRICE_STEPS = 12
 
 
-@kernel
+@inner_kernel
 def least_cost(grid: Grid, tree: Tree, size: int, decided: int) -> float:
     """A lower bound on the cost when the first `decided` options stand; inf if none is valid.
 
@@ -60,12 +61,12 @@ def least_cost(grid: Grid, tree: Tree, size: int, decided: int) -> float:
     return cost + _cost_of_voltage(grid, tree, lowest_bus, decided)
 
 
-@kernel
+@inner_kernel
 def _end(grid: Grid, tree: Tree, i: int) -> int:
     return int(grid.option_start[tree.branch[i] + 1])
 
 
-@kernel
+@inner_kernel
 def _priced_choice(
     grid: Grid, tree: Tree, i: int, decided: int, drop_price: float
 ) -> tuple[float, float]:
@@ -83,7 +84,7 @@ def _priced_choice(
     return best, best_drop
 
 
-@kernel
+@inner_kernel
 def _priced_path(
     grid: Grid, tree: Tree, bus: int, decided: int, drop_price: float
 ) -> tuple[float, float]:
@@ -97,7 +98,7 @@ def _priced_path(
     return value, excess
 
 
-@kernel
+@inner_kernel
 def _cost_of_voltage(grid: Grid, tree: Tree, bus: int, decided: int) -> float:
     """What holding the voltage at `bus` must add to the cost. Any price gives a valid bound."""
     base, excess = _priced_path(grid, tree, bus, decided, 0.0)
@@ -149,3 +150,22 @@ def list_sizings(
             depth += 1
             tree.option[depth] = grid.option_start[tree.branch[depth]] - 1
     return False
+
+
+@kernel
+def list_cheapest(
+    grid: Grid, feeders: FeederList, feeder: int, tree: Tree, found: FeederList, node_limit: int
+) -> float:
+    """Append ever cheaper sizings of a listed feeder, and return a lower bound on its cost.
+
+    The bound is the last sizing's cost, unless the search was cut short; inf if none is valid.
+    """
+    size = load_feeder(grid, feeders, feeder, tree)
+    cost, overload, off_voltage = size_quickly(grid, tree, size)
+    if overload + off_voltage > 0.0 or not append_feeder(grid, found, tree, size, cost):
+        cost = math.inf
+    ceiling = cost * (1.0 - 1e-8)
+    may_improve = feeders.cost[feeder] < ceiling
+    if may_improve and not list_sizings(grid, tree, size, ceiling, may_improve, found, node_limit):
+        return float(feeders.cost[feeder])
+    return float(found.cost[found.count[0] - 1]) if found.count[0] else math.inf

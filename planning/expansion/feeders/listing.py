@@ -12,7 +12,7 @@ from planning.control import Control
 from planning.expansion.feeders.exact_sizing import least_cost
 from planning.expansion.feeders.tree import FeederList, Tree, append_feeder, empty_list, empty_tree
 from planning.expansion.problem import Grid
-from planning.powerflow.kernel import kernel
+from planning.powerflow.kernel import inner_kernel, kernel
 
 STEPS_PER_CALL = 20_000
 DONE, PAUSED, FULL = 0, 1, 2
@@ -112,13 +112,13 @@ def _grow(grid: Grid, growth: Growth, tree: Tree, feeders: FeederList, steps: in
             links = growth.links_before[at]
         growth.verdict[at] = LEFT
         may_leave = at > 0 and not grid.is_forced[branch]
-        if may_leave and (growth.in_tree[bus] or _can_be_fed(grid, growth, bus, growth.stamp[0])):
+        if may_leave and (growth.in_tree[bus] or _can_be_fed(grid, growth, bus)):
             at += 1
     growth.counters[0], growth.counters[1], growth.counters[2] = at, links, size
     return PAUSED
 
 
-@kernel
+@inner_kernel
 def _take(
     grid: Grid, growth: Growth, tree: Tree, at: int, size: int, links: int
 ) -> tuple[int, bool]:
@@ -149,7 +149,7 @@ def _take(
     return links, fits
 
 
-@kernel
+@inner_kernel
 def _give_back(grid: Grid, growth: Growth, tree: Tree, at: int, entry: int, links: int) -> None:
     for later in range(growth.links_before[at], links):
         growth.waiting[grid.link_bus[growth.link[later]]] -= 1
@@ -163,14 +163,9 @@ def _give_back(grid: Grid, growth: Growth, tree: Tree, at: int, entry: int, link
         i = tree.circuit.parent[i]
 
 
-@kernel
-def _can_be_fed(grid: Grid, growth: Growth, start: int, known_since: int) -> bool:
-    """Whether the island of non-tree buses around `start` can still get the supply it needs.
-
-    An island flooded after the stamp `known_since` has passed already.
-    """
-    if growth.seen[start] > known_since:
-        return True
+@inner_kernel
+def _can_be_fed(grid: Grid, growth: Growth, start: int) -> bool:
+    """Whether the island of non-tree buses around `start` can still get the supply it needs."""
     growth.stamp[0] += 1
     stamp = growth.seen[start] = growth.stamp[0]
     growth.queue[0] = start
@@ -195,7 +190,7 @@ def _can_be_fed(grid: Grid, growth: Growth, start: int, known_since: int) -> boo
     return not needed or (exits > 0 and load <= supply * (1.0 + 1e-9))
 
 
-@kernel
+@inner_kernel
 def _emit(grid: Grid, growth: Growth, tree: Tree, size: int, feeders: FeederList) -> bool:
     """Store the finished tree if it is of use; False when the list is full."""
     for i in range(size):

@@ -14,14 +14,14 @@ from planning.expansion.feeders.tree import (
     solve_condition,
 )
 from planning.expansion.problem import Grid
-from planning.powerflow.kernel import kernel
+from planning.powerflow.kernel import inner_kernel
 from planning.powerflow.sweep import voltage_drop
 
 MAX_ROUNDS = 6
 COLLAPSE_FACTOR = 4.0  # a lossless estimate understates how bad a collapsed feeder is
 
 
-@kernel
+@inner_kernel
 def size_quickly(grid: Grid, tree: Tree, size: int) -> tuple[float, float, float]:
     """Set `tree.option`, and return the cost, the excess current and the excess voltage."""
     clear_flows(tree, size)
@@ -48,7 +48,7 @@ def size_quickly(grid: Grid, tree: Tree, size: int) -> tuple[float, float, float
     return cost, overload, off_voltage
 
 
-@kernel
+@inner_kernel
 def assess_sizing(grid: Grid, tree: Tree, size: int) -> tuple[float, float, float, int]:
     """Cost and excesses with the conductors as set, and the condition with the worst voltage.
 
@@ -77,12 +77,12 @@ def assess_sizing(grid: Grid, tree: Tree, size: int) -> tuple[float, float, floa
     return cost, overload, off_voltage, worst
 
 
-@kernel
+@inner_kernel
 def _voltage_excess(grid: Grid, u: float) -> float:
     return max(0.0, grid.u_min - u, u - grid.u_max)
 
 
-@kernel
+@inner_kernel
 def _estimate_lossless(grid: Grid, tree: Tree, size: int, condition: int) -> None:
     load_demand(grid, tree, size, condition)
     parent, r, x, demand_p, demand_q, p, q, current2, u = tree.circuit
@@ -97,7 +97,7 @@ def _estimate_lossless(grid: Grid, tree: Tree, size: int, condition: int) -> Non
     record_flows(grid, tree, size, condition)
 
 
-@kernel
+@inner_kernel
 def _cheapest_for_current(grid: Grid, tree: Tree, i: int) -> int:
     """The cheapest option that carries the current, or else the one that carries the most."""
     first = grid.option_start[tree.branch[i]]
@@ -111,7 +111,7 @@ def _cheapest_for_current(grid: Grid, tree: Tree, i: int) -> int:
     return best if best >= 0 else int(strongest)
 
 
-@kernel
+@inner_kernel
 def _upsize_for_voltage(grid: Grid, tree: Tree, size: int) -> bool:
     """Buy the best-value voltage on the way to the worst bus until, to first order, it is cured."""
     parent, r, x, _, _, p, q, current2, u = tree.circuit

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from planning.arrays import Floats, Ints
 from planning.expansion.problem import Grid
-from planning.powerflow.kernel import kernel
+from planning.powerflow.kernel import inner_kernel, kernel
 from planning.powerflow.sweep import Circuit, empty_circuit, sweep
 
 SWEEP_TOLERANCE = 1e-8  # the final word on a plan belongs to `verify`
@@ -39,26 +39,26 @@ def empty_tree(grid: Grid) -> Tree:
     )
 
 
-@kernel
+@inner_kernel
 def set_option(grid: Grid, tree: Tree, i: int, option: int) -> None:
     tree.option[i] = option
     tree.circuit.r[i], tree.circuit.x[i] = grid.r[option], grid.x[option]
 
 
-@kernel
+@inner_kernel
 def clear_flows(tree: Tree, size: int) -> None:
     for i in range(size):
         tree.peak_current2[i] = tree.loss_weight[i] = 0.0
 
 
-@kernel
+@inner_kernel
 def load_demand(grid: Grid, tree: Tree, size: int, condition: int) -> None:
     for i in range(size):
         tree.circuit.demand_p[i] = grid.demand_p[condition, tree.bus[i]]
         tree.circuit.demand_q[i] = grid.demand_q[condition, tree.bus[i]]
 
 
-@kernel
+@inner_kernel
 def record_flows(grid: Grid, tree: Tree, size: int, condition: int) -> None:
     circuit = tree.circuit
     for i in range(size):
@@ -68,7 +68,7 @@ def record_flows(grid: Grid, tree: Tree, size: int, condition: int) -> None:
     tree.head_q[condition] = circuit.q[0] + circuit.x[0] * circuit.current2[0]
 
 
-@kernel
+@inner_kernel
 def solve_condition(grid: Grid, tree: Tree, size: int, condition: int) -> bool:
     load_demand(grid, tree, size, condition)
     if not sweep(tree.circuit, size, grid.u_source, SWEEP_TOLERANCE):
@@ -77,7 +77,7 @@ def solve_condition(grid: Grid, tree: Tree, size: int, condition: int) -> bool:
     return True
 
 
-@kernel
+@inner_kernel
 def option_cost(grid: Grid, tree: Tree, i: int, option: int) -> float:
     return float(grid.price[option] + grid.r[option] * tree.loss_weight[i])
 
@@ -107,7 +107,7 @@ def empty_list(grid: Grid, feeders: int, entries: int) -> FeederList:
     return FeederList(count, start, bus, option, parent, source, np.zeros(feeders), head_p, head_q)
 
 
-@kernel
+@inner_kernel
 def append_feeder(grid: Grid, feeders: FeederList, tree: Tree, size: int, cost: float) -> bool:
     """False when the list is full."""
     feeder = feeders.count[0]

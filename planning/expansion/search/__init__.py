@@ -1,1 +1,1 @@
-"""The search for good plans. It proves nothing."""
+"""Good plans fast, with no claim that they are the best."""

@@ -1,0 +1,178 @@
+"""Pick feeders that supply each load once, within the substations' capacities.
+
+A linear program over all feeders gives a bound and prices each of them. Only those priced close
+to zero can be in a plan close to that bound, so the integer program needs no others.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csc_array, eye_array, vstack
+
+from planning.arrays import Floats, Ints
+from planning.control import Control
+from planning.expansion.feeders.columns import Column, Columns
+from planning.expansion.highs import Program
+from planning.expansion.incumbent import ROUNDING, Incumbent
+from planning.expansion.proof import Choice, Stalled
+
+ENTERING_PER_ROUND = 150
+FIRST_CORE = 400
+FIRST_NODES = 500
+GROWTH = 3
+
+
+class Partition:
+    """A relaxation of the expansion problem, provided that `columns` holds every feeder."""
+
+    def __init__(self, best: Incumbent, columns: Columns, control: Control) -> None:
+        self._best, self._columns, self._control = best, columns, control
+        self._grid, self._substations = best.problem.grid, best.problem.substations
+        self._works = np.flatnonzero(self._substations.may_build)
+        self._useful = np.zeros(0, np.int64)
+        # A capacity limit is a circle; each tangent is a substation, a condition and a direction.
+        self._tangents: list[tuple[int, int, complex]] = []
+        for source in np.flatnonzero(self._grid.is_substation).tolist():
+            self._add_tangents(source, columns.draw[columns.source == source].sum(axis=0))
+
+    def bound(self, choice: Choice, effort: int, is_enough: Callable[[float], bool]) -> float:
+        floor, extra = self._price(choice)
+        if effort == 0 or not -math.inf < floor < self._best.cutoff:
+            return floor
+        core, least_left_out = self._core(extra, floor, FIRST_CORE * GROWTH ** (effort - 1))
+        outside, bound = floor + least_left_out, floor
+        for _ in range(4 * effort):
+            columns = [column for feeder in core.tolist() for column in self._columns.of(feeder)]
+            inside, picked = self._pick(choice, columns, FIRST_NODES * GROWTH**effort)
+            bound = max(bound, min(inside, outside))
+            if picked is None or is_enough(bound) or self._control.should_stop():
+                break
+            if not self._tighten(picked):
+                raise Stalled
+        return bound
+
+    def _price(self, choice: Choice) -> tuple[float, Floats]:
+        """The linear bound, and the least that using each feeder adds to it."""
+        columns, buses = self._columns, len(self._grid.is_substation)
+        barred = self._substations.capacity_with(choice.may)[columns.source] == 0
+        program = self._program(choice)
+        dearest = columns.cost[np.isfinite(columns.cost)].max(initial=1.0)
+        unfed_cost = np.full(buses, 100.0 * (dearest + self._substations.price.max()))
+        program.add_columns(unfed_cost, np.zeros(buses), np.full(buses, np.inf), eye_array(buses))
+        exits = int(np.diff(self._grid.link_start)[self._grid.is_substation].sum())
+        inside, entering = np.zeros(0, np.int64), self._useful[~barred[self._useful]]
+        while not self._control.should_stop():
+            columns.size(entering)
+            entering = entering[np.isfinite(columns.cost[entering])]
+            self._add(program, entering, columns.cost[entering], columns.draw[entering], np.inf)
+            inside = np.concatenate([inside, entering])
+            relaxed = program.solve_relaxed()
+            if not math.isfinite(relaxed.cost):
+                return relaxed.cost, columns.cost
+            extra = np.where(barred, np.inf, self._reduced_costs(relaxed.duals))
+            floor = relaxed.cost + exits * extra.min(initial=0.0)
+            extra[inside] = extra[inside].clip(0.0)
+            entering = _least(extra, ENTERING_PER_ROUND, -1e-9 * (abs(relaxed.cost) + 1.0))
+            if len(entering) == 0 or floor >= self._best.cutoff:
+                self._useful = np.union1d(self._useful, inside[extra[inside] < 1e-9 * dearest])
+                return floor, extra.clip(0.0)
+        return -math.inf, columns.cost
+
+    def _reduced_costs(self, duals: Floats) -> Floats:
+        columns, buses = self._columns, len(self._grid.is_substation)
+        worth = np.zeros((buses, columns.draw.shape[1]), complex)
+        for (source, condition, direction), dual in zip(self._tangents, duals[buses:], strict=True):
+            worth[source, condition] += dual * direction.conjugate()
+        draw_worth = (columns.draw * worth[columns.source]).real.sum(axis=1)
+        return columns.cost - columns.buses @ duals[:buses] - draw_worth
+
+    def _core(self, extra: Floats, floor: float, size: int) -> tuple[Ints, float]:
+        """The most promising feeders, sized, and the least that any other adds to the bound."""
+        columns = self._columns
+        while True:
+            core = _least(extra, size, self._best.cutoff - floor)
+            if columns.is_sized[core].all():
+                return core, float(np.delete(extra, core).min(initial=np.inf))
+            if self._control.should_stop():
+                return core[:0], 0.0
+            unsized = core[~columns.is_sized[core]][:2_000]
+            before = columns.cost[unsized]
+            columns.size(unsized)
+            extra[unsized] += columns.cost[unsized] - before
+
+    def _pick(
+        self, choice: Choice, columns: list[Column], max_nodes: int
+    ) -> tuple[float, list[Column] | None]:
+        """The integer bound, and the best pick if it is not all that the model took it for."""
+        if not columns:
+            return (math.inf if self._grid.is_required.any() else -math.inf), None
+        program = self._program(choice)
+        feeders, cost, draw = (np.array([column[i] for column in columns]) for i in range(3))
+        self._add(program, feeders, cost, draw, 1.0)
+        integers = np.arange(len(self._works) + len(columns))
+        bound, found = program.solve_integer(integers, self._best.cutoff, max_nodes)
+        misjudged = None
+        for values in found:
+            picked = [columns[i] for i in np.flatnonzero(values[len(self._works) :] > 0.5)]
+            options = [np.zeros(0, np.int64), *(column.options for column in picked)]
+            solution = self._best.offer(np.concatenate(options))
+            promised = sum(column.cost for column in picked) + self._substations.cost_of(choice.may)
+            is_true = solution is not None and solution.cost <= promised * (1 + ROUNDING)
+            misjudged = None if is_true else picked
+        return bound, misjudged
+
+    def _tighten(self, picked: list[Column]) -> bool:
+        """Correct what made a pick look better than it is; False if nothing can be."""
+        supply = (self._grid.demand_p + 1j * self._grid.demand_q).T.copy()
+        for column in picked:
+            supply[self._columns.source[column.feeder]] += column.draw
+        changed = [self._columns.refine(column.feeder) for column in picked if column.is_stand_in]
+        sources = np.flatnonzero(self._grid.is_substation).tolist()
+        return any(changed + [self._add_tangents(source, supply[source]) for source in sources])
+
+    def _add_tangents(self, source: int, supply: np.ndarray) -> bool:
+        count = len(self._tangents)
+        if math.isfinite(self._substations.capacity[source]):
+            for condition in np.flatnonzero(self._grid.is_one_way).tolist():
+                direction = complex(np.exp(1j * round(float(np.angle(supply[condition])), 5)))
+                if (source, condition, direction) not in self._tangents:
+                    self._tangents.append((source, condition, direction))
+        return len(self._tangents) > count
+
+    def _program(self, choice: Choice) -> Program:
+        """A row per bus, then per tangent; a column per substation work."""
+        grid, substations, works = self._grid, self._substations, self._works
+        own_demand = grid.demand_p + 1j * grid.demand_q
+        room = [
+            substations.capacity[source] - (own_demand[condition, source] / direction).real
+            for source, condition, direction in self._tangents
+        ]
+        program = Program(self._control)
+        program.add_rows(np.where(grid.is_required, 1.0, -np.inf), np.ones(len(grid.is_required)))
+        program.add_rows(np.full(len(room), -np.inf), np.array(room))
+        at = np.array([source for source, _, _ in self._tangents], np.int64)
+        added = np.where(at[:, None] == works, -substations.expansion[works], 0.0)
+        matrix = vstack([csc_array((len(grid.is_required), len(works))), csc_array(added)])
+        lower, upper = choice.must[works].astype(float), choice.may[works].astype(float)
+        program.add_columns(substations.price[works], lower, upper, matrix)
+        return program
+
+    def _add(
+        self, program: Program, feeders: Ints, cost: Floats, draw: np.ndarray, upper: float
+    ) -> None:
+        along = np.zeros((len(self._tangents), len(feeders)))
+        for row, (source, condition, direction) in enumerate(self._tangents):
+            is_there = self._columns.source[feeders] == source
+            along[row, is_there] = (draw[is_there, condition] / direction).real
+        matrix = vstack([self._columns.buses[feeders].T, csc_array(along)])
+        program.add_columns(cost, np.zeros(len(cost)), np.full(len(cost), upper), matrix)
+
+
+def _least(values: Floats, count: int, below: float) -> Ints:
+    rows = np.flatnonzero(values < below)
+    if len(rows) > count:
+        rows = np.sort(rows[np.argpartition(values[rows], count)[:count]])
+    return rows

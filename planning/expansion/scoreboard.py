@@ -1,0 +1,42 @@
+"""The best plan and the best bound of a run, shared by its threads and shown as progress."""
+
+from __future__ import annotations
+
+import math
+import threading
+
+from planning.control import Control
+from planning.expansion.verify import Solution
+
+
+class Scoreboard:
+    def __init__(self, control: Control) -> None:
+        self.solution: Solution | None = None
+        self.bound = 0.0
+        self.history: list[tuple[float, float, float]] = []  # seconds, cost, bound
+        self._control = control
+        self._lock = threading.Lock()
+
+    def post_plan(self, solution: Solution) -> None:
+        with self._lock:
+            if self.solution is None or solution.cost < self.solution.cost:
+                self.solution = solution
+                self._note()
+
+    def post_bound(self, bound: float) -> None:
+        with self._lock:
+            # The solvers raise their bounds thousands of times, by next to nothing.
+            is_news = bound > (self.history[-1][2] if self.history else 0.0) * (1 + 1e-5)
+            self.bound = max(self.bound, bound)
+            if is_news and math.isfinite(bound):
+                self._note()
+
+    def report(self, message: str) -> None:
+        solution = self.solution
+        cost = None if solution is None else solution.cost
+        bound = self.bound if cost is None else min(self.bound, cost)
+        self._control.report("expansion", cost, bound, message)
+
+    def _note(self) -> None:
+        cost = math.nan if self.solution is None else self.solution.cost
+        self.history.append((self._control.elapsed_s, cost, self.bound))

@@ -1,0 +1,125 @@
+"""Simulated annealing for one choice of substations, with penalties that adapt as it cools."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from planning.arrays import Flags, Ints
+from planning.control import Control
+from planning.expansion.feeders.tree import empty_list, empty_tree
+from planning.expansion.incumbent import Incumbent
+from planning.expansion.problem import Problem
+from planning.expansion.search.exchange import Span, span_of
+from planning.expansion.search.start import starting_forest
+from planning.expansion.search.walk import (
+    COST,
+    DRAW,
+    OVER_CAPACITY,
+    Memory,
+    Walk,
+    size_forest,
+    take_steps,
+)
+from planning.network.forest import Forest
+
+MEMORY_SLOTS = 1 << 19
+POOL_FEEDERS = 100_000
+MIN_LEVELS = 40
+MAX_STEPS_PER_LEVEL = 10_000  # keeps Stop prompt
+HOT, COLD = 1.0, 0.004  # temperatures, as shares of the cost of a typical branch
+
+
+class Annealer:
+    def __init__(self, problem: Problem, control: Control, random: np.random.Generator) -> None:
+        self.problem, self.control, self.random = problem, control, random
+        grid = problem.grid
+        self.memory = Memory(
+            np.zeros(MEMORY_SLOTS, np.int64),
+            np.zeros((MEMORY_SLOTS, DRAW + 2 * len(grid.loss_price))),
+            np.zeros(MEMORY_SLOTS, bool),
+            empty_list(grid, POOL_FEEDERS, 40 * POOL_FEEDERS),
+        )
+        self._tree = empty_tree(grid)
+        self._keys = random.integers(1, 1 << 62, len(grid.from_bus))
+        load = np.hypot(grid.demand_p, grid.demand_q).max(axis=0)
+        self._total_load = float(load.sum()) or 1.0
+        self._typical_load = self._total_load / max(1, np.count_nonzero(load))
+
+    def run(self, built: Flags, start: Flags, steps: int, heat: float, best: Incumbent) -> float:
+        """Offer `best` the plans found, and return how promising these substations look.
+
+        That is the least cost met, or without a valid plan the last cost raised by its violations.
+        """
+        problem, grid = self.problem, self.problem.grid
+        capacity = problem.substations.capacity_with(built)
+        forest = starting_forest(problem, capacity > 0, start)
+        if forest is None:
+            return math.inf
+        span, walk = self._span(forest), self._walk(capacity)
+        fixed_cost = problem.substations.cost_of(built)
+
+        def advance(steps: int, temperature: float, pooling: bool) -> None:
+            seed = int(self.random.integers(1 << 31))
+            walk.steps_violating[:] = 0
+            take_steps(grid, span, walk, self._tree, self.memory, steps, temperature, pooling, seed)
+
+        advance(0, 0.0, False)
+        scale = self._typical_branch_cost(float(walk.totals[COST]))
+        usual_penalties = scale / np.array([1.0, self._typical_load, 0.01, self._typical_load])
+        walk.penalties[:] = usual_penalties * 3
+        levels = max(MIN_LEVELS, steps // MAX_STEPS_PER_LEVEL)
+        pace = 1.6 ** math.sqrt(MIN_LEVELS / levels)
+        for level, share in enumerate(np.geomspace(heat * HOT, COLD, levels)):
+            if self.control.should_stop():
+                break
+            advance(steps // levels, share * scale, level > 0.3 * levels)
+            too_often = walk.steps_violating > 0.6 * (steps // levels)
+            adapted = walk.penalties * np.where(too_often, pace, 1 / math.sqrt(pace))
+            walk.penalties[:] = adapted.clip(usual_penalties * 0.01, usual_penalties * 1e5)
+            if best.solution is None and walk.best_cost[0] < math.inf:
+                best.offer(self._options(walk.best_parent_branch))
+        if walk.best_cost[0] < math.inf:
+            best.offer(self._options(walk.best_parent_branch))
+            return fixed_cost + float(walk.best_cost[0])
+        violation = walk.totals[1 : OVER_CAPACITY + 1] @ (usual_penalties[1:] / scale)
+        share_violated = float(violation) * self._typical_load / self._total_load
+        return (fixed_cost + float(walk.totals[COST])) * (1.0 + 5.0 * share_violated)
+
+    def _typical_branch_cost(self, start_cost: float) -> float:
+        grid = self.problem.grid
+        prices = np.full(len(grid.from_bus), np.inf)
+        np.minimum.at(prices, grid.option_branch, np.where(grid.price > 0, grid.price, np.inf))
+        prices = prices[np.isfinite(prices)]
+        typical_price = float(np.median(prices)) if len(prices) else 0.0
+        return max(start_cost / len(grid.is_substation), typical_price) or 1.0
+
+    def _span(self, forest: Forest) -> Span:
+        grid = self.problem.grid
+        near = np.repeat(np.arange(len(grid.is_substation)), np.diff(grid.link_start))
+        movable = forest.is_energised[near] & (forest.parent[grid.link_bus] >= 0)
+        return span_of(forest.parent, forest.parent_branch, np.flatnonzero(movable), self._keys)
+
+    def _walk(self, capacity: np.ndarray) -> Walk:
+        buses, width = len(capacity), self.memory.scores.shape[1]
+        return Walk(
+            sources=np.flatnonzero(self.problem.grid.is_substation),
+            capacity=capacity,
+            scores=np.zeros((buses, width)),
+            trial=np.zeros((16, width)),
+            draw=np.zeros((buses, width)),
+            totals=np.zeros(4),
+            penalties=np.zeros(4),
+            steps_violating=np.zeros(4, np.int64),
+            best_cost=np.full(1, np.inf),
+            best_parent_branch=np.full(buses, -1),
+        )
+
+    def _options(self, parent_branch: Ints) -> Ints:
+        grid, buses = self.problem.grid, np.arange(len(parent_branch))
+        both_ends = np.append(grid.from_bus + grid.to_bus, 0)[parent_branch]
+        parent = np.where(parent_branch >= 0, both_ends - buses, -1)
+        options = np.zeros(len(buses), np.int64)
+        span = span_of(parent, parent_branch, buses[:0], self._keys)
+        return options[: size_forest(grid, span, self._tree, options)]

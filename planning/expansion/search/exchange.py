@@ -1,0 +1,154 @@
+"""A spanning forest, and the branch exchange that turns it into a neighbouring one."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planning.arrays import Ints
+from planning.expansion.feeders.tree import Tree
+from planning.expansion.problem import Grid
+from planning.powerflow.kernel import inner_kernel
+
+MAX_EXCHANGES = 3  # in one move
+NEAR_CUT_CHANCE = 0.6  # small transfers are accepted far more often than large ones
+CHANGES, TOUCHED, STAMP, RECEIVER = range(4)
+
+
+class Span(NamedTuple):
+    """Every reachable bus hangs from a substation, junctions too; a journal undoes a move."""
+
+    parent: Ints  # -1 at substations and at buses out of reach
+    parent_branch: Ints
+    movable: Ints  # the links that may be closed, each towards the bus that it would feed
+    counters: Ints
+    journal: Ints  # rows of bus, former parent, former branch
+    touched: Ints  # the buses that were or are the head of a changed feeder
+    mark: Ints
+    path: Ints
+    keys: Ints  # per branch: a random number; their XOR names a feeder
+
+
+def span_of(parent: Ints, parent_branch: Ints, movable: Ints, keys: Ints) -> Span:
+    buses = len(parent)
+    counters, touched = np.zeros(4, np.int64), np.zeros(3 * MAX_EXCHANGES, np.int64)
+    journal = np.zeros((MAX_EXCHANGES * buses, 3), np.int64)
+    mark, path = np.zeros((2, buses), np.int64)
+    return Span(parent, parent_branch, movable, counters, journal, touched, mark, path, keys)
+
+
+@inner_kernel
+def is_head(grid: Grid, span: Span, bus: int) -> bool:
+    return bool(span.parent[bus] >= 0 and grid.is_substation[span.parent[bus]])
+
+
+@inner_kernel
+def _touch(span: Span, bus: int) -> None:
+    for i in range(span.counters[TOUCHED]):
+        if span.touched[i] == bus:
+            return
+    span.touched[span.counters[TOUCHED]] = bus
+    span.counters[TOUCHED] += 1
+
+
+@inner_kernel
+def exchange(grid: Grid, span: Span, link: int) -> bool:
+    """Close the link and open a branch above the bus that it feeds; False if none can be."""
+    branch, fed = grid.link_branch[link], grid.link_bus[link]
+    feeding = grid.from_bus[branch] + grid.to_bus[branch] - fed
+    if span.parent_branch[fed] == branch or span.parent_branch[feeding] == branch:
+        return False
+    span.counters[STAMP] += 1
+    receiver, bus = fed, feeding
+    while span.parent[bus] >= 0:
+        span.mark[bus] = span.counters[STAMP]
+        receiver, bus = bus, span.parent[bus]
+    giver, bus, length = fed, fed, 0
+    while span.parent[bus] >= 0 and span.mark[bus] != span.counters[STAMP]:
+        if not grid.is_forced[span.parent_branch[bus]]:
+            span.path[length] = bus
+            length += 1
+        giver, bus = bus, span.parent[bus]
+    if length == 0:
+        return False
+    _touch(span, receiver)
+    if span.parent[bus] < 0:
+        _touch(span, giver)
+    span.counters[RECEIVER] = receiver
+    draw = np.random.random()
+    reach = min(length, 2) if np.random.random() < NEAR_CUT_CHANCE else length
+    cut = span.path[int(draw * reach)]
+    while True:
+        former_parent, former_branch = span.parent[fed], span.parent_branch[fed]
+        row = span.counters[CHANGES]
+        span.journal[row, 0], span.journal[row, 1] = fed, former_parent
+        span.journal[row, 2] = former_branch
+        span.counters[CHANGES] += 1
+        span.parent[fed], span.parent_branch[fed] = feeding, branch
+        if fed == cut:
+            return True
+        feeding, fed, branch = fed, former_parent, former_branch
+
+
+@inner_kernel
+def pass_load_on(grid: Grid, span: Span, tree: Tree) -> bool:
+    """Follow an exchange with one that takes load off the feeder that has just gained some."""
+    size = _walk_feeder(grid, span, tree, span.counters[RECEIVER])
+    chosen, seen = -1, 0
+    for i in range(size):
+        bus = tree.bus[i]
+        for link in range(grid.link_start[bus], grid.link_start[bus + 1]):
+            branch, other = grid.link_branch[link], grid.link_bus[link]
+            is_open = branch != span.parent_branch[bus] and branch != span.parent_branch[other]
+            if is_open and span.parent[other] >= 0:
+                seen += 1
+                if np.random.random() * seen < 1.0:
+                    chosen = link
+    if chosen < 0:
+        return False
+    back = grid.link_start[grid.link_bus[chosen]]
+    while grid.link_branch[back] != grid.link_branch[chosen]:
+        back += 1
+    return exchange(grid, span, back)
+
+
+@inner_kernel
+def undo(span: Span) -> None:
+    for row in range(span.counters[CHANGES] - 1, -1, -1):
+        bus = span.journal[row, 0]
+        span.parent[bus], span.parent_branch[bus] = span.journal[row, 1], span.journal[row, 2]
+
+
+@inner_kernel
+def _walk_feeder(grid: Grid, span: Span, tree: Tree, head: int) -> int:
+    tree.bus[0], tree.circuit.parent[0] = head, -1
+    read, size = 0, 1
+    while read < size:
+        bus = tree.bus[read]
+        tree.spare[read] = grid.is_required[bus]
+        for link in range(grid.link_start[bus], grid.link_start[bus + 1]):
+            if span.parent_branch[grid.link_bus[link]] == grid.link_branch[link]:
+                tree.bus[size], tree.circuit.parent[size] = grid.link_bus[link], read
+                size += 1
+        read += 1
+    return size
+
+
+@inner_kernel
+def gather_feeder(grid: Grid, span: Span, tree: Tree, head: int) -> tuple[int, int]:
+    """Copy a feeder, less the junctions that lead nowhere, into `tree`; return size and key."""
+    size = _walk_feeder(grid, span, tree, head)
+    parent, place = tree.circuit.parent, tree.spare
+    for i in range(size - 1, 0, -1):
+        place[parent[i]] |= place[i]
+    kept = key = 0
+    for i in range(size):
+        if place[i]:
+            place[i] = kept
+            tree.bus[kept] = tree.bus[i]
+            parent[kept] = place[parent[i]] if i else -1
+            tree.branch[kept] = span.parent_branch[tree.bus[i]]
+            key ^= span.keys[tree.branch[kept]]
+            kept += 1
+    return kept, key

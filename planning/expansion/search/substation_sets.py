@@ -1,0 +1,57 @@
+"""Which sets of substation works the search tries. They decide most of a plan's cost."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from planning.arrays import Flags
+from planning.expansion.floor import has_enough_capacity, least_line_cost
+from planning.expansion.incumbent import Incumbent
+from planning.expansion.problem import Problem
+
+MAX_WORKS_TO_ENUMERATE = 8
+
+
+class SubstationSets:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._optional = np.flatnonzero(problem.substations.is_optional)
+        self._least_line_cost = least_line_cost(problem)
+        self._promise: dict[bytes, float] = {}
+
+    def note(self, built: Flags, promise: float) -> None:
+        self._promise[built.tobytes()] = min(promise, self._promise.get(built.tobytes(), np.inf))
+
+    def worth_trying(self, best: Incumbent, count: int) -> Iterator[Flags]:
+        """The best plan's set, or every work while there is no plan; then the most promising."""
+        first = self._problem.substations.may_build if best.solution is None else best.solution.built
+        tried = {first.tobytes()}
+        yield first
+        for _ in range(count - 1):
+            rivals = [built for built in self._rivals(best) if built.tobytes() not in tried]
+            if not rivals:
+                return
+            built = min(rivals, key=lambda built: self._expected_cost(built, best))
+            tried.add(built.tobytes())
+            yield built
+
+    def _expected_cost(self, built: Flags, best: Incumbent) -> float:
+        """An untried set gets the benefit of the doubt."""
+        untried = self._problem.substations.cost_of(built) + self._least_line_cost
+        return self._promise.get(built.tobytes(), min(untried, best.cost))
+
+    def _rivals(self, best: Incumbent) -> Iterator[Flags]:
+        substations = self._problem.substations
+        if best.solution is None:
+            return
+        few = len(self._optional) <= MAX_WORKS_TO_ENUMERATE
+        for changes in range(len(self._optional) + 1 if few else 3):
+            for flipped in combinations(self._optional, changes):
+                built = best.solution.built.copy()
+                built[list(flipped)] ^= True
+                is_affordable = substations.cost_of(built) + self._least_line_cost < best.cost
+                if is_affordable and has_enough_capacity(self._problem, built):
+                    yield built

@@ -1,0 +1,195 @@
+"""The compiled steps of simulated annealing. Only the feeders that a move touches are solved."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planning.arrays import Flags, Floats, Ints
+from planning.expansion.feeders.quick_sizing import size_quickly
+from planning.expansion.feeders.tree import FeederList, Tree, append_feeder
+from planning.expansion.problem import Grid
+from planning.expansion.search.exchange import (
+    CHANGES,
+    MAX_EXCHANGES,
+    TOUCHED,
+    Span,
+    exchange,
+    gather_feeder,
+    is_head,
+    pass_load_on,
+    undo,
+)
+from planning.powerflow.kernel import inner_kernel, kernel
+
+# A feeder's score is these four numbers, then its active and reactive draw in each condition.
+COST, OVERLOAD, OFF_VOLTAGE, SOURCE, DRAW = range(5)
+OVER_CAPACITY = 3  # in the totals and the penalties, where there is no source
+NEGLIGIBLE = 1e-10
+CHAIN_CHANCE = 0.3
+
+
+class Memory(NamedTuple):
+    """The scores of feeders met before, and the valid ones kept for recombining."""
+
+    keys: Ints
+    scores: Floats
+    is_pooled: Flags
+    pool: FeederList
+
+
+class Walk(NamedTuple):
+    sources: Ints
+    capacity: Floats  # per bus
+    scores: Floats  # per bus: the score of the feeder that it heads, else zeros
+    trial: Floats  # per touched bus
+    draw: Floats  # per bus: as in a score, for a whole substation
+    totals: Floats
+    penalties: Floats
+    steps_violating: Ints
+    best_cost: Floats  # one number: of the cheapest valid forest met
+    best_parent_branch: Ints
+
+
+@inner_kernel
+def _score(grid: Grid, span: Span, tree: Tree, memory: Memory, head: int, score: Floats) -> None:
+    size, key = gather_feeder(grid, span, tree, head) if is_head(grid, span, head) else (0, 0)
+    if size == 0:
+        for column in range(len(score)):
+            score[column] = 0.0
+        return
+    slot = key & (len(memory.keys) - 1)
+    known = memory.scores[slot]
+    if memory.keys[slot] != key:
+        memory.keys[slot], memory.is_pooled[slot] = key, False
+        known[COST], known[OVERLOAD], known[OFF_VOLTAGE] = size_quickly(grid, tree, size)
+        known[SOURCE] = span.parent[head]
+        for condition in range(len(grid.loss_price)):
+            known[DRAW + 2 * condition] = tree.head_p[condition]
+            known[DRAW + 2 * condition + 1] = tree.head_q[condition]
+    for column in range(len(score)):
+        score[column] = known[column]
+
+
+@inner_kernel
+def _count(walk: Walk, score: Floats, sign: float) -> None:
+    for column in range(SOURCE):
+        walk.totals[column] += sign * score[column]
+    for column in range(DRAW, len(score)):
+        walk.draw[int(score[SOURCE]), column] += sign * score[column]
+
+
+@inner_kernel
+def _count_move(span: Span, walk: Walk, sign: float) -> float:
+    """Put the trial scores into the totals, or take them out again; return the penalised cost."""
+    for i in range(span.counters[TOUCHED]):
+        _count(walk, walk.scores[span.touched[i]], -sign)
+        _count(walk, walk.trial[i], sign)
+    excess = 0.0
+    for source in walk.sources:
+        for column in range(DRAW, walk.draw.shape[1], 2):
+            load2 = walk.draw[source, column] ** 2 + walk.draw[source, column + 1] ** 2
+            if load2 > walk.capacity[source] ** 2:
+                excess += math.sqrt(load2) - walk.capacity[source]
+    walk.totals[OVER_CAPACITY] = excess
+    value = walk.totals[COST]
+    for kind in range(OVERLOAD, OVER_CAPACITY + 1):
+        value += walk.penalties[kind] * walk.totals[kind]
+    return float(value)
+
+
+@inner_kernel
+def _recount(grid: Grid, span: Span, walk: Walk, tree: Tree, memory: Memory) -> float:
+    for kind in range(len(walk.totals)):
+        walk.totals[kind] = 0.0
+    for source in walk.sources:
+        for condition in range(len(grid.loss_price)):
+            walk.draw[source, DRAW + 2 * condition] = grid.demand_p[condition, source]
+            walk.draw[source, DRAW + 2 * condition + 1] = grid.demand_q[condition, source]
+    for bus in range(len(span.parent)):
+        _score(grid, span, tree, memory, bus, walk.scores[bus])
+        _count(walk, walk.scores[bus], 1.0)
+    span.counters[TOUCHED] = 0
+    return _count_move(span, walk, 1.0)
+
+
+@inner_kernel
+def _pool(grid: Grid, span: Span, tree: Tree, memory: Memory, head: int) -> None:
+    size, key = gather_feeder(grid, span, tree, head)
+    slot = key & (len(memory.keys) - 1)
+    if size > 0 and memory.keys[slot] == key and not memory.is_pooled[slot]:
+        memory.is_pooled[slot] = True
+        cost, overload, off_voltage = size_quickly(grid, tree, size)
+        if overload + off_voltage == 0.0:
+            append_feeder(grid, memory.pool, tree, size, cost)
+
+
+@inner_kernel
+def _keep_if_best(span: Span, walk: Walk) -> None:
+    is_valid = True
+    for kind in range(OVERLOAD, OVER_CAPACITY + 1):
+        if walk.totals[kind] > NEGLIGIBLE:
+            walk.steps_violating[kind] += 1
+            is_valid = False
+    if is_valid and walk.totals[COST] < walk.best_cost[0] * (1.0 - NEGLIGIBLE):
+        walk.best_cost[0] = walk.totals[COST]
+        for bus in range(len(span.parent)):
+            walk.best_parent_branch[bus] = span.parent_branch[bus]
+
+
+@kernel
+def take_steps(
+    grid: Grid,
+    span: Span,
+    walk: Walk,
+    tree: Tree,
+    memory: Memory,
+    steps: int,
+    temperature: float,
+    pooling: bool,
+    seed: int,
+) -> None:
+    np.random.seed(seed)
+    value = _recount(grid, span, walk, tree, memory)
+    _keep_if_best(span, walk)
+    for _ in range(steps if len(span.movable) else 0):
+        span.counters[CHANGES] = span.counters[TOUCHED] = 0
+        for _ in range(100):
+            if exchange(grid, span, span.movable[int(np.random.random() * len(span.movable))]):
+                break
+        else:
+            continue
+        for _ in range(MAX_EXCHANGES - 1):
+            if np.random.random() > CHAIN_CHANCE or not pass_load_on(grid, span, tree):
+                break
+        for i in range(span.counters[TOUCHED]):
+            _score(grid, span, tree, memory, span.touched[i], walk.trial[i])
+        trial_value = _count_move(span, walk, 1.0)
+        if trial_value - value <= -temperature * math.log(np.random.random()):
+            value = trial_value
+            for i in range(span.counters[TOUCHED]):
+                head = span.touched[i]
+                for column in range(walk.scores.shape[1]):
+                    walk.scores[head, column] = walk.trial[i, column]
+                if pooling and is_head(grid, span, head):
+                    _pool(grid, span, tree, memory, head)
+        else:
+            _count_move(span, walk, -1.0)
+            undo(span)
+        _keep_if_best(span, walk)
+
+
+@kernel
+def size_forest(grid: Grid, span: Span, tree: Tree, options: Ints) -> int:
+    """Write the forest's conductors into `options`, and return how many there are."""
+    count = 0
+    for head in range(len(span.parent)):
+        size = gather_feeder(grid, span, tree, head)[0] if is_head(grid, span, head) else 0
+        if size > 0:
+            size_quickly(grid, tree, size)
+            for i in range(size):
+                options[count + i] = tree.option[i]
+            count += size
+    return count

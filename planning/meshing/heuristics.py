@@ -79,8 +79,8 @@ def best_first(search: Search) -> Iterator[int]:
 
 
 def _start_from_ahc(search: Search) -> None:
-    search.accept(tuple(sorted(best_first(search))))
-    search.proven = _is_greedy_exhaustive(search)
+    ahc(search)
+    del search.trace[:-1]  # the trace starts where AHC's ends
 
 
 def _is_greedy_exhaustive(search: Search) -> bool:

@@ -19,6 +19,16 @@ from planning.network.layout import bus_positions
 _WEBGL_FROM_BUSES = 1000
 _MAX_LABELLED_BUSES = 100
 _MAX_LABELLED_SUBSTATIONS = 40
+_SIDE_DEG = {
+    "top center": 90,
+    "top right": 45,
+    "middle right": 0,
+    "bottom right": -45,
+    "bottom center": -90,
+    "bottom left": -135,
+    "middle left": 180,
+    "top left": 135,
+}
 
 
 @dataclass(frozen=True)
@@ -84,7 +94,10 @@ class Canvas:
     def add_buses(
         self, texts: Sequence[str], colours: Sequence[str] | None = None, labels: bool = True
     ) -> None:
-        graph, names = self.graph, self.case.buses["bus"].map(plain).to_numpy()
+        graph = self.graph
+        # WebGL draws a label as it is, while SVG reads it as HTML.
+        names = self.case.buses["bus"].map(plain if self._trace is go.Scatter else str).to_numpy()
+        sides = _label_sides(graph, self._buses)
         hovers = np.array(texts, dtype=object)
         loads, stations = ~graph.is_substation, graph.is_substation
         named = labels and graph.bus_count <= _MAX_LABELLED_BUSES
@@ -98,7 +111,7 @@ class Canvas:
                 "opacity": 1,
                 "line": {"width": 0},
             },
-            names[loads].tolist() if named else None,
+            _labels(names[loads], sides[loads], {"size": 11}) if named else None,
         )
         self._add_markers(
             self._buses[stations],
@@ -110,10 +123,9 @@ class Canvas:
                 "line": {"width": np.where(graph.is_source[stations], 0, 2.5)},
                 "opacity": 1,
             },
-            [f"<b>{name}</b>" for name in names[stations]]
+            _labels(names[stations], sides[stations], {"size": 14 if labels else 11, "weight": 700})
             if stations.sum() <= _MAX_LABELLED_SUBSTATIONS
             else None,
-            font_px=14 if labels else 11,
         )
 
     def add_substation_key(self) -> None:
@@ -141,23 +153,35 @@ class Canvas:
         points: Floats,
         hovers: list[str],
         marker: dict[str, Any],
-        labels: list[str] | None = None,
-        font_px: int = 10,
+        labels: dict[str, Any] | None = None,
     ) -> None:
         self._add(
             points,
             mode="markers" if labels is None else "markers+text",
             marker=marker,
-            text=labels,
-            textposition="top right",
-            textfont={"size": font_px},
             hovertext=hovers,
             hoverinfo="text",
             showlegend=False,
+            **(labels or {}),
         )
 
     def _add(self, points: Floats, **style: Any) -> None:
         self.figure.add_trace(self._trace(x=points[:, 0], y=points[:, 1], **style))
+
+
+def _labels(names: np.ndarray, sides: np.ndarray, font: dict[str, int]) -> dict[str, Any]:
+    return {"text": names.tolist(), "textposition": sides.tolist(), "textfont": font}
+
+
+def _label_sides(graph: Graph, buses: Floats) -> np.ndarray:
+    """For each bus, the side that is farthest from all its branches."""
+    near = np.concatenate([graph.from_bus, graph.to_bus])
+    far = np.concatenate([graph.to_bus, graph.from_bus])
+    east, north = (buses[far] - buses[near]).T
+    alignment = np.cos(np.arctan2(north, east)[:, None] - np.radians(list(_SIDE_DEG.values())))
+    crowding = np.full((graph.bus_count, len(_SIDE_DEG)), -1.0)
+    np.maximum.at(crowding, near, alignment)
+    return np.array(list(_SIDE_DEG))[crowding.argmin(axis=1)]
 
 
 def _branch_paths(graph: Graph, buses: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Mapping
 from typing import Any, Literal
 
@@ -52,7 +53,9 @@ def ties_figure(mesh: Mesh, disputed: Collection[str] = (), height_px: int = 380
 
 def convergence_figure(meshes: Mapping[str, Mesh], against: Effort = "evaluations") -> go.Figure:
     """Each method's best count so far, carried on to where it finished."""
-    figure = new_figure("Evaluations" if against == "evaluations" else "Time (s)")
+    figure = new_figure(
+        "Evaluations (log scale)" if against == "evaluations" else "Time (s, log scale)"
+    )
     as_power = _count_axis(figure, meshes, "Most topologies so far", is_log=False)
     for method, mesh in meshes.items():
         effort, best = mesh.trace[against].tolist(), mesh.trace["log10_topologies"].tolist()
@@ -64,7 +67,11 @@ def convergence_figure(meshes: Mapping[str, Mesh], against: Effort = "evaluation
     ends = [trace.y[-1] for trace in figure.data if trace.y]
     if len({mesh.topologies for mesh in meshes.values()}) > 1:
         spread = max(ends) - min(ends)
-        figure.update_yaxes(range=[min(ends) - 0.6 * spread, max(ends) + 0.15 * spread])
+        lowest = min(ends) - 0.6 * spread
+        figure.update_yaxes(range=[lowest, max(ends) + 0.15 * spread])
+        # The climb out of view would leave the left of the chart empty.
+        shown = [x for t in figure.data for x, y in zip(t.x, t.y, strict=True) if y >= lowest and x]
+        figure.update_xaxes(range=[math.log10(min(shown)) - 0.2, math.log10(max(shown)) + 0.1])
     return figure
 
 
@@ -101,10 +108,12 @@ def _count_axis(figure: go.Figure, meshes: Mapping[str, Mesh], what: str, is_log
         figure.update_yaxes(title_text=f"{what} (log₁₀ of the count)", hoverformat=".4f")
         return True
     figure.update_yaxes(title_text=f"{what} (count)", hoverformat=",.0f", exponentformat="none")
+    figure.update_yaxes(separatethousands=True)
     if is_log:
-        figure.update_yaxes(
-            title_text=f"{what} (count, log scale)", type="log", minorloglabels="complete"
-        )
+        decades = len(str(max(mesh.topologies for mesh in meshes.values())))
+        figure.update_yaxes(title_text=f"{what} (count, log scale)", type="log")
+        figure.update_yaxes(dtick="D2" if decades <= 2 else 1 + decades // 9)
+        figure.update_yaxes(minorloglabels="complete")
     return False
 
 

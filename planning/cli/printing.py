@@ -37,7 +37,7 @@ def print_case(case: Case) -> None:
 
 def print_plan(plan: Plan, asked_gap: float) -> None:
     currency = plan.case.settings.currency
-    proof = f"lower bound {_money(plan.bound)}, gap {plan.gap:.3%}"
+    proof = f"lower bound {_money_floor(plan.bound)}, gap {plan.gap:.3%}"
     if plan.status == "optimal":
         status = f"optimal: no valid plan is more than {100 * asked_gap:g}% cheaper"
     else:
@@ -170,6 +170,12 @@ def _number(value: float | None, decimals: int) -> str:
 
 def _money(value: float) -> str:
     return _number(value, 2 if 0 < abs(value) < 1000 else 0)
+
+
+def _money_floor(value: float) -> str:
+    """For a lower bound, which rounding up would make untrue."""
+    steps = 100 if abs(value) < 1000 else 1
+    return _money(math.floor(round(value * steps, 6)) / steps)
 
 
 def _text(value: object) -> str:

@@ -115,9 +115,10 @@ def _case(workspace: Workspace, draft: Draft) -> None:
             st.button("Discard and start over", key="close", on_click=workspace.open, args=(None,))
     # Each part keeps its place as messages come and go, so the open tab and the editors stay put.
     with st.container():
-        has_nominal_voltage(draft)
         show_problems([*workspace.upload_problems, *draft.problems])
-        if not is_complete:
+        if is_complete:
+            has_nominal_voltage(draft)
+        else:
             _uploader(workspace, "Add the missing table (CSV)")
     with st.container():
         if draft.last_valid_case is not None:

@@ -12,6 +12,7 @@ from planning.case.build import build_case
 from planning.case.model import Case
 from planning.case.schema import TABLES
 from planning.errors import InputError, Problem
+from planning.study import obstacles
 from planning.tables import case_files, csv_bytes, zip_bytes
 
 FIRST_ROW = 2  # under the header, as in a spreadsheet
@@ -40,7 +41,10 @@ class Draft:
         except InputError as error:
             self.case, self.problems, self.fingerprint = None, error.problems, ""
         else:
-            self.last_valid_case, self.problems = self.case, self.case.warnings
+            self.last_valid_case = self.case
+            # The pages ask for a missing nominal voltage in a box of its own.
+            ahead = [found for found in obstacles(self.case) if found.column != "nominal_kv"]
+            self.problems = (*self.case.warnings, *ahead)
             content = repr(case_files(self.case)).encode()
             self.fingerprint = hashlib.sha256(content).hexdigest()
 

@@ -89,7 +89,8 @@ def with_edits(base: pd.DataFrame, edits: Mapping[str, Any]) -> pd.DataFrame:
 def edit_settings(draft: Draft) -> None:
     settings = list(SETTINGS.values())
     for start in range(0, len(settings), _SETTINGS_PER_ROW):
-        for cell, setting in zip(st.columns(_SETTINGS_PER_ROW), settings[start:], strict=False):
+        cells = st.columns(_SETTINGS_PER_ROW, vertical_alignment="bottom")
+        for cell, setting in zip(cells, settings[start:], strict=False):
             with cell:
                 edit_setting(draft, setting.name, key=f"setting_{setting.name}")
 

@@ -32,8 +32,8 @@ def has_nominal_voltage(draft: Draft) -> bool:
     with st.container(border=True):
         question, answer = st.columns([3, 1], vertical_alignment="center")
         question.warning(
-            "**One more thing: what is the network's nominal voltage?** Type it, line to line "
-            "in kV, and press Enter. The expansion needs it, and it is never guessed.",
+            "**What is the network's nominal voltage?** Type it, line to line in kV, and press "
+            "Enter. The expansion needs it.",
             icon=":material/bolt:",
         )
         with answer:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection
 from decimal import Decimal
 
-import pandas as pd
 import streamlit as st
 
 from planning.charts.mesh import (
@@ -25,6 +24,7 @@ from planning.dashboard.widgets import show_chart, show_figures, show_table
 from planning.jobs.job import Job
 from planning.meshing import Mesh, best_mesh
 from planning.study import Study
+from planning.study.results import tie_differences
 
 _DESCRIPTIONS = {
     "ahc": "Adds the best tie, one at a time",
@@ -77,8 +77,7 @@ def _live(job: Job[dict[str, Mesh]]) -> None:
 def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
     best = best_mesh(meshes)
     currency = best.case.settings.currency
-    choices = _choices(meshes)
-    disputed = choices[~choices[list(meshes)].all(axis="columns")]
+    disputed = tie_differences(meshes)
     with st.container():
         if not workspace.is_mesh_fresh:
             st.warning(
@@ -102,13 +101,6 @@ def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
     plan = workspace.fresh_plan if workspace.plan_meshes else None
     titles = {f"ties_{method}": f"{method_name(method)} ties" for method in meshes} | _TABLES
     show_result_tables(Study(plan.original if plan else best.case, plan, meshes), titles)
-
-
-def _choices(meshes: dict[str, Mesh]) -> pd.DataFrame:
-    """Every tie that some method chose, with a column per method."""
-    ties = pd.concat([mesh.ties for mesh in meshes.values()]).drop_duplicates("branch")
-    chosen = {method: ties["branch"].isin(mesh.ties["branch"]) for method, mesh in meshes.items()}
-    return ties.drop(columns="existing").assign(**chosen)
 
 
 def _verdict(meshes: dict[str, Mesh], best: Mesh, was_stopped: bool) -> None:
@@ -168,6 +160,9 @@ def _charts(meshes: dict[str, Mesh], currency: str) -> None:
     st.caption(
         "Each method's chosen ties, added best first. Fewer ties, chosen anew, may do better."
     )
+    if not any(mesh.cost for mesh in meshes.values()):
+        show_chart(topologies_by_ties_figure(meshes), "topologies_by_ties")
+        return
     topologies, cost = st.columns(2, gap="large")
     with topologies:
         show_chart(topologies_by_ties_figure(meshes), "topologies_by_ties")

@@ -62,7 +62,8 @@ def _show_failure(failure: Outcome[Any]) -> None:
         title, advice = "No plan yet.", ""
     else:
         title, advice = "The run did not finish.", "Your inputs are intact: you can run it again."
-    st.error(f"**{title}** {literal(error)} {advice}", icon=":material/error:")
+    detail = literal(str(error).removeprefix(title).strip())
+    st.error(f"**{title}** {detail} {advice}", icon=":material/error:")
     if failure.log.strip():
         with st.expander("Details for a bug report"):
             st.code(failure.log, language=None)

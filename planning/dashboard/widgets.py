@@ -58,8 +58,11 @@ def show_problems(problems: Sequence[Problem]) -> None:
 
 
 def show_table(table: pd.DataFrame, file_name: str, currency: str = "") -> None:
-    """A result table with units in its headers, and its download."""
-    config = {name: _column(str(name), cells, currency) for name, cells in table.items()}
+    """A result table with units in its headers, and its download, which keeps blank columns."""
+    config = {
+        name: None if _is_blank(cells) else _column(str(name), cells, currency)
+        for name, cells in table.items()
+    }
     st.dataframe(table, hide_index=True, column_config=config, placeholder="")  # type: ignore[arg-type]
     download(f"Download {file_name}", file_name, lambda: csv_bytes(table))
 
@@ -75,6 +78,10 @@ def download(label: str, file_name: str, content: Callable[[], bytes], key: str 
         on_click="ignore",
         icon=":material/download:",
     )
+
+
+def _is_blank(cells: pd.Series) -> bool:
+    return not cells.empty and bool((cells.isna() | (cells == "")).all())
 
 
 def _column(name: str, cells: pd.Series, currency: str) -> Any:

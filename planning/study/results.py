@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -23,6 +24,7 @@ TABLE_NAMES = (
     "mesh_comparison",
     "mesh_convergence",
     "mesh_growth",
+    "tie_differences",
     *(f"ties_{method}" for method in METHODS),
 )
 _PLAN_FIGURES = (
@@ -71,7 +73,17 @@ def result_tables(study: Study) -> dict[str, pd.DataFrame]:
         tables["mesh_convergence"] = _stacked({name: mesh.trace for name, mesh in meshes.items()})
         tables["mesh_growth"] = _stacked({name: mesh.growth for name, mesh in meshes.items()})
         tables |= {f"ties_{name}": _joined(mesh.ties, branches) for name, mesh in meshes.items()}
+        if len(meshes) > 1:
+            tables["tie_differences"] = tie_differences(meshes)
     return tables
+
+
+def tie_differences(meshes: Mapping[str, Mesh]) -> pd.DataFrame:
+    """The ties that some methods chose and others did not, with a column per method."""
+    ties = pd.concat([mesh.ties for mesh in meshes.values()]).drop_duplicates("branch")
+    chosen = {method: ties["branch"].isin(mesh.ties["branch"]) for method, mesh in meshes.items()}
+    choices = ties.drop(columns="existing").assign(**chosen)
+    return choices[~choices[list(meshes)].all(axis="columns")].reset_index(drop=True)
 
 
 def _network_section(assessment: Assessment) -> dict[str, Any]:

@@ -12,13 +12,14 @@ import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 PATIENCE_MS = 150_000  # a machine's first solve compiles the search
 
 
 @pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
-        on_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+        on_path = next(filter(None, map(shutil.which, BROWSERS)), None)
         try:
             chromium = playwright.chromium.launch(executable_path=on_path)
         except Error as error:

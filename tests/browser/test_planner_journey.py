@@ -53,9 +53,9 @@ def test_from_two_csv_files_to_downloaded_ties(open_tab):
     page = open_tab("mesh")  # a deep link, as the server's first visit when run in order
     page.get_by_role("link", name="Go to Data").click()
     upload(page, my_nodes=cases.BUSES, my_routes=cases.BRANCHES)
-    expect(page.get_by_text("what is the network's nominal voltage?")).to_be_visible()
+    expect(page.get_by_text("What is the network's nominal voltage?")).to_be_visible()
     type_into(page, "nominal_kv (kV)", "13.8")
-    expect(page.get_by_text("what is the network's nominal voltage?")).to_be_hidden()
+    expect(page.get_by_text("What is the network's nominal voltage?")).to_be_hidden()
 
     press(page, "Next: plan the expansion")
     press(page, "Find the plan")

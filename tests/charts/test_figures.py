@@ -91,6 +91,18 @@ def test_a_large_network_is_a_few_webgl_traces():
     assert branch_count(figure, "Built, closed") == size - 1
 
 
+def test_webgl_labels_carry_no_markup_because_it_would_be_shown():
+    case = tree(list(range(1499)), x=range(1500), y=0)
+    assert case_figure(case).data[-1].text == (case.buses["bus"][0],)
+
+
+def test_labels_keep_off_the_lines():
+    figure = case_figure(tree([0, 1], x=[0, 1, 1], y=[0, 0, 1]))
+    loads, stations = figure.data[-2:]
+    assert stations.textposition == ("middle left",)
+    assert loads.textposition == ("bottom right", "top center")
+
+
 def test_parallel_branches_do_not_hide_each_other():
     buses = pd.DataFrame({"bus": ["S", "A"], "type": ["substation", "load"]})
     branches = pd.DataFrame({"from_bus": ["S", "A"], "to_bus": ["A", "S"], "length_km": 1})

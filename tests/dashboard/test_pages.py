@@ -148,6 +148,7 @@ def test_mesh_says_when_the_network_is_not_ready_for_ties(loaded):
     ring = cases.BRANCHES.replace(b"length_km", b"r_ohm,x_ohm")
     ring = re.sub(rb"(\d)\n", rb"\1,1\n", ring)
     upload(run(loaded.switch_page(DATA)), branches=ring)
+    assert said(loaded.warning, "loop")
     assert said(run(loaded.switch_page(MESH)).error, "loop")
     assert not loaded.button
 

@@ -30,6 +30,13 @@ def test_unknown_columns_are_carried_into_the_results(study):
     assert tables["ties_ahc"]["permit"].tolist() == ["P-17"]
 
 
+def test_differences_list_the_ties_that_not_every_method_chose(study):
+    assert result_tables(study)["tie_differences"].empty
+    meshes = {"ahc": study.meshes["ahc"], "vnd": mesh(study.case, ties=0)["vnd"]}
+    table = result_tables(Study(study.case, meshes=meshes))["tie_differences"]
+    assert table[["branch", "ahc", "vnd"]].to_numpy().tolist() == [["S-B", True, False]]
+
+
 def test_the_zip_holds_what_the_folder_does(study, tmp_path):
     write_results(study, tmp_path)
     with zipfile.ZipFile(io.BytesIO(results_zip(study))) as archive:

@@ -29,7 +29,7 @@ $(BIN)/python:
 # Compiling the search's kernels now spares the first solve that wait.
 .venv/.installed: requirements.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
-	$(BIN)/python -m planning.expansion.warm_up
+	$(BIN)/python -c 'from planning.expansion.warm_up import warm_up; warm_up()'
 	touch $@
 
 .venv/.installed-dev: requirements-dev.txt .venv/.installed

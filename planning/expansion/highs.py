@@ -39,7 +39,9 @@ class Program:
 
     def add_rows(self, lower: Floats, upper: Floats, matrix: Any = None) -> None:
         rows = csr_array((len(lower), 1)) if matrix is None else csr_array(matrix)
-        self._highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr, rows.indices, rows.data)
+        self._highs.addRows(
+            len(lower), lower, upper, rows.nnz, rows.indptr, rows.indices, rows.data
+        )
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, matrix: Any = None) -> None:
         columns = csc_array((1, len(cost))) if matrix is None else csc_array(matrix)

@@ -25,7 +25,7 @@ class Choice:
     may: Flags
 
 
-class Stalled(Exception):  # noqa: N818
+class Stalled(Exception):
     """A relaxation can do no better, however much effort it is given."""
 
 

@@ -31,11 +31,11 @@ class Scoreboard:
             if is_news and math.isfinite(bound):
                 self._note()
 
-    def report(self, message: str) -> None:
+    def report(self) -> None:
         solution = self.solution
         cost = None if solution is None else solution.cost
         bound = self.bound if cost is None else min(self.bound, cost)
-        self._control.report("expansion", cost, bound, message)
+        self._control.report("expansion", cost, bound)
 
     def _note(self) -> None:
         cost = math.nan if self.solution is None else self.solution.cost

@@ -10,7 +10,7 @@ from planning.arrays import Flags, Ints
 from planning.errors import ConvergenceError
 from planning.expansion.problem import Problem
 from planning.network.forest import Forest, grow_forest
-from planning.powerflow.state import solve_forest
+from planning.powerflow.state import FlowState, solve_forest
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +43,29 @@ def verify(problem: Problem, options: Ints) -> Solution | None:
         or (grid.is_forced & ~closed_branches(problem, options)).any()
     ):
         return None
+    states = flows_within_limits(problem, forest, options)
+    if states is None:
+        return None
+    peak_supply = np.max([np.abs(state.supply) for state in states], axis=0)
+    built = substations.must_build | (peak_supply > substations.capacity)
+    built[forest.source[fed]] |= substations.capacity[forest.source[fed]] == 0
+    if (peak_supply > substations.capacity_with(built)).any():
+        return None
+    losses = [state.loss.real.sum() for state in states]
+    cost = float(grid.price[options].sum() + grid.loss_price @ losses)
+    return Solution(np.sort(options), built, cost + substations.cost_of(built))
+
+
+def flows_within_limits(problem: Problem, forest: Forest, options: Ints) -> list[FlowState] | None:
+    """The AC flow in each condition; None when a voltage or a current is out of bounds."""
+    grid = problem.grid
+    fed = np.flatnonzero(forest.parent >= 0)
     r, x, max_current2 = np.zeros((3, problem.graph.branch_count))
     branches = grid.option_branch[options]
     r[branches], x[branches] = grid.r[options], grid.x[options]
     max_current2[branches] = grid.max_current2[options]
-
-    cost = float(grid.price[options].sum())
-    peak_supply = np.zeros(problem.graph.bus_count)
-    for p, q, loss_price in zip(grid.demand_p, grid.demand_q, grid.loss_price, strict=True):
+    states = []
+    for p, q in zip(grid.demand_p, grid.demand_q, strict=True):
         try:
             state = solve_forest(forest, r, x, p, q, grid.u_source)
         except ConvergenceError:
@@ -59,11 +74,13 @@ def verify(problem: Problem, options: Ints) -> Solution | None:
         overloaded = state.current2[fed] > max_current2[forest.parent_branch[fed]]
         if ((u < grid.u_min) | (u > grid.u_max) | overloaded).any():
             return None
-        peak_supply = np.maximum(peak_supply, np.abs(state.supply))
-        cost += float(loss_price * state.loss.real.sum())
+        states.append(state)
+    return states
 
-    built = substations.must_build | (peak_supply > substations.capacity)
-    built[forest.source[fed]] |= substations.capacity[forest.source[fed]] == 0
-    if (peak_supply > substations.capacity_with(built)).any():
-        return None
-    return Solution(np.sort(options), built, cost + substations.cost_of(built))
+
+def feeders_of(problem: Problem, options: Ints) -> list[Ints]:
+    """The options of each feeder. Those that reach no substation are left out."""
+    grid, forest = problem.grid, forest_of(problem, options)
+    branches = grid.option_branch[options]
+    head = np.maximum(forest.head[grid.from_bus[branches]], forest.head[grid.to_bus[branches]])
+    return [options[head == bus] for bus in np.unique(head[head >= 0])]

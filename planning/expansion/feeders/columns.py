@@ -72,7 +72,10 @@ class Columns:
             return False
         grid, tree, found = self._grid, self._tree, self._found
         size = load_feeder(grid, self._feeders, feeder, tree)
-        first, end = grid.option_start[tree.branch[:size]], grid.option_start[tree.branch[:size] + 1]
+        first, end = (
+            grid.option_start[tree.branch[:size]],
+            grid.option_start[tree.branch[:size] + 1],
+        )
         spread = float((grid.price[end - 1] - grid.price[first]).sum())
         extra = 2.0 * (stand_in.cost - self.cost[feeder]) or (spread or 1.0) / (4 * size)
         ceiling = self.cost[feeder] + extra if extra < spread else math.inf

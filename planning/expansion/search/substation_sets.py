@@ -27,7 +27,9 @@ class SubstationSets:
 
     def worth_trying(self, best: Incumbent, count: int) -> Iterator[Flags]:
         """The best plan's set, or every work while there is no plan; then the most promising."""
-        first = self._problem.substations.may_build if best.solution is None else best.solution.built
+        first = (
+            self._problem.substations.may_build if best.solution is None else best.solution.built
+        )
         tried = {first.tobytes()}
         yield first
         for _ in range(count - 1):

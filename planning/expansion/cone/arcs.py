@@ -1,0 +1,87 @@
+"""The directions in which each branch can feed, and what is known of their flows in advance."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+
+from planning.arrays import Floats, Ints
+from planning.expansion.problem import Problem
+
+ROOT = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Arcs:
+    """An arc is a branch with a direction, away from the substation. A wire adds a conductor."""
+
+    tail: list[int]
+    head: list[int]
+    branch: list[int]
+    wires: list[range]  # per arc
+    into: list[list[int]]  # per bus
+    out_of: list[list[int]]
+    wire_arc: Ints
+    wire_option: Ints
+    least_p: Floats  # per condition and bus: the demand that can only be reached through the bus
+    least_q: Floats
+    max_current2: Floats  # per condition and wire
+
+    def feeding(self, arc: int) -> list[int]:
+        """The arcs that can come before this one."""
+        return [other for other in self.into[self.tail[arc]] if self.tail[other] != self.head[arc]]
+
+    def following(self, arc: int) -> list[int]:
+        head = self.head[arc]
+        return [other for other in self.out_of[head] if self.head[other] != self.tail[arc]]
+
+
+def arcs_of(problem: Problem) -> Arcs:
+    grid = problem.grid
+    bus_count = len(grid.is_substation)
+    near = np.repeat(np.arange(bus_count), np.diff(grid.link_start))
+    links = [
+        (tail, head, branch)
+        for tail, head, branch in np.column_stack([near, grid.link_bus, grid.link_branch]).tolist()
+        if not grid.is_substation[head]
+    ]
+    network = nx.DiGraph([(ROOT, bus) for bus in np.flatnonzero(grid.is_substation).tolist()])
+    network.add_edges_from(link[:2] for link in links)
+    gate = nx.immediate_dominators(network, ROOT)  # the last bus that every supply must pass
+    links = [link for link in links if link[0] in gate and gate[link[0]] != link[1]]
+
+    least_p, least_q = grid.demand_p.copy(), grid.demand_q.copy()
+    for bus in reversed(list(nx.bfs_tree(network, ROOT))[1:]):
+        if gate[bus] != ROOT:
+            least_p[:, gate[bus]] += least_p[:, bus]
+            least_q[:, gate[bus]] += least_q[:, bus]
+
+    into: list[list[int]] = [[] for _ in range(bus_count)]
+    out_of: list[list[int]] = [[] for _ in range(bus_count)]
+    wires: list[range] = []
+    wire_arc: list[int] = []
+    wire_option: list[int] = []
+    for arc, (tail, head, branch) in enumerate(links):
+        into[head].append(arc)
+        out_of[tail].append(arc)
+        options = range(grid.option_start[branch], grid.option_start[branch + 1])
+        wires.append(range(len(wire_arc), len(wire_arc) + len(options)))
+        wire_arc += [arc] * len(options)
+        wire_option += options
+    # Currents add up as phasors, so none exceeds the sum of the loads' own.
+    all_loads2 = np.hypot(grid.demand_p, grid.demand_q).sum(axis=1) ** 2 / grid.u_min
+    return Arcs(
+        tail=[link[0] for link in links],
+        head=[link[1] for link in links],
+        branch=[link[2] for link in links],
+        wires=wires,
+        into=into,
+        out_of=out_of,
+        wire_arc=np.array(wire_arc, np.int64),
+        wire_option=np.array(wire_option, np.int64),
+        least_p=least_p,
+        least_q=least_q,
+        max_current2=np.minimum(grid.max_current2[wire_option], all_loads2[:, None]),
+    )

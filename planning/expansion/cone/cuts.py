@@ -1,0 +1,36 @@
+"""Cuts that take a plan out of the model once the AC check has judged it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planning.arrays import Ints
+from planning.expansion.cone.arcs import Arcs
+from planning.expansion.problem import Problem
+from planning.expansion.verify import feeders_of, flows_within_limits, forest_of
+
+
+class Cut(NamedTuple):
+    """Not every wire in `closed` is closed, or one in `others` is."""
+
+    closed: Ints
+    others: Ints
+
+
+def cuts_against(problem: Problem, arcs: Arcs, wires: Ints) -> list[Cut]:
+    """Forbid each feeder of the plan that breaks a limit, or failing that the very plan.
+
+    More load can cure an overvoltage, so a feeder is only forbidden exactly as it is.
+    """
+    options = arcs.wire_option[wires]
+    tails = np.array(arcs.tail)[arcs.wire_arc]
+    heads = np.array(arcs.head)[arcs.wire_arc]
+    cuts = []
+    for feeder in feeders_of(problem, options):
+        if flows_within_limits(problem, forest_of(problem, feeder), feeder) is None:
+            closed = wires[np.isin(options, feeder)]
+            leaving = np.flatnonzero(np.isin(tails, heads[closed]))
+            cuts.append(Cut(closed, np.setdiff1d(leaving, closed)))
+    return cuts or [Cut(wires, np.setdiff1d(np.arange(len(tails)), wires))]

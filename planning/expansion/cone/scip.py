@@ -1,0 +1,69 @@
+"""The cone model on SCIP. The only place that reaches into Pyomo's private SCIP interface."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyomo.contrib.solver.solvers.scip.scip_persistent import ScipPersistent
+
+from planning.arrays import Ints
+from planning.control import Control
+from planning.expansion.cone.cuts import cuts_against
+from planning.expansion.cone.model import Model
+from planning.expansion.incumbent import Incumbent
+
+_EVENT = pyscipopt.SCIP_EVENTTYPE
+
+
+def solve_on_scip(
+    model: Model, best: Incumbent, control: Control, gap: float, on_bound: Callable[[float], None]
+) -> None:
+    """Offer `best` each plan that SCIP finds, and cut off those that the AC check refutes."""
+    scip, variable_of = load_into_scip(model.pyomo)
+    y = [variable_of[variable] for variable in model.pyomo.y.values()]
+
+    def closed_wires() -> Ints:
+        solution = scip.getBestSol()
+        return np.flatnonzero([scip.getSolVal(solution, variable) > 0.5 for variable in y])
+
+    def is_enough(bound: float) -> bool:
+        on_bound(min(bound, best.cost))
+        return bound >= best.cost * (1.0 - gap) or control.should_stop()
+
+    def watch(_: Any, event: Any) -> None:
+        if event.getType() == _EVENT.BESTSOLFOUND:
+            best.offer(model.arcs.wire_option[closed_wires()])
+        if scip.getStage() == pyscipopt.SCIP_STAGE.SOLVING and is_enough(dual_bound(scip)):
+            scip.interruptSolve()
+
+    scip.attachEventHandlerCallback(watch, [_EVENT.BESTSOLFOUND, _EVENT.NODESOLVED, _EVENT.LPEVENT])
+    while not control.should_stop():
+        scip.setParam("limits/time", min(control.remaining_s, 1e9))
+        scip.optimizeNogil()
+        wires = closed_wires() if scip.getNSols() else None
+        if wires is not None:
+            best.offer(model.arcs.wire_option[wires])
+        if is_enough(dual_bound(scip)) or wires is None:
+            return
+        scip.freeTransform()
+        for closed, others in cuts_against(best.problem, model.arcs, wires):
+            changes = [1 - y[wire] for wire in closed] + [y[wire] for wire in others]
+            scip.addCons(pyscipopt.quicksum(changes) >= 1)
+
+
+def load_into_scip(pyomo_model: Any) -> tuple[Any, Any]:
+    """SCIP's own model, silent and on one core, and its variable for each of Pyomo's."""
+    interface = ScipPersistent()
+    interface.set_instance(pyomo_model)
+    scip = interface._solver_model
+    scip.setParams({"display/verblevel": 0, "misc/catchctrlc": False})
+    return scip, interface._pyomo_var_to_solver_var_map
+
+
+def dual_bound(scip: Any) -> float:
+    bound = scip.getDualbound()
+    return math.inf if scip.isInfinity(bound) else float(bound)

@@ -1,0 +1,30 @@
+"""Compile the kernels, or load them from the disk cache, before a solve's clock starts."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from planning.control import Control
+from planning.expansion.feeders.columns import Columns
+from planning.expansion.feeders.listing import list_feeders
+from planning.expansion.incumbent import Incumbent
+from planning.expansion.problem import problem_of
+from planning.expansion.search.anneal import Annealer
+from planning.tables import read_case
+from planning.tables.samples import sample_folder
+
+
+@cache
+def warm_up() -> None:
+    problem, control = problem_of(read_case(sample_folder("teaching"))), Control(np.inf)
+    annealer = Annealer(problem, control, np.random.default_rng(0))
+    annealer.run(
+        problem.substations.may_build, problem.graph.is_closed, 40, 1.0, Incumbent(problem)
+    )
+    feeders = list_feeders(problem.grid, 1000, 10**6, control)
+    assert feeders is not None
+    columns = Columns(problem.grid, feeders)
+    columns.size(np.arange(1))
+    columns.refine(0)

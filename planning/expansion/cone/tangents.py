@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from pyomo.environ import Var
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy.sparse import coo_array
 
 from planning.arrays import Floats, Ints
@@ -99,7 +99,7 @@ def _linear_part(m: Any, control: Control) -> tuple[Program, dict[int, int]]:
     """The model without its cones, and the column of each variable by its `id`."""
     m.current_cones.deactivate()
     m.substation_cones.deactivate()
-    form = LinearStandardFormCompiler().write(m, format="mixed")
+    form = LinearStandardFormCompiler().write(m, format=StandardFormFormat.MIXED_STANDARD_FORM)
     variables = list(form.columns)
     used = set(map(id, variables))
     variables += [

@@ -87,9 +87,10 @@ class Canvas:
         )
 
     def mark_branches(self, chosen: Flags, label: str, marker: dict[str, Any]) -> None:
-        if chosen.any():
-            points = self._paths[chosen, 1]
-            self._add(points, mode="markers", name=label, marker=marker, hoverinfo="skip")
+        self._mark(self._paths[chosen, 1], label, marker)
+
+    def mark_buses(self, chosen: Flags, label: str, marker: dict[str, Any]) -> None:
+        self._mark(self._buses[chosen], label, marker)
 
     def add_buses(
         self, texts: Sequence[str], colours: Sequence[str] | None = None, labels: bool = True
@@ -123,7 +124,9 @@ class Canvas:
                 "line": {"width": np.where(graph.is_source[stations], 0, 2.5)},
                 "opacity": 1,
             },
-            _labels(names[stations], sides[stations], {"size": 14 if labels else 11, "weight": 700})
+            _labels(
+                names[stations], sides[stations], {"size": 14 if labels else 11, "weight": "bold"}
+            )
             if stations.sum() <= _MAX_LABELLED_SUBSTATIONS
             else None,
         )
@@ -148,6 +151,10 @@ class Canvas:
         marker = {"color": [low], "cmin": low, "cmax": high, "colorscale": steps, "colorbar": bar}
         self._add(np.full((1, 2), np.nan), mode="markers", marker=marker, showlegend=False)
 
+    def _mark(self, points: Floats, label: str, marker: dict[str, Any]) -> None:
+        if len(points):
+            self._add(points, mode="markers", name=label, marker=marker, hoverinfo="skip")
+
     def _add_markers(
         self,
         points: Floats,
@@ -169,7 +176,7 @@ class Canvas:
         self.figure.add_trace(self._trace(x=points[:, 0], y=points[:, 1], **style))
 
 
-def _labels(names: np.ndarray, sides: np.ndarray, font: dict[str, int]) -> dict[str, Any]:
+def _labels(names: np.ndarray, sides: np.ndarray, font: dict[str, Any]) -> dict[str, Any]:
     return {"text": names.tolist(), "textposition": sides.tolist(), "textfont": font}
 
 

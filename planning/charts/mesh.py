@@ -36,6 +36,8 @@ def ties_figure(mesh: Mesh, disputed: Collection[str] = (), height_px: int = 380
     is_existing = branches["branch"].isin(ties.loc[ties["existing"], "branch"]).to_numpy()
     colour = method_colour(mesh.method)
     canvas.add_branches(is_closed, Stroke("Radial", 1.5, colour=FAINT))
+    is_kept = (branches["status"] == "open").to_numpy() & ~canvas.graph.is_forbidden & ~is_tie
+    canvas.add_branches(is_kept, Stroke("Kept open", 2.5, "4px,2px"))
     canvas.add_branches(is_existing, Stroke("Built tie", 4, "5px,2px", colour))
     canvas.add_branches(is_tie & ~is_existing, Stroke("New tie", 4.5, colour=colour))
     canvas.mark_branches(
@@ -43,10 +45,10 @@ def ties_figure(mesh: Mesh, disputed: Collection[str] = (), height_px: int = 380
         "Differs",
         {"symbol": "circle-open", "size": 20, "color": VERMILION, "line": {"width": 2}},
     )
-    hovers = branch_hovers(mesh.case, ["Tie" if tie else "Radial" for tie in is_tie], None)
+    hovers = branch_hovers(mesh.case, ["Radial" if on else "Tie" for on in is_closed], None)
     tie_rows = ties.set_index("branch").reindex(branches["branch"])
     hovers = with_lines(hovers, tie_rows, {"cost": "Cost {:,.0f}"})
-    canvas.add_branch_hovers(hovers, is_closed | is_tie)
+    canvas.add_branch_hovers(hovers, is_closed | is_tie | is_kept)
     canvas.add_buses(bus_hovers(mesh.case, None), labels=False)
     return canvas.figure
 

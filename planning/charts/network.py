@@ -33,6 +33,7 @@ _PLAN_STROKES = {
     "reconductored": Stroke("Reconductored", 5.5, "4px,2px", VERMILION),
 }
 _OUT_OF_SERVICE = ("unbuilt", "idle")
+_RING = {"symbol": "circle-open", "size": 34, "color": GREY, "line": {"width": 2}}
 
 
 def case_figure(case: Case, height_px: int = 560) -> go.Figure:
@@ -55,6 +56,8 @@ def plan_figure(plan: Plan, colour_by: ColourBy = "substation", height_px: int =
         canvas.add_branches((state == name).to_numpy(), stroke, colours)
     canvas.add_branch_hovers(branch_hovers(plan.case, _labels(state, _PLAN_STROKES), plan.flow))
     canvas.add_substation_key()
+    sites = plan.works.loc[plan.works["added_kva"] > 0, "element"]
+    canvas.mark_buses(plan.case.buses["bus"].isin(sites).to_numpy(), "Built or enlarged", _RING)
     canvas.add_buses(bus_hovers(plan.case, plan.flow), bus_colours)
     return canvas.figure
 

@@ -113,6 +113,11 @@ def _results(workspace: Workspace, plan: Plan) -> None:
             ]
         )
         _verdict(plan, workspace.expansion.was_stopped)
+        if plan.original.builtin_conductors and plan.branch_cost:
+            st.caption(
+                "Lines are priced from the built-in conductor catalogue, which is illustrative. "
+                "Enter your own prices on the Data page."
+            )
     _network(plan, workspace.expansion_options)
     voltages, convergence = st.columns(2, gap="large")
     with voltages:
@@ -122,8 +127,6 @@ def _results(workspace: Workspace, plan: Plan) -> None:
         st.subheader("Cost and bound", anchor=False)
         show_chart(cost_history_figure(plan.history, currency, plan.seconds), "history")
     show_result_tables(Study(plan.original, plan, workspace.plan_meshes), _TABLES)
-    if st.button("Next: choose ties", icon=":material/arrow_forward:"):
-        st.switch_page(MESH)
 
 
 def _verdict(plan: Plan, was_stopped: bool) -> None:
@@ -155,6 +158,9 @@ def _network(plan: Plan, options: ExpansionOptions) -> None:
         st.metric("Lowest voltage", f"{flow.min_voltage_pu:.4f} pu")
         if flow.max_loading_pct is not None:
             st.metric("Highest line loading", f"{flow.max_loading_pct:.1f} %")
-        st.metric("Works", f"{len(plan.works):,}")
+        if not math.isnan(fullest_pct := flow.substations["loading_pct"].max()):
+            st.metric("Highest substation loading", f"{fullest_pct:.1f} %")
+        if st.button("Next: choose ties", icon=":material/arrow_forward:"):
+            st.switch_page(MESH)
     with picture:
         show_chart(plan_figure(plan, options.colour_by), "plan_network")

@@ -110,11 +110,14 @@ def _verdict(meshes: dict[str, Mesh], best: Mesh, was_stopped: bool) -> None:
     proof = (
         "No other set gives more." if is_proven else "This is the most found, not a proven best."
     )
-    price = f"for {money(best.cost, best.case.settings.currency)}" if best.cost else "at no cost"
+    cost = money(best.cost, best.case.settings.currency)
+    price = f"at a cost of {cost}" if best.cost else "at no cost"
+    before = int(Decimal(best.growth["topologies"].iloc[0]))
+    start = f" The open lines already built give {count(before)} alone." if before > 1 else ""
     box = st.success if is_proven else st.info
     box(
         f"**{ties} {count(best.topologies)} radial topologies** {price}, "
-        f"found by {', '.join(equals)}. {proof}"
+        f"found by {', '.join(equals)}. {proof}{start}"
         + (" The search was stopped early." if was_stopped else ""),
         icon=":material/hub:",
     )

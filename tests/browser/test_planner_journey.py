@@ -5,6 +5,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from tests.dashboard import cases
+from tests.slow_case import slow_case_files
 
 
 def press(page, name):
@@ -123,7 +124,7 @@ def test_a_half_typed_row_keeps_the_editor_and_the_picture_in_place(open_tab):
 
 def test_two_tabs_solve_at_once_and_stop_keeps_the_plan(open_tab):
     slow, quick = open_tab(), open_tab()
-    slow.locator(".st-key-open_sample54 button").click()
+    upload(slow, **slow_case_files())
     press(slow, "Next: plan the expansion")
     expect(slow.get_by_role("heading", name="Expansion", exact=True)).to_be_visible()
     press(slow, "Options")

@@ -36,6 +36,15 @@ def test_every_branch_is_drawn_once_as_what_it_is(plan, colour_by):
     assert (branch_count(figure, "New"), branch_count(figure, "Not built")) == (3, 3)
 
 
+def test_substation_works_are_ringed_and_kept_ties_are_drawn():
+    teaching = planning.expand(planning.read_case("teaching"))
+    (ring,) = (trace for trace in plan_figure(teaching).data if trace.name == "Built or enlarged")
+    assert (ring.x.tolist(), ring.y.tolist()) == ([6], [1])  # East
+    two_ties = planning.mesh(teaching, ties=2)["ahc"].case
+    figure = ties_figure(planning.mesh(two_ties, ties=1)["ahc"])
+    assert (branch_count(figure, "Kept open"), branch_count(figure, "New tie")) == (2, 1)
+
+
 def test_names_stay_text_in_labels_and_hovers(plan, meshes):
     figures = case_figure(plan.case), plan_figure(plan), voltage_profile_figure(plan)
     for figure in (*figures, ties_figure(meshes["ahc"])):

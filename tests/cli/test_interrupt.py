@@ -7,6 +7,7 @@ import pytest
 
 from planning.cli.running import stop_on_interrupt
 from tests.reference_cases import CHECKOUT
+from tests.slow_case import slow_case_files
 
 
 def test_the_first_ctrl_c_stops_and_the_second_aborts():
@@ -20,9 +21,10 @@ def test_the_first_ctrl_c_stops_and_the_second_aborts():
 
 
 def test_ctrl_c_keeps_the_best_plan(tmp_path):
-    # With a price on losses and no gap allowed, the proof far outlasts the first plan.
-    line = "plan sample54 --ties 2 --gap 0 --set loss_cost_per_kw=500 --time-limit 100 --out"
-    command = [sys.executable, "-m", "planning", *line.split(), tmp_path]
+    for name, content in slow_case_files().items():
+        (tmp_path / f"{name}.csv").write_bytes(content)
+    flags = ["--ties", "2", "--gap", "0", "--out", tmp_path / "out"]
+    command = [sys.executable, "-m", "planning", "plan", tmp_path, *flags]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, cwd=CHECKOUT, text=True, **pipes) as process:
         try:
@@ -34,6 +36,6 @@ def test_ctrl_c_keeps_the_best_plan(tmp_path):
     assert process.returncode == 0, stderr
     assert "Stopped by Ctrl-C" in stderr
     assert "Bill of works" in stdout
-    found = json.loads((tmp_path / "summary.json").read_text())
+    found = json.loads((tmp_path / "out" / "summary.json").read_text())
     assert found["expansion"]["status"] == "feasible"
     assert found["network"]["violations"] == []

@@ -124,7 +124,7 @@ def test_plan_and_ties_then_staleness_then_a_dead_solver(loaded, monkeypatch):
     run(app.switch_page(MESH)).number_input("ties").set_value(2)
     solve(app, "mesh")
     assert metrics(app, "Topologies") == ["8"] * 3
-    assert metrics(app, "Cost") == ["5,000"] * 3
+    assert metrics(app, "Cost") == ["6,000", "5,000", "5,000"]  # AHC starts with the 4 km tie
 
     for v_min_pu, is_stale in (("0.9", True), ("", False)):
         run(run(app.switch_page(DATA)).text_input("setting_v_min_pu").set_value(v_min_pu))

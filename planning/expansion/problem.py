@@ -93,7 +93,7 @@ def problem_of(case: Case) -> Problem:
     demand_p, demand_q = (np.atleast_2d(demand) for demand in net_demand_pu(case))
     offered = [options if use else [] for options, use in zip(offered, usable, strict=True)]
     inductive = all(option.x_ohm >= 0 for options in offered for option in options)
-    is_one_way = ((demand_p >= 0) & (demand_q >= 0)).all(axis=1) & inductive
+    is_one_way = np.asarray(((demand_p >= 0) & (demand_q >= 0)).all(axis=1) & inductive)
     offered = [_worth_considering(options, bool(is_one_way.all())) for options in offered]
     options = [option for branch_options in offered for option in branch_options]
     counts = np.array([len(branch_options) for branch_options in offered], np.int64)
@@ -151,7 +151,7 @@ def _usable_branches(graph: Graph, substations: Substations) -> Flags:
 
 
 def _worth_considering(options: list[LineOption], one_way: bool) -> list[LineOption]:
-    """Cheapest first. With one-way flow, a dearer option that is no better in any way is dropped."""
+    """Cheapest first. With one-way flow, a dearer option that is in no way better goes."""
     kept: list[LineOption] = []
     for option in sorted(options, key=lambda option: option.cost):
         if not one_way or not any(

@@ -40,6 +40,8 @@ def solve_on_scip(
         if scip.getStage() == pyscipopt.SCIP_STAGE.SOLVING and is_enough(dual_bound(scip)):
             scip.interruptSolve()
 
+    # The nonlinear heuristics take most of the time and find nothing that the linear ones miss.
+    scip.setParams({"nlp/disable": True})
     scip.attachEventHandlerCallback(watch, [_EVENT.BESTSOLFOUND, _EVENT.NODESOLVED, _EVENT.LPEVENT])
     while not control.should_stop():
         scip.setParam("limits/time", min(control.remaining_s, 1e9))

@@ -46,7 +46,8 @@ class Tangents:
 
     def bound(self, choice: Choice, effort: int, is_enough: Callable[[float], bool]) -> float:
         sources = self._model.sources
-        self._program.set_bounds(self._w, choice.must[sources] * 1.0, choice.may[sources] * 1.0)
+        lower, upper = choice.must[sources].astype(float), choice.may[sources].astype(float)
+        self._program.set_bounds(self._w, lower, upper)
         bound = self._linear_bound()
         if effort == 0 or not -math.inf < bound < self._best.cutoff:
             return bound

@@ -34,7 +34,7 @@ class Columns:
     """`cost` and `draw` are lower bounds per feeder, which rise as feeders are sized."""
 
     def __init__(self, grid: Grid, feeders: FeederList, *, are_sized: bool = False) -> None:
-        count = int(feeders.count[0])
+        count = int(feeders.length[0])
         buses = feeders.bus[: feeders.start[count]]
         self.buses = csr_array(
             (np.ones(len(buses)), buses, feeders.start[: count + 1].astype(np.int32)),
@@ -56,11 +56,11 @@ class Columns:
     def size(self, feeders: Ints) -> None:
         """Raise these feeders' costs to those of their cheapest valid conductors."""
         for feeder in feeders[~self.is_sized[feeders]].tolist():
-            self._found.count[0] = 0
+            self._found.length[0] = 0
             self.cost[feeder] = list_cheapest(
                 self._grid, self._feeders, feeder, self._tree, self._found, MAX_SIZING_NODES
             )
-            last = int(self._found.count[0]) - 1
+            last = int(self._found.length[0]) - 1
             guess = self._stored(self._found, last, feeder) if last >= 0 else self.of(feeder)[0]
             self._columns[feeder] = [self._stand_in(guess, self.cost[feeder])]
             self.is_sized[feeder] = True
@@ -79,11 +79,11 @@ class Columns:
         spread = float((grid.price[end - 1] - grid.price[first]).sum())
         extra = 2.0 * (stand_in.cost - self.cost[feeder]) or (spread or 1.0) / (4 * size)
         ceiling = self.cost[feeder] + extra if extra < spread else math.inf
-        found.count[0] = 0
+        found.length[0] = 0
         if not list_sizings(grid, tree, size, ceiling, False, found, MAX_SIZING_NODES):
             return False
         kept: list[Column] = []
-        for row in np.argsort(found.cost[: found.count[0]], kind="stable").tolist():
+        for row in np.argsort(found.cost[: found.length[0]], kind="stable").tolist():
             column = self._stored(found, row, feeder)
             if not any(self._draws_no_more(other, column) for other in kept):
                 kept.append(column)

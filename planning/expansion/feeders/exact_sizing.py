@@ -168,4 +168,4 @@ def list_cheapest(
     may_improve = feeders.cost[feeder] < ceiling
     if may_improve and not list_sizings(grid, tree, size, ceiling, may_improve, found, node_limit):
         return float(feeders.cost[feeder])
-    return float(found.cost[found.count[0] - 1]) if found.count[0] else math.inf
+    return float(found.cost[found.length[0] - 1]) if found.length[0] else math.inf

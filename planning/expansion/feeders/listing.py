@@ -1,4 +1,4 @@
-"""Every feeder that can be part of a valid plan, by depth-first growth from each substation exit."""
+"""Every feeder that a valid plan can have, by depth-first growth from each substation exit."""
 
 from __future__ import annotations
 
@@ -73,10 +73,20 @@ def _empty_growth(grid: Grid) -> Growth:
         heaviest = demand[np.abs(demand.sum(axis=1)).argmax()]
         load = (heaviest * np.exp(-1j * np.angle(heaviest.sum()))).real.clip(0.0)
     return Growth(
-        np.zeros(3, np.int64),
-        *(link, link_parent, verdict, links_before),
-        *(np.zeros(buses, bool), waiting, children, seen, queue, np.zeros(1, np.int64)),
-        *(reach, load, np.zeros(buses)),
+        counters=np.zeros(3, np.int64),
+        link=link,
+        link_parent=link_parent,
+        verdict=verdict,
+        links_before=links_before,
+        in_tree=np.zeros(buses, bool),
+        waiting=waiting,
+        children=children,
+        seen=seen,
+        queue=queue,
+        stamp=np.zeros(1, np.int64),
+        reach=reach,
+        load=load,
+        carried=np.zeros(buses),
     )
 
 
@@ -122,7 +132,7 @@ def _grow(grid: Grid, growth: Growth, tree: Tree, feeders: FeederList, steps: in
 def _take(
     grid: Grid, growth: Growth, tree: Tree, at: int, size: int, links: int
 ) -> tuple[int, bool]:
-    """Add the bus to the tree and its links to the decisions; say whether the lines can carry it."""
+    """Add the bus to the tree and its links to the decisions; say if the lines can carry it."""
     bus, branch = grid.link_bus[growth.link[at]], grid.link_branch[growth.link[at]]
     tree.bus[size], tree.branch[size] = bus, branch
     tree.circuit.parent[size] = growth.link_parent[at]

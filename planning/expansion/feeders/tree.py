@@ -85,7 +85,7 @@ def option_cost(grid: Grid, tree: Tree, i: int, option: int) -> float:
 class FeederList(NamedTuple):
     """Feeders stored end to end: feeder f owns the entries `start[f]:start[f + 1]`."""
 
-    count: Ints  # one number, so that compiled code can change it
+    length: Ints  # one number, so that compiled code can change it
     start: Ints
     bus: NDArray[np.int32]
     option: NDArray[np.int32]
@@ -110,7 +110,7 @@ def empty_list(grid: Grid, feeders: int, entries: int) -> FeederList:
 @inner_kernel
 def append_feeder(grid: Grid, feeders: FeederList, tree: Tree, size: int, cost: float) -> bool:
     """False when the list is full."""
-    feeder = feeders.count[0]
+    feeder = feeders.length[0]
     first = feeders.start[feeder]
     if feeder == len(feeders.cost) or first + size > len(feeders.bus):
         return False
@@ -125,7 +125,7 @@ def append_feeder(grid: Grid, feeders: FeederList, tree: Tree, size: int, cost: 
     feeders.source[feeder] = grid.from_bus[head] + grid.to_bus[head] - tree.bus[0]
     feeders.cost[feeder] = cost
     feeders.start[feeder + 1] = first + size
-    feeders.count[0] += 1
+    feeders.length[0] += 1
     return True
 
 

@@ -45,7 +45,7 @@ class Annealer:
         self._keys = random.integers(1, 1 << 62, len(grid.from_bus))
         load = np.hypot(grid.demand_p, grid.demand_q).max(axis=0)
         self._total_load = float(load.sum()) or 1.0
-        self._typical_load = self._total_load / max(1, np.count_nonzero(load))
+        self._typical_load = self._total_load / max(1, int(np.count_nonzero(load)))
 
     def run(self, built: Flags, start: Flags, steps: int, heat: float, best: Incumbent) -> float:
         """Offer `best` the plans found, and return how promising these substations look.

@@ -1,0 +1,54 @@
+"""Each engine and each relaxation against the enumeration of every plan."""
+
+import math
+from functools import cache
+
+import pytest
+
+import planning
+from planning.expansion import engines
+from tests.expansion.brute_force import cheapest_cost
+from tests.expansion.random_cases import random_case
+
+SMALL_CASES = [(seed, generation) for seed in range(16) for generation in (False, True)]
+
+
+@cache
+def case_and_optimum(seed, generation):
+    case = random_case(seed, generation=generation)
+    return case, cheapest_cost(case)
+
+
+def assert_finds(case, optimum, **request):
+    if optimum == math.inf:
+        with pytest.raises(planning.InfeasibleError):
+            planning.expand(case, gap=0, **request)
+        return
+    plan = planning.expand(case, gap=0, **request)
+    assert plan.total_cost == pytest.approx(optimum, rel=1e-6)
+    assert plan.status == "optimal"
+    assert plan.history["bound"].max() <= optimum * (1 + 1e-6)
+
+
+@pytest.mark.parametrize(("seed", "generation"), SMALL_CASES)
+def test_auto_finds_and_proves_the_optimum(seed, generation):
+    assert_finds(*case_and_optimum(seed, generation))
+
+
+@pytest.mark.parametrize(("seed", "generation"), SMALL_CASES[:10])
+def test_auto_does_so_without_its_list_of_feeders(seed, generation, monkeypatch):
+    monkeypatch.setattr(engines, "list_feeders", lambda *_: None)
+    assert_finds(*case_and_optimum(seed, generation))
+
+
+@pytest.mark.parametrize(("seed", "generation"), SMALL_CASES[:10])
+def test_the_cone_model_alone_does_so(seed, generation):
+    assert_finds(*case_and_optimum(seed, generation), engine="misocp")
+
+
+def test_the_small_cases_include_infeasible_ones_and_binding_voltages():
+    optima = [case_and_optimum(*key) for key in SMALL_CASES]
+    assert any(optimum == math.inf for _, optimum in optima)
+    plans = [planning.expand(case) for case, optimum in optima if optimum < math.inf]
+    assert any(plan.flow.min_voltage_pu < plan.case.settings.v_min_pu + 0.003 for plan in plans)
+    assert any((plan.flow.substations["p_kw"] < 0).any() for plan in plans)

@@ -101,7 +101,7 @@ def edit_setting(draft: Draft, name: str, key: str, example: str = "") -> None:
         st.session_state[key] = draft.setting(name)
     default = as_text(getattr(Settings() if draft.case is None else draft.case.settings, name))
     st.text_input(
-        literal(_label(name, setting)),
+        _label(name, setting),  # not escaped: a screen reader would speak the backslashes
         key=key,
         help=literal(setting.help),
         placeholder=example or (f"{default} (default)" if default else "not set"),

@@ -11,7 +11,11 @@ from planning.dashboard.state import Workspace, current_workspace
 
 DATA, EXPANSION, MESH = "pages/data.py", "pages/expansion.py", "pages/mesh.py"
 
-_STYLE = "<style>[data-testid=stMainBlockContainer] {padding: 4.5rem 3rem 4rem}</style>"
+# Streamlit's own Stop button is hidden: it would halt the page and leave the solver running.
+_STYLE = """<style>
+[data-testid=stMainBlockContainer] {padding: 4.5rem 3rem 4rem}
+[data-testid=stStatusWidget] button {display: none}
+</style>"""
 
 
 def route() -> None:

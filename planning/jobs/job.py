@@ -60,7 +60,7 @@ class Job(Generic[Result]):
     @property
     def solver_s(self) -> float:
         """The solver's own clock, carried on from its last report."""
-        if not self.progress:
+        if len(self.progress) < 2:  # the first report may come before the kernels are compiled
             return 0.0
         return self.progress[-1].seconds + time.monotonic() - self._last_heard
 

@@ -177,7 +177,8 @@ class Canvas:
 
 
 def _labels(names: np.ndarray, sides: np.ndarray, font: dict[str, Any]) -> dict[str, Any]:
-    return {"text": names.tolist(), "textposition": sides.tolist(), "textfont": font}
+    padded = [f"\N{NO-BREAK SPACE}{name}\N{NO-BREAK SPACE}" for name in names]  # clear of a ring
+    return {"text": padded, "textposition": sides.tolist(), "textfont": font}
 
 
 def _label_sides(graph: Graph, buses: Floats) -> np.ndarray:

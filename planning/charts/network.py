@@ -33,7 +33,7 @@ _PLAN_STROKES = {
     "reconductored": Stroke("Reconductored", 5.5, "4px,2px", VERMILION),
 }
 _OUT_OF_SERVICE = ("unbuilt", "idle")
-_RING = {"symbol": "circle-open", "size": 34, "color": GREY, "line": {"width": 2}}
+_RING = {"symbol": "circle-open", "size": 30, "color": GREY, "line": {"width": 2}}
 
 
 def case_figure(case: Case, height_px: int = 560) -> go.Figure:

@@ -102,7 +102,7 @@ def test_a_large_network_is_a_few_webgl_traces():
 
 def test_webgl_labels_carry_no_markup_because_it_would_be_shown():
     case = tree(list(range(1499)), x=range(1500), y=0)
-    assert case_figure(case).data[-1].text == (case.buses["bus"][0],)
+    assert case_figure(case).data[-1].text[0].strip() == case.buses["bus"][0]
 
 
 def test_labels_keep_off_the_lines():

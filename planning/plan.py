@@ -19,7 +19,7 @@ class Plan:
       element, from_bus, to_bus, length_km, from_conductor, conductor, added_kva, cost
     - branches (the rows of the case, in order): branch, from_bus, to_bus, state (`existing`,
       `new`, `reconductored`, `idle`, `unbuilt`), switching (`open`, `close` or blank)
-    - history: seconds, cost, bound; a row for each better plan or bound, cost blank before the first
+    - history: seconds, cost, bound; a row per better plan or bound, cost blank before the first
     """
 
     original: Case

@@ -1,0 +1,1 @@
+"""The benchmark: our figures beside their baselines, judged against the targets."""

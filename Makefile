@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint browser
+.PHONY: run test lint browser bench bench-quick
 
 run: .venv/.installed
 	$(BIN)/python -m planning $(ARGS)
 
 test: lint browser
 	$(BIN)/python -m pytest $(ARGS)
+
+bench: .venv/.installed-dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+bench-quick: .venv/.installed-dev
+	$(BIN)/python -m benchmarks --quick $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

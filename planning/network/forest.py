@@ -60,7 +60,7 @@ def radial_forest(case: Case, graph: Graph) -> Forest:
                 "two substations, so the network is not radial.",
                 "Set it, or another branch of that loop, to open.",
                 file="branches.csv",
-                row=branch + 2,
+                row=case.branch_rows[branch] if case.branch_rows else None,
                 column="status",
             )
             for branch in forest.loop_branches.tolist()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,9 +47,6 @@ class Program:
         entries = (columns.nnz, columns.indptr, columns.indices, columns.data)
         self._highs.addCols(len(cost), cost, lower, upper, *entries)
 
-    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        self._highs.changeColsBounds(len(columns), columns, lower, upper)
-
     def solve_relaxed(self) -> Relaxed:
         # The solver's clock runs on from one linear solve to the next.
         self._set(time_limit=self._highs.getRunTime() + self._control.remaining_s)
@@ -62,28 +58,16 @@ class Program:
         return Relaxed(cost, np.array(solution.col_value), np.array(solution.row_dual))
 
     def solve_integer(
-        self,
-        integers: Ints,
-        cutoff: float,
-        max_nodes: int,
-        is_enough: Callable[[float], bool] = lambda bound: False,
+        self, integers: Ints, cutoff: float, max_nodes: int
     ) -> tuple[float, list[Floats]]:
-        """A lower bound of at most `cutoff`, and the ever better solutions found below it.
-
-        `is_enough` is told each bound on the way, and ends the solve by returning True.
-        """
+        """A lower bound of at most `cutoff`, and the ever better solutions found below it."""
         mixed = Program(self._control)
         highs = mixed._highs
         highs.passModel(self._highs.getLp())
         highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
         mixed._set(objective_bound=cutoff, mip_max_nodes=min(max_nodes, 1 << 30))
         mixed._set(time_limit=self._control.remaining_s, mip_improving_solution_save=True)
-
-        def watch(event: Any) -> None:
-            if self._control.should_stop() or is_enough(min(event.data_out.mip_dual_bound, cutoff)):
-                event.interrupt()
-
-        highs.cbMipInterrupt.subscribe(watch)
+        highs.cbMipInterrupt.subscribe(self._interrupt_if_stopped)
         highs.run()
         status = highs.getModelStatus()
         found = [(one.objective, one.col_value) for one in highs.getSavedMipSolutions()]

@@ -1,20 +1,19 @@
-"""Branch and bound over the substation works, with a relaxation of the rest at each node."""
+"""Branch and bound over the substation works, which decide most of a plan's cost."""
 
 from __future__ import annotations
 
 import heapq
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Protocol
 
 import numpy as np
 
-from planning.arrays import Flags
-from planning.control import Control
+from planning.arrays import Flags, Floats
 from planning.expansion.floor import has_enough_capacity, least_line_cost
-from planning.expansion.incumbent import ROUNDING, Incumbent
+from planning.expansion.incumbent import Incumbent
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,73 +24,74 @@ class Choice:
     may: Flags
 
 
-class Stalled(Exception):
-    """A relaxation can do no better, however much effort it is given."""
+class Bounds(Protocol):
+    """No plan of a choice costs less than its bound, unless it is no better than the incumbent."""
 
+    def relax(self, choice: Choice) -> tuple[float, Floats]:
+        """A quick bound, and how much of each work it builds."""
+        ...
 
-class Relaxation(Protocol):
-    def bound(self, choice: Choice, effort: int, is_enough: Callable[[float], bool]) -> float:
-        """No plan of this choice costs less, unless it is no better than the incumbent.
-
-        Effort 0 is a linear program; each further level may take several times the one before.
-        Plans met on the way go to the incumbent.
-        """
+    def tighten(
+        self, choice: Choice, bound: float, effort: int, is_enough: Callable[[float], bool]
+    ) -> float:
+        """A better bound for one set of works. Each effort may take longer than the one before."""
         ...
 
 
+@dataclass(order=True)
+class Node:
+    bound: float
+    age: int
+    choice: Choice = field(compare=False)
+    effort: int = field(compare=False, default=0)  # of its next step; 0 is the relaxation
+    works: Floats | None = field(compare=False, default=None)
+
+
 class Proof:
-    """The open choices, each with the best bound that any relaxation has given it."""
+    """The open choices, the one with the weakest bound first."""
 
     def __init__(
-        self,
-        best: Incumbent,
-        control: Control,
-        gap: float,
-        on_bound: Callable[[float], None] = lambda bound: None,
-        on_effort: Callable[[int], None] = lambda effort: None,
+        self, best: Incumbent, bounds: Bounds, gap: float, on_bound: Callable[[float], None]
     ) -> None:
-        self._best, self._control, self._gap = best, control, max(gap, 2 * ROUNDING)
-        self._on_bound, self._on_effort = on_bound, on_effort
+        self._best, self._bounds, self._gap, self._on_bound = best, bounds, gap, on_bound
+        self._substations = best.problem.substations
         self._line_floor = least_line_cost(best.problem)
-        self._open: list[tuple[float, int, int, Choice]] = []  # bound, next effort, age
+        self._open: list[Node] = []
         self._ages = count()
-        substations = best.problem.substations
-        self._push(0.0, 0, Choice(substations.must_build, substations.may_build))
+        self._push(Node(0.0, 0, Choice(self._substations.must_build, self._substations.may_build)))
         on_bound(self.bound)
 
     @property
     def bound(self) -> float:
         """Infinite when no plan exists."""
-        return min(self._open[0][0] if self._open else math.inf, self._best.cost)
+        return min(self._open[0].bound if self._open else math.inf, self._best.cost)
 
     @property
     def is_complete(self) -> bool:
         return self._closes(self.bound)
 
-    def advance(self, relaxation: Relaxation, max_effort: float = math.inf) -> None:
-        """Work on the weakest choice until the gap closes, or the effort or time is used up."""
-        self._open = sorted((bound, 0, age, choice) for bound, _, age, choice in self._open)
-        while not self.is_complete and not self._control.should_stop():
-            if self._open[0][1] > max_effort:
-                return
-            self._on_effort(self._open[0][1])
-            if self.is_complete:
-                break
-            bound, effort, _, choice = heapq.heappop(self._open)
-            try:
-                bound = max(bound, relaxation.bound(choice, effort, self._is_enough))
-            except Stalled:
-                self._push(bound, effort, choice)
-                return
-            undecided = np.flatnonzero(choice.may & ~choice.must)
-            if len(undecided):
-                dearest = undecided[self._best.problem.substations.price[undecided].argmax()]
-                work = np.arange(len(choice.may)) == dearest
-                self._push(bound, 0, Choice(choice.must, choice.may & ~work))
-                self._push(bound, 0, Choice(choice.must | work, choice.may))
-            else:
-                self._push(bound, effort + 1, choice)
-            self._on_bound(self.bound)
+    def step(self) -> None:
+        """Relax, split or tighten the weakest choice."""
+        node = heapq.heappop(self._open)
+        choice = node.choice
+        if node.works is None:
+            bound, works = self._bounds.relax(choice)
+            self._push(replace(node, bound=max(node.bound, bound), effort=1, works=works))
+        elif (choice.may & ~choice.must).any():
+            self._split(node, node.works)
+        else:
+            bound = self._bounds.tighten(choice, node.bound, node.effort, self._is_enough)
+            self._push(replace(node, bound=max(node.bound, bound), effort=node.effort + 1))
+        self._on_bound(self.bound)
+
+    def _split(self, node: Node, works: Floats) -> None:
+        must, may = node.choice.must, node.choice.may
+        doubt = np.minimum(works, 1.0 - works).clip(1e-6) * (self._substations.price + 1.0)
+        bus = np.where(may & ~must, doubt, -1.0).argmax()
+        work = np.arange(len(may)) == bus
+        for amount, choice in ((0.0, Choice(must, may & ~work)), (1.0, Choice(must | work, may))):
+            is_solved = abs(works[bus] - amount) < 1e-4
+            self._push(replace(node, choice=choice, works=works if is_solved else None))
 
     def _closes(self, bound: float) -> bool:
         return bound >= self._best.cost * (1.0 - self._gap)
@@ -100,8 +100,7 @@ class Proof:
         self._on_bound(min(bound, self.bound))
         return self._closes(bound)
 
-    def _push(self, bound: float, effort: int, choice: Choice) -> None:
-        problem = self._best.problem
-        bound = max(bound, problem.substations.cost_of(choice.must) + self._line_floor)
-        if bound < math.inf and has_enough_capacity(problem, choice.may):
-            heapq.heappush(self._open, (bound, effort, next(self._ages), choice))
+    def _push(self, node: Node) -> None:
+        bound = max(node.bound, self._substations.cost_of(node.choice.must) + self._line_floor)
+        if bound < math.inf and has_enough_capacity(self._best.problem, node.choice.may):
+            heapq.heappush(self._open, replace(node, bound=bound, age=next(self._ages)))

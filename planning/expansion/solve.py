@@ -21,6 +21,7 @@ from planning.plan import Plan
 
 ENGINES = ("auto", "misocp")
 SECONDS_BETWEEN_REPORTS = 0.25
+SECONDS_TO_STOP = 1.0
 
 
 def expand(
@@ -70,23 +71,25 @@ def expand(
         gap=gap,
         engine=engine,
         seconds=run.control.elapsed_s,
-        history=board.history,
+        history=list(board.history),
     )
 
 
 def _watch(run: Run, engine: str, stop: threading.Event) -> None:
     """Solvers work in threads, so that this one is free for progress, Stop and Ctrl-C."""
     control = run.control
-    with ThreadPoolExecutor() as pool:
-        futures = [pool.submit(task) for task in run.tasks(engine)]
-        try:
-            while not stop.is_set() and not control.should_stop():
-                if wait(futures, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED).done:
-                    break
-                run.board.report()
-        finally:
-            control.stop.set()
-    for future in futures:
+    pool = ThreadPoolExecutor()
+    futures = [pool.submit(task) for task in run.tasks(engine)]
+    try:
+        while not stop.is_set() and not control.should_stop():
+            if wait(futures, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED).done:
+                break
+            run.board.report()
+    finally:
+        control.stop.set()
+        pool.shutdown(wait=False)
+    # A solver deep in one long step is left to notice the stop by itself.
+    for future in wait(futures, SECONDS_TO_STOP).done:
         future.result()
     run.board.report()
 

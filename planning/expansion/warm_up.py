@@ -23,7 +23,7 @@ def warm_up() -> None:
     annealer.run(
         problem.substations.may_build, problem.graph.is_closed, 40, 1.0, Incumbent(problem)
     )
-    feeders = list_feeders(problem.grid, 1000, 10**6, control)
+    feeders = list_feeders(problem.grid, 1000, control)
     assert feeders is not None
     columns = Columns(problem.grid, feeders)
     columns.size(np.arange(1))

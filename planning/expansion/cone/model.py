@@ -64,6 +64,7 @@ def build(problem: Problem, control: Control) -> Model | None:
         voltage_drop,
         current_cones,
         limits,
+        flow_limits,
         substation_capacity,
         substation_cones,
         radiality,
@@ -85,11 +86,14 @@ def build(problem: Problem, control: Control) -> Model | None:
 
 def declare_variables(model: Model) -> None:
     m, substations, wires = model.pyomo, model.substations, range(len(model.r))
-    one_way = model.grid.is_one_way
+    one_way, largest = model.grid.is_one_way, substations.capacity_with(substations.may_build)
 
     def flow_bounds(_: Any, condition: int, wire: int) -> tuple[float, float]:
         most = math.sqrt(model.arcs.max_current2[condition, wire] * model.grid.u_max)
         return 0.0 if one_way[condition] else -most, most
+
+    def supply_bounds(_: Any, __: int, bus: int) -> tuple[float, float]:
+        return -largest[bus], largest[bus]
 
     def work_bounds(_: Any, bus: int) -> tuple[int, int]:
         return int(substations.must_build[bus]), int(substations.may_build[bus])
@@ -98,11 +102,11 @@ def declare_variables(model: Model) -> None:
     m.w = pyo.Var(model.sources, domain=pyo.Binary, bounds=work_bounds)
     m.p = pyo.Var(model.conditions, wires, bounds=flow_bounds)
     m.q = pyo.Var(model.conditions, wires, bounds=flow_bounds)
-    m.l = pyo.Var(model.conditions, wires, domain=pyo.NonNegativeReals)
+    m.l = pyo.Var(model.conditions, wires, bounds=lambda _, *i: (0, model.arcs.max_current2[i]))
     m.v = pyo.Var(model.conditions, wires, bounds=(0.0, model.grid.u_max))
-    m.supply_p = pyo.Var(model.conditions, model.limited)
-    m.supply_q = pyo.Var(model.conditions, model.limited)
-    m.rating = pyo.Var(model.limited, domain=pyo.NonNegativeReals)
+    m.supply_p = pyo.Var(model.conditions, model.limited, bounds=supply_bounds)
+    m.supply_q = pyo.Var(model.conditions, model.limited, bounds=supply_bounds)
+    m.rating = pyo.Var(model.limited, bounds=lambda _, bus: (0, largest[bus]))
 
 
 def minimise_cost(model: Model) -> None:
@@ -164,13 +168,18 @@ def limits(model: Model) -> Iterator[Any]:
             yield m.l[c, wire] <= current2 * y
             yield m.v[c, wire] >= grid.u_min * y
             yield m.v[c, wire] <= (grid.u_source if grid.is_one_way[c] else grid.u_max) * y
-            for flow, _, least in flows:
-                lower, upper = flow[c, wire].bounds
-                if grid.is_one_way[c]:
-                    lower = least[arcs.head[arcs.wire_arc[wire]]]
-                yield flow[c, wire] <= upper * y
-                if lower:
-                    yield flow[c, wire] >= lower * y
+            for flow, _, least in flows if grid.is_one_way[c] else ():
+                yield flow[c, wire] >= least[arcs.head[arcs.wire_arc[wire]]] * y
+
+
+def flow_limits(model: Model) -> Iterator[Any]:
+    """These follow from the cones, but a solver that linearises them is faster for knowing."""
+    m = model.pyomo
+    for flow in (m.p, m.q):
+        for (_, wire), variable in flow.items():
+            yield variable <= variable.ub * m.y[wire]
+            if variable.lb:
+                yield variable >= variable.lb * m.y[wire]
 
 
 def substation_capacity(model: Model) -> Iterator[Any]:

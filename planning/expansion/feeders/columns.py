@@ -33,7 +33,7 @@ class Column(NamedTuple):
 class Columns:
     """`cost` and `draw` are lower bounds per feeder, which rise as feeders are sized."""
 
-    def __init__(self, grid: Grid, feeders: FeederList, *, are_sized: bool = False) -> None:
+    def __init__(self, grid: Grid, feeders: FeederList) -> None:
         count = int(feeders.length[0])
         buses = feeders.bus[: feeders.start[count]]
         self.buses = csr_array(
@@ -43,7 +43,7 @@ class Columns:
         self.source = feeders.source[:count]
         self.cost: Floats = feeders.cost[:count].copy()
         self.draw = feeders.head_p[:count] + 1j * feeders.head_q[:count]
-        self.is_sized = np.full(count, are_sized)
+        self.is_sized = np.zeros(count, bool)
         self._grid, self._feeders, self._tree = grid, feeders, empty_tree(grid)
         self._found = empty_list(grid, MAX_SIZINGS, 200 * MAX_SIZINGS)
         self._columns: dict[int, list[Column]] = {}

@@ -15,6 +15,7 @@ from planning.expansion.problem import Grid
 from planning.powerflow.kernel import inner_kernel, kernel
 
 STEPS_PER_CALL = 20_000
+STEPS_PER_FEEDER = 100  # on average; more means that the list will not end
 DONE, PAUSED, FULL = 0, 1, 2
 UNTRIED, TAKEN, LEFT = 0, 1, 2
 
@@ -38,9 +39,7 @@ class Growth(NamedTuple):
     carried: Floats  # per tree entry
 
 
-def list_feeders(
-    grid: Grid, max_feeders: int, max_steps: int, control: Control
-) -> FeederList | None:
+def list_feeders(grid: Grid, max_feeders: int, control: Control) -> FeederList | None:
     """All feeders, each with a lower bound on its cost and draw; None if there are too many.
 
     Feeders are left out only when they provably cannot be in a cheapest plan: those that break a
@@ -57,7 +56,7 @@ def list_feeders(
             growth.waiting[grid.link_bus[link]] = 1
             while (outcome := _grow(grid, growth, tree, feeders, STEPS_PER_CALL)) != DONE:
                 steps += STEPS_PER_CALL
-                if outcome == FULL or steps > max_steps or control.should_stop():
+                if outcome == FULL or steps > STEPS_PER_FEEDER * max_feeders or control.should_stop():
                     return None
     return feeders
 

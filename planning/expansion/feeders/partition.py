@@ -17,7 +17,7 @@ from planning.control import Control
 from planning.expansion.feeders.columns import Column, Columns
 from planning.expansion.highs import Program
 from planning.expansion.incumbent import ROUNDING, Incumbent
-from planning.expansion.proof import Choice, Stalled
+from planning.expansion.proof import Choice
 
 ENTERING_PER_ROUND = 150
 FIRST_CORE = 400
@@ -38,9 +38,13 @@ class Partition:
         for source in np.flatnonzero(self._grid.is_substation).tolist():
             self._add_tangents(source, columns.draw[columns.source == source].sum(axis=0))
 
-    def bound(self, choice: Choice, effort: int, is_enough: Callable[[float], bool]) -> float:
+    def relax(self, choice: Choice) -> tuple[float, Floats]:
+        """The linear bound. Its works are left half built, so that the dearest is decided first."""
+        return self._price(choice)[0], np.full(len(choice.may), 0.5)
+
+    def tighten(self, choice: Choice, effort: int, is_enough: Callable[[float], bool]) -> float:
         floor, extra = self._price(choice)
-        if effort == 0 or not -math.inf < floor < self._best.cutoff:
+        if not -math.inf < floor < self._best.cutoff:
             return floor
         core, least_left_out = self._core(extra, floor, FIRST_CORE * GROWTH ** (effort - 1))
         outside, bound = floor + least_left_out, floor
@@ -50,8 +54,8 @@ class Partition:
             bound = max(bound, min(inside, outside))
             if picked is None or is_enough(bound) or self._control.should_stop():
                 break
-            if not self._tighten(picked):
-                raise Stalled
+            if not self._correct(picked):
+                break
         return bound
 
     def _price(self, choice: Choice) -> tuple[float, Floats]:
@@ -124,7 +128,7 @@ class Partition:
             misjudged = None if is_true else picked
         return bound, misjudged
 
-    def _tighten(self, picked: list[Column]) -> bool:
+    def _correct(self, picked: list[Column]) -> bool:
         """Correct what made a pick look better than it is; False if nothing can be."""
         supply = (self._grid.demand_p + 1j * self._grid.demand_q).T.copy()
         for column in picked:

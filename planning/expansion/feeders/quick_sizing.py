@@ -100,7 +100,7 @@ def _estimate_lossless(grid: Grid, tree: Tree, size: int, condition: int) -> Non
 @inner_kernel
 def _cheapest_for_current(grid: Grid, tree: Tree, i: int) -> int:
     """The cheapest option that carries the current, or else the one that carries the most."""
-    first = grid.option_start[tree.branch[i]]
+    first = grid.option_start[tree.branch[i]] + tree.skipped[i]
     best, best_cost, strongest = -1, math.inf, first
     for option in range(first, grid.option_start[tree.branch[i] + 1]):
         if grid.max_current2[option] > grid.max_current2[strongest]:

@@ -22,6 +22,7 @@ class Tree(NamedTuple):
     bus: Ints
     branch: Ints
     option: Ints
+    skipped: Ints  # how many of its cheapest options the quick sizing is to pass over
     peak_current2: Floats  # over the conditions
     loss_weight: Floats  # cost of the losses for each per-unit of resistance
     head_p: Floats  # per condition: what the feeder draws from its substation
@@ -31,11 +32,11 @@ class Tree(NamedTuple):
 
 def empty_tree(grid: Grid) -> Tree:
     size, conditions = len(grid.is_substation), len(grid.loss_price)
-    bus, branch, option, spare = np.zeros((4, size), np.int64)
+    bus, branch, option, skipped, spare = np.zeros((5, size), np.int64)
     peak_current2, loss_weight = np.zeros((2, size))
     head_p, head_q = np.zeros((2, conditions))
     return Tree(
-        empty_circuit(size), bus, branch, option, peak_current2, loss_weight, head_p, head_q, spare
+        empty_circuit(size), bus, branch, option, skipped, peak_current2, loss_weight, head_p, head_q, spare
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from planning.arrays import Flags, Ints
 from planning.control import Control
-from planning.expansion.feeders.tree import empty_list, empty_tree
+from planning.expansion.feeders.tree import empty_tree
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import Problem
 from planning.expansion.search.exchange import Span, span_of
@@ -24,25 +24,23 @@ from planning.expansion.search.walk import (
 )
 from planning.network.forest import Forest
 
-MEMORY_SLOTS = 1 << 19
-POOL_FEEDERS = 100_000
+MEMORY_SLOTS = 1 << 17
 MIN_LEVELS = 40
 MAX_STEPS_PER_LEVEL = 10_000  # keeps Stop prompt
 HOT, COLD = 1.0, 0.004  # temperatures, as shares of the cost of a typical branch
+PENALTY_CEILINGS = (2.0, 300.0)  # first and last; a penalty that rises sooner freezes the walk
+RESTRING_CHANCE = 0.2
+RESTRING_BELOW = 0.3
 
 
 class Annealer:
     def __init__(self, problem: Problem, control: Control, random: np.random.Generator) -> None:
         self.problem, self.control, self.random = problem, control, random
         grid = problem.grid
-        self.memory = Memory(
-            np.zeros(MEMORY_SLOTS, np.int64),
-            np.zeros((MEMORY_SLOTS, DRAW + 2 * len(grid.loss_price))),
-            np.zeros(MEMORY_SLOTS, bool),
-            empty_list(grid, POOL_FEEDERS, 40 * POOL_FEEDERS),
-        )
+        scores = np.zeros((MEMORY_SLOTS, DRAW + 2 * len(grid.loss_price)))
+        self.memory = Memory(np.zeros(MEMORY_SLOTS, np.int64), scores)
         self._tree = empty_tree(grid)
-        self._keys = random.integers(1, 1 << 62, len(grid.from_bus))
+        self._keys = random.integers(1, 1 << 62, len(grid.price))
         load = np.hypot(grid.demand_p, grid.demand_q).max(axis=0)
         self._total_load = float(load.sum()) or 1.0
         self._typical_load = self._total_load / max(1, int(np.count_nonzero(load)))
@@ -60,28 +58,32 @@ class Annealer:
         span, walk = self._span(forest), self._walk(capacity)
         fixed_cost = problem.substations.cost_of(built)
 
-        def advance(steps: int, temperature: float, pooling: bool) -> None:
+        def advance(steps: int, temperature: float, restring_chance: float) -> None:
             seed = int(self.random.integers(1 << 31))
             walk.steps_violating[:] = 0
-            take_steps(grid, span, walk, self._tree, self.memory, steps, temperature, pooling, seed)
+            state = (grid, span, walk, self._tree, self.memory)
+            take_steps(*state, steps, temperature, restring_chance, seed)
 
-        advance(0, 0.0, False)
+        advance(0, 0.0, 0.0)
         scale = self._typical_branch_cost(float(walk.totals[COST]))
         usual_penalties = scale / np.array([1.0, self._typical_load, 0.01, self._typical_load])
-        walk.penalties[:] = usual_penalties * 3
+        walk.penalties[:] = usual_penalties
         levels = max(MIN_LEVELS, steps // MAX_STEPS_PER_LEVEL)
-        pace = 1.6 ** math.sqrt(MIN_LEVELS / levels)
-        for level, share in enumerate(np.geomspace(heat * HOT, COLD, levels)):
+        pace, restring_chance = 1.6 ** math.sqrt(MIN_LEVELS / levels), 0.0
+        temperatures = scale * np.geomspace(heat * HOT, COLD, levels)
+        for temperature, ceiling in zip(temperatures, np.geomspace(*PENALTY_CEILINGS, levels), strict=True):
             if self.control.should_stop():
                 break
-            advance(steps // levels, share * scale, level > 0.3 * levels)
+            advance(steps // levels, temperature, restring_chance)
             too_often = walk.steps_violating > 0.6 * (steps // levels)
             adapted = walk.penalties * np.where(too_often, pace, 1 / math.sqrt(pace))
-            walk.penalties[:] = adapted.clip(usual_penalties * 0.01, usual_penalties * 1e5)
+            walk.penalties[:] = adapted.clip(usual_penalties * 0.01, usual_penalties * ceiling)
+            is_short = too_often[OVER_CAPACITY] and temperature < RESTRING_BELOW * scale
+            restring_chance = RESTRING_CHANCE if is_short or span.skipped.any() else 0.0
             if best.solution is None and walk.best_cost[0] < math.inf:
-                best.offer(self._options(walk.best_parent_branch))
+                best.offer(self._options(walk))
         if walk.best_cost[0] < math.inf:
-            best.offer(self._options(walk.best_parent_branch))
+            best.offer(self._options(walk))
             return fixed_cost + float(walk.best_cost[0])
         violation = walk.totals[1 : OVER_CAPACITY + 1] @ (usual_penalties[1:] / scale)
         share_violated = float(violation) * self._typical_load / self._total_load
@@ -99,7 +101,8 @@ class Annealer:
         grid = self.problem.grid
         near = np.repeat(np.arange(len(grid.is_substation)), np.diff(grid.link_start))
         movable = forest.is_energised[near] & (forest.parent[grid.link_bus] >= 0)
-        return span_of(forest.parent, forest.parent_branch, np.flatnonzero(movable), self._keys)
+        links, skipped = np.flatnonzero(movable), np.zeros(len(grid.from_bus), np.int64)
+        return span_of(forest.parent, forest.parent_branch, links, skipped, self._keys)
 
     def _walk(self, capacity: np.ndarray) -> Walk:
         buses, width = len(capacity), self.memory.scores.shape[1]
@@ -114,12 +117,14 @@ class Annealer:
             steps_violating=np.zeros(4, np.int64),
             best_cost=np.full(1, np.inf),
             best_parent_branch=np.full(buses, -1),
+            best_skipped=np.zeros(len(self.problem.grid.from_bus), np.int64),
         )
 
-    def _options(self, parent_branch: Ints) -> Ints:
+    def _options(self, walk: Walk) -> Ints:
+        parent_branch = walk.best_parent_branch
         grid, buses = self.problem.grid, np.arange(len(parent_branch))
         both_ends = np.append(grid.from_bus + grid.to_bus, 0)[parent_branch]
         parent = np.where(parent_branch >= 0, both_ends - buses, -1)
         options = np.zeros(len(buses), np.int64)
-        span = span_of(parent, parent_branch, buses[:0], self._keys)
+        span = span_of(parent, parent_branch, buses[:0], walk.best_skipped, self._keys)
         return options[: size_forest(grid, span, self._tree, options)]

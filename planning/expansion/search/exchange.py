@@ -13,7 +13,7 @@ from planning.powerflow.kernel import inner_kernel
 
 MAX_EXCHANGES = 3  # in one move
 NEAR_CUT_CHANCE = 0.6  # small transfers are accepted far more often than large ones
-CHANGES, TOUCHED, STAMP, RECEIVER = range(4)
+CHANGES, TOUCHED, STAMP, RECEIVER, RESTRUNG, SKIPPED_BEFORE = range(6)
 
 
 class Span(NamedTuple):
@@ -27,15 +27,16 @@ class Span(NamedTuple):
     touched: Ints  # the buses that were or are the head of a changed feeder
     mark: Ints
     path: Ints
-    keys: Ints  # per branch: a random number; their XOR names a feeder
+    skipped: Ints  # per branch: cheap options passed over, to save losses where capacity is short
+    keys: Ints  # per option: a random number; their XOR names a feeder
 
 
-def span_of(parent: Ints, parent_branch: Ints, movable: Ints, keys: Ints) -> Span:
+def span_of(parent: Ints, parent_branch: Ints, movable: Ints, skipped: Ints, keys: Ints) -> Span:
     buses = len(parent)
-    counters, touched = np.zeros(4, np.int64), np.zeros(3 * MAX_EXCHANGES, np.int64)
+    counters, touched = np.zeros(6, np.int64), np.zeros(3 * MAX_EXCHANGES, np.int64)
     journal = np.zeros((MAX_EXCHANGES * buses, 3), np.int64)
     mark, path = np.zeros((2, buses), np.int64)
-    return Span(parent, parent_branch, movable, counters, journal, touched, mark, path, keys)
+    return Span(parent, parent_branch, movable, counters, journal, touched, mark, path, skipped, keys)
 
 
 @inner_kernel
@@ -114,7 +115,40 @@ def pass_load_on(grid: Grid, span: Span, tree: Tree) -> bool:
 
 
 @inner_kernel
+def restring(grid: Grid, span: Span) -> bool:
+    """Change the cheapest conductor allowed on some closed branch; False if it has no other."""
+    bus = int(np.random.random() * len(span.parent))
+    branch = span.parent_branch[bus]
+    count = grid.option_start[branch + 1] - grid.option_start[branch] if branch >= 0 else 0
+    if count < 2:
+        return False
+    span.counters[RESTRUNG], span.counters[SKIPPED_BEFORE] = branch, span.skipped[branch]
+    span.skipped[branch] = (span.skipped[branch] + 1 + int(np.random.random() * (count - 1))) % count
+    while not is_head(grid, span, bus):
+        bus = span.parent[bus]
+    _touch(span, bus)
+    return True
+
+
+@inner_kernel
+def begin_move(span: Span) -> None:
+    span.counters[CHANGES] = span.counters[TOUCHED] = 0
+    span.counters[RESTRUNG] = -1
+
+
+@inner_kernel
+def confirm(grid: Grid, span: Span) -> None:
+    for row in range(span.counters[CHANGES]):
+        branch = span.journal[row, 2]
+        one, other = grid.from_bus[branch], grid.to_bus[branch]
+        if span.parent_branch[one] != branch and span.parent_branch[other] != branch:
+            span.skipped[branch] = 0
+
+
+@inner_kernel
 def undo(span: Span) -> None:
+    if span.counters[RESTRUNG] >= 0:
+        span.skipped[span.counters[RESTRUNG]] = span.counters[SKIPPED_BEFORE]
     for row in range(span.counters[CHANGES] - 1, -1, -1):
         bus = span.journal[row, 0]
         span.parent[bus], span.parent_branch[bus] = span.journal[row, 1], span.journal[row, 2]
@@ -149,6 +183,7 @@ def gather_feeder(grid: Grid, span: Span, tree: Tree, head: int) -> tuple[int, i
             tree.bus[kept] = tree.bus[i]
             parent[kept] = place[parent[i]] if i else -1
             tree.branch[kept] = span.parent_branch[tree.bus[i]]
-            key ^= span.keys[tree.branch[kept]]
+            tree.skipped[kept] = span.skipped[tree.branch[kept]]
+            key ^= span.keys[grid.option_start[tree.branch[kept]] + tree.skipped[kept]]
             kept += 1
     return kept, key

@@ -1,4 +1,4 @@
-"""The search as an endless series of rounds, each longer than the one before."""
+"""The search: an endless series of rounds, each more thorough than the one before."""
 
 from __future__ import annotations
 
@@ -10,25 +10,94 @@ import numpy as np
 from planning.control import Control
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.search.anneal import Annealer
+from planning.expansion.search.exact import cheapest_conductors, solve_by_partition
+from planning.expansion.search.region import Layout, Region
 from planning.expansion.search.substation_sets import SubstationSets
 from planning.expansion.verify import closed_branches
 
-FIRST_STEPS_PER_BUS = 100
-LAST_DOUBLING = 7
+FIRST_STEPS_PER_BUS = 60
+LAST_DOUBLING = 6
+MAX_BUSES_AT_ONCE = 500  # larger networks are only annealed whole until they have a plan
+REGION_BUSES = (80, 400)
+EXACT_REGION_BUSES = 35
+EXACT_REGION_STEPS = 10_000  # what one such solve costs, in annealing steps
 
 
-def search_rounds(best: Incumbent, control: Control, seed: int) -> Iterator[None]:
-    """Improve `best`, pausing after each round. The same seed gives the same rounds."""
-    problem = best.problem
-    annealer = Annealer(problem, control, np.random.default_rng(seed))
-    sets = SubstationSets(problem)
-    for round_number in count():
-        steps = FIRST_STEPS_PER_BUS * problem.graph.bus_count << min(round_number, LAST_DOUBLING)
-        for built in sets.worth_trying(best, max(2, 8 - 2 * round_number)):
+class Search:
+    """Improves `best`. The same seed gives the same steps."""
+
+    def __init__(self, best: Incumbent, control: Control, seed: int) -> None:
+        self._best, self._control = best, control
+        self._random = np.random.default_rng(seed)
+        self._buses = best.problem.graph.bus_count
+        self._layout: Layout | None = None
+
+    def run(self) -> Iterator[float]:
+        """Pause after each piece of work, giving its size in steps per bus."""
+        for steps in self._rounds():
+            if self._control.should_stop():
+                return
+            yield steps / self._buses
+
+    def _rounds(self) -> Iterator[int]:
+        best = self._best
+        sets = SubstationSets(best.problem)
+        for round_number in count():
+            steps_per_bus = FIRST_STEPS_PER_BUS << min(round_number, LAST_DOUBLING)
+            if best.solution is None or self._buses <= MAX_BUSES_AT_ONCE:
+                tries = max(3, 8 - 2 * round_number) if self._buses <= MAX_BUSES_AT_ONCE else 1
+                yield from self._anneal(best, sets, tries, steps_per_bus, 1.0)
+            if best.solution is None:
+                continue
+            if self._buses > 2 * REGION_BUSES[0]:
+                yield from self._anneal_regions(steps_per_bus)
+            best.offer(cheapest_conductors(self._current(), self._control))
+            for _ in range(steps_per_bus * self._buses // (10 * EXACT_REGION_STEPS)):
+                region = self._region(int(self._random.integers(self._buses)), EXACT_REGION_BUSES)
+                solve_by_partition(region.best, self._control)
+                self._merge(region)
+                yield EXACT_REGION_STEPS
+
+    def _anneal_regions(self, steps_per_bus: int) -> Iterator[int]:
+        """Around each substation, to question its works; then here and there."""
+        problem, random = self._best.problem, self._random
+        for bus in random.permutation(np.flatnonzero(problem.substations.is_optional)).tolist():
+            yield from self._anneal_region(bus, REGION_BUSES[1], 3, steps_per_bus)
+        for bus in random.integers(self._buses, size=self._buses // REGION_BUSES[0]).tolist():
+            size = int(np.exp(random.uniform(*np.log(REGION_BUSES))))
+            yield from self._anneal_region(bus, min(size, self._buses // 2), 1, steps_per_bus)
+
+    def _anneal_region(self, bus: int, size: int, tries: int, steps_per_bus: int) -> Iterator[int]:
+        region = self._region(bus, size)
+        sets, heat = SubstationSets(region.best.problem), float(self._random.choice([0.1, 0.3, 1.0]))
+        for steps in self._anneal(region.best, sets, tries, steps_per_bus, heat):
+            self._merge(region)
+            yield steps
+
+    def _anneal(
+        self, best: Incumbent, sets: SubstationSets, tries: int, steps_per_bus: int, heat: float
+    ) -> Iterator[int]:
+        problem = best.problem
+        annealer = Annealer(problem, self._control, self._random)
+        steps = steps_per_bus * problem.graph.bus_count
+        for built in sets.worth_trying(best, tries):
             start = np.zeros(problem.graph.branch_count, bool)
             if best.solution is not None:
                 start = closed_branches(problem, best.solution.options)
-            sets.note(built, annealer.run(built, start, steps, 1.0, best))
-            if control.should_stop():
-                return
-        yield
+            sets.note(built, annealer.run(built, start, steps, heat, best))
+            yield steps
+
+    def _current(self) -> Layout:
+        solution = self._best.solution
+        assert solution is not None
+        if self._layout is None or self._layout.solution is not solution:
+            self._layout = Layout(self._best.problem, solution)
+        return self._layout
+
+    def _region(self, bus: int, size: int) -> Region:
+        layout = self._current()
+        return layout.region(layout.around(bus, size, self._random))
+
+    def _merge(self, region: Region) -> None:
+        if region.best.solution is not None:
+            self._best.offer(region.whole_plan())

@@ -7,19 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.arrays import Flags, Floats, Ints
+from planning.arrays import Floats, Ints
 from planning.expansion.feeders.quick_sizing import size_quickly
-from planning.expansion.feeders.tree import FeederList, Tree, append_feeder
+from planning.expansion.feeders.tree import Tree
 from planning.expansion.problem import Grid
 from planning.expansion.search.exchange import (
-    CHANGES,
     MAX_EXCHANGES,
     TOUCHED,
     Span,
+    begin_move,
+    confirm,
     exchange,
     gather_feeder,
     is_head,
     pass_load_on,
+    restring,
     undo,
 )
 from planning.powerflow.kernel import inner_kernel, kernel
@@ -32,12 +34,10 @@ CHAIN_CHANCE = 0.3
 
 
 class Memory(NamedTuple):
-    """The scores of feeders met before, and the valid ones kept for recombining."""
+    """The scores of feeders met before."""
 
     keys: Ints
     scores: Floats
-    is_pooled: Flags
-    pool: FeederList
 
 
 class Walk(NamedTuple):
@@ -51,6 +51,7 @@ class Walk(NamedTuple):
     steps_violating: Ints
     best_cost: Floats  # one number: of the cheapest valid forest met
     best_parent_branch: Ints
+    best_skipped: Ints
 
 
 @inner_kernel
@@ -63,7 +64,7 @@ def _score(grid: Grid, span: Span, tree: Tree, memory: Memory, head: int, score:
     slot = key & (len(memory.keys) - 1)
     known = memory.scores[slot]
     if memory.keys[slot] != key:
-        memory.keys[slot], memory.is_pooled[slot] = key, False
+        memory.keys[slot] = key
         known[COST], known[OVERLOAD], known[OFF_VOLTAGE] = size_quickly(grid, tree, size)
         known[SOURCE] = span.parent[head]
         for condition in range(len(grid.loss_price)):
@@ -116,17 +117,6 @@ def _recount(grid: Grid, span: Span, walk: Walk, tree: Tree, memory: Memory) -> 
 
 
 @inner_kernel
-def _pool(grid: Grid, span: Span, tree: Tree, memory: Memory, head: int) -> None:
-    size, key = gather_feeder(grid, span, tree, head)
-    slot = key & (len(memory.keys) - 1)
-    if size > 0 and memory.keys[slot] == key and not memory.is_pooled[slot]:
-        memory.is_pooled[slot] = True
-        cost, overload, off_voltage = size_quickly(grid, tree, size)
-        if overload + off_voltage == 0.0:
-            append_feeder(grid, memory.pool, tree, size, cost)
-
-
-@inner_kernel
 def _keep_if_best(span: Span, walk: Walk) -> None:
     is_valid = True
     for kind in range(OVERLOAD, OVER_CAPACITY + 1):
@@ -137,6 +127,22 @@ def _keep_if_best(span: Span, walk: Walk) -> None:
         walk.best_cost[0] = walk.totals[COST]
         for bus in range(len(span.parent)):
             walk.best_parent_branch[bus] = span.parent_branch[bus]
+        for branch in range(len(span.skipped)):
+            walk.best_skipped[branch] = span.skipped[branch]
+
+
+@inner_kernel
+def _propose(grid: Grid, span: Span, tree: Tree, restring_chance: float) -> bool:
+    begin_move(span)
+    if np.random.random() < restring_chance:
+        return restring(grid, span)
+    for _ in range(100):
+        if exchange(grid, span, span.movable[int(np.random.random() * len(span.movable))]):
+            for _ in range(MAX_EXCHANGES - 1):
+                if np.random.random() > CHAIN_CHANCE or not pass_load_on(grid, span, tree):
+                    break
+            return True
+    return False
 
 
 @kernel
@@ -148,22 +154,15 @@ def take_steps(
     memory: Memory,
     steps: int,
     temperature: float,
-    pooling: bool,
+    restring_chance: float,
     seed: int,
 ) -> None:
     np.random.seed(seed)
     value = _recount(grid, span, walk, tree, memory)
     _keep_if_best(span, walk)
     for _ in range(steps if len(span.movable) else 0):
-        span.counters[CHANGES] = span.counters[TOUCHED] = 0
-        for _ in range(100):
-            if exchange(grid, span, span.movable[int(np.random.random() * len(span.movable))]):
-                break
-        else:
+        if not _propose(grid, span, tree, restring_chance):
             continue
-        for _ in range(MAX_EXCHANGES - 1):
-            if np.random.random() > CHAIN_CHANCE or not pass_load_on(grid, span, tree):
-                break
         for i in range(span.counters[TOUCHED]):
             _score(grid, span, tree, memory, span.touched[i], walk.trial[i])
         trial_value = _count_move(span, walk, 1.0)
@@ -173,8 +172,7 @@ def take_steps(
                 head = span.touched[i]
                 for column in range(walk.scores.shape[1]):
                     walk.scores[head, column] = walk.trial[i, column]
-                if pooling and is_head(grid, span, head):
-                    _pool(grid, span, tree, memory, head)
+            confirm(grid, span)
         else:
             _count_move(span, walk, -1.0)
             undo(span)

@@ -1,0 +1,50 @@
+"""Parts of a plan solved exactly: the conductors of a feeder, or a small region as a whole."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from planning.arrays import Ints
+from planning.control import Control
+from planning.expansion.feeders.columns import Columns
+from planning.expansion.feeders.exact_sizing import list_sizings
+from planning.expansion.feeders.listing import list_feeders
+from planning.expansion.feeders.partition import Partition
+from planning.expansion.feeders.tree import empty_list, empty_tree
+from planning.expansion.incumbent import ROUNDING, Incumbent
+from planning.expansion.proof import Choice
+from planning.expansion.search.region import Layout
+
+SIZING_NODES = 2_000
+MAX_FEEDERS = 3_000
+
+
+def cheapest_conductors(layout: Layout, control: Control) -> Ints:
+    """The plan's options, with each feeder sized by branch and bound."""
+    grid, forest = layout.problem.grid, layout.forest
+    options, tree, found = layout.option.copy(), empty_tree(grid), empty_list(grid, 100, 100_000)
+    entry = np.full(len(options), -1)
+    for head in layout.heads.tolist():
+        if control.should_stop():
+            break
+        buses = forest.order[forest.head[forest.order] == head]
+        size = len(buses)
+        entry[buses] = np.arange(size)
+        tree.bus[:size], tree.branch[:size] = buses, forest.parent_branch[buses]
+        tree.circuit.parent[:size] = entry[forest.parent[buses]]
+        cost = float(grid.price[options[buses]].sum() + layout.loss_cost[buses].sum())
+        found.length[0] = 0
+        list_sizings(grid, tree, size, cost * (1.0 - ROUNDING), True, found, SIZING_NODES)
+        if found.length[0]:
+            options[buses] = found.option[found.entries(found.length[0] - 1)]
+    return options[options >= 0]
+
+
+def solve_by_partition(best: Incumbent, control: Control) -> None:
+    """Offer `best` the optimum of its problem, if there are few enough feeders to list."""
+    grid, substations = best.problem.grid, best.problem.substations
+    feeders = list_feeders(grid, MAX_FEEDERS, control)
+    if feeders is not None:
+        choice = Choice(substations.must_build, substations.may_build)
+        partition = Partition(best, Columns(grid, feeders), control)
+        partition.tighten(choice, 1, lambda bound: bound >= best.cutoff)

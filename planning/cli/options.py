@@ -70,7 +70,7 @@ Methods = Annotated[
     Option(
         "--method",
         metavar="LIST",
-        help="Any of ahc,vnd,bvns, with commas between. Default: all.",
+        help="Any of ahc,vnd,bvns,exact, with commas between. Default: all.",
         rich_help_panel=_TIES,
     ),
 ]

@@ -85,6 +85,7 @@ def _print_works(plan: Plan) -> None:
 
 def print_meshes(meshes: Mapping[str, Mesh]) -> None:
     from planning.meshing import best_mesh
+    from planning.study.wording import shortfall_text
 
     best = best_mesh(meshes)
     say_heading("Ties by method")
@@ -93,12 +94,16 @@ def print_meshes(meshes: Mapping[str, Mesh]) -> None:
             name.upper(),
             "yes" if mesh.proven else "no",
             _grouped(mesh.topologies),
+            shortfall_text(mesh, is_best_known=best.proven),
             _money(mesh.cost),
             f"{mesh.evaluations:,}",
         )
         for name, mesh in meshes.items()
     ]
-    say_table(("Method", "Proven best", "Topologies", "Cost", "Evaluations"), rows, text_columns=2)
+    header = ("Method", "Proven best", "Topologies", "Below best", "Cost", "Evaluations")
+    say_table(header, rows, text_columns=2)
+    if best.bound is not None and not best.proven:
+        say(f"  No set gives more than {_grouped(best.bound)} topologies.")
     if len(best.ties):
         _print_ties(best)
     chosen = best.ties["branch"].tolist()

@@ -25,9 +25,12 @@ class Analysis(Generic[Result]):
     revision: int = 0  # counts the results so far
     _job_inputs: str = ""
 
-    def start(self, solve: Callable[..., Result], time_limit_s: float, inputs: str) -> None:
+    def start(
+        self, solve: Callable[..., Result], time_limit_s: float, inputs: str, runs: int = 1
+    ) -> None:
         if self.job is None:  # a double click starts one job
-            self.job, self._job_inputs, self.failure = Job(solve, time_limit_s), inputs, None
+            self.job = Job(solve, time_limit_s, runs=runs)
+            self._job_inputs, self.failure = inputs, None
 
     def collect(self) -> None:
         """Take the outcome of the job, if it has ended."""

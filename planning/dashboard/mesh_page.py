@@ -25,11 +25,13 @@ from planning.jobs.job import Job
 from planning.meshing import Mesh, best_mesh
 from planning.study import Study
 from planning.study.results import tie_differences
+from planning.study.wording import shortfall_text
 
 _DESCRIPTIONS = {
     "ahc": "Adds the best tie, one at a time",
     "vnd": "Swaps ties until no swap helps",
     "bvns": "Shakes at random, then swaps",
+    "exact": "Rules out every other set",
 }
 _TABLES = {
     "mesh_comparison": "Comparison",
@@ -64,14 +66,23 @@ def _await_plan() -> None:
 
 
 def _live(job: Job[dict[str, Mesh]]) -> None:
-    latest = {report.task: report.best for report in job.progress[:]}
-    show_figures(
-        [
-            (f"{method_name(method)}: topologies so far", f"{Decimal(10) ** Decimal(best):,.6g}")
-            for method, best in latest.items()
-            if best is not None
-        ]
-    )
+    latest = {report.task: report for report in job.progress[:]}
+    figures = [
+        (f"{method_name(method)}: topologies so far", _power_of_ten(report.best))
+        for method, report in latest.items()
+        if report.best is not None
+    ]
+    bound = latest["exact"].bound if "exact" in latest else None
+    show_figures(figures if bound is None else [*figures, ("Upper bound", _power_of_ten(bound))])
+    if "exact" in latest:
+        st.caption(
+            "The ties are chosen. Exact is now ruling out better ones, for up to "
+            f"{job.time_limit_s:g} s. Stop keeps the ties and the bound."
+        )
+
+
+def _power_of_ten(exponent: float) -> str:
+    return count(round(Decimal(10) ** Decimal(exponent)))
 
 
 def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
@@ -107,9 +118,15 @@ def _verdict(meshes: dict[str, Mesh], best: Mesh, was_stopped: bool) -> None:
     equals = [method_name(m.method) for m in meshes.values() if m.topologies == best.topologies]
     ties = "1 added tie gives" if len(best.ties) == 1 else f"{len(best.ties)} added ties give"
     is_proven = any(mesh.proven for mesh in meshes.values())
-    proof = (
-        "No other set gives more." if is_proven else "This is the most found, not a proven best."
-    )
+    if is_proven:
+        proof = "No other set gives more."
+    elif best.bound is None:
+        proof = "This is the most found, not a proven best."
+    else:
+        proof = (
+            f"Not proven: this is {shortfall_text(best, is_best_known=False)} below the best "
+            "possible. A longer time limit, under Options, narrows that."
+        )
     cost = money(best.cost, best.case.settings.currency)
     price = f"at a cost of {cost}" if best.cost else "at no cost"
     before = int(Decimal(best.growth["topologies"].iloc[0]))
@@ -131,18 +148,26 @@ def _method(mesh: Mesh, best: Mesh, disputed: Collection[str]) -> None:
         anchors=False,
     )
     st.caption(_DESCRIPTIONS.get(mesh.method, ""))
-    shortfall = (best.topologies - mesh.topologies) / best.topologies
     with st.container(horizontal=True):
         st.metric(
             "Topologies",
             count(mesh.topologies),
-            f"-{shortfall * 100:.3g} %" if shortfall else "most found",
-            delta_color="normal" if shortfall else "off",
+            _standing(mesh, best),
+            delta_color="green" if mesh.proven else "gray",
             delta_arrow="off",
         )
         st.metric("Cost", money(mesh.cost, mesh.case.settings.currency))
     st.markdown(f"{duration(mesh.seconds)} · {mesh.evaluations:,} evaluations")
     show_chart(ties_figure(mesh, disputed), f"ties_{mesh.method}")
+
+
+def _standing(mesh: Mesh, best: Mesh) -> str:
+    if mesh.proven:
+        return "proven best"
+    if mesh.bound is not None:
+        return f"{shortfall_text(mesh, is_best_known=best.proven)} below the best"
+    shortfall = (best.topologies - mesh.topologies) / best.topologies
+    return f"{shortfall * 100:.3g}% below the most found" if shortfall else "most found"
 
 
 def _charts(meshes: dict[str, Mesh], currency: str) -> None:

@@ -21,6 +21,7 @@ from planning.plan import Plan
 
 _KEY = "workspace"
 _TIME_LIMIT_S = 30.0  # shorter than a command's: here someone is watching
+_TIE_TIME_LIMIT_S = 10.0  # a proof that takes longer seldom ends soon after, or finds better ties
 
 
 @dataclass
@@ -39,7 +40,7 @@ class MeshOptions:
     methods: list[str] = field(default_factory=lambda: list(METHODS))
     existing_ties: str | None = None  # None until the page has seen what the network offers
     seed: int = 0
-    time_limit_s: float = _TIME_LIMIT_S
+    time_limit_s: float = _TIE_TIME_LIMIT_S
 
 
 @dataclass
@@ -122,7 +123,7 @@ class Workspace:
             time_limit=options.time_limit_s,
         )
         inputs = self.plan_inputs if options.on_plan and self.fresh_plan else self.case_inputs
-        self.mesh.start(solve, options.time_limit_s * len(options.methods), inputs)
+        self.mesh.start(solve, options.time_limit_s, inputs, runs=len(options.methods))
 
     def _checked_case(self) -> Case:
         assert self.case is not None, "the pages offer no run without a valid case"

@@ -36,6 +36,7 @@ class Job(Generic[Result]):
         self,
         solve: Callable[..., Result],
         time_limit_s: float,
+        runs: int = 1,  # optimisations in the call, each with that limit
         *,
         start_allowance_s: float = START_ALLOWANCE_S,
         stop_grace_s: float = STOP_GRACE_S,
@@ -47,7 +48,7 @@ class Job(Generic[Result]):
         self._request = pickle.dumps(solve)
         self._stop_grace_s = stop_grace_s
         self._started = self._last_heard = time.monotonic()
-        self._stop_at = self._started + 1.1 * time_limit_s + start_allowance_s
+        self._stop_at = self._started + 1.1 * runs * time_limit_s + start_allowance_s
         self._kill_at = math.inf
         self._answer: Outcome[Result] | None = None
         self._supervisor = threading.Thread(target=self._supervise, daemon=True)
@@ -95,7 +96,12 @@ class Job(Generic[Result]):
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
-            env={**os.environ, "PYTHONPATH": search_path, "PYTHONSAFEPATH": "1"},
+            env={
+                "OPENBLAS_NUM_THREADS": "1",  # on small matrices, more threads only wait
+                **os.environ,
+                "PYTHONPATH": search_path,
+                "PYTHONSAFEPATH": "1",
+            },
             start_new_session=True,
         )
         self.pid = process.pid

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from planning.control import Control
 from planning.meshing.candidates import Candidates
 from planning.meshing.counting import digits, leading_determinants
 from planning.meshing.heuristics import best_first
+from planning.meshing.objective import NEAR
 from planning.meshing.result import Mesh
 from planning.meshing.search import Search
 from planning.meshing.topology_objective import TopologyObjective
@@ -43,12 +45,26 @@ def assemble_mesh(candidates: Candidates, search: Search) -> Mesh:
         evaluations=evaluations,
         seconds=seconds,
         proven=search.proven,
-        bound=counts[-1] if search.proven else None,
+        bound=counts[-1] if search.proven else _count_at_most(search.bound),
         trace=pd.DataFrame(search.trace, columns=["evaluations", "seconds", "log10_topologies"]),
         growth=pd.DataFrame(growth),
         notes=(*search.notes, *_notes(candidates, chosen)),
         case=case,
     )
+
+
+def with_shared_bound(meshes: dict[str, Mesh]) -> dict[str, Mesh]:
+    """The methods chose among the same sets, so one's bound holds for all."""
+    bound = min((mesh.bound for mesh in meshes.values() if mesh.bound is not None), default=None)
+    return {
+        name: replace(mesh, bound=bound, proven=mesh.topologies == bound)
+        for name, mesh in meshes.items()
+    }
+
+
+def _count_at_most(log10_bound: float | None) -> int | None:
+    """A bound as a whole number, with room for the rounding of its logarithm."""
+    return None if log10_bound is None else int(Decimal(10) ** Decimal(log10_bound + NEAR))
 
 
 def _in_best_first_order(candidates: Candidates, chosen: Ints) -> Ints:

@@ -56,7 +56,7 @@ def bvns(search: Search, generator: np.random.Generator, iterations: int) -> Non
     for _ in range(iterations):
         if search.should_stop():
             return
-        ties = _descend(search, _shake(search, size, generator), next_step)
+        ties = descend(search, _shake(search, size, generator), next_step)
         if search.is_better(ties, search.best):
             search.accept(ties)
             size = 1
@@ -95,7 +95,7 @@ def _shake(search: Search, size: int, generator: np.random.Generator) -> TieSet:
     return tuple(sorted([*kept.tolist(), *added.tolist()]))
 
 
-def _descend(search: Search, ties: TieSet, next_step: dict[TieSet, TieSet]) -> TieSet:
+def descend(search: Search, ties: TieSet, next_step: dict[TieSet, TieSet]) -> TieSet:
     """Take the best single swap until none is better. Descents often meet, so steps are kept."""
     while not search.should_stop():
         if ties not in next_step:

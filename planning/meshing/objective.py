@@ -11,6 +11,7 @@ from planning.control import Control
 TieSet = tuple[int, ...]  # candidate numbers, ascending
 
 NEAR = 1e-9  # values closer than this are told apart by `Objective.exact_value`
+ROUNDING = 1e-11  # a proof takes values this close as equal, where it cannot list the sets
 MAX_CONTENDERS = 16  # of a crowd of near-equal sets, only this many of the cheapest are settled
 
 

@@ -32,3 +32,8 @@ class Mesh:
     growth: pd.DataFrame
     notes: tuple[str, ...]
     case: Case  # the network with these ties built and open, with the same rows as the input
+
+    @property
+    def gap(self) -> float | None:
+        """The most that this count can fall short of the best, as a fraction of the best."""
+        return None if self.bound is None else (self.bound - self.topologies) / self.bound

@@ -22,6 +22,7 @@ class Search:
     control: Control
     best: TieSet = ()
     proven: bool = False
+    bound: float | None = None  # no set has a higher value
     notes: list[str] = field(default_factory=list)
     trace: list[tuple[int, float, float]] = field(default_factory=list)  # evaluations, s, value
     _values: dict[TieSet, float] = field(default_factory=dict)
@@ -78,4 +79,4 @@ class Search:
 
     def _report(self) -> None:
         self._reported_s = self.control.elapsed_s
-        self.control.report(self.method, best=self.value(self.best))
+        self.control.report(self.method, best=self.value(self.best), bound=self.bound)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral
 
 import numpy as np
@@ -11,15 +11,16 @@ import numpy as np
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError, Problem
-from planning.meshing.assembly import assemble_mesh
+from planning.meshing.assembly import assemble_mesh, with_shared_bound
 from planning.meshing.candidates import check_tie_count, find_candidates
+from planning.meshing.exact import exact
 from planning.meshing.heuristics import DEFAULT_ITERATIONS, ahc, bvns, vnd
 from planning.meshing.result import Mesh
 from planning.meshing.search import Search
 from planning.meshing.topology_objective import TopologyObjective
 from planning.plan import Plan
 
-METHODS = ("ahc", "vnd", "bvns")
+METHODS = ("ahc", "vnd", "bvns", "exact")
 
 
 def mesh(
@@ -40,6 +41,7 @@ def mesh(
     `existing_ties="keep"` the network's open lines are ties already; with `"choose"` they compete
     with the candidate routes, at no cost. `seed` and `iterations` steer BVNS. Each method has
     `time_limit` seconds; when they run out or `stop` is set, it keeps its best ties so far.
+    The bound that `exact` proves or leaves holds for every method, so each mesh carries it.
 
     Raises `InputError` for a bad argument, a network that is not radial, or too few candidates.
     """
@@ -51,21 +53,24 @@ def mesh(
     candidates = find_candidates(case, keep_existing=existing_ties == "keep")
     check_tie_count(candidates, ties)
     overlaps = candidates.overlaps(np.concatenate([candidates.forced, candidates.free]))
-    run: dict[str, Callable[[Search], None]] = {
-        "ahc": ahc,
-        "vnd": vnd,
-        "bvns": lambda search: bvns(search, np.random.default_rng(seed), iterations),
-    }
 
-    meshes = {}
-    for name in names:
+    searches: dict[str, Search] = {}
+    for name in sorted(names, key=METHODS.index):  # exact comes last, and starts from the others
         control = Control(time_limit, stop, on_progress)
         objective = TopologyObjective(overlaps, candidates.costs(candidates.free))
         search = Search(name, objective, int(ties) - len(candidates.forced), control)
-        run[name](search)
+        generator = np.random.default_rng(seed)
+        if name == "ahc":
+            ahc(search)
+        elif name == "vnd":
+            vnd(search)
+        elif name == "bvns":
+            bvns(search, generator, iterations)
+        else:
+            exact(search, objective, generator, [other.best for other in searches.values()])
         search.record()
-        meshes[name] = assemble_mesh(candidates, search)
-    return meshes
+        searches[name] = search
+    return with_shared_bound({name: assemble_mesh(candidates, searches[name]) for name in names})
 
 
 def best_mesh(meshes: Mapping[str, Mesh] | Iterable[Mesh]) -> Mesh:

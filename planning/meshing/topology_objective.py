@@ -25,9 +25,9 @@ class TopologyObjective:
         self._fixed_count = fixed = overlaps.shape[0] - len(costs)
         dense = overlaps.astype(np.float64).toarray()
         held, coupling = dense[:fixed, :fixed], dense[:fixed, fixed:]
-        self._fixed_value = _log10_determinant(held)
+        self.fixed_value = _log10_determinant(held)
         # The Schur complement: det G[fixed + S] = det G[fixed] · det kernel[S].
-        self._kernel = dense[fixed:, fixed:] - coupling.T @ np.linalg.solve(held, coupling)
+        self.kernel = dense[fixed:, fixed:] - coupling.T @ np.linalg.solve(held, coupling)
         self._exact_values: dict[TieSet, int] = {}
         self._cholesky_ties: list[int] = []
         self._cholesky = np.empty((0, len(costs)))
@@ -35,7 +35,7 @@ class TopologyObjective:
     def value(self, ties: TieSet) -> float:
         self.evaluations += 1
         rows = list(ties)
-        return self._fixed_value + _log10_determinant(self._kernel[rows][:, rows])
+        return self.fixed_value + _log10_determinant(self.kernel[rows][:, rows])
 
     def exact_value(self, ties: TieSet) -> int:
         if ties not in self._exact_values:
@@ -48,15 +48,15 @@ class TopologyObjective:
         """A tie multiplies the count by 1 + the effective resistance between its ends."""
         chosen = list(ties)
         factor = self._cholesky_rows(chosen)
-        value = self._fixed_value + 2 * np.log10(factor[range(len(chosen)), chosen]).sum()
-        gains = self._kernel.diagonal() - np.einsum("ij,ij->j", factor, factor)
+        value = self.fixed_value + 2 * np.log10(factor[range(len(chosen)), chosen]).sum()
+        gains = self.kernel.diagonal() - np.einsum("ij,ij->j", factor, factor)
         values: Floats = value + np.log10(np.maximum(gains, 1.0))
         values[chosen] = -np.inf
         self.evaluations += len(values) - len(chosen)
         return values
 
     def scan(self, ties: TieSet, size: int, control: Control) -> Scan:
-        scanner = SwapScanner(self._kernel, self.costs, ties)
+        scanner = SwapScanner(self.kernel, self.costs, ties)
         scan = scanner.scan(size, control)
         self.evaluations += scanner.evaluations
         return scan
@@ -68,7 +68,7 @@ class TopologyObjective:
             known = 0
         factor = self._cholesky[:known]
         for tie in ties[known:]:
-            row = self._kernel[tie] - factor[:, tie] @ factor
+            row = self.kernel[tie] - factor[:, tie] @ factor
             factor = np.vstack([factor, row / math.sqrt(row[tie])])
         self._cholesky_ties, self._cholesky = ties, factor
         return factor

@@ -105,6 +105,7 @@ def _mesh_section(mesh: Mesh) -> dict[str, Any]:
         "seconds": _number(mesh.seconds),
         "proven": bool(mesh.proven),
         "bound": None if mesh.bound is None else digits(mesh.bound),
+        "gap": mesh.gap,
     }
 
 

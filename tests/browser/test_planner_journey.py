@@ -70,8 +70,8 @@ def test_from_two_csv_files_to_downloaded_ties(open_tab):
     go_to(page, "Mesh")
     type_into(page, "Ties to add", "2")
     press(page, "Choose ties")
-    expect(metric(page, "Topologies")).to_have_text(["8", "8", "8"])
-    for method in ("AHC", "VND", "BVNS"):
+    expect(metric(page, "Topologies")).to_have_text(["8"] * 4)
+    for method in ("AHC", "VND", "BVNS", "Exact"):
         expect(page.get_by_role("heading", name=method)).to_be_visible()
     page.get_by_role("tab", name="BVNS ties").click()
     ties = rows(download(page, "Download ties_bvns.csv"))

@@ -85,7 +85,7 @@ def test_assess_writes_the_network_section(run):
 def test_mesh_repeats_and_its_case_reads_back(run):
     assert run(f"{THREE_TIES} --out out").stdout == run(THREE_TIES).stdout
     methods = summary("out")["mesh"]
-    assert list(methods) == ["ahc", "vnd", "bvns"]
+    assert list(methods) == ["ahc", "vnd", "bvns", "exact"]
     assert {(found["topologies"], len(found["ties"])) for found in methods.values()} == {
         ("2496", 3)
     }

@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 from planning.control import Control
-from planning.meshing import count_topologies, mesh, swaps
+from planning.meshing import METHODS, count_topologies, mesh, swaps
 from planning.meshing.search import Search
 from planning.meshing.topology_objective import TopologyObjective
 from tests.meshing.networks import enumerate_trees, network, random_routes
@@ -31,7 +31,9 @@ def test_known_answers(name, ties, greedy, best):
     meshes = mesh(reference_case(name), ties=ties, existing_ties="choose")
     assert meshes["ahc"].topologies == greedy
     assert greedy <= meshes["vnd"].topologies <= best
-    assert meshes["bvns"].topologies == best
+    assert meshes["bvns"].topologies == meshes["exact"].topologies == best
+    for found in meshes.values():
+        assert (found.bound, found.proven) == (best, found.topologies == best)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -41,7 +43,9 @@ def test_small_cases_against_enumerated_trees(seed):
         (enumerate_trees(tree + [routes[i] for i in chosen]), -sum(costs[i] for i in chosen))
         for chosen in itertools.combinations(range(6), 3)
     )
-    meshes = mesh(priced_network(tree, routes, costs), ties=3, seed=seed, iterations=30)
+    meshes = mesh(
+        priced_network(tree, routes, costs), ties=3, methods=METHODS[:3], seed=seed, iterations=30
+    )
     assert meshes["vnd"].proven
     assert (meshes["vnd"].topologies, meshes["vnd"].cost) == (count, -saving)
     for found in meshes.values():
@@ -54,7 +58,8 @@ def test_small_cases_against_enumerated_trees(seed):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_searches_climb_from_the_ahc_result(seed):
-    meshes = mesh(priced_network(*random_routes(seed, 60, 30)), ties=8, iterations=30)
+    case = priced_network(*random_routes(seed, 60, 30))
+    meshes = mesh(case, ties=8, methods=METHODS[:3], iterations=30)
     for found in meshes.values():
         assert found.topologies >= meshes["ahc"].topologies
         assert not found.proven
@@ -119,7 +124,7 @@ def test_stop_keeps_the_best_so_far():
 
     case = priced_network(*random_routes(0, 60, 30))
     meshes = mesh(case, ties=8, iterations=10**9, stop=stop, on_progress=listen)
-    assert set(heard) == {"ahc", "vnd", "bvns"}
+    assert set(heard) == set(METHODS)
     for name in ("vnd", "bvns"):
         assert meshes[name].topologies == meshes["ahc"].topologies
         assert "stopped on request" in meshes[name].notes[0]

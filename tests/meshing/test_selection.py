@@ -48,7 +48,7 @@ def test_no_ties_leaves_the_network_as_it_is():
 
 def test_the_cheaper_of_equal_ties_wins():
     case = network(FEEDERS, [("A1", "B2", {"cost": 9}), ("A2", "B1", {"cost": 7})])
-    assert [chosen(found) for found in mesh(case, ties=1).values()] == [[("A2", "B1")]] * 3
+    assert [chosen(found) for found in mesh(case, ties=1).values()] == [[("A2", "B1")]] * 4
 
 
 def test_decisions_force_and_forbid_ties():
@@ -133,7 +133,7 @@ def test_best_mesh_prefers_topologies_then_cost_then_method_order():
     def winner(*figures):
         meshes = [
             replace(base[name], topologies=topologies, cost=cost)
-            for name, (topologies, cost) in zip(METHODS, figures, strict=True)
+            for name, (topologies, cost) in zip(METHODS[:3], figures, strict=True)
         ]
         return best_mesh({found.method: found for found in reversed(meshes)}).method
 

@@ -23,6 +23,7 @@ FEW_FEEDERS = 5_000
 MANY_FEEDERS = 500_000
 MAX_SCIP_WIRES = 4_000  # beyond this, SCIP does not get past its first linear programs
 MAX_SCIP_TREES = 12
+MAX_WORKS_TO_RECALL = 12  # with so few left, splitting them all is cheaper than one more solve
 SCIP_ITERATIONS = 20_000
 CLOSE_GAP = 0.03  # a relaxation this close needs few branches
 
@@ -36,12 +37,23 @@ class Portfolio:
     def __init__(self, best: Incumbent, control: Control, on_work: Callable[[int], None]) -> None:
         self._best, self._control, self._on_work = best, control, on_work
         self._trees: dict[bytes, ScipTree] = {}
+        self._has_solved = False
         self._turns: dict[bytes, list[int]] = {}
 
+    def recall(self, choice: Choice) -> float:
+        return self._continuous.recall(choice) if self._has_solved and self._continuous else -math.inf
+
     def relax(self, choice: Choice) -> tuple[float, Floats]:
+        undecided = np.count_nonzero(choice.may & ~choice.must)
+        if self._has_solved and 0 < undecided <= MAX_WORKS_TO_RECALL:
+            return -math.inf, np.full(len(choice.may), 0.5)
         self._on_work(60)
-        relaxation = self._few_feeders or self._continuous
-        return relaxation.relax(choice) if relaxation else (-math.inf, np.zeros(len(choice.may)))
+        if self._few_feeders:
+            return self._few_feeders.relax(choice)
+        if self._continuous is None:
+            return -math.inf, np.zeros(len(choice.may))
+        self._has_solved = True
+        return self._continuous.relax(choice)
 
     def tighten(
         self, choice: Choice, bound: float, effort: int, is_enough: Callable[[float], bool]

@@ -27,6 +27,10 @@ class Choice:
 class Bounds(Protocol):
     """No plan of a choice costs less than its bound, unless it is no better than the incumbent."""
 
+    def recall(self, choice: Choice) -> float:
+        """What earlier work on other choices already proves."""
+        ...
+
     def relax(self, choice: Choice) -> tuple[float, Floats]:
         """A quick bound, and how much of each work it builds."""
         ...
@@ -74,7 +78,10 @@ class Proof:
         """Relax, split or tighten the weakest choice."""
         node = heapq.heappop(self._open)
         choice = node.choice
-        if node.works is None:
+        recalled = self._bounds.recall(choice)
+        if recalled > node.bound:
+            self._push(replace(node, bound=recalled))
+        elif node.works is None:
             bound, works = self._bounds.relax(choice)
             self._push(replace(node, bound=max(node.bound, bound), effort=1, works=works))
         elif (choice.may & ~choice.must).any():

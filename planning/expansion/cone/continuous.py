@@ -18,6 +18,7 @@ from planning.expansion.cone.model import Model
 from planning.expansion.proof import Choice
 
 CONE_SIZE = 4
+MANY_ROWS = 50_000
 
 
 class Continuous:
@@ -31,6 +32,8 @@ class Continuous:
         self._unit = eye_array(len(variables), format="csr")
         self._lower, self._upper = np.array([variable.bounds for variable in variables], float).T
         self._w = self._columns(m.w.values())
+        self._constants: list[float] = []
+        self._slopes: list[Floats] = []
 
         # The flow limits follow from the cones, which Clarabel holds exactly.
         left_out = (m.current_cones, m.substation_cones, m.flow_limits)
@@ -65,17 +68,32 @@ class Continuous:
         works = np.zeros(len(choice.may))
         works[self._sources] = np.nan_to_num(np.array(solution.x)[self._w])
 
-        # Any point of the dual cone proves a bound, so this holds whatever the solver's status.
-        dual = np.array(solution.z)
+        # Any point of the dual cone proves a bound, so nothing rests on the solver's status.
+        dual = np.nan_to_num(np.array(solution.z))
+        dual[len(self._limits) : len(self._limits) + len(self._floored) + len(self._capped)] = 0.0
         worth, residual = -float(limits @ dual), self._rows.T @ dual
-
-        def least(cost: Floats) -> float:
-            return worth + float(np.minimum(cost * lower, cost * upper).sum())
-
-        if least(residual) > 1e-9 * float(np.abs(limits) @ np.abs(dual)):
+        contradiction = worth + np.minimum(residual * lower, residual * upper).sum()
+        if contradiction > 1e-9 * float(np.abs(limits) @ np.abs(dual)):
+            # The proof of infeasibility, scaled up until it rules out every choice that it covers.
+            scale = 2.0 * float(self._cost @ upper + 1.0) / contradiction
+            worth, residual = scale * worth, scale * residual
+            self._remember(worth, residual, lower, upper)
             return math.inf, works
-        bound = least(residual + self._cost) * self._cost_unit
-        return bound if math.isfinite(bound) else -math.inf, works
+        self._remember(worth, residual + self._cost, lower, upper)
+        return self.recall(choice), works
+
+    def _remember(self, worth: float, reduced: Floats, lower: Floats, upper: Floats) -> None:
+        least = np.minimum(reduced * lower, reduced * upper)
+        self._constants.append((worth + np.delete(least, self._w).sum()) * self._cost_unit)
+        self._slopes.append(reduced[self._w] * self._cost_unit)
+
+    def recall(self, choice: Choice) -> float:
+        """The best bound from the solves so far. Each holds for every choice, as a Benders cut."""
+        if not self._slopes:
+            return -math.inf
+        slopes, must, may = np.array(self._slopes), choice.must, choice.may
+        least = np.minimum(slopes * must[self._sources], slopes * may[self._sources])
+        return float((self._constants + least.sum(axis=1)).max())
 
     def _solve(self, limits: Floats) -> Any:
         inequalities = len(limits) - self._equalities - CONE_SIZE * self._cone_count
@@ -84,6 +102,9 @@ class Continuous:
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
         settings.presolve_enable = False
+        if len(limits) > MANY_ROWS:  # a third faster, for 0.02 % of the bound
+            settings.iterative_refinement_enable = False
+            settings.tol_gap_rel, settings.tol_feas = 1e-5, 1e-6
         no_squares = csc_matrix((len(self._cost), len(self._cost)))
         solver = clarabel.DefaultSolver(no_squares, self._cost, self._rows, limits, cones, settings)
         solver.set_termination_callback(lambda _: self._control.should_stop())

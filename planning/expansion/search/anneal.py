@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from planning.arrays import Flags, Ints
+from planning.arrays import Flags, Floats, Ints
 from planning.control import Control
 from planning.expansion.feeders.tree import empty_tree
 from planning.expansion.incumbent import Incumbent
@@ -16,26 +17,31 @@ from planning.expansion.search.start import starting_forest
 from planning.expansion.search.walk import (
     COST,
     DRAW,
+    KINDS,
     OVER_CAPACITY,
+    SHORT_OVERALL,
     Memory,
     Walk,
     size_forest,
     take_steps,
 )
 from planning.network.forest import Forest
+from planning.powerflow.sweep import LIMIT_TOLERANCE
 
 MEMORY_SLOTS = 1 << 17
 MIN_LEVELS = 40
 MAX_STEPS_PER_LEVEL = 10_000  # keeps Stop prompt
-HOT, COLD = 1.0, 0.004  # temperatures, as shares of the cost of a typical branch
-PENALTY_CEILINGS = (2.0, 300.0)  # first and last; a penalty that rises sooner freezes the walk
+# Temperatures, as shares of the cost of a typical branch, at these shares of a run.
+TEMPERATURES, TEMPERATURE_AT = (2.0, 0.1, 0.003), (0.0, 0.7, 1.0)
+PENALTY_CEILINGS = (1.0, 1500.0)  # first and last; a penalty that rises sooner freezes the walk
+OVERALL_WEIGHT = 50.0
 RESTRING_CHANCE = 0.2
-RESTRING_BELOW = 0.3
+RESTRING_BELOW = 0.2  # a temperature
 
 
 class Annealer:
     def __init__(self, problem: Problem, control: Control, random: np.random.Generator) -> None:
-        self.problem, self.control, self.random = problem, control, random
+        self.problem, self.control, self.random = _without_tolerance(problem), control, random
         grid = problem.grid
         scores = np.zeros((MEMORY_SLOTS, DRAW + 2 * len(grid.loss_price)))
         self.memory = Memory(np.zeros(MEMORY_SLOTS, np.int64), scores)
@@ -66,11 +72,12 @@ class Annealer:
 
         advance(0, 0.0, 0.0)
         scale = self._typical_branch_cost(float(walk.totals[COST]))
-        usual_penalties = scale / np.array([1.0, self._typical_load, 0.01, self._typical_load])
+        load = self._typical_load
+        usual_penalties = scale / np.array([1.0, load, 0.01, load, load / OVERALL_WEIGHT])
         walk.penalties[:] = usual_penalties
         levels = max(MIN_LEVELS, steps // MAX_STEPS_PER_LEVEL)
         pace, restring_chance = 1.6 ** math.sqrt(MIN_LEVELS / levels), 0.0
-        temperatures = scale * np.geomspace(heat * HOT, COLD, levels)
+        temperatures = scale * _cooling(levels, heat)
         for temperature, ceiling in zip(temperatures, np.geomspace(*PENALTY_CEILINGS, levels), strict=True):
             if self.control.should_stop():
                 break
@@ -78,14 +85,14 @@ class Annealer:
             too_often = walk.steps_violating > 0.6 * (steps // levels)
             adapted = walk.penalties * np.where(too_often, pace, 1 / math.sqrt(pace))
             walk.penalties[:] = adapted.clip(usual_penalties * 0.01, usual_penalties * ceiling)
-            is_short = too_often[OVER_CAPACITY] and temperature < RESTRING_BELOW * scale
+            is_short = too_often[SHORT_OVERALL] or (too_often[OVER_CAPACITY] and temperature < RESTRING_BELOW * scale)
             restring_chance = RESTRING_CHANCE if is_short or span.skipped.any() else 0.0
             if best.solution is None and walk.best_cost[0] < math.inf:
                 best.offer(self._options(walk))
         if walk.best_cost[0] < math.inf:
             best.offer(self._options(walk))
             return fixed_cost + float(walk.best_cost[0])
-        violation = walk.totals[1 : OVER_CAPACITY + 1] @ (usual_penalties[1:] / scale)
+        violation = walk.totals[1 : OVER_CAPACITY + 1] @ (usual_penalties[1:SHORT_OVERALL] / scale)
         share_violated = float(violation) * self._typical_load / self._total_load
         return (fixed_cost + float(walk.totals[COST])) * (1.0 + 5.0 * share_violated)
 
@@ -112,9 +119,9 @@ class Annealer:
             scores=np.zeros((buses, width)),
             trial=np.zeros((16, width)),
             draw=np.zeros((buses, width)),
-            totals=np.zeros(4),
-            penalties=np.zeros(4),
-            steps_violating=np.zeros(4, np.int64),
+            totals=np.zeros(KINDS),
+            penalties=np.zeros(KINDS),
+            steps_violating=np.zeros(KINDS, np.int64),
             best_cost=np.full(1, np.inf),
             best_parent_branch=np.full(buses, -1),
             best_skipped=np.zeros(len(self.problem.grid.from_bus), np.int64),
@@ -128,3 +135,25 @@ class Annealer:
         options = np.zeros(len(buses), np.int64)
         span = span_of(parent, parent_branch, buses[:0], walk.best_skipped, self._keys)
         return options[: size_forest(grid, span, self._tree, options)]
+
+
+def _cooling(levels: int, heat: float) -> Floats:
+    """Less `heat` lowers the start and leaves the end as it is."""
+    corners = np.log(TEMPERATURES) + np.log(heat) * np.array([1.0, 0.5, 0.0])
+    return np.exp(np.interp(np.linspace(0.0, 1.0, levels), TEMPERATURE_AT, corners))
+
+
+def _without_tolerance(problem: Problem) -> Problem:
+    """The check's tolerance is for rounding; left to itself, the search would spend it."""
+    grid, substations, margin = problem.grid, problem.substations, 1.0 + 0.99 * LIMIT_TOLERANCE
+    return replace(
+        problem,
+        grid=grid._replace(
+            max_current2=grid.max_current2 / margin**2,
+            u_min=grid.u_min * margin**2,
+            u_max=grid.u_max / margin**2,
+        ),
+        substations=substations._replace(
+            capacity=substations.capacity / margin, expansion=substations.expansion / margin
+        ),
+    )

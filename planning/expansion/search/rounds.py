@@ -17,7 +17,7 @@ from planning.expansion.verify import closed_branches
 
 FIRST_STEPS_PER_BUS = 60
 LAST_DOUBLING = 6
-MAX_BUSES_AT_ONCE = 500  # larger networks are only annealed whole until they have a plan
+MAX_BUSES_AT_ONCE = 1500  # larger networks are only annealed whole until they have a plan
 REGION_BUSES = (80, 400)
 EXACT_REGION_BUSES = 35
 EXACT_REGION_STEPS = 10_000  # what one such solve costs, in annealing steps

@@ -28,7 +28,9 @@ from planning.powerflow.kernel import inner_kernel, kernel
 
 # A feeder's score is these four numbers, then its active and reactive draw in each condition.
 COST, OVERLOAD, OFF_VOLTAGE, SOURCE, DRAW = range(5)
-OVER_CAPACITY = 3  # in the totals and the penalties, where there is no source
+# In the totals and the penalties these two follow OFF_VOLTAGE. The second is the excess over all
+# substations together: no transfer changes it, so it can be priced high without freezing the walk.
+OVER_CAPACITY, SHORT_OVERALL, KINDS = 3, 4, 5
 NEGLIGIBLE = 1e-10
 CHAIN_CHANCE = 0.3
 
@@ -88,15 +90,16 @@ def _count_move(span: Span, walk: Walk, sign: float) -> float:
     for i in range(span.counters[TOUCHED]):
         _count(walk, walk.scores[span.touched[i]], -sign)
         _count(walk, walk.trial[i], sign)
-    excess = 0.0
-    for source in walk.sources:
-        for column in range(DRAW, walk.draw.shape[1], 2):
-            load2 = walk.draw[source, column] ** 2 + walk.draw[source, column + 1] ** 2
-            if load2 > walk.capacity[source] ** 2:
-                excess += math.sqrt(load2) - walk.capacity[source]
-    walk.totals[OVER_CAPACITY] = excess
+    walk.totals[OVER_CAPACITY] = walk.totals[SHORT_OVERALL] = 0.0
+    for column in range(DRAW, walk.draw.shape[1], 2):
+        overall = 0.0
+        for source in walk.sources:
+            load = math.sqrt(walk.draw[source, column] ** 2 + walk.draw[source, column + 1] ** 2)
+            walk.totals[OVER_CAPACITY] += max(0.0, load - walk.capacity[source])
+            overall += load - walk.capacity[source]
+        walk.totals[SHORT_OVERALL] += max(0.0, overall)
     value = walk.totals[COST]
-    for kind in range(OVERLOAD, OVER_CAPACITY + 1):
+    for kind in range(OVERLOAD, KINDS):
         value += walk.penalties[kind] * walk.totals[kind]
     return float(value)
 
@@ -119,7 +122,7 @@ def _recount(grid: Grid, span: Span, walk: Walk, tree: Tree, memory: Memory) -> 
 @inner_kernel
 def _keep_if_best(span: Span, walk: Walk) -> None:
     is_valid = True
-    for kind in range(OVERLOAD, OVER_CAPACITY + 1):
+    for kind in range(OVERLOAD, KINDS):
         if walk.totals[kind] > NEGLIGIBLE:
             walk.steps_violating[kind] += 1
             is_valid = False

@@ -16,9 +16,12 @@ from planning.charts.style import GREY, new_figure, plain, substation_colours
 from planning.network.graph import Graph, graph_of
 from planning.network.layout import bus_positions
 
-_WEBGL_FROM_BUSES = 1000
+# A browser draws a few long paths at once, but not thousands of markers; and WebGL takes many
+# seconds to start without a graphics card. So a large network has no dot for each bus.
+LARGE_FROM_BUSES = 1000
 _MAX_LABELLED_BUSES = 100
 _MAX_LABELLED_SUBSTATIONS = 40
+_MAX_LABELLED_IN_A_PANEL = 8
 _SIDE_DEG = {
     "top center": 90,
     "top right": 45,
@@ -47,7 +50,7 @@ class Canvas:
         self.graph = graph_of(case)
         self._buses = bus_positions(case)
         self._paths = _branch_paths(self.graph, self._buses)
-        self._trace = go.Scattergl if self.graph.bus_count >= _WEBGL_FROM_BUSES else go.Scatter
+        self.is_large = self.graph.bus_count >= LARGE_FROM_BUSES
         self._scale = float(np.clip((150 / self.graph.bus_count) ** 0.3, 0.45, 1.0))
         self.figure = new_figure(height_px=height_px)
         self.figure.update_layout(
@@ -80,11 +83,7 @@ class Canvas:
     def add_branch_hovers(self, texts: Sequence[str], chosen: Flags | None = None) -> None:
         """Plotly hovers on points only, so each branch gets an invisible one at its middle."""
         rows = np.arange(len(texts)) if chosen is None else np.flatnonzero(chosen)
-        self._add_markers(
-            self._paths[rows, 1],
-            [texts[row] for row in rows.tolist()],
-            {"size": 10, "opacity": 0, "color": GREY},
-        )
+        self._add_hovers(self._paths[rows, 1], [texts[row] for row in rows.tolist()])
 
     def mark_branches(self, chosen: Flags, label: str, marker: dict[str, Any]) -> None:
         self._mark(self._paths[chosen, 1], label, marker)
@@ -96,11 +95,14 @@ class Canvas:
         self, texts: Sequence[str], colours: Sequence[str] | None = None, labels: bool = True
     ) -> None:
         graph = self.graph
-        # WebGL draws a label as it is, while SVG reads it as HTML.
-        names = self.case.buses["bus"].map(plain if self._trace is go.Scatter else str).to_numpy()
+        names = self.case.buses["bus"].map(plain).to_numpy()
         sides = _label_sides(graph, self._buses)
         hovers = np.array(texts, dtype=object)
         loads, stations = ~graph.is_substation, graph.is_substation
+        if self.is_large:
+            on_a_line = np.isin(np.arange(graph.bus_count), [graph.from_bus, graph.to_bus])
+            self._add_hovers(self._buses[loads & on_a_line], hovers[loads & on_a_line].tolist())
+            loads = loads & ~on_a_line
         named = labels and graph.bus_count <= _MAX_LABELLED_BUSES
         size_px = np.where(graph.needs_supply[loads], 9 if labels else 5, 4) * self._scale
         self._add_markers(
@@ -118,8 +120,10 @@ class Canvas:
             self._buses[stations],
             hovers[stations].tolist(),
             {
-                "size": 18 if labels else 12,
-                "color": list(substation_colours(self.case).values()),
+                "size": (18 if labels else 12) * (0.6 if self.is_large else 1),
+                "color": GREY
+                if self.is_large and not labels
+                else list(substation_colours(self.case).values()),
                 "symbol": np.where(graph.is_source[stations], "square", "square-open").tolist(),
                 "line": {"width": np.where(graph.is_source[stations], 0, 2.5)},
                 "opacity": 1,
@@ -127,7 +131,7 @@ class Canvas:
             _labels(
                 names[stations], sides[stations], {"size": 14 if labels else 11, "weight": "bold"}
             )
-            if stations.sum() <= _MAX_LABELLED_SUBSTATIONS
+            if stations.sum() <= (_MAX_LABELLED_SUBSTATIONS if labels else _MAX_LABELLED_IN_A_PANEL)
             else None,
         )
 
@@ -155,6 +159,17 @@ class Canvas:
         if len(points):
             self._add(points, mode="markers", name=label, marker=marker, hoverinfo="skip")
 
+    def _add_hovers(self, points: Floats, hovers: list[str]) -> None:
+        """The corners of an unseen line answer the pointer, and cost the browser nothing."""
+        self._add(
+            points,
+            mode="lines",
+            line={"width": 0, "color": GREY},
+            hovertext=hovers,
+            hoverinfo="text",
+            showlegend=False,
+        )
+
     def _add_markers(
         self,
         points: Floats,
@@ -173,7 +188,7 @@ class Canvas:
         )
 
     def _add(self, points: Floats, **style: Any) -> None:
-        self.figure.add_trace(self._trace(x=points[:, 0], y=points[:, 1], **style))
+        self.figure.add_trace(go.Scatter(x=points[:, 0], y=points[:, 1], **style))
 
 
 def _labels(names: np.ndarray, sides: np.ndarray, font: dict[str, Any]) -> dict[str, Any]:

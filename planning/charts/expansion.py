@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from planning.charts.canvas import LARGE_FROM_BUSES
 from planning.charts.hover import bus_hovers
 from planning.charts.style import (
     BLUE,
@@ -20,7 +21,7 @@ from planning.network.forest import radial_forest
 from planning.network.graph import graph_of
 from planning.plan import Plan
 
-_WEBGL_FROM_BUSES = 1000
+_MAX_IN_LEGEND = 16  # more would crowd out the chart
 
 
 def voltage_profile_figure(plan: Plan) -> go.Figure:
@@ -37,23 +38,25 @@ def voltage_profile_figure(plan: Plan) -> go.Figure:
     points = np.column_stack([distance, buses["voltage_pu"].to_numpy(dtype=float)])
     hovers = np.array([*bus_hovers(case, plan.flow), ""], dtype=object)
     points = np.vstack([points, [np.nan, np.nan]])  # row -1: the gap between two segments
-    trace = go.Scattergl if len(buses) >= _WEBGL_FROM_BUSES else go.Scatter
+    mode = "lines" if len(buses) >= LARGE_FROM_BUSES else "lines+markers"
     for name, colour in substation_colours(case).items():
         fed = np.flatnonzero((buses["substation"] == name).to_numpy() & (forest.parent >= 0))
         if len(fed):
             rows = np.column_stack([forest.parent[fed], fed, np.full(len(fed), -1)]).ravel()
             figure.add_trace(
-                trace(
+                go.Scatter(
                     x=points[rows, 0],
                     y=points[rows, 1],
                     name=plain(name),
-                    mode="lines+markers",
+                    mode=mode,
                     line={"color": colour, "width": 1.5},
                     marker={"size": 5},
                     hovertext=hovers[rows].tolist(),
                     hoverinfo="text",
                 )
             )
+    if len(figure.data) > _MAX_IN_LEGEND:
+        figure.update_layout(showlegend=False)
     for label, limit_pu in (("Lower", case.settings.v_min_pu), ("Upper", case.settings.v_max_pu)):
         figure.add_hline(
             y=limit_pu,

@@ -76,7 +76,7 @@ def _live(job: Job[dict[str, Mesh]]) -> None:
     show_figures(figures if bound is None else [*figures, ("Upper bound", _power_of_ten(bound))])
     if "exact" in latest:
         st.caption(
-            "The ties are chosen. Exact is now ruling out better ones, for up to "
+            "Exact is checking whether better ties exist, for up to "
             f"{job.time_limit_s:g} s. Stop keeps the ties and the bound."
         )
 
@@ -124,8 +124,8 @@ def _verdict(meshes: dict[str, Mesh], best: Mesh, was_stopped: bool) -> None:
         proof = "This is the most found, not a proven best."
     else:
         proof = (
-            f"Not proven: this is {shortfall_text(best, is_best_known=False)} below the best "
-            "possible. A longer time limit, under Options, narrows that."
+            f"Not a proven best, but no set gives more than {count(best.bound, is_limit=True)}. "
+            "A longer time limit, under Options, brings that bound down."
         )
     cost = money(best.cost, best.case.settings.currency)
     price = f"at a cost of {cost}" if best.cost else "at no cost"

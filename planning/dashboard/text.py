@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from decimal import Decimal
+from decimal import ROUND_CEILING, Context
 
 _MAX_DIGITS_IN_FULL = 15
 
@@ -26,9 +26,11 @@ def money_floor(amount: float, currency: str) -> str:
     return money(math.floor(round(amount * steps, 6)) / steps, currency)
 
 
-def count(number: int) -> str:
-    """In full while it fits a line; the downloads always hold every digit."""
-    return f"{number:,}" if number < 10**_MAX_DIGITS_IN_FULL else f"{Decimal(number):.5e}"
+def count(number: int, is_limit: bool = False) -> str:
+    """In full while it fits a line; the downloads always hold every digit. A limit rounds up."""
+    if number < 10**_MAX_DIGITS_IN_FULL:
+        return f"{number:,}"
+    return f"{Context(6, ROUND_CEILING if is_limit else None).create_decimal(number):.5e}"
 
 
 def duration(seconds: float) -> str:

@@ -92,17 +92,13 @@ def test_convergence_closes_in_on_where_the_methods_differ(meshes):
     assert 1000 < high < 1010
 
 
-def test_a_large_network_is_a_few_webgl_traces():
+def test_a_large_network_is_a_few_paths_that_still_answer_the_pointer():
     size = 5000
     figure = case_figure(tree(list(range(size - 1)), x=range(size), y=0))
     assert len(figure.data) <= 7
-    assert {trace.type for trace in figure.data} == {"scattergl"}
+    assert sum(len(trace.x) for trace in figure.data if "markers" in trace.mode) < 5
+    assert sum(len(trace.hovertext or ()) for trace in figure.data) == size + size - 1
     assert branch_count(figure, "Built, closed") == size - 1
-
-
-def test_webgl_labels_carry_no_markup_because_it_would_be_shown():
-    case = tree(list(range(1499)), x=range(1500), y=0)
-    assert case_figure(case).data[-1].text[0].strip() == case.buses["bus"][0]
 
 
 def test_labels_keep_off_the_lines():

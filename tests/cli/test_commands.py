@@ -86,6 +86,7 @@ def test_mesh_repeats_and_its_case_reads_back(run):
     assert run(f"{THREE_TIES} --out out").stdout == run(THREE_TIES).stdout
     methods = summary("out")["mesh"]
     assert list(methods) == ["ahc", "vnd", "bvns", "exact"]
+    assert {(found["proven"], found["gap"]) for found in methods.values()} == {(True, 0)}
     assert {(found["topologies"], len(found["ties"])) for found in methods.values()} == {
         ("2496", 3)
     }

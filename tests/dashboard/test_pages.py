@@ -123,8 +123,8 @@ def test_plan_and_ties_then_staleness_then_a_dead_solver(loaded, monkeypatch):
 
     run(app.switch_page(MESH)).number_input("ties").set_value(2)
     solve(app, "mesh")
-    assert metrics(app, "Topologies") == ["8"] * 3
-    assert metrics(app, "Cost") == ["6,000", "5,000", "5,000"]  # AHC starts with the 4 km tie
+    assert metrics(app, "Topologies") == ["8"] * 4
+    assert metrics(app, "Cost") == ["6,000"] + ["5,000"] * 3  # AHC starts with the 4 km tie
 
     for v_min_pu, is_stale in (("0.9", True), ("", False)):
         run(run(app.switch_page(DATA)).text_input("setting_v_min_pu").set_value(v_min_pu))
@@ -159,5 +159,5 @@ def test_ties_need_no_expansion_and_too_many_get_a_message(app):
     app.number_input("ties").set_value(6)
     assert said(solve(app, "mesh").error, "Asked for 6 ties")
     app.number_input("ties").set_value(5)
-    assert metrics(solve(app, "mesh"), "Topologies") == ["50,751"] * 3
+    assert metrics(solve(app, "mesh"), "Topologies") == ["50,751"] * 4
     assert not app.error

@@ -8,9 +8,8 @@ from collections import deque
 from collections.abc import Callable
 
 from planning.control import Control
-from planning.expansion.bounds import Portfolio
 from planning.expansion.cone.model import build
-from planning.expansion.cone.scip import ScipTree
+from planning.expansion.cone.scip import solve_on_scip
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import Problem
 from planning.expansion.proof import Proof
@@ -34,15 +33,11 @@ class Run:
         return [self._solve_cone_model] if engine == "misocp" else [self._prove, self._search]
 
     def _solve_cone_model(self) -> None:
-        def is_enough(bound: float) -> bool:
-            self.board.post_bound(bound)
-            return bound >= self.proven.cost * (1.0 - self.gap)
-
         model = build(self.problem, self.control)
         if model is not None and model.is_contradictory:
             self.board.post_bound(math.inf)
         elif model is not None:
-            is_enough(ScipTree(model, self.proven, self.control).advance(is_enough, math.inf))
+            solve_on_scip(model, self.proven, self.control, self.gap, self.board.post_bound)
 
     def _search(self) -> None:
         best = Incumbent(self.problem, self.board.post_plan)
@@ -51,7 +46,7 @@ class Run:
                 self._found.append((work, best.solution))
                 self._search_advanced.notify()
 
-    def _catch_up(self, work: int) -> None:
+    def _catch_up(self, work: float) -> None:
         """Adopt the search's plans by work done, not by the clock, so that results repeat."""
         self._search_lead -= work
         with self._search_advanced:
@@ -62,7 +57,8 @@ class Run:
                     self.proven.adopt(solution)
 
     def _prove(self) -> None:
-        portfolio = Portfolio(self.proven, self.control, self._catch_up)
-        proof = Proof(self.proven, portfolio, self.gap, self.board.post_bound)
+        proof = Proof(self.proven, self.control, self.gap, self._catch_up)
+        self.board.post_bound(proof.bound)
         while not proof.is_complete and not self.control.should_stop():
             proof.step()
+            self.board.post_bound(proof.bound)

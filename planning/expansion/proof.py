@@ -1,45 +1,36 @@
-"""Branch and bound over the substation works, which decide most of a plan's cost."""
+"""Best-first branch and bound: over the substation works, then over the lines.
+
+Once the works are decided, the partition into feeders gets its turn for as long as it pays. It
+suits tight ratings in sparse networks; the cone relaxation suits losses, and any size.
+"""
 
 from __future__ import annotations
 
 import heapq
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
-from typing import Protocol
 
 import numpy as np
 
 from planning.arrays import Flags, Floats
+from planning.control import Control
+from planning.expansion.choice import Choice
+from planning.expansion.cone.branching import Branching
+from planning.expansion.cone.continuous import COARSE, FINE, Continuous, Point
+from planning.expansion.cone.model import Model, build
+from planning.expansion.feeders.partition import Partition, partition_of
 from planning.expansion.floor import has_enough_capacity, least_line_cost
 from planning.expansion.incumbent import Incumbent
 
-
-@dataclass(frozen=True, eq=False)
-class Choice:
-    """The plans that build every work in `must` and none outside `may`."""
-
-    must: Flags
-    may: Flags
-
-
-class Bounds(Protocol):
-    """No plan of a choice costs less than its bound, unless it is no better than the incumbent."""
-
-    def recall(self, choice: Choice) -> float:
-        """What earlier work on other choices already proves."""
-        ...
-
-    def relax(self, choice: Choice) -> tuple[float, Floats]:
-        """A quick bound, and how much of each work it builds."""
-        ...
-
-    def tighten(
-        self, choice: Choice, bound: float, effort: int, is_enough: Callable[[float], bool]
-    ) -> float:
-        """A better bound for one set of works. Each effort may take longer than the one before."""
-        ...
+FEW_FEEDERS, MANY_FEEDERS = 5_000, 300_000
+MAX_BUSES_TO_LIST = 300
+MAX_WORKS_TO_RECALL = 12  # with so few left, splitting them all is cheaper than one more solve
+NARROW_GAP = 0.03  # a cone relaxation this close needs few branches
+WORTHWHILE = 0.25  # the share of a gap that a turn of the partition must close to get another
 
 
 @dataclass(order=True)
@@ -47,27 +38,27 @@ class Node:
     bound: float
     age: int
     choice: Choice = field(compare=False)
-    effort: int = field(compare=False, default=0)  # of its next step; 0 is the relaxation
-    works: Floats | None = field(compare=False, default=None)
+    point: Point | None = field(compare=False, default=None)
+    effort: int = field(compare=False, default=1)  # of the partition's next turn; 0 for none
 
 
 class Proof:
-    """The open choices, the one with the weakest bound first."""
+    """`on_work` is told of each solve ahead, in the search's steps per bus that take as long."""
 
     def __init__(
-        self, best: Incumbent, bounds: Bounds, gap: float, on_bound: Callable[[float], None]
+        self, best: Incumbent, control: Control, gap: float, on_work: Callable[[float], None]
     ) -> None:
-        self._best, self._bounds, self._gap, self._on_bound = best, bounds, gap, on_bound
+        self._best, self._control, self._gap, self._on_work = best, control, gap, on_work
         self._substations = best.problem.substations
         self._line_floor = least_line_cost(best.problem)
         self._open: list[Node] = []
         self._ages = count()
+        self._has_relaxed = False
         self._push(Node(0.0, 0, Choice(self._substations.must_build, self._substations.may_build)))
-        on_bound(self.bound)
 
     @property
     def bound(self) -> float:
-        """Infinite when no plan exists."""
+        """No valid plan costs less. Infinite when none exists."""
         return min(self._open[0].bound if self._open else math.inf, self._best.cost)
 
     @property
@@ -75,39 +66,117 @@ class Proof:
         return self._closes(self.bound)
 
     def step(self) -> None:
-        """Relax, split or tighten the weakest choice."""
+        """Work on the choice with the weakest bound."""
         node = heapq.heappop(self._open)
         choice = node.choice
-        recalled = self._bounds.recall(choice)
+        recalled = self._cone.recall(choice) if self._has_relaxed else -math.inf
         if recalled > node.bound:
             self._push(replace(node, bound=recalled))
-        elif node.works is None:
-            bound, works = self._bounds.relax(choice)
-            self._push(replace(node, bound=max(node.bound, bound), effort=1, works=works))
-        elif (choice.may & ~choice.must).any():
-            self._split(node, node.works)
+        elif node.effort and self._few_feeders:
+            self._by_partition(node, self._few_feeders, insist=node.effort < 4)
+        elif self._model is None or self._model.is_contradictory:
+            self._push(replace(node, bound=math.inf if self._model else node.bound))
+        elif self._has_relaxed and 0 < choice.undecided.sum() <= MAX_WORKS_TO_RECALL:
+            self._split_works(node, np.full(len(choice.may), 0.5))
+        elif node.point is None:
+            self._on_work(60)
+            self._push(self._relaxed(node))
+        elif choice.undecided.any():
+            self._split_works(node, node.point.works)
+        elif self._wants_partition(node) and self._many_feeders:
+            self._by_partition(node, self._many_feeders, insist=False)
         else:
-            bound = self._bounds.tighten(choice, node.bound, node.effort, self._is_enough)
-            self._push(replace(node, bound=max(node.bound, bound), effort=node.effort + 1))
-        self._on_bound(self.bound)
+            self._split_wires(node, node.point)
 
-    def _split(self, node: Node, works: Floats) -> None:
+    def _split_works(self, node: Node, works: Floats) -> None:
         must, may = node.choice.must, node.choice.may
         doubt = np.minimum(works, 1.0 - works).clip(1e-6) * (self._substations.price + 1.0)
-        bus = np.where(may & ~must, doubt, -1.0).argmax()
-        work = np.arange(len(may)) == bus
-        for amount, choice in ((0.0, Choice(must, may & ~work)), (1.0, Choice(must | work, may))):
-            is_solved = abs(works[bus] - amount) < 1e-4
-            self._push(replace(node, choice=choice, works=works if is_solved else None))
+        work = np.arange(len(may)) == np.where(node.choice.undecided, doubt, -1.0).argmax()
+        for choice in (Choice(must, may & ~work), Choice(must | work, may)):
+            self._push(Node(node.bound, 0, choice))
 
-    def _closes(self, bound: float) -> bool:
-        return bound >= self._best.cost * (1.0 - self._gap)
+    def _wants_partition(self, node: Node) -> bool:
+        return node.effort > 1 or (node.effort == 1 and not self._closes(node.bound, NARROW_GAP))
 
-    def _is_enough(self, bound: float) -> bool:
-        self._on_bound(min(bound, self.bound))
-        return self._closes(bound)
+    def _by_partition(self, node: Node, partition: Partition, insist: bool) -> None:
+        if node.choice.undecided.any():
+            self._on_work(20)
+            node.bound = max(node.bound, partition.relax(node.choice))
+            self._split_works(node, np.full(len(node.choice.may), 0.5))
+            return
+        self._on_work(200 * node.effort)
+        bound = max(node.bound, partition.tighten(node.choice, node.effort, self._closes))
+        has_paid = bound - node.bound >= WORTHWHILE * (self._best.cost - node.bound)
+        self._push(replace(node, bound=bound, effort=node.effort + 1 if has_paid or insist else 0))
+
+    def _split_wires(self, node: Node, point: Point) -> None:
+        self._on_work(60)
+        branching, cutoff = self._branching, self._best.cutoff
+        barred: Flags = point.bound + point.extra >= cutoff
+        if node.choice.barred is not None:
+            barred |= node.choice.barred
+        split = branching.choose(point)
+        if split is None:
+            wires = np.flatnonzero(point.closed > 0.5)
+            self._best.offer(self._options[wires])
+            if self._closes(node.bound):
+                self._push(node)
+                return
+            split = branching.around(wires, barred)
+        if split is None:
+            self._best.offer(self._options[branching.only_plan(barred)])
+            return
+        children = []
+        for side in split.sides:
+            without = barred.copy()
+            without[side] = True
+            choice = replace(node.choice, barred=branching.implied(without))
+            children.append(Node(node.bound, 0, choice, effort=0))
+        with ThreadPoolExecutor(len(children)) as pool:
+            children = list(pool.map(self._relaxed, children))
+        reach = min(cutoff - point.bound, abs(point.bound) + 1.0)
+        gains = [child.point.bound - point.bound for child in children if child.point]
+        branching.learn(split, [float(np.clip(gain, 1e-4 * reach, reach)) for gain in gains])
+        for child in children:
+            self._push(child)
+
+    def _relaxed(self, node: Node) -> Node:
+        point = self._cone.relax(node.choice, FINE if self._closes(node.bound, 0.002) else COARSE)
+        self._has_relaxed = True
+        return replace(node, bound=max(node.bound, point.bound), point=point)
+
+    def _closes(self, bound: float, gap: float = 0.0) -> bool:
+        return bound >= self._best.cost * (1.0 - (gap or self._gap))
 
     def _push(self, node: Node) -> None:
         bound = max(node.bound, self._substations.cost_of(node.choice.must) + self._line_floor)
-        if bound < math.inf and has_enough_capacity(self._best.problem, node.choice.may):
-            heapq.heappush(self._open, replace(node, bound=bound, age=next(self._ages)))
+        if bound < self._best.cost and has_enough_capacity(self._best.problem, node.choice.may):
+            heapq.heappush(self._open, replace(node, bound=bound, age=-next(self._ages)))
+
+    @cached_property
+    def _model(self) -> Model | None:
+        return build(self._best.problem, self._control)
+
+    @cached_property
+    def _cone(self) -> Continuous:
+        assert self._model
+        return Continuous(self._model, self._control)
+
+    @cached_property
+    def _branching(self) -> Branching:
+        assert self._model
+        return Branching(self._best.problem, self._model)
+
+    @property
+    def _options(self) -> np.ndarray:
+        assert self._model
+        return self._model.arcs.wire_option
+
+    @cached_property
+    def _few_feeders(self) -> Partition | None:
+        return partition_of(self._best, FEW_FEEDERS, self._control)
+
+    @cached_property
+    def _many_feeders(self) -> Partition | None:
+        is_small = self._best.problem.graph.bus_count <= MAX_BUSES_TO_LIST
+        return partition_of(self._best, MANY_FEEDERS, self._control) if is_small else None

@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 import planning
-from planning.expansion import bounds
+from planning.expansion import proof
 from tests.expansion.brute_force import cheapest_cost
 from tests.expansion.random_cases import random_case
 
@@ -37,7 +37,7 @@ def test_auto_finds_and_proves_the_optimum(seed, generation):
 
 @pytest.mark.parametrize(("seed", "generation"), SMALL_CASES[:10])
 def test_auto_does_so_without_its_list_of_feeders(seed, generation, monkeypatch):
-    monkeypatch.setattr(bounds, "list_feeders", lambda *_: None)
+    monkeypatch.setattr(proof, "partition_of", lambda *_: None)
     assert_finds(*case_and_optimum(seed, generation))
 
 

@@ -17,7 +17,8 @@ from planning.control import Control
 from planning.expansion.feeders.columns import Column, Columns
 from planning.expansion.highs import Program
 from planning.expansion.incumbent import ROUNDING, Incumbent
-from planning.expansion.proof import Choice
+from planning.expansion.choice import Choice
+from planning.expansion.feeders.listing import list_feeders
 
 ENTERING_PER_ROUND = 150
 FIRST_CORE = 400
@@ -38,11 +39,12 @@ class Partition:
         for source in np.flatnonzero(self._grid.is_substation).tolist():
             self._add_tangents(source, columns.draw[columns.source == source].sum(axis=0))
 
-    def relax(self, choice: Choice) -> tuple[float, Floats]:
-        """The linear bound. Its works are left half built, so that the dearest is decided first."""
-        return self._price(choice)[0], np.full(len(choice.may), 0.5)
+    def relax(self, choice: Choice) -> float:
+        """No plan of this choice costs less."""
+        return self._price(choice)[0]
 
     def tighten(self, choice: Choice, effort: int, is_enough: Callable[[float], bool]) -> float:
+        """A bound in whole feeders. Each effort takes several times as long as the one before."""
         floor, extra = self._price(choice)
         if not -math.inf < floor < self._best.cutoff:
             return floor
@@ -173,6 +175,13 @@ class Partition:
             along[row, is_there] = (draw[is_there, condition] / direction).real
         matrix = vstack([self._columns.buses[feeders].T, csc_array(along)])
         program.add_columns(cost, np.zeros(len(cost)), np.full(len(cost), upper), matrix)
+
+
+def partition_of(best: Incumbent, max_feeders: int, control: Control) -> Partition | None:
+    """None when the problem has more feeders than this."""
+    grid = best.problem.grid
+    feeders = list_feeders(grid, max_feeders, control)
+    return Partition(best, Columns(grid, feeders), control) if feeders else None
 
 
 def _least(values: Floats, count: int, below: float) -> Ints:

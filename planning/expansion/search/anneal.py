@@ -138,7 +138,7 @@ class Annealer:
 
 
 def _cooling(levels: int, heat: float) -> Floats:
-    """Less `heat` lowers the start and leaves the end as it is."""
+    """`heat` scales the start and leaves the end as it is."""
     corners = np.log(TEMPERATURES) + np.log(heat) * np.array([1.0, 0.5, 0.0])
     return np.exp(np.interp(np.linspace(0.0, 1.0, levels), TEMPERATURE_AT, corners))
 

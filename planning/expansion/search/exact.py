@@ -6,13 +6,11 @@ import numpy as np
 
 from planning.arrays import Ints
 from planning.control import Control
-from planning.expansion.feeders.columns import Columns
 from planning.expansion.feeders.exact_sizing import list_sizings
-from planning.expansion.feeders.listing import list_feeders
-from planning.expansion.feeders.partition import Partition
+from planning.expansion.feeders.partition import partition_of
 from planning.expansion.feeders.tree import empty_list, empty_tree
 from planning.expansion.incumbent import ROUNDING, Incumbent
-from planning.expansion.proof import Choice
+from planning.expansion.choice import Choice
 from planning.expansion.search.region import Layout
 
 SIZING_NODES = 2_000
@@ -42,9 +40,7 @@ def cheapest_conductors(layout: Layout, control: Control) -> Ints:
 
 def solve_by_partition(best: Incumbent, control: Control) -> None:
     """Offer `best` the optimum of its problem, if there are few enough feeders to list."""
-    grid, substations = best.problem.grid, best.problem.substations
-    feeders = list_feeders(grid, MAX_FEEDERS, control)
-    if feeders is not None:
+    substations = best.problem.substations
+    if partition := partition_of(best, MAX_FEEDERS, control):
         choice = Choice(substations.must_build, substations.may_build)
-        partition = Partition(best, Columns(grid, feeders), control)
         partition.tighten(choice, 1, lambda bound: bound >= best.cutoff)

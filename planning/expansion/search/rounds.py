@@ -1,4 +1,4 @@
-"""The search: an endless series of rounds, each more thorough than the one before."""
+"""The search: an endless series of rounds of annealing and exact re-solving."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ from planning.expansion.search.region import Layout, Region
 from planning.expansion.search.substation_sets import SubstationSets
 from planning.expansion.verify import closed_branches
 
-FIRST_STEPS_PER_BUS = 60
-LAST_DOUBLING = 6
+FIRST_STEPS_PER_BUS, STEPS_PER_BUS = 60, 200
+HEATS = (0.2, 1.0, 4.0)
 MAX_BUSES_AT_ONCE = 1500  # larger networks are only annealed whole until they have a plan
 REGION_BUSES = (80, 400)
 EXACT_REGION_BUSES = 35
@@ -43,10 +43,12 @@ class Search:
         best = self._best
         sets = SubstationSets(best.problem)
         for round_number in count():
-            steps_per_bus = FIRST_STEPS_PER_BUS << min(round_number, LAST_DOUBLING)
+            # 1, 2, 1, 4, 1, 2, 1, 8 ...: some networks need many short runs, others a few long.
+            length = min(round_number & -round_number, 32)
+            steps_per_bus = STEPS_PER_BUS * length or FIRST_STEPS_PER_BUS
             if best.solution is None or self._buses <= MAX_BUSES_AT_ONCE:
-                tries = max(3, 8 - 2 * round_number) if self._buses <= MAX_BUSES_AT_ONCE else 1
-                yield from self._anneal(best, sets, tries, steps_per_bus, 1.0)
+                tries = max(3, 8 - round_number) if self._buses <= MAX_BUSES_AT_ONCE else 1
+                yield from self._anneal(best, sets, tries, steps_per_bus, HEATS[1 + round_number % 2])
             if best.solution is None:
                 continue
             if self._buses > 2 * REGION_BUSES[0]:
@@ -69,7 +71,7 @@ class Search:
 
     def _anneal_region(self, bus: int, size: int, tries: int, steps_per_bus: int) -> Iterator[int]:
         region = self._region(bus, size)
-        sets, heat = SubstationSets(region.best.problem), float(self._random.choice([0.1, 0.3, 1.0]))
+        sets, heat = SubstationSets(region.best.problem), float(self._random.choice(HEATS))
         for steps in self._anneal(region.best, sets, tries, steps_per_bus, heat):
             self._merge(region)
             yield steps

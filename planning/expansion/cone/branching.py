@@ -1,0 +1,106 @@
+"""How to divide the plans in two: by the branch that feeds a bus, or by its conductor."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from planning.arrays import Flags, Floats, Ints
+from planning.expansion.cone.continuous import Point
+from planning.expansion.cone.cuts import cuts_against
+from planning.expansion.cone.model import Model
+from planning.expansion.problem import Problem
+
+WHOLE = 1e-4  # a wire this close to 0 or 1 is open or closed
+UNTRIED_BONUS = 1.5
+
+
+class Split(NamedTuple):
+    """A bus has at most one feeding wire, so every plan does without one side or the other."""
+
+    sides: tuple[Ints, Ints]
+    number: int = -1  # among the standing splits
+    shares: tuple[float, float] = (1.0, 1.0)  # how much of each side the relaxation closes
+
+
+class Branching:
+    """Learns what each split does to the bound, and picks the one that should raise it most."""
+
+    def __init__(self, problem: Problem, model: Model) -> None:
+        self._problem, self._arcs = problem, model.arcs
+        arcs = model.arcs
+        self._head, self._tail = (np.array(end)[arcs.wire_arc] for end in (arcs.head, arcs.tail))
+        self._into = [np.array(model.wires(feeding), np.int64) for feeding in arcs.into]
+        sides: list[list[int]] = []
+        for feeding in arcs.into:
+            wires = [list(arcs.wires[arc]) for arc in feeding]
+            sides += wires if len(wires) > 2 else wires[1:]
+            for rank in range(1, max(map(len, wires), default=0)):
+                sides.append([wire for options in wires for wire in options[rank:]])
+        starts = np.cumsum([0, *map(len, sides)])
+        members = np.array([wire for side in sides for wire in side], np.int64)
+        shape = (len(sides), len(self._head))
+        self._side = csr_array((np.ones(len(members)), members, starts), shape=shape)
+        self._bus = self._head[members[starts[:-1]]]
+        self._gain, self._tries = np.zeros((len(sides), 2)), np.zeros(len(sides))
+
+    def choose(self, point: Point) -> Split | None:
+        """None when the point is a plan."""
+        first = self._side @ point.closed
+        shares = np.column_stack([first, self._per_bus(point.closed) - first]).clip(0.0)
+        is_open = shares.min(axis=1, initial=1.0) > WHOLE
+        if not is_open.any():
+            return None
+        score = shares.min(axis=1) * (self._per_bus(point.power) + 1e-6)
+        learned = np.sqrt((self._gain * shares).prod(axis=1)) / np.maximum(self._tries, 1)
+        is_known = is_open & (self._tries > 0)
+        if is_known.any():
+            usual = np.median(learned[is_known] / score[is_known])
+            score = np.where(is_known, learned, UNTRIED_BONUS * usual * score)
+        number = int(np.where(is_open, score, -1.0).argmax())
+        side = self._side.indices[self._side.indptr[number] : self._side.indptr[number + 1]]
+        rest = np.setdiff1d(self._into[self._bus[number]], side)
+        return Split((side.astype(np.int64), rest), number, tuple(shares[number]))
+
+    def learn(self, split: Split, gains: list[float]) -> None:
+        if split.number >= 0:
+            self._gain[split.number] += np.array(gains) / np.maximum(split.shares, 0.02)
+            self._tries[split.number] += 1
+
+    def around(self, wires: Ints, barred: Flags) -> Split | None:
+        """Divide the plans at a wire of this one, at fault if any is; None if it is the only one."""
+        at_fault = np.concatenate(cuts_against(self._problem, self._arcs, wires)[0])
+        allowed = np.flatnonzero(~barred)
+        has_rival = np.bincount(self._head[allowed], minlength=len(self._into))[self._head] > 1
+        for suspects in (at_fault, wires, allowed):
+            for wire in suspects[has_rival[suspects] & ~barred[suspects]][:1].tolist():
+                return Split((np.array([wire]), np.setdiff1d(self._into[self._head[wire]], wire)))
+        return None
+
+    def only_plan(self, barred: Flags) -> Ints:
+        """The wires that the loads need, when no bus has two left."""
+        wires = np.flatnonzero(~barred)
+        while True:
+            is_needed = self._problem.grid.is_required.copy()
+            is_needed[self._tail[wires]] = True
+            if is_needed[self._head[wires]].all():
+                return wires
+            wires = wires[is_needed[self._head[wires]]]
+
+    def implied(self, barred: Flags) -> Flags:
+        """Also bar each wire whose start could then only be fed from its own end."""
+        buses, from_source = len(self._into), self._problem.grid.is_substation[self._tail]
+        while True:
+            lowest, highest = np.full(buses, buses), np.full(buses, -1)
+            np.minimum.at(lowest, self._head[~barred], self._tail[~barred])
+            np.maximum.at(highest, self._head[~barred], self._tail[~barred])
+            has_other = (lowest[self._tail] < self._head) | (highest[self._tail] > self._head)
+            dead = ~(barred | from_source | has_other)
+            if not dead.any():
+                return barred
+            barred = barred | dead
+
+    def _per_bus(self, per_wire: Floats) -> Floats:
+        return np.bincount(self._head, per_wire, len(self._into))[self._bus].astype(float)

@@ -1,0 +1,79 @@
+"""The Pyomo model as matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyomo.environ import Var
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from scipy.sparse import csc_array, csr_array, eye_array, vstack
+
+from planning.arrays import Floats, Ints
+from planning.expansion.cone.model import Model
+
+CONE_SIZE = 4
+
+
+@dataclass(frozen=True, eq=False)
+class StandardForm:
+    """Minimise cost·x, where limits - rows·x is zero, then non-negative, then in the cones.
+
+    The cones hold every variable within its bounds, save those listed as `floored` or `capped`.
+    """
+
+    cost: Floats
+    rows: Any
+    limits: Floats
+    equalities: int
+    cones: int
+    lower: Floats
+    upper: Floats
+    floored: Ints
+    capped: Ints
+    w: Ints
+    of_wire: Ints  # a row for y, then one for each other variable and condition, p first
+
+
+def standard_form(model: Model) -> StandardForm:
+    m = model.pyomo
+    variables = list(m.component_data_objects(Var))
+    column_of = {id(variable): column for column, variable in enumerate(variables)}
+    unit = eye_array(len(variables), format="csr")
+
+    def columns(*groups: Iterable[Any]) -> Ints:
+        return np.array([column_of[id(one)] for group in groups for one in group], np.int64)
+
+    for block in (m.current_cones, m.substation_cones, m.flow_limits):
+        block.deactivate()
+    linear = LinearStandardFormCompiler().write(m, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    spread = unit[columns(linear.columns)]
+    sense = np.array([row.bound_type for row in linear.rows])
+    order, sign = np.argsort(sense != 0, kind="stable"), np.where(sense < 0, -1.0, 1.0)
+    linear_rows = csr_array((linear.A @ spread).multiply(sign[:, None]))[order]
+
+    # p² + q² ≤ a·b is the same as |(a - b, 2p, 2q)| ≤ a + b.
+    rating = [m.rating[bus] for _, bus in m.supply_p]
+    p = unit[columns(m.p.values(), m.supply_p.values())]
+    q = unit[columns(m.q.values(), m.supply_q.values())]
+    a, b = unit[columns(m.l.values(), rating)], unit[columns(m.v.values(), rating)]
+    cone_by_cone = np.arange(CONE_SIZE * p.shape[0]).reshape(CONE_SIZE, -1).T.ravel()
+    cone_rows = -vstack([a + b, a - b, 2 * p, 2 * q], format="csr")[cone_by_cone]
+
+    lower, upper = np.array([variable.bounds for variable in variables], float).T
+    per_wire = columns(*(variable.values() for variable in (m.y, m.p, m.q, m.l, m.v)))
+    return StandardForm(
+        cost=(linear.c @ spread).toarray()[0],
+        rows=csc_array(vstack([linear_rows, cone_rows])),
+        limits=np.append((sign * np.array(linear.rhs, float))[order], np.zeros(len(cone_by_cone))),
+        equalities=int((sense == 0).sum()),
+        cones=p.shape[0],
+        lower=lower,
+        upper=upper,
+        floored=columns(m.w.values(), m.y.values(), m.depth.values()),
+        capped=columns(m.w.values(), m.depth.values()),
+        w=columns(m.w.values()),
+        of_wire=per_wire.reshape(-1, len(m.y)),
+    )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from planning.arrays import Flags
@@ -15,11 +17,17 @@ def is_connectable(problem: Problem) -> bool:
     return starting_forest(problem, sources, problem.graph.is_closed) is not None
 
 
-def has_enough_capacity(problem: Problem, built: Flags) -> bool:
-    """False when the demand, even without losses, is more than these substations can supply."""
-    grid = problem.grid
+def least_works_cost(problem: Problem, must: Flags, may: Flags) -> float:
+    """The cheapest capacity for the demand, if works came in any size; inf when there is none."""
+    grid, substations = problem.grid, problem.substations
     demand = np.hypot(grid.demand_p.sum(axis=1), grid.demand_q.sum(axis=1))[grid.is_one_way]
-    return bool((demand <= problem.substations.capacity_with(built).sum()).all())
+    short = float(demand.max(initial=0.0) - substations.capacity_with(must).sum())
+    size, price = substations.expansion[may & ~must], substations.price[may & ~must]
+    if short > size.sum():
+        return math.inf
+    order = np.argsort(price / size)
+    sizes, prices = (np.append(0.0, np.cumsum(amount[order])) for amount in (size, price))
+    return substations.cost_of(must) + float(np.interp(max(short, 0.0), sizes, prices))
 
 
 def least_line_cost(problem: Problem) -> float:

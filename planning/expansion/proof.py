@@ -23,11 +23,12 @@ from planning.expansion.cone.branching import Branching
 from planning.expansion.cone.continuous import COARSE, FINE, Continuous, Point
 from planning.expansion.cone.model import Model, build
 from planning.expansion.feeders.partition import Partition, partition_of
-from planning.expansion.floor import has_enough_capacity, least_line_cost
+from planning.expansion.floor import least_line_cost, least_works_cost
 from planning.expansion.incumbent import Incumbent
 
 FEW_FEEDERS, MANY_FEEDERS = 5_000, 300_000
 MAX_BUSES_TO_LIST = 300
+OPTIONS_PER_SECOND, ALWAYS_BUILT = 250, 2_000  # conductor options, times conditions
 MAX_WORKS_TO_RECALL = 12  # with so few left, splitting them all is cheaper than one more solve
 NARROW_GAP = 0.03  # a cone relaxation this close needs few branches
 WORTHWHILE = 0.25  # the share of a gap that a turn of the partition must close to get another
@@ -74,8 +75,11 @@ class Proof:
             self._push(replace(node, bound=recalled))
         elif node.effort and self._few_feeders:
             self._by_partition(node, self._few_feeders, insist=node.effort < 4)
-        elif self._model is None or self._model.is_contradictory:
-            self._push(replace(node, bound=math.inf if self._model else node.bound))
+        elif self._model is None:
+            self._on_work(60)
+            self._push(node)
+        elif self._model.is_contradictory:
+            return
         elif self._has_relaxed and 0 < choice.undecided.sum() <= MAX_WORKS_TO_RECALL:
             self._split_works(node, np.full(len(choice.may), 0.5))
         elif node.point is None:
@@ -149,13 +153,18 @@ class Proof:
         return bound >= self._best.cost * (1.0 - (gap or self._gap))
 
     def _push(self, node: Node) -> None:
-        bound = max(node.bound, self._substations.cost_of(node.choice.must) + self._line_floor)
-        if bound < self._best.cost and has_enough_capacity(self._best.problem, node.choice.may):
+        works_floor = least_works_cost(self._best.problem, node.choice.must, node.choice.may)
+        bound = max(node.bound, works_floor + self._line_floor)
+        if bound < self._best.cost:
             heapq.heappush(self._open, replace(node, bound=bound, age=-next(self._ages)))
 
     @cached_property
     def _model(self) -> Model | None:
-        return build(self._best.problem, self._control)
+        """None when there is no time to solve it once: the search makes better use of the core."""
+        problem = self._best.problem
+        size = len(problem.grid.price) * len(problem.grid.loss_price)
+        has_time = size < max(OPTIONS_PER_SECOND * self._control.time_limit_s, ALWAYS_BUILT)
+        return build(problem, self._control) if has_time else None
 
     @cached_property
     def _cone(self) -> Continuous:

@@ -56,7 +56,11 @@ def list_feeders(grid: Grid, max_feeders: int, control: Control) -> FeederList |
             growth.waiting[grid.link_bus[link]] = 1
             while (outcome := _grow(grid, growth, tree, feeders, STEPS_PER_CALL)) != DONE:
                 steps += STEPS_PER_CALL
-                if outcome == FULL or steps > STEPS_PER_FEEDER * max_feeders or control.should_stop():
+                if (
+                    outcome == FULL
+                    or steps > STEPS_PER_FEEDER * max_feeders
+                    or control.should_stop()
+                ):
                     return None
     return feeders
 

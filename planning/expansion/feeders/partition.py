@@ -14,11 +14,11 @@ from scipy.sparse import csc_array, eye_array, vstack
 
 from planning.arrays import Floats, Ints
 from planning.control import Control
+from planning.expansion.choice import Choice
 from planning.expansion.feeders.columns import Column, Columns
+from planning.expansion.feeders.listing import list_feeders
 from planning.expansion.highs import Program
 from planning.expansion.incumbent import ROUNDING, Incumbent
-from planning.expansion.choice import Choice
-from planning.expansion.feeders.listing import list_feeders
 
 ENTERING_PER_ROUND = 150
 FIRST_CORE = 400

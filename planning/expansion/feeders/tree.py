@@ -36,7 +36,16 @@ def empty_tree(grid: Grid) -> Tree:
     peak_current2, loss_weight = np.zeros((2, size))
     head_p, head_q = np.zeros((2, conditions))
     return Tree(
-        empty_circuit(size), bus, branch, option, skipped, peak_current2, loss_weight, head_p, head_q, spare
+        empty_circuit(size),
+        bus,
+        branch,
+        option,
+        skipped,
+        peak_current2,
+        loss_weight,
+        head_p,
+        head_q,
+        spare,
     )
 
 

@@ -78,14 +78,18 @@ class Annealer:
         levels = max(MIN_LEVELS, steps // MAX_STEPS_PER_LEVEL)
         pace, restring_chance = 1.6 ** math.sqrt(MIN_LEVELS / levels), 0.0
         temperatures = scale * _cooling(levels, heat)
-        for temperature, ceiling in zip(temperatures, np.geomspace(*PENALTY_CEILINGS, levels), strict=True):
+        for temperature, ceiling in zip(
+            temperatures, np.geomspace(*PENALTY_CEILINGS, levels), strict=True
+        ):
             if self.control.should_stop():
                 break
             advance(steps // levels, temperature, restring_chance)
             too_often = walk.steps_violating > 0.6 * (steps // levels)
             adapted = walk.penalties * np.where(too_often, pace, 1 / math.sqrt(pace))
             walk.penalties[:] = adapted.clip(usual_penalties * 0.01, usual_penalties * ceiling)
-            is_short = too_often[SHORT_OVERALL] or (too_often[OVER_CAPACITY] and temperature < RESTRING_BELOW * scale)
+            is_short = too_often[SHORT_OVERALL] or (
+                too_often[OVER_CAPACITY] and temperature < RESTRING_BELOW * scale
+            )
             restring_chance = RESTRING_CHANCE if is_short or span.skipped.any() else 0.0
             if best.solution is None and walk.best_cost[0] < math.inf:
                 best.offer(self._options(walk))

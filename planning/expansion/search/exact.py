@@ -6,11 +6,11 @@ import numpy as np
 
 from planning.arrays import Ints
 from planning.control import Control
+from planning.expansion.choice import Choice
 from planning.expansion.feeders.exact_sizing import list_sizings
 from planning.expansion.feeders.partition import partition_of
 from planning.expansion.feeders.tree import empty_list, empty_tree
 from planning.expansion.incumbent import ROUNDING, Incumbent
-from planning.expansion.choice import Choice
 from planning.expansion.search.region import Layout
 
 SIZING_NODES = 2_000

@@ -36,7 +36,9 @@ def span_of(parent: Ints, parent_branch: Ints, movable: Ints, skipped: Ints, key
     counters, touched = np.zeros(6, np.int64), np.zeros(3 * MAX_EXCHANGES, np.int64)
     journal = np.zeros((MAX_EXCHANGES * buses, 3), np.int64)
     mark, path = np.zeros((2, buses), np.int64)
-    return Span(parent, parent_branch, movable, counters, journal, touched, mark, path, skipped, keys)
+    return Span(
+        parent, parent_branch, movable, counters, journal, touched, mark, path, skipped, keys
+    )
 
 
 @inner_kernel
@@ -123,7 +125,9 @@ def restring(grid: Grid, span: Span) -> bool:
     if count < 2:
         return False
     span.counters[RESTRUNG], span.counters[SKIPPED_BEFORE] = branch, span.skipped[branch]
-    span.skipped[branch] = (span.skipped[branch] + 1 + int(np.random.random() * (count - 1))) % count
+    span.skipped[branch] = (
+        span.skipped[branch] + 1 + int(np.random.random() * (count - 1))
+    ) % count
     while not is_head(grid, span, bus):
         bus = span.parent[bus]
     _touch(span, bus)

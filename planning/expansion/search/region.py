@@ -19,11 +19,13 @@ class Region:
 
     best: Incumbent
     option_in_whole: Ints
-    other_options: Ints
+    former_options: Ints  # in the whole
+    former_cost: float
 
-    def whole_plan(self) -> Ints:
-        assert self.best.solution is not None
-        return np.concatenate([self.other_options, self.option_in_whole[self.best.solution.options]])
+    def merge_into(self, whole: Incumbent) -> None:
+        if whole.solution and self.best.solution and self.best.cost < self.former_cost:
+            others = np.setdiff1d(whole.solution.options, self.former_options)
+            whole.offer(np.append(others, self.option_in_whole[self.best.solution.options]))
 
 
 class Layout:
@@ -91,11 +93,12 @@ class Layout:
             demand_p=np.ascontiguousarray(demand.real[:, kept]),
             demand_q=np.ascontiguousarray(demand.imag[:, kept]),
         )
-        substations = Substations(*(a[kept] for a in problem.substations._replace(must_build=must_build)))
+        capacity, expansion, price, _ = problem.substations
+        substations = Substations(capacity[kept], expansion[kept], price[kept], must_build[kept])
         best = Incumbent(Problem(graph, part, substations, in_use[in_use], []))
-        is_fed = self.option >= 0
-        best.offer(np.searchsorted(options, self.option[is_fed & inside]))
-        return Region(best, options, self.option[is_fed & ~inside])
+        former = self.option[inside & (self.option >= 0)]
+        best.offer(np.searchsorted(options, former))
+        return Region(best, options, former, best.cost)
 
 
 def _subgraph(graph: Graph, buses: Flags, branches: Flags) -> Graph:

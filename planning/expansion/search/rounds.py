@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 import numpy as np
@@ -15,9 +16,11 @@ from planning.expansion.search.region import Layout, Region
 from planning.expansion.search.substation_sets import SubstationSets
 from planning.expansion.verify import closed_branches
 
-FIRST_STEPS_PER_BUS, STEPS_PER_BUS = 60, 200
+FIRST_STEPS_PER_BUS, STEPS_PER_BUS = 60, 120
+RESTART_SHARE = 2  # of a round's steps per bus, spent on short runs from scratch
 HEATS = (0.2, 1.0, 4.0)
 MAX_BUSES_AT_ONCE = 1500  # larger networks are only annealed whole until they have a plan
+MAX_BUSES_TO_RESTART = 500
 REGION_BUSES = (80, 400)
 EXACT_REGION_BUSES = 35
 EXACT_REGION_STEPS = 10_000  # what one such solve costs, in annealing steps
@@ -48,39 +51,65 @@ class Search:
             steps_per_bus = STEPS_PER_BUS * length or FIRST_STEPS_PER_BUS
             if best.solution is None or self._buses <= MAX_BUSES_AT_ONCE:
                 tries = max(3, 8 - round_number) if self._buses <= MAX_BUSES_AT_ONCE else 1
-                yield from self._anneal(best, sets, tries, steps_per_bus, HEATS[1 + round_number % 2])
+                heat = HEATS[1 + round_number % 2]
+                yield from self._anneal(best, sets, tries, steps_per_bus, heat, self._random)
             if best.solution is None:
                 continue
+            if self._buses <= MAX_BUSES_TO_RESTART:
+                yield from self._restart(RESTART_SHARE * steps_per_bus // FIRST_STEPS_PER_BUS)
             if self._buses > 2 * REGION_BUSES[0]:
                 yield from self._anneal_regions(steps_per_bus)
             best.offer(cheapest_conductors(self._current(), self._control))
-            for _ in range(steps_per_bus * self._buses // (10 * EXACT_REGION_STEPS)):
+            for _ in range(steps_per_bus * self._buses // (10 * EXACT_REGION_STEPS) + 1):
                 region = self._region(int(self._random.integers(self._buses)), EXACT_REGION_BUSES)
                 solve_by_partition(region.best, self._control)
-                self._merge(region)
+                region.merge_into(best)
                 yield EXACT_REGION_STEPS
+
+    def _restart(self, runs: int) -> Iterator[int]:
+        """A run from the best plan tends to end near it, however hot it starts."""
+        problem, steps = self._best.problem, FIRST_STEPS_PER_BUS * self._buses
+        annealer = Annealer(problem, self._control, self._random)
+        no_lines = np.zeros(problem.graph.branch_count, bool)
+        for _ in range(runs):
+            annealer.run(self._current().solution.built, no_lines, steps, 1.0, self._best)
+            yield steps
 
     def _anneal_regions(self, steps_per_bus: int) -> Iterator[int]:
         """Around each substation, to question its works; then here and there."""
         problem, random = self._best.problem, self._random
-        for bus in random.permutation(np.flatnonzero(problem.substations.is_optional)).tolist():
-            yield from self._anneal_region(bus, REGION_BUSES[1], 3, steps_per_bus)
-        for bus in random.integers(self._buses, size=self._buses // REGION_BUSES[0]).tolist():
+        works = random.permutation(np.flatnonzero(problem.substations.is_optional))
+        places = [(bus, REGION_BUSES[1], 3) for bus in works.tolist()]
+        for bus in random.integers(self._buses, size=self._buses // 200 + 1).tolist():
             size = int(np.exp(random.uniform(*np.log(REGION_BUSES))))
-            yield from self._anneal_region(bus, min(size, self._buses // 2), 1, steps_per_bus)
+            places.append((bus, min(size, self._buses // 2), 1))
 
-    def _anneal_region(self, bus: int, size: int, tries: int, steps_per_bus: int) -> Iterator[int]:
-        region = self._region(bus, size)
-        sets, heat = SubstationSets(region.best.problem), float(self._random.choice(HEATS))
-        for steps in self._anneal(region.best, sets, tries, steps_per_bus, heat):
-            self._merge(region)
+        def anneal(region: Region, tries: int, random: np.random.Generator) -> int:
+            sets, heat = SubstationSets(region.best.problem), float(random.choice(HEATS))
+            return sum(self._anneal(region.best, sets, tries, steps_per_bus, heat, random))
+
+        # In a large network two regions seldom meet, and the check catches it when they do.
+        at_once = 2 if self._buses > MAX_BUSES_AT_ONCE else 1
+        for first in range(0, len(places), at_once):
+            buses, sizes, tries = zip(*places[first : first + at_once], strict=True)
+            regions = list(map(self._region, buses, sizes))
+            with ThreadPoolExecutor(at_once) as pool:
+                steps = sum(pool.map(anneal, regions, tries, random.spawn(at_once)))
+            for region in regions:
+                region.merge_into(self._best)
             yield steps
 
     def _anneal(
-        self, best: Incumbent, sets: SubstationSets, tries: int, steps_per_bus: int, heat: float
+        self,
+        best: Incumbent,
+        sets: SubstationSets,
+        tries: int,
+        steps_per_bus: int,
+        heat: float,
+        random: np.random.Generator,
     ) -> Iterator[int]:
         problem = best.problem
-        annealer = Annealer(problem, self._control, self._random)
+        annealer = Annealer(problem, self._control, random)
         steps = steps_per_bus * problem.graph.bus_count
         for built in sets.worth_trying(best, tries):
             start = np.zeros(problem.graph.branch_count, bool)
@@ -99,7 +128,3 @@ class Search:
     def _region(self, bus: int, size: int) -> Region:
         layout = self._current()
         return layout.region(layout.around(bus, size, self._random))
-
-    def _merge(self, region: Region) -> None:
-        if region.best.solution is not None:
-            self._best.offer(region.whole_plan())

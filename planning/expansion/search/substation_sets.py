@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from planning.arrays import Flags
-from planning.expansion.floor import has_enough_capacity, least_line_cost
+from planning.expansion.floor import least_line_cost, least_works_cost
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import Problem
 
@@ -46,7 +46,6 @@ class SubstationSets:
         return self._promise.get(built.tobytes(), min(untried, best.cost))
 
     def _rivals(self, best: Incumbent) -> Iterator[Flags]:
-        substations = self._problem.substations
         if best.solution is None:
             return
         few = len(self._optional) <= MAX_WORKS_TO_ENUMERATE
@@ -54,6 +53,8 @@ class SubstationSets:
             for flipped in combinations(self._optional, changes):
                 built = best.solution.built.copy()
                 built[list(flipped)] ^= True
-                is_affordable = substations.cost_of(built) + self._least_line_cost < best.cost
-                if is_affordable and has_enough_capacity(self._problem, built):
+                if (
+                    least_works_cost(self._problem, built, built) + self._least_line_cost
+                    < best.cost
+                ):
                     yield built

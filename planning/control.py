@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from planning.errors import InputError, Problem
@@ -52,6 +53,13 @@ class Control:
     @property
     def remaining_s(self) -> float:
         return max(0.0, self.time_limit_s - self.elapsed_s)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """The time spent inside does not count."""
+        before = time.monotonic()
+        yield
+        self._started += time.monotonic() - before
 
     def should_stop(self) -> bool:
         return self.stop.is_set() or self.elapsed_s >= self.time_limit_s

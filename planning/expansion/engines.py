@@ -17,6 +17,8 @@ from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.search.rounds import Search
 from planning.expansion.verify import Solution
 
+PATIENCE, MIN_PATIENCE_S = 2.0, 15.0
+
 
 class Run:
     """The first task decides: when it ends, `proven` is the answer and the others are stopped."""
@@ -41,10 +43,17 @@ class Run:
 
     def _search(self) -> None:
         best = Incumbent(self.problem, self.board.post_plan)
+        cost, improved_s = math.inf, 0.0
         for work in Search(best, self.control, self.seed).run():
+            if best.cost < cost or best.solution is None:
+                cost, improved_s = best.cost, self.control.elapsed_s
+            is_stale = self.control.elapsed_s > PATIENCE * improved_s + MIN_PATIENCE_S
             with self._search_advanced:
                 self._found.append((work, best.solution))
                 self._search_advanced.notify()
+                # A search that has stopped finding anything leaves both cores to the proof.
+                while is_stale and self._found and not self.control.should_stop():
+                    self._search_advanced.wait(0.05)
 
     def _catch_up(self, work: float) -> None:
         """Adopt the search's plans by work done, not by the clock, so that results repeat."""

@@ -40,11 +40,13 @@ def expand(
     set. Raises InfeasibleError if no plan can exist, and NoPlanError if none was found in time.
     """
     _check_request(gap, engine, seed)
+    control = Control(time_limit, on_progress=on_progress)
     problem = problem_of(case)
-    Control(time_limit, stop, on_progress).report("expansion", message="Preparing the solver")
-    warm_up()
+    control.report("expansion", message="Preparing the solver")
+    with control.paused():
+        warm_up()
     gap = max(gap, 2 * ROUNDING)
-    run = Run(problem, Control(time_limit, on_progress=on_progress), gap, seed)
+    run = Run(problem, control, gap, seed)
     board = run.board
     if not is_connectable(problem):
         board.post_bound(math.inf)

@@ -20,9 +20,7 @@ from planning.tables.samples import sample_folder
 def warm_up() -> None:
     problem, control = problem_of(read_case(sample_folder("teaching"))), Control(np.inf)
     annealer = Annealer(problem, control, np.random.default_rng(0))
-    annealer.run(
-        problem.substations.may_build, problem.graph.is_closed, 40, 1.0, Incumbent(problem)
-    )
+    annealer.run(problem.substations.may_build, np.arange(0), 40, 1.0, Incumbent(problem))
     feeders = list_feeders(problem.grid, 1000, control)
     assert feeders is not None
     columns = Columns(problem.grid, feeders)

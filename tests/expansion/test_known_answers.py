@@ -29,6 +29,8 @@ def test_samples(sample, cost):
         ("munoz24", "auto", 4_009_466),
         ("anguita24", "auto", 4_265_500),
         ("civanlar16", "auto", 466.13),
+        ("tpc84", "auto", 469.89),
+        ("mantovani136", "auto", 280.19),
         ("gomez23", "misocp", 170_969),
         ("munoz54", "misocp", 577_819.4),
     ],

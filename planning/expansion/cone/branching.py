@@ -69,8 +69,13 @@ class Branching:
             self._gain[split.number] += np.array(gains) / np.maximum(split.shares, 0.02)
             self._tries[split.number] += 1
 
+    def rounded(self, point: Point) -> Ints:
+        """For each bus that is mostly fed, the wire that feeds it most."""
+        fed = [wires for wires in self._into if point.closed[wires].sum() > 0.5]
+        return np.array([wires[point.closed[wires].argmax()] for wires in fed], np.int64)
+
     def around(self, wires: Ints, barred: Flags) -> Split | None:
-        """Divide the plans at a wire of this one, at fault if any is; None if it is the only one."""
+        """Divide at a wire of this plan, one at fault if any is; None if no bus has a choice."""
         at_fault = np.concatenate(cuts_against(self._problem, self._arcs, wires)[0])
         allowed = np.flatnonzero(~barred)
         has_rival = np.bincount(self._head[allowed], minlength=len(self._into))[self._head] > 1

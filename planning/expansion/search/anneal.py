@@ -25,6 +25,7 @@ from planning.expansion.search.walk import (
     size_forest,
     take_steps,
 )
+from planning.expansion.verify import closed_branches
 from planning.network.forest import Forest
 from planning.powerflow.sweep import LIMIT_TOLERANCE
 
@@ -51,17 +52,18 @@ class Annealer:
         self._total_load = float(load.sum()) or 1.0
         self._typical_load = self._total_load / max(1, int(np.count_nonzero(load)))
 
-    def run(self, built: Flags, start: Flags, steps: int, heat: float, best: Incumbent) -> float:
+    def run(self, built: Flags, start: Ints, steps: int, heat: float, best: Incumbent) -> float:
         """Offer `best` the plans found, and return how promising these substations look.
 
-        That is the least cost met, or without a valid plan the last cost raised by its violations.
+        The walk starts from as many of the options in `start` as form a forest.
+        The promise is the least cost met, or the last cost raised by its violations.
         """
         problem, grid = self.problem, self.problem.grid
         capacity = problem.substations.capacity_with(built)
-        forest = starting_forest(problem, capacity > 0, start)
+        forest = starting_forest(problem, capacity > 0, closed_branches(problem, start))
         if forest is None:
             return math.inf
-        span, walk = self._span(forest), self._walk(capacity)
+        span, walk = self._span(forest, start), self._walk(capacity)
         fixed_cost = problem.substations.cost_of(built)
 
         def advance(steps: int, temperature: float, restring_chance: float) -> None:
@@ -74,12 +76,13 @@ class Annealer:
         scale = self._typical_branch_cost(float(walk.totals[COST]))
         load = self._typical_load
         usual_penalties = scale / np.array([1.0, load, 0.01, load, load / OVERALL_WEIGHT])
-        walk.penalties[:] = usual_penalties
+        first_ceiling = PENALTY_CEILINGS[0] / min(heat, 1.0)  # a cool run is to stay near its start
+        walk.penalties[:] = usual_penalties * first_ceiling
         levels = max(MIN_LEVELS, steps // MAX_STEPS_PER_LEVEL)
         pace, restring_chance = 1.6 ** math.sqrt(MIN_LEVELS / levels), 0.0
         temperatures = scale * _cooling(levels, heat)
         for temperature, ceiling in zip(
-            temperatures, np.geomspace(*PENALTY_CEILINGS, levels), strict=True
+            temperatures, np.geomspace(first_ceiling, PENALTY_CEILINGS[1], levels), strict=True
         ):
             if self.control.should_stop():
                 break
@@ -108,12 +111,19 @@ class Annealer:
         typical_price = float(np.median(prices)) if len(prices) else 0.0
         return max(start_cost / len(grid.is_substation), typical_price) or 1.0
 
-    def _span(self, forest: Forest) -> Span:
+    def _span(self, forest: Forest, start: Ints) -> Span:
         grid = self.problem.grid
         near = np.repeat(np.arange(len(grid.is_substation)), np.diff(grid.link_start))
         movable = forest.is_energised[near] & (forest.parent[grid.link_bus] >= 0)
         links, skipped = np.flatnonzero(movable), np.zeros(len(grid.from_bus), np.int64)
-        return span_of(forest.parent, forest.parent_branch, links, skipped, self._keys)
+        span = span_of(forest.parent, forest.parent_branch, links, skipped, self._keys)
+        usual = self._sized(span)
+        upsized = np.setdiff1d(
+            start[np.isin(grid.option_branch[start], grid.option_branch[usual])], usual
+        )
+        branches = grid.option_branch[upsized]
+        skipped[branches] = upsized - grid.option_start[branches]
+        return span
 
     def _walk(self, capacity: np.ndarray) -> Walk:
         buses, width = len(capacity), self.memory.scores.shape[1]
@@ -136,9 +146,11 @@ class Annealer:
         grid, buses = self.problem.grid, np.arange(len(parent_branch))
         both_ends = np.append(grid.from_bus + grid.to_bus, 0)[parent_branch]
         parent = np.where(parent_branch >= 0, both_ends - buses, -1)
-        options = np.zeros(len(buses), np.int64)
-        span = span_of(parent, parent_branch, buses[:0], walk.best_skipped, self._keys)
-        return options[: size_forest(grid, span, self._tree, options)]
+        return self._sized(span_of(parent, parent_branch, buses[:0], walk.best_skipped, self._keys))
+
+    def _sized(self, span: Span) -> Ints:
+        options = np.zeros(len(span.parent), np.int64)
+        return options[: size_forest(self.problem.grid, span, self._tree, options)]
 
 
 def _cooling(levels: int, heat: float) -> Floats:

@@ -14,11 +14,11 @@ from planning.expansion.search.anneal import Annealer
 from planning.expansion.search.exact import cheapest_conductors, solve_by_partition
 from planning.expansion.search.region import Layout, Region
 from planning.expansion.search.substation_sets import SubstationSets
-from planning.expansion.verify import closed_branches
 
 FIRST_STEPS_PER_BUS, STEPS_PER_BUS = 60, 120
 RESTART_SHARE = 2  # of a round's steps per bus, spent on short runs from scratch
-HEATS = (0.2, 1.0, 4.0)
+HEATS = (0.1, 1.0, 4.0)
+NO_LINES = np.zeros(0, np.int64)
 MAX_BUSES_AT_ONCE = 1500  # larger networks are only annealed whole until they have a plan
 MAX_BUSES_TO_RESTART = 500
 REGION_BUSES = (80, 400)
@@ -51,7 +51,7 @@ class Search:
             steps_per_bus = STEPS_PER_BUS * length or FIRST_STEPS_PER_BUS
             if best.solution is None or self._buses <= MAX_BUSES_AT_ONCE:
                 tries = max(3, 8 - round_number) if self._buses <= MAX_BUSES_AT_ONCE else 1
-                heat = HEATS[1 + round_number % 2]
+                heat = HEATS[(round_number + 1) % len(HEATS)] if best.solution else 1.0
                 yield from self._anneal(best, sets, tries, steps_per_bus, heat, self._random)
             if best.solution is None:
                 continue
@@ -70,9 +70,8 @@ class Search:
         """A run from the best plan tends to end near it, however hot it starts."""
         problem, steps = self._best.problem, FIRST_STEPS_PER_BUS * self._buses
         annealer = Annealer(problem, self._control, self._random)
-        no_lines = np.zeros(problem.graph.branch_count, bool)
         for _ in range(runs):
-            annealer.run(self._current().solution.built, no_lines, steps, 1.0, self._best)
+            annealer.run(self._current().solution.built, NO_LINES, steps, 1.0, self._best)
             yield steps
 
     def _anneal_regions(self, steps_per_bus: int) -> Iterator[int]:
@@ -112,9 +111,7 @@ class Search:
         annealer = Annealer(problem, self._control, random)
         steps = steps_per_bus * problem.graph.bus_count
         for built in sets.worth_trying(best, tries):
-            start = np.zeros(problem.graph.branch_count, bool)
-            if best.solution is not None:
-                start = closed_branches(problem, best.solution.options)
+            start = best.solution.options if best.solution else NO_LINES
             sets.note(built, annealer.run(built, start, steps, heat, best))
             yield steps
 

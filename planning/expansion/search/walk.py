@@ -165,6 +165,7 @@ def take_steps(
     _keep_if_best(span, walk)
     for _ in range(steps if len(span.movable) else 0):
         if not _propose(grid, span, tree, restring_chance):
+            _keep_if_best(span, walk)
             continue
         for i in range(span.counters[TOUCHED]):
             _score(grid, span, tree, memory, span.touched[i], walk.trial[i])

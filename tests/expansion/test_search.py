@@ -23,6 +23,14 @@ def searched(case, pieces):
     return best
 
 
+def overbuilt(best):
+    """The same plan with the dearest conductor on every line."""
+    grid, dearest = best.problem.grid, Incumbent(best.problem)
+    dearest.offer(grid.option_start[grid.option_branch[best.solution.options] + 1] - 1)
+    assert best.cost < dearest.cost < np.inf
+    return dearest
+
+
 def test_a_conductor_is_bought_when_its_lower_losses_save_a_substation():
     case = typed_case(
         "bus,type,p_kw,q_kvar,capacity_kva,expansion_kva,expansion_cost\n"
@@ -36,7 +44,7 @@ def test_a_conductor_is_bought_when_its_lower_losses_save_a_substation():
 
 
 def test_a_region_changes_the_whole_plan_by_exactly_its_own_saving():
-    best = searched(expansion_case(300, seed=1), 1)
+    best = overbuilt(searched(expansion_case(300, seed=1), 1))
     random, savings = np.random.default_rng(0), []
     for bus in range(0, 300, 30):
         layout = Layout(best.problem, best.solution)
@@ -50,8 +58,5 @@ def test_a_region_changes_the_whole_plan_by_exactly_its_own_saving():
 
 def test_exact_sizing_undoes_needless_upgrades():
     best = searched(planning.read_case("teaching"), 5)
-    grid, options = best.problem.grid, best.solution.options
-    dearest = Incumbent(best.problem).offer(grid.option_start[grid.option_branch[options] + 1] - 1)
-    assert dearest.cost > best.cost
-    resized = cheapest_conductors(Layout(best.problem, dearest), Control(60))
-    assert sorted(resized) == sorted(options)
+    resized = cheapest_conductors(Layout(best.problem, overbuilt(best).solution), Control(60))
+    assert sorted(resized) == sorted(best.solution.options)

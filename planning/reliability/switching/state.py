@@ -1,0 +1,143 @@
+"""The switches' positions and the flows that follow. An operation solves only its own feeder."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planning.arrays import Flags, Floats, Ints
+from planning.powerflow.kernel import inner_kernel, kernel
+from planning.powerflow.sweep import Circuit, empty_circuit, sweep
+from planning.reliability.switching.network import Network
+
+SWEEP_TOLERANCE = 1e-9
+NO_FAULT, CURRENT, CAPACITY, UNDERVOLTAGE, OVERVOLTAGE = range(5)
+
+
+class State(NamedTuple):
+    """A feeder is known by its head, the first bus after the source."""
+
+    is_closed: Flags
+    parent: Ints
+    parent_branch: Ints
+    head: Ints  # -1 where dark; a source is its own
+    current2: Floats  # per bus, of the branch that feeds it
+    u: Floats
+    draw_p: Floats  # of a feeder at its head, of a whole substation at a source
+    draw_q: Floats
+    fault: Ints  # per head: the kind of its worst violation
+    fault_bus: Ints
+    excess: Floats  # per head: apparent power or squared voltage beyond the limit
+    circuit: Circuit
+    members: Ints  # the buses of the circuit
+
+
+def empty_state(network: Network, closed: Flags) -> State:
+    buses = len(network.is_source)
+    parent, parent_branch, head = np.full((3, buses), -1)
+    fault, fault_bus, members = np.zeros((3, buses), np.int64)
+    current2, u, excess = np.zeros((3, buses))
+    return State(
+        is_closed=closed.copy(),
+        parent=parent,
+        parent_branch=parent_branch,
+        head=np.where(network.is_source, np.arange(buses), head),
+        current2=current2,
+        u=u + network.u_source,
+        draw_p=np.where(network.is_source, network.p, 0.0),
+        draw_q=np.where(network.is_source, network.q, 0.0),
+        fault=fault,
+        fault_bus=fault_bus,
+        excess=excess,
+        circuit=empty_circuit(buses),
+        members=members,
+    )
+
+
+@inner_kernel
+def gather(network: Network, state: State, top: int) -> int:
+    """Put `top` and all that hangs from it into the circuit, and return how many that is."""
+    circuit = state.circuit
+    state.members[0], circuit.parent[0] = top, -1
+    read, size = 0, 1
+    while read < size:
+        bus = state.members[read]
+        above = state.parent_branch[bus]
+        circuit.r[read], circuit.x[read] = network.r[above], network.x[above]
+        circuit.demand_p[read], circuit.demand_q[read] = network.p[bus], network.q[bus]
+        for link in range(network.link_start[bus], network.link_start[bus + 1]):
+            branch, child = network.link_branch[link], network.link_bus[link]
+            if branch != above and state.is_closed[branch]:
+                state.parent[child], state.parent_branch[child] = bus, branch
+                state.members[size], circuit.parent[size] = child, read
+                size += 1
+        read += 1
+    return size
+
+
+@inner_kernel
+def _set_draw(state: State, head: int, p: float, q: float) -> None:
+    source = state.parent[head]
+    state.draw_p[source] += p - state.draw_p[head]
+    state.draw_q[source] += q - state.draw_q[head]
+    state.draw_p[head], state.draw_q[head] = p, q
+
+
+@inner_kernel
+def _solve_feeder(network: Network, state: State, head: int) -> None:
+    size, circuit = gather(network, state, head), state.circuit
+    converged = sweep(circuit, size, network.u_source, SWEEP_TOLERANCE)
+    fault, fault_bus, excess = NO_FAULT, head, 0.0
+    for i in range(size):
+        bus = state.members[i]
+        state.head[bus], state.current2[bus], state.u[bus] = head, circuit.current2[i], circuit.u[i]
+        rating2 = network.max_current2[state.parent_branch[bus]]
+        if circuit.current2[i] > rating2:
+            over = (math.sqrt(circuit.current2[i]) - math.sqrt(rating2)) * math.sqrt(circuit.u[i])
+            if fault != CURRENT or over > excess:
+                fault, fault_bus, excess = CURRENT, bus, over
+        elif fault != CURRENT:
+            if network.u_min[bus] - circuit.u[i] > excess:
+                fault, fault_bus, excess = UNDERVOLTAGE, bus, network.u_min[bus] - circuit.u[i]
+            elif circuit.u[i] - network.u_max[bus] > excess:
+                fault, fault_bus, excess = OVERVOLTAGE, bus, circuit.u[i] - network.u_max[bus]
+    if converged:
+        loss = circuit.current2[0]
+        _set_draw(
+            state, head, circuit.p[0] + circuit.r[0] * loss, circuit.q[0] + circuit.x[0] * loss
+        )
+    else:
+        fault, fault_bus, excess = UNDERVOLTAGE, state.members[size - 1], 0.5
+    state.fault[head], state.fault_bus[head], state.excess[head] = fault, fault_bus, excess
+
+
+@kernel
+def operate(network: Network, state: State, branch: int) -> None:
+    """Open or close a branch, never into a loop."""
+    near, far = network.from_bus[branch], network.to_bus[branch]
+    state.is_closed[branch] = not state.is_closed[branch]
+    if state.head[near] < 0 and state.head[far] < 0:
+        return
+    if state.is_closed[branch]:
+        if state.head[near] < 0:
+            near, far = far, near
+        state.parent[far], state.parent_branch[far] = near, branch
+        _solve_feeder(network, state, far if network.is_source[near] else state.head[near])
+        return
+    if state.parent_branch[far] != branch:
+        far = near
+    head = state.head[far]
+    for i in range(gather(network, state, far)):
+        state.head[state.members[i]] = -1
+    if head == far:
+        _set_draw(state, head, 0.0, 0.0)
+        state.fault[head] = NO_FAULT
+    else:
+        _solve_feeder(network, state, head)
+
+
+@inner_kernel
+def substation_excess(network: Network, state: State, source: int) -> float:
+    return math.hypot(state.draw_p[source], state.draw_q[source]) - float(network.capacity[source])

@@ -21,10 +21,11 @@ from planning.errors import (
 if TYPE_CHECKING:
     from planning.case.model import Case
     from planning.expansion import expand
-    from planning.meshing import Mesh, mesh
+    from planning.meshing import Mesh
     from planning.plan import Plan
     from planning.powerflow.result import PowerFlow
     from planning.study import Assessment, Study, assess, write_results
+    from planning.study.worth import mesh
     from planning.tables import read_case, write_case
 
 __version__ = "0.1.0"
@@ -61,7 +62,7 @@ _HOMES = {
     "Study": "study",
     "assess": "study",
     "expand": "expansion",
-    "mesh": "meshing",
+    "mesh": "study.worth",
     "read_case": "tables",
     "write_case": "tables",
     "write_results": "study",

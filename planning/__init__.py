@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from planning.meshing import Mesh
     from planning.plan import Plan
     from planning.powerflow.result import PowerFlow
+    from planning.reliability import Reliability, Restoration
     from planning.study import Assessment, Study, assess, write_results
     from planning.study.worth import mesh
     from planning.tables import read_case, write_case
@@ -43,6 +44,8 @@ __all__ = [
     "PowerFlow",
     "Problem",
     "Progress",
+    "Reliability",
+    "Restoration",
     "Study",
     "assess",
     "expand",
@@ -59,6 +62,8 @@ _HOMES = {
     "Mesh": "meshing",
     "Plan": "plan",
     "PowerFlow": "powerflow.result",
+    "Reliability": "reliability",
+    "Restoration": "reliability",
     "Study": "study",
     "assess": "study",
     "expand": "expansion",

@@ -54,7 +54,9 @@ def parse_settings(sheet: Sheet, overrides: Mapping[str, object]) -> Settings:
     if "source_voltage_pu" not in values:
         settings = replace(settings, source_voltage_pu=settings.v_max_pu)
     if not sheet.has_errors(*_VOLTAGES):
-        _check_voltages(sheet, settings, {name: at for name, (at, _) in typed.items()})
+        positions = {name: at for name, (at, _) in typed.items()}
+        _check_voltages(sheet, settings, positions)
+        _check_emergency_voltages(sheet, settings, positions)
     return settings
 
 
@@ -75,3 +77,14 @@ def _check_voltages(sheet: Sheet, settings: Settings, positions: dict[str, int |
             f"The source voltage, {source:g} pu, is outside the limits, {low:g} to {high:g} pu.",
             "Change it, or v_min_pu and v_max_pu.",
         )
+
+
+def _check_emergency_voltages(
+    sheet: Sheet, settings: Settings, positions: dict[str, int | None]
+) -> None:
+    for normal_name, outward in (("v_min_pu", -1), ("v_max_pu", 1)):
+        name = f"emergency_{normal_name}"
+        emergency, normal = getattr(settings, name), getattr(settings, normal_name)
+        if emergency is not None and outward * (emergency - normal) < 0:
+            message = f"{emergency:g} pu is stricter than {normal_name}, {normal:g} pu."
+            sheet.report(positions.get(name), name, message, "Widen it, or leave it blank.")

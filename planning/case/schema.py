@@ -53,6 +53,10 @@ def _positive(name: str, unit: str, help: str, maximum: float | None = None) -> 
     return Column(name, "number", help, unit, above=0, maximum=maximum)
 
 
+def _overload(name: str, help: str) -> Column:
+    return Column(name, "number", f"{help} 1.2 allows 20 % more.", minimum=1, maximum=10)
+
+
 def _choice(name: str, choices: str, help: str) -> Column:
     return Column(name, "choice", help, choices=tuple(choices.split()))
 
@@ -112,7 +116,11 @@ BRANCHES = Table(
             "Price of a candidate given by impedance, or an extra on top of the conductor's.",
         ),
         _choice("decision", "force forbid", "Force: in the radial plan. Forbid: never used."),
-        _amount("failure_rate_per_year", "1/year", "Default: the conductor's rate times length."),
+        _amount(
+            "failure_rate_per_year",
+            "1/year",
+            "Default: length times the conductor's rate, else from the settings.",
+        ),
         _amount("repair_hours", "h", "Default: the setting of the same name."),
         _amount("switching_hours", "h", "Default: the setting of the same name."),
         _choice(
@@ -122,7 +130,7 @@ BRANCHES = Table(
         ),
         _choice("disconnector", "from to both none", "Ends with a disconnector. Default: both."),
         _amount("transformer_failure_rate", "1/year", "Of a transformer at the downstream end."),
-        _amount("transformer_repair_hours", "h", "Repair time of that transformer."),
+        _amount("transformer_repair_hours", "h", "Of that transformer. Default: repair_hours."),
     ),
     required=True,
 )
@@ -180,6 +188,24 @@ SETTINGS = {
         _amount("repair_hours", "h", "Time to repair a line."),
         _amount("switching_hours", "h", "Time to isolate a fault and switch."),
         _positive("load_factor", "", "Average demand over peak demand.", maximum=1),
+        _amount(
+            "failure_rate_per_km_year",
+            "1/(km year)",
+            "Assumed for a line when neither it nor its conductor has a failure rate.",
+        ),
+        _amount(
+            "failure_rate_per_branch_year",
+            "1/year",
+            "Assumed for a line with neither a failure rate nor a length.",
+        ),
+        _positive(
+            "emergency_v_min_pu", "pu", "Lowest voltage in restoration. Default: v_min_pu.", 2
+        ),
+        _positive(
+            "emergency_v_max_pu", "pu", "Highest voltage in restoration. Default: v_max_pu.", 2
+        ),
+        _overload("emergency_line_factor", "Multiplies line ratings in restoration."),
+        _overload("emergency_substation_factor", "Multiplies substation capacity in restoration."),
         _amount("tie_switch_cost", "currency", "Price of the switch of each tie."),
         Column("currency", "text", "Label for costs, such as USD."),
         Column("discount_rate", "number", "0.1 is 10 %.", "1/year", minimum=0, maximum=1),

@@ -18,6 +18,12 @@ class Settings:
     repair_hours: float = 4.0
     switching_hours: float = 1.0
     load_factor: float = 0.6
+    failure_rate_per_km_year: float = 0.1
+    failure_rate_per_branch_year: float = 0.1
+    emergency_v_min_pu: float | None = None  # None: the normal limit
+    emergency_v_max_pu: float | None = None
+    emergency_line_factor: float = 1.0
+    emergency_substation_factor: float = 1.0
     tie_switch_cost: float = 0.0
     currency: str = ""
     discount_rate: float = 0.1

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from planning.case.model import Case
+from planning.control import DEFAULT_TIME_LIMIT_S, ProgressCallback
 from planning.meshing import Mesh, best_mesh
 from planning.plan import Plan
 from planning.powerflow.result import PowerFlow
@@ -34,6 +36,13 @@ class Study:
             return self.assessment.flow
         return self.plan.flow if self.plan else None
 
-    def assessed(self) -> Study:
+    def assessed(
+        self,
+        *,
+        time_limit: float = DEFAULT_TIME_LIMIT_S,
+        stop: threading.Event | None = None,
+        on_progress: ProgressCallback | None = None,
+    ) -> Study:
         """This study, with the assessment of its final network."""
-        return replace(self, assessment=assess(self.network))
+        assessment = assess(self.network, time_limit=time_limit, stop=stop, on_progress=on_progress)
+        return replace(self, assessment=assessment)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from planning.case.schema import BRANCHES, BUSES, Table
 from planning.meshing import METHODS, Mesh, digits
+from planning.reliability import Reliability, Restoration
 from planning.study.assessment import Assessment
 from planning.study.record import Study
 
@@ -25,6 +26,12 @@ TABLE_NAMES = (
     "mesh_convergence",
     "mesh_growth",
     "tie_differences",
+    "reliability_buses",
+    "reliability_feeders",
+    "reliability_branches",
+    "restoration_outages",
+    "restoration_steps",
+    "restoration_ties",
     *(f"ties_{method}" for method in METHODS),
 )
 _PLAN_FIGURES = (
@@ -38,6 +45,7 @@ _PLAN_FIGURES = (
     "first_plan_seconds",
 )
 _FLOW_FIGURES = ("losses_kw", "min_voltage_pu", "max_voltage_pu", "max_loading_pct")
+_INDICES = ("saifi", "saidi_hours", "caidi_hours", "asai", "ens_mwh")
 
 
 def summary(study: Study) -> dict[str, Any]:
@@ -50,6 +58,10 @@ def summary(study: Study) -> dict[str, Any]:
         sections["network"] = _network_section(study.assessment)
     if study.meshes:
         sections["mesh"] = {method: _mesh_section(mesh) for method, mesh in study.meshes.items()}
+    if study.assessment and (reliability := study.assessment.reliability):
+        sections["reliability"] = _reliability_section(reliability)
+    if study.assessment and (restoration := study.assessment.restoration):
+        sections["restoration"] = _restoration_section(restoration)
     return sections
 
 
@@ -75,6 +87,14 @@ def result_tables(study: Study) -> dict[str, pd.DataFrame]:
         tables |= {f"ties_{name}": _joined(mesh.ties, branches) for name, mesh in meshes.items()}
         if len(meshes) > 1:
             tables["tie_differences"] = tie_differences(meshes)
+    if study.assessment and (reliability := study.assessment.reliability):
+        tables["reliability_buses"] = _joined(reliability.buses, buses)
+        tables["reliability_feeders"] = reliability.feeders
+        tables["reliability_branches"] = _joined(reliability.branches, branches)
+    if study.assessment and (restoration := study.assessment.restoration):
+        tables["restoration_outages"] = restoration.outages
+        tables["restoration_steps"] = restoration.steps
+        tables["restoration_ties"] = _joined(restoration.ties, branches)
     return tables
 
 
@@ -106,6 +126,25 @@ def _mesh_section(mesh: Mesh) -> dict[str, Any]:
         "proven": bool(mesh.proven),
         "bound": None if mesh.bound is None else digits(mesh.bound),
         "gap": mesh.gap,
+    }
+
+
+def _reliability_section(reliability: Reliability) -> dict[str, Any]:
+    return {
+        **{name: _number(getattr(reliability, name)) for name in _INDICES},
+        "assumptions": list(reliability.assumptions),
+    }
+
+
+def _restoration_section(restoration: Restoration) -> dict[str, Any]:
+    return {
+        "outages": len(restoration.outages),
+        "fully_restored": restoration.fully_restored,
+        "unserved_kw": restoration.unserved_kw,
+        "worst_unserved_kw": restoration.worst_unserved_kw,
+        "proven": restoration.proven,
+        "limits_checked": restoration.limits_checked,
+        "notes": list(restoration.notes),
     }
 
 

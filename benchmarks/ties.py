@@ -58,7 +58,7 @@ class LaplacianObjective:
     def exact_value(self, ties: TieSet) -> float:
         return 0.0  # near-equal counts are taken as equal
 
-    def addition_values(self, ties: Sequence[int]) -> Floats:
+    def addition_values(self, ties: Sequence[int], among: object = None) -> Floats:
         each = range(len(self.costs))
         return np.array([-math.inf if tie in ties else self.value([*ties, tie]) for tie in each])
 

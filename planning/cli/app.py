@@ -14,7 +14,7 @@ import typer
 
 import planning
 from planning.cli import options as opt
-from planning.cli.inputs import load_case, method_names
+from planning.cli.inputs import load_case, tie_methods
 from planning.cli.launch import open_dashboard
 from planning.cli.printing import print_assessment, print_case, print_meshes, print_plan
 from planning.cli.running import ProgressLines, stop_on_interrupt
@@ -128,8 +128,9 @@ def expand(
 @_exit_statuses()
 def mesh(
     source: opt.Source = None,
-    *,
-    ties: opt.Ties,
+    ties: opt.Ties = None,
+    budget: opt.Budget = None,
+    objective: opt.ObjectiveChoice = opt.Objective.TOPOLOGIES,
     buses: opt.Buses = None,
     branches: opt.Branches = None,
     overrides: opt.Overrides = None,
@@ -140,12 +141,14 @@ def mesh(
     seed: opt.Seed = 0,
 ) -> None:
     """Stage 2: choose ties for the case's closed branches."""
-    names = method_names(methods)
+    names = tie_methods(methods, ties, budget, objective.value)
     case = load_case(source, buses, branches, overrides, out)
     with stop_on_interrupt() as stop:
         meshes = planning.mesh(
             case,
             ties=ties,
+            budget=budget,
+            objective=objective.value,
             methods=names,
             seed=seed,
             existing_ties=existing_ties.value,
@@ -160,8 +163,9 @@ def mesh(
 @_exit_statuses()
 def plan(
     source: opt.Source = None,
-    *,
-    ties: opt.Ties,
+    ties: opt.Ties = None,
+    budget: opt.Budget = None,
+    objective: opt.ObjectiveChoice = opt.Objective.TOPOLOGIES,
     buses: opt.Buses = None,
     branches: opt.Branches = None,
     overrides: opt.Overrides = None,
@@ -174,7 +178,7 @@ def plan(
     seed: opt.Seed = 0,
 ) -> None:
     """Run both stages, then assess the result."""
-    names = method_names(methods)
+    names = tie_methods(methods, ties, budget, objective.value)
     case = load_case(source, buses, branches, overrides, out)
     progress = ProgressLines()
     with stop_on_interrupt() as stop:
@@ -191,6 +195,8 @@ def plan(
             meshes = planning.mesh(
                 radial,
                 ties=ties,
+                budget=budget,
+                objective=objective.value,
                 methods=names,
                 seed=seed,
                 existing_ties=existing_ties.value,
@@ -214,7 +220,7 @@ def assess(
     overrides: opt.Overrides = None,
     out: opt.Out = None,
 ) -> None:
-    """Power flow and radial topologies of the case as it stands."""
+    """Power flow, topologies, reliability and restoration of the case as it stands."""
     _deliver(planning.Study(load_case(source, buses, branches, overrides, out)), out)
 
 

@@ -32,14 +32,21 @@ def load_case(
     return case
 
 
-def method_names(typed: str | None) -> list[str]:
-    from planning.meshing import METHODS
+def tie_methods(
+    typed: str | None, ties: int | None, budget: float | None, objective: str
+) -> tuple[str, ...]:
+    """The methods to run. The tie options are checked now, not after a long expansion."""
+    from planning.meshing.request import METHODS, Request, methods_for
 
-    names = list(METHODS) if typed is None else [name.strip().lower() for name in typed.split(",")]
-    remedy = f"Give --method any of {','.join(METHODS)}."
+    if ties is None and budget is None:
+        message = "Nothing says how many ties to add."
+        raise InputError([Problem(message, "Give --ties, --budget, or both.")])
+    offered = methods_for(objective)
+    names = offered if typed is None else tuple(name.strip().lower() for name in typed.split(","))
+    remedy = f"Give --method any of {','.join(offered)}."
     if unknown := [name for name in names if name not in METHODS]:
         raise InputError(Problem(f'"{name}" is not a tie method.', remedy) for name in unknown)
-    return names
+    return Request(ties, budget, objective, names).methods
 
 
 def _parse(overrides: list[str] | None) -> dict[str, str]:

@@ -19,6 +19,12 @@ class ExistingTies(StrEnum):
     CHOOSE = "choose"
 
 
+class Objective(StrEnum):
+    TOPOLOGIES = "topologies"
+    ENERGY = "energy"
+    RESTORATION = "restoration"
+
+
 _INPUT, _SEARCH, _TIES = "Input and output", "Search", "Ties"
 
 Source = Annotated[
@@ -64,13 +70,33 @@ EngineChoice = Annotated[
 Seed = Annotated[
     int, Option(metavar="N", min=0, help="Seed of the random choices.", rich_help_panel=_SEARCH)
 ]
-Ties = Annotated[int, Option(metavar="P", min=0, help="Ties to add.", rich_help_panel=_TIES)]
+Ties = Annotated[
+    int | None,
+    Option(metavar="P", min=0, help="Ties to add; with --budget, at most.", rich_help_panel=_TIES),
+]
+Budget = Annotated[
+    float | None,
+    Option(
+        metavar="COST",
+        help="The most that the ties may cost, instead of or with --ties.",
+        rich_help_panel=_TIES,
+    ),
+]
+ObjectiveChoice = Annotated[
+    Objective,
+    Option(
+        help="topologies: the most radial topologies. energy: the least energy not supplied. "
+        "restoration: the least load left out over all outages.",
+        rich_help_panel=_TIES,
+    ),
+]
 Methods = Annotated[
     str | None,
     Option(
         "--method",
         metavar="LIST",
-        help="Any of ahc,vnd,bvns,exact, with commas between. Default: all.",
+        help="Any of ahc,vnd,bvns,exact, with commas between. Default: all; exact is for "
+        "topologies only.",
         rich_help_panel=_TIES,
     ),
 ]

@@ -16,18 +16,19 @@ from planning.control import Control
 from planning.meshing.candidates import Candidates
 from planning.meshing.counting import digits, leading_determinants
 from planning.meshing.heuristics import best_first
-from planning.meshing.objective import NEAR
-from planning.meshing.result import Mesh
+from planning.meshing.loss_objective import Loss, LossObjective
+from planning.meshing.objective import NEAR, Objective
+from planning.meshing.result import LOSS_COLUMNS, Mesh
 from planning.meshing.search import Search
 from planning.meshing.topology_objective import TopologyObjective
 
 _NAMES_IN_A_NOTE = 5
 
 
-def assemble_mesh(candidates: Candidates, search: Search) -> Mesh:
+def assemble_mesh(candidates: Candidates, search: Search, goal: str, loss: Loss | None) -> Mesh:
     evaluations, seconds, _ = search.trace[-1]
     chosen = np.concatenate([candidates.forced, candidates.free[list(search.best)]])
-    chosen = _in_best_first_order(candidates, np.sort(chosen))
+    chosen = _in_best_first_order(candidates, np.sort(chosen), loss, search.control)
     counts = leading_determinants(candidates.overlaps(chosen))[len(candidates.kept) :]
     costs = candidates.costs(chosen)
     growth = {
@@ -36,7 +37,12 @@ def assemble_mesh(candidates: Candidates, search: Search) -> Mesh:
         "log10_topologies": [math.log10(count) for count in counts],
         "cost": [math.fsum(costs[:count]) for count in range(len(counts))],
     }
-    case = _with_ties_built(candidates, chosen)
+    case = with_ties_built(candidates, chosen)
+    column = LOSS_COLUMNS.get(goal, "log10_topologies")
+    trace = pd.DataFrame(search.trace, columns=["evaluations", "seconds", column])
+    bound = counts[-1] if search.proven else _count_at_most(search.bound)
+    if loss is not None:
+        trace[column], bound = trace[column].abs(), None
     return Mesh(
         method=search.method,
         topologies=counts[-1],
@@ -45,11 +51,12 @@ def assemble_mesh(candidates: Candidates, search: Search) -> Mesh:
         evaluations=evaluations,
         seconds=seconds,
         proven=search.proven,
-        bound=counts[-1] if search.proven else _count_at_most(search.bound),
-        trace=pd.DataFrame(search.trace, columns=["evaluations", "seconds", "log10_topologies"]),
+        bound=bound,
+        trace=trace,
         growth=pd.DataFrame(growth),
         notes=(*search.notes, *_notes(candidates, chosen)),
         case=case,
+        objective=goal,
     )
 
 
@@ -67,8 +74,15 @@ def _count_at_most(log10_bound: float | None) -> int | None:
     return None if log10_bound is None else int(Decimal(10) ** Decimal(log10_bound + NEAR))
 
 
-def _in_best_first_order(candidates: Candidates, chosen: Ints) -> Ints:
-    objective = TopologyObjective(candidates.overlaps(chosen), candidates.costs(chosen))
+def _in_best_first_order(
+    candidates: Candidates, chosen: Ints, loss: Loss | None, control: Control
+) -> Ints:
+    objective: Objective
+    if loss is None:
+        objective = TopologyObjective(candidates.overlaps(chosen), candidates.costs(chosen))
+    else:
+        objective = by_loss = LossObjective(loss, chosen[:0], chosen, candidates.costs(chosen))
+        by_loss.should_stop = control.should_stop
     return chosen[list(best_first(Search("ahc", objective, len(chosen), Control())))]
 
 
@@ -77,11 +91,11 @@ def _passed_over(candidates: Candidates, chosen: Ints) -> Ints:
     return np.setdiff1d(candidates.free[candidates.graph.is_built[candidates.free]], chosen)
 
 
-def _with_ties_built(candidates: Candidates, chosen: Ints) -> Case:
+def with_ties_built(candidates: Candidates, chosen: Ints) -> Case:
     branches = candidates.case.branches.copy()
-    for branch in chosen.tolist():
-        branches.loc[branch, "status"] = "open"
-        branches.loc[branch, "existing_conductor"] = candidates.prices[branch].conductor
+    branches.loc[chosen.tolist(), "status"] = "open"
+    conductors = [candidates.prices[branch].conductor for branch in chosen.tolist()]
+    branches.loc[chosen.tolist(), "existing_conductor"] = conductors
     # Still built, but no part of this mesh: later counts and assessments must not use them.
     branches.loc[_passed_over(candidates, chosen).tolist(), "decision"] = "forbid"
     return replace(candidates.case, branches=branches)

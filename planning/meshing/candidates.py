@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,7 +62,7 @@ def check_tie_count(candidates: Candidates, ties: int) -> None:
             f"Asked for {_counted(ties, 'tie')}, but the case forces {forced}.",
             f"Ask for at least {forced}, or clear a decision.",
             file="branches.csv",
-            row=int(candidates.forced[0]) + 2,
+            row=_first_forced_row(candidates),
             column="decision",
         )
         raise InputError([problem])
@@ -81,6 +82,26 @@ def check_tie_count(candidates: Candidates, ties: int) -> None:
         f"{_counted(offered, 'candidate route')} with both ends energised."
     )
     raise InputError([Problem(message, " ".join(remedies))])
+
+
+def free_budget(candidates: Candidates, budget: float) -> float:
+    """What is left of the budget after the forced ties."""
+    forced_cost = math.fsum(candidates.costs(candidates.forced))
+    if forced_cost > budget and not math.isclose(forced_cost, budget, rel_tol=1e-12):
+        problem = Problem(
+            f"The budget is {budget:,.2f}, but the forced ties cost {forced_cost:,.2f}.",
+            "Raise the budget, or clear a decision.",
+            file="branches.csv",
+            row=_first_forced_row(candidates),
+            column="decision",
+        )
+        raise InputError([problem])
+    return max(0.0, budget - forced_cost)
+
+
+def _first_forced_row(candidates: Candidates) -> int:
+    first, rows = int(candidates.forced[0]), candidates.case.branch_rows
+    return rows[first] if rows else first + 2
 
 
 def _counted(count: int, noun: str) -> str:

@@ -12,6 +12,7 @@ from scipy.linalg import blas, lapack
 
 from planning.arrays import Flags, Floats, Ints
 from planning.meshing.bounds import LinearBound, Metric, first_metric, tighten
+from planning.meshing.exact_budget import prove_within_budget
 from planning.meshing.groups import split_off_groups
 from planning.meshing.heuristics import bvns, descend
 from planning.meshing.objective import NEAR, ROUNDING, TieSet
@@ -49,7 +50,9 @@ def exact(
     bvns(search, generator, _START_ITERATIONS)
     if (start := search.best_of(search.best, known)) != search.best:
         search.accept(start)
-    if not search.proven:
+    if search.budget is not None:
+        prove_within_budget(search)
+    elif not search.proven:
         _branch_and_bound(search, objective)
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planning.meshing.objective import MAX_CONTENDERS, NEAR, TieSet
+from planning.meshing.budget import refills, scan_within_budget, shake_within_budget
+from planning.meshing.objective import MAX_CONTENDERS, NEAR, Scan, TieSet
 from planning.meshing.search import Search
 
 VND_MAX_SWAP = 3
@@ -17,6 +18,9 @@ DEFAULT_ITERATIONS = 300
 def ahc(search: Search) -> None:
     """The constructive heuristic. It always finishes: a partial set is no answer."""
     search.record()
+    if search.budget is not None:
+        search.accept(search.best_of((), refills(search, ())))
+        return
     for tie in best_first(search):
         search.accept(tuple(sorted((*search.best, tie))))
     search.proven = _is_greedy_exhaustive(search)
@@ -30,7 +34,7 @@ def vnd(search: Search) -> None:
     while not search.proven and size <= min(VND_MAX_SWAP, search.largest_swap):
         if search.should_stop():
             return
-        scan = search.objective.scan(search.best, size, search.control)
+        scan = _scan(search, search.best, size)
         winner = search.best_of(search.best, scan.contenders)
         if winner != search.best:
             search.accept(winner)
@@ -43,7 +47,8 @@ def vnd(search: Search) -> None:
         size += 1
     for size in cut_short:
         search.note(f"The swaps of {size} ties were too many to scan, so that scan was cut short.")
-    search.proven = not cut_short and search.largest_swap <= VND_MAX_SWAP  # it saw every set
+    saw_every_set = not cut_short and search.largest_swap <= VND_MAX_SWAP
+    search.proven = saw_every_set and search.budget is None
 
 
 def bvns(search: Search, generator: np.random.Generator, iterations: int) -> None:
@@ -87,8 +92,16 @@ def _is_greedy_exhaustive(search: Search) -> bool:
     return search.tie_count == 1 or search.largest_swap == 0
 
 
+def _scan(search: Search, ties: TieSet, size: int) -> Scan:
+    if search.budget is not None:
+        return scan_within_budget(search, ties, size)
+    return search.objective.scan(ties, size, search.control)
+
+
 def _shake(search: Search, size: int, generator: np.random.Generator) -> TieSet:
     """A random member of N_size."""
+    if search.budget is not None:
+        return shake_within_budget(search, size, generator)
     chosen = np.array(search.best)
     others = np.delete(np.arange(len(search.objective.costs)), chosen)
     kept, added = generator.permutation(chosen)[size:], generator.permutation(others)[:size]
@@ -99,7 +112,7 @@ def descend(search: Search, ties: TieSet, next_step: dict[TieSet, TieSet]) -> Ti
     """Take the best single swap until none is better. Descents often meet, so steps are kept."""
     while not search.should_stop():
         if ties not in next_step:
-            scan = search.objective.scan(ties, 1, search.control)
+            scan = _scan(search, ties, 1)
             next_step[ties] = search.best_of(ties, scan.contenders)
         if next_step[ties] == ties:
             break

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from planning.arrays import Floats
+from planning.arrays import Flags, Floats
 from planning.control import Control
 
 TieSet = tuple[int, ...]  # candidate numbers, ascending
@@ -34,8 +34,8 @@ class Objective(Protocol):
         """Orders sets as `value` does, without its rounding."""
         ...
 
-    def addition_values(self, ties: Sequence[int]) -> Floats:
-        """Per candidate, the value of these ties plus that one; -inf where it cannot be added."""
+    def addition_values(self, ties: Sequence[int], among: Flags | None = None) -> Floats:
+        """Per candidate, the value of these ties plus that one; -inf if in them or not `among`."""
         ...
 
     def scan(self, ties: TieSet, size: int, control: Control) -> Scan:

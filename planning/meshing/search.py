@@ -10,16 +10,21 @@ from planning.control import Control
 from planning.meshing.objective import NEAR, Objective, TieSet
 
 _HEARTBEAT_S = 0.5
+_MONEY_ROUNDING = 1e-12  # a budget typed as the sum of some prices buys them
 
 
 @dataclass(eq=False)
 class Search:
-    """One run of one method, which chooses `tie_count` of the objective's candidates."""
+    """One run of one method, which chooses `tie_count` of the objective's candidates.
+
+    With a `budget`, it chooses up to that many.
+    """
 
     method: str
     objective: Objective
     tie_count: int
     control: Control
+    budget: float | None = None
     best: TieSet = ()
     proven: bool = False
     bound: float | None = None  # no set has a higher value
@@ -31,7 +36,13 @@ class Search:
     @property
     def largest_swap(self) -> int:
         """The largest s whose N_s is not empty."""
+        if self.budget is not None:
+            return max(1, len(self.best))
         return min(self.tie_count, len(self.objective.costs) - self.tie_count)
+
+    def money_left(self, ties: TieSet) -> float:
+        budget = math.inf if self.budget is None else self.budget * (1 + _MONEY_ROUNDING)
+        return budget - math.fsum(self.objective.costs[list(ties)])
 
     def value(self, ties: TieSet) -> float:
         if ties not in self._values:

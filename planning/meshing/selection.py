@@ -2,99 +2,113 @@
 
 from __future__ import annotations
 
+import math
 import threading
-from collections.abc import Iterable, Iterator, Mapping
-from numbers import Integral
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
-from planning.case.model import Case
-from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
-from planning.errors import InputError, Problem
+from planning.control import Control, Progress, ProgressCallback
 from planning.meshing.assembly import assemble_mesh, with_shared_bound
-from planning.meshing.candidates import check_tie_count, find_candidates
+from planning.meshing.candidates import Candidates, check_tie_count, free_budget
 from planning.meshing.exact import exact
-from planning.meshing.heuristics import DEFAULT_ITERATIONS, ahc, bvns, vnd
+from planning.meshing.heuristics import ahc, bvns, vnd
+from planning.meshing.loss_objective import Loss, LossObjective
+from planning.meshing.request import METHODS, Request
 from planning.meshing.result import Mesh
 from planning.meshing.search import Search
 from planning.meshing.topology_objective import TopologyObjective
-from planning.plan import Plan
 
-METHODS = ("ahc", "vnd", "bvns", "exact")
+_LOSS_UNITS = {"energy": "MWh a year not supplied", "restoration": "kW left out over all outages"}
 
 
-def mesh(
-    network: Case | Plan,
-    *,
-    ties: int,
-    methods: Iterable[str] | None = None,
-    seed: int = 0,
-    existing_ties: str = "keep",
-    iterations: int = DEFAULT_ITERATIONS,
-    time_limit: float = DEFAULT_TIME_LIMIT_S,
+def choose_ties(
+    candidates: Candidates,
+    request: Request,
+    loss: Loss | None = None,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
 ) -> dict[str, Mesh]:
-    """Add `ties` open lines to a radial network so that it has the most radial topologies.
-
-    Returns a mesh for each of `methods` (default: all of `METHODS`), in the order given. With
-    `existing_ties="keep"` the network's open lines are ties already; with `"choose"` they compete
-    with the candidate routes, at no cost. `seed` and `iterations` steer BVNS. Each method has
-    `time_limit` seconds; when they run out or `stop` is set, it keeps its best ties so far.
-    The bound that `exact` proves or leaves holds for every method, so each mesh carries it.
-
-    Raises `InputError` for a bad argument, a network that is not radial, or too few candidates.
-    """
-    methods = [methods] if isinstance(methods, str) else methods
-    names = list(METHODS if methods is None else dict.fromkeys(methods))
-    if problems := list(_argument_problems(names, existing_ties, ties, seed, iterations)):
-        raise InputError(problems)
-    case = network.case if isinstance(network, Plan) else network
-    candidates = find_candidates(case, keep_existing=existing_ties == "keep")
-    check_tie_count(candidates, ties)
+    """A mesh for each method: with the least `loss`, or without one, the most topologies."""
+    count, budget = _allowance(candidates, request)
+    if loss is not None and on_progress is not None:
+        on_progress = _in_words(on_progress, _LOSS_UNITS[request.objective])
+    costs = candidates.costs(candidates.free)
     overlaps = candidates.overlaps(np.concatenate([candidates.forced, candidates.free]))
-
     searches: dict[str, Search] = {}
-    for name in sorted(names, key=METHODS.index):  # exact comes last, and starts from the others
-        control = Control(time_limit, stop, on_progress)
-        objective = TopologyObjective(overlaps, candidates.costs(candidates.free))
-        search = Search(name, objective, int(ties) - len(candidates.forced), control)
-        generator = np.random.default_rng(seed)
-        if name == "ahc":
-            ahc(search)
-        elif name == "vnd":
-            vnd(search)
-        elif name == "bvns":
-            bvns(search, generator, iterations)
-        else:
-            exact(search, objective, generator, [other.best for other in searches.values()])
-        search.record()
-        searches[name] = search
-    return with_shared_bound({name: assemble_mesh(candidates, searches[name]) for name in names})
+    meshes = {}
+    with threadpool_limits(1, "blas"):  # on matrices this small, more threads only wait
+        for name in sorted(request.methods, key=METHODS.index):  # exact starts from the others
+            control = Control(request.time_limit, stop, on_progress)
+            objective = (
+                TopologyObjective(overlaps, costs)
+                if loss is None
+                else LossObjective(loss, candidates.forced, candidates.free, costs)
+            )
+            search = Search(name, objective, count, control, budget)
+            _run(search, request, searches.values())
+            searches[name] = search
+            found = assemble_mesh(candidates, search, request.objective, loss)
+            meshes[name] = _with_budget(found, request)
+    meshes = {name: meshes[name] for name in request.methods}
+    return with_shared_bound(meshes) if loss is None else meshes
 
 
 def best_mesh(meshes: Mapping[str, Mesh] | Iterable[Mesh]) -> Mesh:
-    """The mesh with the most topologies, then the cheapest, then the first in `METHODS`."""
+    """The mesh that is best on its objective, then the cheapest, then the first in `METHODS`."""
     return min(
         meshes.values() if isinstance(meshes, Mapping) else meshes,
-        key=lambda found: (-found.topologies, found.cost, METHODS.index(found.method)),
+        key=lambda found: (-found.score, found.cost, METHODS.index(found.method)),
     )
 
 
-def _argument_problems(
-    methods: list[str], existing_ties: str, ties: int, seed: int, iterations: int
-) -> Iterator[Problem]:
-    choices = f"Choose from {', '.join(METHODS)}."
-    if not methods:
-        yield Problem("No tie method was given.", choices)
-    for name in methods:
-        if name not in METHODS:
-            yield Problem(f'"{name}" is not a tie method.', choices)
-    if existing_ties not in ("keep", "choose"):
-        yield Problem(
-            f'"{existing_ties}" is not a way to treat existing ties.', 'Use "keep" or "choose".'
+def _allowance(candidates: Candidates, request: Request) -> tuple[int, float | None]:
+    """How many of the free candidates to choose, and for how much if that can bind."""
+    count = len(candidates.free)
+    if request.ties is not None:
+        check_tie_count(candidates, request.ties)
+        count = int(request.ties) - len(candidates.forced)
+    if request.budget is None:
+        return count, None
+    budget = free_budget(candidates, request.budget)
+    dearest = math.fsum(np.sort(candidates.costs(candidates.free))[::-1][:count])
+    return count, None if request.ties is not None and dearest <= budget else budget
+
+
+def _run(search: Search, request: Request, earlier: Iterable[Search]) -> None:
+    objective, generator = search.objective, np.random.default_rng(request.seed)
+    if isinstance(objective, LossObjective):
+        objective.should_stop = search.should_stop
+    if search.method == "ahc":
+        ahc(search)
+    elif search.method == "vnd":
+        vnd(search)
+    elif search.method == "bvns":
+        bvns(search, generator, request.iterations)
+    else:
+        assert isinstance(objective, TopologyObjective)
+        exact(search, objective, generator, [other.best for other in earlier])
+    if isinstance(objective, LossObjective) and objective.was_hurried:
+        search.proven = False
+    search.record()
+
+
+def _with_budget(found: Mesh, request: Request) -> Mesh:
+    notes, count = found.notes, len(found.ties)
+    if request.budget is not None and count == 0 and request.ties != 0:
+        notes = (*notes, "No tie that gains anything fits the budget.")
+    elif request.ties is not None and count < request.ties:
+        notes = (
+            *notes,
+            f"The best set found within the budget has {count} of {request.ties} ties.",
         )
-    numbers = {"number of ties": ties, "seed": seed, "number of iterations": iterations}
-    for what, number in numbers.items():
-        if isinstance(number, bool) or not isinstance(number, Integral) or number < 0:
-            yield Problem(f"The {what} is {number!r}.", "Give a whole number, zero or more.")
+    return replace(found, budget=request.budget, notes=notes)
+
+
+def _in_words(listener: ProgressCallback, unit: str) -> ProgressCallback:
+    def report(progress: Progress) -> None:
+        listener(replace(progress, best=None, message=f"{abs(progress.best or 0):,.2f} {unit}"))
+
+    return report

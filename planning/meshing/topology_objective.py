@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from planning.arrays import Floats
+from planning.arrays import Flags, Floats
 from planning.control import Control
 from planning.meshing.counting import determinant
 from planning.meshing.objective import Scan, TieSet
@@ -44,7 +44,7 @@ class TopologyObjective:
             self._exact_values[ties] = determinant(self._overlaps[rows][:, rows])
         return self._exact_values[ties]
 
-    def addition_values(self, ties: Sequence[int]) -> Floats:
+    def addition_values(self, ties: Sequence[int], among: Flags | None = None) -> Floats:
         """A tie multiplies the count by 1 + the effective resistance between its ends."""
         chosen = list(ties)
         factor = self._cholesky_rows(chosen)
@@ -52,7 +52,9 @@ class TopologyObjective:
         gains = self.kernel.diagonal() - np.einsum("ij,ij->j", factor, factor)
         values: Floats = value + np.log10(np.maximum(gains, 1.0))
         values[chosen] = -np.inf
-        self.evaluations += len(values) - len(chosen)
+        if among is not None:
+            values[~among] = -np.inf
+        self.evaluations += int(np.isfinite(values).sum())
         return values
 
     def scan(self, ties: TieSet, size: int, control: Control) -> Scan:
@@ -65,7 +67,8 @@ class TopologyObjective:
         """The kernel's Cholesky rows for these pivots, extending the last call's if it can."""
         known = len(self._cholesky_ties)
         if ties[:known] != self._cholesky_ties:
-            known = 0
+            rows, known = self.kernel[ties], len(ties)
+            self._cholesky = np.linalg.inv(np.linalg.cholesky(rows[:, ties])) @ rows
         factor = self._cholesky[:known]
         for tie in ties[known:]:
             row = self.kernel[tie] - factor[:, tie] @ factor

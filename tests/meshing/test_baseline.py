@@ -3,7 +3,7 @@ import math
 import pytest
 
 from benchmarks.ties import Work, baseline
-from planning.meshing import mesh
+from planning import mesh
 from tests.meshing.networks import random_routes
 from tests.meshing.test_heuristics import priced_network
 

@@ -6,8 +6,9 @@ import pytest
 from flint import fmpz_mat
 from scipy import sparse
 
+from planning import mesh
 from planning.control import Control
-from planning.meshing import bounds, exact, groups, mesh
+from planning.meshing import bounds, exact, groups
 from planning.meshing.search import Search
 from planning.meshing.topology_objective import TopologyObjective
 from tests.meshing.networks import enumerate_trees, network, random_routes

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from planning import mesh
 from planning.control import Control
-from planning.meshing import METHODS, count_topologies, mesh, swaps
+from planning.meshing import METHODS, count_topologies, swaps
 from planning.meshing.search import Search
 from planning.meshing.topology_objective import TopologyObjective
 from tests.meshing.networks import enumerate_trees, network, random_routes

@@ -2,8 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from planning import mesh
 from planning.errors import InputError
-from planning.meshing import METHODS, best_mesh, count_topologies, mesh
+from planning.meshing import METHODS, best_mesh, count_topologies
 from tests.meshing.networks import network
 
 FEEDERS = [("S", "A1"), ("A1", "A2"), ("S", "B1"), ("B1", "B2")]

@@ -5,11 +5,13 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable
 
-from planning import meshing
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, ProgressCallback
 from planning.meshing import Mesh
+from planning.meshing.candidates import find_candidates
 from planning.meshing.heuristics import DEFAULT_ITERATIONS
+from planning.meshing.request import Request, method_names
+from planning.meshing.selection import choose_ties
 from planning.plan import Plan
 
 
@@ -41,14 +43,8 @@ def mesh(
 
     Raises `InputError` for a bad argument, a network that is not radial, or too few candidates.
     """
-    return meshing.mesh(
-        network,
-        ties=ties or 0,
-        methods=methods,
-        seed=seed,
-        existing_ties=existing_ties,
-        iterations=iterations,
-        time_limit=time_limit,
-        on_progress=on_progress,
-        stop=stop,
-    )
+    names = method_names(methods, objective)
+    request = Request(ties, budget, objective, names, existing_ties, seed, iterations, time_limit)
+    case = network.case if isinstance(network, Plan) else network
+    candidates = find_candidates(case, keep_existing=existing_ties == "keep")
+    return choose_ties(candidates, request, None, on_progress, stop)

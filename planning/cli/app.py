@@ -16,6 +16,7 @@ import planning
 from planning.cli import options as opt
 from planning.cli.inputs import load_case, tie_methods
 from planning.cli.launch import open_dashboard
+from planning.cli.outages import print_outages
 from planning.cli.printing import print_assessment, print_case, print_meshes, print_plan
 from planning.cli.running import ProgressLines, stop_on_interrupt
 from planning.cli.terminal import say, tell, tell_problems
@@ -238,5 +239,6 @@ def _deliver(study: Study, out: Path | None, gap: float = DEFAULT_GAP) -> None:
             print_meshes(study.meshes)
         if study.assessment:
             print_assessment(study.assessment)
+            print_outages(study)
     if out is not None:
         tell(f"The results are in {out}")

@@ -85,23 +85,12 @@ def _print_works(plan: Plan) -> None:
 
 def print_meshes(meshes: Mapping[str, Mesh]) -> None:
     from planning.meshing import best_mesh
-    from planning.study.wording import shortfall_text
 
     best = best_mesh(meshes)
     say_heading("Ties by method")
-    rows = [
-        (
-            name.upper(),
-            "yes" if mesh.proven else "no",
-            _grouped(mesh.topologies),
-            shortfall_text(mesh, is_best_known=best.proven),
-            _money(mesh.cost),
-            f"{mesh.evaluations:,}",
-        )
-        for name, mesh in meshes.items()
-    ]
-    header = ("Method", "Proven best", "Topologies", "Below best", "Cost", "Evaluations")
-    say_table(header, rows, text_columns=2)
+    figures = {name: _mesh_figures(mesh, best.proven) for name, mesh in meshes.items()}
+    rows = [(name.upper(), *own.values()) for name, own in figures.items()]
+    say_table(("Method", *figures[best.method]), rows, text_columns=2)
     if best.bound is not None and not best.proven:
         say(f"  No set gives more than {_grouped(best.bound)} topologies.")
     if len(best.ties):
@@ -109,12 +98,30 @@ def print_meshes(meshes: Mapping[str, Mesh]) -> None:
     chosen = best.ties["branch"].tolist()
     for name, mesh in meshes.items():
         own = mesh.ties["branch"].tolist()
-        if others := [tie for tie in own if tie not in chosen]:
-            lacking = [tie for tie in chosen if tie not in own]
-            say(f"  {name.upper()} takes {', '.join(others)} instead of {', '.join(lacking)}.")
+        others = ", ".join(tie for tie in own if tie not in chosen)
+        lacking = ", ".join(tie for tie in chosen if tie not in own)
+        if others and lacking:
+            say(f"  {name.upper()} takes {others} instead of {lacking}.")
+        elif others or lacking:
+            say(f"  {name.upper()} {'also takes' if others else 'leaves out'} {others}{lacking}.")
     for note in dict.fromkeys(note for mesh in meshes.values() for note in mesh.notes):
         say(f"  {note}")
     tell("Ties took " + ", ".join(f"{m.seconds:.2f} s by {n.upper()}" for n, m in meshes.items()))
+
+
+def _mesh_figures(mesh: Mesh, is_best_known: bool) -> dict[str, str]:
+    from planning.study.wording import shortfall_text
+
+    figures = {"Proven best": "yes" if mesh.proven else "no"}
+    if mesh.budget is not None:
+        figures["Ties"] = f"{len(mesh.ties):,}"
+    figures["Topologies"] = _grouped(mesh.topologies)
+    if mesh.objective == "topologies":
+        figures["Below best"] = shortfall_text(mesh, is_best_known)
+    else:
+        figures["Not supplied, MWh/year"] = _number(mesh.ens_mwh, 3)
+        figures["Left out, kW"] = _number(mesh.unserved_kw, 0)
+    return figures | {"Cost": _money(mesh.cost), "Evaluations": f"{mesh.evaluations:,}"}
 
 
 def _print_ties(mesh: Mesh) -> None:

@@ -11,6 +11,8 @@ from planning.network.forest import Forest
 from planning.network.graph import Graph
 from planning.network.lines import LineOption, line_options
 
+UNDERRATED = "Rated below the lines that it joins"
+
 
 class TiePrice(NamedTuple):
     conductor: str
@@ -40,7 +42,7 @@ def price_ties(case: Case, graph: Graph, forest: Forest, branches: Ints) -> dict
             return TiePrice("", own_cost + switch_cost)
         needed_a = backup_rating_a(branch)
         option = cheapest_fit(options[branch], needed_a)
-        caveat = "" if option.max_current_a >= needed_a else "Rated below the lines that it joins"
+        caveat = "" if option.max_current_a >= needed_a else UNDERRATED
         return TiePrice(option.conductor, option.cost + switch_cost, caveat)
 
     return {branch: price(branch) for branch in branches.tolist()}

@@ -126,6 +126,10 @@ def _mesh_section(mesh: Mesh) -> dict[str, Any]:
         "proven": bool(mesh.proven),
         "bound": None if mesh.bound is None else digits(mesh.bound),
         "gap": mesh.gap,
+        "objective": mesh.objective,
+        "budget": _number(mesh.budget),
+        "ens_mwh": _number(mesh.ens_mwh),
+        "unserved_kw": _number(mesh.unserved_kw),
     }
 
 

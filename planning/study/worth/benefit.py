@@ -2,13 +2,31 @@
 
 from __future__ import annotations
 
+import math
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from planning.control import ProgressCallback
+from planning.arrays import Flags, Floats
+from planning.control import Control, ProgressCallback
 from planning.meshing import Mesh
+from planning.meshing.result import LOSS_COLUMNS
+from planning.reliability import TieEvaluator
+from planning.study.worth.offers import branch_rows, ties_in_use
+
+_COLUMNS = [
+    "method",
+    "ties",
+    "branch",
+    "cost",
+    "topologies",
+    "log10_topologies",
+    "ens_mwh",
+    "unserved_kw",
+]
 
 
 def tie_benefit(
@@ -23,4 +41,30 @@ def tie_benefit(
     ens_mwh, unserved_kw, efficient_energy, efficient_restoration. A row is efficient when no
     other, of any method, gives a lower figure for as little or the same figure for less.
     """
-    raise NotImplementedError
+    control, rows = Control(math.inf, stop, on_progress), []
+    total = sum(len(mesh.growth) for mesh in meshes.values())
+    for row in (row for name, mesh in meshes.items() for row in _rows(name, mesh)):
+        rows.append(row)
+        control.report("benefit", message=f"{len(rows):,} of {total:,} sets of ties")
+        if control.should_stop():
+            break
+    table = pd.DataFrame(rows, columns=_COLUMNS)
+    for objective, column in LOSS_COLUMNS.items():
+        costs, losses = table[["cost", column]].to_numpy(float).round(6).T
+        table[f"efficient_{objective}"] = efficient(costs, losses)
+    return table
+
+
+def efficient(costs: Floats, losses: Floats) -> Flags:
+    no_worse = (costs <= costs[:, None]) & (losses <= losses[:, None])
+    return np.asarray(~(no_worse & ~no_worse.T).any(axis=1))
+
+
+def _rows(method: str, mesh: Mesh) -> Iterator[dict[Any, Any]]:
+    names = mesh.ties["branch"].tolist()
+    added, evaluator = branch_rows(mesh.case, names), TieEvaluator(mesh.case)
+    kept = [tie for tie in ties_in_use(mesh.case) if tie not in added]
+    for count, step in enumerate(mesh.growth.to_dict("records")):
+        worth = evaluator.evaluate([*kept, *added[:count]])
+        last = names[count - 1] if count else ""
+        yield {"method": method, "branch": last, **step, **worth._asdict()}

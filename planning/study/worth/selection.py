@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
+import numpy as np
+
+from planning.arrays import Ints
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, ProgressCallback
 from planning.meshing import Mesh
 from planning.meshing.candidates import find_candidates
 from planning.meshing.heuristics import DEFAULT_ITERATIONS
 from planning.meshing.request import Request, method_names
+from planning.meshing.result import LOSS_COLUMNS
 from planning.meshing.selection import choose_ties
+from planning.network.lines import built_lines
 from planning.plan import Plan
+from planning.study.worth.offers import Offers, branch_rows
+from planning.study.worth.sizing import resized
 
 
 def mesh(
@@ -47,4 +55,32 @@ def mesh(
     request = Request(ties, budget, objective, names, existing_ties, seed, iterations, time_limit)
     case = network.case if isinstance(network, Plan) else network
     candidates = find_candidates(case, keep_existing=existing_ties == "keep")
-    return choose_ties(candidates, request, None, on_progress, stop)
+    if objective not in LOSS_COLUMNS:
+        return choose_ties(candidates, request, None, on_progress, stop)
+
+    offers = Offers(candidates)
+
+    def loss(added: Ints) -> float:
+        return float(getattr(offers.worth(added), LOSS_COLUMNS[objective]))
+
+    meshes = choose_ties(candidates, request, loss, on_progress, stop)
+    for name, found in meshes.items():
+        rows = branch_rows(case, found.ties["branch"].tolist())
+        worth = offers.worth(np.array(rows, dtype=np.int64))
+        meshes[name] = replace(
+            found,
+            ens_mwh=worth.ens_mwh,
+            unserved_kw=worth.unserved_kw,
+            proven=found.proven and offers.all_proven,
+            notes=(*found.notes, *_caveats(offers, rows)),
+        )
+        if offers.evaluator.limits_checked and not (stop and stop.is_set()):
+            meshes[name] = resized(meshes[name], case)
+    return meshes
+
+
+def _caveats(offers: Offers, rows: list[int]) -> Iterator[str]:
+    if not offers.evaluator.limits_checked:
+        yield "Without a power flow, every transfer of load is taken as possible."
+    elif np.isnan(built_lines(offers.case)[0][rows]).any():
+        yield "A tie without an impedance restores nothing: give it length_km, or r_ohm and x_ohm."

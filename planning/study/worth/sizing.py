@@ -2,16 +2,122 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
+
 import pandas as pd
 
+from planning.case.model import Case
+from planning.control import Control
 from planning.meshing import Mesh
+from planning.meshing.pricing import UNDERRATED, cheapest_fit
+from planning.network.lines import LineOption, built_lines, line_options
+from planning.reliability import Restoration, TieEvaluator, study_outages
+from planning.study.worth.offers import branch_rows, ties_in_use
+
+_LIMIT_WORDS = {
+    "current": "line {}",
+    "capacity": "substation {}",
+    "undervoltage": "low voltage at {}",
+    "overvoltage": "high voltage at {}",
+}
+_MAX_LIMITS = 3
 
 
-def tie_sizes(mesh: Mesh) -> pd.DataFrame:
-    """A row for each of the mesh's ties.
+def tie_sizes(mesh: Mesh, restoration: Restoration | None = None) -> pd.DataFrame:
+    """A row for each of the mesh's ties. Pass the `restoration` of its case if that is at hand.
 
     Columns: branch, conductor, rating_a, current_a (the highest in any restoration; NaN without
     electrical data), outages (that close it), held_back_by (text: the lines, substations and
-    voltages that bind where it is closed and load stays dark).
+    voltages that bind where it is closed and load stays dark, by the load left out).
     """
-    raise NotImplementedError
+    restoration = restoration or study_outages(mesh.case, Control())[1]
+    names, steps = mesh.ties["branch"].tolist(), restoration.steps
+    duties = restoration.ties.set_index("branch").reindex(names)
+    limited = restoration.outages[restoration.outages["limit"].isin(_LIMIT_WORDS)]
+    closings = steps[steps["action"] == "close"].merge(limited, on=["kind", "element"])
+    return mesh.ties[["branch", "conductor"]].assign(
+        rating_a=built_lines(mesh.case)[2][branch_rows(mesh.case, names)],
+        current_a=duties["peak_current_a"].to_numpy(),
+        outages=duties["outages"].fillna(0).astype(int).to_numpy(),
+        held_back_by=[_limits_text(closings[closings["branch"] == name], name) for name in names],
+    )
+
+
+def _limits_text(outages: pd.DataFrame, tie: str) -> str:
+    left_out = outages.groupby(["limit", "limit_at"])["unserved_kw"].sum()
+    words = [
+        "its own rating" if limit == ("current", tie) else _LIMIT_WORDS[limit[0]].format(limit[1])
+        for limit in left_out.sort_values(ascending=False, kind="stable").index.tolist()
+    ]
+    hidden = len(words) - _MAX_LIMITS
+    return ", ".join(words[:_MAX_LIMITS]) + (f" and {hidden} more" if hidden > 0 else "")
+
+
+def resized(mesh: Mesh, original: Case) -> Mesh:
+    """The mesh with each new tie on the cheapest conductor that carries its restoration current.
+
+    The currents are found on the strongest conductors, so that no tie holds itself back. Where
+    those sizes pass the budget or drop too much voltage, the next best sizes that do not are used.
+    """
+    rows, every = branch_rows(original, mesh.ties["branch"].tolist()), line_options(original)
+    options = {
+        row: every[row]
+        for row, existing in zip(rows, mesh.ties["existing"], strict=True)
+        if not existing and len(every[row]) > 1
+    }
+    if not options:
+        return mesh
+    names = mesh.case.branches["existing_conductor"].tolist()
+    own = {
+        row: next(option for option in offered if option.conductor == names[row])
+        for row, offered in options.items()
+    }
+
+    def strung(sizes: dict[int, LineOption]) -> Mesh:
+        return _restrung(mesh, rows, sizes)
+
+    def fitted(case: Case) -> dict[int, LineOption]:
+        peak_a = _peak_currents_a(case)
+        return {row: cheapest_fit(options[row], peak_a.get(row, 0.0)) for row in options}
+
+    strongest = {row: cheapest_fit(options[row], math.inf) for row in options}
+    trials = [fitted(strung(strongest).case), fitted(mesh.case)]
+    money = math.inf if mesh.budget is None else max(mesh.budget, mesh.cost)
+    rivals = [with_figures(strung(sizes)) for sizes in trials if sizes != own]
+    best = min(
+        [mesh, *(rival for rival in rivals if rival.cost <= money)],
+        key=lambda found: (-found.score, found.cost),
+    )
+    return replace(best, proven=mesh.proven and best.score == mesh.score)
+
+
+def with_figures(mesh: Mesh) -> Mesh:
+    worth = TieEvaluator(mesh.case).evaluate(ties_in_use(mesh.case))
+    return replace(mesh, ens_mwh=worth.ens_mwh, unserved_kw=worth.unserved_kw)
+
+
+def _peak_currents_a(case: Case) -> dict[int, float]:
+    peak_a: dict[int, float] = {}
+    for restored in TieEvaluator(case).restorations(ties_in_use(case)):
+        for tie, current_a in zip(restored.closed.tolist(), restored.tie_current_a, strict=True):
+            peak_a[tie] = max(peak_a.get(tie, 0.0), float(current_a))
+    return peak_a
+
+
+def _restrung(mesh: Mesh, rows: list[int], sizes: dict[int, LineOption]) -> Mesh:
+    branches = mesh.case.branches.copy()
+    branches.loc[list(sizes), "existing_conductor"] = [size.conductor for size in sizes.values()]
+    costs = [
+        sizes[row].cost + mesh.case.settings.tie_switch_cost if row in sizes else cost
+        for row, cost in zip(rows, mesh.ties["cost"].tolist(), strict=True)
+    ]
+    conductors = branches["existing_conductor"].iloc[rows].tolist()
+    return replace(
+        mesh,
+        case=replace(mesh.case, branches=branches),
+        cost=math.fsum(costs),
+        ties=mesh.ties.assign(conductor=conductors, cost=costs),
+        growth=mesh.growth.assign(cost=[math.fsum(costs[:end]) for end in range(len(costs) + 1)]),
+        notes=tuple(note for note in mesh.notes if not note.startswith(UNDERRATED)),
+    )

@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 import threading
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from planning.case.model import Case
-from planning.control import DEFAULT_TIME_LIMIT_S, ProgressCallback
+from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
+from planning.errors import InputError, Problem
+from planning.meshing.candidates import check_tie_count, find_candidates
+from planning.meshing.counting import determinant, digits
+from planning.meshing.objective import TieSet
+from planning.meshing.request import Request
 from planning.plan import Plan
+from planning.study.worth.offers import Offers
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,4 +45,47 @@ def survey_ties(
 
     The correlation is None when either figure is the same for every set.
     """
-    raise NotImplementedError
+    Request(ties, existing_ties=existing_ties, seed=seed)  # checks the arguments
+    if sets < 1:
+        raise InputError([Problem(f"The number of sets is {sets}.", "Ask for at least one.")])
+    control = Control(time_limit, stop, on_progress)
+    case = network.case if isinstance(network, Plan) else network
+    candidates = find_candidates(case, keep_existing=existing_ties == "keep")
+    check_tie_count(candidates, ties)
+    pool, size = len(candidates.free), ties - len(candidates.forced)
+    drawn = _draw(pool, size, sets, np.random.default_rng(seed))
+    offers, rows = Offers(candidates), []
+    for chosen in drawn:
+        added = np.concatenate([candidates.forced, candidates.free[list(chosen)]])
+        count, worth = determinant(candidates.overlaps(added)), offers.worth(added)
+        rows.append(
+            {
+                "branches": ", ".join(case.branches["branch"].iloc[added]),
+                "cost": math.fsum(candidates.costs(added)),
+                "topologies": digits(count),
+                "log10_topologies": math.log10(count),
+                "ens_mwh": worth.ens_mwh,
+                "unserved_kw": worth.unserved_kw,
+            }
+        )
+        control.report("survey", message=f"{len(rows):,} of {len(drawn):,} sets of ties")
+        if control.should_stop():
+            break
+    table = pd.DataFrame(rows)
+    return TieSurvey(table, _rank_correlation(table), len(rows) == math.comb(pool, size))
+
+
+def _draw(pool: int, size: int, count: int, generator: np.random.Generator) -> list[TieSet]:
+    """In random order, so that a survey cut short is still an even sample."""
+    if math.comb(pool, size) <= 2 * count:
+        every = list(itertools.combinations(range(pool), size))
+        return [every[place] for place in generator.permutation(len(every))[:count]]
+    drawn: dict[TieSet, None] = {}
+    while len(drawn) < count:
+        drawn[tuple(sorted(generator.choice(pool, size, replace=False).tolist()))] = None
+    return list(drawn)
+
+
+def _rank_correlation(sets: pd.DataFrame) -> float | None:
+    ranks = sets[["log10_topologies", "ens_mwh"]].round(9).rank()
+    return float(np.corrcoef(ranks.T)[0, 1]) if (ranks.nunique() > 1).all() else None

@@ -1,0 +1,39 @@
+"""The worth of any set of a case's candidate ties."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from planning.arrays import Ints
+from planning.case.model import Case
+from planning.meshing.assembly import with_ties_built
+from planning.meshing.candidates import Candidates
+from planning.network.graph import graph_of
+from planning.reliability import TieEvaluator, Worth
+
+
+class Offers:
+    """Every candidate is built on paper, so that one evaluator serves all the sets."""
+
+    def __init__(self, candidates: Candidates) -> None:
+        self.case = with_ties_built(
+            candidates, np.concatenate([candidates.forced, candidates.free])
+        )
+        self.evaluator = TieEvaluator(self.case)
+        self.all_proven = True  # of the switching in every set so far
+        self._kept = candidates.kept.tolist()
+
+    def worth(self, added: Ints) -> Worth:
+        worth = self.evaluator.evaluate([*self._kept, *added.tolist()])
+        self.all_proven &= worth.is_proven
+        return worth
+
+
+def ties_in_use(case: Case) -> list[int]:
+    graph = graph_of(case)
+    return list(np.flatnonzero(graph.is_built & ~graph.is_closed & ~graph.is_forbidden).tolist())
+
+
+def branch_rows(case: Case, names: list[str]) -> list[int]:
+    rows = {name: row for row, name in enumerate(case.branches["branch"].tolist())}
+    return [rows[name] for name in names]

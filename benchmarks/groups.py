@@ -13,6 +13,7 @@ GROUPS = {
     "losses": "benchmarks.expansion:loss_rows",
     "scale": "benchmarks.expansion:scale_rows",
     "ties": "benchmarks.ties:rows",
+    "worth": "benchmarks.worth:rows",
     "limit": "benchmarks.time_limit:rows",
     "flow": "benchmarks.power_flow:rows",
 }

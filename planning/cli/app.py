@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,7 +21,7 @@ from planning.cli.outages import print_outages
 from planning.cli.printing import print_assessment, print_case, print_meshes, print_plan
 from planning.cli.running import ProgressLines, stop_on_interrupt
 from planning.cli.terminal import say, tell, tell_problems
-from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
+from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control
 from planning.errors import InfeasibleError, InputError, NoPlanError, PlanningError
 
 if TYPE_CHECKING:
@@ -122,7 +123,7 @@ def expand(
             on_progress=ProgressLines(),
             stop=stop,
         )
-        _deliver(planning.Study(case, radial), out, gap)
+        _deliver(planning.Study(case, radial), out, time_limit, stop, gap)
 
 
 @app.command()
@@ -157,7 +158,7 @@ def mesh(
             on_progress=ProgressLines(),
             stop=stop,
         )
-        _deliver(planning.Study(case, meshes=meshes), out)
+        _deliver(planning.Study(case, meshes=meshes), out, time_limit, stop)
 
 
 @app.command()
@@ -206,10 +207,10 @@ def plan(
                 stop=stop,
             )
         except (InputError, KeyboardInterrupt):
-            _deliver(planning.Study(case, radial), out, gap)
+            _deliver(planning.Study(case, radial), out, time_limit, stop, gap)
             tell("The radial plan is kept, but no ties were chosen.", "yellow")
             raise
-        _deliver(planning.Study(case, radial, meshes), out, gap)
+        _deliver(planning.Study(case, radial, meshes), out, time_limit, stop, gap)
 
 
 @app.command()
@@ -220,14 +221,23 @@ def assess(
     branches: opt.Branches = None,
     overrides: opt.Overrides = None,
     out: opt.Out = None,
+    time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
 ) -> None:
     """Power flow, topologies, reliability and restoration of the case as it stands."""
-    _deliver(planning.Study(load_case(source, buses, branches, overrides, out)), out)
+    case = load_case(source, buses, branches, overrides, out)
+    with stop_on_interrupt() as stop:
+        _deliver(planning.Study(case), out, time_limit, stop)
 
 
-def _deliver(study: Study, out: Path | None, gap: float = DEFAULT_GAP) -> None:
+def _deliver(
+    study: Study,
+    out: Path | None,
+    time_limit: float,
+    stop: threading.Event,
+    gap: float = DEFAULT_GAP,
+) -> None:
     """Write before printing, since a pipe may close; print even if writing fails."""
-    study = study.assessed()
+    study = study.assessed(time_limit=time_limit, stop=stop, on_progress=ProgressLines())
     try:
         if out is not None:
             planning.write_results(study, out)
@@ -239,6 +249,6 @@ def _deliver(study: Study, out: Path | None, gap: float = DEFAULT_GAP) -> None:
             print_meshes(study.meshes)
         if study.assessment:
             print_assessment(study.assessment)
-            print_outages(study)
+            print_outages(study, Control(time_limit, stop))
     if out is not None:
         tell(f"The results are in {out}")

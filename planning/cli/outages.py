@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from planning.cli.terminal import say, say_figures, say_heading, say_table
+from planning.control import Control
 
 if TYPE_CHECKING:
     from planning import Mesh, Study
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 _WORST_LISTED = 5
 
 
-def print_outages(study: Study) -> None:
+def print_outages(study: Study, control: Control) -> None:
     from planning.meshing import best_mesh
 
     assessment = study.assessment
@@ -23,7 +24,7 @@ def print_outages(study: Study) -> None:
     if assessment and assessment.restoration:
         _print_restoration(assessment.restoration)
         if study.meshes and len((mesh := best_mesh(study.meshes)).ties):
-            _print_tie_sizes(mesh, assessment.restoration)
+            _print_tie_sizes(mesh, assessment.restoration, control)
 
 
 def _print_reliability(indices: Reliability) -> None:
@@ -73,7 +74,7 @@ def _print_restoration(restoration: Restoration) -> None:
     say_table(header, rows, text_columns=2)
 
 
-def _print_tie_sizes(mesh: Mesh, restoration: Restoration) -> None:
+def _print_tie_sizes(mesh: Mesh, restoration: Restoration, control: Control) -> None:
     from planning.study.worth import tie_sizes
 
     say_heading("The ties in restoration")
@@ -85,7 +86,7 @@ def _print_tie_sizes(mesh: Mesh, restoration: Restoration) -> None:
             _figure(tie["current_a"], "{:,.0f}", ""),
             _figure(tie["rating_a"], "{:,.0f}", ""),
         )
-        for tie in tie_sizes(mesh, restoration).to_dict("records")
+        for tie in tie_sizes(mesh, restoration, control).to_dict("records")
     ]
     header = ("Branch", "Held back by", "Outages served", "Peak, A", "Rating, A")
     say_table(header, rows, text_columns=2)

@@ -9,6 +9,7 @@ from planning.cli.launch import streamlit_arguments
 from tests.typed_cases import BRANCHES, BUSES
 
 LOOSE = "--buses nodes.csv --branches lines.csv"
+OUTAGE_SECTIONS = ("reliability", "restoration")
 THREE_TIES = "mesh baranwu33 --ties 3 --existing-ties choose"
 
 
@@ -76,7 +77,7 @@ def test_names_are_printed_as_text(run):
 def test_assess_writes_the_network_section(run):
     run("assess baranwu33 --out out")
     found = summary("out")
-    assert found.keys() == {"format", "network"}
+    assert found.keys() == {"format", "network", *OUTAGE_SECTIONS}
     assert found["network"]["topologies"] == "50751"
     assert found["network"]["losses_kw"] == pytest.approx(202.68, abs=0.005)
     assert found["network"]["min_voltage_pu"] == pytest.approx(0.9131, abs=5e-5)
@@ -122,7 +123,7 @@ def test_plan_repeats_and_writes_the_network_after_the_works(run):
 def test_too_many_ties_keep_the_radial_plan(run):
     result = run("plan teaching --ties 50 --time-limit 60 --out out", status=2)
     assert "Bill of works" in result.stdout
-    assert summary("out").keys() == {"format", "expansion", "network"}
+    assert summary("out").keys() == {"format", "expansion", "network", *OUTAGE_SECTIONS}
 
 
 def test_proven_infeasible_exits_with_3(run):

@@ -64,7 +64,12 @@ def _rows(method: str, mesh: Mesh) -> Iterator[dict[Any, Any]]:
     names = mesh.ties["branch"].tolist()
     added, evaluator = branch_rows(mesh.case, names), TieEvaluator(mesh.case)
     kept = [tie for tie in ties_in_use(mesh.case) if tie not in added]
+    least = dict.fromkeys(LOSS_COLUMNS.values(), math.inf)
     for count, step in enumerate(mesh.growth.to_dict("records")):
+        # A switching found with fewer ties, or by the mesh's longer search, holds here too.
         worth = evaluator.evaluate([*kept, *added[:count]])
-        last = names[count - 1] if count else ""
-        yield {"method": method, "branch": last, **step, **worth._asdict()}
+        known = [worth, mesh] if count == len(added) else [worth]
+        for column, before in least.items():
+            figures = (getattr(source, column) for source in known)
+            least[column] = min(before, *(figure for figure in figures if figure is not None))
+        yield {"method": method, "branch": names[count - 1] if count else "", **step, **least}

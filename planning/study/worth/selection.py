@@ -10,7 +10,7 @@ import numpy as np
 
 from planning.arrays import Ints
 from planning.case.model import Case
-from planning.control import DEFAULT_TIME_LIMIT_S, ProgressCallback
+from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.meshing import Mesh
 from planning.meshing.candidates import find_candidates
 from planning.meshing.heuristics import DEFAULT_ITERATIONS
@@ -19,8 +19,11 @@ from planning.meshing.result import LOSS_COLUMNS
 from planning.meshing.selection import choose_ties
 from planning.network.lines import built_lines
 from planning.plan import Plan
+from planning.reliability import study_outages
 from planning.study.worth.offers import Offers, branch_rows
 from planning.study.worth.sizing import resized
+
+_LOSS_ITERATIONS = 30  # each set costs a study of the outages
 
 
 def mesh(
@@ -32,7 +35,7 @@ def mesh(
     methods: Iterable[str] | None = None,
     seed: int = 0,
     existing_ties: str = "keep",
-    iterations: int = DEFAULT_ITERATIONS,
+    iterations: int | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT_S,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
@@ -51,6 +54,8 @@ def mesh(
 
     Raises `InputError` for a bad argument, a network that is not radial, or too few candidates.
     """
+    if iterations is None:
+        iterations = _LOSS_ITERATIONS if objective in LOSS_COLUMNS else DEFAULT_ITERATIONS
     names = method_names(methods, objective)
     request = Request(ties, budget, objective, names, existing_ties, seed, iterations, time_limit)
     case = network.case if isinstance(network, Plan) else network
@@ -64,19 +69,38 @@ def mesh(
         return float(getattr(offers.worth(added), LOSS_COLUMNS[objective]))
 
     meshes = choose_ties(candidates, request, loss, on_progress, stop)
-    for name, found in meshes.items():
-        rows = branch_rows(case, found.ties["branch"].tolist())
-        worth = offers.worth(np.array(rows, dtype=np.int64))
-        meshes[name] = replace(
-            found,
-            ens_mwh=worth.ens_mwh,
-            unserved_kw=worth.unserved_kw,
-            proven=found.proven and offers.all_proven,
-            notes=(*found.notes, *_caveats(offers, rows)),
-        )
-        if offers.evaluator.limits_checked and not (stop and stop.is_set()):
-            meshes[name] = resized(meshes[name], case)
+    finished: dict[frozenset[str], tuple[float, float]] = {}
+    for name in meshes:
+        control = Control(time_limit, stop, on_progress)
+        found = _sized(meshes[name], offers, case, control)
+        key = frozenset(found.ties["branch"])
+        if key not in finished:
+            finished[key] = _assessed_figures(found, control)
+        meshes[name] = replace(found, ens_mwh=finished[key][0], unserved_kw=finished[key][1])
     return meshes
+
+
+def _sized(found: Mesh, offers: Offers, case: Case, control: Control) -> Mesh:
+    rows = branch_rows(case, found.ties["branch"].tolist())
+    worth = offers.worth(np.array(rows, dtype=np.int64))
+    found = replace(
+        found,
+        ens_mwh=worth.ens_mwh,
+        unserved_kw=worth.unserved_kw,
+        proven=found.proven and offers.all_proven,
+        notes=(*found.notes, *_caveats(offers, rows)),
+    )
+    can_size = offers.evaluator.limits_checked and not control.should_stop()
+    return resized(found, case) if can_size else found
+
+
+def _assessed_figures(found: Mesh, control: Control) -> tuple[float, float]:
+    """The assessment searches longer for switching than the tie search can afford to."""
+    reliability, restoration = study_outages(found.case, control)
+    return (
+        min(reliability.ens_mwh, found.ens_mwh or 0.0),
+        min(restoration.unserved_kw, found.unserved_kw or 0.0),
+    )
 
 
 def _caveats(offers: Offers, rows: list[int]) -> Iterator[str]:

@@ -24,17 +24,20 @@ _LIMIT_WORDS = {
 _MAX_LIMITS = 3
 
 
-def tie_sizes(mesh: Mesh, restoration: Restoration | None = None) -> pd.DataFrame:
+def tie_sizes(
+    mesh: Mesh, restoration: Restoration | None = None, control: Control | None = None
+) -> pd.DataFrame:
     """A row for each of the mesh's ties. Pass the `restoration` of its case if that is at hand.
 
     Columns: branch, conductor, rating_a, current_a (the highest in any restoration; NaN without
     electrical data), outages (that close it), held_back_by (text: the lines, substations and
     voltages that bind where it is closed and load stays dark, by the load left out).
     """
-    restoration = restoration or study_outages(mesh.case, Control())[1]
+    restoration = restoration or study_outages(mesh.case, control)[1]
     names, steps = mesh.ties["branch"].tolist(), restoration.steps
     duties = restoration.ties.set_index("branch").reindex(names)
-    limited = restoration.outages[restoration.outages["limit"].isin(_LIMIT_WORDS)]
+    outages = _limits_behind_ties(restoration, names, control)
+    limited = outages[outages["limit"].isin(_LIMIT_WORDS)]
     closings = steps[steps["action"] == "close"].merge(limited, on=["kind", "element"])
     return mesh.ties[["branch", "conductor"]].assign(
         rating_a=built_lines(mesh.case)[2][branch_rows(mesh.case, names)],
@@ -44,11 +47,26 @@ def tie_sizes(mesh: Mesh, restoration: Restoration | None = None) -> pd.DataFram
     )
 
 
+def _limits_behind_ties(
+    restoration: Restoration, ties: list[str], control: Control | None
+) -> pd.DataFrame:
+    """A tie's rating is only to blame where lifting it restores more; else name what binds then."""
+    outages, case = restoration.outages.copy(), restoration.case
+    at_a_tie = (outages["limit"] == "current") & outages["limit_at"].isin(ties)
+    if at_a_tie.any():
+        branches = case.branches.copy()
+        branches.loc[branch_rows(case, ties), "max_current_a"] = math.inf
+        lifted = study_outages(replace(case, branches=branches), control)[1].outages
+        masked = at_a_tie & (lifted["unserved_kw"] >= outages["unserved_kw"] - 1e-6)
+        outages.loc[masked, ["limit", "limit_at"]] = lifted.loc[masked, ["limit", "limit_at"]]
+    return outages
+
+
 def _limits_text(outages: pd.DataFrame, tie: str) -> str:
     left_out = outages.groupby(["limit", "limit_at"])["unserved_kw"].sum()
     words = [
-        "its own rating" if limit == ("current", tie) else _LIMIT_WORDS[limit[0]].format(limit[1])
-        for limit in left_out.sort_values(ascending=False, kind="stable").index.tolist()
+        "its own rating" if (kind, place) == ("current", tie) else _LIMIT_WORDS[kind].format(place)
+        for kind, place in left_out.sort_values(ascending=False, kind="stable").index.tolist()
     ]
     hidden = len(words) - _MAX_LIMITS
     return ", ".join(words[:_MAX_LIMITS]) + (f" and {hidden} more" if hidden > 0 else "")
@@ -84,7 +102,7 @@ def resized(mesh: Mesh, original: Case) -> Mesh:
     strongest = {row: cheapest_fit(options[row], math.inf) for row in options}
     trials = [fitted(strung(strongest).case), fitted(mesh.case)]
     money = math.inf if mesh.budget is None else max(mesh.budget, mesh.cost)
-    rivals = [with_figures(strung(sizes)) for sizes in trials if sizes != own]
+    rivals = [_with_figures(strung(sizes)) for sizes in trials if sizes != own]
     best = min(
         [mesh, *(rival for rival in rivals if rival.cost <= money)],
         key=lambda found: (-found.score, found.cost),
@@ -92,7 +110,7 @@ def resized(mesh: Mesh, original: Case) -> Mesh:
     return replace(best, proven=mesh.proven and best.score == mesh.score)
 
 
-def with_figures(mesh: Mesh) -> Mesh:
+def _with_figures(mesh: Mesh) -> Mesh:
     worth = TieEvaluator(mesh.case).evaluate(ties_in_use(mesh.case))
     return replace(mesh, ens_mwh=worth.ens_mwh, unserved_kw=worth.unserved_kw)
 

@@ -99,7 +99,7 @@ def free_budget(candidates: Candidates, budget: float) -> float:
     return max(0.0, budget - forced_cost)
 
 
-def _first_forced_row(candidates: Candidates) -> int:
+def _first_forced_row(candidates: Candidates) -> int | None:
     first, rows = int(candidates.forced[0]), candidates.case.branch_rows
     return rows[first] if rows else first + 2
 

@@ -15,8 +15,8 @@ from planning.reliability.switching import Restored
 # Effort is counted in switch states, not seconds, so that a finished run is repeatable.
 _FIRST_NODES = 200
 _GROWTH = 10
-_MAX_NODES = 200_000
-_NODES_PER_ROUND = 1_000_000
+_MAX_NODES = 100_000
+_NODES_PER_ROUND = 300_000
 _REPORT_EVERY_S = 0.25
 
 

@@ -80,7 +80,9 @@ class TieEvaluator:
         flags[list(ties)] = True
         flags &= self._outages.is_tie
         for zone in np.flatnonzero(self._outages.needs_search(flags)).tolist():
-            yield self._outages.restore(zone, flags, self._max_nodes)
+            restored = self._outages.restore(zone, flags, self._max_nodes)
+            binding = self._outages.why_dark(zone, restored, flags)[1]
+            yield restored._replace(binding=binding or restored.binding)
 
     def _mask(self, ties: list[int]) -> int:
         return sum(self._bit.get(tie, 0) for tie in set(ties))

@@ -12,8 +12,9 @@ from planning.network.forest import radial_forest
 from planning.network.graph import graph_of
 from planning.network.lines import built_lines
 from planning.network.per_unit import net_demand_pu
+from planning.reliability.binding import Binding, ExplainingRestorer
 from planning.reliability.failures import demand_of, failures_of
-from planning.reliability.switching import Limits, Restored, Restorer
+from planning.reliability.switching import Limits, Restored
 from planning.reliability.zones import Subtrees, find_zones
 
 # Customers without a stated demand are still worth restoring, though after any real load.
@@ -42,7 +43,7 @@ class Outages:
         self.in_service = self.zoning.of_branch >= 0
         p_kw, customers = self.demand.p_kw, self.demand.customers
         self.worth = np.where(p_kw > 0, p_kw, customers * _TOKEN_KW_PER_CUSTOMER)
-        self.restorer = Restorer(
+        self.restorer = ExplainingRestorer(
             case,
             switchable=self.zoning.is_switchable,
             worth=self.worth,
@@ -77,6 +78,20 @@ class Outages:
         out = self.zones[zone]
         branches, buses = np.array(out.branches, np.int64), np.array(out.buses, np.int64)
         return self.restorer.restore(branches, buses, ties, max_nodes)
+
+    def why_dark(self, zone: int, restored: Restored, ties: Flags) -> tuple[str, Binding | None]:
+        """The `limit` of `Restoration.outages`, and the binding limit if it is one."""
+        out = self.zones[zone]
+        left_out = np.count_nonzero(self.worth[restored.dark])
+        if left_out == np.count_nonzero(self.worth[out.buses]):
+            return "faulted zone" if left_out else "", None
+        if self.isolating_is_safe and not len(restored.ties_seen):
+            return "no tie", None
+        limits = self.restorer.next_limits(restored, out.branches, out.buses, ties)
+        if not limits:
+            return "no tie", None
+        binding = next(filter(None, limits), restored.binding)
+        return binding[0] if binding else "not found", binding
 
     def interrupted(self, zone: int, restored: Restored) -> Ints:
         """The buses behind the protection that trips, and any that must be shut down besides."""

@@ -57,21 +57,18 @@ def _zone_table(
     p_kw, customers = outages.demand.p_kw, outages.demand.customers
     branch_ids = outages.case.branches["branch"].tolist()
     bus_ids = outages.case.buses["bus"].tolist()
-    has_worth = outages.worth > 0
 
-    def limit(zone: int, restored: Restored, aftermath: Aftermath) -> tuple[str, str]:
-        left_out = has_worth[restored.dark].sum()
-        if left_out == has_worth[aftermath.faulted].sum():
-            return "faulted zone" if left_out else "", ""
-        if restored.binding:
-            kind, row = restored.binding
-            return kind, branch_ids[row] if kind == "current" else bus_ids[row]
-        return "not searched" if zone in unsearched else "no tie", ""
+    def limit(zone: int, restored: Restored) -> tuple[str, str]:
+        if zone in unsearched:
+            return "not searched" if outages.worth[restored.dark].any() else "", ""
+        reason, binding = outages.why_dark(zone, restored, outages.is_tie)
+        ids = branch_ids if reason == "current" else bus_ids
+        return reason, ids[binding[1]] if binding else ""
 
     def row(zone: int, restored: Restored, aftermath: Aftermath) -> dict[str, Any]:
         cut_off = aftermath.cut_off
         refed = np.setdiff1d(cut_off, restored.dark, True) if len(restored.closed) else cut_off[:0]
-        kind, place = limit(zone, restored, aftermath)
+        kind, place = limit(zone, restored)
         return {
             "interrupted_kw": p_kw[aftermath.interrupted].sum(),
             "cut_off_kw": p_kw[cut_off].sum(),

@@ -56,7 +56,8 @@ class Restoration:
       protection trips), cut_off_kw (once the fault is isolated), restored_kw (of that, by
       switching), unserved_kw, unserved_customers, operations (after isolating), limit, limit_at,
       proven. `limit` is why load is left out: current, capacity, undervoltage or overvoltage at
-      the branch or bus `limit_at`; "no tie"; "faulted zone"; "not searched"; or "" if none is.
+      the branch or bus `limit_at`; "no tie"; "faulted zone"; "not searched" (time ran out);
+      "not found" (an unproven search met no limit); or "" if none is.
     - `steps`: kind, element, step (from 1), action (isolate, open, reclose or close), branch,
       from_bus, to_bus, current_a (of a closed tie, in the restored state).
     - `ties`: branch, from_bus, to_bus, outages (how many close it), peak_current_a, max_current_a.

@@ -48,7 +48,9 @@ def test_a_later_run_removes_stale_results_only(study, tmp_path):
     (tmp_path / "notes.csv").write_text("mine")
     write_results(Study(study.case).assessed(), tmp_path)
     tables = {path.stem for path in tmp_path.glob("*.csv")}
-    assert tables == {"notes", "substations", "bus_voltages", "branch_flows"}
+    outage_tables = {name for name in tables if name.startswith(("reliability", "restoration"))}
+    assert len(outage_tables) == 6
+    assert tables - outage_tables == {"notes", "substations", "bus_voltages", "branch_flows"}
 
 
 def test_files_that_are_not_results_are_never_replaced(study, tmp_path):

@@ -1,0 +1,77 @@
+"""Why load stays dark: the limit that breaks when the next piece of it is picked up."""
+
+from __future__ import annotations
+
+from collections import deque
+
+import numpy as np
+
+from planning.arrays import Flags, Ints
+from planning.reliability.switching import Restored, Restorer
+from planning.reliability.switching.restorer import LimitKind
+from planning.reliability.switching.state import CURRENT, NO_FAULT, UNDERVOLTAGE
+
+Binding = tuple[LimitKind, int]
+
+
+class ExplainingRestorer(Restorer):
+    """The search names a limit only where it restored something. This names one everywhere."""
+
+    def next_limits(
+        self, restored: Restored, out_branches: list[int], out_buses: list[int], ties: Flags
+    ) -> list[Binding | None]:
+        """For each switch between live and dark load, the limit that closing it breaks, if any."""
+        state = self._state
+        out = {*out_branches, *(branch for bus in out_buses for branch, _ in self._links(bus))}
+        tripped = [branch for branch in sorted(out) if self._is_closed[branch]]
+        operations = np.array([*tripped, *restored.opened, *restored.closed], np.int64)
+        is_usable = self._is_closed | ties
+        is_usable[list(out)] = False
+        self._operate(operations)
+        found = []
+        for bus in restored.dark.tolist():
+            for branch, other in self._links(bus):
+                if is_usable[branch] and state.head[other] >= 0:
+                    pickup = self._smallest_pickup(branch, bus, is_usable)
+                    if len(pickup):
+                        self._operate(pickup)
+                        found.append(self._broken_limit(bus))
+                        self._operate(pickup[::-1])
+        self._operate(operations[::-1])
+        return found
+
+    def _links(self, bus: int) -> list[tuple[int, int]]:
+        network = self._network
+        links = slice(network.link_start[bus], network.link_start[bus + 1])
+        branches, buses = network.link_branch[links].tolist(), network.link_bus[links].tolist()
+        return list(zip(branches, buses, strict=True))
+
+    def _smallest_pickup(self, switch: int, first: int, is_usable: Flags) -> Ints:
+        """The operations that feed the nearest dark load through `switch`; none without load."""
+        network, state = self._network, self._state
+        piece: dict[int, int] = {}  # each bus, and the branch that is to feed it
+        queue, has_load = deque([(switch, first)]), False
+        while queue and not (has_load and network.is_switchable[queue[0][0]]):
+            branch, bus = queue.popleft()
+            if bus in piece:
+                continue
+            piece[bus], has_load = branch, has_load or network.worth[bus] > 0
+            for link in self._links(bus):
+                if is_usable[link[0]] and state.head[link[1]] < 0 and link[1] not in piece:
+                    (queue.append if network.is_switchable[link[0]] else queue.appendleft)(link)
+        around = {branch for bus in piece for branch, _ in self._links(bus)} - {*piece.values()}
+        openings = [branch for branch in sorted(around) if state.is_closed[branch]]
+        closings = [branch for branch in reversed(piece.values()) if not state.is_closed[branch]]
+        return np.array(openings + closings if has_load else [], np.int64)
+
+    def _broken_limit(self, bus: int) -> Binding | None:
+        state = self._state
+        head = state.head[bus]
+        fault, place, source = state.fault[head], int(state.fault_bus[head]), state.parent[head]
+        if fault == CURRENT:
+            return "current", int(state.parent_branch[place])
+        if fault != NO_FAULT:
+            return "undervoltage" if fault == UNDERVOLTAGE else "overvoltage", place
+        if np.hypot(state.draw_p[source], state.draw_q[source]) > self._network.capacity[source]:
+            return "capacity", int(source)
+        return None

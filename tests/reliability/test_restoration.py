@@ -1,0 +1,110 @@
+"""The N-1 tables against hand calculations and pandapower."""
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from planning import Study, assess, expand, mesh, read_case
+from planning.network.lines import built_lines
+from planning.study import summary
+from tests.pandapower_oracle import pandapower_flow
+from tests.typed_cases import typed_case
+
+
+def two_feeders(rating_a="", capacity_kva="", tie_ohm=0.1, tie="", **settings):
+    """At 11 kV, 1.05 pu and unity power factor, 1,000 kW draws 50 A."""
+    return typed_case(
+        "bus,type,p_kw,capacity_kva\nS,substation,,\n"
+        f"T,substation,,{capacity_kva}\nA,load,1000,\nB,load,1000,\nC,load,1000,",
+        "from_bus,to_bus,r_ohm,max_current_a,status,decision\nS,A,0.1,,,\nA,B,0.1,,,\n"
+        f"T,C,0.1,{rating_a},,\nB,C,{tie_ohm},,open,{tie}",
+        overrides={"nominal_kv": 11, "power_factor": 1, **settings},
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({}, [0, "", ""]),
+        ({"rating_a": 120}, [1000, "current", "T-C"]),
+        ({"rating_a": 80}, [2000, "current", "T-C"]),
+        ({"rating_a": 120, "emergency_line_factor": 1.3}, [0, "", ""]),
+        ({"capacity_kva": 1900}, [2000, "capacity", "T"]),
+        ({"capacity_kva": 1900, "emergency_substation_factor": 1.2}, [1000, "capacity", "T"]),
+        ({"tie_ohm": 8}, [1000, "undervoltage", "A"]),
+        ({"tie_ohm": 8, "emergency_v_min_pu": 0.85}, [0, "", ""]),
+        ({"tie": "forbid"}, [2000, "no tie", ""]),
+    ],
+)
+def test_load_left_out_and_the_limit_that_binds(changes, expected):
+    outage = assess(two_feeders(**changes)).restoration.outages.iloc[0]
+    assert outage[["unserved_kw", "limit", "limit_at"]].tolist() == expected
+    assert (outage["restored_kw"], outage["proven"]) == (2000 - expected[0], True)
+
+
+def test_the_steps_and_the_areas_of_an_outage():
+    restoration = assess(two_feeders(rating_a=120)).restoration
+    steps = restoration.steps.groupby("element")[["action", "branch"]]
+    assert steps.get_group("S-A").to_numpy().tolist() == [
+        ["isolate", "S-A"],
+        ["open", "A-B"],
+        ["close", "B-C"],
+    ]
+    assert steps.get_group("A-B")["action"].tolist() == ["isolate", "reclose", "close"]
+    assert restoration.buses_after(0)["state"].tolist()[2:] == ["dark", "re-fed", "unaffected"]
+    assert restoration.buses_after(1)["state"].tolist()[2:] == ["reclosed", "re-fed", "unaffected"]
+    tie = restoration.ties.iloc[0]
+    assert (tie["outages"], tie["peak_current_a"]) == (5, pytest.approx(50, rel=0.01))
+
+
+def test_the_summary_holds_both_sections():
+    sections = summary(Study(two_feeders(rating_a=120)).assessed())
+    names = "outages", "fully_restored", "unserved_kw", "worst_unserved_kw"
+    assert [sections["restoration"][name] for name in names] == [5, 3, 2000, 1000]
+    # A waits 4 h for S-A; each of the other four interruptions of a bus lasts 1 h.
+    assert sections["reliability"]["ens_mwh"] == pytest.approx(0.1 * 8 * 0.6)
+
+
+def test_a_stopped_search_says_so_and_claims_nothing():
+    stop, reports = threading.Event(), []
+    stop.set()
+    assessment = assess(two_feeders(), stop=stop, on_progress=reports.append)
+    outages = assessment.restoration.outages
+    assert set(outages["limit"]) == {"not searched"}
+    assert not outages["proven"].any()
+    assert "cut short" in assessment.restoration.notes[-1]
+    assert "cut short" in assessment.reliability.assumptions[-1]
+    assert reports[0].task == "restoration"
+
+
+def test_pandapower_confirms_the_restored_states_of_sample54():
+    plan = expand(read_case("sample54"), time_limit=60, gap=0.5)
+    case = mesh(plan, ties=6, methods=["ahc"])["ahc"].case
+    # The cheapest plan has next to nothing to spare within its normal ratings.
+    emergency = {"emergency_line_factor": 1.3, "emergency_substation_factor": 1.2}
+    case = replace(case, settings=replace(case.settings, **emergency))
+    restoration = assess(case).restoration
+    rating_a = dict(zip(case.branches["branch"], built_lines(case)[2], strict=True))
+    capacity_kva = case.buses.set_index("bus")["capacity_kva"]
+    switched = restoration.outages[restoration.outages["operations"] > 0]
+    assert len(switched) > 15
+    assert switched["operations"].max() >= 3
+    for row, outage in switched.iterrows():
+        after = restoration.case_after(row)
+        flow = pandapower_flow(after)
+        voltage_pu = flow.buses["voltage_pu"]
+        assert voltage_pu.dropna().between(0.95 * (1 - 1e-4), 1 + 1e-4).all()
+        current_a = flow.branches["current_a"].dropna()
+        assert (current_a <= current_a.index.map(rating_a) * 1.3 * 1.0001).all()
+        load_kva = np.hypot(flow.substations["p_kw"], flow.substations["q_kvar"])
+        assert (load_kva <= capacity_kva[load_kva.index] * 1.2 * 1.0001).all()
+        is_live = voltage_pu.notna()
+        assert case.buses["p_kw"][~is_live.to_numpy()].sum() == outage["unserved_kw"]
+        closed = after.branches[after.branches["status"] == "closed"]
+        assert is_live[closed["from_bus"]].sum() == is_live.sum() - len(load_kva)  # radial
+        assert outage["element"] not in {*closed["branch"], *closed["from_bus"], *closed["to_bus"]}
+        steps = restoration.steps[restoration.steps["element"] == outage["element"]]
+        for tie in steps[steps["action"] == "close"].itertuples():
+            assert tie.current_a == pytest.approx(current_a[tie.branch], abs=0.01)

@@ -85,6 +85,22 @@ class Canvas:
         rows = np.arange(len(texts)) if chosen is None else np.flatnonzero(chosen)
         self._add_hovers(self._paths[rows, 1], [texts[row] for row in rows.tolist()])
 
+    def add_branch_handles(self, texts: Sequence[str], chosen: Flags) -> None:
+        """Hovers that can also be clicked, each giving its branch's row as `customdata`."""
+        if self.is_large:
+            self.add_branch_hovers(texts, chosen)
+            return
+        rows = np.flatnonzero(chosen).tolist()
+        self._add(
+            self._paths[rows, 1],
+            mode="markers",
+            marker={"size": 14, "color": "rgba(0,0,0,0)"},
+            hovertext=[texts[row] for row in rows],
+            hoverinfo="text",
+            customdata=rows,
+            showlegend=False,
+        )
+
     def mark_branches(self, chosen: Flags, label: str, marker: dict[str, Any]) -> None:
         self._mark(self._paths[chosen, 1], label, marker)
 
@@ -92,7 +108,11 @@ class Canvas:
         self._mark(self._buses[chosen], label, marker)
 
     def add_buses(
-        self, texts: Sequence[str], colours: Sequence[str] | None = None, labels: bool = True
+        self,
+        texts: Sequence[str],
+        colours: Sequence[str] | None = None,
+        labels: bool = True,
+        plain_substations: bool = False,
     ) -> None:
         graph = self.graph
         names = self.case.buses["bus"].map(plain).to_numpy()
@@ -122,7 +142,7 @@ class Canvas:
             {
                 "size": (18 if labels else 12) * (0.6 if self.is_large else 1),
                 "color": GREY
-                if self.is_large and not labels
+                if plain_substations or (self.is_large and not labels)
                 else list(substation_colours(self.case).values()),
                 "symbol": np.where(graph.is_source[stations], "square", "square-open").tolist(),
                 "line": {"width": np.where(graph.is_source[stations], 0, 2.5)},
@@ -145,13 +165,18 @@ class Canvas:
                 marker = {"symbol": symbol, "size": 11, "color": GREY}
                 self._add(np.full((1, 2), np.nan), mode="markers", name=label, marker=marker)
 
-    def add_colour_bar(self, title: str, scale: Sequence[str], low: float, high: float) -> None:
+    def add_colour_bar(
+        self, title: str, scale: Sequence[str], low: float, high: float, below: bool = False
+    ) -> None:
         steps = [
             [(band + edge) / len(scale), colour]
             for band, colour in enumerate(scale)
             for edge in (0, 1)
         ]
         bar = {"title": {"text": title, "side": "right"}, "thickness": 12, "len": 0.7}
+        if below:
+            bar |= {"orientation": "h", "y": 0, "yanchor": "top", "len": 0.9, "thickness": 9}
+            bar["title"] = {"text": title, "side": "bottom", "font": {"size": 12}}
         marker = {"color": [low], "cmin": low, "cmax": high, "colorscale": steps, "colorbar": bar}
         self._add(np.full((1, 2), np.nan), mode="markers", marker=marker, showlegend=False)
 

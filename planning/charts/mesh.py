@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping
-from typing import Any, Literal
+from typing import Literal
 
 import plotly.graph_objects as go
 
@@ -15,12 +15,13 @@ from planning.charts.style import (
     GREY,
     VERMILION,
     cost_title,
+    loss_title,
     method_colour,
-    method_marks,
-    method_name,
+    method_look,
     new_figure,
 )
 from planning.meshing import Mesh
+from planning.meshing.result import LOSS_COLUMNS
 
 Effort = Literal["evaluations", "seconds"]
 
@@ -56,20 +57,23 @@ def ties_figure(mesh: Mesh, disputed: Collection[str] = (), height_px: int = 380
 
 
 def convergence_figure(meshes: Mapping[str, Mesh], against: Effort = "evaluations") -> go.Figure:
-    """Each method's best count so far, carried on to where it finished."""
+    """Each method's best figure so far, carried on to where it finished."""
     figure = new_figure(
         "Evaluations (log scale)" if against == "evaluations" else "Time (s, log scale)"
     )
-    as_power = _count_axis(figure, meshes, "Most topologies so far", is_log=False)
+    loss = LOSS_COLUMNS.get(next(iter(meshes.values())).objective)
+    if loss:
+        figure.update_yaxes(title_text=loss_title(loss), hoverformat=",.2f")
+    as_given = bool(loss) or _count_axis(figure, meshes, "Most topologies so far", is_log=False)
     for method, mesh in meshes.items():
-        effort, best = mesh.trace[against].tolist(), mesh.trace["log10_topologies"].tolist()
+        effort, best = mesh.trace[against].tolist(), mesh.trace[loss or "log10_topologies"].tolist()
         if effort:
             effort, best = [*effort, max(effort[-1], getattr(mesh, against))], [*best, best[-1]]
-        figure.add_scatter(x=effort, y=_counts(best, as_power), **_look(method, "hv"))
+        figure.add_scatter(x=effort, y=_counts(best, as_given), **method_look(method, "hv"))
     figure.update_xaxes(type="log", minorloglabels="none")
     # The methods end within a few per cent of each other, after a climb of many powers of ten.
     ends = [trace.y[-1] for trace in figure.data if trace.y]
-    if len({mesh.topologies for mesh in meshes.values()}) > 1:
+    if ends_close_together(meshes):
         spread = max(ends) - min(ends)
         lowest = min(ends) - 0.6 * spread
         figure.update_yaxes(range=[lowest, max(ends) + 0.15 * spread])
@@ -79,12 +83,17 @@ def convergence_figure(meshes: Mapping[str, Mesh], against: Effort = "evaluation
     return figure
 
 
+def ends_close_together(meshes: Mapping[str, Mesh]) -> bool:
+    """True for topology counts that differ, which only a zoom tells apart."""
+    return len({mesh.score for mesh in meshes.values() if mesh.objective not in LOSS_COLUMNS}) > 1
+
+
 def topologies_by_ties_figure(meshes: Mapping[str, Mesh]) -> go.Figure:
     figure = _by_ties_figure(meshes)
     as_power = _count_axis(figure, meshes, "Radial topologies", is_log=True)
     for method, mesh in meshes.items():
         counts = _counts(mesh.growth["log10_topologies"].tolist(), as_power)
-        figure.add_scatter(x=mesh.growth["ties"].tolist(), y=counts, **_look(method))
+        figure.add_scatter(x=mesh.growth["ties"].tolist(), y=counts, **method_look(method))
     return figure
 
 
@@ -94,7 +103,9 @@ def cost_by_ties_figure(meshes: Mapping[str, Mesh], currency: str) -> go.Figure:
     figure.update_yaxes(rangemode="nonnegative")
     for method, mesh in meshes.items():
         growth = mesh.growth
-        figure.add_scatter(x=growth["ties"].tolist(), y=growth["cost"].tolist(), **_look(method))
+        figure.add_scatter(
+            x=growth["ties"].tolist(), y=growth["cost"].tolist(), **method_look(method)
+        )
     return figure
 
 
@@ -123,14 +134,3 @@ def _count_axis(figure: go.Figure, meshes: Mapping[str, Mesh], what: str, is_log
 
 def _counts(log10_counts: list[float], as_power: bool) -> list[float]:
     return log10_counts if as_power else [10.0**power for power in log10_counts]
-
-
-def _look(method: str, shape: str = "linear") -> dict[str, Any]:
-    dash, symbol = method_marks(method)
-    colour = method_colour(method)
-    return {
-        "name": method_name(method),
-        "mode": "lines+markers",
-        "line": {"color": colour, "dash": dash, "shape": shape, "width": 2},
-        "marker": {"symbol": symbol, "size": 7},
-    }

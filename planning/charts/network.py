@@ -83,14 +83,14 @@ def _colours(
         canvas.add_colour_bar("Voltage (pu)", scale, low, high)
         at_bus = flow.buses["voltage_pu"].to_numpy(dtype=float)
         at_lower_end = np.minimum(at_bus[canvas.graph.from_bus], at_bus[canvas.graph.to_bus])
-        return _banded(at_bus, scale, low, high), _banded(at_lower_end, scale, low, high)
+        return banded(at_bus, scale, low, high), banded(at_lower_end, scale, low, high)
     if colour_by == "loading":
         canvas.add_colour_bar("Loading (% of rating)", STRESS_SCALE, 0, 100)
         loading_pct = flow.branches["loading_pct"].to_numpy(dtype=float)
-        return None, _banded(loading_pct, STRESS_SCALE, 0, 100)
+        return None, banded(loading_pct, STRESS_SCALE, 0, 100)
     return None, None
 
 
-def _banded(values: Floats, scale: tuple[str, ...], low: float, high: float) -> list[str]:
+def banded(values: Floats, scale: tuple[str, ...], low: float, high: float) -> list[str]:
     bands = np.digitize(values, np.linspace(low, high, len(scale) + 1)[1:-1])
     return list(np.where(np.isnan(values), GREY, np.array(scale)[bands]).tolist())

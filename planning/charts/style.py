@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 from itertools import cycle
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -26,6 +27,11 @@ _METHOD_MARKS = {
 # From at ease to at the limit. Blue to orange survives every common kind of colour blindness.
 STRESS_SCALE = ("#2C6FBB", "#4C97D0", "#7FB8D6", "#D9C36B", "#E69F00", "#D9711A", "#C8401E")
 
+LOSSES = {  # by column: the name and the unit
+    "ens_mwh": ("Energy not supplied", "MWh/year"),
+    "unserved_kw": ("Load left out", "kW"),
+}
+
 
 def method_name(method: str) -> str:
     return "Exact" if method == "exact" else method.upper()
@@ -38,6 +44,17 @@ def method_colour(method: str) -> str:
 def method_marks(method: str) -> tuple[str, str]:
     """A dash and a marker symbol, so that methods with equal results can still be told apart."""
     return _METHOD_MARKS.get(method, ("solid", "circle"))
+
+
+def method_look(method: str, shape: str = "linear") -> dict[str, Any]:
+    dash, symbol = method_marks(method)
+    colour = method_colour(method)
+    return {
+        "name": method_name(method),
+        "mode": "lines+markers",
+        "line": {"color": colour, "dash": dash, "shape": shape, "width": 2},
+        "marker": {"symbol": symbol, "size": 7},
+    }
 
 
 def substation_colours(case: Case) -> dict[str, str]:
@@ -53,6 +70,11 @@ def plain(text: object) -> str:
 
 def cost_title(currency: str, what: str = "Cost") -> str:
     return f"{what} ({plain(currency) or 'currency units'})"
+
+
+def loss_title(column: str) -> str:
+    name, unit = LOSSES[column]
+    return f"{name} ({unit})"
 
 
 def new_figure(x_title: str = "", y_title: str = "", height_px: int = 340) -> go.Figure:

@@ -13,7 +13,7 @@ from planning.charts.network import case_figure
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import edit_settings, edit_table
 from planning.dashboard.gates import has_nominal_voltage
-from planning.dashboard.router import EXPANSION, MESH
+from planning.dashboard.router import EXPANSION, MESH, RELIABILITY
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
 from planning.dashboard.uploads import read_uploads
@@ -155,6 +155,9 @@ def _overview(case: Case, is_current: bool) -> None:
             st.switch_page(EXPANSION)
         if st.button("Or only choose ties", icon=":material/hub:", disabled=not is_current):
             st.switch_page(MESH)
+        icon = ":material/health_and_safety:"
+        if st.button("Or see its reliability", icon=icon, disabled=not is_current):
+            st.switch_page(RELIABILITY)
         if not is_current:
             st.caption("The figures and the picture show the case before these problems.")
     show_chart(case_figure(case), "case_network")

@@ -11,6 +11,7 @@ import pandas as pd
 from planning.case.build import build_case
 from planning.case.model import Case
 from planning.case.schema import TABLES
+from planning.dashboard.failure_data import without_failure_data
 from planning.errors import InputError, Problem
 from planning.study import obstacles
 from planning.tables import case_files, csv_bytes, zip_bytes
@@ -28,6 +29,7 @@ class Draft:
     last_valid_case: Case | None = None
     problems: tuple[Problem, ...] = ()
     fingerprint: str = ""  # equal for equal cases, so that undoing an edit makes results fresh
+    design_fingerprint: str = ""  # the same, without the failure data
 
     def update(self, tables: Mapping[str, pd.DataFrame | None]) -> None:
         """Replace these tables; None removes one."""
@@ -40,13 +42,14 @@ class Draft:
             self.case = build_case(self.tables, self.name)
         except InputError as error:
             self.case, self.problems, self.fingerprint = None, error.problems, ""
+            self.design_fingerprint = ""
         else:
             self.last_valid_case = self.case
             # The pages ask for a missing nominal voltage in a box of its own.
             ahead = [found for found in obstacles(self.case) if found.column != "nominal_kv"]
             self.problems = (*self.case.warnings, *ahead)
-            content = repr(case_files(self.case)).encode()
-            self.fingerprint = hashlib.sha256(content).hexdigest()
+            self.fingerprint = _fingerprint(self.case)
+            self.design_fingerprint = _fingerprint(without_failure_data(self.case))
 
     def setting(self, name: str) -> str:
         table = self._settings()
@@ -66,6 +69,10 @@ class Draft:
         table = self.tables.get("settings", pd.DataFrame())
         table = table.loc[:, ~table.columns.duplicated()]
         return table.assign(**{c: "" for c in ("setting", "value") if c not in table.columns})
+
+
+def _fingerprint(case: Case) -> str:
+    return hashlib.sha256(repr(case_files(case)).encode()).hexdigest()
 
 
 def _names(settings: pd.DataFrame) -> pd.Series:

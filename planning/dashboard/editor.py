@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -34,7 +34,15 @@ class Grid:
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
-def edit_table(draft: Draft, grids: dict[str, Grid], table: Table, all_columns: bool) -> None:
+def edit_table(
+    draft: Draft,
+    grids: dict[str, Grid],
+    table: Table,
+    all_columns: bool,
+    only: Collection[str] = (),
+    read_only: Collection[str] = (),
+) -> None:
+    """With `only`, the other columns are hidden, and rows can be neither added nor removed."""
     current, notes = draft.tables.get(table.name), _row_notes(draft, table)
     grid = grids.get(table.name)
     if (
@@ -54,7 +62,8 @@ def edit_table(draft: Draft, grids: dict[str, Grid], table: Table, all_columns: 
     schema = {column.name: column for column in table.columns}
     for key, header in zip(shown.columns, grid.base.columns, strict=True):
         is_unused = len(shown) and not all_columns and (shown[key] == "").all()
-        config[key] = None if is_unused else _column_config(header, schema.get(header), shown[key])
+        is_hidden = is_unused or (only and header not in only)
+        config[key] = None if is_hidden else _column_config(header, schema.get(header), shown[key])
     if grid.notes:
         shown.insert(0, _PROBLEM, [grid.notes.get(row, "") for row in shown.index])
         config[_PROBLEM] = st.column_config.TextColumn("⚠ problem", width="large", disabled=True)
@@ -62,7 +71,8 @@ def edit_table(draft: Draft, grids: dict[str, Grid], table: Table, all_columns: 
         shown,
         key=grid.key,
         column_config=config,
-        num_rows="dynamic",
+        num_rows="fixed" if only else "dynamic",
+        disabled=[str(at) for at, name in enumerate(grid.base.columns) if name in read_only],
         hide_index=False,
         placeholder="",
         on_change=_keep_edits,
@@ -86,10 +96,12 @@ def with_edits(base: pd.DataFrame, edits: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(kept, columns=base.columns, dtype=object)
 
 
-def edit_settings(draft: Draft) -> None:
-    settings = list(SETTINGS.values())
-    for start in range(0, len(settings), _SETTINGS_PER_ROW):
-        cells = st.columns(_SETTINGS_PER_ROW, vertical_alignment="bottom")
+def edit_settings(
+    draft: Draft, names: Sequence[str] = tuple(SETTINGS), per_row: int = _SETTINGS_PER_ROW
+) -> None:
+    settings = [SETTINGS[name] for name in names]
+    for start in range(0, len(settings), per_row):
+        cells = st.columns(per_row, vertical_alignment="bottom")
         for cell, setting in zip(cells, settings[start:], strict=False):
             with cell:
                 edit_setting(draft, setting.name, key=f"setting_{setting.name}")

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 import streamlit as st
 
 from planning.charts.style import method_name
 from planning.dashboard.router import EXPANSION
 from planning.dashboard.state import MeshOptions, Workspace
+from planning.dashboard.text import literal
 from planning.dashboard.widgets import show_problems
 from planning.errors import InputError
-from planning.meshing import METHODS
+from planning.meshing import OBJECTIVES
 from planning.meshing.candidates import find_candidates
 
+Number = TypeVar("Number", int, float)
+
 _NETWORKS = {True: "The plan", False: "The case as it stands"}
+_OBJECTIVES = {
+    "topologies": "Most topologies",
+    "energy": "Least energy not supplied",
+    "restoration": "Least load left out",
+}
 _EXISTING_TIES = {"keep": "Keep as ties", "choose": "Choose among them too"}
 
 
@@ -38,17 +48,24 @@ def show_controls(workspace: Workspace) -> None:
     unfed = int((candidates.graph.needs_supply & ~candidates.forest.is_energised).sum())
     if options.existing_ties is None and new + built and not unfed:
         options.existing_ties = "keep" if new else "choose"
-        options.ties = max(len(candidates.forced), min(options.ties, new or built))
+        options.ties = max(len(candidates.forced), min(options.ties or 0, new or built))
     with row:
-        _choices(options, has_open_lines=built > 0)
+        _goal(options, workspace.mesh_network.settings.currency)
+        if built:
+            _existing_ties(options)
+    has_limit = options.ties is not None or options.budget is not None
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        _methods(options)
         st.space("stretch")
         _search_options(options)
-        is_blocked = workspace.mesh.job is not None or not options.methods
+        is_blocked = workspace.mesh.job is not None or not options.chosen_methods or not has_limit
         if st.button(
             "Choose ties", "mesh", type="primary", icon=":material/play_arrow:", disabled=is_blocked
         ):
             workspace.start_mesh()
             st.rerun()
+    if not has_limit:
+        st.warning("Give a number of ties, a budget, or both.", icon=":material/warning:")
     offer = f"Candidate routes that can be ties: {new:,}. Open lines already built: {built:,}."
     if has_plan:
         st.caption(offer)
@@ -62,28 +79,66 @@ def show_controls(workspace: Workspace) -> None:
         )
 
 
-def _choices(options: MeshOptions, has_open_lines: bool) -> None:
-    options.ties = st.number_input("Ties to add", 0, None, options.ties, key="ties", width=130)
-    if has_open_lines:
-        ways = list(_EXISTING_TIES)
-        options.existing_ties = st.selectbox(
-            "Open lines already built",
-            ways,
-            ways.index(options.existing_ties or "keep"),
-            _EXISTING_TIES.__getitem__,
-            key="existing_ties",
-            help="Kept, they count as ties and yours come on top. "
-            "Otherwise they compete with the candidate routes, at no line cost.",
-            width=215,
-        )
-    options.methods = st.pills(
-        "Methods",
-        METHODS,
-        selection_mode="multi",
-        default=options.methods,
-        format_func=method_name,
-        key="methods",
+def _goal(options: MeshOptions, currency: str) -> None:
+    options.objective = st.selectbox(
+        "Objective",
+        OBJECTIVES,
+        OBJECTIVES.index(options.objective),
+        _OBJECTIVES.__getitem__,
+        key="objective",
+        help="Topologies are the ways to switch the network. Energy not supplied weighs each "
+        "outage by how often it happens and how long it lasts. Load left out is what switching "
+        "cannot bring back, summed over every single outage.",
+        width=235,
     )
+    options.ties = _optional_number("Ties to add", "ties", options.ties, 1, "any", 130)
+    label = f"Budget ({literal(currency)})" if currency else "Budget"
+    options.budget = _optional_number(label, "budget", options.budget, 1000.0, "no limit", 170)
+
+
+def _optional_number(
+    label: str, key: str, value: Number | None, step: Number, blank: str, width_px: int
+) -> Number | None:
+    if key not in st.session_state:  # a box that is given a `value` cannot be left blank
+        st.session_state[key] = value
+    return st.number_input(
+        label,
+        step * 0,
+        value=None,
+        step=step,
+        format="%d" if isinstance(step, int) else "%.12g",
+        key=key,
+        help="Give a number of ties, a budget for them, or both: the number is then a cap.",
+        placeholder=blank,
+        width=width_px,
+    )
+
+
+def _existing_ties(options: MeshOptions) -> None:
+    ways = list(_EXISTING_TIES)
+    options.existing_ties = st.selectbox(
+        "Open lines already built",
+        ways,
+        ways.index(options.existing_ties or "keep"),
+        _EXISTING_TIES.__getitem__,
+        key="existing_ties",
+        help="Kept, they count as ties and yours come on top. "
+        "Otherwise they compete with the candidate routes, at no line cost.",
+        width=235,
+    )
+
+
+def _methods(options: MeshOptions) -> None:
+    offered = options.offered_methods
+    chosen = st.pills(
+        "Methods",
+        offered,
+        selection_mode="multi",
+        default=options.chosen_methods,
+        format_func=method_name,
+        key=f"methods_{options.objective}",
+    )
+    options.methods = [*chosen, *(name for name in options.methods if name not in offered)]
 
 
 def _search_options(options: MeshOptions) -> None:

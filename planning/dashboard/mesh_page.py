@@ -4,25 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from decimal import Decimal
+from functools import partial
 
 import streamlit as st
 
 from planning.charts.mesh import (
     convergence_figure,
     cost_by_ties_figure,
+    ends_close_together,
     ties_figure,
     topologies_by_ties_figure,
 )
-from planning.charts.style import method_colour, method_name
+from planning.charts.style import LOSSES, method_colour, method_name
 from planning.dashboard.downloads import show_result_tables
 from planning.dashboard.gates import has_valid_case
 from planning.dashboard.mesh_controls import show_controls
 from planning.dashboard.progress import show_run
+from planning.dashboard.router import RELIABILITY
 from planning.dashboard.state import Workspace
-from planning.dashboard.text import count, duration, literal, money
-from planning.dashboard.widgets import show_chart, show_figures, show_table
+from planning.dashboard.text import amount, count, duration, literal, money
+from planning.dashboard.widgets import show_chart, show_figures, show_heading, show_table
 from planning.jobs.job import Job
 from planning.meshing import Mesh, best_mesh
+from planning.meshing.result import LOSS_COLUMNS
 from planning.study import Study
 from planning.study.results import tie_differences
 from planning.study.wording import shortfall_text
@@ -53,10 +57,10 @@ def render(workspace: Workspace) -> None:
                 st.info(
                     "A tie is a line that is normally open. Each method looks for the ties that "
                     "give the most radial topologies: ways to switch the network and still feed "
-                    "every bus.",
+                    "every bus. Change the objective to choose them for reliability instead.",
                     icon=":material/info:",
                 )
-        show_run(analysis, _live)
+        show_run(analysis, partial(_live, objective=workspace.started_mesh.objective))
     if analysis.result is not None and analysis.job is None:
         _results(workspace, analysis.result)
 
@@ -65,8 +69,18 @@ def _await_plan() -> None:
     st.caption("The expansion is still running. Wait for its plan, or stop it to use the best yet.")
 
 
-def _live(job: Job[dict[str, Mesh]]) -> None:
+def _live(job: Job[dict[str, Mesh]], objective: str) -> None:
     latest = {report.task: report for report in job.progress[:]}
+    if objective in LOSS_COLUMNS:
+        name, unit = LOSSES[LOSS_COLUMNS[objective]]
+        show_figures(
+            [
+                (f"{method_name(method)}: {name.lower()} so far", amount(abs(report.best), unit))
+                for method, report in latest.items()
+                if report.best is not None
+            ]
+        )
+        return
     figures = [
         (f"{method_name(method)}: topologies so far", _power_of_ten(report.best))
         for method, report in latest.items()
@@ -95,7 +109,15 @@ def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
                 "The case or the plan has changed since these ties were chosen. Choose them again.",
                 icon=":material/history:",
             )
-        _verdict(meshes, best, workspace.mesh.was_stopped)
+        elif best.objective in LOSS_COLUMNS and not workspace.has_mesh_failure_data:
+            st.warning(
+                "The failure data has changed since these ties were chosen. Choose them again.",
+                icon=":material/history:",
+            )
+        verdict = _loss_verdict if best.objective in LOSS_COLUMNS else _verdict
+        verdict(meshes, best, workspace.mesh.was_stopped)
+        if st.button("Next: see what the ties are worth", icon=":material/arrow_forward:"):
+            st.switch_page(RELIABILITY)
     for column, mesh in zip(st.columns(len(meshes), border=True), meshes.values(), strict=True):
         with column:
             _method(mesh, best, set(disputed["branch"]))
@@ -127,43 +149,68 @@ def _verdict(meshes: dict[str, Mesh], best: Mesh, was_stopped: bool) -> None:
             f"Not a proven best, but no set gives more than {count(best.bound, is_limit=True)}. "
             "A longer time limit, under Options, brings that bound down."
         )
-    cost = money(best.cost, best.case.settings.currency)
-    price = f"at a cost of {cost}" if best.cost else "at no cost"
     before = int(Decimal(best.growth["topologies"].iloc[0]))
     start = f" The open lines already built give {count(before)} alone." if before > 1 else ""
     box = st.success if is_proven else st.info
     box(
-        f"**{ties} {count(best.topologies)} radial topologies** {price}, "
+        f"**{ties} {count(best.topologies)} radial topologies** {_price(best)}, "
         f"found by {', '.join(equals)}. {proof}{start}"
         + (" The search was stopped early." if was_stopped else ""),
         icon=":material/hub:",
     )
 
 
-def _method(mesh: Mesh, best: Mesh, disputed: Collection[str]) -> None:
-    st.markdown(
-        f'#### <span style="color: {method_colour(mesh.method)}">●</span> '
-        f"{method_name(mesh.method)}",
-        unsafe_allow_html=True,
-        anchors=False,
+def _loss_verdict(meshes: dict[str, Mesh], best: Mesh, was_stopped: bool) -> None:
+    equals = [method_name(m.method) for m in meshes.values() if m.score == best.score]
+    name, unit = LOSSES[LOSS_COLUMNS[best.objective]]
+    ties = "1 added tie" if len(best.ties) == 1 else f"{len(best.ties)} added ties"
+    is_proven = any(mesh.proven for mesh in meshes.values())
+    box = st.success if is_proven else st.info
+    box(
+        f"**With {ties}, {name.lower()} is {amount(-best.score, unit)}**, {_price(best)}, "
+        f"found by {', '.join(equals)}. "
+        + ("No other set does better." if is_proven else "The least found, not a proven best.")
+        + (" The search was stopped early." if was_stopped else ""),
+        icon=":material/hub:",
     )
+
+
+def _price(mesh: Mesh) -> str:
+    currency = mesh.case.settings.currency
+    price = f"at a cost of {money(mesh.cost, currency)}" if mesh.cost else "at no cost"
+    return price if mesh.budget is None else f"{price} (budget {money(mesh.budget, currency)})"
+
+
+def _method(mesh: Mesh, best: Mesh, disputed: Collection[str]) -> None:
+    show_heading(method_name(mesh.method), method_colour(mesh.method))
     st.caption(_DESCRIPTIONS.get(mesh.method, ""))
+    label, value = "Topologies", count(mesh.topologies)
+    facts = [duration(mesh.seconds), f"{mesh.evaluations:,} evaluations"]
+    if mesh.objective in LOSS_COLUMNS:
+        facts.insert(0, f"{value} topologies")
+        label, unit = LOSSES[LOSS_COLUMNS[mesh.objective]]
+        value = amount(-mesh.score, unit)
+    if mesh.budget is not None:
+        facts.insert(0, "1 tie" if len(mesh.ties) == 1 else f"{len(mesh.ties)} ties")
     with st.container(horizontal=True):
         st.metric(
-            "Topologies",
-            count(mesh.topologies),
+            label,
+            value,
             _standing(mesh, best),
             delta_color="green" if mesh.proven else "gray",
             delta_arrow="off",
         )
         st.metric("Cost", money(mesh.cost, mesh.case.settings.currency))
-    st.markdown(f"{duration(mesh.seconds)} · {mesh.evaluations:,} evaluations")
+    st.markdown(" · ".join(facts))
     show_chart(ties_figure(mesh, disputed), f"ties_{mesh.method}")
 
 
 def _standing(mesh: Mesh, best: Mesh) -> str:
     if mesh.proven:
         return "proven best"
+    if mesh.objective in LOSS_COLUMNS:
+        excess = amount(best.score - mesh.score, LOSSES[LOSS_COLUMNS[mesh.objective]][1])
+        return "least found" if mesh.score == best.score else f"{excess} above the least found"
     if mesh.bound is not None:
         return f"{shortfall_text(mesh, is_best_known=best.proven)} below the best"
     shortfall = (best.topologies - mesh.topologies) / best.topologies
@@ -181,7 +228,7 @@ def _charts(meshes: dict[str, Mesh], currency: str) -> None:
             label_visibility="collapsed",
         )
     figure = convergence_figure(meshes, "seconds" if against == "Time" else "evaluations")
-    if len({mesh.topologies for mesh in meshes.values()}) > 1:
+    if ends_close_together(meshes):
         st.caption("Zoomed in on where the methods end. Autoscale shows the whole climb.")
     show_chart(figure, "convergence")
     st.subheader("What each tie adds", anchor=False)

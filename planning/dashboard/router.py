@@ -10,6 +10,7 @@ from streamlit.navigation.page import StreamlitPage
 from planning.dashboard.state import Workspace, current_workspace
 
 DATA, EXPANSION, MESH = "pages/data.py", "pages/expansion.py", "pages/mesh.py"
+RELIABILITY = "pages/reliability.py"
 
 # Streamlit's own Stop button is hidden: it would halt the page and leave the solver running.
 _STYLE = """<style>
@@ -41,5 +42,6 @@ def _navigation() -> StreamlitPage:
         st.Page(DATA, title="Data", icon=":material/table:", default=True),
         st.Page(EXPANSION, title="Expansion", icon=":material/account_tree:"),
         st.Page(MESH, title="Mesh", icon=":material/hub:"),
+        st.Page(RELIABILITY, title="Reliability", icon=":material/health_and_safety:"),
     ]
     return st.navigation(pages, position="top")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -15,7 +15,10 @@ from planning.control import DEFAULT_GAP
 from planning.dashboard.analysis import Analysis
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import Grid
+from planning.dashboard.failure_data import with_failure_data
+from planning.dashboard.networks import networks_to_compare
 from planning.errors import Problem
+from planning.jobs.reliability import Assessed, TieWorth, assess_each, weigh_ties
 from planning.meshing import METHODS, Mesh
 from planning.plan import Plan
 
@@ -36,11 +39,37 @@ class ExpansionOptions:
 @dataclass
 class MeshOptions:
     on_plan: bool = True
-    ties: int = 3
+    objective: str = "topologies"
+    ties: int | None = 3  # None: as many as the budget buys
+    budget: float | None = None
     methods: list[str] = field(default_factory=lambda: list(METHODS))
     existing_ties: str | None = None  # None until the page has seen what the network offers
     seed: int = 0
     time_limit_s: float = _TIE_TIME_LIMIT_S
+
+    @property
+    def offered_methods(self) -> list[str]:
+        return [name for name in METHODS if name != "exact" or self.objective == "topologies"]
+
+    @property
+    def chosen_methods(self) -> list[str]:
+        return [name for name in self.offered_methods if name in self.methods]
+
+
+@dataclass(frozen=True)
+class MeshRun:
+    """What a search for ties was given."""
+
+    objective: str = "topologies"
+    existing_ties: str = "keep"
+    fingerprint: str = ""
+
+
+@dataclass
+class ReliabilityOptions:
+    time_limit_s: float = _TIME_LIMIT_S
+    network: str = ""  # the one shown in detail, by name
+    outage: str = ""
 
 
 @dataclass
@@ -53,6 +82,13 @@ class Workspace:
     expansion: Analysis[Plan] = field(default_factory=Analysis)
     mesh_options: MeshOptions = field(default_factory=MeshOptions)
     mesh: Analysis[dict[str, Mesh]] = field(default_factory=Analysis)
+    started_mesh: MeshRun = field(default_factory=MeshRun)
+    finished_mesh: MeshRun = field(default_factory=MeshRun)
+    reliability_options: ReliabilityOptions = field(default_factory=ReliabilityOptions)
+    reliability: Analysis[list[Assessed]] = field(default_factory=Analysis)
+    worth: Analysis[TieWorth] = field(default_factory=Analysis)
+    failure_grids: dict[str, Grid] = field(default_factory=dict)
+    _failure_data_given_to: str = ""
     is_routed: bool = False
 
     @property
@@ -61,7 +97,15 @@ class Workspace:
 
     @property
     def case_inputs(self) -> str:
+        return "" if self.draft is None else self.draft.design_fingerprint
+
+    @property
+    def fingerprint(self) -> str:
         return "" if self.draft is None else self.draft.fingerprint
+
+    @property
+    def reliability_inputs(self) -> str:
+        return f"mesh {self.mesh.revision}, plan {self.expansion.revision} of {self.fingerprint}"
 
     @property
     def plan_inputs(self) -> str:
@@ -87,17 +131,44 @@ class Workspace:
         """The ties chosen on today's plan, if any."""
         return (self.mesh.result or {}) if self.mesh.inputs == self.plan_inputs else {}
 
+    @property
+    def fresh_meshes(self) -> dict[str, Mesh]:
+        return (self.mesh.result or {}) if self.is_mesh_fresh else {}
+
+    @property
+    def has_mesh_failure_data(self) -> bool:
+        """The failure data is still that with which the ties were chosen."""
+        return self.finished_mesh.fingerprint == self.fingerprint
+
+    @property
+    def assessed_network(self) -> Case:
+        """The network that today's ties were added to; without any, the plan or else the case."""
+        plan = self.fresh_plan if self.plan_meshes or not self.fresh_meshes else None
+        return plan.case if plan else self._checked_case()
+
+    @property
+    def has_matching_worth(self) -> bool:
+        return self.worth.inputs == self.reliability.inputs
+
     def open(self, draft: Draft | None) -> None:
         """Start over with another case, or with none."""
         for analysis in self._analyses():
             analysis.abandon()
         self.draft, self.grids, self.upload_problems = draft, {}, ()
         self.expansion, self.mesh = Analysis(), Analysis()
-        self.mesh_options = MeshOptions()
+        self.reliability, self.worth, self.failure_grids = Analysis(), Analysis(), {}
+        self.mesh_options, self.reliability_options = MeshOptions(), ReliabilityOptions()
+        self._failure_data_given_to = ""
 
     def collect_results(self) -> None:
+        meshes_before = self.mesh.revision
         for analysis in self._analyses():
             analysis.collect()
+        if self.mesh.revision != meshes_before:
+            self.finished_mesh = self.started_mesh
+        if self.case is not None and self._failure_data_given_to != self.reliability_inputs:
+            self._pass_on_failure_data(self.case)
+            self._failure_data_given_to = self.reliability_inputs
 
     def start_expansion(self) -> None:
         options = self.expansion_options
@@ -117,20 +188,48 @@ class Workspace:
             planning.mesh,
             self.mesh_network,
             ties=options.ties,
-            methods=[method for method in METHODS if method in options.methods],
+            budget=options.budget,
+            objective=options.objective,
+            methods=options.chosen_methods,
             existing_ties=options.existing_ties or "keep",
             seed=options.seed,
             time_limit=options.time_limit_s,
         )
         inputs = self.plan_inputs if options.on_plan and self.fresh_plan else self.case_inputs
-        self.mesh.start(solve, options.time_limit_s, inputs, runs=len(options.methods))
+        self.started_mesh = MeshRun(
+            options.objective, options.existing_ties or "keep", self.fingerprint
+        )
+        self.mesh.start(solve, options.time_limit_s, inputs, runs=len(options.chosen_methods))
+
+    def start_reliability(self) -> None:
+        base, meshes, inputs = self.assessed_network, self.fresh_meshes, self.reliability_inputs
+        limit_s = self.reliability_options.time_limit_s
+        networks = networks_to_compare(base, meshes)
+        solve = partial(assess_each, networks, time_limit=limit_s)
+        self.reliability.start(solve, limit_s, inputs, runs=len(networks))
+        self.reliability_options.network = ""
+        self.worth.abandon()
+        if meshes:
+            ties = self.finished_mesh.existing_ties
+            weigh = partial(weigh_ties, base, meshes, existing_ties=ties, time_limit=limit_s)
+            self.worth.start(weigh, limit_s, inputs, runs=len(meshes) + 2)
+
+    def _pass_on_failure_data(self, case: Case) -> None:
+        if plan := self.fresh_plan:
+            planned = with_failure_data(plan.case, case)
+            self.expansion.result = replace(plan, original=case, case=planned)
+        if meshes := self.fresh_meshes:
+            self.mesh.result = {
+                method: replace(mesh, case=with_failure_data(mesh.case, case))
+                for method, mesh in meshes.items()
+            }
 
     def _checked_case(self) -> Case:
         assert self.case is not None, "the pages offer no run without a valid case"
         return self.case
 
     def _analyses(self) -> tuple[Analysis[Any], ...]:
-        return self.expansion, self.mesh
+        return self.expansion, self.mesh, self.reliability, self.worth
 
 
 def current_workspace() -> Workspace:

@@ -33,6 +33,14 @@ def count(number: int, is_limit: bool = False) -> str:
     return f"{Context(6, ROUND_CEILING if is_limit else None).create_decimal(number):.5e}"
 
 
+def amount(value: float | None, unit: str = "") -> str:
+    """Four figures, or the whole number where that is longer."""
+    if value is None or math.isnan(value):
+        return "n/a"
+    decimals = min(4, max(0, 3 - math.floor(math.log10(abs(value))))) if value else 0
+    return f"{value + 0.0:,.{0 if unit == 'kW' and value >= 100 else decimals}f} {unit}".strip()
+
+
 def duration(seconds: float) -> str:
     return f"{seconds * 1000:,.0f} ms" if seconds < 1 else f"{seconds:,.1f} s"
 

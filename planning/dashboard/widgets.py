@@ -27,13 +27,28 @@ _UNITS = {  # by the end of a column's name: the unit, and decimals to show
     "deg": ("°", 3),
     "a": ("A", 1),
     "seconds": ("s", 3),
+    "hours": ("h", 2),
+}
+_HEADERS = {  # by the whole name: the header, and decimals to show
+    "saifi": ("SAIFI (1/year)", 4),
+    "saidi_hours": ("SAIDI (h/year)", 4),
+    "caidi_hours": ("CAIDI (h)", 3),
+    "asai": ("ASAI", 6),
+    "ens_mwh": ("ENS (MWh/year)", 3),
+    "unserved_kw": ("Left out (kW)", 0),
+    "worst_unserved_kw": ("Most left out (kW)", 0),
+    "customers": ("Customers", 0),
+    "unserved_customers": ("Customers left out", 0),
 }
 
 
-def show_chart(figure: go.Figure, key: str) -> None:
+def show_chart(figure: go.Figure, key: str, on_click: Callable[[], None] | None = None) -> None:
     removed = ["select2d", "lasso2d"]
     config = {"displaylogo": False, "modeBarButtonsToRemove": removed}
-    st.plotly_chart(figure, key=key, config=config)
+    if on_click is None:
+        st.plotly_chart(figure, key=key, config=config)
+    else:
+        st.plotly_chart(figure, key=key, config=config, on_select=on_click, selection_mode="points")
 
 
 def show_figures(figures: Sequence[tuple[str, str]]) -> None:
@@ -41,6 +56,12 @@ def show_figures(figures: Sequence[tuple[str, str]]) -> None:
     with st.container(horizontal=True):
         for label, value in figures:
             st.metric(label, value, border=True)
+
+
+def show_heading(name: str, colour: str) -> None:
+    """A panel's heading. `name` is never users' text."""
+    dot = f'<span style="color: {colour}">●</span>'
+    st.markdown(f"#### {dot} {name}", unsafe_allow_html=True, anchors=False)
 
 
 def show_problems(problems: Sequence[Problem]) -> None:
@@ -89,6 +110,9 @@ def _column(name: str, cells: pd.Series, currency: str) -> Any:
     if not pd.api.types.is_float_dtype(cells):
         label = method_name(name) if name in METHODS else " ".join(words).capitalize()
         return st.column_config.Column(label)
+    if name in _HEADERS:
+        label, decimals = _HEADERS[name]
+        return st.column_config.NumberColumn(label, format=f"%,.{decimals}f")
     if name in _COST_COLUMNS:
         unit, decimals = currency or "currency units", 2 if 0 < cells.max() < 1000 else 0
     elif words[-1] in _UNITS:

@@ -1,0 +1,270 @@
+"""Reliability: the networks side by side, any one outage, and what the ties buy."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from planning.charts.reliability import outage_time_figure
+from planning.charts.style import GREY, method_colour
+from planning.dashboard.failure_editor import edit_failure_data
+from planning.dashboard.gates import has_valid_case
+from planning.dashboard.outage_view import show_outages
+from planning.dashboard.progress import show_run
+from planning.dashboard.router import EXPANSION
+from planning.dashboard.state import Workspace
+from planning.dashboard.text import amount, count, literal, money
+from planning.dashboard.widgets import download, show_chart, show_heading, show_table
+from planning.dashboard.worth_view import show_worth, worth_tables
+from planning.jobs.reliability import Assessed, TieWorth
+from planning.reliability import Reliability, Restoration
+from planning.study import Study, result_tables, summary
+from planning.tables import csv_bytes, zip_bytes
+
+Panel = tuple[Assessed, Reliability, Restoration]
+
+_INDICES = {  # the label, the unit and what it means
+    "saifi": ("SAIFI", "1/year", "Interruptions of the average customer."),
+    "saidi_hours": ("SAIDI", "h/year", "Time that the average customer is without supply."),
+    "ens_mwh": ("ENS", "MWh/year", "Energy not supplied, at average demand."),
+}
+_TABLES = {
+    "restoration_outages": "Outages",
+    "restoration_steps": "Switching steps",
+    "restoration_ties": "Use of the ties",
+    "reliability_feeders": "Feeders",
+    "reliability_buses": "Buses",
+    "reliability_branches": "Lines and their failure data",
+}
+_PANELS_PER_ROW = 3
+
+
+def render(workspace: Workspace) -> None:
+    header = st.container(horizontal=True, vertical_alignment="center")
+    header.title("Reliability", anchor=False)
+    analysis = workspace.reliability
+    with st.container():
+        if has_valid_case(workspace):
+            with header:
+                _controls(workspace)
+            _scope(workspace)
+        show_run(analysis, lambda _: None)
+    results = analysis.result if analysis.result and analysis.job is None else []
+    panels = [
+        (found, found.assessment.reliability, found.assessment.restoration)
+        for found in results
+        if found.assessment.reliability and found.assessment.restoration
+    ]
+    with st.container():
+        if results and analysis.inputs != workspace.reliability_inputs:
+            st.warning(
+                "The case, the plan or the ties have changed since this assessment. Assess again.",
+                icon=":material/history:",
+            )
+        if panels:
+            _verdict(panels, analysis.was_stopped)
+        elif results:
+            _not_assessed(results[0])
+    # Keeps its place as results come and go, and stays while a typed value is wrong.
+    with st.container():
+        if workspace.draft is not None and workspace.draft.last_valid_case is not None:
+            assumed = dict.fromkeys(text for panel in panels for text in panel[1].assumptions)
+            edit_failure_data(workspace.draft, workspace.failure_grids, list(assumed))
+    if panels:
+        _side_by_side(panels)
+        _details(panels, workspace)
+        show_worth(workspace, results)
+
+
+def _controls(workspace: Workspace) -> None:
+    options = workspace.reliability_options
+    with st.popover("Options", icon=":material/tune:"):
+        options.time_limit_s = st.number_input(
+            "Time limit per network (s)", 1.0, 86_400.0, options.time_limit_s, 10.0, "%g", "limit"
+        )
+    is_running = workspace.reliability.job is not None
+    if st.button(
+        "Assess", "assess", type="primary", icon=":material/play_arrow:", disabled=is_running
+    ):
+        workspace.start_reliability()
+        st.rerun()
+
+
+def _scope(workspace: Workspace) -> None:
+    analysis = workspace.reliability
+    if analysis.job is not None or analysis.inputs == workspace.reliability_inputs:
+        return
+    base, meshes = workspace.assessed_network, workspace.fresh_meshes
+    network = "the case as it stands" if base is workspace.case else "the plan"
+    ties = ", with no ties and with each method's" if meshes else ""
+    if analysis.result is None:
+        st.info(
+            "Fails every line and substation in turn, finds the switching that brings back the "
+            f"most load, and adds up what customers lose in a year. Press **Assess** for "
+            f"**{network}**{ties}.",
+            icon=":material/info:",
+        )
+    if workspace.expansion.job or workspace.mesh.job:
+        st.caption("A plan or its ties are still being searched for. Wait, to include them.")
+
+
+def _not_assessed(found: Assessed) -> None:
+    st.error(
+        "**This network cannot be assessed.**  \n" + literal(found.assessment.notes[-1]),
+        icon=":material/error:",
+    )
+    st.page_link(EXPANSION, label="Plan the expansion", icon=":material/arrow_back:")
+
+
+def _verdict(panels: Sequence[Panel], was_stopped: bool) -> None:
+    _, radial, _ = panels[0]
+    best, indices, restoration = min(
+        panels, key=lambda panel: (round(panel[1].ens_mwh, 9), panel[0].network.cost)
+    )
+    lost = amount(indices.ens_mwh, "MWh")
+    if best is panels[0][0]:
+        headline = f"**The average customer is without supply for {_minutes(indices)} minutes a "
+        headline += f"year, and {lost} goes unsupplied.**"
+        headline += " The ties do not reduce that." if len(panels) > 1 else ""
+    else:
+        network = best.network
+        ties = f"The ties of {network.name}" if network.methods else "The ties already built"
+        price = money(network.cost, network.case.settings.currency)
+        headline = (
+            f"**{ties} cut the energy not supplied from {amount(radial.ens_mwh)} to {lost} a "
+            f"year**{f', for {price}' if network.cost else ''}. The average customer is without "
+            f"supply for {_minutes(indices)} minutes a year instead of {_minutes(radial)}."
+        )
+    outages = len(restoration.outages)
+    st.info(
+        f"{headline} Of {outages:,} single outages, {outages - restoration.fully_restored:,} "
+        "leave some load waiting for the repair.",
+        icon=":material/health_and_safety:",
+    )
+    lines = []
+    for note in dict.fromkeys(note for panel in panels for note in panel[2].notes):
+        names = [panel[0].network.name for panel in panels if note in panel[2].notes]
+        lines.append(("" if len(names) == len(panels) else f"{'; '.join(names)}: ") + literal(note))
+    if was_stopped:
+        lines.append("Stopped early. Any network not yet begun is left out.")
+    if lines:
+        st.warning("  \n".join(lines), icon=":material/warning:")
+    if not restoration.limits_checked and best.assessment.flow is None and best.assessment.notes:
+        st.caption(literal(best.assessment.notes[0]))
+
+
+def _minutes(indices: Reliability) -> str:
+    minutes = indices.saidi_hours * 60
+    return f"{minutes:,.0f}" if minutes >= 10 else f"{minutes:.1f}"
+
+
+def _side_by_side(panels: Sequence[Panel]) -> None:
+    highest_hours = max(float(panel[1].buses["saidi_hours"].max()) for panel in panels)
+    per_row = 2 if len(panels) == 4 else min(len(panels), _PANELS_PER_ROW)
+    for start in range(0, len(panels), per_row):
+        row = panels[start : start + per_row]
+        for column, panel in zip(st.columns(per_row, border=True), row, strict=False):
+            with column:
+                _panel(panel, panels[0][1], highest_hours)
+    if len(panels) > 1:
+        st.caption("Changes are against the radial network. The maps share one colour scale.")
+    show_table(
+        _comparison(panels), "reliability_comparison.csv", panels[0][2].case.settings.currency
+    )
+
+
+def _panel(panel: Panel, radial: Reliability, highest_hours: float) -> None:
+    found, indices, restoration = panel
+    network = found.network
+    show_heading(network.name, method_colour(network.methods[0]) if network.methods else GREY)
+    ties = len(restoration.ties)
+    facts = ["No ties" if not ties else "1 tie" if ties == 1 else f"{ties:,} ties in all"]
+    if ties:
+        facts.append(f"{count(found.assessment.topologies)} topologies")
+    if network.cost:
+        facts.append(money(network.cost, network.case.settings.currency))
+    st.caption(" · ".join(facts))
+    with st.container(horizontal=True, gap="small"):
+        for name, (label, unit, meaning) in _INDICES.items():
+            value, before = getattr(indices, name), getattr(radial, name)
+            change_pct = round(100 * (value / before - 1), 1) if before > 0 else 0.0
+            same = "baseline" if indices is radial else "no change"
+            st.metric(
+                f"{label} ({unit})",
+                amount(value),
+                f"{change_pct:+.1f} %" if change_pct else same,
+                delta_color="inverse" if change_pct else "gray",
+                delta_arrow="auto" if change_pct else "off",
+                help=meaning,
+            )
+    show_chart(outage_time_figure(network.case, indices, highest_hours), f"hours_{network.name}")
+
+
+def _comparison(panels: Sequence[Panel]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "network": found.network.name,
+            "ties": len(restoration.ties),
+            "cost": found.network.cost,
+            **{
+                name: getattr(indices, name)
+                for name in ("saifi", "saidi_hours", "caidi_hours", "asai", "ens_mwh")
+            },
+            "outages": len(restoration.outages),
+            "fully_restored": restoration.fully_restored,
+            "unserved_kw": restoration.unserved_kw,
+            "worst_unserved_kw": restoration.worst_unserved_kw,
+            "proven": restoration.proven,
+        }
+        for found, indices, restoration in panels
+    )
+
+
+@st.fragment
+def _details(panels: Sequence[Panel], workspace: Workspace) -> None:
+    by_name, options = (
+        {panel[0].network.name: panel for panel in panels},
+        workspace.reliability_options,
+    )
+    if options.network not in by_name:
+        options.network = min(reversed(by_name), key=lambda name: by_name[name][1].ens_mwh)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("When something fails", anchor=False)
+        if len(panels) > 1:
+            options.network = st.radio(
+                "Network",
+                list(by_name),
+                list(by_name).index(options.network),
+                key="shown_network",
+                horizontal=True,
+                label_visibility="collapsed",
+            )
+    found, indices, restoration = by_name[options.network]
+    show_outages(indices, restoration, options)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(f"Tables for {options.network}", anchor=False)
+        worth = workspace.worth.result if workspace.has_matching_worth else None
+        download("Download everything (zip)", "reliability.zip", partial(_zip, panels, worth))
+    tables = result_tables(_study(found))
+    for tab, name in zip(st.tabs(list(_TABLES.values())), _TABLES, strict=True):
+        with tab:
+            show_table(tables[name], f"{name}.csv")
+
+
+def _study(found: Assessed) -> Study:
+    return Study(found.network.case, assessment=found.assessment)
+
+
+def _zip(panels: Sequence[Panel], worth: TieWorth | None) -> bytes:
+    tables = {"reliability_comparison": _comparison(panels), **worth_tables(worth)}
+    files = {}
+    for found, _, _ in panels:
+        folder = found.network.name.lower().replace(",", "").replace(" ", "_")
+        own = result_tables(_study(found))
+        tables |= {f"{folder}/{name}": own[name] for name in _TABLES}
+        files[f"{folder}/summary.json"] = json.dumps(summary(_study(found)), indent=2).encode()
+    return zip_bytes({f"{name}.csv": csv_bytes(table) for name, table in tables.items()} | files)

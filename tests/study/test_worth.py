@@ -147,6 +147,11 @@ def test_the_line_that_holds_a_tie_back_is_named():
     ]
 
 
+def test_a_tie_that_can_never_be_closed_says_why():
+    (duty,) = tie_sizes(mesh(two_feeders(500, 10), ties=1)["ahc"]).to_dict("records")
+    assert (duty["outages"], duty["held_back_by"]) == (0, "line S-C")
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

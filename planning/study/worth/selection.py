@@ -23,7 +23,7 @@ from planning.reliability import study_outages
 from planning.study.worth.offers import Offers, branch_rows
 from planning.study.worth.sizing import resized
 
-_LOSS_ITERATIONS = 30  # each set costs a study of the outages
+_LOSS_ITERATIONS = 20  # each set costs a study of the outages
 
 
 def mesh(

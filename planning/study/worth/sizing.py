@@ -31,7 +31,8 @@ def tie_sizes(
 
     Columns: branch, conductor, rating_a, current_a (the highest in any restoration; NaN without
     electrical data), outages (that close it), held_back_by (text: the lines, substations and
-    voltages that bind where it is closed and load stays dark, by the load left out).
+    voltages that bind where it is closed and load stays dark, by the load left out; for a tie
+    that is never closed, those that bind when it is tried alone).
     """
     restoration = restoration or study_outages(mesh.case, control)[1]
     names, steps = mesh.ties["branch"].tolist(), restoration.steps
@@ -39,11 +40,15 @@ def tie_sizes(
     outages = _limits_behind_ties(restoration, names, control)
     limited = outages[outages["limit"].isin(_LIMIT_WORDS)]
     closings = steps[steps["action"] == "close"].merge(limited, on=["kind", "element"])
+    limits = {name: closings[closings["branch"] == name] for name in names}
+    if restoration.limits_checked:
+        idle = duties.index[duties["outages"] == 0].tolist()
+        limits |= _limits_alone(mesh.case, idle, control or Control())
     return mesh.ties[["branch", "conductor"]].assign(
         rating_a=built_lines(mesh.case)[2][branch_rows(mesh.case, names)],
         current_a=duties["peak_current_a"].to_numpy(),
         outages=duties["outages"].fillna(0).astype(int).to_numpy(),
-        held_back_by=[_limits_text(closings[closings["branch"] == name], name) for name in names],
+        held_back_by=[_limits_text(limits[name], name) for name in names],
     )
 
 
@@ -60,6 +65,23 @@ def _limits_behind_ties(
         masked = at_a_tie & (lifted["unserved_kw"] >= outages["unserved_kw"] - 1e-6)
         outages.loc[masked, ["limit", "limit_at"]] = lifted.loc[masked, ["limit", "limit_at"]]
     return outages
+
+
+def _limits_alone(case: Case, ties: list[str], control: Control) -> dict[str, pd.DataFrame]:
+    limits: dict[str, pd.DataFrame] = {}
+    if not ties or control.should_stop():
+        return limits
+    evaluator, p_kw = TieEvaluator(case), case.buses["p_kw"].fillna(0.0).to_numpy()
+    branches, buses = case.branches["branch"].tolist(), case.buses["bus"].tolist()
+    for name, row in zip(ties, branch_rows(case, ties), strict=True):
+        rows = []
+        for restored in evaluator.restorations([row]):
+            if restored.binding:
+                kind, place = restored.binding
+                where = (branches if kind == "current" else buses)[place]
+                rows.append((kind, where, p_kw[restored.dark].sum()))
+        limits[name] = pd.DataFrame(rows, columns=["limit", "limit_at", "unserved_kw"])
+    return limits
 
 
 def _limits_text(outages: pd.DataFrame, tie: str) -> str:

@@ -14,6 +14,7 @@ GROUPS = {
     "scale": "benchmarks.expansion:scale_rows",
     "ties": "benchmarks.ties:rows",
     "worth": "benchmarks.worth:rows",
+    "reliability": "benchmarks.reliability:rows",
     "limit": "benchmarks.time_limit:rows",
     "flow": "benchmarks.power_flow:rows",
 }

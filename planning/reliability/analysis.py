@@ -16,7 +16,7 @@ from planning.reliability.switching import Restored
 _FIRST_NODES = 200
 _GROWTH = 10
 _MAX_NODES = 100_000
-_NODES_PER_ROUND = 300_000
+_NODES_PER_ROUND = 200_000
 _REPORT_EVERY_S = 0.25
 
 

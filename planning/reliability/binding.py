@@ -21,7 +21,7 @@ class ExplainingRestorer(Restorer):
         self, restored: Restored, out_branches: list[int], out_buses: list[int], ties: Flags
     ) -> list[Binding | None]:
         """For each switch between live and dark load, the limit that closing it breaks, if any."""
-        state = self._state
+        network, state = self._network, self._state
         out = {*out_branches, *(branch for bus in out_buses for branch, _ in self._links(bus))}
         tripped = [branch for branch in sorted(out) if self._is_closed[branch]]
         operations = np.array([*tripped, *restored.opened, *restored.closed], np.int64)
@@ -29,14 +29,17 @@ class ExplainingRestorer(Restorer):
         is_usable[list(out)] = False
         self._operate(operations)
         found = []
-        for bus in restored.dark.tolist():
-            for branch, other in self._links(bus):
-                if is_usable[branch] and state.head[other] >= 0:
-                    pickup = self._smallest_pickup(branch, bus, is_usable)
-                    if len(pickup):
-                        self._operate(pickup)
-                        found.append(self._broken_limit(bus))
-                        self._operate(pickup[::-1])
+        switches = np.concatenate([np.flatnonzero(ties & is_usable), restored.opened])
+        one, other = network.from_bus[switches], network.to_bus[switches]
+        is_dark = state.head[one] < 0
+        leads_in = is_dark != (state.head[other] < 0)
+        dark_ends = np.where(is_dark, one, other)[leads_in].tolist()
+        for switch, bus in zip(switches[leads_in].tolist(), dark_ends, strict=True):
+            pickup = self._smallest_pickup(switch, bus, is_usable)
+            if len(pickup):
+                self._operate(pickup)
+                found.append(self._broken_limit(bus))
+                self._operate(pickup[::-1])
         self._operate(operations[::-1])
         return found
 

@@ -66,7 +66,8 @@ class Outages:
     def needs_search(self, ties: Flags) -> Flags:
         """Per zone. Where it is False, `isolate` gives the best there is."""
         ends = np.concatenate([self.graph.from_bus[ties], self.graph.to_bus[ties]])
-        ends_below = self.subtrees.sum_below(np.bincount(ends, minlength=len(self.worth)) * 1.0)
+        ends_at = np.bincount(ends, minlength=len(self.worth)).astype(float)
+        ends_below = self.subtrees.sum_below(ends_at)
         return (ends_below[[zone.top for zone in self.zones]] > 0) | (not self.isolating_is_safe)
 
     def isolate(self, zone: int, is_proven: bool = True) -> Restored:

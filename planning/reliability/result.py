@@ -108,7 +108,7 @@ class Restoration:
         """The restored state as a case: switched, and with nothing connected at the dark buses."""
         aftermath = self._aftermaths[outage]
         buses, branches = self.case.buses.copy(), self.case.branches.copy()
-        buses.loc[aftermath.dark, ["p_kw", "q_kvar", "generation_kw"]] = 0.0
-        branches.loc[aftermath.opened, "status"] = "open"
-        branches.loc[aftermath.closed, "status"] = "closed"
+        buses.loc[aftermath.dark.tolist(), ["p_kw", "q_kvar", "generation_kw"]] = 0.0
+        branches.loc[aftermath.opened.tolist(), "status"] = "open"
+        branches.loc[aftermath.closed.tolist(), "status"] = "closed"
         return replace(self.case, buses=buses, branches=branches)

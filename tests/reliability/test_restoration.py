@@ -4,12 +4,12 @@ import threading
 from dataclasses import replace
 
 import numpy as np
+import pandapower as pp
 import pytest
 
 from planning import Study, assess, expand, mesh, read_case
-from planning.network.lines import built_lines
 from planning.study import summary
-from tests.pandapower_oracle import pandapower_flow
+from tests.pandapower_oracle import pandapower_net
 from tests.typed_cases import typed_case
 
 
@@ -86,25 +86,27 @@ def test_pandapower_confirms_the_restored_states_of_sample54():
     emergency = {"emergency_line_factor": 1.3, "emergency_substation_factor": 1.2}
     case = replace(case, settings=replace(case.settings, **emergency))
     restoration = assess(case).restoration
-    rating_a = dict(zip(case.branches["branch"], built_lines(case)[2], strict=True))
-    capacity_kva = case.buses.set_index("bus")["capacity_kva"]
     switched = restoration.outages[restoration.outages["operations"] > 0]
     assert len(switched) > 15
     assert switched["operations"].max() >= 3
+    built = case.branches[case.branches["status"] != "candidate"]
+    net = pandapower_net(replace(case, branches=built.assign(status="closed")))
+    rating_a = case.conductors.set_index("conductor")["max_current_a"][built["existing_conductor"]]
+    capacity_kva = case.buses.set_index("bus")["capacity_kva"][net.ext_grid["name"]]
     for row, outage in switched.iterrows():
-        after = restoration.case_after(row)
-        flow = pandapower_flow(after)
-        voltage_pu = flow.buses["voltage_pu"]
+        branches = restoration.case_after(row).branches.loc[built.index]
+        net.line["in_service"] = is_closed = (branches["status"] == "closed").to_numpy()
+        assert outage["element"] not in branches[is_closed][["branch", "from_bus", "to_bus"]].values
+        pp.runpp(net, tolerance_mva=1e-9, init="flat", numba=False)
+        voltage_pu, current_a = net.res_bus["vm_pu"], 1000 * net.res_line["i_ka"].fillna(0)
+        load_kva = 1000 * np.hypot(net.res_ext_grid["p_mw"], net.res_ext_grid["q_mvar"])
         assert voltage_pu.dropna().between(0.95 * (1 - 1e-4), 1 + 1e-4).all()
-        current_a = flow.branches["current_a"].dropna()
-        assert (current_a <= current_a.index.map(rating_a) * 1.3 * 1.0001).all()
-        load_kva = np.hypot(flow.substations["p_kw"], flow.substations["q_kvar"])
-        assert (load_kva <= capacity_kva[load_kva.index] * 1.2 * 1.0001).all()
-        is_live = voltage_pu.notna()
-        assert case.buses["p_kw"][~is_live.to_numpy()].sum() == outage["unserved_kw"]
-        closed = after.branches[after.branches["status"] == "closed"]
-        assert is_live[closed["from_bus"]].sum() == is_live.sum() - len(load_kva)  # radial
-        assert outage["element"] not in {*closed["branch"], *closed["from_bus"], *closed["to_bus"]}
+        assert (current_a <= rating_a.to_numpy() * 1.3 * 1.0001).all()
+        assert (load_kva <= capacity_kva.to_numpy() * 1.2 * 1.0001).all()
+        is_live = voltage_pu.notna().to_numpy()
+        assert case.buses["p_kw"][~is_live].sum() == outage["unserved_kw"]
+        live_lines = is_closed & is_live[net.line["from_bus"]]
+        assert live_lines.sum() == is_live.sum() - len(load_kva)  # radial
         steps = restoration.steps[restoration.steps["element"] == outage["element"]]
-        for tie in steps[steps["action"] == "close"].itertuples():
-            assert tie.current_a == pytest.approx(current_a[tie.branch], abs=0.01)
+        ties, current_a = steps[steps["action"] == "close"], current_a.set_axis(built["branch"])
+        assert list(ties["current_a"]) == pytest.approx(list(current_a[ties["branch"]]), abs=0.01)

@@ -54,7 +54,7 @@ def benefit_figure(
     figure.add_scatter(
         x=efficient[against].tolist(),
         y=efficient[loss].tolist(),
-        name="Efficient",
+        name="Efficient for its cost",
         mode="markers",
         marker=_RING,
         hoverinfo="skip",

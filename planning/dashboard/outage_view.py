@@ -41,15 +41,16 @@ _LIMITS = {
 }
 
 
+@st.fragment
 def show_outages(
     reliability: Reliability, restoration: Restoration, options: ReliabilityOptions
 ) -> None:
     ranked = ranked_outages(restoration)
     names = map(outage_name, ranked["kind"], ranked["element"])
     rows = dict(zip(names, ranked.index.tolist(), strict=True))
-    if options.outage not in rows:
+    if options.outage not in rows:  # start where the ties do most
         lines = ranked[ranked["kind"] == "branch"]
-        first = (lines if len(lines) else ranked).iloc[0]
+        first = (lines.nlargest(1, "restored_kw") if len(lines) else ranked).iloc[0]
         options.outage = outage_name(first["kind"], first["element"])
     st.session_state[_PICKER] = options.outage
     picture, facts = st.columns([5, 2], gap="medium")

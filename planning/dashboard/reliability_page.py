@@ -9,14 +9,14 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from planning.charts.reliability import outage_time_figure
+from planning.charts.reliability import outage_time_figure, ranked_outages
 from planning.charts.style import GREY, method_colour
 from planning.dashboard.failure_editor import edit_failure_data
 from planning.dashboard.gates import has_valid_case
 from planning.dashboard.outage_view import show_outages
 from planning.dashboard.progress import show_run
 from planning.dashboard.router import EXPANSION
-from planning.dashboard.state import Workspace
+from planning.dashboard.state import ReliabilityOptions, Workspace
 from planning.dashboard.text import amount, count, literal, money
 from planning.dashboard.widgets import download, show_chart, show_heading, show_table
 from planning.dashboard.worth_view import show_worth, worth_tables
@@ -76,8 +76,11 @@ def render(workspace: Workspace) -> None:
             edit_failure_data(workspace.draft, workspace.failure_grids, list(assumed))
     if panels:
         _side_by_side(panels)
-        _details(panels, workspace)
-        show_worth(workspace, results)
+        shown = _chosen_panel(panels, workspace.reliability_options)
+        show_outages(shown[1], shown[2], workspace.reliability_options)
+        with st.container():
+            show_worth(workspace, results)
+        _tables(shown, panels, workspace.worth.result if workspace.has_matching_worth else None)
 
 
 def _controls(workspace: Workspace) -> None:
@@ -134,15 +137,18 @@ def _verdict(panels: Sequence[Panel], was_stopped: bool) -> None:
         network = best.network
         ties = f"The ties of {network.name}" if network.methods else "The ties already built"
         price = money(network.cost, network.case.settings.currency)
+        price = f", at a cost of {price}" if network.cost else ""
         headline = (
             f"**{ties} cut the energy not supplied from {amount(radial.ens_mwh)} to {lost} a "
-            f"year**{f', for {price}' if network.cost else ''}. The average customer is without "
+            f"year**{price}. The average customer is without "
             f"supply for {_minutes(indices)} minutes a year instead of {_minutes(radial)}."
         )
     outages = len(restoration.outages)
+    held_back = int((restoration.outages["limit_at"] != "").sum())
+    cause = f", {held_back:,} of them because a line, substation or voltage is at its limit"
     st.info(
         f"{headline} Of {outages:,} single outages, {outages - restoration.fully_restored:,} "
-        "leave some load waiting for the repair.",
+        f"leave some load waiting for the repair{cause if held_back else ''}.",
         icon=":material/health_and_safety:",
     )
     lines = []
@@ -186,7 +192,9 @@ def _panel(panel: Panel, radial: Reliability, highest_hours: float) -> None:
     if ties:
         facts.append(f"{count(found.assessment.topologies)} topologies")
     if network.cost:
-        facts.append(money(network.cost, network.case.settings.currency))
+        facts.append(f"cost {money(network.cost, network.case.settings.currency)}")
+    if not restoration.proven:
+        facts.append("some switching not proven best")
     st.caption(" · ".join(facts))
     with st.container(horizontal=True, gap="small"):
         for name, (label, unit, meaning) in _INDICES.items():
@@ -224,12 +232,8 @@ def _comparison(panels: Sequence[Panel]) -> pd.DataFrame:
     )
 
 
-@st.fragment
-def _details(panels: Sequence[Panel], workspace: Workspace) -> None:
-    by_name, options = (
-        {panel[0].network.name: panel for panel in panels},
-        workspace.reliability_options,
-    )
+def _chosen_panel(panels: Sequence[Panel], options: ReliabilityOptions) -> Panel:
+    by_name = {panel[0].network.name: panel for panel in panels}
     if options.network not in by_name:
         options.network = min(reversed(by_name), key=lambda name: by_name[name][1].ens_mwh)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -243,13 +247,15 @@ def _details(panels: Sequence[Panel], workspace: Workspace) -> None:
                 horizontal=True,
                 label_visibility="collapsed",
             )
-    found, indices, restoration = by_name[options.network]
-    show_outages(indices, restoration, options)
+    return by_name[options.network]
+
+
+def _tables(shown: Panel, panels: Sequence[Panel], worth: TieWorth | None) -> None:
+    found, _, restoration = shown
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(f"Tables for {options.network}", anchor=False)
-        worth = workspace.worth.result if workspace.has_matching_worth else None
+        st.subheader(f"Tables: {found.network.name}", anchor=False)
         download("Download everything (zip)", "reliability.zip", partial(_zip, panels, worth))
-    tables = result_tables(_study(found))
+    tables = result_tables(_study(found)) | {"restoration_outages": ranked_outages(restoration)}
     for tab, name in zip(st.tabs(list(_TABLES.values())), _TABLES, strict=True):
         with tab:
             show_table(tables[name], f"{name}.csv")

@@ -96,10 +96,11 @@ def _survey(survey: TieSurvey, results: Sequence[Assessed]) -> None:
         correlation, sets = survey.rank_correlation, len(survey.sets)
         st.metric("Rank correlation", "n/a" if correlation is None else f"{correlation:+.2f}")
         st.markdown(_reading(correlation, sets))
-        drawn = "Every possible set" if survey.is_complete else "Sets drawn at random"
+        drawn = "all there are" if survey.is_complete else "drawn at random"
         st.caption(
-            f"{drawn} of as many ties: {sets:,}. Spearman's correlation is -1 if more topologies "
-            "always mean less energy lost, and 0 if they tell nothing."
+            f"Sets of as many ties as the best method's, at any cost: {sets:,}, {drawn}. "
+            "Spearman's correlation is -1 if more topologies always mean less energy lost, "
+            "0 if they tell nothing, and +1 if they always mean more."
         )
         download("Download tie_survey.csv", "tie_survey.csv", lambda: csv_bytes(survey.sets))
 

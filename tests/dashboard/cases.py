@@ -25,3 +25,22 @@ A,0.3,0.3,200,1000
 """
 
 SETTINGS = b"setting,value\nnominal_kv,13.8\n"
+
+# Two feeders without impedances, on which the tie with more topologies is the less reliable.
+FORK = {
+    "buses": b"bus,type,p_kw\n0,substation,\n"
+    + b"".join(b"%d,load,100\n" % n for n in range(1, 9)),
+    "branches": b"""from_bus,to_bus,status,failure_rate_per_year,cost
+0,1,closed,1,
+1,2,closed,1,
+2,3,closed,1,
+3,4,closed,1,
+1,5,closed,1,
+5,6,closed,1,
+6,7,closed,1,
+0,8,closed,1,
+4,7,candidate,1,1000
+4,8,candidate,1,2000
+""",
+    "settings": b"setting,value\nload_factor,1\n",
+}

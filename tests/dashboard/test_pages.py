@@ -5,7 +5,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import planning
-from planning.dashboard.router import DATA, EXPANSION, MESH
+from planning.dashboard.router import DATA, EXPANSION, MESH, RELIABILITY
 from planning.dashboard.text import literal
 from planning.tables import sample_names
 from tests.dashboard import cases
@@ -28,7 +28,8 @@ def upload(app, **files):
 def solve(app, button):
     run(app.button(button).click())
     workspace = app.session_state["workspace"]
-    for job in filter(None, (workspace.expansion.job, workspace.mesh.job)):
+    analyses = (workspace.expansion, workspace.mesh, workspace.reliability, workspace.worth)
+    for job in filter(None, (analysis.job for analysis in analyses)):
         assert job.wait(150)
     return run(app)
 
@@ -57,7 +58,7 @@ def loaded(app):
     )
 
 
-@pytest.mark.parametrize("page", [EXPANSION, MESH])
+@pytest.mark.parametrize("page", [EXPANSION, MESH, RELIABILITY])
 def test_without_data_a_page_points_to_data(app, page):
     run(app.switch_page(page))
     assert said(app.info, "There is no case yet")
@@ -73,7 +74,7 @@ def test_a_sample_opens_in_one_click_and_closes(app, name):
     assert app.title[0].value == "feederplan"
 
 
-@pytest.mark.parametrize("page", [DATA, EXPANSION, MESH])
+@pytest.mark.parametrize("page", [DATA, EXPANSION, MESH, RELIABILITY])
 def test_bad_data_is_reported_on_every_page_with_its_place(app, page):
     upload(app, buses=cases.BUSES.replace(b"5000", b"**a**"), branches=cases.BRANCHES + b"S,Z,1\n")
     run(app.switch_page(page))
@@ -130,6 +131,10 @@ def test_plan_and_ties_then_staleness_then_a_dead_solver(loaded, monkeypatch):
         run(run(app.switch_page(DATA)).text_input("setting_v_min_pu").set_value(v_min_pu))
         for page in (MESH, EXPANSION):
             assert said(run(app.switch_page(page)).warning, "has changed") == is_stale
+
+    run(run(app.switch_page(RELIABILITY)).text_input("setting_repair_hours").set_value("9"))
+    assert not said(run(app.switch_page(EXPANSION)).warning, "has changed")
+    assert app.session_state["workspace"].fresh_plan.case.settings.repair_hours == 9
 
     monkeypatch.setattr(planning, "expand", solves.dying)
     solve(app, "solve")

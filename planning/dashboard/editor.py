@@ -43,7 +43,7 @@ def edit_table(
     read_only: Collection[str] = (),
 ) -> None:
     """With `only`, the other columns are hidden, and rows can be neither added nor removed."""
-    current, notes = draft.tables.get(table.name), _row_notes(draft, table)
+    current, notes = draft.tables.get(table.name), _row_notes(draft, table, only)
     grid = grids.get(table.name)
     if (
         grid is None
@@ -140,10 +140,11 @@ def _starting_table(table: Table, current: pd.DataFrame | None, all_columns: boo
     return current.astype(object).set_axis(pd.RangeIndex(FIRST_ROW, FIRST_ROW + len(current)))
 
 
-def _row_notes(draft: Draft, table: Table) -> dict[int, str]:
+def _row_notes(draft: Draft, table: Table, only: Collection[str]) -> dict[int, str]:
     notes: dict[int, str] = {}
     for problem in draft.problems:
-        if problem.file == table.file and problem.row is not None:
+        is_in_view = not only or problem.column in only
+        if problem.file == table.file and problem.row is not None and is_in_view:
             note = f"⚠ {problem.column}: {problem.message} {problem.remedy}"
             notes[problem.row] = f"{notes.get(problem.row, '')} {note}".strip()
     return notes

@@ -1,0 +1,14 @@
+"""Other tools' files: pandapower, MATPOWER, GeoJSON and OpenDSS."""
+
+from planning.formats.dispatch import export_case, read_upload
+from planning.formats.exchange import FORMATS, UPLOAD_SUFFIXES, Exported, Format, Imported
+
+__all__ = [
+    "FORMATS",
+    "UPLOAD_SUFFIXES",
+    "Exported",
+    "Format",
+    "Imported",
+    "export_case",
+    "read_upload",
+]

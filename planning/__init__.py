@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from planning.plan import Plan
     from planning.powerflow.result import PowerFlow
     from planning.reliability import Reliability, Restoration
+    from planning.report import write_report
     from planning.study import Assessment, Study, assess, write_results
     from planning.study.worth import mesh
     from planning.tables import read_case, write_case
@@ -52,6 +53,7 @@ __all__ = [
     "mesh",
     "read_case",
     "write_case",
+    "write_report",
     "write_results",
 ]
 
@@ -70,6 +72,7 @@ _HOMES = {
     "mesh": "study.worth",
     "read_case": "tables",
     "write_case": "tables",
+    "write_report": "report",
     "write_results": "study",
 }
 

@@ -1,0 +1,32 @@
+"""The report and the workbook as files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from planning.errors import InputError, Problem
+from planning.report.document import report_html
+from planning.report.workbook import workbook_bytes
+from planning.study import Study
+from planning.tables.write import write_files
+
+
+def write_report(study: Study, path: str | Path, *, map_background: bool = False) -> None:
+    """Write the study as a report (.html) or a workbook (.xlsx). Nothing is solved.
+
+    With `map_background`, the report gains a map whose tiles the reader's browser fetches.
+    """
+    path = Path(path)
+    if path.suffix.lower() in (".html", ".htm"):
+        content = report_html(study, map_background=map_background).encode()
+    elif path.suffix.lower() == ".xlsx":
+        content = workbook_bytes(study)
+    else:
+        remedy = "End the name in .html for the report, or in .xlsx for the workbook."
+        raise InputError([Problem("The name does not say what to write.", remedy, str(path))])
+    write_files({path.name: content}, path.parent)
+
+
+def report_files(study: Study) -> dict[str, bytes]:
+    """Both, by file name, for a folder or a zip of results."""
+    return {"report.html": report_html(study).encode(), "report.xlsx": workbook_bytes(study)}

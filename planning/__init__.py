@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from planning.control import Progress
 from planning.errors import (
+    Cause,
     ConvergenceError,
     InfeasibleError,
     InputError,
@@ -35,6 +36,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Assessment",
     "Case",
+    "Cause",
     "ConvergenceError",
     "InfeasibleError",
     "InputError",

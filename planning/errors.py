@@ -44,9 +44,33 @@ class ConvergenceError(PlanningError):
     """The AC power flow has no solution: the network cannot carry its load."""
 
 
-class InfeasibleError(PlanningError):
-    """It is proven that no valid plan exists."""
+@dataclass(frozen=True)
+class Cause:
+    """A reason why there is no plan, the place on the network, and what would mend it."""
+
+    kind: str  # capacity, current, undervoltage, overvoltage, forced or unreachable
+    message: str
+    remedy: str
+    buses: tuple[str, ...] = ()
+    branches: tuple[str, ...] = ()
+    is_certain: bool = True  # True of every plan; otherwise only of the closest plan found
+
+    def __str__(self) -> str:
+        return f"{self.message} {self.remedy}".strip()
 
 
-class NoPlanError(PlanningError):
+class _UnplannedError(PlanningError):
+    def __init__(self, message: str, causes: Iterable[Cause] = ()) -> None:
+        self.message, self.causes = message, tuple(causes)
+        super().__init__(self.message, self.causes)
+
+    def __str__(self) -> str:
+        return "\n".join([self.message, *(f"- {cause}" for cause in self.causes)])
+
+
+class InfeasibleError(_UnplannedError):
+    """It is proven that no valid plan exists. `causes` says why."""
+
+
+class NoPlanError(_UnplannedError):
     """The search ended before it found a valid plan. One may still exist."""

@@ -8,6 +8,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from planning.charts.causes import causes_figure
 from planning.charts.expansion import cost_history_figure, voltage_profile_figure
 from planning.charts.network import COLOURINGS, plan_figure
 from planning.dashboard.downloads import show_result_tables
@@ -17,6 +18,7 @@ from planning.dashboard.router import MESH
 from planning.dashboard.state import ExpansionOptions, Workspace
 from planning.dashboard.text import duration, money, money_floor, percent
 from planning.dashboard.widgets import show_chart, show_figures
+from planning.errors import InfeasibleError, NoPlanError
 from planning.jobs.job import Job
 from planning.plan import Plan
 from planning.study import Study
@@ -47,6 +49,9 @@ def render(workspace: Workspace) -> None:
                     icon=":material/info:",
                 )
         show_run(analysis, partial(_live, currency=case.settings.currency if case else ""))
+        error = analysis.failure.error if analysis.failure else None
+        if case and isinstance(error, InfeasibleError | NoPlanError) and error.causes:
+            show_chart(causes_figure(case, error.causes), "causes")
     if analysis.result is not None and analysis.job is None:
         _results(workspace, analysis.result)
 

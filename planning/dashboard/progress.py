@@ -59,14 +59,15 @@ def _show_failure(failure: Outcome[Any]) -> None:
     if isinstance(error, InputError):
         show_problems(error.problems)
         return
-    if isinstance(error, InfeasibleError):
-        title, advice = "No valid plan exists.", "Add routes or capacity, or widen the limits."
-    elif isinstance(error, NoPlanError):
-        title, advice = "No plan yet.", ""
-    else:
-        title, advice = "The run did not finish.", "Your inputs are intact: you can run it again."
-    detail = literal(str(error).removeprefix(title).strip())
-    st.error(f"**{title}** {detail} {advice}", icon=":material/error:")
+    if isinstance(error, InfeasibleError | NoPlanError):
+        is_proven = isinstance(error, InfeasibleError)
+        title = "No valid plan exists." if is_proven else "No plan yet."
+        detail = "This is proven: more time will not help." if is_proven else literal(error.message)
+        causes = [f"- {literal(cause.message)} *{literal(cause.remedy)}*" for cause in error.causes]
+        st.error("\n".join([f"**{title}** {detail}", *causes]), icon=":material/error:")
+        return
+    advice = "Your inputs are intact: you can run it again."
+    st.error(f"**The run did not finish.** {literal(error)} {advice}", icon=":material/error:")
     if failure.log.strip():
         with st.expander("Details for a bug report"):
             st.code(failure.log, language=None)

@@ -8,13 +8,6 @@ import numpy as np
 
 from planning.arrays import Flags
 from planning.expansion.problem import Problem
-from planning.expansion.search.start import starting_forest
-
-
-def is_connectable(problem: Problem) -> bool:
-    """Whether some forest holds every load and every forced branch, whatever its flows."""
-    sources = problem.substations.capacity_with(problem.substations.may_build) > 0
-    return starting_forest(problem, sources, problem.graph.is_closed) is not None
 
 
 def least_works_cost(problem: Problem, must: Flags, may: Flags) -> float:

@@ -11,8 +11,8 @@ import numpy as np
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InfeasibleError, InputError, NoPlanError, Problem
+from planning.expansion.diagnosis import closest_plan_faults, layout_faults, limit_faults
 from planning.expansion.engines import Run
-from planning.expansion.floor import is_connectable
 from planning.expansion.incumbent import ROUNDING
 from planning.expansion.problem import problem_of
 from planning.expansion.result import plan_of
@@ -20,6 +20,7 @@ from planning.expansion.warm_up import warm_up
 from planning.plan import Plan
 
 ENGINES = ("auto", "misocp")
+INFEASIBLE = "It is proven that no valid plan exists."
 SECONDS_BETWEEN_REPORTS = 0.25
 SECONDS_TO_STOP = 1.0
 
@@ -48,9 +49,11 @@ def expand(
     gap = max(gap, 2 * ROUNDING)
     run = Run(problem, control, gap, seed)
     board = run.board
-    if not is_connectable(problem):
-        board.post_bound(math.inf)
-    elif problem.grid.is_required.any():
+    if causes := layout_faults(case, problem):
+        raise InfeasibleError(INFEASIBLE, causes)
+    if causes := limit_faults(case, problem):
+        raise InfeasibleError(INFEASIBLE, causes + closest_plan_faults(case, problem))
+    if problem.grid.is_required.any():
         _watch(run, engine, stop or threading.Event())
     else:
         run.proven.offer(np.zeros(0, np.int64))
@@ -59,11 +62,12 @@ def expand(
     is_proven = board.bound >= run.proven.cost * (1.0 - gap)
     solution = run.proven.solution if is_proven and run.proven.solution else board.solution
     if solution is None and board.bound == math.inf:
-        raise InfeasibleError("No valid plan exists.")
+        raise InfeasibleError(INFEASIBLE, closest_plan_faults(case, problem))
     if solution is None:
         raise NoPlanError(
             f"No valid plan was found in {run.control.elapsed_s:.1f} s. One may still exist: "
-            "allow more time."
+            f"allow more time{'' if engine == 'auto' else ', or use the auto engine'}.",
+            closest_plan_faults(case, problem) if engine == "auto" else (),
         )
     return plan_of(
         case,

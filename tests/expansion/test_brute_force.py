@@ -8,7 +8,7 @@ import pytest
 import planning
 from planning.control import Control
 from planning.expansion import proof
-from planning.expansion.floor import is_connectable
+from planning.expansion.diagnosis import layout_faults
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import problem_of
 from tests.expansion.brute_force import cheapest_cost
@@ -61,7 +61,8 @@ def test_the_proof_needs_no_help_from_the_search(seed, generation, relaxation, m
     problem, control = problem_of(case), Control(60)
     best = Incumbent(problem)
     unaided = proof.Proof(best, control, 1e-6, lambda work: None)
-    while is_connectable(problem) and not unaided.is_complete and not control.should_stop():
+    is_connectable = not layout_faults(case, problem)
+    while is_connectable and not unaided.is_complete and not control.should_stop():
         unaided.step()
         assert unaided.bound <= optimum * (1 + 1e-6)
     assert best.cost == pytest.approx(optimum, rel=2e-6)

@@ -64,6 +64,7 @@ class Annealer:
         if forest is None:
             return math.inf
         span, walk = self._span(forest, start), self._walk(capacity)
+        self._last_span = span
         fixed_cost = problem.substations.cost_of(built)
 
         def advance(steps: int, temperature: float, restring_chance: float) -> None:
@@ -102,6 +103,10 @@ class Annealer:
         violation = walk.totals[1 : OVER_CAPACITY + 1] @ (usual_penalties[1:SHORT_OVERALL] / scale)
         share_violated = float(violation) * self._typical_load / self._total_load
         return (fixed_cost + float(walk.totals[COST])) * (1.0 + 5.0 * share_violated)
+
+    def last_plan(self) -> Ints:
+        """Where the last run ended, valid or not."""
+        return self._sized(self._last_span)
 
     def _typical_branch_cost(self, start_cost: float) -> float:
         grid = self.problem.grid

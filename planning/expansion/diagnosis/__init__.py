@@ -1,0 +1,7 @@
+"""Why there is no plan, and the least that would have to change."""
+
+from planning.expansion.diagnosis.closest import closest_plan_faults
+from planning.expansion.diagnosis.layout import layout_faults
+from planning.expansion.diagnosis.limits import limit_faults
+
+__all__ = ["closest_plan_faults", "layout_faults", "limit_faults"]

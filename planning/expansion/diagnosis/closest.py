@@ -1,0 +1,61 @@
+"""The plan that comes closest to the limits. Mending what it breaks makes it valid."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from planning.case.model import Case
+from planning.control import Control
+from planning.errors import Cause, ConvergenceError
+from planning.expansion.incumbent import Incumbent
+from planning.expansion.problem import Problem
+from planning.expansion.result import built_case
+from planning.expansion.search.anneal import Annealer
+from planning.expansion.verify import Solution
+from planning.powerflow.result import Violation
+from planning.powerflow.solve import power_flow
+
+STEPS_PER_BUS, MAX_STEPS = 500, 60_000
+MAX_SECONDS = 1.0
+MAX_CAUSES = 5
+
+
+def closest_plan_faults(case: Case, problem: Problem) -> list[Cause]:
+    annealer = Annealer(problem, Control(MAX_SECONDS), np.random.default_rng(0))
+    works, steps = problem.substations.may_build, STEPS_PER_BUS * problem.graph.bus_count
+    annealer.run(works, np.arange(0), min(steps, MAX_STEPS), 1.0, Incumbent(problem))
+    closest = built_case(case, problem, Solution(annealer.last_plan(), works, math.nan))
+    try:
+        violations = power_flow(closest).violations
+    except ConvergenceError:
+        return []
+    worst_first = sorted(violations, key=lambda one: -abs(one.value - one.limit) / (one.limit or 1))
+    causes = []
+    for kind in dict.fromkeys(violation.kind for violation in worst_first):
+        alike = [violation for violation in worst_first if violation.kind == kind]
+        is_shared = kind.endswith("voltage")  # one setting mends them all
+        for group in [alike] if is_shared else [[one] for one in alike[:MAX_CAUSES]]:
+            causes.append(_cause(group))
+    return causes
+
+
+def _cause(violations: list[Violation]) -> Cause:
+    worst, names = violations[0], tuple(violation.element for violation in violations)
+    remedy = {
+        "undervoltage": f"It holds with v_min_pu at {math.floor(worst.value * 1e4) / 1e4:g}.",
+        "overvoltage": f"It holds with v_max_pu at {math.ceil(worst.value * 1e4) / 1e4:g}; a lower "
+        "source_voltage_pu or a conductor of lower impedance also helps.",
+        "current": f"It holds with a rating of {math.ceil(worst.value):,} A.",
+        "capacity": f"It holds with {math.ceil(worst.value - worst.limit):,} kVA more there.",
+    }
+    is_line = worst.kind == "current"
+    return Cause(
+        worst.kind,
+        f"In the closest plan found: {worst}",
+        remedy.get(worst.kind, ""),
+        buses=() if is_line else names,
+        branches=names if is_line else (),
+        is_certain=False,
+    )

@@ -1,0 +1,165 @@
+"""Limits that every plan must break, with every work built and the best conductor on each line.
+
+Each argument ignores losses and needs one-way flow, so its figure is the least that is missing.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import coo_array, csgraph, csr_array
+
+from planning.arrays import Floats, Ints
+from planning.case.model import Case
+from planning.errors import Cause
+from planning.expansion.cone.arcs import Arcs, arcs_of
+from planning.expansion.diagnosis.naming import branch_names, bus_names, named
+from planning.expansion.problem import Problem
+from planning.network.per_unit import BASE_KVA, Bases
+from planning.powerflow.sweep import LIMIT_TOLERANCE
+
+FLOW_UNITS = 1e9  # the whole demand, for a maximum flow in 32-bit integers
+MAX_CAUSES = 5  # of each kind
+
+
+def limit_faults(case: Case, problem: Problem) -> list[Cause]:
+    """Those of the first condition that has any."""
+    arcs = arcs_of(problem)
+    for condition in np.flatnonzero(problem.grid.is_one_way).tolist():
+        lines = list(_overloaded_lines(case, problem, arcs, condition))[:MAX_CAUSES]
+        known = {name for cause in lines for name in cause.branches}
+        cuts = [
+            cut for cut in _bottlenecks(case, problem, condition) if not known & {*cut.branches}
+        ]
+        if causes := [*cuts[:MAX_CAUSES], *lines, *_low_voltage(case, problem, arcs, condition)]:
+            return causes
+    return []
+
+
+def _reach(problem: Problem) -> Floats:
+    """The most apparent power that each branch can deliver."""
+    grid, reach = problem.grid, np.zeros(problem.graph.branch_count)
+    np.maximum.at(reach, grid.option_branch, np.sqrt(grid.max_current2 * grid.u_source))
+    return reach
+
+
+def _kva(limit_pu: float) -> float:
+    return limit_pu * BASE_KVA / (1 + LIMIT_TOLERANCE)
+
+
+def _overloaded_lines(case: Case, problem: Problem, arcs: Arcs, condition: int) -> Iterator[Cause]:
+    """A bus has one feeding line, which carries all the load that only it can reach."""
+    reach, load = _reach(problem), np.hypot(arcs.least_p[condition], arcs.least_q[condition])
+    best = np.zeros(len(load))
+    np.maximum.at(best, np.array(arcs.head, np.int64), reach[arcs.branch])
+    per_pu = Bases(case.settings.nominal_kv or 1.0).ampere / math.sqrt(problem.grid.u_source)
+    overloaded = np.flatnonzero((load > best) & ~problem.grid.is_substation & (best > 0))
+    for bus in overloaded[np.argsort((best - load)[overloaded], kind="stable")].tolist():
+        lines = branch_names(case, [arcs.branch[arc] for arc in arcs.into[bus]])
+        needed_a, rating_a = load[bus] * per_pu, best[bus] * per_pu / (1 + LIMIT_TOLERANCE)
+        yield Cause(
+            "current",
+            f"The line into {named('bus', bus_names(case, [bus]))} is overloaded whatever its "
+            f"conductor: it must carry at least {needed_a:,.0f} A, and the best on offer for "
+            f"{named('line', lines)} is rated {rating_a:,.0f} A.",
+            f"Offer a conductor rated above {needed_a:,.0f} A, or another route to part of the "
+            "load behind it.",
+            bus_names(case, [bus]),
+            lines,
+        )
+
+
+def _bottlenecks(case: Case, problem: Problem, condition: int) -> Iterator[Cause]:
+    """The minimum cut between the substations and the demand."""
+    grid, reach = problem.grid, _reach(problem)
+    capacity = problem.substations.capacity_with(problem.substations.may_build)
+    demand = grid.demand_p[condition] + 1j * grid.demand_q[condition]
+    load = (demand * np.exp(-1j * np.angle(demand.sum()))).real
+    if not load.sum() > 0:
+        return
+    buses = np.arange(len(load))
+    near = np.repeat(buses, np.diff(grid.link_start))
+    onward = ~grid.is_substation[grid.link_bus]
+    tail, head, branch = near[onward], grid.link_bus[onward], grid.link_branch[onward]
+    starved = _beyond_the_cut(tail, head, reach[branch], capacity, load)
+    within = starved[tail] & starved[head]
+    links = coo_array((np.ones(within.sum()), (tail[within], head[within])), shape=(len(load),) * 2)
+    area = np.where(starved, csgraph.connected_components(links, directed=False)[1], -1)
+    for number in np.unique(area[starved & (load > 0)]).tolist():
+        inside = area == number
+        entering = branch[inside[head] & ~inside[tail]]
+        needed, available = load[inside].sum(), capacity[inside].sum() + reach[entering].sum()
+        if needed > available:
+            sources = bus_names(case, buses[inside & grid.is_substation])
+            lines = branch_names(case, entering)
+            yield _shortage(needed * BASE_KVA, _kva(available), sources, lines)
+
+
+def _beyond_the_cut(
+    tail: Ints, head: Ints, reach: Floats, capacity: Floats, load: Floats
+) -> np.ndarray:
+    buses, source, sink = np.arange(len(load)), len(load), len(load) + 1
+    amounts = np.concatenate([reach, capacity, load]) * FLOW_UNITS / load.sum()
+    starts = np.concatenate([tail, np.full(len(load), source), buses]).astype(np.int32)
+    ends = np.concatenate([head, buses, np.full(len(load), sink)]).astype(np.int32)
+    network = csr_array((amounts, (starts, ends)), shape=(sink + 1, sink + 1))
+    network.data = np.minimum(network.data, 1.05 * FLOW_UNITS).round().astype(np.int32)
+    spare = network - csgraph.maximum_flow(network, source, sink).flow
+    reached = csgraph.breadth_first_order(spare > 0, source, return_predecessors=False)
+    return ~np.isin(buses, reached)
+
+
+def _shortage(
+    needed_kva: float, available_kva: float, sources: tuple[str, ...], lines: tuple[str, ...]
+) -> Cause:
+    short = f"{math.ceil(round(needed_kva - available_kva, 3)):,} kVA"
+    suppliers = [
+        named(noun, names) for noun, names in (("substation", sources), ("line", lines)) if names
+    ]
+    remedies = ["more substation capacity"] * bool(sources) + [
+        "a larger conductor or another route"
+    ] * bool(lines)
+    return Cause(
+        "capacity" if sources else "current",
+        f"Capacity is short by at least {short}, before losses: the loads that depend on "
+        f"{' and '.join(suppliers)} need {needed_kva:,.0f} kVA, and can get "
+        f"{available_kva:,.0f} kVA with every allowed work done.",
+        f"Offer {', or '.join(remedies)}, for more than {short}.",
+        sources,
+        lines,
+    )
+
+
+def _low_voltage(case: Case, problem: Problem, arcs: Arcs, condition: int) -> Iterator[Cause]:
+    grid = problem.grid
+    r, x = np.full((2, problem.graph.branch_count), np.inf)
+    np.minimum.at(r, grid.option_branch, grid.r)
+    np.minimum.at(x, grid.option_branch, grid.x)
+    r, x, p, q = r[arcs.branch], x[arcs.branch], arcs.least_p[condition], arcs.least_q[condition]
+    pairs = np.array([arcs.tail, arcs.head], np.int32).reshape(2, -1)
+    sources = np.flatnonzero(grid.is_substation)
+
+    def nearest(length: Floats) -> Floats:
+        order = np.argsort(length, kind="stable")  # of parallel lines, only the shortest counts
+        kept = order[np.unique(pairs[:, order], axis=1, return_index=True)[1]]
+        network = csr_array((length[kept] + 1e-15, tuple(pairs[:, kept])), shape=(len(p),) * 2)
+        return np.nan_to_num(csgraph.dijkstra(network, indices=sources, min_only=True), posinf=0.0)
+
+    along_the_way = nearest(r * p[arcs.head] + x * q[arcs.head])
+    drop = 2.0 * np.maximum(along_the_way, nearest(r) * p + nearest(x) * q)
+    u = np.where(grid.is_required, grid.u_source - drop, np.inf)
+    low = np.flatnonzero(u < grid.u_min)
+    if len(low):
+        buses = bus_names(case, low[np.argsort(u[low], kind="stable")])
+        best_pu = math.ceil(math.sqrt(max(u.min(), 0.0)) * 1e4) / 1e4
+        others = f" In all, {len(low):,} buses are too low." if len(low) > 1 else ""
+        yield Cause(
+            "undervoltage",
+            f'Bus "{buses[0]}" is at best {best_pu:.4f} pu, below the limit of '
+            f"{case.settings.v_min_pu:g} pu, by any route and conductor.{others}",
+            "Offer a conductor of lower impedance, a shorter route or a nearer substation; or "
+            "check nominal_kv, source_voltage_pu and the units of the loads.",
+            buses,
+        )

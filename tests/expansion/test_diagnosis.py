@@ -1,0 +1,89 @@
+"""Each reason for having no plan, against a hand calculation, and its remedy put to the test."""
+
+import pickle
+import re
+
+import pytest
+
+import planning
+from tests.typed_cases import typed_case
+
+CONDUCTORS = """conductor,r_ohm_km,x_ohm_km,max_current_a,cost_per_km
+light,0.5,0,60,1000
+heavy,0.25,0,200,3000"""
+SETTINGS = {"nominal_kv": "10", "source_voltage_pu": "1", "power_factor": "1"}
+
+
+def case_of(buses, branches, **settings):
+    return typed_case(buses, branches, conductors=CONDUCTORS, overrides=SETTINGS | settings)
+
+
+def refusal(*tables, **settings):
+    with pytest.raises(planning.InfeasibleError) as raised:
+        planning.expand(case_of(*tables, **settings))
+    return raised.value
+
+
+def test_capacity_short():
+    buses = (
+        "bus,type,p_kw,capacity_kva,expansion_kva,expansion_cost\n"
+        "S,substation,,1000,{},9\nA,load,1200,,,\nB,load,800,,,"
+    )
+    branches = "from_bus,to_bus,length_km\nS,A,1\nS,B,1"
+    error = refusal(buses.format(500), branches)
+    certain, closest = error.causes
+    assert (certain.kind, certain.buses, certain.is_certain) == ("capacity", ("S",), True)
+    assert "short by at least 500 kVA" in certain.message
+    more_kva = int(re.search(r"with (\d+) kVA more", closest.remedy)[1])
+    assert 500 < more_kva < 510
+    assert planning.expand(case_of(buses.format(500 + more_kva), branches)).status == "optimal"
+    assert pickle.loads(pickle.dumps(error)).causes == error.causes
+    assert certain.message in str(error)
+
+
+def test_line_overloaded_whatever_its_conductor():
+    # 4,000 kW at 10 kV is 231 A.
+    error = refusal(
+        "bus,type,p_kw\nS,substation,\nA,load,2000\nB,load,2000",
+        "from_bus,to_bus,length_km\nS,A,1\nA,B,1",
+    )
+    assert (error.causes[0].kind, error.causes[0].branches) == ("current", ("S-A",))
+    assert "at least 231 A" in error.causes[0].message
+    assert "rated 200 A" in error.causes[0].message
+
+
+def test_two_lines_that_together_are_too_weak():
+    error = refusal(
+        "bus,type,p_kw\nS,substation,\nA,load,2500\nB,load,2500\nC,load,2500",
+        "from_bus,to_bus,length_km\nS,A,1\nS,C,1\nA,B,1\nB,C,1",
+    )
+    assert set(error.causes[0].branches) == {"S-A", "S-C"}
+    assert "at least 572 kVA" in error.causes[0].message  # 7,500 - 2 * 3,464
+
+
+def test_voltage_out_of_reach():
+    # The drop in squared voltage is 2 * 0.075 * 1.0; with losses the voltage is 0.9183.
+    tables = ("bus,type,p_kw\nS,substation,\nA,load,1000", "from_bus,to_bus,length_km\nS,A,30")
+    certain, closest = refusal(*tables).causes
+    assert 'Bus "A" is at best 0.9220 pu' in certain.message
+    assert "v_min_pu at 0.9183" in closest.remedy
+    assert planning.expand(case_of(*tables, v_min_pu="0.9183")).total_cost == 90_000
+
+
+def test_forced_loop_names_all_its_lines():
+    error = refusal(
+        "bus,type,p_kw\nS,substation,\nA,load,1\nB,load,1\nC,load,1",
+        "from_bus,to_bus,length_km,decision\nS,A,1,force\nA,B,1,force\nB,C,1,force\nC,A,1,force",
+    )
+    assert [(cause.kind, set(cause.branches)) for cause in error.causes] == [
+        ("forced", {"A-B", "B-C", "C-A"})
+    ]
+
+
+def test_a_fault_that_only_the_full_proof_finds_still_gets_a_place():
+    # The capacity would do if a load could be shared between the two substations.
+    error = refusal(
+        "bus,type,p_kw,capacity_kva\nS,substation,,1000\nT,substation,,1000\nA,load,1500,",
+        "from_bus,to_bus,length_km\nS,A,1\nT,A,1",
+    )
+    assert [(cause.kind, cause.is_certain) for cause in error.causes] == [("capacity", False)]

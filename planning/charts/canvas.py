@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 
 from planning.arrays import Flags, Floats
 from planning.case.model import Case
+from planning.charts.basemap import note_place_on_earth
 from planning.charts.style import GREY, new_figure, plain, substation_colours
 from planning.network.graph import Graph, graph_of
 from planning.network.layout import bus_positions
@@ -59,6 +60,7 @@ class Canvas:
             dragmode="pan",
             legend={"tracegroupgap": 0},
         )
+        note_place_on_earth(self.figure, case, self._buses)
 
     def add_branches(
         self, chosen: Flags, stroke: Stroke, colours: Sequence[str] | None = None

@@ -28,7 +28,9 @@ Effort = Literal["evaluations", "seconds"]
 _MAX_PLOTTED_LOG10 = 15  # beyond, the browser's numbers round and later overflow
 
 
-def ties_figure(mesh: Mesh, disputed: Collection[str] = (), height_px: int = 380) -> go.Figure:
+def ties_figure(
+    mesh: Mesh, disputed: Collection[str] = (), height_px: int = 380, labels: bool = False
+) -> go.Figure:
     """The radial network with one method's ties. `disputed` branches get a mark."""
     canvas = Canvas(mesh.case, height_px)
     branches, ties = mesh.case.branches, mesh.ties
@@ -52,7 +54,7 @@ def ties_figure(mesh: Mesh, disputed: Collection[str] = (), height_px: int = 380
     tie_rows = ties.set_index("branch").reindex(branches["branch"])
     hovers = with_lines(hovers, tie_rows, {"cost": "Cost {:,.0f}"})
     canvas.add_branch_hovers(hovers, is_closed | is_tie | is_kept)
-    canvas.add_buses(bus_hovers(mesh.case, None), labels=False)
+    canvas.add_buses(bus_hovers(mesh.case, None), labels=labels)
     return canvas.figure
 
 

@@ -1,13 +1,139 @@
-"""The HTML report."""
+"""The HTML report. Its template escapes every value, so users' text stays text."""
 
 from __future__ import annotations
 
-from html import escape
+import json
+import math
+from functools import partial
+from typing import Any, NamedTuple
 
-from planning.study import Study, result_tables
+import pandas as pd
+import plotly.graph_objects as go
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+import planning
+from planning.case import schema
+from planning.charts.basemap import add_map_background, has_place_on_earth, tile_origin
+from planning.charts.expansion import voltage_profile_figure
+from planning.charts.mesh import ties_figure
+from planning.charts.network import case_figure, plan_figure
+from planning.charts.reliability import outage_time_figure
+from planning.charts.style import method_name
+from planning.errors import InputError, Problem
+from planning.meshing import best_mesh
+from planning.report import basis, findings, schedules
+from planning.report.columns import heading, is_blank, money
+from planning.study import Study
+from planning.study.results import tie_differences
+
+_WIDTH_PX = 672  # of the text on A4 and on Letter: a chart is printed as it was drawn
+_MAX_ROWS = 15  # of supporting tables; the bill of works is never cut
+_FIGURES_AS_TEXT = ("topologies", "below_best")
+_LOOK = {
+    "template": "none",
+    "width": _WIDTH_PX,
+    "font": {"family": "system-ui, Arial, sans-serif", "size": 11, "color": "#1c2530"},
+}
+
+
+class Table(NamedTuple):
+    headers: list[str]
+    is_number: list[bool]
+    rows: list[tuple[str, ...]]
+    omitted: int
 
 
 def report_html(study: Study, *, map_background: bool = False) -> str:
-    """One page that needs no other file."""
-    tables = "".join(table.to_html(index=False) for table in result_tables(study).values())
-    return f'<!doctype html><meta charset="utf-8"><h1>{escape(study.case.name)}</h1>{tables}'
+    """One page that needs no other file and, without `map_background`, no network."""
+    charts = _charts(study)
+    if map_background:
+        _put_on_map(charts)
+    case, assessment = study.case, study.assessment
+    restoration = assessment.restoration if assessment else None
+    environment = Environment(
+        loader=PackageLoader("planning.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html.jinja").render(
+        study=study,
+        case=case,
+        version=planning.__version__,
+        findings=findings,
+        basis=basis,
+        schema=schema,
+        schedules=schedules,
+        fingerprint=basis.fingerprint(case),
+        mesh=best_mesh(study.meshes) if study.meshes else None,
+        mesh_notes=_mesh_notes(study),
+        differences=tie_differences(study.meshes) if len(study.meshes) > 1 else None,
+        reliability=assessment.reliability if assessment else None,
+        restoration=restoration,
+        method_name=method_name,
+        money=partial(money, currency=case.settings.currency),
+        tabulate=partial(_table, currency=case.settings.currency),
+        max_rows=_MAX_ROWS,
+        charts={name: json.loads(figure.to_json()) for name, figure in charts.items()},
+        tile_origin=tile_origin() if map_background else "",
+        plotly_js=get_plotlyjs(),
+    )
+
+
+def _charts(study: Study) -> dict[str, go.Figure]:
+    charts = {}
+    if plan := study.plan:
+        charts["plan"] = plan_figure(plan, "works", height_px=500)
+        charts["voltages"] = voltage_profile_figure(plan).update_layout(height=280)
+    elif not study.meshes:
+        charts["network"] = case_figure(study.case, height_px=500)
+    if study.meshes:
+        charts["ties"] = ties_figure(best_mesh(study.meshes), height_px=420, labels=True)
+    if study.assessment and (indices := study.assessment.reliability):
+        highest_hours = float(indices.buses["saidi_hours"].max())
+        charts["outage_time"] = outage_time_figure(study.network, indices, highest_hours, 380)
+    return {name: figure.update_layout(_LOOK) for name, figure in charts.items()}
+
+
+def _put_on_map(charts: dict[str, go.Figure]) -> None:
+    networks = [figure for figure in charts.values() if has_place_on_earth(figure)]
+    if not networks:
+        message = "A map background needs lat and lon for most buses."
+        remedy = "Add those columns, or write the report without a map."
+        raise InputError([Problem(message, remedy, "buses.csv")])
+    for figure in networks:
+        add_map_background(figure)
+
+
+def _mesh_notes(study: Study) -> list[str]:
+    methods: dict[str, list[str]] = {}
+    for method, mesh in study.meshes.items():
+        for note in mesh.notes:
+            methods.setdefault(note, []).append(method_name(method))
+    return [f"{', '.join(names)}: {note}" for note, names in methods.items()]
+
+
+def _table(frame: pd.DataFrame, max_rows: int | None = None, *, currency: str) -> Table:
+    shown = frame.iloc[:max_rows]
+    headers, is_number, columns = [], [], []
+    for name, cells in shown.items():
+        if not is_blank(cells):
+            header, decimals = heading(str(name), cells, currency)
+            headers.append(header)
+            is_number.append(cells.dtype.kind in "fi" or name in _FIGURES_AS_TEXT)
+            columns.append([_cell(value, decimals) for value in cells.tolist()])
+    return Table(headers, is_number, list(zip(*columns, strict=True)), len(frame) - len(shown))
+
+
+def _cell(value: Any, decimals: int | None) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return f"{value:,}"
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else "unlimited"
+    return f"{value:,.10g}" if decimals is None else f"{value:z,.{decimals}f}"

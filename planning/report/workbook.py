@@ -1,10 +1,116 @@
-"""The Excel workbook."""
+"""The Excel workbook: the report's findings, then every result and input table in full."""
 
 from __future__ import annotations
 
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Font
+from openpyxl.worksheet.worksheet import Worksheet
+
+import planning
+from planning.charts.style import method_name
+from planning.report import basis, findings, schedules
+from planning.report.columns import heading, is_blank
 from planning.study import Study, result_tables
-from planning.tables import sheet_writer
+from planning.tables.sheet_writer import add_sheet, new_workbook, put, saved
+
+_TITLES = {
+    "mesh_comparison": "Method comparison",
+    "mesh_convergence": "Tie convergence",
+    "mesh_growth": "Tie by tie",
+}
+_PROSE_WIDTHS = {"A": 38, "B": 20, "C": 52}
+_CHARACTERS_PER_LINE = 105  # across those three columns
 
 
 def workbook_bytes(study: Study) -> bytes:
-    return sheet_writer.workbook_bytes(result_tables(study))
+    """Cells hold values with every digit, and no formulas."""
+    workbook, case = new_workbook(), study.case
+    _add_summary(workbook, study)
+    for title, table in _tables(study).items():
+        _add_results(workbook, title, table, case.settings.currency)
+    inputs = {
+        "Input settings": basis.settings_table(case),
+        "Input buses": case.buses,
+        "Input branches": case.branches,
+        "Input conductors": case.conductors,
+        "Input reconductoring": case.reconductoring,
+    }
+    for title, given in inputs.items():
+        if given is not None:
+            filled = [name for name, cells in given.items() if not is_blank(cells)]
+            _fit_for_use(add_sheet(workbook, title, given[filled]))
+    return saved(workbook)
+
+
+def _tables(study: Study) -> dict[str, pd.DataFrame]:
+    tables = {}
+    if study.plan or study.meshes:
+        tables["Bill of works"] = schedules.full_bill(study)
+    tables["Checks"] = basis.checks(study)
+    if study.flow and study.flow.violations:
+        tables["Broken limits"] = pd.DataFrame({"finding": map(str, study.flow.violations)})
+    for name, table in result_tables(study).items():
+        if name.startswith("ties_"):
+            tables[f"Ties {method_name(name.removeprefix('ties_'))}"] = table
+        else:
+            tables.setdefault(_TITLES.get(name, name.replace("_", " ").capitalize()), table)
+    return tables
+
+
+def _add_results(workbook: Workbook, title: str, table: pd.DataFrame, currency: str) -> None:
+    headings = [heading(str(name), cells, currency) for name, cells in table.items()]
+    sheet = add_sheet(workbook, title, table.set_axis([text for text, _ in headings], axis=1))
+    for cells, (_, decimals) in zip(sheet.iter_cols(min_row=2), headings, strict=False):
+        if decimals is not None:
+            for cell in cells:
+                cell.number_format = _number_format(decimals)
+    _fit_for_use(sheet)
+
+
+def _fit_for_use(sheet: Worksheet) -> None:
+    sheet.auto_filter.ref = sheet.dimensions
+    for column in sheet.column_dimensions.values():
+        column.width += 3  # room for the filter's button
+    sheet.print_title_rows = "1:1"
+    sheet.page_setup.orientation = "landscape"
+    _fit_to_page_width(sheet)
+
+
+def _fit_to_page_width(sheet: Worksheet) -> None:
+    sheet.page_setup.fitToHeight = 0
+    sheet.page_setup.fitToPage = True
+
+
+def _add_summary(workbook: Workbook, study: Study) -> None:
+    sheet = workbook.create_sheet("Summary")
+    put(sheet, 1, 1, f"{findings.title(study)}: {study.case.name}").font = Font(bold=True, size=14)
+    put(sheet, 2, 1, f"feederplan {planning.__version__}, inputs {basis.fingerprint(study.case)}")
+    row = 4
+    for figure in (*findings.costs(study), *findings.performance(study)):
+        put(sheet, row, 1, figure.label)
+        put(sheet, row, 2, figure.value).number_format = _number_format(figure.decimals)
+        put(sheet, row, 3, figure.unit).alignment = Alignment(indent=1)
+        row += 1
+    for title, sentences in (
+        ("Findings", findings.conclusions(study)),
+        ("Reservations", findings.reservations(study)),
+        ("Assumptions", [*basis.scope(study), *basis.assumed_data(study)]),
+    ):
+        if sentences:
+            put(sheet, row + 1, 1, title).font = Font(bold=True)
+            row += 2
+        for sentence in sentences:
+            put(sheet, row, 1, sentence).alignment = Alignment(wrap_text=True, vertical="top")
+            sheet.cell(row, 1).number_format = "General"  # as Text, a long cell can show as ####
+            sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=3)
+            sheet.row_dimensions[row].height = 15 * (1 + len(sentence) // _CHARACTERS_PER_LINE)
+            row += 1
+    for letter, width in _PROSE_WIDTHS.items():
+        sheet.column_dimensions[letter].width = width
+    sheet.sheet_view.showGridLines = False
+    _fit_to_page_width(sheet)
+
+
+def _number_format(decimals: int) -> str:
+    return "#,##0" + ("." + "0" * decimals if decimals else "")

@@ -1,0 +1,138 @@
+"""What the findings rest on: the inputs, the model's scope and the checks."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+
+import pandas as pd
+
+from planning.case.model import Case
+from planning.case.schema import SETTINGS
+from planning.powerflow.result import PowerFlow
+from planning.powerflow.sweep import LIMIT_TOLERANCE
+from planning.report.columns import counted
+from planning.study import Study
+from planning.tables import case_files
+
+TOLERANCE_NOTE = (
+    "Voltages, currents and losses come from an AC power flow of the final network, with its ties "
+    "open, and never from the optimiser's own variables. A limit counts as kept within "
+    f"{100 * LIMIT_TOLERANCE:g} % of its value."
+)
+PASSED, FAILED, PARTLY, UNCHECKED = "passed", "FAILED", "passed where rated", "not checked"
+
+
+def fingerprint(case: Case) -> str:
+    """Changes with any cell or setting, so that a signed page names one set of inputs."""
+    digest = hashlib.sha256()
+    for name, content in sorted(case_files(case).items()):
+        digest.update(f"{name} {len(content)}\n".encode() + content)
+    return digest.hexdigest()[:16]
+
+
+def inputs(case: Case) -> list[tuple[str, str]]:
+    buses, status = case.buses, case.branches["status"].tolist()
+    substations = int((buses["type"] == "substation").sum())
+    states = ", ".join(f"{status.count(s):,} {s}" for s in ("closed", "open", "candidate"))
+    facts = [
+        ("Buses", f"{len(buses):,}, of which substations or sites: {substations:,}"),
+        ("Branches", f"{len(status):,}: {states}"),
+        ("Peak demand", f"{buses['p_kw'].sum():,.0f} kW"),
+    ]
+    if generation_kw := buses["generation_kw"].sum():
+        facts.append(("Generation", f"{generation_kw:,.0f} kW, all running, at unity power factor"))
+    for decision, label in (("force", "Forced"), ("forbid", "Forbidden")):
+        names = [
+            name
+            for table, column in ((buses, "bus"), (case.branches, "branch"))
+            for name in table.loc[table["decision"] == decision, column]
+        ]
+        if names:
+            facts.append((f"{label} by the planner", ", ".join(names)))
+    return facts
+
+
+def settings_table(case: Case) -> pd.DataFrame:
+    settings = case.settings
+    rows = [
+        {
+            "setting": name,
+            "value": "not set" if (value := getattr(settings, name)) in (None, "") else value,
+            "unit": column.unit.replace("currency", settings.currency or "currency"),
+            "source": "given" if name in settings.given else "default",
+            "meaning": column.help,
+        }
+        for name, column in SETTINGS.items()
+    ]
+    return pd.DataFrame(rows)
+
+
+def scope(study: Study) -> list[str]:
+    """What the model takes for granted, whatever the case."""
+    found = [
+        "The network is balanced and in steady state, at one voltage level and one moment of peak "
+        "demand. Loads draw constant power, and substations hold the source voltage.",
+        "Not studied: phase unbalance, line charging, short-circuit levels, protection settings, "
+        "and growth beyond the demand given.",
+    ]
+    if study.plan and study.meshes:
+        found.append(
+            "The radial plan is chosen first and the ties afterwards. Each proof covers its own "
+            "stage; another radial plan might do better once ties are counted."
+        )
+    if study.meshes:
+        found.append(
+            "A count of radial topologies ignores voltage and loading limits, and more of them "
+            "need not mean a more reliable network."
+        )
+    if study.assessment and study.assessment.reliability:
+        found.append(
+            "Reliability figures are long-run averages for one fault at a time. Storms, planned "
+            "outages and overlapping faults are left out."
+        )
+    return found
+
+
+def assumed_data(study: Study) -> list[str]:
+    """What this case left to be assumed, and the warnings with which it was read."""
+    indices = study.assessment.reliability if study.assessment else None
+    return [*(indices.assumptions if indices else ()), *map(str, study.case.warnings)]
+
+
+def checks(study: Study) -> pd.DataFrame:
+    """check, limit, found (the worst case) and result."""
+    flow, settings = study.flow, study.case.settings
+    columns = ["check", "limit", "found", "result"]
+    if flow is None:
+        return pd.DataFrame([("AC power flow", "", "not solved", UNCHECKED)], columns=columns)
+    kinds = [violation.kind for violation in flow.violations]
+
+    def result(kind: str) -> str:
+        return FAILED if kind in kinds else PASSED
+
+    unfed = counted(kinds.count("unfed"), "bus", "buses")
+    rows = [("Supply", "every load and generator", f"{unfed} without supply", result("unfed"))]
+    for label, limit, found_pu, kind in (
+        ("Lowest", f"at least {settings.v_min_pu:g}", flow.min_voltage_pu, "undervoltage"),
+        ("Highest", f"at most {settings.v_max_pu:g}", flow.max_voltage_pu, "overvoltage"),
+    ):
+        rows.append((f"{label} voltage", f"{limit} pu", _voltage_at(flow, found_pu), result(kind)))
+    in_service = flow.branches[flow.branches["current_a"].notna()]
+    for label, table, name, rating, kind in (
+        ("Line", in_service, "branch", "max_current_a", "current"),
+        ("Substation", flow.substations, "bus", "capacity_kva", "capacity"),
+    ):
+        rated = table[table[rating] < math.inf]
+        found, verdict = "no ratings given", UNCHECKED
+        if len(rated):
+            worst = rated.nlargest(1, "loading_pct").iloc[0]
+            found = f"{worst['loading_pct']:.1f} % at {worst[name]}"
+            verdict = PARTLY if len(rated) < len(table) and kind not in kinds else result(kind)
+        rows.append((f"{label} loading", "at most 100 %", found, verdict))
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _voltage_at(flow: PowerFlow, voltage_pu: float) -> str:
+    buses = flow.buses.loc[flow.buses["voltage_pu"] == voltage_pu, "bus"]
+    return f"{voltage_pu:.4f} pu at {buses.iloc[0]}" if len(buses) else "no bus is supplied"

@@ -1,0 +1,75 @@
+"""The tables that a reader needs, drawn from the study's results."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from planning.charts.reliability import outage_name, ranked_outages
+from planning.charts.style import method_name
+from planning.meshing import best_mesh
+from planning.reliability import Restoration
+from planning.report.columns import count
+from planning.study import Study
+from planning.study.wording import shortfall_text
+
+_BILL_COLUMNS = [
+    "work",
+    "element",
+    "from_bus",
+    "to_bus",
+    "length_km",
+    "from_conductor",
+    "conductor",
+    "added_kva",
+    "cost",
+]
+
+
+def full_bill(study: Study) -> pd.DataFrame:
+    """Everything to pay for: the radial plan's works, then the best method's ties."""
+    works = study.plan.works.to_dict("records") if study.plan else []
+    if study.meshes:
+        works += [
+            {**tie, "work": "built line as tie" if tie["existing"] else "new tie"}
+            | {"element": tie["branch"]}
+            for tie in best_mesh(study.meshes).ties.to_dict("records")
+        ]
+    bill = pd.DataFrame(works, columns=_BILL_COLUMNS)
+    numbers = ["length_km", "added_kva", "cost"]
+    texts = {name: "" for name in _BILL_COLUMNS if name not in numbers}
+    kinds = {name: float if name in numbers else "string" for name in _BILL_COLUMNS}
+    return bill.astype(kinds).fillna(texts).astype(dict.fromkeys(texts, object))
+
+
+def switching(study: Study) -> pd.DataFrame:
+    if study.plan is None:
+        return pd.DataFrame()
+    lines = study.plan.branches
+    return lines.loc[lines["switching"] != "", ["switching", "branch", "from_bus", "to_bus"]]
+
+
+def method_comparison(study: Study) -> pd.DataFrame:
+    best, rows = best_mesh(study.meshes), []
+    for method, mesh in study.meshes.items():
+        row: dict[str, object] = {
+            "method": method_name(method) + (" (adopted)" if mesh is best else ""),
+            "ties": len(mesh.ties),
+            "topologies": count(mesh.topologies),
+        }
+        if mesh.objective == "topologies":
+            row["below_best"] = shortfall_text(mesh, best.proven)
+        else:
+            row |= {"ens_mwh": mesh.ens_mwh, "unserved_kw": mesh.unserved_kw}
+        row |= {"cost": float(mesh.cost), "evaluations": mesh.evaluations}
+        rows.append(row | {"seconds": float(mesh.seconds), "proven_best": mesh.proven})
+    return pd.DataFrame(rows)
+
+
+def outages_leaving_load_out(restoration: Restoration) -> pd.DataFrame:
+    """Worst first."""
+    outages = ranked_outages(restoration).query("unserved_kw > 0")
+    limits = zip(outages["limit"], outages["limit_at"], strict=True)
+    return outages.assign(
+        outage=list(map(outage_name, outages["kind"], outages["element"])),
+        held_back_by=[" at ".join(filter(None, limit)) for limit in limits],
+    )[["outage", "cut_off_kw", "restored_kw", "unserved_kw", "held_back_by", "proven"]]

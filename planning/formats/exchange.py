@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import pandas as pd
 
+from planning.case.cells import quoted
 from planning.errors import Problem
 
 
@@ -37,3 +39,38 @@ FORMATS = (
     Format("opendss", "OpenDSS", ".dss", "text/plain"),
 )
 UPLOAD_SUFFIXES = (".json", ".m", ".geojson")  # an OpenDSS script can run commands
+
+
+class FormatError(Exception):
+    """A fault in a file whose name the caller knows."""
+
+    def __init__(self, message: str, remedy: str) -> None:
+        super().__init__(message, remedy)
+        self.message, self.remedy = message, remedy
+
+
+class Notes:
+    """What was dropped or approximated: one warning per kind, naming the first few elements."""
+
+    def __init__(self) -> None:
+        self._names: defaultdict[str, list[str]] = defaultdict(list)
+
+    def add(self, message: str, *names: str) -> None:
+        self._names[message] += names
+
+    def extend(self, other: Notes, leaving_out: Notes | None = None) -> None:
+        for message, names in other._names.items():
+            if leaving_out is None or leaving_out._names.get(message) != names:
+                self.add(message, *names)
+
+    def problems(self, file_name: str) -> tuple[Problem, ...]:
+        return tuple(
+            Problem(f"{message}{_listed(names)}.", file=file_name, severity="warning")
+            for message, names in self._names.items()
+        )
+
+
+def _listed(names: list[str]) -> str:
+    names = list(dict.fromkeys(names))
+    more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
+    return f": {', '.join(map(quoted, names[:5]))}{more}" if names else ""

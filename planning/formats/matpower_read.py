@@ -1,0 +1,124 @@
+"""A MATPOWER case file as a grid."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from planning.arrays import Floats
+from planning.formats import carried
+from planning.formats.exchange import FormatError, Notes
+from planning.formats.grid import Bus, Grid, Line, Transformer
+from planning.formats.json_data import cell_text
+from planning.formats.matlab import Script
+from planning.tables.limits import check_shape
+
+PV, REFERENCE, ISOLATED = 2, 3, 4
+# The columns that are read, from 0. Limits that we do not use may well be Inf.
+_USED = {
+    "baseMVA": [0],
+    "bus": [0, 1, 2, 3, 4, 5, 7, 9, 11, 12],
+    "gen": [0, 1, 2, 5, 7],
+    "branch": [0, 1, 2, 3, 4, 5, 8, 9, 10],
+}
+
+
+def read_matpower(text: str, notes: Notes) -> Grid:
+    script = Script(text).read()
+    rows = {key: _rows(script.fields, key) for key in _USED}
+    if len(rows["baseMVA"]) != 1 or not rows["baseMVA"][0][0] > 1e-9:
+        raise FormatError("baseMVA is not a number above 0.", "Correct it.")
+    if script.skipped:
+        notes.add("These fields are not read", *script.skipped)
+    grid = Grid(carried=carried.from_comments(text, "%"))
+    kinds = _add_buses(grid, rows["bus"], script.bus_names, notes)
+    _add_generators(grid, rows["gen"], kinds, notes)
+    _add_branches(grid, rows["branch"], rows["baseMVA"][0][0], notes)
+    return grid
+
+
+def _rows(fields: dict[str, Floats], key: str) -> list[list[float]]:
+    if key not in fields:
+        raise FormatError(f"There is no mpc.{key}.", "Give a MATPOWER case file.")
+    matrix, columns = fields[key], _USED[key]
+    if not matrix.size:
+        return []
+    check_shape(len(matrix), matrix.shape[1], f"mpc.{key}")
+    if matrix.shape[1] <= columns[-1]:
+        message = f"mpc.{key} has {matrix.shape[1]} columns, fewer than {columns[-1] + 1}."
+        raise FormatError(message, "Add the missing ones.")
+    used = matrix[:, columns]
+    if key == "branch":
+        used[used[:, 5] == math.inf, 5] = 0  # either rating means unlimited
+    for row, column in np.argwhere(~(np.abs(used) < 1e100))[:1]:
+        message = f"In mpc.{key}, row {row + 1}, column {columns[column] + 1} is not a number."
+        raise FormatError(message, "Correct it.")
+    return used.tolist()
+
+
+def _add_buses(
+    grid: Grid, rows: list[list[float]], names: list[str], notes: Notes
+) -> dict[str, float]:
+    kinds = {}
+    for at, (number, kind, p_mw, q_mvar, g_mw, b_mvar, pu, kv, high, low) in enumerate(rows):
+        name = cell_text(number)
+        if name in grid.buses:
+            raise FormatError(f"Bus {name} appears twice in mpc.bus.", "Renumber one.")
+        if g_mw or b_mvar:
+            notes.add("Shunts become constant power, as at nominal voltage", name)
+        if not kv > 1e-9:
+            raise FormatError(f"Bus {name} has no baseKV.", "Give it: it is never guessed.")
+        power = (p_mw + g_mw) * 1000, (q_mvar - b_mvar) * 1000
+        description = names[at] if len(names) == len(rows) else ""
+        grid.buses[name] = Bus(name, kv, *power, 0.0, low, high, description=description)
+        kinds[name] = kind
+        if kind == REFERENCE:
+            grid.sources[name] = pu
+    for name, kind in kinds.items():
+        if kind == ISOLATED:
+            notes.add("Buses marked as isolated are kept, with their branches", name)
+    return kinds
+
+
+def _bus(grid: Grid, number: float, table: str, at: int) -> Bus:
+    if (name := cell_text(number)) not in grid.buses:
+        message = f"In mpc.{table}, row {at + 1}, bus {name} is not in mpc.bus."
+        raise FormatError(message, "Correct the number, or add the bus.")
+    return grid.buses[name]
+
+
+def _add_generators(
+    grid: Grid, rows: list[list[float]], kinds: dict[str, float], notes: Notes
+) -> None:
+    for at, (number, p_mw, q_mvar, pu, status) in enumerate(rows):
+        bus = _bus(grid, number, "gen", at)
+        if status <= 0:
+            notes.add("Generators out of service are dropped, at bus", bus.name)
+        elif kinds[bus.name] == REFERENCE:
+            grid.sources[bus.name] = pu
+        else:
+            bus.inject(p_mw * 1000, q_mvar * 1000)
+            if kinds[bus.name] == PV:
+                notes.add("Generators lose their voltage control, at bus", bus.name)
+
+
+def _add_branches(grid: Grid, rows: list[list[float]], base_mva: float, notes: Notes) -> None:
+    for at, (first, second, r_pu, x_pu, b_pu, mva, tap, shift, status) in enumerate(rows):
+        start, end = _bus(grid, first, "branch", at), _bus(grid, second, "branch", at)
+        name, ends = f"{start.name}-{end.name}", (start.name, end.name)
+        kva, r_pu, x_pu = mva * 1000 or math.inf, r_pu / base_mva, x_pu / base_mva
+        if b_pu:
+            notes.add("Line charging is dropped", name)
+        if shift:
+            notes.add("Phase shifts are dropped", name)
+        if math.isclose(start.kv, end.kv, rel_tol=0.01):
+            if tap not in (0, 1):
+                notes.add("Regulators and in-line transformers become lines, without taps", name)
+            ohm, rating_a = end.kv**2, kva / (math.sqrt(3) * end.kv)
+            line = Line("", *ends, r_pu * ohm, x_pu * ohm, rating_a, is_closed=status > 0)
+            grid.lines.append(line)
+        elif status > 0:
+            grid.transformers.append(Transformer(name, *ends, kva, r_pu, x_pu, 1 / (tap or 1)))
+        else:
+            notes.add("Transformers out of service are dropped", name)

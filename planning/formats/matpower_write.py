@@ -1,0 +1,79 @@
+"""A grid as a MATPOWER case file."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+from planning.case.cells import as_text
+from planning.formats import carried
+from planning.formats.exchange import Notes
+from planning.formats.grid import Grid, fed_buses
+from planning.formats.matpower_read import ISOLATED, REFERENCE
+
+BASE_MVA = 10
+_UNLIMITED_MW = 9999
+
+
+def function_name(name: str) -> str:
+    """MATLAB calls a file by its name, so both must be an identifier."""
+    word = re.sub(r"\W", "_", name, flags=re.ASCII)
+    return (word if word[:1].isalpha() else f"case_{word}")[:63]
+
+
+def write_matpower(grid: Grid, name: str, case_rows: carried.Rows, notes: Notes) -> str:
+    if all(re.fullmatch(r"[1-9][0-9]{0,5}", bus) for bus in grid.buses):
+        number = {bus: int(bus) for bus in grid.buses}
+    else:
+        number = {bus: at for at, bus in enumerate(grid.buses, start=1)}
+        notes.add("Buses are numbered in their order, with their names in mpc.bus_name")
+    fed = fed_buses(grid)
+    buses, generators, branches = [], [], []
+    for bus in grid.buses.values():
+        at, pu = number[bus.name], grid.sources.get(bus.name, 1)
+        kind = REFERENCE if bus.name in grid.sources else 1 if bus.name in fed else ISOLATED
+        p_mw, q_mvar, own_mw = bus.p_kw / 1000, bus.q_kvar / 1000, bus.generation_kw / 1000
+        if kind == REFERENCE:
+            p_mw -= own_mw  # a generator here would be taken for the source
+            most = _UNLIMITED_MW
+            generators.append([at, 0, 0, most, -most, pu, BASE_MVA, 1, most, -most, *[0] * 11])
+        elif own_mw:
+            generators.append([at, own_mw, 0, 0, 0, 1, BASE_MVA, 1, own_mw, own_mw, *[0] * 11])
+        buses.append(
+            [at, kind, p_mw, q_mvar, 0, 0, 1, pu, 0, bus.kv, 1, bus.v_max_pu, bus.v_min_pu]
+        )
+    for line in grid.lines:
+        kv = grid.buses[line.start].kv
+        ohm, mva = kv**2 / BASE_MVA, math.sqrt(3) * kv * line.max_current_a / 1000
+        ends, impedance = (
+            (number[line.start], number[line.end]),
+            (line.r_ohm / ohm, line.x_ohm / ohm),
+        )
+        rating = 0 if math.isinf(mva) else mva
+        branches.append([*ends, *impedance, 0, rating, 0, 0, 0, 0, int(line.is_closed), -360, 360])
+    lines = [
+        f"function mpc = {function_name(name)}",
+        "% Written by feederplan.",
+        "mpc.version = '2';",
+        f"mpc.baseMVA = {BASE_MVA};",
+        *_matrix("bus", "bus_i type Pd Qd Gs Bs area Vm Va baseKV zone Vmax Vmin", buses),
+        *_matrix("gen", "bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin", generators),
+        *_matrix("branch", "fbus tbus r x b rateA rateB rateC ratio angle status", branches),
+        "",
+        "mpc.bus_name = {",
+        *(f"\t{_literal(bus)};" for bus in grid.buses),
+        "};",
+        *carried.as_comments(case_rows, "%"),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _matrix(key: str, header: str, rows: Iterable[Sequence[float]]) -> list[str]:
+    body = ["\t" + "\t".join(map(as_text, row)) + ";" for row in rows]
+    return ["", "%\t" + header.replace(" ", "\t"), f"mpc.{key} = [", *body, "];"]
+
+
+def _literal(text: str) -> str:
+    one_line = "".join(character if character.isprintable() else " " for character in text)
+    return "'" + one_line.replace("'", "''") + "'"

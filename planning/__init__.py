@@ -27,7 +27,16 @@ if TYPE_CHECKING:
     from planning.powerflow.result import PowerFlow
     from planning.reliability import Reliability, Restoration
     from planning.report import write_report
-    from planning.study import Assessment, Study, assess, write_results
+    from planning.study import (
+        Assessment,
+        Comparison,
+        Study,
+        assess,
+        compare,
+        read_study,
+        write_results,
+        write_study,
+    )
     from planning.study.worth import mesh
     from planning.tables import read_case, write_case
 
@@ -37,6 +46,7 @@ __all__ = [
     "Assessment",
     "Case",
     "Cause",
+    "Comparison",
     "ConvergenceError",
     "InfeasibleError",
     "InputError",
@@ -51,18 +61,22 @@ __all__ = [
     "Restoration",
     "Study",
     "assess",
+    "compare",
     "expand",
     "mesh",
     "read_case",
+    "read_study",
     "write_case",
     "write_report",
     "write_results",
+    "write_study",
 ]
 
 # Imported on first use: pandas, numba and the solvers take seconds to load.
 _HOMES = {
     "Assessment": "study",
     "Case": "case.model",
+    "Comparison": "study",
     "Mesh": "meshing",
     "Plan": "plan",
     "PowerFlow": "powerflow.result",
@@ -70,12 +84,15 @@ _HOMES = {
     "Restoration": "reliability",
     "Study": "study",
     "assess": "study",
+    "compare": "study",
     "expand": "expansion",
     "mesh": "study.worth",
     "read_case": "tables",
+    "read_study": "study",
     "write_case": "tables",
     "write_report": "report",
     "write_results": "study",
+    "write_study": "study",
 }
 
 

@@ -17,17 +17,19 @@ import planning
 from planning.cli import options as opt
 from planning.cli.inputs import load_case, tie_methods
 from planning.cli.launch import open_dashboard
-from planning.cli.outages import print_outages
-from planning.cli.printing import print_assessment, print_case, print_meshes, print_plan
+from planning.cli.printing import print_case
 from planning.cli.running import ProgressLines, stop_on_interrupt
+from planning.cli.studies import print_comparison, print_study, write_everything
 from planning.cli.terminal import say, tell, tell_problems
-from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control
+from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from planning.errors import InfeasibleError, InputError, NoPlanError, PlanningError
 
 if TYPE_CHECKING:
     from planning import Study
+    from planning.study.record import Options
 
 FAILED, BAD_INPUT, INFEASIBLE, NO_PLAN = 1, 2, 3, 4
+_SAVED_STUDY = "A .feederplan file, or a folder that --out wrote."
 
 app = typer.Typer(
     add_completion=False,
@@ -123,7 +125,8 @@ def expand(
             on_progress=ProgressLines(),
             stop=stop,
         )
-        _deliver(planning.Study(case, radial), out, time_limit, stop, gap)
+        asked = _expansion_options(time_limit, gap, engine, seed)
+        _deliver(planning.Study(case, radial, options=asked), out, time_limit, stop)
 
 
 @app.command()
@@ -158,7 +161,8 @@ def mesh(
             on_progress=ProgressLines(),
             stop=stop,
         )
-        _deliver(planning.Study(case, meshes=meshes), out, time_limit, stop)
+        asked = _tie_options(ties, existing_ties, time_limit, seed)
+        _deliver(planning.Study(case, meshes=meshes, options=asked), out, time_limit, stop)
 
 
 @app.command()
@@ -193,6 +197,7 @@ def plan(
             on_progress=progress,
             stop=stop,
         )
+        asked = _expansion_options(time_limit, gap, engine, seed)
         try:
             meshes = planning.mesh(
                 radial,
@@ -207,10 +212,11 @@ def plan(
                 stop=stop,
             )
         except (InputError, KeyboardInterrupt):
-            _deliver(planning.Study(case, radial), out, time_limit, stop, gap)
+            _deliver(planning.Study(case, radial, options=asked), out, time_limit, stop)
             tell("The radial plan is kept, but no ties were chosen.", "yellow")
             raise
-        _deliver(planning.Study(case, radial, meshes), out, time_limit, stop, gap)
+        asked = {**asked, **_tie_options(ties, existing_ties, time_limit, seed)}
+        _deliver(planning.Study(case, radial, meshes, options=asked), out, time_limit, stop)
 
 
 @app.command()
@@ -229,26 +235,49 @@ def assess(
         _deliver(planning.Study(case), out, time_limit, stop)
 
 
-def _deliver(
-    study: Study,
-    out: Path | None,
-    time_limit: float,
-    stop: threading.Event,
-    gap: float = DEFAULT_GAP,
+@app.command()
+@_exit_statuses()
+def show(study: Annotated[Path, typer.Argument(help=_SAVED_STUDY)], out: opt.Out = None) -> None:
+    """Print a saved study, or write its results and report again. Nothing is solved."""
+    _hand_over(planning.read_study(study), out)
+
+
+@app.command()
+@_exit_statuses()
+def compare(
+    first: Annotated[Path, typer.Argument(help=_SAVED_STUDY)],
+    second: Annotated[Path, typer.Argument(help="Another.")],
 ) -> None:
+    """Compare two saved studies: costs, indices, and the works and inputs that differ."""
+    comparison = planning.compare(planning.read_study(first), planning.read_study(second))
+    print_comparison(comparison, first, second)
+
+
+def _expansion_options(time_limit: float, gap: float, engine: opt.Engine, seed: int) -> Options:
+    return {"time_limit": time_limit, "gap": gap, "engine": engine.value, "seed": seed}
+
+
+def _tie_options(
+    ties: int | None, existing_ties: opt.ExistingTies, time_limit: float, seed: int
+) -> Options:
+    return {
+        "ties": ties,
+        "existing_ties": existing_ties.value,
+        "tie_seed": seed,
+        "tie_time_limit": time_limit,
+    }
+
+
+def _deliver(study: Study, out: Path | None, time_limit: float, stop: threading.Event) -> None:
+    _hand_over(study.assessed(time_limit=time_limit, stop=stop, on_progress=ProgressLines()), out)
+
+
+def _hand_over(study: Study, out: Path | None) -> None:
     """Write before printing, since a pipe may close; print even if writing fails."""
-    study = study.assessed(time_limit=time_limit, stop=stop, on_progress=ProgressLines())
     try:
         if out is not None:
-            planning.write_results(study, out)
+            write_everything(study, out)
     finally:
-        print_case(study.case)
-        if study.plan:
-            print_plan(study.plan, gap)
-        if study.meshes:
-            print_meshes(study.meshes)
-        if study.assessment:
-            print_assessment(study.assessment)
-            print_outages(study, Control(time_limit, stop))
+        print_study(study)
     if out is not None:
         tell(f"The results are in {out}")

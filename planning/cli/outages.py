@@ -6,25 +6,24 @@ import math
 from typing import TYPE_CHECKING
 
 from planning.cli.terminal import say, say_figures, say_heading, say_table
-from planning.control import Control
 
 if TYPE_CHECKING:
-    from planning import Mesh, Study
+    import pandas as pd
+
+    from planning import Study
     from planning.reliability import Reliability, Restoration
 
 _WORST_LISTED = 5
 
 
-def print_outages(study: Study, control: Control) -> None:
-    from planning.meshing import best_mesh
-
+def print_outages(study: Study) -> None:
     assessment = study.assessment
     if assessment and assessment.reliability:
         _print_reliability(assessment.reliability)
     if assessment and assessment.restoration:
         _print_restoration(assessment.restoration)
-        if study.meshes and len((mesh := best_mesh(study.meshes)).ties):
-            _print_tie_sizes(mesh, assessment.restoration, control)
+    if study.tie_sizes is not None:
+        _print_tie_sizes(study.tie_sizes)
 
 
 def _print_reliability(indices: Reliability) -> None:
@@ -74,9 +73,7 @@ def _print_restoration(restoration: Restoration) -> None:
     say_table(header, rows, text_columns=2)
 
 
-def _print_tie_sizes(mesh: Mesh, restoration: Restoration, control: Control) -> None:
-    from planning.study.worth import tie_sizes
-
+def _print_tie_sizes(sizes: pd.DataFrame) -> None:
     say_heading("The ties in restoration")
     rows = [
         (
@@ -86,7 +83,7 @@ def _print_tie_sizes(mesh: Mesh, restoration: Restoration, control: Control) -> 
             _figure(tie["current_a"], "{:,.0f}", ""),
             _figure(tie["rating_a"], "{:,.0f}", ""),
         )
-        for tie in tie_sizes(mesh, restoration, control).to_dict("records")
+        for tie in sizes.to_dict("records")
     ]
     header = ("Branch", "Held back by", "Outages served", "Peak, A", "Rating, A")
     say_table(header, rows, text_columns=2)

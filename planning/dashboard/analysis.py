@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic
 
 from planning.jobs.job import Job
-from planning.jobs.outcome import Outcome, Result
+from planning.jobs.outcome import Outcome, Result, WithdrawnError
+from planning.study.record import Options
 
 
 @dataclass
@@ -23,14 +24,21 @@ class Analysis(Generic[Result]):
     inputs: str = ""
     was_stopped: bool = False
     revision: int = 0  # counts the results so far
+    options: Options = field(default_factory=dict)  # what the result's run was asked for
     _job_inputs: str = ""
+    _job_options: Options | None = None
 
     def start(
-        self, solve: Callable[..., Result], time_limit_s: float, inputs: str, runs: int = 1
+        self,
+        solve: Callable[..., Result],
+        time_limit_s: float,
+        inputs: str,
+        runs: int = 1,
+        options: Options | None = None,
     ) -> None:
         if self.job is None:  # a double click starts one job
             self.job = Job(solve, time_limit_s, runs=runs)
-            self._job_inputs, self.failure = inputs, None
+            self._job_inputs, self._job_options, self.failure = inputs, options, None
 
     def collect(self) -> None:
         """Take the outcome of the job, if it has ended."""
@@ -38,12 +46,15 @@ class Analysis(Generic[Result]):
         if job is None or job.outcome is None:
             return
         if job.outcome.error is None:
-            self.result, self.inputs = job.outcome.result, self._job_inputs
-            self.was_stopped = job.is_stopping
-            self.revision += 1
-        else:
+            self.adopt(job.outcome.result, self._job_inputs, self._job_options)
+            self.was_stopped = job.was_stopped
+        elif not isinstance(job.outcome.error, WithdrawnError):
             self.failure = job.outcome
         self.job = None
+
+    def adopt(self, result: Result | None, inputs: str, options: Options | None = None) -> None:
+        self.result, self.inputs, self.options = result, inputs, options or {}
+        self.revision += 1
 
     def abandon(self) -> None:
         if self.job is not None:
@@ -51,4 +62,4 @@ class Analysis(Generic[Result]):
         self.job = None
 
     def __del__(self) -> None:
-        self.abandon()  # Streamlit has dropped the closed tab's state: nobody awaits the result
+        self.abandon()  # the workspace is no longer kept: nobody awaits the result

@@ -32,19 +32,25 @@ def _follow(job: Job[Any], details: Callable[[Job[Any]], None]) -> None:
     with st.container(border=True):
         bar, button = st.columns([5, 1], vertical_alignment="center")
         button.button(
-            "Stop",
+            "Cancel" if job.place_in_queue else "Stop",
             key=f"stop_{id(job)}",
             icon=":material/stop:",
             on_click=job.stop,
             disabled=job.is_stopping,
             width="stretch",
-            help="Finish now and keep the best result found so far.",
+            help=None if job.place_in_queue else "Finish now and keep the best result so far.",
         )
         bar.progress(min(1.0, job.solver_s / job.time_limit_s), literal(_status(job)))
-        details(job)
+        if not job.place_in_queue:
+            details(job)
 
 
 def _status(job: Job[Any]) -> str:
+    if place := job.place_in_queue:
+        return (
+            f"Waiting for a free solver: number {place} in the queue. This server runs "
+            f"{job.slots.cap} at a time, and the time limit starts with your turn."
+        )
     if job.is_stopping:
         return "Stopping, and keeping the best result so far…"
     if not job.progress:

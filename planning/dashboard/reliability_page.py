@@ -20,9 +20,9 @@ from planning.dashboard.state import ReliabilityOptions, Workspace
 from planning.dashboard.text import amount, count, literal, money
 from planning.dashboard.widgets import download, show_chart, show_heading, show_table
 from planning.dashboard.worth_view import show_worth, worth_tables
-from planning.jobs.reliability import Assessed, TieWorth
 from planning.reliability import Reliability, Restoration
 from planning.study import Study, result_tables, summary
+from planning.study.alternatives import Assessed, TieWorth
 from planning.tables import csv_bytes, zip_bytes
 
 Panel = tuple[Assessed, Reliability, Restoration]

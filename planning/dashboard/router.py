@@ -7,10 +7,10 @@ from collections.abc import Callable
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from planning.dashboard.state import Workspace, current_workspace
+from planning.dashboard.state import Workspace, current_workspace, keep_for_refresh
 
 DATA, EXPANSION, MESH = "pages/data.py", "pages/expansion.py", "pages/mesh.py"
-RELIABILITY = "pages/reliability.py"
+RELIABILITY, STUDIES = "pages/reliability.py", "pages/studies.py"
 
 # Streamlit's own Stop button is hidden: it would halt the page and leave the solver running.
 _STYLE = """<style>
@@ -32,6 +32,13 @@ def show(render: Callable[[Workspace], None]) -> None:
         # navigation once makes Streamlit go through app.py from then on.
         _navigation()
         st.rerun()
+    keep_for_refresh(workspace)
+    if workspace.replaces_lost_work:
+        st.info(
+            "The work at this address is no longer held: the server was restarted, or it lay "
+            "unused. Open its saved file on the Studies page, or start again.",
+            icon=":material/history:",
+        )
     workspace.collect_results()
     render(workspace)
 
@@ -43,5 +50,6 @@ def _navigation() -> StreamlitPage:
         st.Page(EXPANSION, title="Expansion", icon=":material/account_tree:"),
         st.Page(MESH, title="Mesh", icon=":material/hub:"),
         st.Page(RELIABILITY, title="Reliability", icon=":material/health_and_safety:"),
+        st.Page(STUDIES, title="Studies", icon=":material/folder_open:"),
     ]
     return st.navigation(pages, position="top")

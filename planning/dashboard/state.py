@@ -1,7 +1,8 @@
-"""Everything that one browser tab holds. Widgets forget when the page changes; this does not."""
+"""Everything that one browser tab holds. Widgets forget on a page change or a refresh; not this."""
 
 from __future__ import annotations
 
+import secrets
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -16,13 +17,17 @@ from planning.dashboard.analysis import Analysis
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import Grid
 from planning.dashboard.failure_data import with_failure_data
+from planning.dashboard.keeper import Keeper
 from planning.dashboard.networks import networks_to_compare
 from planning.errors import Problem
-from planning.jobs.reliability import Assessed, TieWorth, assess_each, weigh_ties
+from planning.jobs.reliability import assess_each, weigh_ties
 from planning.meshing import METHODS, Mesh
 from planning.plan import Plan
+from planning.study import Study
+from planning.study.alternatives import Assessed, TieWorth
 
 _KEY = "workspace"
+_ADDRESS_KEY = "work"
 _TIME_LIMIT_S = 30.0  # shorter than a command's: here someone is watching
 _TIE_TIME_LIMIT_S = 10.0  # a proof that takes longer seldom ends soon after, or finds better ties
 
@@ -89,7 +94,16 @@ class Workspace:
     worth: Analysis[TieWorth] = field(default_factory=Analysis)
     failure_grids: dict[str, Grid] = field(default_factory=dict)
     _failure_data_given_to: str = ""
+    studies: dict[str, Study] = field(default_factory=dict)  # by name; they outlast the case
+    study_problems: tuple[Problem, ...] = ()
     is_routed: bool = False
+    token: str = ""  # names this workspace in the address, once there is something to lose
+    replaces_lost_work: bool = False
+
+    @property
+    def is_solving(self) -> bool:
+        jobs = [analysis.job for analysis in self._analyses()]
+        return any(job is not None and job.outcome is None for job in jobs)
 
     @property
     def case(self) -> Case | None:
@@ -172,15 +186,14 @@ class Workspace:
 
     def start_expansion(self) -> None:
         options = self.expansion_options
-        solve = partial(
-            planning.expand,
-            self._checked_case(),
-            time_limit=options.time_limit_s,
-            gap=options.gap,
-            engine=options.engine,
-            seed=options.seed,
-        )
-        self.expansion.start(solve, options.time_limit_s, self.case_inputs)
+        asked: dict[str, Any] = {
+            "time_limit": options.time_limit_s,
+            "gap": options.gap,
+            "engine": options.engine,
+            "seed": options.seed,
+        }
+        solve = partial(planning.expand, self._checked_case(), **asked)
+        self.expansion.start(solve, options.time_limit_s, self.case_inputs, options=asked)
 
     def start_mesh(self) -> None:
         options = self.mesh_options
@@ -199,7 +212,13 @@ class Workspace:
         self.started_mesh = MeshRun(
             options.objective, options.existing_ties or "keep", self.fingerprint
         )
-        self.mesh.start(solve, options.time_limit_s, inputs, runs=len(options.chosen_methods))
+        asked = {
+            "ties": options.ties,
+            "existing_ties": self.started_mesh.existing_ties,
+            "tie_seed": options.seed,
+            "tie_time_limit": options.time_limit_s,
+        }
+        self.mesh.start(solve, options.time_limit_s, inputs, len(options.chosen_methods), asked)
 
     def start_reliability(self) -> None:
         base, meshes, inputs = self.assessed_network, self.fresh_meshes, self.reliability_inputs
@@ -232,8 +251,23 @@ class Workspace:
         return self.expansion, self.mesh, self.reliability, self.worth
 
 
+_KEEPER: Keeper[Workspace] = Keeper()
+
+
 def current_workspace() -> Workspace:
     if _KEY not in st.session_state:
-        st.session_state[_KEY] = Workspace()
+        token = st.query_params.get(_ADDRESS_KEY, "")
+        st.session_state[_KEY] = _KEEPER.find(token) or Workspace(replaces_lost_work=bool(token))
     workspace: Workspace = st.session_state[_KEY]
     return workspace
+
+
+def keep_for_refresh(workspace: Workspace) -> None:
+    """Name the workspace in the page's address, which is all that a refresh keeps."""
+    if not workspace.token and (workspace.draft is not None or workspace.studies):
+        workspace.token, workspace.replaces_lost_work = secrets.token_urlsafe(16), False
+    if not workspace.token:
+        return
+    _KEEPER.keep(workspace.token, workspace)
+    if st.query_params.get(_ADDRESS_KEY) != workspace.token:
+        st.query_params[_ADDRESS_KEY] = workspace.token

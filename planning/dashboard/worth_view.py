@@ -14,7 +14,7 @@ from planning.dashboard.progress import show_run
 from planning.dashboard.router import MESH
 from planning.dashboard.state import Workspace
 from planning.dashboard.widgets import download, show_chart, show_table
-from planning.jobs.reliability import Assessed, TieWorth
+from planning.study.alternatives import Assessed, TieWorth
 from planning.study.worth import TieSurvey
 from planning.tables import csv_bytes
 

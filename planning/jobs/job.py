@@ -16,7 +16,8 @@ from collections.abc import Callable
 from typing import IO, Generic
 
 from planning.control import Progress
-from planning.jobs.outcome import JobError, Outcome, Result
+from planning.jobs.outcome import JobError, Outcome, Result, WithdrawnError
+from planning.jobs.slots import SHARED_SLOTS, Slots
 
 START_ALLOWANCE_S = 120.0  # imports and a first compilation come before the solver's own clock
 STOP_GRACE_S = 45.0
@@ -29,7 +30,7 @@ class Job(Generic[Result]):
 
     `solve` must be picklable: a module's function, or a `functools.partial` of one. A watchdog
     asks it to stop once it is well past `time_limit_s`, and kills it if it ignores a request to
-    stop for `stop_grace_s`.
+    stop for `stop_grace_s`. Its clocks start once it has one of the `slots`.
     """
 
     def __init__(
@@ -40,19 +41,28 @@ class Job(Generic[Result]):
         *,
         start_allowance_s: float = START_ALLOWANCE_S,
         stop_grace_s: float = STOP_GRACE_S,
+        slots: Slots = SHARED_SLOTS,
     ) -> None:
+        self.slots = slots
         self.time_limit_s = time_limit_s
         self.progress: list[Progress] = []  # only ever appended to
         self.outcome: Outcome[Result] | None = None
         self.pid: int | None = None
+        self.was_stopped = False  # it was asked to stop before it had finished
         self._request = pickle.dumps(solve)
         self._stop_grace_s = stop_grace_s
         self._started = self._last_heard = time.monotonic()
-        self._stop_at = self._started + 1.1 * runs * time_limit_s + start_allowance_s
-        self._kill_at = math.inf
+        self._allowed_s = 1.1 * runs * time_limit_s + start_allowance_s
+        self._overdue_at = self._asked_to_stop_at = self._kill_at = math.inf
         self._answer: Outcome[Result] | None = None
         self._supervisor = threading.Thread(target=self._supervise, daemon=True)
+        slots.join(self)
         self._supervisor.start()
+
+    @property
+    def place_in_queue(self) -> int:
+        """1 for the next to run; 0 once it has its turn."""
+        return self.slots.place(self)
 
     @property
     def elapsed_s(self) -> float:
@@ -71,7 +81,7 @@ class Job(Generic[Result]):
 
     def stop(self) -> None:
         """Ask the solver to finish now with the best that it has."""
-        self._stop_at = min(self._stop_at, time.monotonic())
+        self._asked_to_stop_at = min(self._asked_to_stop_at, time.monotonic())
 
     def kill(self) -> None:
         """End the process without waiting for a result."""
@@ -81,13 +91,31 @@ class Job(Generic[Result]):
         self._supervisor.join(timeout_s)
         return self.outcome
 
+    @property
+    def _stop_at(self) -> float:
+        return min(self._overdue_at, self._asked_to_stop_at)
+
     def _supervise(self) -> None:
         # Linux ties a child's life to the thread that started it, so this one starts it and stays.
         try:
-            with tempfile.TemporaryFile() as log:
-                self.outcome = self._run(log)
+            if self._await_turn():
+                with tempfile.TemporaryFile() as log:
+                    self.outcome = self._run(log)
+            else:
+                self.outcome = Outcome(error=WithdrawnError("Stopped before its turn came."))
         except OSError as error:
             self.outcome = Outcome(error=JobError(f"The solver could not be started: {error}"))
+        finally:
+            self.slots.leave(self)
+
+    def _await_turn(self) -> bool:
+        while self.place_in_queue:
+            time.sleep(_POLL_S)
+            if self.is_stopping or self._kill_at < math.inf:
+                return False
+        self._started = time.monotonic()
+        self._overdue_at = self._started + self._allowed_s
+        return True
 
     def _run(self, log: IO[bytes]) -> Outcome[Result]:
         search_path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
@@ -139,7 +167,7 @@ class Job(Generic[Result]):
             if self.is_stopping:
                 self._kill_at = min(self._kill_at, self._stop_at + self._stop_grace_s)
             if self.is_stopping and not asked and not self._request:
-                asked = True
+                asked = self.was_stopped = True
                 with contextlib.suppress(OSError):
                     process.stdin.write(b"s")
                     process.stdin.flush()

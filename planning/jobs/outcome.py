@@ -14,6 +14,10 @@ class JobError(PlanningError):
     """The solver's process crashed, was killed or stopped answering."""
 
 
+class WithdrawnError(JobError):
+    """The job was stopped while it was still waiting for its turn."""
+
+
 @dataclass(frozen=True)
 class Outcome(Generic[Result]):
     """A result or an error, never both."""

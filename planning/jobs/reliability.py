@@ -5,42 +5,14 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-
-import pandas as pd
+from dataclasses import replace
 
 from planning.case.model import Case
 from planning.control import Progress, ProgressCallback
 from planning.meshing import Mesh, best_mesh
-from planning.study import Assessment, assess
-from planning.study.worth import TieSurvey, survey_ties, tie_benefit, tie_sizes
-
-
-@dataclass(frozen=True, eq=False)
-class Network:
-    """One of the networks to compare. Methods that chose the same ties share one."""
-
-    name: str
-    case: Case
-    methods: tuple[str, ...] = ()
-    cost: float = 0.0  # of the added ties
-
-
-@dataclass(frozen=True, eq=False)
-class Assessed:
-    network: Network
-    assessment: Assessment
-
-
-@dataclass(frozen=True, eq=False)
-class TieWorth:
-    """What was stopped before it began is missing."""
-
-    benefit: pd.DataFrame
-    sizes: pd.DataFrame | None  # of the best method's ties
-    sized_method: str
-    survey: TieSurvey | None
-    currency: str
+from planning.study import assess
+from planning.study.alternatives import Assessed, Network, TieWorth
+from planning.study.worth import survey_ties, tie_benefit, tie_sizes
 
 
 def assess_each(

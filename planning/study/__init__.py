@@ -1,19 +1,25 @@
 """A case with everything computed for it, and those results as tables and files."""
 
 from planning.study.assessment import Assessment, assess
+from planning.study.comparison import Comparison, compare
 from planning.study.files import check_output_folder, results_zip, write_results
 from planning.study.readiness import obstacles
 from planning.study.record import Study
 from planning.study.results import result_tables, summary
+from planning.study.saving import read_study, write_study
 
 __all__ = [
     "Assessment",
+    "Comparison",
     "Study",
     "assess",
     "check_output_folder",
+    "compare",
     "obstacles",
+    "read_study",
     "result_tables",
     "results_zip",
     "summary",
     "write_results",
+    "write_study",
 ]

@@ -11,6 +11,7 @@ from pathlib import Path
 from planning.errors import InputError, Problem
 from planning.study.record import Study
 from planning.study.results import TABLE_NAMES, result_tables, summary
+from planning.study.saving import RESULTS_FILE, study_bytes
 from planning.tables import case_files, csv_bytes, zip_bytes
 from planning.tables.write import CASE_FILE_NAMES, unwritable, write_files
 
@@ -19,11 +20,14 @@ _RESULT_FILES = (
     *(f"case/{name}" for name in CASE_FILE_NAMES),
     *(f"{name}.csv" for name in TABLE_NAMES),
     _SUMMARY,
+    RESULTS_FILE,
+    "report.html",  # the front ends add these two; an earlier run's must not stay behind
+    "report.xlsx",
 )
 
 
 def write_results(study: Study, folder: str | Path) -> None:
-    """Write case/, a CSV per result table and summary.json, replacing an earlier run's results."""
+    """Write case/, the result tables, summary.json and the study, replacing an earlier run's."""
     check_output_folder(folder)
     write_files(_result_files(study), Path(folder), replaces=_RESULT_FILES)
 
@@ -73,4 +77,5 @@ def _result_files(study: Study) -> dict[str, bytes]:
         **{f"case/{name}": content for name, content in case_files(study.network).items()},
         **{f"{name}.csv": csv_bytes(table) for name, table in result_tables(study).items()},
         _SUMMARY: f"{text}\n".encode(),
+        RESULTS_FILE: study_bytes(study),
     }

@@ -6,22 +6,35 @@ import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+import pandas as pd
+
 from planning.case.model import Case
-from planning.control import DEFAULT_TIME_LIMIT_S, ProgressCallback
+from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.meshing import Mesh, best_mesh
 from planning.plan import Plan
 from planning.powerflow.result import PowerFlow
+from planning.study.alternatives import Assessed, TieWorth
 from planning.study.assessment import Assessment, assess
+from planning.study.worth import tie_sizes
+
+Options = Mapping[str, str | int | float | None]
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`case` is the input. `meshes` build on `plan` if there is one, else on the case."""
+    """`case` is the input. `meshes` build on `plan` if there is one, else on the case.
+
+    `options` records what the runs were asked for, by the names of their arguments.
+    """
 
     case: Case
     plan: Plan | None = None
     meshes: Mapping[str, Mesh] = field(default_factory=dict)
     assessment: Assessment | None = None
+    options: Options = field(default_factory=dict)
+    tie_sizes: pd.DataFrame | None = None  # of the best method's ties; comes with the assessment
+    alternatives: tuple[Assessed, ...] = ()  # this and the next come from the Reliability page
+    tie_worth: TieWorth | None = None
 
     @property
     def network(self) -> Case:
@@ -45,4 +58,7 @@ class Study:
     ) -> Study:
         """This study, with the assessment of its final network."""
         assessment = assess(self.network, time_limit=time_limit, stop=stop, on_progress=on_progress)
-        return replace(self, assessment=assessment)
+        sizes = None
+        if self.meshes and assessment.restoration and len((mesh := best_mesh(self.meshes)).ties):
+            sizes = tie_sizes(mesh, assessment.restoration, Control(time_limit, stop))
+        return replace(self, assessment=assessment, tie_sizes=sizes)

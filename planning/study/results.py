@@ -26,6 +26,7 @@ TABLE_NAMES = (
     "mesh_convergence",
     "mesh_growth",
     "tie_differences",
+    "tie_sizes",
     "reliability_buses",
     "reliability_feeders",
     "reliability_branches",
@@ -87,6 +88,8 @@ def result_tables(study: Study) -> dict[str, pd.DataFrame]:
         tables |= {f"ties_{name}": _joined(mesh.ties, branches) for name, mesh in meshes.items()}
         if len(meshes) > 1:
             tables["tie_differences"] = tie_differences(meshes)
+    if study.tie_sizes is not None:
+        tables["tie_sizes"] = _joined(study.tie_sizes, branches)
     if study.assessment and (reliability := study.assessment.reliability):
         tables["reliability_buses"] = _joined(reliability.buses, buses)
         tables["reliability_feeders"] = reliability.feeders

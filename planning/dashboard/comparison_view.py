@@ -1,0 +1,88 @@
+"""Two studies side by side."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+import streamlit as st
+
+from planning.dashboard.text import count, literal
+from planning.dashboard.widgets import download, show_table
+from planning.study import Comparison, Study, compare
+from planning.study.comparison import figure_texts
+from planning.tables import csv_bytes
+
+_HEADLINES = ("total_cost", "tie_cost", "losses_kw", "saidi_hours", "ens_mwh")  # less is better
+
+
+def show_comparison(studies: Mapping[str, Study]) -> None:
+    st.subheader("Compare", anchor=False)
+    if len(studies) < 2:
+        st.caption(
+            "Comparing takes two studies. Keep the current work, change the case and solve "
+            "again; or add saved files."
+        )
+        return
+    names, (left, right) = list(studies), st.columns(2)
+    first = left.selectbox("First study", names, len(names) - 2)
+    second = right.selectbox("Second study", names, len(names) - 1)
+    comparison = compare(studies[first], studies[second])
+    _headlines(comparison)
+    if comparison.notes:
+        st.warning("  \n".join(map(literal, comparison.notes)), icon=":material/warning:")
+    currencies = {studies[name].case.settings.currency for name in (first, second)}
+    figures, works, inputs = st.tabs(
+        [
+            "Costs and indices",
+            f"Works that differ ({len(comparison.works):,})",
+            f"Inputs that differ ({len(comparison.inputs):,})",
+        ]
+    )
+    with figures:
+        _figures(comparison)
+    with works:
+        if comparison.works.empty:
+            st.caption("Both studies build and switch the same.")
+        else:
+            table = comparison.works.replace({"first": {"": "none"}, "second": {"": "none"}})
+            show_table(table, "works_that_differ.csv", " / ".join(sorted(currencies - {""})))
+    with inputs:
+        if comparison.inputs.empty:
+            st.caption("Both studies have the same tables and settings.")
+        else:
+            show_table(comparison.inputs, "inputs_that_differ.csv")
+
+
+def _headlines(comparison: Comparison) -> None:
+    texts = dict(zip(comparison.figures.index, figure_texts(comparison), strict=True))
+    changes = comparison.figures["change"].to_dict()
+    shown = [texts[name] for name in _HEADLINES if not math.isnan(changes.get(name, math.nan))]
+    with st.container(horizontal=True):
+        for label, _, second, change in shown:
+            is_same = change == "0"
+            st.metric(
+                literal(label),
+                second,
+                "no change" if is_same else change,
+                delta_color="gray" if is_same else "inverse",
+                delta_arrow="off" if is_same else "auto",
+                border=True,
+            )
+    if shown:
+        st.caption("The second study, and its change from the first.")
+
+
+def _figures(comparison: Comparison) -> None:
+    rows = figure_texts(comparison)
+    ours, theirs = ("" if n is None else count(n) for n in comparison.topologies)
+    if ours or theirs:
+        rows.append(("Radial topologies", ours, theirs, ""))
+    if not rows:
+        st.caption("Neither study has results yet.")
+        return
+    table = pd.DataFrame(rows, columns=["Figure", "First", "Second", "Change"])
+    numbers = {name: st.column_config.TextColumn(alignment="right") for name in table.columns[1:]}
+    st.dataframe(table, hide_index=True, height="content", column_config=numbers)
+    download("Download comparison.csv", "comparison.csv", lambda: csv_bytes(comparison.figures))

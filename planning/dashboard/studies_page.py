@@ -1,0 +1,176 @@
+"""Studies: save the work as one file, open it again, and compare two."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from pathlib import PurePath
+
+import streamlit as st
+
+from planning.dashboard.comparison_view import show_comparison
+from planning.dashboard.router import DATA, EXPANSION, MESH, RELIABILITY
+from planning.dashboard.saved_work import current_studies, has_stale_results, reopen
+from planning.dashboard.state import Workspace
+from planning.dashboard.text import amount, literal, money
+from planning.dashboard.widgets import show_problems
+from planning.errors import InputError, Problem
+from planning.meshing import best_mesh
+from planning.report import report_html, workbook_bytes
+from planning.study import Study
+from planning.study.saving import SUFFIX, parse_study, study_bytes
+
+_CURRENT = ("Current work", "Current ties, without the plan")
+_MAX_LISTED = 12
+_MAX_NAME_LENGTH = 80
+
+
+def render(workspace: Workspace) -> None:
+    st.title("Studies", anchor=False)
+    current = dict(zip(_CURRENT, current_studies(workspace), strict=False))
+    own, saved = st.columns(2, gap="large")
+    with own:
+        st.subheader("Save", anchor=False)
+        for label, study in current.items():
+            _current_card(workspace, label, study)
+        _remarks(workspace, list(current.values()))
+    with saved:
+        st.subheader("Open", anchor=False)
+        key = f"studies_{workspace.upload_count}"  # a new key empties the box
+        st.file_uploader(
+            f"Saved studies ({SUFFIX} files)",
+            accept_multiple_files=True,
+            key=key,
+            on_change=_take_files,
+            args=(workspace, key),
+        )
+        show_problems(workspace.study_problems)
+        workspace.study_problems = ()
+        for name, study in list(workspace.studies.items()):
+            _listed_card(workspace, name, study)
+    show_comparison(workspace.studies | current)
+
+
+def _current_card(workspace: Workspace, label: str, study: Study) -> None:
+    with st.container(border=True):
+        st.markdown(f"**{label}**  \n{_contents(study)}")
+        name = st.text_input("Name", study.case.name, _MAX_NAME_LENGTH, f"name_{label}").strip()
+        with st.container(horizontal=True):
+            _downloads(study, name, f"current_{label}", is_primary=True)
+        st.button(
+            "Keep for comparing",
+            f"keep_{label}",
+            "Lists it as it is now, so that you can change the case and compare. Only a saved "
+            "file outlasts the server.",
+            lambda: _add(workspace, st.session_state[f"name_{label}"], study),
+            icon=":material/push_pin:",
+        )
+
+
+def _remarks(workspace: Workspace, current: list[Study]) -> None:
+    if not current:
+        lack = "There is no case yet." if workspace.draft is None else "The case has errors."
+        st.info(f"{lack} A study holds a valid case and its results.", icon=":material/info:")
+        st.page_link(DATA, label="Go to Data", icon=":material/arrow_back:")
+        return
+    if workspace.is_solving:
+        st.caption("A solve is still running. Its result is not in the study yet.")
+    if has_stale_results(workspace):
+        st.warning(
+            "Results whose inputs have since changed are left out. Solve again to include them.",
+            icon=":material/history:",
+        )
+    if current[-1].assessment is None:
+        label = "Assess it, to include the reliability indices"
+        st.page_link(RELIABILITY, label=label, icon=":material/arrow_back:")
+
+
+def _listed_card(workspace: Workspace, name: str, study: Study) -> None:
+    with st.container(border=True):
+        st.markdown(f"**{literal(name)}**  \n{_contents(study)}")
+        with st.container(horizontal=True):
+            if _is_asked_to_open(workspace, name):
+                reopen(workspace, study)
+                st.switch_page(_first_page(study))
+            with st.popover("Download", icon=":material/download:", key=f"files_{name}"):
+                _downloads(study, name, f"listed_{name}")
+            st.button(
+                "Remove",
+                f"remove_{name}",
+                on_click=workspace.studies.pop,  # type: ignore[arg-type]
+                args=(name, None),
+                icon=":material/close:",
+            )
+
+
+def _is_asked_to_open(workspace: Workspace, name: str) -> bool:
+    icon = ":material/folder_open:"
+    if workspace.draft is None:
+        return st.button("Open", f"reopen_{name}", type="primary", icon=icon)
+    with st.popover("Open", icon=icon, key=f"ask_{name}"):
+        ending = ", and ends the running solve" if workspace.is_solving else ""
+        st.markdown(f"This replaces the current case and its results{ending}.")
+        return st.button("Replace the current work", f"reopen_{name}", type="primary")
+
+
+def _first_page(study: Study) -> str:
+    if study.plan or study.meshes:
+        return EXPANSION if study.plan else MESH
+    return RELIABILITY if study.assessment else DATA
+
+
+def _downloads(study: Study, name: str, key: str, is_primary: bool = False) -> None:
+    stem = re.sub(r"[^\w() -]+", "_", name).strip("_ ") or "study"
+    files: list[tuple[str, str, Callable[[], bytes]]] = [
+        ("Save the study", SUFFIX, lambda: study_bytes(study)),
+        ("Report", ".html", lambda: report_html(study).encode()),
+        ("Workbook", ".xlsx", lambda: workbook_bytes(study)),
+    ]
+    for label, suffix, content in files:
+        st.download_button(
+            label,
+            content,
+            stem + suffix,
+            "application/octet-stream",
+            f"{key}{suffix}",
+            on_click="ignore",
+            type="primary" if is_primary and suffix == SUFFIX else "secondary",
+            icon=":material/download:",
+        )
+
+
+def _contents(study: Study) -> str:
+    parts = [f"{len(study.case.buses):,} buses"]
+    if plan := study.plan:
+        proof = "optimal" if plan.status == "optimal" else "not proven optimal"
+        parts.append(f"plan of {money(plan.total_cost, plan.case.settings.currency)}, {proof}")
+    if study.meshes:
+        ties = len(best_mesh(study.meshes).ties)
+        parts.append("1 tie" if ties == 1 else f"{ties:,} ties")
+    if study.assessment and (indices := study.assessment.reliability):
+        parts.append(f"SAIDI {amount(indices.saidi_hours, 'h/year')}")
+    elif len(parts) == 1 and not study.assessment:
+        parts.append("no results")
+    return " · ".join(parts)
+
+
+def _take_files(workspace: Workspace, key: str) -> None:
+    for file in st.session_state[key]:
+        try:
+            _add(workspace, PurePath(file.name).stem, parse_study(file.getvalue(), file.name))
+        except InputError as error:
+            workspace.study_problems += error.problems
+    workspace.upload_count += 1
+
+
+def _add(workspace: Workspace, name: str, study: Study) -> None:
+    name = stem = name.strip()[:_MAX_NAME_LENGTH] or "study"
+    if len(workspace.studies) >= _MAX_LISTED:
+        message = f'"{name}" was not added: the list holds at most {_MAX_LISTED} studies.'
+        workspace.study_problems += (Problem(message, "Save and remove one."),)
+        return
+    copy = 1
+    while name in workspace.studies or name in _CURRENT:
+        copy += 1
+        name = f"{stem} ({copy})"
+    workspace.studies[name] = study

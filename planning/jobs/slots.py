@@ -1,0 +1,48 @@
+"""The cap on simultaneous solves, and the queue for the rest."""
+
+from __future__ import annotations
+
+import logging
+import os
+import threading
+
+CAP_VARIABLE = "FEEDERPLAN_MAX_SOLVES"
+
+
+class Slots:
+    """First come, first served: the first `cap` in line may run."""
+
+    def __init__(self, cap: int) -> None:
+        self.cap = cap
+        self._line: list[object] = []
+        self._lock = threading.Lock()
+
+    def join(self, ticket: object) -> None:
+        with self._lock:
+            self._line.append(ticket)
+
+    def leave(self, ticket: object) -> None:
+        with self._lock:
+            self._line.remove(ticket)
+
+    def place(self, ticket: object) -> int:
+        """1 for the next to run; 0 for one that is not waiting."""
+        with self._lock:
+            waiting = self._line[self.cap :]
+        return waiting.index(ticket) + 1 if ticket in waiting else 0
+
+
+def configured_cap() -> int:
+    """Half the cores, so that time limits keep their meaning and the pages stay quick."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    default = max(2, (cores or 1) // 2)
+    typed = os.environ.get(CAP_VARIABLE, "").strip()
+    if typed.isdecimal() and int(typed) > 0:
+        return int(typed)
+    if typed:
+        message = '%s is "%s", not a whole number above zero. Using %d.'
+        logging.getLogger(__name__).warning(message, CAP_VARIABLE, typed, default)
+    return default
+
+
+SHARED_SLOTS = Slots(configured_cap())

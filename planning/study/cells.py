@@ -1,0 +1,83 @@
+"""Single values, arrays and tables as strict JSON, and back with nothing changed."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_EXACT_IN_JSON = 2**53
+_MAX_HEX_DIGITS = 200_000  # printing an integer takes time that grows with its length squared
+_NUMBER_TYPES = re.compile(r"bool|u?int(8|16|32|64)|float(32|64)")
+_OTHER_COLUMN_TYPES = ("object", "string", "boolean", "Int64", "Float64")
+
+
+def pack_scalar(value: object) -> Any:
+    """What JSON would spoil is wrapped: {"float": "inf"}, {"int": "0x20000000000001"}."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else {"float": str(value)}
+    if isinstance(value, int):
+        return value if abs(value) <= _EXACT_IN_JSON else {"int": hex(value)}
+    if value is None or value is pd.NA:
+        return None
+    if isinstance(value, str):
+        return value
+    raise TypeError(f"A study file cannot hold a {type(value).__name__}.")
+
+
+def unpack_scalar(data: Any) -> Any:
+    match data:
+        case None | str() | int() | float():
+            return data
+        case {"float": "nan" | "inf" | "-inf" as text}:
+            return float(text)
+        case {"int": str(text)} if len(text) <= _MAX_HEX_DIGITS:
+            return int(text, 16)
+    raise ValueError("not a single value")
+
+
+def pack_column(column: Any) -> dict[str, Any]:
+    """For a one-dimensional array, a series or an index. A blank number is null."""
+    dtype = str(column.dtype)
+    if column.ndim != 1 or not _is_known(dtype):
+        raise TypeError(f"A study file cannot hold {column.ndim}-dimensional {dtype}.")
+    values = column.tolist()
+    if dtype.startswith("float"):
+        values = [None if math.isnan(value) else pack_scalar(value) for value in values]
+    elif not dtype.startswith(("int", "uint", "bool")) or dtype == "boolean":
+        values = list(map(pack_scalar, values))
+    return {"type": dtype, "values": values}
+
+
+def unpack_column(data: Any) -> Any:
+    dtype, values = data["type"], list(map(unpack_scalar, data["values"]))
+    if not _is_known(dtype):
+        raise ValueError("an unknown type of column")
+    if dtype == "object" or _NUMBER_TYPES.fullmatch(dtype):
+        return np.array(values, dtype)
+    return pd.array(values, dtype)
+
+
+def pack_table(table: pd.DataFrame) -> dict[str, Any]:
+    columns = [{"name": pack_scalar(name), **pack_column(cells)} for name, cells in table.items()]
+    if columns and table.index.name is None and table.index.equals(pd.RangeIndex(len(table))):
+        return {"columns": columns}
+    index = {"name": pack_scalar(table.index.name), **pack_column(table.index)}
+    return {"columns": columns, "index": index}
+
+
+def unpack_table(data: Any) -> pd.DataFrame:
+    columns, index = data["columns"], None
+    if "index" in data:
+        index = pd.Index(unpack_column(data["index"]), name=unpack_scalar(data["index"]["name"]))
+    table = pd.DataFrame(dict(enumerate(map(unpack_column, columns))), index=index)
+    names = pd.Index([unpack_scalar(column["name"]) for column in columns], dtype=object)
+    return table.set_axis(names, axis="columns")
+
+
+def _is_known(dtype: str) -> bool:
+    return dtype in _OTHER_COLUMN_TYPES or bool(_NUMBER_TYPES.fullmatch(dtype))

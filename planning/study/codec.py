@@ -1,0 +1,146 @@
+"""Frozen records as plain data, and back.
+
+The annotations of the listed records decide what is built: the data names no class. A field that
+the data lacks takes its default, so a new field needs a default and nothing else. A new kind of
+record must be listed by the caller.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Collection, Mapping
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+import pandas as pd
+
+from planning.study import cells
+
+Records = Mapping[type, Callable[[Any], Any] | None]  # each with what to do to it once read
+
+_SCALARS = (str, bool, int, float)
+_COLLECTIONS = (tuple, list, frozenset)
+
+
+class UnknownFieldError(ValueError):
+    """The data has a field that this release does not."""
+
+
+def encode(record: object, records: Records) -> dict[str, Any]:
+    """Tables and arrays stand once each in `shared`, and are referred to by their place there."""
+    encoder = _Encoder(records)
+    return {"root": encoder.pack(record, type(record)), "shared": encoder.shared}
+
+
+def decode(data: Any, kind: type, records: Records) -> Any:
+    """Data that does not fit raises ValueError, TypeError, LookupError or OverflowError."""
+    return _Decoder(records, data["shared"]).unpack(data["root"], kind)
+
+
+@cache
+def field_types(record: type) -> dict[str, Any]:
+    return get_type_hints(record)
+
+
+class _Encoder:
+    def __init__(self, records: Collection[type]) -> None:
+        self.shared: list[Any] = []
+        self._records = records
+        self._places: dict[str, int] = {}
+
+    def pack(self, value: Any, hint: Any) -> Any:
+        hint = _without_none(hint)
+        origin, args = get_origin(hint) or hint, get_args(hint)
+        if value is None or _is_scalar(hint):
+            return cells.pack_scalar(value)
+        if hint in self._records:
+            fields = field_types(hint).items()
+            return {name: self.pack(getattr(value, name), kind) for name, kind in fields}
+        if hint is pd.DataFrame:
+            return self._share(cells.pack_table(value))
+        if origin is np.ndarray:
+            return self._share(cells.pack_column(np.asarray(value)))
+        if origin in (Mapping, dict):  # as pairs, since JSON's keys are text and have no order
+            return [self.pack(pair, tuple[args]) for pair in value.items()]  # type: ignore[valid-type]
+        if origin in _COLLECTIONS:
+            items = sorted(value) if origin is frozenset else value
+            return [self.pack(*typed) for typed in _with_types(items, hint)]
+        raise TypeError(f"A study file cannot hold {hint}: it is not among the listed records.")
+
+    def _share(self, packed: Any) -> int:
+        place = self._places.setdefault(json.dumps(packed), len(self.shared))
+        if place == len(self.shared):
+            self.shared.append(packed)
+        return place
+
+
+class _Decoder:
+    def __init__(self, records: Records, shared: Any) -> None:
+        self._records, self._shared = records, shared
+        self._built: dict[tuple[int, object], Any] = {}
+
+    def unpack(self, data: Any, hint: Any) -> Any:
+        if data is None and hint != _without_none(hint):
+            return None
+        hint = _without_none(hint)
+        origin, args = get_origin(hint) or hint, get_args(hint)
+        if _is_scalar(hint):
+            return _checked(cells.unpack_scalar(data), hint)
+        if hint in self._records:
+            return self._record(_checked(data, dict), hint)
+        if hint is pd.DataFrame:
+            return self._take(data, cells.unpack_table)
+        if origin is np.ndarray:
+            return self._take(data, cells.unpack_column)
+        if origin in (Mapping, dict):
+            return dict(self.unpack(pair, tuple[args]) for pair in _checked(data, list))  # type: ignore[valid-type]
+        if origin in _COLLECTIONS:
+            return origin(self.unpack(*typed) for typed in _with_types(_checked(data, list), hint))
+        raise TypeError(f"{hint} is not among the listed records")
+
+    def _record(self, data: dict[str, Any], kind: type) -> Any:
+        types = field_types(kind)
+        if unknown := data.keys() - types.keys():
+            raise UnknownFieldError(min(unknown))
+        record = kind(**{name: self.unpack(value, types[name]) for name, value in data.items()})
+        finish = self._records[kind]
+        return finish(record) if finish else record
+
+    def _take(self, place: Any, unpack: Callable[[Any], Any]) -> Any:
+        key = (_checked(place, int), unpack)
+        if key not in self._built:
+            self._built[key] = unpack(self._shared[place])
+        return self._built[key]
+
+
+def _arms(hint: Any) -> tuple[Any, ...]:
+    return get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
+
+
+@cache
+def _without_none(hint: Any) -> Any:
+    return Union[tuple(arm for arm in _arms(hint) if arm is not NoneType)]  # noqa: UP007
+
+
+@cache
+def _is_scalar(hint: Any) -> bool:
+    return all(arm in _SCALARS or get_origin(arm) is Literal for arm in _arms(hint))
+
+
+def _checked(value: Any, hint: Any) -> Any:
+    for arm in _arms(hint):
+        if get_origin(arm) is Literal:
+            if value in get_args(arm):
+                return value
+        elif isinstance(value, (int, float) if arm is float else arm):
+            return value
+    raise ValueError(f"a {type(value).__name__} where {hint} belongs")
+
+
+def _with_types(items: Collection[Any], hint: Any) -> list[tuple[Any, Any]]:
+    args = get_args(hint)
+    if get_origin(hint) is tuple and args[-1] is not Ellipsis:
+        return list(zip(items, args, strict=True))
+    return [(item, args[0]) for item in items]

@@ -1,0 +1,218 @@
+"""Two studies side by side: their figures, and the works and inputs that differ."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+
+from planning.case.cells import as_text
+from planning.case.schema import SETTINGS
+from planning.case.text import text_table
+from planning.meshing import best_mesh
+from planning.study.record import Study
+
+_IDENTIFIERS = {
+    "buses": ["bus"],
+    "branches": ["branch"],
+    "conductors": ["conductor"],
+    "reconductoring": ["from_conductor", "to_conductor"],
+}
+_MONEY = "money"
+_FIGURES = {  # by the name in the results: the label and the unit
+    "total_cost": ("Expansion cost", _MONEY),
+    "substation_cost": ("Substations", _MONEY),
+    "branch_cost": ("Lines", _MONEY),
+    "loss_cost": ("Cost of losses", _MONEY),
+    "bound": ("Lower bound", _MONEY),
+    "tie_cost": ("Cost of ties", _MONEY),
+    "ties": ("Ties added", ""),
+    "losses_kw": ("Peak losses", "kW"),
+    "min_voltage_pu": ("Lowest voltage", "pu"),
+    "max_loading_pct": ("Highest line loading", "%"),
+    "violations": ("Limits broken", ""),
+    "saifi": ("SAIFI", "1/year"),
+    "saidi_hours": ("SAIDI", "h/year"),
+    "caidi_hours": ("CAIDI", "h"),
+    "ens_mwh": ("Energy not supplied", "MWh/year"),
+    "outages": ("Single outages", ""),
+    "fully_restored": ("Fully restored", ""),
+    "unserved_kw": ("Left out over all outages", "kW"),
+    "worst_unserved_kw": ("Left out in the worst", "kW"),
+}
+_COSTS = [name for name, (_, unit) in _FIGURES.items() if unit == _MONEY]
+_NO_WORK = ("", 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Ties, power flow and indices are those of each study's final network.
+
+    - figures, indexed by name: figure, unit, first, second, change (second less first). What a
+      study has not computed is NaN, and so is a change between two currencies.
+    - works, those that differ in kind, size or cost: kind (substation or branch), element,
+      first, second (in words; blank for no work), first_cost, second_cost
+    - inputs, those that differ: table, element, column, first, second; all text
+    """
+
+    figures: pd.DataFrame
+    topologies: tuple[int | None, int | None]
+    works: pd.DataFrame
+    inputs: pd.DataFrame
+    notes: tuple[str, ...]  # what to know before reading anything into the differences
+
+
+def compare(first: Study, second: Study) -> Comparison:
+    """The costs, indices, works and inputs of two studies, without solving anything."""
+    return Comparison(
+        _figure_table(first, second),
+        (_topologies(first), _topologies(second)),
+        _differing_works(first, second),
+        _differing_inputs(first, second),
+        _notes(first, second),
+    )
+
+
+def _figure_table(first: Study, second: Study) -> pd.DataFrame:
+    currencies = [study.case.settings.currency for study in (first, second)]
+    table = pd.DataFrame.from_dict(_FIGURES, "index", columns=["figure", "unit"])
+    table["first"] = pd.Series(_figures(first), dtype=float)
+    table["second"] = pd.Series(_figures(second), dtype=float)
+    table["change"] = table["second"] - table["first"]
+    table.loc[_COSTS, "unit"] = " / ".join(dict.fromkeys(filter(None, currencies)))
+    if _currencies_differ(first, second):
+        table.loc[_COSTS, "change"] = math.nan
+    return table.dropna(subset=["first", "second"], how="all")
+
+
+def _figures(study: Study) -> dict[str, float | None]:
+    reliability = study.assessment.reliability if study.assessment else None
+    restoration = study.assessment.restoration if study.assessment else None
+    figures = {
+        name: len(value) if name in ("outages", "violations") else value
+        for result in (study.plan, study.flow, reliability, restoration)
+        for name in _FIGURES
+        if name != "ties" and (value := getattr(result, name, None)) is not None
+    }
+    if study.meshes:
+        mesh = best_mesh(study.meshes)
+        figures |= {"tie_cost": mesh.cost, "ties": len(mesh.ties)}
+    return figures
+
+
+def _topologies(study: Study) -> int | None:
+    if study.assessment:
+        return study.assessment.topologies
+    return best_mesh(study.meshes).topologies if study.meshes else None
+
+
+def _differing_works(first: Study, second: Study) -> pd.DataFrame:
+    ours, theirs, rows = _works(first), _works(second), []
+    for key in ours | theirs:
+        (our, our_cost), (their, their_cost) = ours.get(key, _NO_WORK), theirs.get(key, _NO_WORK)
+        if our != their or not math.isclose(our_cost, their_cost):
+            rows.append((*key, our, their, our_cost, their_cost))
+    columns = ["kind", "element", "first", "second", "first_cost", "second_cost"]
+    return pd.DataFrame(rows, columns=columns).astype({"first_cost": float, "second_cost": float})
+
+
+def _works(study: Study) -> dict[tuple[str, str], tuple[str, float]]:
+    """All that is done to each element, in words, and its cost."""
+    works: dict[tuple[str, str], tuple[str, float]] = {}
+
+    def add(kind: str, element: str, work: str, size: object = "", cost: float = 0.0) -> None:
+        words = f"{work} ({size})" if as_text(size) else work
+        before, spent = works.get((kind, element), _NO_WORK)
+        works[kind, element] = (f"{before}, {words}" if before else words, spent + cost)
+
+    if plan := study.plan:
+        for row in plan.works.to_dict("records"):
+            if row["work"].endswith("substation"):
+                size = f"{row['added_kva']:,.10g} kVA"
+                add("substation", row["element"], row["work"], size, row["cost"])
+            else:
+                add("branch", row["element"], row["work"], row["conductor"], row["cost"])
+        for row in plan.branches[plan.branches["switching"] != ""].to_dict("records"):
+            add("branch", row["branch"], row["switching"])
+    if study.meshes:
+        for row in best_mesh(study.meshes).ties.to_dict("records"):
+            work = "use as tie" if row["existing"] else "new tie"
+            add("branch", row["branch"], work, row["conductor"], row["cost"])
+    return works
+
+
+def _differing_inputs(first: Study, second: Study) -> pd.DataFrame:
+    rows = [
+        ("settings", "", name, *(as_text(getattr(s.case.settings, name)) for s in (first, second)))
+        for name in SETTINGS
+    ]
+    rows += [
+        ("options", "", name, as_text(value), as_text(second.options[name]))
+        for name, value in first.options.items()
+        if name in second.options
+    ]
+    for table in _IDENTIFIERS:
+        ours, theirs = _rows(first, table), _rows(second, table)
+        for key in ours | theirs:
+            place, our, their = (table, " to ".join(key)), ours.get(key), theirs.get(key)
+            if our is None or their is None:
+                rows.append((*place, "", *("present" if r else "absent" for r in (our, their))))
+            elif our != their:
+                rows += [(*place, c, our.get(c, ""), their.get(c, "")) for c in our | their]
+    differing = [row for row in rows if row[-2] != row[-1]]
+    return pd.DataFrame(differing, columns=["table", "element", "column", "first", "second"])
+
+
+def _rows(study: Study, name: str) -> dict[tuple[str, ...], dict[str, str]]:
+    table = getattr(study.case, name)
+    records = [] if table is None else text_table(table).to_dict("records")
+    return {
+        tuple(row[column] for column in _IDENTIFIERS[name]): {str(c): v for c, v in row.items()}
+        for row in records
+    }
+
+
+def _currencies_differ(first: Study, second: Study) -> bool:
+    return len({study.case.settings.currency for study in (first, second)} - {""}) > 1
+
+
+def _notes(first: Study, second: Study) -> tuple[str, ...]:
+    notes = []
+    if _currencies_differ(first, second):
+        notes.append("The studies are in different currencies, so costs are not subtracted.")
+    elif first.plan and second.plan:
+        cheaper, dearer = sorted((first.plan, second.plan), key=lambda plan: plan.total_cost)
+        if dearer.status != "optimal" and dearer.bound < cheaper.total_cost < dearer.total_cost:
+            notes.append(
+                "The difference in cost is within the gap of the dearer plan: a longer search "
+                "could remove it."
+            )
+    for place, study, other in (("first", first, second), ("second", second, first)):
+        if study.plan and study.plan.status != "optimal":
+            notes.append(f"The {place} plan is not proven the cheapest: gap {study.plan.gap:.2%}.")
+        if other.plan and not study.plan:
+            notes.append(f"The {place} study has no expansion plan.")
+        if other.assessment and not study.assessment:
+            notes.append(f"The {place} study has not been assessed, so it has no indices.")
+        restoration = study.assessment.restoration if study.assessment else None
+        if restoration and not restoration.proven:
+            notes.append(f"Some switching of the {place} study is not proven best.")
+    return tuple(notes)
+
+
+def figure_texts(comparison: Comparison) -> list[tuple[str, str, str, str]]:
+    """The figures as both front ends print them: label, first, second and change."""
+    rows = []
+    for name, row in comparison.figures.to_dict("index").items():
+        values = [row["first"], row["second"]]
+        largest = max(abs(value) for value in values if not math.isnan(value))
+        if name in _COSTS:
+            decimals = 2 if 0 < largest < 1000 else 0
+        else:
+            decimals = {"": 0, "kW": 1, "%": 1}.get(row["unit"], 4)
+        first, second = ("" if math.isnan(v) else f"{v:,.{decimals}f}" for v in values)
+        change = "" if math.isnan(row["change"]) else f"{row['change']:+,.{decimals}f}"
+        label = f"{row['figure']} ({row['unit']})" if row["unit"] else row["figure"]
+        rows.append((label, first, second, "0" if round(row["change"], decimals) == 0 else change))
+    return rows

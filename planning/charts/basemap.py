@@ -16,6 +16,7 @@ import plotly.graph_objects as go
 from planning.arrays import Floats
 from planning.case.model import Case
 from planning.charts.style import plain
+from planning.network.layout import bus_positions
 
 _TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _CREDIT = "© OpenStreetMap contributors"
@@ -36,6 +37,13 @@ def note_place_on_earth(figure: go.Figure, case: Case, positions: Floats) -> Non
     if np.allclose(positions[known], drawn, rtol=0, atol=1e-9):
         low, high = drawn.min(axis=0).tolist(), drawn.max(axis=0).tolist()
         figure.update_layout(meta={"x_per_deg": x_per_deg, "corners": [*low, *high]})
+
+
+def can_be_mapped(case: Case) -> bool:
+    figure = go.Figure()
+    if case.buses["lat"].notna().any():
+        note_place_on_earth(figure, case, bus_positions(case))
+    return has_place_on_earth(figure)
 
 
 def has_place_on_earth(figure: go.Figure) -> bool:

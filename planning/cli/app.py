@@ -18,6 +18,7 @@ from planning.cli import options as opt
 from planning.cli.inputs import load_case, tie_methods
 from planning.cli.launch import open_dashboard
 from planning.cli.printing import print_case
+from planning.cli.report import report
 from planning.cli.running import ProgressLines, stop_on_interrupt
 from planning.cli.studies import print_comparison, print_study, write_everything
 from planning.cli.terminal import say, tell, tell_problems
@@ -251,6 +252,9 @@ def compare(
     """Compare two saved studies: costs, indices, and the works and inputs that differ."""
     comparison = planning.compare(planning.read_study(first), planning.read_study(second))
     print_comparison(comparison, first, second)
+
+
+app.command()(_exit_statuses()(report))
 
 
 def _expansion_options(time_limit: float, gap: float, engine: opt.Engine, seed: int) -> Options:

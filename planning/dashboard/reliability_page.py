@@ -11,11 +11,13 @@ import streamlit as st
 
 from planning.charts.reliability import outage_time_figure, ranked_outages
 from planning.charts.style import GREY, method_colour
+from planning.dashboard.downloads import show_handover
 from planning.dashboard.failure_editor import edit_failure_data
 from planning.dashboard.gates import has_valid_case
 from planning.dashboard.outage_view import show_outages
 from planning.dashboard.progress import show_run
 from planning.dashboard.router import EXPANSION
+from planning.dashboard.saved_work import current_studies
 from planning.dashboard.state import ReliabilityOptions, Workspace
 from planning.dashboard.text import amount, count, literal, money
 from planning.dashboard.widgets import download, show_chart, show_heading, show_table
@@ -80,6 +82,10 @@ def render(workspace: Workspace) -> None:
         show_outages(shown[1], shown[2], workspace.reliability_options)
         with st.container():
             show_worth(workspace, results)
+        if analysis.inputs == workspace.reliability_inputs and (
+            studies := current_studies(workspace)
+        ):
+            show_handover(studies[-1])
         _tables(shown, panels, workspace.worth.result if workspace.has_matching_worth else None)
 
 

@@ -85,12 +85,13 @@ def report_html(study: Study, *, map_background: bool = False) -> str:
 def _charts(study: Study) -> dict[str, go.Figure]:
     charts = {}
     if plan := study.plan:
-        charts["plan"] = plan_figure(plan, "works", height_px=500)
+        charts["plan"] = plan_figure(plan, "works", height_px=440)
         charts["voltages"] = voltage_profile_figure(plan).update_layout(height=280)
+        charts["voltages"].update_xaxes(title_standoff=8).update_yaxes(title_standoff=12)
     elif not study.meshes:
         charts["network"] = case_figure(study.case, height_px=500)
     if study.meshes:
-        charts["ties"] = ties_figure(best_mesh(study.meshes), height_px=420, labels=True)
+        charts["ties"] = ties_figure(best_mesh(study.meshes), height_px=370, labels=True)
     if study.assessment and (indices := study.assessment.reliability):
         highest_hours = float(indices.buses["saidi_hours"].max())
         charts["outage_time"] = outage_time_figure(study.network, indices, highest_hours, 380)

@@ -17,14 +17,18 @@ def write_report(study: Study, path: str | Path, *, map_background: bool = False
     With `map_background`, the report gains a map whose tiles the reader's browser fetches.
     """
     path = Path(path)
-    if path.suffix.lower() in (".html", ".htm"):
-        content = report_html(study, map_background=map_background).encode()
-    elif path.suffix.lower() == ".xlsx":
+    check_report_name(path)
+    if path.suffix.lower() == ".xlsx":
         content = workbook_bytes(study)
     else:
+        content = report_html(study, map_background=map_background).encode()
+    write_files({path.name: content}, path.parent)
+
+
+def check_report_name(path: Path) -> None:
+    if path.suffix.lower() not in (".html", ".htm", ".xlsx"):
         remedy = "End the name in .html for the report, or in .xlsx for the workbook."
         raise InputError([Problem("The name does not say what to write.", remedy, str(path))])
-    write_files({path.name: content}, path.parent)
 
 
 def report_files(study: Study) -> dict[str, bytes]:

@@ -102,6 +102,7 @@ def reservations(study: Study) -> list[str]:
         )
     if study.meshes and not best_mesh(study.meshes).proven:
         found.append("The ties are the best found, and not proven the best possible.")
+    found += _idle_ties(study)
     if study.case.builtin_conductors and uses_conductors(study):
         found.append(
             "Conductors come from the built-in catalogue. Its ratings and prices are "
@@ -128,6 +129,22 @@ def reservations(study: Study) -> list[str]:
                 "more load might be restored."
             )
     return [*found, *assessment.notes]
+
+
+def _idle_ties(study: Study) -> list[str]:
+    restoration = study.assessment.restoration if study.assessment else None
+    if not study.meshes or restoration is None:
+        return []
+    used = restoration.ties.loc[restoration.ties["outages"] > 0, "branch"]
+    ties = best_mesh(study.meshes).ties
+    idle = ties[~ties["branch"].isin(used)]
+    if idle.empty:
+        return []
+    cost = money(idle["cost"].sum(), study.case.settings.currency)
+    return [
+        f"No restoration found at peak demand uses {len(idle):,} of the "
+        f"{counted(len(ties), 'chosen tie')}. That is {cost} with no benefit shown here."
+    ]
 
 
 def uses_conductors(study: Study) -> bool:
@@ -164,7 +181,8 @@ def _proof_sentence(plan: Plan) -> str:
     verdict = "is optimal" if plan.status == "optimal" else "is the best found"
     return (
         f"{cost} and {verdict}: no valid plan from these routes, sites and prices costs less than "
-        f"{money(rounded_down(plan.bound), currency)}, a gap of {_percent_at_most(plan.gap)}."
+        f"{money(rounded_down(plan.bound), currency)}, a gap of at most "
+        f"{_percent_at_most(plan.gap)}."
     )
 
 
@@ -176,7 +194,7 @@ def _ties_sentence(mesh: Mesh) -> str:
     else:
         proof = "How far this is from the best set is not known."
     return (
-        f"{method_name(mesh.method)}, seeking {_AIMS[mesh.objective]}, chose "
+        f"Seeking {_AIMS[mesh.objective]}, the method {method_name(mesh.method)} chose "
         f"{counted(len(mesh.ties), 'normally open tie')}. The number of ways to run the network "
         f"radially is then {count(mesh.topologies)}. {proof}"
     )

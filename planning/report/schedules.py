@@ -65,6 +65,25 @@ def method_comparison(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def reliability_comparison(study: Study) -> pd.DataFrame:
+    """The network without ties and with each set, where the study has assessed them."""
+    rows = [
+        {
+            "ties": found.network.name,
+            "cost": float(found.network.cost),
+            "saidi_hours": indices.saidi_hours,
+            "ens_mwh": indices.ens_mwh,
+            "fully_restored": restoration.fully_restored,
+            "unserved_kw": restoration.unserved_kw,
+            "proven": restoration.proven,
+        }
+        for found in study.alternatives
+        if (indices := found.assessment.reliability)
+        and (restoration := found.assessment.restoration)
+    ]
+    return pd.DataFrame(rows)
+
+
 def outages_leaving_load_out(restoration: Restoration) -> pd.DataFrame:
     """Worst first."""
     outages = ranked_outages(restoration).query("unserved_kw > 0")

@@ -55,6 +55,8 @@ def _tables(study: Study) -> dict[str, pd.DataFrame]:
             tables[f"Ties {method_name(name.removeprefix('ties_'))}"] = table
         else:
             tables.setdefault(_TITLES.get(name, name.replace("_", " ").capitalize()), table)
+    if len(comparison := schedules.reliability_comparison(study)) > 1:
+        tables["Reliability comparison"] = comparison
     return tables
 
 

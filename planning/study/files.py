@@ -32,9 +32,9 @@ def write_results(study: Study, folder: str | Path) -> None:
     write_files(_result_files(study), Path(folder), replaces=_RESULT_FILES)
 
 
-def results_zip(study: Study) -> bytes:
+def results_zip(study: Study, more_files: dict[str, bytes] | None = None) -> bytes:
     """What `write_results` writes, as one zip."""
-    return zip_bytes(_result_files(study))
+    return zip_bytes(_result_files(study) | (more_files or {}))
 
 
 def check_output_folder(folder: str | Path, inputs: Iterable[Path] = ()) -> None:

@@ -1,0 +1,35 @@
+"""The `report` command."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import planning
+from planning.cli.terminal import tell
+
+
+def report(
+    study: Annotated[
+        Path, Argument(metavar="STUDY", help="A saved study, or a folder written by --out.")
+    ],
+    files: Annotated[
+        list[Path],
+        Argument(metavar="FILE...", help="What to write: NAME.html, NAME.xlsx, or both."),
+    ],
+    map_background: Annotated[
+        bool,
+        Option("--map", help="Add a map background, which the reader's browser fetches online."),
+    ] = False,
+) -> None:
+    """Write the report or the workbook of a saved study, without solving."""
+    from planning.report.files import check_report_name
+
+    for file in files:
+        check_report_name(file)
+    saved = planning.read_study(study)
+    for file in files:
+        planning.write_report(saved, file, map_background=map_background)
+        tell(f"Wrote {file}")

@@ -1,0 +1,47 @@
+"""Only the figures' data is read: no tile is fetched."""
+
+import pytest
+
+from planning.charts.basemap import add_map_background, can_be_mapped, has_place_on_earth
+from planning.charts.network import case_figure
+from tests.typed_cases import typed_case
+
+# Either side of the equator and of Greenwich, where four tiles meet at every zoom.
+AROUND_ZERO = "bus,type,p_kw,lat,lon\nS,substation,,-1,-1\nA,load,1,0,0\nB,load,1,1,1"
+LONDON = "bus,type,p_kw,lat,lon\nS,substation,,51.5,-0.13\nA,load,1,51.4,-0.3\nB,load,1,51.6,0"
+
+
+def tiles(buses):
+    figure = case_figure(typed_case(buses))
+    assert not figure.layout.images
+    add_map_background(figure)
+    assert "OpenStreetMap" in figure.layout.annotations[0].text
+    assert len(figure.layout.images) <= 30
+    return figure, {image.source: image for image in figure.layout.images}
+
+
+def test_a_tile_starts_where_its_number_says():
+    tile = tiles(AROUND_ZERO)[1]["https://tile.openstreetmap.org/9/256/256.png"]
+    assert (tile.x, tile.y, tile.sizex) == pytest.approx((0, 0, 360 / 512))
+
+
+def test_a_bus_far_from_the_equator_lies_on_its_own_tile(monkeypatch):
+    monkeypatch.setenv("FEEDERPLAN_TILES", "tiles/{z}/{x}/{y}")
+    figure, found = tiles(LONDON)
+    tile = found["tiles/11/1023/681"]  # 2048 (179.87 / 360) = 1023.26; the row is 681.08
+    x, y = figure.data[-1].x[0], figure.data[-1].y[0]
+    place = ((x - tile.x) / tile.sizex, (tile.y - y) / tile.sizey)
+    assert place == pytest.approx((0.26, 0.08), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "buses",
+    [
+        "bus,type,p_kw,x,y\nS,substation,,0,0\nA,load,1,1,0\nB,load,1,2,1",
+        "bus,type,p_kw,lat,lon\nS,substation,,51,0\nA,load,1,,\nB,load,1,,",
+    ],
+    ids=["plane coordinates", "mostly unknown"],
+)
+def test_no_map_is_offered_unless_the_drawing_is_geographic(buses):
+    assert not can_be_mapped(typed_case(buses))
+    assert not has_place_on_earth(case_figure(typed_case(buses)))

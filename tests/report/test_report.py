@@ -1,0 +1,157 @@
+import io
+import json
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import openpyxl
+import pytest
+
+import planning
+from planning.report import basis, report_html, workbook_bytes
+from tests.report.studies import FILES, NAMES, ring
+from tests.typed_cases import errors_of, typed_case
+
+
+class Page(HTMLParser):
+    def __init__(self, study, **options):
+        super().__init__()
+        self.tags, self.rows, self.scripts, self.text = [], [], [], ""
+        self.feed(report_html(study, **options))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        if tag == "tr":
+            self.rows.append([])
+
+    def handle_data(self, data):
+        if self.cdata_elem == "script":
+            self.scripts.append(data)
+        elif self.cdata_elem is None:
+            self.text += data
+            if self.tags[-1:] == ["td"] and data.strip():
+                self.rows[-1].append(data)
+
+    def row(self, first):
+        return next(row[1:] for row in self.rows if row[:1] == [first])
+
+    @property
+    def charts(self):
+        return json.loads(self.scripts[1])
+
+
+def workbook(study):
+    return openpyxl.load_workbook(io.BytesIO(workbook_bytes(study)))
+
+
+def test_the_bill_holds_the_plan_and_its_tie():
+    page = Page(ring())
+    assert page.row("Investment") == ["9,000", "<b>$</b>"]
+    assert [row[-1] for row in page.rows if row[:1] == ["new line"]] == ["1,000"] * 4
+    assert page.row("new tie")[-1] == "5,000"
+    assert page.row("Exact")[:2] == ["1", "5"]
+    assert "is optimal" in page.text
+    assert "no benefit" not in page.text
+
+
+def test_the_value_of_losses_is_not_counted_as_investment():
+    study = ring()
+    page = Page(replace(study, plan=replace(study.plan, loss_cost=500.0, total_cost=4500.0)))
+    assert page.row("Investment")[0] == "9,000"
+    assert page.row("Investment and losses")[0] == "9,500"
+
+
+def test_what_is_unproven_is_said_and_never_rounded_in_its_favour():
+    study = ring()
+    plan = replace(study.plan, status="feasible", bound=3000.9, gap=999.1 / 4000)
+    meshes = {"ahc": replace(study.meshes["ahc"], proven=False, bound=7)}
+    text = Page(planning.Study(study.case, plan, meshes)).text
+    assert "optimal" not in text
+    assert "less than 3,000 " in text
+    assert "up to 24.978 % less" in text
+    assert "No allowed set gives more than 7" in text
+    assert "Reliability and restoration were not assessed" in text
+
+
+def test_a_tie_too_weak_to_restore_anything_is_a_reservation():
+    case = typed_case(
+        branches="from_bus,to_bus,r_ohm,x_ohm,max_current_a,status,cost\n"
+        "S,A,1,1,99,closed,\nS,B,1,1,99,closed,\nA,B,1,1,1,candidate,700",
+        settings="setting,value\nnominal_kv,11",
+    )
+    text = Page(planning.Study(case, meshes=planning.mesh(case, ties=1)).assessed()).text
+    assert "uses 1 of the 1 chosen tie. That is 700 with no benefit" in text
+
+
+def test_an_overload_fails_its_check_and_missing_ratings_pass_none():
+    # 300 kW at 0.9 and 11.55 kV draws about 16.7 A.
+    case = typed_case(
+        branches="from_bus,to_bus,r_ohm,x_ohm,max_current_a\nS,A,0.01,0.01,10\nA,B,0.01,0.01,",
+        settings="setting,value\nnominal_kv,11",
+    )
+    page = Page(planning.Study(case).assessed())
+    assert page.row("Line loading")[1:] == ["166.6 % at S-A", "FAILED"]
+    assert page.row("Substation loading")[-1] == "not checked"
+    assert "fails the AC check in 1 place" in page.text
+    assert "1 line without a rating" in page.text
+    assert "within the limits" not in page.text
+
+
+@pytest.mark.parametrize(
+    "branches",
+    [
+        "from_bus,to_bus,status\nS,A,closed\nA,B,closed",
+        "from_bus,to_bus,status\nS,A,closed\nA,B,closed\nB,S,closed",
+        "from_bus,to_bus,length_km\nS,A,1\nA,B,1",
+    ],
+    ids=["no impedances", "a loop", "nothing built"],
+)
+def test_a_network_that_cannot_be_solved_is_not_reported_as_sound(branches):
+    case = typed_case(branches=branches, settings="setting,value\nnominal_kv,11")
+    for study in (planning.Study(case), planning.Study(case).assessed()):
+        assert "within the limits" not in Page(study).text
+        results = {row[-1] for row in workbook(study)["Checks"].values}
+        assert results & {"FAILED", "not checked"}
+
+
+def test_names_stay_text_in_the_report():
+    study = ring()
+    page = Page(replace(study, case=replace(study.case, name="</title><b>x</b>")))
+    assert not {"b", "i", "img", "link"} & set(page.tags)
+    assert page.tags.count("script") == 3
+    assert set(NAMES) <= {cell for row in page.rows for cell in row}
+    drawn = json.dumps(page.charts)
+    assert "Bus &lt;/script&gt;" in drawn
+    assert not any(raw in drawn for raw in ("<b>x", "</script>", "<i>", "<b>$"))
+
+
+def test_the_workbook_has_numbers_as_numbers_and_names_as_text():
+    book = workbook(ring())
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert not [cell for cell in cells if cell.data_type == "f"]
+    header, *works = book["Bill of works"].values
+    assert header[-1] == "Cost (<b>$</b>)"
+    assert [work[-1] for work in works] == [1000] * 4 + [5000]
+    assert ("Investment", 9000, "<b>$</b>") in book["Summary"].values
+    for sheet in ("Bus voltages", "Input buses"):
+        assert tuple(row[0] for row in book[sheet].values)[2:] == NAMES
+
+
+def test_the_fingerprint_follows_the_inputs():
+    same = basis.fingerprint(typed_case(**FILES))
+    assert same in Page(ring()).text
+    assert same != basis.fingerprint(typed_case(**FILES, overrides={"v_min_pu": "0.9"}))
+
+
+def test_the_map_is_there_only_on_request():
+    assert "openstreetmap" not in json.dumps(Page(ring()).charts)
+    charts = Page(ring(), map_background=True).charts
+    mapped = {name for name, chart in charts.items() if chart["layout"].get("images")}
+    assert mapped == {"plan", "ties", "outage_time"}
+
+
+def test_what_cannot_be_written_is_refused(tmp_path):
+    study = planning.Study(typed_case())
+    assert ".xlsx" in errors_of(planning.write_report, study, tmp_path / "a.pdf")[0].remedy
+    [problem] = errors_of(planning.write_report, study, tmp_path / "a.html", map_background=True)
+    assert "lat and lon" in problem.message
+    assert not list(tmp_path.iterdir())

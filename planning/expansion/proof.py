@@ -25,13 +25,12 @@ from planning.expansion.cone.model import Model, build
 from planning.expansion.feeders.partition import Partition, partition_of
 from planning.expansion.floor import least_line_cost, least_works_cost
 from planning.expansion.incumbent import Incumbent
-from planning.expansion.search.anneal import Annealer
+from planning.expansion.search.dives import Dives
 
 FEW_FEEDERS, MANY_FEEDERS = 5_000, 300_000
 MAX_BUSES_TO_LIST = 300
 OPTIONS_PER_SECOND, ALWAYS_BUILT = 250, 2_000  # conductor options, times conditions
 MAX_WORKS_TO_RECALL = 12  # with so few left, splitting them all is cheaper than one more solve
-SPLITS_PER_DIVE, DIVE_STEPS_PER_BUS, DIVE_HEAT = 10, 150, 0.02
 NARROW_GAP = 0.03  # a cone relaxation this close needs few branches
 WORTHWHILE = 0.25  # the share of a gap that a turn of the partition must close to get another
 
@@ -55,8 +54,8 @@ class Proof:
         self._substations = best.problem.substations
         self._line_floor = least_line_cost(best.problem)
         self._open: list[Node] = []
-        self._ages, self._splits = count(), count()
-        self._annealer = Annealer(best.problem, control, np.random.default_rng(0))
+        self._ages = count()
+        self._dives = Dives(best, control)
         self._has_relaxed = False
         self._push(Node(0.0, 0, Choice(self._substations.must_build, self._substations.may_build)))
 
@@ -123,8 +122,7 @@ class Proof:
         if node.choice.barred is not None:
             barred |= node.choice.barred
         split = branching.choose(point)
-        if next(self._splits) % SPLITS_PER_DIVE == 0:
-            self._dive(node.choice, point)
+        self._dives.consider(node.choice.must, lambda: self._options[branching.rounded(point)])
         if split is None:
             wires = np.flatnonzero(point.closed > 0.5)
             self._best.offer(self._options[wires])
@@ -148,12 +146,6 @@ class Proof:
         branching.learn(split, [float(np.clip(gain, 1e-4 * reach, reach)) for gain in gains])
         for child in children:
             self._push(child)
-
-    def _dive(self, choice: Choice, point: Point) -> None:
-        """The best plans lie near the weakest bounds, so anneal gently from this relaxation."""
-        start = self._options[self._branching.rounded(point)]
-        steps = DIVE_STEPS_PER_BUS * len(choice.may)
-        self._annealer.run(choice.must, start, steps, DIVE_HEAT, self._best)
 
     def _relaxed(self, node: Node) -> Node:
         point = self._cone.relax(node.choice, FINE if self._closes(node.bound, 0.002) else COARSE)

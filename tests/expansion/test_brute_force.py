@@ -54,7 +54,7 @@ def test_the_cone_model_alone_does_so(seed, generation):
 @pytest.mark.parametrize("relaxation", ["partition", "cone"])
 def test_the_proof_needs_no_help_from_the_search(seed, generation, relaxation, monkeypatch):
     """With the optimum handed to it, a bound that is too high would go unnoticed."""
-    monkeypatch.setattr(proof.Proof, "_dive", lambda *_: None)
+    monkeypatch.setattr(proof.Dives, "consider", lambda *_: None)
     if relaxation == "cone":
         monkeypatch.setattr(proof, "partition_of", lambda *_: None)
     case, optimum = case_and_optimum(seed, generation)

@@ -42,6 +42,13 @@ class Search:
                 return
             yield steps / self._buses
 
+    def polish(self) -> None:
+        """One pass over the regions of a plan that came from elsewhere."""
+        if self._buses > 2 * REGION_BUSES[0]:
+            for _ in self._anneal_regions(STEPS_PER_BUS):
+                if self._control.should_stop():
+                    break
+
     def _rounds(self) -> Iterator[int]:
         best = self._best
         sets = SubstationSets(best.problem)

@@ -13,6 +13,7 @@ from planning.case.catalogue import builtin_conductors
 from planning.case.cells import did_you_mean
 from planning.case.model import Case
 from planning.case.parse_settings import parse_settings
+from planning.case.plausibility import check_units
 from planning.case.schema import CONDUCTORS, TABLES
 from planning.case.sheet import Sheet, parse_sheet
 from planning.errors import InputError, Problem
@@ -24,6 +25,7 @@ def build_case(
     *,
     settings: Mapping[str, object] | None = None,
     unreadable: Collection[str] = (),
+    files: Mapping[str, str] | None = None,
 ) -> Case:
     """Check the tables and make a case of them, or raise `InputError` with every problem.
 
@@ -33,9 +35,11 @@ def build_case(
 
     An empty conductors table counts as absent; an empty reconductoring table allows no swap.
     `unreadable` names tables whose failure the caller reports itself: no check relies on them.
+    `files` gives the name by which problems cite a table, where it is not the usual one.
     """
     sheets = {
-        key: parse_sheet(table, tables.get(key, pd.DataFrame())) for key, table in TABLES.items()
+        key: parse_sheet(table, tables.get(key, pd.DataFrame()), (files or {}).get(key, ""))
+        for key, table in TABLES.items()
     }
     for key, sheet in sheets.items():
         if key in unreadable or (key not in tables and sheet.table.required):
@@ -49,6 +53,7 @@ def build_case(
     _fill_defaults(sheets["buses"], sheets["branches"])
     _check(sheets, is_builtin, has_swaps="reconductoring" in tables)
     parsed_settings = parse_settings(sheets["settings"], settings or {})
+    check_units(sheets, parsed_settings)
 
     problems = [
         problem
@@ -68,6 +73,7 @@ def build_case(
         builtin_conductors=is_builtin,
         warnings=tuple(problems),
         branch_rows=tuple(sheets["branches"].rows),
+        branch_file=sheets["branches"].file,
     )
 
 
@@ -84,20 +90,18 @@ def _check(sheets: dict[str, Sheet], is_builtin: bool, has_swaps: bool) -> None:
     if branches.is_complete:
         checks.check_branches(branches)
     if buses.is_complete and len(buses):
-        branches.check_known("from_bus", buses["bus"], "buses.csv")
-        branches.check_known("to_bus", buses["bus"], "buses.csv")
+        branches.check_known("from_bus", buses["bus"], buses.file)
+        branches.check_known("to_bus", buses["bus"], buses.file)
         if branches.is_complete:
             checks.check_routes(buses, branches)
     if has_swaps and swaps.is_complete:
         checks.check_reconductoring(swaps)
     if conductors.is_complete:
         checks.check_conductors(conductors)
-        where = "conductors.csv"
-        if is_builtin:
-            where = "the built-in catalogue, and there is no conductors.csv"
-        branches.check_known("existing_conductor", conductors["conductor"], where)
-        swaps.check_known("from_conductor", conductors["conductor"], where)
-        swaps.check_known("to_conductor", conductors["conductor"], where)
+        where = "the built-in catalogue, and there is no conductors.csv" if is_builtin else ""
+        branches.check_known("existing_conductor", conductors["conductor"], conductors.file, where)
+        swaps.check_known("from_conductor", conductors["conductor"], conductors.file, where)
+        swaps.check_known("to_conductor", conductors["conductor"], conductors.file, where)
 
 
 def _fill_defaults(buses: Sheet, branches: Sheet) -> None:

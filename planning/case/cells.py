@@ -13,7 +13,9 @@ import pandas as pd
 from planning.case.schema import Column
 
 # Stricter than float(), which also takes "nan", "1_000" and digits of other scripts.
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+NUMBER = re.compile(r"[+-]?(\d+(?:\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+DOUBT = "?"  # follows a number with two readings, so that no later step takes it for either
+_TWO_READINGS = re.compile(r"([+-]?[1-9]\d{0,2})[.,](\d{3})\??", re.ASCII)
 LARGEST_NUMBER = 1e15  # solvers take much more than this for infinity
 
 
@@ -57,6 +59,13 @@ def parse_cell(text: str, column: Column) -> float | str:
 
 def _parse_number(text: str, column: Column) -> float:
     if not NUMBER.fullmatch(text):
+        if parts := _TWO_READINGS.fullmatch(text):
+            whole, decimal = f"{parts[1]}{parts[2]}", f"{parts[1]}.{parts[2]}"
+            raise CellError(
+                f"{quoted(text.removesuffix(DOUBT))} is ambiguous: nothing settles whether it has "
+                "a thousands separator or a decimal mark.",
+                f"Write {whole} or {decimal}0.",
+            )
         remedy = "Type digits only, without a unit, or leave the cell blank."
         if "," in text:
             remedy = "Use a point for decimals, and no thousands separator."

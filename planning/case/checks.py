@@ -103,7 +103,7 @@ def check_routes(buses: Sheet, branches: Sheet) -> None:
     for position, bus in enumerate(buses["bus"]):
         if bus and bus not in reached and _has_power(buses, position):
             message = f"No route reaches {quoted(bus)} from a substation."
-            remedy = "Add a branch to it in branches.csv, or allow a forbidden one."
+            remedy = f"Add a branch to it in {branches.file}, or allow a forbidden one."
             buses.report(position, "bus", message, remedy)
 
 

@@ -28,3 +28,4 @@ class Case:
     builtin_conductors: bool = False
     warnings: tuple[Problem, ...] = ()
     branch_rows: tuple[int | None, ...] = ()  # each branch's row in its file, for problems to cite
+    branch_file: str = "branches.csv"  # and that file

@@ -30,6 +30,7 @@ class Sheet:
     """A cell that could not be read is blank here, and has a problem."""
 
     table: Table
+    file: str  # as problems cite it
     rows: list[int | None]
     columns: dict[str, list[Any]] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
@@ -51,7 +52,7 @@ class Sheet:
         severity: Literal["error", "warning"] = "error",
     ) -> None:
         row = None if position is None else self.rows[position]
-        self.problems.append(Problem(message, remedy, self.table.file, row, column, severity))
+        self.problems.append(Problem(message, remedy, self.file, row, column, severity))
 
     def has_errors(self, *columns: str) -> bool:
         return any(p.severity == "error" and p.column in columns for p in self.problems)
@@ -66,13 +67,13 @@ class Sheet:
                 message = f"{quoted(key)} is already in row {self.rows[first[key]]}."
                 self.report(position, column, message, "Rename or remove one of the two.")
 
-    def check_known(self, column: str, known: Collection[str], where: str) -> None:
+    def check_known(self, column: str, known: Collection[str], file: str, where: str = "") -> None:
         names = set(known)
         unknown = [(at, name) for at, name in enumerate(self[column]) if name and name not in names]
         for count, (position, name) in enumerate(unknown):
             hint = did_you_mean(name, known) if count < _MAX_SUGGESTIONS else ""
-            remedy = hint or f"Correct it, or add it to {where.rpartition(' ')[2]}."
-            self.report(position, column, f"{quoted(name)} is not in {where}.", remedy)
+            remedy = hint or f"Correct it, or add it to {file}."
+            self.report(position, column, f"{quoted(name)} is not in {where or file}.", remedy)
 
     def frame(self) -> pd.DataFrame:
         numeric = {column.name for column in self.table.columns if column.kind == "number"}
@@ -84,12 +85,12 @@ class Sheet:
         )
 
 
-def parse_sheet(table: Table, frame: pd.DataFrame) -> Sheet:
+def parse_sheet(table: Table, frame: pd.DataFrame, file: str = "") -> Sheet:
     """Type every cell by the schema. Blank rows are dropped and unknown columns kept as text."""
     cells = [[as_text(cell) for cell in series.tolist()] for _, series in frame.items()]
     filled = [at for at, row in enumerate(zip(*cells, strict=True)) if "".join(row).strip()]
     numbers = _row_numbers(frame)
-    sheet = Sheet(table, [numbers[at] for at in filled])
+    sheet = Sheet(table, file or table.file, [numbers[at] for at in filled])
     texts = _by_header(sheet, list(frame.columns), [[each[at] for at in filled] for each in cells])
     absent = [name for name in table.column_names if name not in texts]
     unknown = [name for name in texts if name not in table.column_names]

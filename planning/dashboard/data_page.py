@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from pathlib import PurePath
 
 import streamlit as st
 
@@ -12,13 +11,15 @@ from planning.case.schema import SETTINGS_TABLE, TABLES, Table
 from planning.charts.network import case_figure
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import edit_settings, edit_table
+from planning.dashboard.exports import show_exports
 from planning.dashboard.gates import has_nominal_voltage
+from planning.dashboard.readings import show_import_notes, show_readings
 from planning.dashboard.router import EXPANSION, MESH, RELIABILITY
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
 from planning.dashboard.uploads import read_uploads
 from planning.dashboard.widgets import download, show_chart, show_figures, show_problems
-from planning.tables import csv_bytes, read_tables, sample_names, templates_zip
+from planning.tables import csv_bytes, read_tables, sample_names, templates_workbook, templates_zip
 
 _SAMPLE_NOTES = {
     "sample54": "A growing 54-bus network: substations to build or enlarge, new routes, ties.",
@@ -48,16 +49,23 @@ def _welcome(workspace: Workspace) -> None:
                 _sample_card(workspace, name)
     with own:
         st.subheader("Bring your network", anchor=False)
-        _uploader(workspace, "A bus table and a branch table as CSV, or a whole case as a zip")
+        _uploader(
+            workspace,
+            "A bus table and a branch table (CSV, Excel), or a whole case "
+            "(Excel, zip, pandapower JSON, MATPOWER, GeoJSON)",
+        )
         show_problems(workspace.upload_problems)
         st.markdown(
             "- **Buses**: `bus`, `type`, `p_kw`, and for substations `capacity_kva`\n"
             "- **Branches**: `from_bus`, `to_bus`, `length_km`, and for built lines "
             "`existing_conductor` or `r_ohm` and `x_ohm`\n"
             "- **Nominal voltage**: you are asked for it next\n"
-            "- Optional: conductors, reconductoring and settings"
+            "- Optional: conductors, reconductoring and settings\n"
+            "- Headers may be in English, Portuguese or Spanish, with units such as MW or m"
         )
-        download("Blank templates", "templates.zip", templates_zip)
+        with st.container(horizontal=True):
+            download("Blank templates", "templates.zip", templates_zip)
+            download("Blank workbook", "template.xlsx", templates_workbook)
 
 
 def _sample_card(workspace: Workspace, name: str) -> None:
@@ -86,19 +94,16 @@ def _uploader(workspace: Workspace, label: str) -> None:
 
 def _take_uploads(workspace: Workspace, key: str) -> None:
     files = [(file.name, file.getvalue()) for file in st.session_state[key]]
-    tables, problems = read_uploads(files)
-    if tables:
-        zips = [PurePath(name).stem for name, _ in files if name.lower().endswith(".zip")]
+    upload = read_uploads(files)
+    if upload.readings or upload.imported:
         draft = workspace.draft
         if draft is None:
-            draft = Draft(zips[0] if zips else "Your network")
+            draft = Draft(upload.case_name or "Your network")
             workspace.open(draft)
-        # A zip is a whole case: tables that it lacks must not linger from the one before.
-        leftovers = dict.fromkeys(draft.tables) if zips and "buses" in tables else {}
-        if replaced := [name for name in tables if name in draft.tables]:
+        if replaced := [name for name in upload.table_names if name in draft.tables]:
             st.toast(f"Replaced {', '.join(replaced)}.", icon=":material/check:")
-        draft.update({**leftovers, **tables})
-    workspace.upload_problems = tuple(problems)
+        upload.apply_to(draft)
+    workspace.upload_problems = tuple(upload.problems)
     workspace.upload_count += 1
 
 
@@ -108,8 +113,9 @@ def _case(workspace: Workspace, draft: Draft) -> None:
         st.title(literal(draft.name), anchor=False)
         if is_complete:
             with st.popover("Upload tables", icon=":material/upload:"):
-                _uploader(workspace, "Add or replace tables (CSV), or replace the whole case (zip)")
+                _uploader(workspace, "Add or replace tables, or replace the whole case")
         download("Save case", "case.zip", draft.as_zip)
+        show_exports(draft)
         with st.popover("Close case", icon=":material/close:"):
             st.markdown("This discards the tables and results in this tab. Save them first.")
             st.button("Discard and start over", key="close", on_click=workspace.open, args=(None,))
@@ -119,7 +125,10 @@ def _case(workspace: Workspace, draft: Draft) -> None:
         if is_complete:
             has_nominal_voltage(draft)
         else:
-            _uploader(workspace, "Add the missing table (CSV)")
+            _uploader(workspace, "Add the missing table")
+    with st.container():
+        show_import_notes(draft.import_notes)
+        show_readings(draft)
     with st.container():
         if draft.last_valid_case is not None:
             _overview(draft.last_valid_case, is_current=draft.case is not None)

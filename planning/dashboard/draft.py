@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -14,7 +14,8 @@ from planning.case.schema import TABLES
 from planning.dashboard.failure_data import without_failure_data
 from planning.errors import InputError, Problem
 from planning.study import obstacles
-from planning.tables import case_files, csv_bytes, zip_bytes
+from planning.tables import case_files, csv_bytes, tables_workbook, zip_bytes
+from planning.tables.reading import Reading
 
 FIRST_ROW = 2  # under the header, as in a spreadsheet
 
@@ -30,24 +31,62 @@ class Draft:
     problems: tuple[Problem, ...] = ()
     fingerprint: str = ""  # equal for equal cases, so that undoing an edit makes results fresh
     design_fingerprint: str = ""  # the same, without the failure data
+    readings: list[Reading] = field(default_factory=list)  # how each uploaded table was read
+    edited: set[str] = field(default_factory=set)  # the tables changed since they were read
+    import_notes: tuple[Problem, ...] = ()  # what another tool's file lost on the way in
+
+    def take(self, readings: Iterable[Reading], instead_of: Reading | None = None) -> None:
+        """Use these in place of the tables of their names. One without a name waits for it."""
+        changes: dict[str, pd.DataFrame | None] = {}
+        if instead_of is not None and instead_of.table:
+            changes[instead_of.table] = None
+        for reading in readings:
+            ousted = [
+                old
+                for old in self.readings
+                if old is instead_of
+                or (old.table == reading.table and (old.table or old.raw.file == reading.raw.file))
+            ]
+            place = self.readings.index(ousted[0]) if ousted else len(self.readings)
+            self.readings = [old for old in self.readings if old not in ousted]
+            self.readings.insert(place, reading)
+            if reading.table:
+                changes[reading.table] = reading.frame
+        self.edited -= changes.keys()
+        self._replace(changes)
+
+    def clear(self) -> None:
+        self.tables, self.readings, self.edited, self.import_notes = {}, [], set(), ()
+
+    def file_of(self, name: str) -> str:
+        """The name by which problems cite this table."""
+        return next((r.raw.file for r in self.readings if r.table == name), TABLES[name].file)
 
     def update(self, tables: Mapping[str, pd.DataFrame | None]) -> None:
         """Replace these tables; None removes one."""
+        self.edited |= tables.keys()
+        self._replace(tables)
+
+    def _replace(self, tables: Mapping[str, pd.DataFrame | None]) -> None:
         for name, table in tables.items():
             if table is None:
                 self.tables.pop(name, None)
             else:
                 self.tables[name] = _as_sheet(name, table)
+        files = {name: self.file_of(name) for name in TABLES}
+        notes = [note for reading in self.readings for note in reading.warnings]
         try:
-            self.case = build_case(self.tables, self.name)
+            self.case = build_case(self.tables, self.name, files=files)
         except InputError as error:
-            self.case, self.problems, self.fingerprint = None, error.problems, ""
+            self.case, self.problems, self.fingerprint = None, (*notes, *error.problems), ""
             self.design_fingerprint = ""
         else:
             self.last_valid_case = self.case
             # The pages ask for a missing nominal voltage in a box of its own.
             ahead = [found for found in obstacles(self.case) if found.column != "nominal_kv"]
-            self.problems = (*self.case.warnings, *ahead)
+            cited = {table.file: files[name] for name, table in TABLES.items()}
+            ahead = [replace(found, file=cited.get(found.file, found.file)) for found in ahead]
+            self.problems = (*notes, *self.case.warnings, *ahead)
             self.fingerprint = _fingerprint(self.case)
             self.design_fingerprint = _fingerprint(without_failure_data(self.case))
 
@@ -64,6 +103,9 @@ class Draft:
 
     def as_zip(self) -> bytes:
         return zip_bytes({f"{name}.csv": csv_bytes(table) for name, table in self.tables.items()})
+
+    def as_workbook(self) -> bytes:
+        return tables_workbook(self.tables)
 
     def _settings(self) -> pd.DataFrame:
         table = self.tables.get("settings", pd.DataFrame())

@@ -78,8 +78,9 @@ def edit_table(
         on_change=_keep_edits,
         args=(draft, grid, table),
     )
+    file = draft.file_of(table.name)
     unmarked_rows = notes.keys() - grid.notes.keys()
-    show_problems([p for p in draft.problems if p.file == table.file and p.row in unmarked_rows])
+    show_problems([p for p in draft.problems if p.file == file and p.row in unmarked_rows])
 
 
 def with_edits(base: pd.DataFrame, edits: Mapping[str, Any]) -> pd.DataFrame:
@@ -144,7 +145,7 @@ def _row_notes(draft: Draft, table: Table, only: Collection[str]) -> dict[int, s
     notes: dict[int, str] = {}
     for problem in draft.problems:
         is_in_view = not only or problem.column in only
-        if problem.file == table.file and problem.row is not None and is_in_view:
+        if problem.file == draft.file_of(table.name) and problem.row is not None and is_in_view:
             note = f"⚠ {problem.column}: {problem.message} {problem.remedy}"
             notes[problem.row] = f"{notes.get(problem.row, '')} {note}".strip()
     return notes

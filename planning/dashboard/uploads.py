@@ -3,56 +3,86 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import PurePath
 
-import pandas as pd
-
-from planning.case.schema import TABLES
+from planning.case.text import text_table
+from planning.dashboard.draft import Draft
 from planning.errors import InputError, Problem
-from planning.tables import read_table, read_zip
+from planning.formats import FORMATS, Imported, read_upload
+from planning.tables.headers import table_called
+from planning.tables.reading import Reading, interpret, recognise
+from planning.tables.sources import by_claim, in_zip, raw_tables
 
 
-def read_uploads(
-    files: Iterable[tuple[str, bytes]],
-) -> tuple[dict[str, pd.DataFrame], list[Problem]]:
-    """The tables that could be read, by name, and what was wrong with the other files."""
-    tables: dict[str, pd.DataFrame] = {}
-    origins: dict[str, str] = {}
-    problems: list[Problem] = []
+@dataclass
+class Upload:
+    readings: list[Reading] = field(default_factory=list)
+    imported: Imported | None = None  # from another tool's file
+    case_name: str = ""  # of the file that holds a whole case, if one does
+    problems: list[Problem] = field(default_factory=list)  # of what could not be used
+
+    @property
+    def table_names(self) -> list[str]:
+        names = [
+            *(self.imported.tables if self.imported else ()),
+            *(r.table for r in self.readings),
+        ]
+        return list(dict.fromkeys(filter(None, names)))
+
+    def apply_to(self, draft: Draft) -> None:
+        if self.case_name:  # tables that the new case lacks must not linger from the one before
+            draft.clear()
+            draft.name = self.case_name
+        if self.imported:
+            draft.import_notes = self.imported.notes
+            draft.update({name: text_table(table) for name, table in self.imported.tables.items()})
+        if self.readings:
+            draft.take(self.readings)
+
+
+def read_uploads(files: Iterable[tuple[str, bytes]]) -> Upload:
+    upload = Upload()
     for file_name, data in files:
         try:
-            found = _read(file_name, data)
+            _add(upload, file_name, data)
         except InputError as error:
-            problems += error.problems
-            continue
-        for name, table in found.items():
-            if name in tables:
-                message = f"This is a second {name} table, after {origins[name]}, and is not used."
-                problems.append(Problem(message, "Upload it alone to use it instead.", file_name))
-            else:
-                tables[name], origins[name] = table, file_name
-    return tables, problems
+            upload.problems += error.problems
+    return upload
 
 
-def _read(file_name: str, data: bytes) -> dict[str, pd.DataFrame]:
-    if file_name.lower().endswith(".zip"):
-        return read_zip(data, file_name)
-    table = read_table(data, file_name)
-    return {_recognise(file_name, table): table}
+def _add(upload: Upload, file_name: str, data: bytes) -> None:
+    path = PurePath(file_name)
+    if path.suffix.lower() in (each.suffix for each in FORMATS):
+        if upload.imported:
+            raise _second("network", file_name)
+        upload.imported, upload.case_name = read_upload(data, file_name), path.stem
+        return
+    if path.suffix.lower() == ".zip":
+        found = in_zip(data, file_name)
+        if found.errors:
+            raise InputError(found.errors)
+        readings = list(found.readings.values())
+        upload.problems += found.passed_over
+    else:
+        sheets = by_claim(raw_tables(data, file_name))
+        # A lone sheet is often just "Sheet1": the workbook's name says more.
+        hint = table_called(path.stem) if len(sheets) == 1 else ""
+        names = [hint or recognise(raw) for raw in sheets]
+        readings = [
+            interpret(raw, name)
+            for raw, name in zip(sheets, names, strict=True)
+            if name or not (raw.faults and len(sheets) > 1)
+        ]
+    if {"buses", "branches"} <= {reading.table for reading in readings}:
+        upload.case_name = upload.case_name or path.stem
+    for reading in readings:
+        if reading.table and reading.table in (other.table for other in upload.readings):
+            upload.problems += _second(f"{reading.table} table", reading.raw.file).problems
+        else:
+            upload.readings.append(reading)
 
 
-def _recognise(file_name: str, table: pd.DataFrame) -> str:
-    """Which table this is: by its file's name, else by the columns that it has most of."""
-    if (stem := PurePath(file_name).stem.lower()) in TABLES:
-        return stem
-    headers = {str(header).strip().lower() for header in table.columns}
-
-    def likeness(name: str) -> int:
-        return sum(3 if c.required else 1 for c in TABLES[name].columns if c.name in headers)
-
-    best = max(TABLES, key=likeness)
-    if likeness(best) < 3:
-        names = ", ".join(schema.file for schema in TABLES.values())
-        remedy = f"Use the headers of the blank templates, or name the file one of {names}."
-        raise InputError([Problem("Its headers match no table.", remedy, file_name)])
-    return best
+def _second(what: str, file_name: str) -> InputError:
+    message = f"This is a second {what}, and is not used."
+    return InputError([Problem(message, "Upload it alone to use it instead.", file_name)])

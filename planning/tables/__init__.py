@@ -1,10 +1,11 @@
-"""Cases and tables as files: CSV, folders, zips, templates and the bundled samples."""
+"""Cases and tables as files: CSV, workbooks, folders, zips, templates and the bundled samples."""
 
-from planning.tables.csv_text import csv_bytes, read_table
+from planning.tables.csv_text import csv_bytes
 from planning.tables.read import read_case, read_tables, read_zip
 from planning.tables.samples import sample_folder, sample_names
-from planning.tables.templates import blank_templates, templates_zip
-from planning.tables.write import case_files, write_case, zip_bytes
+from planning.tables.sources import read_table
+from planning.tables.templates import blank_templates, templates_workbook, templates_zip
+from planning.tables.write import case_files, tables_workbook, write_case, zip_bytes
 
 __all__ = [
     "blank_templates",
@@ -16,6 +17,8 @@ __all__ = [
     "read_zip",
     "sample_folder",
     "sample_names",
+    "tables_workbook",
+    "templates_workbook",
     "templates_zip",
     "write_case",
     "zip_bytes",

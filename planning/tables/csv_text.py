@@ -1,4 +1,4 @@
-"""CSV bytes to a table of text, and back.
+"""CSV bytes to cells of text, whatever the separator and encoding, and a table back to CSV.
 
 The standard `csv` module does the parsing: `pandas.read_csv` changes identifiers, shifts columns
 and loses row numbers.
@@ -10,53 +10,67 @@ import codecs
 import csv
 import io
 import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import PurePath
 
 import pandas as pd
 
-from planning.case.cells import NUMBER, as_text, schema_spelling
-from planning.case.schema import TABLES
-from planning.case.sheet import ROW_INDEX
+from planning.case.cells import NUMBER, as_text
 from planning.errors import InputError, Problem
+from planning.tables import limits
+from planning.tables.layout import HEADER_SEARCH_ROWS, find_header
+from planning.tables.raw import RawTable, filled_width
 
 # A spreadsheet would run such a cell; an apostrophe in front keeps it text. Cells that already
 # start with apostrophes get one more, so that reading can always take exactly one off.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
-_COLUMN_NAMES = {name for table in TABLES.values() for name in table.column_names}
-_SAVE_AS_CSV = 'Save the table as "CSV UTF-8", with commas between cells and a point for decimals.'
+# Semicolons and tabs too: a spreadsheet in another language would start a cell there.
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^ ')
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "vertical bars"}
+_MARKED_ENCODINGS = (
+    (codecs.BOM_UTF8, "UTF-8-sig"),
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+)
+_SAMPLE_CHARACTERS = 100_000
+_SAVE_AGAIN = 'Save the table as "CSV UTF-8" or as .xlsx.'
 
 
-def read_table(data: bytes, file_name: str) -> pd.DataFrame:
-    """Every cell as text. The index, named "row", numbers the rows as a spreadsheet does."""
-    rows = _split(_decode(data, file_name), file_name)
-    if not rows:
-        raise InputError([Problem("The file is empty.", "Start it with a header row.", file_name)])
-    _check_header_is_first(rows, file_name)
-    header_row = min(rows)
-    header = rows.pop(header_row)
-    for separator, word in ((";", "semicolons"), ("\t", "tabs")):
-        if len(header) == 1 and separator in header[0]:
-            message = f"The cells are separated by {word}."
-            raise InputError([Problem(message, _SAVE_AS_CSV, file_name, header_row)])
-    width = len(header)
-    _check_widths(rows, width, file_name)
-    return pd.DataFrame(
-        [cells[:width] + [""] * (width - len(cells)) for cells in rows.values()],
-        columns=header,
-        index=pd.Index(list(rows), name=ROW_INDEX, dtype=int),
-        dtype=object,
-    )
+def read_csv(data: bytes, file_name: str) -> RawTable:
+    text, encoding = _decode(limits.check_size(data, file_name), file_name)
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if declared := re.match(r'"?sep=([,;\t|])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda mark: _fit(text[:_SAMPLE_CHARACTERS], mark))
+    if text.count(separator) > limits.MAX_CELLS:
+        raise limits.too_large(f"The table has more than {limits.MAX_CELLS:,} cells.", file_name)
+    try:
+        rows = _split(text, separator, file_name)
+    except InputError:
+        tidied = re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', text)  # spaces after a closing quote
+        if tidied == text:
+            raise
+        rows = _split(tidied, separator, file_name)
+    form = f"{encoding.removesuffix('-sig')} text with {_SEPARATORS[separator]} between cells"
+    return RawTable(file_name, PurePath(file_name).stem, rows, form, separator)
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
-    """UTF-8 CSV without the index, in which no cell is a formula. `read_table` undoes it."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_protect, table.columns))
-    columns = [map(_protect, series.tolist()) for _, series in table.items()]
-    writer.writerows(zip(*columns, strict=True))
-    content = text.getvalue()
+    """UTF-8 CSV without the index, in which no cell is a formula. `read_csv` undoes it."""
+    columns = [series.tolist() for _, series in table.items()]
+    content = "".join(map(_line, [table.columns, *zip(*columns, strict=True)]))
     # Spreadsheets need the byte order mark to show accents; other programs are better off without.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig", errors="replace")
+
+
+def _line(cells: Iterable[object]) -> str:
+    texts = map(_protect, cells)
+    fields = ('"' + t.replace('"', '""') + '"' if _NEEDS_QUOTES.search(t) else t for t in texts)
+    return (",".join(fields) or '""') + "\r\n"
 
 
 def _protect(cell: object) -> str:
@@ -69,59 +83,51 @@ def _unprotect(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def _decode(data: bytes, file_name: str) -> str:
-    row = None
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        message = "This is a workbook or an archive, not a CSV file."
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in data:
-        message = "This is not UTF-8 text."
-    else:
+def _decode(data: bytes, file_name: str) -> tuple[str, str]:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        message = "This is an old Excel workbook (.xls), or one with a password."
+        raise InputError([Problem(message, _SAVE_AGAIN, file_name)])
+    encodings = [name for mark, name in _MARKED_ENCODINGS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:2]:
+        encodings = ["UTF-16-BE" if data[0] == 0 else "UTF-16-LE"]
+    for encoding in encodings or ["UTF-8", "Windows-1252"]:
         try:
-            return data.decode("utf-8-sig")
-        except UnicodeDecodeError as error:
-            message, row = "This is not UTF-8 text.", data.count(b"\n", 0, error.start) + 1
-    raise InputError([Problem(message, _SAVE_AS_CSV, file_name, row)])
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text, encoding
+    message = "This is not text in UTF-8, UTF-16 or Windows-1252."
+    raise InputError([Problem(message, _SAVE_AGAIN, file_name)])
 
 
-def _split(text: str, file_name: str) -> dict[int, list[str]]:
-    """The rows that are not blank, by number."""
+def _records(text: str, separator: str, strict: bool) -> Iterator[list[str]]:
+    # Not StringIO, which takes four bytes a character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline="")
+    return csv.reader(lines, delimiter=separator, strict=strict, skipinitialspace=True)
+
+
+def _fit(sample: str, separator: str) -> tuple[int, int]:
+    """How well this separator explains the first rows: names known, then rows that line up."""
+    filled = filter(filled_width, _records(sample, separator, strict=False))
+    rows = dict(enumerate(islice(filled, HEADER_SEARCH_ROWS)))
+    if not rows:
+        return 0, 0
+    header_row, known = find_header(rows)
+    width = len(rows[header_row])
+    return known if width > 1 else 0, sum(len(row) == width > 1 for row in rows.values())
+
+
+def _split(text: str, separator: str, file_name: str) -> dict[int, list[str]]:
     rows = {}
-    number = 0
+    number = width = 0
     try:
-        for number, cells in enumerate(csv.reader(io.StringIO(text, newline=""), strict=True), 1):
-            if "".join(cells).strip():
-                rows[number] = list(map(_unprotect, cells))
+        for number, cells in enumerate(_records(text, separator, strict=True), 1):
+            if filled := filled_width(cells):
+                rows[number], width = list(map(_unprotect, cells)), max(width, filled)
+            limits.check_shape(number, width, file_name)
     except csv.Error as error:
         message = f"The row cannot be split into cells ({error})."
-        remedy = f"Look for a stray quotation mark. {_SAVE_AS_CSV}"
+        remedy = f"Look for a stray quotation mark. {_SAVE_AGAIN}"
         raise InputError([Problem(message, remedy, file_name, number + 1)]) from None
     return rows
-
-
-def _check_header_is_first(rows: dict[int, list[str]], file_name: str) -> None:
-    def known_names(number: int) -> int:
-        return len(_COLUMN_NAMES.intersection(map(schema_spelling, rows[number])))
-
-    first, *following = list(rows)[:20]
-    likeliest = max(following, key=known_names, default=first)
-    if known_names(first) < 2 <= known_names(likeliest):
-        message = "This looks like the header, but it is not the first row."
-        raise InputError([Problem(message, "Remove the rows above it.", file_name, likeliest)])
-
-
-def _check_widths(rows: dict[int, list[str]], width: int, file_name: str) -> None:
-    # A blank extra cell on every row is a trailing comma. On only some, it may be a decimal
-    # comma that has pushed the other cells along.
-    is_uniform = len({len(cells) for cells in rows.values()}) == 1
-    problems = [
-        Problem(
-            f"The row has {len(cells)} cells, but the header has {width}.",
-            "Use a point for decimals, and put text with a comma in quotation marks.",
-            file_name,
-            number,
-        )
-        for number, cells in rows.items()
-        if len(cells) > width and (not is_uniform or "".join(cells[width:]).strip())
-    ]
-    if problems:
-        raise InputError(problems)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from planning.case.schema import SETTINGS, TABLES
 from planning.tables.csv_text import csv_bytes
-from planning.tables.write import zip_bytes
+from planning.tables.write import tables_workbook, zip_bytes
 
 
 def blank_templates() -> dict[str, pd.DataFrame]:
@@ -16,6 +16,10 @@ def blank_templates() -> dict[str, pd.DataFrame]:
         for name, table in TABLES.items()
     }
     return tables | {"settings": pd.DataFrame({"setting": list(SETTINGS), "value": ""})}
+
+
+def templates_workbook() -> bytes:
+    return tables_workbook(blank_templates())
 
 
 def templates_zip() -> bytes:

@@ -7,8 +7,11 @@ import zipfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+import pandas as pd
+
+from planning.case.cells import LARGEST_NUMBER, NUMBER
 from planning.case.model import Case
-from planning.case.schema import TABLES
+from planning.case.schema import SETTINGS, SETTINGS_TABLE, TABLES, Column
 from planning.case.text import case_tables
 from planning.errors import InputError, Problem
 from planning.tables.csv_text import csv_bytes
@@ -21,11 +24,35 @@ def case_files(case: Case) -> dict[str, bytes]:
     return {f"{name}.csv": csv_bytes(table) for name, table in case_tables(case).items()}
 
 
+def tables_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    """A sheet for each table of text. What the schema calls a number is stored as one."""
+    from planning.tables.sheet_writer import workbook_bytes  # openpyxl is slow to import
+
+    return workbook_bytes({name: _with_numbers(name, table) for name, table in tables.items()})
+
+
+def _with_numbers(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    def stored(text: str, column: Column | None) -> str | float:
+        is_number = column and column.kind == "number" and NUMBER.fullmatch(text)
+        return float(text) if is_number and abs(float(text)) <= LARGEST_NUMBER else text
+
+    schema = {column.name: column for column in TABLES[name].columns} if name in TABLES else {}
+    headers, rows = list(table.columns), []
+    for cells in table.to_numpy().tolist():
+        if name == SETTINGS_TABLE.name and "setting" in headers:
+            setting = SETTINGS.get(cells[headers.index("setting")])
+            schema = {"value": setting} if setting else {}
+        rows.append([stored(text, schema.get(h)) for h, text in zip(headers, cells, strict=True)])
+    return pd.DataFrame(rows, columns=headers, dtype=object)
+
+
 def write_case(case: Case, target: str | Path) -> None:
-    """Write a folder, or a zip if the name ends in .zip, replacing any case there."""
+    """Write a folder, or a .zip or .xlsx file by its name, replacing any case there."""
     path = Path(target)
     if path.suffix.lower() == ".zip":
         write_files({path.name: zip_bytes(case_files(case))}, path.parent)
+    elif path.suffix.lower() == ".xlsx":
+        write_files({path.name: tables_workbook(case_tables(case))}, path.parent)
     else:
         write_files(case_files(case), path, replaces=CASE_FILE_NAMES)
 

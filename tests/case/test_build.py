@@ -85,7 +85,7 @@ def test_one_mistake_gives_one_error(tables, row, column, words):
     assert words in str(error)
 
 
-@pytest.mark.parametrize("text", ["nan", "inf", "1e999", "1_000", '"1,5"', "5 kW", "#N/A"])
+@pytest.mark.parametrize("text", ["nan", "inf", "1e999", "1_000", '"1,5,0"', "5 kW", "#N/A"])
 def test_what_only_looks_like_a_number_is_refused(text):
     errors = errors_of(typed_case, BUSES.replace("200", text))
     assert places(errors) == [("buses.csv", 4, "p_kw")]
@@ -122,7 +122,7 @@ def test_settings_default_and_can_be_overridden():
 def test_near_misses_are_kept_with_a_warning():
     case = typed_case(
         branches="from_bus,to_bus,lenght_km,owner\nS,A,1,007\nA,B,2,",
-        settings="setting,value\nnominal_v,11",
+        settings="setting,value\nnominl_kv,11",
     )
     assert [warning.remedy for warning in case.warnings] == [
         'Did you mean "length_km"?',

@@ -21,7 +21,7 @@ def test_edits_additions_and_deletions_apply_by_position():
 def test_row_numbers_match_the_file_despite_blank_rows():
     buses = cases.BUSES.replace(b"007,load,100", b"\n\n007,load,many")
     draft = Draft("case")
-    draft.update(read_uploads([("buses.csv", buses), ("branches.csv", cases.BRANCHES)])[0])
+    read_uploads([("buses.csv", buses), ("branches.csv", cases.BRANCHES)]).apply_to(draft)
     assert [problem.row for problem in draft.problems] == [5]
     assert draft.tables["buses"].loc[5, "p_kw"] == "many"
 
@@ -38,9 +38,9 @@ def test_a_draft_with_errors_is_saved_as_typed():
 
 def test_files_are_told_apart_by_their_headers_and_a_double_is_reported():
     files = [cases.BRANCHES, cases.SETTINGS, cases.CONDUCTORS, cases.BUSES, cases.BUSES]
-    tables, problems = read_uploads((f"{at}.csv", data) for at, data in enumerate(files))
-    assert list(tables) == ["branches", "settings", "conductors", "buses"]
-    assert [problem.file for problem in problems] == ["4.csv"]
+    upload = read_uploads((f"{at}.csv", data) for at, data in enumerate(files))
+    assert upload.table_names == ["branches", "settings", "conductors", "buses"]
+    assert [problem.file for problem in upload.problems] == ["4.csv"]
 
 
 def test_small_amounts_keep_their_cents_and_a_bound_is_never_rounded_up():

@@ -21,6 +21,13 @@ def test_identifiers_stay_as_typed():
         b'"bus","p_kw"\n"A","1"',
         b"bus,p_kw\nA,1,\n",
         b"\nbus,p_kw\n,\nA,1\n\n",
+        b"bus;p_kw;;\nA;1;;",
+        b"bus\tp_kw\nA\t1",
+        b' BUS , "P (kW)" \n"A" , "1"',
+        b"sep=;\nbus;p_kw\nA;1",
+        b"Loads, north; 2024\n\nbus;p_kw\nA;1",
+        b"bus,P\n,[kW]\nA,1",
+        *("bus,p_kw\nA,1".encode(name) for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")),
     ],
 )
 def test_ways_of_saving_give_the_same_table(data):
@@ -31,12 +38,8 @@ def test_ways_of_saving_give_the_same_table(data):
     ("data", "row", "words"),
     [
         (b"", None, "empty"),
-        (b"bus;p_kw\nA;1,5", 1, "semicolons"),
-        (b"bus\tp_kw\nA\t1", 1, "tabs"),
-        ("bus\nSão".encode("cp1252"), 2, "not UTF-8"),
-        ("bus\nA".encode("utf-16"), None, "not UTF-8"),
-        (b"Town network,\n\nbus,p_kw\nA,1", 3, "Remove the rows above"),
-        (b"sep=,\nbus,type,p_kw\nA,load,1", 2, "Remove the rows above"),
+        (b"bus\n\x81\x00", None, "not text"),
+        (b"\xd0\xcf\x11\xe0", None, ".xls"),
         (b"PK\x03\x04", None, "workbook"),
         (b'bus,p_kw\nA,1\n"B,2\nC,3', 3, "quotation mark"),
         (b"bus,p_kw,q_kvar\nA,1,\nB,1,5,", 3, "4 cells"),

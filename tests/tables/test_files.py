@@ -18,7 +18,7 @@ def assert_same_case(one, other):
     assert (one.settings, one.builtin_conductors) == (other.settings, other.builtin_conductors)
 
 
-@pytest.mark.parametrize("target", ["copy", "copy.zip"])
+@pytest.mark.parametrize("target", ["copy", "copy.zip", "copy.xlsx"])
 @pytest.mark.parametrize("name", ["teaching", "sample54", "baranwu33"])
 def test_samples_are_clean_and_survive_writing(name, target, tmp_path):
     case = read_case(name)
@@ -44,9 +44,10 @@ def test_baranwu33_is_pandapowers_feeder():
 
 def test_loose_files_are_cited_by_their_own_names(tmp_path):
     (tmp_path / "nodes.csv").write_text(BUSES.replace("200", "many"))
-    (tmp_path / "lines.csv").write_text(BRANCHES.replace(",", ";"))
+    (tmp_path / "lines.csv").write_text(BRANCHES.replace("A,B", "A,C"))
     errors = errors_of(read_case, buses=tmp_path / "nodes.csv", branches=tmp_path / "lines.csv")
-    assert {(error.file, error.row) for error in errors} == {("nodes.csv", 4), ("lines.csv", 1)}
+    assert {(error.file, error.row) for error in errors} == {("nodes.csv", 4), ("lines.csv", 3)}
+    assert errors[1].message == '"C" is not in nodes.csv.'
 
 
 def test_a_table_can_be_replaced():

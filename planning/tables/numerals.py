@@ -1,0 +1,95 @@
+"""Numbers with a decimal comma or thousands separators, rewritten with a point and none."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+
+from planning.case.cells import DOUBT, NUMBER, CellError, as_text, parse_cell
+from planning.case.schema import Column
+from planning.tables.raw import StoredNumber
+
+MARKS = {".": "point", ",": "comma"}
+_LONGEST_NUMBER = 60
+_MONEY = re.compile(r"^(?:R\$|US\$|[$€£])\s*|\s*[$€£]$")
+_SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009'\u2019", " ") | {"\u2212": "-"})
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+|[1-9]\d{{0,2}}(?: \d{{3}})+"
+    return re.compile(rf"[+-]?(?:(?:{grouped}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def readings(text: str, column: Column) -> dict[str, str]:
+    """The plain number that the cell is under each decimal mark that can explain it."""
+    if isinstance(text, StoredNumber):
+        return dict.fromkeys(MARKS, str(text))
+    bare = text.translate(_SPACES).strip() if not text.startswith("'") else ""
+    if column.unit.startswith("currency"):
+        bare = _MONEY.sub("", bare)
+    is_percent = bare.endswith("%") and column.maximum is not None and column.maximum <= 10
+    bare = bare.removesuffix("%").rstrip() if is_percent else bare
+    if len(bare) > _LONGEST_NUMBER or not bare.isascii():
+        return {}
+    found = {
+        mark: bare.replace(" ", "").replace(other, "").replace(mark, ".")
+        for mark, other in (".,", ",.")
+        if _PATTERNS[mark].fullmatch(bare)
+    }
+    if is_percent:
+        return {mark: scaled(number, Fraction(1, 100)) for mark, number in found.items()}
+    return found
+
+
+def clues(cells: Iterable[tuple[str, Column]]) -> dict[str, str]:
+    """For each decimal mark, a cell that no other explains."""
+    found: dict[str, str] = {}
+    for text, column in cells:
+        if ("," in text or "." in text) and len(marks := readings(text, column)) == 1:
+            found.setdefault(next(iter(marks)), text.strip())
+    return found
+
+
+def plain_number(text: str, column: Column, mark: str, factor: Fraction) -> str:
+    """`mark` settles a cell with two readings. Without it that cell is marked as in doubt.
+
+    What is not a number comes back as typed, for the checks to report.
+    """
+    if text.isdecimal() and factor == 1:
+        return str(text)
+    options = {key: scaled(number, factor) for key, number in readings(text, column).items()}
+    if not options:
+        return text
+    if mark in options:
+        return options[mark]
+    values = set(options.values())
+    if len(values) > 1:
+        values = {value for value in values if _is_allowed(value, column)} or values
+    return values.pop() if len(values) == 1 else text.strip() + DOUBT
+
+
+def scaled(number: str, factor: Fraction) -> str:
+    """In exact arithmetic, so that 1.1 MW is 1100 kW and not a hair more."""
+    if factor == 1 or not NUMBER.fullmatch(number) or not abs(float(number)) < 1e100:
+        return number
+    return as_text(float(Fraction(repr(float(number))) * factor))
+
+
+def times(number: str, other: str) -> str | None:
+    """The product of two plain numbers; None if either is not one."""
+    if not all(NUMBER.fullmatch(n) and math.fabs(float(n)) < 1e100 for n in (number, other)):
+        return None
+    return scaled(number, Fraction(repr(float(other))))
+
+
+def _is_allowed(number: str, column: Column) -> bool:
+    try:
+        parse_cell(number, column)
+    except CellError:
+        return False
+    return True

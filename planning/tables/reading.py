@@ -1,0 +1,201 @@
+"""From a file's cells to a table in the schema's names, units and numbers, and how that went."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from planning.case.cells import DOUBT, quoted
+from planning.case.schema import SETTINGS, SETTINGS_TABLE, TABLES, Column, Table
+from planning.case.sheet import ROW_INDEX
+from planning.errors import InputError, Problem
+from planning.tables import headers, numerals
+from planning.tables.headers import LENGTH, Meaning
+from planning.tables.layout import find_header, split_header
+from planning.tables.raw import RawTable, StoredNumber
+
+_SETTING_NAMES = Table("setting names", "", tuple(SETTINGS.values()))
+_OFTEN_SCALED = ("kW", "kvar", "kVA", "km")
+_PLAIN_CSV = "csv"  # as a decimal mark: 1.234 has a decimal point, and 1,234 stays in doubt
+
+Cell = tuple[str, Meaning | None]
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    header: str
+    meaning: Meaning | None  # None: kept as text, and not used
+    example: tuple[str, str]  # a cell as typed and as read; one that changed, if any did
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    raw: RawTable
+    table: str  # "" when neither the file's name nor its headers tell
+    frame: pd.DataFrame  # text; the index, named "row", numbers the rows as the file does
+    header_row: int
+    columns: tuple[ColumnReading, ...]
+    warnings: tuple[Problem, ...]
+    mapping: Mapping[int, Meaning | None] = field(default_factory=dict)  # the user's, by position
+    decimal_mark: str = ""  # the user's
+
+
+def recognise(raw: RawTable) -> str:
+    """Which table this is: by its name, else by its headers."""
+    if name := headers.table_called(raw.title):
+        return name
+    return headers.likeliest_table(raw.rows[find_header(raw.rows)[0]]) if raw.rows else ""
+
+
+def interpret(
+    raw: RawTable,
+    name: str,
+    mapping: Mapping[int, Meaning | None] | None = None,
+    decimal_mark: str = "",
+) -> Reading:
+    """Read `raw` as the table of this name. `mapping` and `decimal_mark` override what is found."""
+    if raw.faults:
+        raise InputError(raw.faults)
+    if not raw.rows:
+        raise InputError([Problem("The file is empty.", "Start it with a header row.", raw.file)])
+    table, mapping = TABLES.get(name), mapping or {}
+    header_row, header, body = split_header(raw, table)
+    meanings, notes = _meanings(header, table, mapping)
+    typed = [[cells[at] for cells in body.values()] for at in range(len(header))]
+    columns = [
+        [(text, meaning) for text in texts] for texts, meaning in zip(typed, meanings, strict=True)
+    ]
+    names = _names(header, meanings, table)
+    if table is SETTINGS_TABLE and {"setting", "value"} <= set(names):
+        _name_settings(columns[names.index("setting")], columns[names.index("value")])
+
+    table_clues = numerals.clues(cell for column in columns for cell in _numeric(column))
+    read = []
+    for title, column in zip(header, columns, strict=True):
+        own_clues = numerals.clues(_numeric(column))
+        mark = decimal_mark or _decimal_mark(own_clues or table_clues, raw.separator)
+        read.append([_read_cell(text, meaning, mark) for text, meaning in column])
+        if mark and table_clues and not (decimal_mark or own_clues):
+            notes += _borrowed_clue(title, column, mark, table_clues)
+    _apply_lengths(read, meanings, names)
+
+    frame = pd.DataFrame(
+        list(zip(*read, strict=True)),
+        columns=names,
+        index=pd.Index(list(body), name=ROW_INDEX, dtype=int),
+        dtype=object,
+    )
+    described = map(ColumnReading, header, meanings, map(_example, typed, read))
+    warnings = [
+        Problem(message, remedy, raw.file, column=title.strip(), severity="warning")
+        for title, message, remedy in notes
+    ]
+    return Reading(
+        raw, name, frame, header_row, tuple(described), tuple(warnings), mapping, decimal_mark
+    )
+
+
+def _meanings(
+    header: list[str], table: Table | None, mapping: Mapping[int, Meaning | None]
+) -> tuple[list[Meaning | None], list[tuple[str, str, str]]]:
+    if table is None:
+        return [None] * len(header), []
+    chosen = {meaning.column for meaning in mapping.values() if meaning}
+    matches = headers.match_headers(
+        ["" if n in mapping else h for n, h in enumerate(header)], table
+    )
+    meanings = [
+        mapping.get(at, match.meaning if match and match.meaning.column not in chosen else None)
+        for at, match in enumerate(matches)
+    ]
+    used = [meaning.column for meaning in meanings if meaning]
+    notes = []
+    for at, (title, match, meaning) in enumerate(zip(header, matches, meanings, strict=True)):
+        if at in mapping:
+            continue
+        if meaning is None:
+            if (column := headers.in_another_unit(title, table)) and column not in used:
+                units = ", ".join(m.unit or "no unit" for m in headers.meanings(column, table))
+                message = f"This looks like {column.name}, but is not used: its unit is not known."
+                notes.append((title, message, f"Give it in one of: {units}."))
+        elif used.count(meaning.column) > 1 and title.strip() != meaning.column.name:
+            message = f"This and another header both mean {meaning.column.name}."
+            notes.append((title, message, f"Name the right one {meaning.column.name}."))
+        elif match and not match.has_unit and meaning.unit in _OFTEN_SCALED:
+            message = f"The header names no unit, so this is read in {meaning.unit}."
+            notes.append((title, message, "Put the unit in the header."))
+    return meanings, notes
+
+
+def _names(header: list[str], meanings: list[Meaning | None], table: Table | None) -> list[str]:
+    def unused(title: str) -> str:
+        # Under a name of the schema, the column would be used after all.
+        return f"{title} (not used)" if table and headers.is_schema_name(title, table) else title
+
+    return [m.column.name if m else unused(h) for h, m in zip(header, meanings, strict=True)]
+
+
+def _name_settings(names: list[Cell], values: list[Cell]) -> None:
+    """Each row of the settings table is read as if it were a column."""
+    matches = headers.match_headers([text for text, _ in names], _SETTING_NAMES)
+    for at, match in enumerate(matches):
+        if match and not match.is_vague:
+            names[at] = (match.meaning.column.name, None)
+            values[at] = (values[at][0], match.meaning)
+
+
+def _numeric(column: list[Cell]) -> Iterator[tuple[str, Column]]:
+    return ((text, m.column) for text, m in column if m and m.column.kind == "number")
+
+
+def _decimal_mark(clues: dict[str, str], separator: str) -> str:
+    """The mark that settles 1,234 and 1.234; "" for none."""
+    if len(clues) != 1:
+        return _PLAIN_CSV if separator == "," else ""
+    # One stray "1,5" in a comma-separated file must not turn every 1.234 into thousands.
+    if separator == "," and "," in clues and "." not in clues[","]:
+        return ""
+    return next(iter(clues))
+
+
+def _read_cell(text: str, meaning: Meaning | None, mark: str) -> str:
+    if meaning is None or not text or meaning.column.kind == "text":
+        return str(text)
+    if meaning.column.kind == "choice":
+        return str(headers.choice_called(text, meaning.column))
+    if mark == _PLAIN_CSV:
+        mark = "" if "," in text else "."
+    return numerals.plain_number(text, meaning.column, mark, meaning.factor)
+
+
+def _borrowed_clue(
+    title: str, column: list[Cell], mark: str, clues: dict[str, str]
+) -> list[tuple[str, str, str]]:
+    """Dropping a separator on another column's evidence is worth a word."""
+    for text, schema in _numeric(column):
+        if mark in clues and mark not in text and not isinstance(text, StoredNumber):
+            options = numerals.readings(text, schema)
+            if len(set(options.values())) > 1:
+                message = (
+                    f"{quoted(text.strip())} is read as {options[mark]}, since "
+                    f"{quoted(clues[mark])} in this file has a decimal {numerals.MARKS[mark]}."
+                )
+                return [(title, message, "If that is wrong, use one decimal mark throughout.")]
+    return []
+
+
+def _apply_lengths(read: list[list[str]], meanings: list[Meaning | None], names: list[str]) -> None:
+    for cells, meaning in zip(read, meanings, strict=True):
+        if meaning and meaning.is_per_km:
+            lengths = read[names.index(LENGTH)] if LENGTH in names else [""] * len(cells)
+            for at, (cell, length) in enumerate(zip(cells, lengths, strict=True)):
+                if cell.strip() and not cell.endswith(DOUBT):
+                    cells[at] = numerals.times(cell, length) or f"{cell} per km, without a length"
+
+
+def _example(typed: list[str], read: list[str]) -> tuple[str, str]:
+    pairs = [(before.strip(), after.strip()) for before, after in zip(typed, read, strict=True)]
+    filled = [pair for pair in pairs if pair[0]]
+    return max(filled, key=lambda pair: pair[0] != pair[1], default=("", ""))

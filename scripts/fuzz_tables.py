@@ -24,7 +24,8 @@ from planning.tables import case_files, read_case, tables_workbook, zip_bytes
 SLOW_S = 2.0
 PIECES = [
     *(bytes([byte]) for byte in b",;\t|\"'\r\n\0\xff .-=%?"),
-    *"1,234 1.234,5 1e999 1e-999 ² ٣ R$ (MW) (m) (ohm/km) sep=; _xD800_ \ufeff bus setting".encode().split(),
+    *"1,234 1.234,5 1e999 1e-999 ² ٣ R$ (MW) (m) (ohm/km)".encode().split(),
+    *"sep=; _xD800_ \ufeff bus setting".encode().split(),
     *b"p_kw value Demanda r_ohm_per_km nominal_kv <f>1</f> <row> </c>".split(),
     b"9" * 5000,
 ]

@@ -42,6 +42,8 @@ _SAVE_AGAIN = 'Save the table as "CSV UTF-8" or as .xlsx.'
 def read_csv(data: bytes, file_name: str) -> RawTable:
     text, encoding = _decode(limits.check_size(data, file_name), file_name)
     text = text.lstrip("\ufeff").rstrip("\x1a")
+    if text.startswith("```"):  # copied with the fence of a code block
+        text = re.sub(r"\A```\w*|```(?=\s*\Z)", "", text)
     if declared := re.match(r'"?sep=([,;\t|])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -62,7 +64,7 @@ def read_csv(data: bytes, file_name: str) -> RawTable:
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """UTF-8 CSV without the index, in which no cell is a formula. `read_csv` undoes it."""
     columns = [series.tolist() for _, series in table.items()]
-    content = "".join(map(_line, [table.columns, *zip(*columns, strict=True)]))
+    content = _line(table.columns) + "".join(map(_line, zip(*columns, strict=True)))
     # Spreadsheets need the byte order mark to show accents; other programs are better off without.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig", errors="replace")
 

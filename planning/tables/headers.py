@@ -138,8 +138,10 @@ def choice_called(text: str, column: Column) -> str:
 
 
 def _unit(words: list[str]) -> str:
-    # Filler alone is no unit: "p 1" is not "p".
-    return " ".join(filter(None, (_UNIT_WORDS.get(w, w) for w in words))) or " ".join(words)
+    known = [word for typed in words if (word := _UNIT_WORDS.get(typed, typed))]
+    if known[:1] == ["1"] and known[-1] == "year":
+        del known[0]
+    return " ".join(known or words)  # filler alone is no unit: "p in" is not "p"
 
 
 @cache
@@ -164,6 +166,8 @@ def _names(table: Table) -> dict[tuple[str, str], Match]:
             if column.name in ("x", "y"):
                 names.setdefault((stem, "m"), Match(Meaning(column, ""), _USUAL))
     for column in table.columns:
+        own = Match(Meaning(column, column.unit), _USUAL)  # "p_kw (kW)", as the editor shows it
+        names.setdefault((plain(column.name), _unit(plain(column.unit).split())), own)
         if column.unit in ("kW", "kvar", "km"):  # a unit alone is a header too: "kW"
             for meaning in meanings(column)[:2]:
                 names.setdefault(("", plain(meaning.unit)), Match(meaning, _VAGUE))

@@ -17,6 +17,7 @@ from planning.tables.layout import find_header, split_header
 from planning.tables.raw import RawTable, StoredNumber
 
 _SETTING_NAMES = Table("setting names", "", tuple(SETTINGS.values()))
+_TOTALS = ("total", "totals", "totais", "totales", "sum", "soma", "suma")
 _OFTEN_SCALED = ("kW", "kvar", "kVA", "km")
 _PLAIN_CSV = "csv"  # as a decimal mark: 1.234 has a decimal point, and 1,234 stays in doubt
 
@@ -80,6 +81,9 @@ def interpret(
         if mark and table_clues and not (decimal_mark or own_clues):
             notes += _borrowed_clue(title, column, mark, table_clues)
     _apply_lengths(read, meanings, names)
+    if body and headers.plain(label := body[max(body)][0]) in _TOTALS:
+        message = f"The last row, {quoted(label)}, looks like a sum, but is read like the others."
+        notes.append(("", message, "If it is a sum, remove it."))
 
     frame = pd.DataFrame(
         list(zip(*read, strict=True)),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import math
 import numbers
 import re
 from collections.abc import Mapping
@@ -67,7 +66,7 @@ def put(sheet: Worksheet, row: int, column: int, value: object) -> Cell:
     text = as_text(value)
     if isinstance(value, bool):
         cell.value = value
-    elif isinstance(value, numbers.Real) and abs(value) < 2**53 and math.isfinite(value):
+    elif isinstance(value, numbers.Real) and text and abs(float(text)) < 2**53:
         cell.value = text  # given a float, openpyxl would keep 16 digits of the 17
         cell.data_type = "n"
     elif text:

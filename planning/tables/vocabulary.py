@@ -133,7 +133,7 @@ UNIT_WORDS = {
     "currency": "$, r$, us$, €, £, usd, eur, brl, gbp, mxn, cop, clp, ars, pen",
     "thousand": "mil",
     "thousand currency": "k$, k€, kusd, keur",
-    "": "per, por, in, em, en, 1, failures, falhas, fallas",
+    "": "per, por, in, em, en, failures, falhas, fallas",
 }
 
 

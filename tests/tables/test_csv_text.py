@@ -27,6 +27,8 @@ def test_identifiers_stay_as_typed():
         b"sep=;\nbus;p_kw\nA;1",
         b"Loads, north; 2024\n\nbus;p_kw\nA;1",
         b"bus,P\n,[kW]\nA,1",
+        b"bus,p_kw\n,kW\nA,1",
+        b"```csv\nbus,p_kw\nA,1\n```\n",
         *("bus,p_kw\nA,1".encode(name) for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")),
     ],
 )

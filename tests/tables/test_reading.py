@@ -105,6 +105,10 @@ def test_the_schemas_own_name_wins_and_the_rest_is_kept():
     assert list(frame.columns) == ["name", "bus", "demand (MW)", "p_kw", "p_kw_2030"]
 
 
+def test_a_numbered_column_is_not_the_plain_one():
+    assert list(reading("bus,p_kw_1,p_1_kw\nA,1,1").frame.columns) == ["bus", "p_kw_1", "p_1_kw"]
+
+
 def test_two_headers_with_one_meaning_are_refused():
     text = "bus,type,load (kW),demand (MW)\nS,substation,,\nA,load,1,2\nB,load,1,2"
     assert [error.column for error in errors_of(typed_case, text)] == ["p_kw"]
@@ -115,6 +119,11 @@ def test_two_headers_with_one_meaning_are_refused():
 def test_a_foreign_or_missing_unit_gets_a_warning(header, words):
     (warning,) = reading(f"bus,{header}\nA,100").warnings
     assert words in warning.message
+
+
+def test_a_row_of_totals_gets_a_warning():
+    (warning,) = reading("conductor,cost_per_km\nA,1\nTotal,1", "conductors").warnings
+    assert "looks like a sum" in warning.message
 
 
 def test_the_user_overrides_what_was_found():

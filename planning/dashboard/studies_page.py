@@ -19,6 +19,7 @@ from planning.meshing import best_mesh
 from planning.report import report_html, workbook_bytes
 from planning.study import Study
 from planning.study.saving import SUFFIX, parse_study, study_bytes
+from planning.tables.limits import MAX_FILE_BYTES
 
 _CURRENT = ("Current work", "Current ties, without the plan")
 _MAX_LISTED = 12
@@ -40,6 +41,7 @@ def render(workspace: Workspace) -> None:
         st.file_uploader(
             f"Saved studies ({SUFFIX} files)",
             accept_multiple_files=True,
+            max_upload_size=MAX_FILE_BYTES // 10**6,
             key=key,
             on_change=_take_files,
             args=(workspace, key),

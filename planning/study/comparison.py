@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from planning.case.cells import as_text
@@ -211,6 +212,8 @@ def figure_texts(comparison: Comparison) -> list[tuple[str, str, str, str]]:
             decimals = 2 if 0 < largest < 1000 else 0
         else:
             decimals = {"": 0, "kW": 1, "%": 1}.get(row["unit"], 4)
+        if name == "bound":  # rounding up would make it untrue
+            values = np.floor(np.round(np.multiply(values, 10**decimals), 6)) / 10**decimals
         first, second = ("" if math.isnan(v) else f"{v:,.{decimals}f}" for v in values)
         change = "" if math.isnan(row["change"]) else f"{row['change']:+,.{decimals}f}"
         label = f"{row['figure']} ({row['unit']})" if row["unit"] else row["figure"]

@@ -74,3 +74,16 @@ def test_idle_work_is_dropped_but_never_a_running_solve():
     now[0] = keeper.MAX_IDLE_S + 1
     kept.keep("1", kept.find("1"))
     assert [bool(kept.find(token)) for token in ("busy", "1", "2")] == [True, True, False]
+
+
+def test_a_queued_solve_shows_its_place_and_can_be_cancelled(monkeypatch):
+    monkeypatch.setattr("planning.jobs.slots.SHARED_SLOTS.cap", 0)
+    app = visit()
+    run(app.button("plan_teaching").click())
+    job = app.session_state["workspace"].expansion.job
+    assert "number 1 in the queue" in app.get("progress")[0].proto.text
+    run(app.switch_page(EXPANSION))
+    run(next(button for button in app.button if button.label == "Cancel").click())
+    assert job.wait(30)
+    assert said(run(app).info, "Find the plan")
+    assert not app.error

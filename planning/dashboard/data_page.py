@@ -20,6 +20,7 @@ from planning.dashboard.text import literal
 from planning.dashboard.uploads import read_uploads
 from planning.dashboard.widgets import download, show_chart, show_figures, show_problems
 from planning.tables import csv_bytes, read_tables, sample_names, templates_workbook, templates_zip
+from planning.tables.limits import MAX_FILE_BYTES
 
 _SAMPLE_NOTES = {
     "sample54": "A growing 54-bus network: substations to build or enlarge, new routes, ties.",
@@ -88,7 +89,12 @@ def _open_sample(workspace: Workspace, name: str) -> None:
 def _uploader(workspace: Workspace, label: str) -> None:
     key = f"upload_{workspace.upload_count}"  # a new key empties the box once its files are taken
     st.file_uploader(
-        label, accept_multiple_files=True, key=key, on_change=_take_uploads, args=(workspace, key)
+        label,
+        accept_multiple_files=True,
+        key=key,
+        on_change=_take_uploads,
+        args=(workspace, key),
+        max_upload_size=MAX_FILE_BYTES // 1_000_000,
     )
 
 

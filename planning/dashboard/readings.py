@@ -44,7 +44,6 @@ def show_readings(draft: Draft) -> None:
                 "Choose that below.",
                 icon=":material/help:",
             )
-    # Once open it stays open, or it would shut under the hand that mends the last column.
     needs_a_look = any(map(_needs_a_look, draft.readings))
     with st.expander("How your files were read", needs_a_look, icon=":material/table_view:"):
         for reading in draft.readings:
@@ -54,6 +53,7 @@ def show_readings(draft: Draft) -> None:
 
 def _needs_a_look(reading: Reading) -> bool:
     """Anything but the schema's own headers over cells that were taken as typed."""
+    # A choice of the user's counts, or the panel would shut as the last column is mended.
     return bool(reading.mapping or reading.decimal_mark) or any(
         column.meaning is None
         or column.header != column.meaning.column.name
@@ -66,9 +66,8 @@ def _show_reading(draft: Draft, reading: Reading) -> None:
     key = f"reading_{reading.raw.file}"
     about, which, marks = st.columns([2, 1, 1], vertical_alignment="center")
     about.markdown(f"**{literal(reading.raw.file)}**")
-    about.caption(
-        f"{reading.raw.form}. Header in row {reading.header_row}; {len(reading.frame):,} rows."
-    )
+    rows = "1 row" if len(reading.frame) == 1 else f"{len(reading.frame):,} rows"
+    about.caption(f"{reading.raw.form}. Header in row {reading.header_row}, then {rows}.")
     is_locked = reading.table in draft.edited and not about.checkbox(
         "Read the file again, and discard my edits to this table", key=f"{key}_unlock"
     )

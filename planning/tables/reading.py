@@ -202,4 +202,6 @@ def _apply_lengths(read: list[list[str]], meanings: list[Meaning | None], names:
 def _example(typed: list[str], read: list[str]) -> tuple[str, str]:
     pairs = [(before.strip(), after.strip()) for before, after in zip(typed, read, strict=True)]
     filled = [pair for pair in pairs if pair[0]]
-    return max(filled, key=lambda pair: pair[0] != pair[1], default=("", ""))
+    return max(
+        filled, key=lambda pair: (pair[0] != pair[1], pair[1].endswith(DOUBT)), default=("", "")
+    )

@@ -17,9 +17,10 @@ from planning.dashboard.state import current_workspace
 from planning.dashboard.widgets import MAP_HELP, download, show_problems, show_table
 from planning.errors import InputError
 from planning.formats import FORMATS, export_case
-from planning.jobs.downloads import with_assessment
-from planning.report import report_files, report_html, workbook_bytes
-from planning.study import Study, result_tables, results_zip
+from planning.jobs.downloads import built, with_assessment
+from planning.report import report_html, workbook_bytes
+from planning.report.files import everything_zip
+from planning.study import Study, result_tables
 
 
 def show_result_tables(study: Study, titles: Mapping[str, str]) -> None:
@@ -31,7 +32,7 @@ def show_result_tables(study: Study, titles: Mapping[str, str]) -> None:
     show_handover(whole)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Tables", anchor=False)
-        download("Download everything (zip)", "results.zip", partial(_everything, whole))
+        download("Download everything (zip)", "results.zip", partial(built, everything_zip, whole))
     tables = result_tables(study)
     for tab, name in zip(st.tabs(list(titles.values())), titles, strict=True):
         with tab:
@@ -43,7 +44,7 @@ def show_handover(study: Study) -> None:
     st.subheader("Report", anchor=False)
     with st.container(horizontal=True, vertical_alignment="center"):
         report = st.container(width="content")
-        download("Workbook (Excel)", "report.xlsx", lambda: workbook_bytes(with_assessment(study)))
+        download("Workbook (Excel)", "report.xlsx", partial(built, workbook_bytes, study))
         with st.popover("Network for another tool", icon=":material/output:"):
             _exports(study.network)
         on_map = can_be_mapped(study.network) and st.toggle(
@@ -57,11 +58,6 @@ def show_handover(study: Study) -> None:
 
 def _report(study: Study, on_map: bool) -> bytes:
     return report_html(with_assessment(study), map_background=on_map).encode()
-
-
-def _everything(study: Study) -> bytes:
-    study = with_assessment(study)
-    return results_zip(study, report_files(study))
 
 
 def _exports(network: Case) -> None:

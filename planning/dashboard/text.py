@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from decimal import ROUND_CEILING, Context
 
-_MAX_DIGITS_IN_FULL = 15
+from planning.report import columns
+from planning.report.columns import count as count
 
 
 def literal(text: object) -> str:
@@ -17,20 +17,12 @@ def literal(text: object) -> str:
 
 
 def money(amount: float, currency: str) -> str:
-    return f"{amount:,.{_decimals(amount)}f} {literal(currency)}".strip()
+    return columns.money(amount, literal(currency))
 
 
 def money_floor(amount: float, currency: str) -> str:
     """For a lower bound, which rounding up would make untrue."""
-    steps = 10 ** _decimals(amount)
-    return money(math.floor(round(amount * steps, 6)) / steps, currency)
-
-
-def count(number: int, is_limit: bool = False) -> str:
-    """In full while it fits a line; the downloads always hold every digit. A limit rounds up."""
-    if number < 10**_MAX_DIGITS_IN_FULL:
-        return f"{number:,}"
-    return f"{Context(6, ROUND_CEILING if is_limit else None).create_decimal(number):.5e}"
+    return money(columns.rounded_down(amount), currency)
 
 
 def amount(value: float | None, unit: str = "") -> str:
@@ -43,10 +35,6 @@ def amount(value: float | None, unit: str = "") -> str:
 
 def duration(seconds: float) -> str:
     return f"{seconds * 1000:,.0f} ms" if seconds < 1 else f"{seconds:,.1f} s"
-
-
-def _decimals(amount: float) -> int:
-    return 2 if abs(amount) < 1000 and round(amount, 2) % 1 else 0
 
 
 def percent(fraction: float) -> str:

@@ -1,20 +1,32 @@
-"""The assessment that a download waits for. In a process of its own, it holds up no page."""
+"""The slow parts of a download. In a process of their own, they hold up no page."""
 
 from __future__ import annotations
 
 import threading
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
 
 from planning.case.model import Case
 from planning.errors import PlanningError
 from planning.jobs.job import Job
+from planning.jobs.outcome import Result
 from planning.jobs.slots import Slots
 from planning.study import Assessment, Study, assess
 
 _TIME_LIMIT_S = 10.0  # a download has no progress bar and no Stop
+_APART_FROM_BUSES = 1000  # below, starting a process takes longer than the writing
+_WRITING_LIMIT_S = 600.0
 _SLOT = Slots(1)  # nor can it wait behind an hour's solve
 _ONE_AT_A_TIME = threading.Lock()  # a second click finds the first one's result
+
+
+def built(write: Callable[[Study], bytes], study: Study) -> bytes:
+    """What `write`, which must be picklable, makes of the assessed study."""
+    study = with_assessment(study)
+    if len(study.case.buses) < _APART_FROM_BUSES:
+        return write(study)
+    return _apart(partial(_written, write, study), _WRITING_LIMIT_S)
 
 
 def with_assessment(study: Study) -> Study:
@@ -29,11 +41,19 @@ def with_assessment(study: Study) -> Study:
 
 
 @lru_cache(maxsize=4)
-def _assessment(network: Case) -> Assessment | None:
+def _assessment(network: Case) -> Assessment:
     """Kept, so that the report and the workbook agree even when time cut the search short."""
-    job = Job(partial(assess, network, time_limit=_TIME_LIMIT_S), _TIME_LIMIT_S, slots=_SLOT)
-    outcome = job.wait()
+    return _apart(partial(assess, network, time_limit=_TIME_LIMIT_S), _TIME_LIMIT_S)
+
+
+def _written(write: Callable[[Study], bytes], study: Study, **_controls: object) -> bytes:
+    return write(study)
+
+
+def _apart(work: Callable[..., Result], time_limit_s: float) -> Result:
+    outcome = Job(work, time_limit_s, slots=_SLOT).wait()
     assert outcome is not None
     if outcome.error:
         raise outcome.error
+    assert outcome.result is not None
     return outcome.result

@@ -7,7 +7,7 @@ from pathlib import Path
 from planning.errors import InputError, Problem
 from planning.report.document import report_html
 from planning.report.workbook import workbook_bytes
-from planning.study import Study
+from planning.study import Study, results_zip
 from planning.tables.write import write_files
 
 
@@ -34,3 +34,7 @@ def check_report_name(path: Path) -> None:
 def report_files(study: Study) -> dict[str, bytes]:
     """Both, by file name, for a folder or a zip of results."""
     return {"report.html": report_html(study).encode(), "report.xlsx": workbook_bytes(study)}
+
+
+def everything_zip(study: Study) -> bytes:
+    return results_zip(study, report_files(study))

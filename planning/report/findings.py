@@ -37,7 +37,8 @@ def title(study: Study) -> str:
 
 def costs(study: Study) -> list[Figure]:
     """Money to spend is kept apart from the value of losses, which nobody is invoiced for."""
-    plan, amounts = study.plan, {}
+    plan = study.plan
+    amounts: dict[str, float] = {}
     if plan:
         amounts |= {"Substations": plan.substation_cost, "Lines": plan.branch_cost}
     if study.meshes:
@@ -142,8 +143,8 @@ def _idle_ties(study: Study) -> list[str]:
         return []
     cost = money(idle["cost"].sum(), study.case.settings.currency)
     return [
-        f"No restoration found at peak demand uses {len(idle):,} of the "
-        f"{counted(len(ties), 'chosen tie')}. That is {cost} with no benefit shown here."
+        f"Chosen ties that restore no load in any outage at peak demand: {len(idle):,} of "
+        f"{len(ties):,}. They cost {cost}, and this study shows no benefit from them."
     ]
 
 

@@ -8,6 +8,8 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.worksheet.worksheet import Worksheet
 
 import planning
+from planning.case.model import Case
+from planning.case.schema import BRANCHES, BUSES
 from planning.charts.style import method_name
 from planning.report import basis, findings, schedules
 from planning.report.columns import heading, is_blank
@@ -28,7 +30,7 @@ def workbook_bytes(study: Study) -> bytes:
     workbook, case = new_workbook(), study.case
     _add_summary(workbook, study)
     for title, table in _tables(study).items():
-        _add_results(workbook, title, table, case.settings.currency)
+        _add_results(workbook, title, table, case)
     inputs = {
         "Input settings": basis.settings_table(case),
         "Input buses": case.buses,
@@ -60,8 +62,14 @@ def _tables(study: Study) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _add_results(workbook: Workbook, title: str, table: pd.DataFrame, currency: str) -> None:
-    headings = [heading(str(name), cells, currency) for name, cells in table.items()]
+def _add_results(workbook: Workbook, title: str, table: pd.DataFrame, case: Case) -> None:
+    planners_own = {*case.buses, *case.branches} - {*BUSES.column_names, *BRANCHES.column_names}
+    headings = [
+        (name, None)
+        if name in planners_own and cells.dtype == object
+        else heading(str(name), cells, case.settings.currency)
+        for name, cells in table.items()
+    ]
     sheet = add_sheet(workbook, title, table.set_axis([text for text, _ in headings], axis=1))
     for cells, (_, decimals) in zip(sheet.iter_cols(min_row=2), headings, strict=False):
         if decimals is not None:

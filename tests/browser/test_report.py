@@ -36,6 +36,11 @@ def test_awkward_names_stay_text_from_the_upload_to_the_printed_report(open_tab,
     with download(page, "Workbook (Excel)").open("rb") as file:
         book = openpyxl.load_workbook(file)
     assert set(NAMES) <= {row[0] for row in book["Reliability buses"].values}
+    press(page, "Network for another tool")
+    press(page, "MATPOWER")
+    expect(page.get_by_text("Candidate routes")).to_contain_text("![a](b)")
+    assert "mpc.branch" in download(page, "Download Your_network.m").read_text()
+    page.keyboard.press("Escape")
 
     go_to(page, "Mesh")
     type_into(page, "Ties to add", "1")
@@ -49,6 +54,9 @@ def test_awkward_names_stay_text_from_the_upload_to_the_printed_report(open_tab,
     assert_names_are_text(page)
     report = tmp_path / "report.html"
     report.write_bytes(download(page, "Report (HTML)").read_bytes())
+
+    go_to(page, "Studies")
+    assert page.locator(MARKUP).count() == 0
 
     reader, requests, errors = page.context.new_page(), [], []
     page.context.set_offline(True)

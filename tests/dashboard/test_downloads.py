@@ -14,7 +14,7 @@ def tiles(app):
 
 
 def test_a_page_builds_no_download_and_shows_no_map_until_asked(monkeypatch):
-    for builder in ("report_html", "workbook_bytes", "export_case", "with_assessment"):
+    for builder in ("report_html", "workbook_bytes", "export_case", "built", "with_assessment"):
         monkeypatch.setattr(downloads, builder, lambda *_, **__: pytest.fail("Built unasked."))
     app = run(AppTest.from_file(APP, default_timeout=60))
     upload(app, **{name: text.encode() for name, text in FILES.items()})

@@ -79,7 +79,7 @@ def test_a_tie_too_weak_to_restore_anything_is_a_reservation():
         settings="setting,value\nnominal_kv,11",
     )
     text = Page(planning.Study(case, meshes=planning.mesh(case, ties=1)).assessed()).text
-    assert "uses 1 of the 1 chosen tie. That is 700 with no benefit" in text
+    assert "1 of 1. They cost 700, and this study shows no benefit" in text
 
 
 def test_an_overload_fails_its_check_and_missing_ratings_pass_none():
@@ -134,6 +134,13 @@ def test_the_workbook_has_numbers_as_numbers_and_names_as_text():
     assert ("Investment", 9000, "<b>$</b>") in book["Summary"].values
     for sheet in ("Bus voltages", "Input buses"):
         assert tuple(row[0] for row in book[sheet].values)[2:] == NAMES
+
+
+def test_the_planners_own_columns_keep_their_names_in_the_workbook():
+    buses = "bus,type,p_kw,GIS_ID\nS,substation,,007\nA,load,1,\nB,load,1,"
+    case = typed_case(buses, settings="setting,value\nnominal_kv,11")
+    header, first, *_ = workbook(planning.Study(case).assessed())["Bus voltages"].values
+    assert (header[-1], first[-1]) == ("GIS_ID", "007")
 
 
 def test_the_fingerprint_follows_the_inputs():

@@ -22,6 +22,7 @@ from planning.errors import (
 if TYPE_CHECKING:
     from planning.case.model import Case
     from planning.expansion import expand
+    from planning.formats import read_case, write_case
     from planning.meshing import Mesh
     from planning.plan import Plan
     from planning.powerflow.result import PowerFlow
@@ -38,7 +39,6 @@ if TYPE_CHECKING:
         write_study,
     )
     from planning.study.worth import mesh
-    from planning.tables import read_case, write_case
 
 __version__ = "0.1.0"
 
@@ -87,9 +87,9 @@ _HOMES = {
     "compare": "study",
     "expand": "expansion",
     "mesh": "study.worth",
-    "read_case": "tables",
+    "read_case": "formats",
     "read_study": "study",
-    "write_case": "tables",
+    "write_case": "formats",
     "write_report": "report",
     "write_results": "study",
     "write_study": "study",

@@ -15,6 +15,7 @@ import typer
 
 import planning
 from planning.cli import options as opt
+from planning.cli.convert import convert
 from planning.cli.inputs import load_case, tie_methods
 from planning.cli.launch import open_dashboard
 from planning.cli.printing import print_case
@@ -234,6 +235,9 @@ def assess(
     case = load_case(source, buses, branches, overrides, out)
     with stop_on_interrupt() as stop:
         _deliver(planning.Study(case), out, time_limit, stop)
+
+
+app.command()(_exit_statuses()(convert))
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 from planning.formats.dispatch import export_case, read_upload
 from planning.formats.exchange import FORMATS, UPLOAD_SUFFIXES, Exported, Format, Imported
+from planning.formats.files import read_case, write_case
 
 __all__ = [
     "FORMATS",
@@ -10,5 +11,7 @@ __all__ = [
     "Format",
     "Imported",
     "export_case",
+    "read_case",
     "read_upload",
+    "write_case",
 ]

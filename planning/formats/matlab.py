@@ -186,7 +186,7 @@ class Script:
     def _expression(self, rank: int = 0, in_matrix: bool = False, depth: int = 0) -> Value:
         if depth > 50:
             raise self._fault("the brackets are nested too deeply")
-        left = self._operand(in_matrix, depth + 1)
+        left = self._operand(in_matrix, depth + 1, rank)
         while (sign := self._now.text) in _OPERATORS and _OPERATORS[sign][0] > rank:
             starts_cell = self._now.follows_space and not self._next.follows_space
             if in_matrix and sign in "+-" and starts_cell:
@@ -200,12 +200,12 @@ class Script:
             left = self._spend(_OPERATORS[sign][1](left, right))
         return left
 
-    def _operand(self, in_matrix: bool, depth: int) -> Value:
+    def _operand(self, in_matrix: bool, depth: int, rank: int = 0) -> Value:
         if self._now.kind == "number":
             return float(self._take().text.lower().replace("d", "e"))
         if self._now.text in ("+", "-"):
             sign = -1.0 if self._take().text == "-" else 1.0
-            return self._spend(sign * self._expression(_SIGN_RANK, in_matrix, depth))
+            return self._spend(sign * self._expression(max(rank, _SIGN_RANK), in_matrix, depth))
         if self._now.text == "(":
             self._take()
             value = self._expression(depth=depth)

@@ -1,0 +1,85 @@
+"""A case from a path and to a path, in whatever format the extension names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from planning import tables
+from planning.case.build import build_case
+from planning.case.model import Case
+from planning.errors import InputError, Problem
+from planning.formats.dispatch import export_case, read_local
+from planning.formats.exchange import FORMATS, Format
+from planning.formats.matpower_write import function_name
+from planning.tables.limits import read_bytes
+from planning.tables.write import write_files
+
+
+def format_of(path: Path) -> Format | None:
+    """None for a folder, a zip or a workbook."""
+    found = (each for each in FORMATS if each.suffix == path.suffix.lower())
+    return None if path.is_dir() else next(found, None)
+
+
+def read_case(
+    source: str | Path | None = None,
+    *,
+    buses: str | Path | pd.DataFrame | None = None,
+    branches: str | Path | pd.DataFrame | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> Case:
+    """Read and check a case: a folder, a zip, a workbook, a bundled sample or another tool's file.
+
+    The extension names the tool: .json (pandapower), .m (MATPOWER), .geojson or .dss (OpenDSS).
+    What is dropped or approximated is in the case's `warnings`. An OpenDSS script is run, so give
+    only one that you trust.
+
+    `buses` and `branches`, each a file or a DataFrame, replace that table or stand in for
+    `source`. `settings` overrides single settings. Raises `InputError` with every problem.
+    """
+    if source is None or format_of(path := Path(source)) is None:
+        return tables.read_case(source, buses=buses, branches=branches, settings=settings)
+    imported = read_local(path)
+    frames = dict(imported.tables)
+    names = {f"{key}.csv": f"{path.name}, {key}" for key in frames}
+    for key, given in (("buses", buses), ("branches", branches)):
+        if isinstance(given, pd.DataFrame):
+            frames[key] = given
+            names.pop(f"{key}.csv", None)
+        elif given is not None:
+            frames[key] = tables.read_table(read_bytes(Path(given)), Path(given).name)
+            names[f"{key}.csv"] = Path(given).name
+
+    def cited(problems: Iterable[Problem]) -> tuple[Problem, ...]:
+        own = (replace(each, file=names.get(each.file, each.file)) for each in problems)
+        return (*imported.notes, *own)
+
+    try:
+        case = build_case(frames, path.stem, settings=settings)
+    except InputError as error:
+        raise InputError(cited(error.problems)) from None
+    return replace(case, warnings=cited(case.warnings))
+
+
+def write_case(case: Case, target: str | Path) -> tuple[Problem, ...]:
+    """Write a folder, or a .zip, .xlsx, .json, .m, .geojson or .dss file, replacing any there.
+
+    Returns warnings about what the other tool will not see. Raises `InputError` if the format
+    cannot hold the case.
+    """
+    path = Path(target)
+    if (chosen := format_of(path)) is None:
+        tables.write_case(case, path)
+        return ()
+    exported = export_case(replace(case, name=path.stem), chosen.key)
+    write_files({path.name: exported.data}, path.parent)
+    notes = [replace(note, file=path.name) for note in exported.notes]
+    if chosen.key == "matpower" and function_name(path.stem) != path.stem:
+        remedy = f"Rename it to {exported.file_name}."
+        message = "MATLAB cannot call a file of this name."
+        notes.append(Problem(message, remedy, path.name, severity="warning"))
+    return tuple(notes)

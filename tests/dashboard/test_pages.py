@@ -101,7 +101,7 @@ def test_unusable_files_get_a_message(app, files):
 
 def test_an_unreadable_file_leaves_the_case_as_it_was(loaded):
     upload(loaded, buses=b"\xff\xfe\x00")
-    assert said(loaded.error, "not UTF-8")
+    assert said(loaded.error, "not text")
     assert metrics(loaded, "Buses") == ["4"]
 
 

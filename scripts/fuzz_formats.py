@@ -1,0 +1,99 @@
+"""Feed damaged files to the pandapower, MATPOWER and GeoJSON readers.
+
+    python -m scripts.fuzz_formats [--seconds 60] [--seed 0]
+
+A finding is any outcome but a case that can be exported again or an `InputError`, or a slow one.
+Each is saved in a temporary folder; keep it as a test in tests/formats/test_bad_files.py.
+"""
+
+from __future__ import annotations
+
+import argparse
+import random
+import re
+import tempfile
+import time
+import traceback
+import warnings
+from importlib.metadata import distribution
+from pathlib import Path
+
+import pandapower
+import pandapower.networks
+
+import planning
+from planning.case.build import build_case
+from planning.formats import FORMATS, export_case, read_upload
+
+SLOW_S = 2.0
+PIECE = re.compile(r'\\?"[^"\\]{0,30}\\?"|[-+.\w]+|.', re.DOTALL)
+VALUES = ["0", "-1", "1", "3", "1e308", "1e99", "1e-320", "-1e99", "9" * 400, "NaN", "Infinity"]
+VALUES += ["null", "true", "[]", "{}", "[[]]", "[0,0]", "0.5", "110"]
+MARKS = [*"[](){}:;,'\"%=+-*/^\n\0é", "end", "...", "%{\n", "Inf", "mpc.bus", '"\\ud800"', ""]
+
+
+def seeds() -> list[tuple[str, str]]:
+    case = planning.read_case("teaching")
+    exports = {key: export_case(case, key).data.decode() for key in ("pandapower", "matpower")}
+    drawn = export_case(case, "geojson").data.decode()
+    loose = re.sub(r'"(from_bus|to_bus|length_km|lat)"', r'"old_\1"', drawn)
+    projected = loose.replace("{", '{"crs": {"properties": {"name": "EPSG:32632"}},', 1)
+    net = pandapower.networks.create_cigre_network_mv("all")
+    kept = ("bus", "line", "trafo", "switch", "load", "sgen", "storage", "ext_grid")
+    data = Path(str(distribution("matpower").locate_file("matpower/data")))
+    scripts = [(data / f"case{name}.m").read_text() for name in ("4_dist", "10ba", "18")]
+    return [
+        ("a.json", exports["pandapower"]),
+        ("a.json", pandapower.to_json({key: net[key] for key in kept})),
+        ("a.m", exports["matpower"]),
+        *(("a.m", re.sub(r"%.*", "", script)) for script in scripts),
+        *(("a.geojson", text) for text in (drawn, loose, projected)),
+    ]
+
+
+def damaged(text: str, rng: random.Random) -> str:
+    pieces = PIECE.findall(text)
+    numbers = [at for at, piece in enumerate(pieces) if piece[-1].isdigit()]
+    for _ in range(rng.choice((1, 1, 2, 4))):
+        if rng.random() < 0.6:
+            pieces[rng.choice(numbers)] = rng.choice(VALUES)
+        else:
+            pieces[rng.randrange(len(pieces))] = rng.choice(rng.choice((VALUES, MARKS, pieces)))
+    return "".join(pieces)
+
+
+def outcome(data: bytes, name: str, rng: random.Random) -> str:
+    started = time.process_time()
+    try:
+        export_case(build_case(read_upload(data, name).tables), rng.choice(FORMATS).key)
+    except planning.InputError as error:
+        str(error).encode()
+    except Exception as error:
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if "planning" in f.filename]
+        return f"{type(error).__name__} in {Path(frames[-1].filename).name}:{frames[-1].lineno}"
+    return "slow" if time.process_time() - started > SLOW_S else ""
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    rng, files, runs = random.Random(options.seed), seeds(), 0
+    findings: set[str] = set()
+    warnings.simplefilter("error", RuntimeWarning)
+    deadline = time.monotonic() + options.seconds
+    while time.monotonic() < deadline:
+        name, text = rng.choice(files)
+        data, runs = damaged(text, rng).encode(), runs + 1
+        if (found := outcome(data, name, rng)) and found not in findings:
+            findings.add(found)
+            path = Path(tempfile.mkdtemp(prefix="fuzz-"), name)
+            path.write_bytes(data)
+            print(f"{found}: {path}", flush=True)
+    print(f"{runs:,} files, {len(findings)} findings")
+    return bool(findings)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

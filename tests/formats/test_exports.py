@@ -1,0 +1,157 @@
+"""Exports solve in the other tools, and read back equal."""
+
+import json
+import re
+
+import dss
+import pandapower as pp
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import planning
+from planning.case.build import build_case
+from planning.formats import FORMATS, export_case
+from planning.formats.opendss_write import script_names
+from tests.formats.helpers import assert_same_case, voltages
+from tests.typed_cases import errors_of, typed_case
+
+HOSTILE = ["=1+1", "<b>x</b>", "![a](b)", "007", "NA", "a.1", "A.1", "São João", "x'];y=['"]
+HOSTILE += ["a\nNew Load.evil bus1=a kw=9", 'b" kw=9 !', "%{", "/*", "a\u2028b", "@x"]
+SUFFIXES = [each.suffix for each in FORMATS]
+
+
+def pandapower_voltages(case):
+    net = pp.from_json_string(export_case(case, "pandapower").data.decode(), convert=True)
+    pp.runpp(net, numba=False)
+    return net.res_bus["vm_pu"].set_axis(net.bus["name"]).dropna()
+
+
+def opendss_voltages(case):
+    engine = dss.DSS.NewContext()
+    engine.Text.Commands(export_case(case, "opendss").data.decode())
+    circuit = engine.ActiveCircuit
+    assert circuit.Solution.Converged
+    nodes = dict(zip(circuit.AllNodeNames, circuit.AllBusVmagPu, strict=True))
+    names = script_names(case.buses["bus"])
+    return pd.Series({bus: nodes.get(f"{safe}.1") for bus, safe in names.items()}, dtype=float)
+
+
+@pytest.fixture(scope="module")
+def sample54_plan():
+    return planning.expand(planning.read_case("sample54"), time_limit=60, gap=0.05).case
+
+
+@pytest.fixture(scope="module")
+def hostile():
+    count = len(HOSTILE)
+    kinds = ["substation"] + ["load"] * (count - 1)
+    buses = {"bus": HOSTILE, "type": kinds, "p_kw": 300, "generation_kw": [0, 500, 0] * 5}
+    branches = {"branch": HOSTILE[1:], "from_bus": HOSTILE[:-1], "to_bus": HOSTILE[1:]}
+    branches |= {"r_ohm": [0.0] + [0.3] * (count - 2), "x_ohm": [0.0, 0.2] * 7}
+    tables = {"buses": pd.DataFrame(buses), "branches": pd.DataFrame(branches)}
+    return build_case(tables, HOSTILE[9], settings={"nominal_kv": 11})
+
+
+@pytest.mark.parametrize("solve", [pandapower_voltages, opendss_voltages])
+@pytest.mark.parametrize("name", ["sample54_plan", "baranwu33", "hostile"])
+def test_the_other_tool_finds_our_voltages(name, solve, request):
+    case = request.getfixturevalue(name)
+    ours = voltages(case)
+    difference = (solve(case)[ours.index] - ours).abs().max(skipna=False)
+    print(f"{name} {solve.__name__} {difference:.1e} pu")
+    assert ours.min() < ours.max() - 0.01
+    assert difference < 1e-5
+
+
+def test_names_stay_text_in_a_matlab_script(hostile):
+    text = export_case(hostile, "matpower").data.decode()
+    listed = text.partition("mpc.bus_name = {\n")[2].partition("\n};")[0].splitlines()
+    assert len(listed) == len(HOSTILE)
+    assert all(re.fullmatch(r"\t'([^']|'')*';", line) for line in listed)
+    assert re.fullmatch(r"function mpc = \w+", text.splitlines()[0])
+    assert all(line[:1] in ("", "%") for line in text.partition("\n};")[2].splitlines())
+
+
+@pytest.mark.parametrize("suffix", [".json", ".m", ".dss"])
+def test_the_network_alone_reads_back_to_the_same_voltages(sample54_plan, suffix, tmp_path):
+    path = tmp_path / f"plan{suffix}"
+    planning.write_case(sample54_plan, path)
+    if suffix == ".json":
+        document = json.loads(path.read_text())
+        del document["_object"]["feederplan"]
+        path.write_text(json.dumps(document))
+    else:
+        path.write_text(re.sub(r"(?m)^.feederplan .*", "", path.read_text()))
+    bare = planning.read_case(path)
+    assert bare.builtin_conductors
+    assert sorted(voltages(bare)) == pytest.approx(sorted(voltages(sample54_plan)), abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "old", "new"), [(".m", "\t0.42\t", "\t0.52\t"), (".dss", "kw=420.0", "kw=520")]
+)
+def test_an_edit_to_a_script_wins_over_the_carried_case(baranwu33, suffix, old, new, tmp_path):
+    path = tmp_path / f"a{suffix}"
+    planning.write_case(baranwu33, path)
+    path.write_text(path.read_text().replace(old, new, 1))
+    case = planning.read_case(path)
+    assert case.buses["p_kw"].sum() == 3715 + 100
+    assert any("has changed since" in note.message for note in case.warnings)
+
+
+def test_only_geojson_holds_a_case_without_electrical_data(tmp_path):
+    case = typed_case(branches="from_bus,to_bus,status\nS,A,closed\nA,B,closed")
+    for key in ("pandapower", "matpower", "opendss"):
+        assert [p.column for p in errors_of(export_case, case, key)] == ["nominal_kv", "r_ohm"]
+    planning.write_case(case, tmp_path / "a.geojson")
+    assert_same_case(planning.read_case(tmp_path / "a.geojson"), case)
+
+
+texts = st.sampled_from(HOSTILE) | st.text(min_size=1, max_size=6).map(str.strip).filter(bool)
+
+
+def maybe(low, high):
+    return st.none() | st.floats(low, high)
+
+
+@st.composite
+def cases(draw):
+    names = draw(st.lists(texts, min_size=2, max_size=6, unique=True))
+    axes = draw(st.sampled_from([("x", "y"), ("lon", "lat"), ("x", "y", "lon", "lat")]))
+    buses = [
+        {"bus": name, "type": "load", "p_kw": draw(maybe(0, 500)), "q_kvar": draw(maybe(-50, 50))}
+        | {"generation_kw": draw(maybe(0, 99)), "owner": draw(texts)}
+        | {axis: draw(maybe(-90, 90)) for axis in axes}
+        for name in names
+    ]
+    buses[0] |= {"type": "substation", "capacity_kva": draw(maybe(1, 1e5))}
+    conductor, branches = draw(texts), []
+    for at in [*range(1, len(names)), *draw(st.lists(st.integers(1, len(names) - 1), max_size=2))]:
+        row = {"from_bus": draw(st.sampled_from(names[:at])), "to_bus": names[at]}
+        row["status"] = draw(st.sampled_from(["closed", "open", "candidate"]))
+        row["length_km"] = draw(st.floats(0, 5))
+        if row["status"] != "candidate" and draw(st.booleans()):
+            row["existing_conductor"] = conductor
+        else:
+            row |= {"r_ohm": draw(st.floats(0, 2)), "x_ohm": draw(maybe(0, 2))}
+        branches.append(row | {"max_current_a": draw(maybe(1, 900)), "cost": draw(maybe(0, 1e6))})
+    tables = {
+        "buses": buses,
+        "branches": branches,
+        "conductors": [{"conductor": conductor, "r_ohm_km": 0.3, "x_ohm_km": 0.2}],
+    }
+    if draw(st.booleans()):
+        tables["reconductoring"] = []
+    given_settings = {"nominal_kv": draw(st.floats(6, 36)), "currency": draw(texts)}
+    return build_case({k: pd.DataFrame(v) for k, v in tables.items()}, settings=given_settings)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@settings(max_examples=15)
+@given(case=cases())
+def test_a_case_written_and_read_again_is_equal(suffix, case, tmp_path_factory):
+    path = tmp_path_factory.getbasetemp() / f"again{suffix}"
+    planning.write_case(case, path)
+    assert_same_case(planning.read_case(path), case)

@@ -19,6 +19,11 @@ _TOKEN = re.compile(
     re.VERBOSE | re.ASCII,
 )
 
+_WORD_OR_GAP = bytes(
+    ord("w" if chr(code).isalnum() or code == ord(".") else " ") for code in range(256)
+)
+_TOO_MANY = "The file holds too many values.", "Split the network into areas."
+
 
 class Token(NamedTuple):
     kind: str  # number, name, text, mark or end
@@ -29,10 +34,12 @@ class Token(NamedTuple):
 
 def tokens(text: str) -> Iterator[Token]:
     """Without spaces and comments. After the last one, the end token repeats."""
+    if text.encode().translate(_WORD_OR_GAP).count(b"w ") > MAX_CELLS:  # far quicker than reading
+        raise FormatError(*_TOO_MANY)
     line, follows_space, comment_depth = 1, False, 0
     for count, match in enumerate(_TOKEN.finditer(text)):
         if count > 2 * MAX_CELLS:
-            raise FormatError("The file holds too many values.", "Split the network into areas.")
+            raise FormatError(*_TOO_MANY)
         kind, piece = match.lastgroup or "", match.group()
         if kind == "comment":
             starts_line = match.start() == 0 or (

@@ -32,3 +32,4 @@ def test_damage_is_named(name, text, words):
 def test_limits_apply_before_parsing():
     assert "larger than" in refusal(b" " * (MAX_FILE_BYTES + 1), "a.m")
     assert "values" in refusal("[" + "0," * MAX_CELLS + "0]", "a.json")
+    assert "values" in refusal("x = [" + "0 " * MAX_CELLS + "0]", "a.m")

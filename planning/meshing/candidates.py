@@ -61,7 +61,7 @@ def check_tie_count(candidates: Candidates, ties: int) -> None:
         problem = Problem(
             f"Asked for {_counted(ties, 'tie')}, but the case forces {forced}.",
             f"Ask for at least {forced}, or clear a decision.",
-            file="branches.csv",
+            file=candidates.case.branch_file,
             row=_first_forced_row(candidates),
             column="decision",
         )
@@ -91,7 +91,7 @@ def free_budget(candidates: Candidates, budget: float) -> float:
         problem = Problem(
             f"The budget is {budget:,.2f}, but the forced ties cost {forced_cost:,.2f}.",
             "Raise the budget, or clear a decision.",
-            file="branches.csv",
+            file=candidates.case.branch_file,
             row=_first_forced_row(candidates),
             column="decision",
         )

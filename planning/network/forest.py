@@ -59,7 +59,7 @@ def radial_forest(case: Case, graph: Graph) -> Forest:
                 f'The closed branch "{case.branches["branch"][branch]}" closes a loop or joins '
                 "two substations, so the network is not radial.",
                 "Set it, or another branch of that loop, to open.",
-                file="branches.csv",
+                file=case.branch_file,
                 row=case.branch_rows[branch] if case.branch_rows else None,
                 column="status",
             )

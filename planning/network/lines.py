@@ -57,7 +57,7 @@ def missing_impedances(case: Case, branches: Flags) -> list[Problem]:
         Problem(
             f"No impedance is known for branch {', '.join(names)}{more}.",
             "Give length_km with a conductor, or r_ohm and x_ohm.",
-            file="branches.csv",
+            file=case.branch_file,
             row=case.branch_rows[rows[0]] if case.branch_rows else None,
             column="r_ohm",
         )

@@ -2,13 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
 
 from planning.case.model import Case
 from planning.powerflow.result import PowerFlow
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """One stage of a plan. Its costs are as spent in its year; `branches` is as in `Plan`."""
+
+    name: str
+    year: float
+    case: Case  # the network once this stage's works are done, with this stage's demand
+    branches: pd.DataFrame  # against the stage before
+    flow: PowerFlow  # in the peak scenario
+    flows: Mapping[str, PowerFlow]  # by scenario; empty without scenarios
+    substation_cost: float
+    branch_cost: float
+    discount_factor: float
+    loss_cost: float  # already a present value: of the losses until the next stage
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +37,10 @@ class Plan:
     - branches (the rows of the case, in order): branch, from_bus, to_bus, state (`existing`,
       `new`, `reconductored`, `idle`, `unbuilt`), switching (`open`, `close` or blank)
     - history: seconds, cost, bound; a row per better plan or bound, cost blank before the first
+
+    With scenarios, `flow` is that of the peak scenario and `works` gains binding_scenario.
+    With stages, the costs are present values, `case` and the flows are those of the last stage,
+    and `works` gains stage, year and present_value; its cost is as spent.
     """
 
     original: Case
@@ -38,3 +59,7 @@ class Plan:
     branches: pd.DataFrame
     flow: PowerFlow
     history: pd.DataFrame
+    flows: Mapping[str, PowerFlow] = field(default_factory=dict)  # by scenario
+    stages: tuple[Stage, ...] = ()
+    # With stages, the present values of "in_turn" and "just_in_time"; None where it finds no plan.
+    baselines: Mapping[str, float | None] = field(default_factory=dict)

@@ -29,3 +29,5 @@ class Case:
     warnings: tuple[Problem, ...] = ()
     branch_rows: tuple[int | None, ...] = ()  # each branch's row in its file, for problems to cite
     branch_file: str = "branches.csv"  # and that file
+    scenarios: pd.DataFrame | None = None  # never empty; see `futures`
+    stages: pd.DataFrame | None = None

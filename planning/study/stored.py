@@ -15,7 +15,7 @@ from planning.case.schema import TABLES
 from planning.case.settings import Settings
 from planning.errors import Problem
 from planning.meshing import METHODS, OBJECTIVES, Mesh
-from planning.plan import Plan
+from planning.plan import Plan, Stage
 from planning.powerflow.result import PowerFlow, Violation
 from planning.reliability.result import Aftermath, Reliability, Restoration
 from planning.study.alternatives import Assessed, Network, TieWorth
@@ -66,6 +66,7 @@ RECORDS: Records = {
     Mesh: None,
     Network: _checked_network,
     Plan: None,
+    Stage: None,
     PowerFlow: None,
     Problem: None,
     Reliability: None,

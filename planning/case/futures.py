@@ -1,0 +1,94 @@
+"""The scenarios and stages of a case, each as a case of its own."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from planning.arrays import Floats
+from planning.case.model import Case
+
+
+def scaled(case: Case, load_scale: float = 1.0, generation_scale: float = 1.0) -> Case:
+    """Scales the demand of every stage too."""
+    buses = case.buses.copy()
+    for column in ("p_kw", "q_kvar", *stage_columns(case)):
+        buses[column] = pd.to_numeric(buses[column], errors="coerce") * load_scale
+    buses["generation_kw"] *= generation_scale
+    return replace(case, buses=buses)
+
+
+def stage_columns(case: Case) -> list[str]:
+    """The columns of the bus table that give a stage's demand."""
+    names = () if case.stages is None else case.stages["stage"]
+    columns = (f"{power}_{name}" for name in names for power in ("p_kw", "q_kvar"))
+    return [column for column in columns if column in case.buses]
+
+
+def scenario_cases(case: Case) -> dict[str, Case]:
+    """By name. A case without scenarios is its own only one, named ""."""
+    if case.scenarios is None:
+        return {"": case}
+    plain, scales = (
+        replace(case, scenarios=None),
+        case.scenarios[["load_scale", "generation_scale"]],
+    )
+    rows = zip(case.scenarios["scenario"], scales.fillna(1.0).to_numpy().tolist(), strict=True)
+    return {name: scaled(plain, *pair) for name, pair in rows}
+
+
+def scenario_weights(case: Case) -> Floats:
+    """As given; blank weights share equally what the others leave of 1."""
+    if case.scenarios is None:
+        return np.ones(1)
+    weights = case.scenarios["weight"]
+    share = max(0.0, 1.0 - weights.sum()) / max(1, weights.isna().sum())
+    return weights.fillna(share).to_numpy()
+
+
+def stage_cases(case: Case) -> dict[str, Case]:
+    """By name, earliest first, each with the scenarios. Without stages, the case itself as ""."""
+    if case.stages is None:
+        return {"": case}
+    stages = case.stages.sort_values("year", kind="stable").fillna({"load_scale": 1.0})
+    rows = zip(stages["stage"], stages["load_scale"], strict=True)
+    return {name: _in_stage(case, name, load_scale) for name, load_scale in rows}
+
+
+def discount_factors(case: Case) -> Floats:
+    """Per stage, earliest first: what one unit spent then is worth in the first stage's year."""
+    years = np.zeros(1) if case.stages is None else np.sort(case.stages["year"].to_numpy())
+    return (1.0 + (case.settings.discount_rate or 0.0)) ** -(years - years[0])
+
+
+def peak_scenario(case: Case) -> str:
+    """The one with the highest net demand."""
+    cases = scenario_cases(case)
+    buses = {name: one.buses for name, one in cases.items()}
+    return max(
+        cases, key=lambda name: buses[name]["p_kw"].sum() - buses[name]["generation_kw"].sum()
+    )
+
+
+def design_case(case: Case) -> Case:
+    """The last stage in its peak scenario: the state for which ties and outages are studied."""
+    last = [*stage_cases(case).values()][-1]
+    return scenario_cases(last)[peak_scenario(last)]
+
+
+def _in_stage(case: Case, name: str, load_scale: float) -> Case:
+    """A stage's own p_kw without its own q_kvar keeps the bus's power factor."""
+    buses = case.buses.copy()
+
+    def own(power: str) -> pd.Series:
+        blank = pd.Series(math.nan, buses.index)
+        return pd.to_numeric(buses.get(f"{power}_{name}", blank), errors="coerce")
+
+    p_kw, q_kvar = own("p_kw"), own("q_kvar")
+    growth = (p_kw / buses["p_kw"].where(buses["p_kw"] != 0)).where(p_kw.notna(), load_scale)
+    buses["q_kvar"] = q_kvar.fillna(buses["q_kvar"] * growth)
+    buses["p_kw"] = p_kw.fillna(buses["p_kw"] * load_scale)
+    return replace(case, buses=buses, stages=None)

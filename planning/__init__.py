@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from planning.expansion import expand
     from planning.formats import read_case, write_case
     from planning.meshing import Mesh
-    from planning.plan import Plan
+    from planning.plan import Plan, Stage
     from planning.powerflow.result import PowerFlow
     from planning.reliability import Reliability, Restoration
     from planning.report import write_report
@@ -59,6 +59,7 @@ __all__ = [
     "Progress",
     "Reliability",
     "Restoration",
+    "Stage",
     "Study",
     "assess",
     "compare",
@@ -82,6 +83,7 @@ _HOMES = {
     "PowerFlow": "powerflow.result",
     "Reliability": "reliability",
     "Restoration": "reliability",
+    "Stage": "plan",
     "Study": "study",
     "assess": "study",
     "compare": "study",

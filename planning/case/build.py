@@ -11,6 +11,7 @@ import pandas as pd
 from planning.case import checks
 from planning.case.catalogue import builtin_conductors
 from planning.case.cells import did_you_mean
+from planning.case.futures_checks import check_scenarios, check_stages, parse_buses
 from planning.case.model import Case
 from planning.case.parse_settings import parse_settings
 from planning.case.plausibility import check_units
@@ -33,14 +34,19 @@ def build_case(
     table's index is named "row" it holds the row numbers that problems cite; otherwise the first
     row is row 2, as under a header. `settings` overrides the settings table.
 
-    An empty conductors table counts as absent; an empty reconductoring table allows no swap.
+    An empty reconductoring table allows no swap; other optional tables count as absent if empty.
     `unreadable` names tables whose failure the caller reports itself: no check relies on them.
     `files` gives the name by which problems cite a table, where it is not the usual one.
     """
+    frames, files = {key: tables.get(key, pd.DataFrame()) for key in TABLES}, files or {}
     sheets = {
-        key: parse_sheet(table, tables.get(key, pd.DataFrame()), (files or {}).get(key, ""))
+        key: parse_sheet(table, frames[key], files.get(key, ""))
         for key, table in TABLES.items()
+        if key != "buses"
     }
+    sheets["stages"].is_complete &= "stages" not in unreadable
+    buses = parse_buses(frames["buses"], sheets["stages"], files.get("buses", ""))
+    sheets = {"buses": buses, **sheets}
     for key, sheet in sheets.items():
         if key in unreadable or (key not in tables and sheet.table.required):
             sheet.is_complete, sheet.problems = False, []
@@ -53,6 +59,8 @@ def build_case(
     _fill_defaults(sheets["buses"], sheets["branches"])
     _check(sheets, is_builtin, has_swaps="reconductoring" in tables)
     parsed_settings = parse_settings(sheets["settings"], settings or {})
+    check_scenarios(sheets["scenarios"])
+    check_stages(sheets["stages"], parsed_settings)
     check_units(sheets, parsed_settings)
 
     problems = [
@@ -74,6 +82,8 @@ def build_case(
         warnings=tuple(problems),
         branch_rows=tuple(sheets["branches"].rows),
         branch_file=sheets["branches"].file,
+        scenarios=sheets["scenarios"].frame() if len(sheets["scenarios"]) else None,
+        stages=sheets["stages"].frame() if len(sheets["stages"]) else None,
     )
 
 

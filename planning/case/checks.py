@@ -127,7 +127,9 @@ def _possible_sources(buses: Sheet) -> set[str]:
 
 
 def _has_power(buses: Sheet, position: int) -> bool:
-    return any(abs(buses[column][position]) > 0 for column in ("p_kw", "q_kvar", "generation_kw"))
+    """In any stage."""
+    powers = (column.name for column in buses.table.columns if column.unit in ("kW", "kvar"))
+    return any(abs(buses[name][position]) > 0 for name in powers)
 
 
 def _check_pair(sheet: Sheet, first: str, second: str, *, is_error: bool) -> None:

@@ -15,8 +15,9 @@ class Case:
     """A validated network. Treat its tables as read-only.
 
     Each table has every column of the schema and a 0..n-1 index. Numbers are floats with NaN for
-    a blank; text is `str` with "" for a blank. Unknown columns follow, as text. `buses.type`,
-    `branches.branch` and `branches.status` are always filled; other blanks stay blank.
+    a blank; text is `str` with "" for a blank. The demand per stage follows, as numbers, then
+    unknown columns, as text. `buses.type`, `branches.branch` and `branches.status` are always
+    filled; other blanks stay blank.
     """
 
     name: str

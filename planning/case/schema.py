@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 
@@ -158,6 +159,28 @@ RECONDUCTORING = Table(
     ),
 )
 
+SCENARIOS = Table(
+    "scenarios",
+    "Operating conditions, such as peak load and sunny noon. One plan must hold in all of them.",
+    (
+        _identifier("scenario", "Name."),
+        _amount("load_scale", "", "Multiplies all demand. Default: 1."),
+        _amount("generation_scale", "", "Multiplies all generation. Default: 1."),
+        _amount("weight", "", "Its share in the cost of losses. Blanks share what is left of 1."),
+    ),
+)
+
+STAGES = Table(
+    "stages",
+    "The years in which works may be built. The bus columns p_kw_STAGE and q_kvar_STAGE, "
+    "with a stage's name for STAGE, override its scale.",
+    (
+        _identifier("stage", "Name."),
+        _amount("year", "", "Such as 2030, or 5. Costs are discounted to the earliest.", True),
+        _amount("load_scale", "", "Multiplies all demand. Default: 1."),
+    ),
+)
+
 SETTINGS_TABLE = Table(
     "settings",
     "One setting a row. A blank value means the default.",
@@ -165,8 +188,25 @@ SETTINGS_TABLE = Table(
 )
 
 TABLES = {
-    table.name: table for table in (BUSES, BRANCHES, CONDUCTORS, RECONDUCTORING, SETTINGS_TABLE)
+    table.name: table
+    for table in (BUSES, BRANCHES, CONDUCTORS, RECONDUCTORING, SCENARIOS, STAGES, SETTINGS_TABLE)
 }
+_DEMAND = {column.name: column for column in BUSES.columns if column.name in ("p_kw", "q_kvar")}
+
+
+def stage_demand(header: str) -> tuple[Column, str] | None:
+    """For a header such as p_kw_2030: the column that it overrides, and in which stage."""
+    for name, column in _DEMAND.items():
+        if header.lower().startswith(f"{name}_"):
+            return column, header[len(name) + 1 :]
+    return None
+
+
+def with_stage_demand(headers: Iterable[str]) -> Table:
+    """The bus table with a number column for each of these headers that gives a stage's demand."""
+    extra = [replace(found[0], name=name) for name in headers if (found := stage_demand(name))]
+    return replace(BUSES, columns=(*BUSES.columns, *extra))
+
 
 # The defaults are those of `Settings`.
 SETTINGS = {

@@ -170,7 +170,6 @@ def _in_files(file_names: Iterable[str], content: Callable[[str], bytes]) -> Fou
     for file_name in sorted(file_names):
         stem = file_name.lower().removesuffix(".csv")
         if stem != file_name.lower() and not stem.startswith(".") and not _table_in(file_name):
-            hint = did_you_mean(stem, TABLES, cutoff=0.8)
-            if hint or stem in ("scenarios", "stages"):
+            if hint := did_you_mean(stem, TABLES, cutoff=0.8):
                 found.pass_over(file_name, hint)
     return found

@@ -11,6 +11,8 @@ TABLE_NAMES = {
     "branches": "lines, edges, routes, ramos, trechos, linhas, ramas, tramos, lineas",
     "conductors": "condutores, conductores",
     "reconductoring": "recondutoramento, reconductorado, recalibracion",
+    "scenarios": "cenarios, escenarios",
+    "stages": "estagios, etapas",
     "settings": "parameters, parametros, configuracoes, configuracion, ajustes",
 }
 
@@ -65,6 +67,10 @@ COLUMN_NAMES = {
     "from_conductor": "from, de, desde, condutor atual, condutor origem, conductor actual",
     "to_conductor": "to, para, hasta, condutor novo, novo condutor, condutor destino, "
     "conductor nuevo, nuevo conductor",
+    "scenario": "cenario, escenario",
+    "stage": "estagio, etapa",
+    "year": "ano",
+    "weight": "peso",
     "setting": "parameter, key, parametro, configuracao, ajuste",
     "value": "valor",
     "nominal_kv": "nominal voltage, base voltage, voltage, tensao, tensao nominal, tension, "

@@ -1,0 +1,62 @@
+"""Checks of the scenarios, the stages and the demand per stage."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import isnan
+
+import pandas as pd
+
+from planning.case.cells import as_text, did_you_mean, quoted, schema_spelling
+from planning.case.schema import stage_demand, with_stage_demand
+from planning.case.settings import Settings
+from planning.case.sheet import Sheet, parse_sheet
+
+_WEIGHT_TOLERANCE = 0.011  # three weights of 0.33 are meant as 1
+
+
+def parse_buses(frame: pd.DataFrame, stages: Sheet, file: str) -> Sheet:
+    """The columns that give a stage's demand are numbers, under the stage's own spelling."""
+    names = [name for name in stages["stage"] if name]
+    headers = [as_text(header).strip() for header in frame.columns]
+    known = {header: own for header in headers if (own := _stage_column(header, names))}
+    renamed = frame.set_axis([known.get(header, header) for header in headers], axis="columns")
+    buses = parse_sheet(with_stage_demand(dict.fromkeys(known.values())), renamed, file)
+    for header in headers:
+        if (found := stage_demand(header)) and header not in known and stages.is_complete:
+            message = f"This column is not used: there is no stage {quoted(found[1])}."
+            remedy = did_you_mean(found[1], names) or f"To use it, add the stage to {stages.file}."
+            buses.problems = [problem for problem in buses.problems if problem.column != header]
+            buses.report(None, header, message, remedy, "warning")
+    return buses
+
+
+def _stage_column(header: str, stages: Sequence[str]) -> str:
+    if not (found := stage_demand(header)):
+        return ""
+    column, typed = found
+    alike = [name for name in stages if schema_spelling(name) == schema_spelling(typed)]
+    return f"{column.name}_{typed if typed in alike else alike[0]}" if alike else ""
+
+
+def check_scenarios(scenarios: Sheet) -> None:
+    scenarios.check_unique("scenario")
+    if not len(scenarios) or scenarios.has_errors("weight"):
+        return
+    given = [weight for weight in scenarios["weight"] if not isnan(weight)]
+    excess, has_blanks = sum(given) - 1, len(given) < len(scenarios)
+    if excess > _WEIGHT_TOLERANCE or (excess < -_WEIGHT_TOLERANCE and not has_blanks):
+        message = f"The weights add up to {sum(given):g}, and multiply the losses as they are."
+        scenarios.report(None, "weight", message, "Make them add up to 1.", "warning")
+
+
+def check_stages(stages: Sheet, settings: Settings) -> None:
+    stages.check_unique("stage")
+    first: dict[float, int] = {}
+    for position, year in enumerate(stages["year"]):
+        if not isnan(year) and first.setdefault(year, position) != position:
+            message = f"Year {year:g} is already in row {stages.rows[first[year]]}."
+            stages.report(position, "year", message, "Give each stage a year of its own.")
+    if len(stages) > 1 and settings.discount_rate is None:
+        message = "There is no discount_rate, so building later saves nothing."
+        stages.report(None, "", message, "Give one in the settings, such as 0.08.", "warning")

@@ -64,6 +64,11 @@ def discount_factors(case: Case) -> Floats:
     return (1.0 + (case.settings.discount_rate or 0.0)) ** -(years - years[0])
 
 
+def stage_shares(case: Case) -> Floats:
+    """Each stage's share of all time, in present value: until the next, and the last for ever."""
+    return -np.diff(discount_factors(case), append=0.0)
+
+
 def peak_scenario(case: Case) -> str:
     """The one with the highest net demand."""
     cases = scenario_cases(case)

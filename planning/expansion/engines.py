@@ -25,7 +25,7 @@ class Run:
 
     def __init__(self, problem: Problem, control: Control, gap: float, seed: int) -> None:
         self.problem, self.control, self.gap, self.seed = problem, control, gap, seed
-        self.board = Scoreboard(control)
+        self.board: Scoreboard[Solution] = Scoreboard(control)
         self.proven = Incumbent(problem, self.board.post_plan)
         self._found: deque[tuple[float, Solution | None]] = deque()
         self._search_lead = 0.0  # in steps per bus: what the proof has adopted, less its own work

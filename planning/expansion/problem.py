@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
+from planning.case.futures import scenario_cases, scenario_weights
 from planning.case.model import Case
 from planning.errors import InputError
 from planning.network.graph import Graph, adjacency, graph_of
@@ -78,11 +79,15 @@ class Problem:
     options: list[LineOption]  # in ohms and amperes, numbered as in the grid
 
 
-def problem_of(case: Case) -> Problem:
+def problem_of(case: Case, offered: list[list[LineOption]] | None = None) -> Problem:
+    """`offered` replaces the case's own options; a branch with none is then not used."""
     graph, settings = graph_of(case), case.settings
     substations = _substations(case, graph)
     usable = _usable_branches(graph, substations)
-    offered = line_options(case)
+    if offered is None:
+        offered = line_options(case)
+    else:
+        usable &= np.array(list(map(bool, offered)), bool)
     lacking = np.array([not options or np.isnan(options[0].r_ohm) for options in offered], bool)
     problems = missing_impedances(case, usable & lacking)
     if settings.nominal_kv is None:
@@ -90,7 +95,8 @@ def problem_of(case: Case) -> Problem:
     if problems:
         raise InputError(problems)
 
-    demand_p, demand_q = (np.atleast_2d(demand) for demand in net_demand_pu(case))
+    demands = np.array([net_demand_pu(one) for one in scenario_cases(case).values()])
+    demand_p, demand_q = demands[:, 0].copy(), demands[:, 1].copy()
     offered = [options if use else [] for options, use in zip(offered, usable, strict=True)]
     inductive = all(option.x_ohm >= 0 for options in offered for option in options)
     is_one_way = np.asarray(((demand_p >= 0) & (demand_q >= 0)).all(axis=1) & inductive)
@@ -114,7 +120,7 @@ def problem_of(case: Case) -> Problem:
         price=price.copy(),
         demand_p=demand_p,
         demand_q=demand_q,
-        loss_price=np.array([settings.loss_cost_per_kw * BASE_KVA]),
+        loss_price=settings.loss_cost_per_kw * BASE_KVA * scenario_weights(case),
         is_one_way=is_one_way,
         u_source=float(settings.source_voltage_pu) ** 2,
         u_min=(settings.v_min_pu * (1 - LIMIT_TOLERANCE)) ** 2,

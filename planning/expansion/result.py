@@ -1,59 +1,43 @@
-"""From a verified solution to the plan: the network as built, its power flow and its bill."""
+"""From the steps that a solver chose to the plan.
+
+Every figure comes from a fresh power flow of the tables that the planner gets.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 
-from planning.arrays import Flags
+from planning.case import futures
 from planning.case.model import Case
-from planning.expansion.problem import Problem
-from planning.expansion.verify import Solution, closed_branches, forest_of
-from planning.network.forest import grow_forest
-from planning.plan import Plan
+from planning.expansion.binding import binding_scenarios
+from planning.expansion.step import Step, bill_of_works, branch_states, built_case
+from planning.plan import Plan, Stage
 from planning.powerflow.solve import power_flow
-
-WORK_COLUMNS = {
-    "work": "",
-    "element": "",
-    "from_bus": "",
-    "to_bus": "",
-    "length_km": np.nan,
-    "from_conductor": "",
-    "conductor": "",
-    "added_kva": np.nan,
-    "cost": np.nan,
-}
 
 
 def plan_of(
     case: Case,
-    problem: Problem,
-    solution: Solution,
+    steps: Sequence[Step],
     *,
     bound: float,
     gap: float,
     engine: str,
     seconds: float,
     history: Iterable[tuple[float, float, float]],
+    baselines: Mapping[str, float | None],
 ) -> Plan:
-    """Every figure comes from a fresh power flow of the tables that the planner gets."""
-    built = built_case(case, problem, solution)
-    flow = power_flow(built)
-    if flow.violations:
-        raise AssertionError(
-            f"A plan passed one AC check and failed the other: {flow.violations[0]}"
-        )
-    branches = branch_states(case, built)
-    works = bill_of_works(case, problem, solution, built, branches)
-    is_line = works["added_kva"].isna()
-    substation_cost, branch_cost = (
-        float(works["cost"][rows].sum()) for rows in (~is_line, is_line)
-    )
-    loss_cost = case.settings.loss_cost_per_kw * flow.losses_kw
+    """`steps` has one for each stage."""
+    built, stages, bills = case, [], []
+    for number, step in enumerate(steps):
+        before, built = built, built_case(built, step)
+        stage, bill = _stage(number, before, step, built)
+        stages.append(stage)
+        bills.append(bill)
+    substation_cost = sum(stage.substation_cost * stage.discount_factor for stage in stages)
+    branch_cost = sum(stage.branch_cost * stage.discount_factor for stage in stages)
+    loss_cost = sum(stage.loss_cost for stage in stages)
     total_cost = substation_cost + branch_cost + loss_cost
     bound = min(bound, total_cost)
     reached_gap = (total_cost - bound) / total_cost if total_cost > 0 else 0.0
@@ -73,94 +57,47 @@ def plan_of(
         seconds=seconds,
         first_plan_seconds=float(trace["seconds"][trace["cost"].notna()].iloc[0]),
         engine=engine,
-        works=works,
-        branches=branches,
-        flow=flow,
+        works=pd.concat([bill for bill in bills if len(bill)] or bills[:1], ignore_index=True),
+        branches=branch_states(case, built),
+        flow=stages[-1].flow,
         history=trace.assign(
             cost=trace["cost"].clip(total_cost), bound=trace["bound"].clip(0, bound)
         ),
+        flows=stages[-1].flows,
+        stages=() if case.stages is None else tuple(stages),
+        baselines=baselines,
     )
 
 
-def built_case(case: Case, problem: Problem, solution: Solution) -> Case:
-    """The network once the works are done and the switches set."""
-    graph = problem.graph
-    buses, branches = case.buses.copy(), case.branches.copy()
-    added_kva = buses["expansion_kva"][solution.built]
-    capacity_kva = graph.capacity_kva[solution.built] + added_kva
-    buses.loc[solution.built, "capacity_kva"] = capacity_kva
-    buses.loc[solution.built, ["expansion_kva", "expansion_cost"]] = np.nan
-    buses.loc[solution.built, "decision"] = ""
-
-    rows = problem.grid.option_branch[solution.options]
-    conductors = np.array(
-        [problem.options[option].conductor for option in solution.options], object
+def _stage(number: int, before: Case, step: Step, built: Case) -> tuple[Stage, pd.DataFrame]:
+    name, case = list(futures.stage_cases(built).items())[number]
+    flows = {scenario: power_flow(one) for scenario, one in futures.scenario_cases(case).items()}
+    for flow in flows.values():
+        if flow.violations:
+            raise AssertionError(f"A plan passed one AC check, not the other: {flow.violations[0]}")
+    losses_kw = futures.scenario_weights(case) @ [flow.losses_kw for flow in flows.values()]
+    bill = bill_of_works(before, step)
+    is_line = bill["added_kva"].isna()
+    stage = Stage(
+        name=name,
+        year=0.0 if built.stages is None else float(sorted(built.stages["year"])[number]),
+        case=case,
+        branches=branch_states(before, built),
+        flow=flows[futures.peak_scenario(case)],
+        flows={} if case.scenarios is None else flows,
+        substation_cost=float(bill["cost"][~is_line].sum()),
+        branch_cost=float(bill["cost"][is_line].sum()),
+        discount_factor=float(futures.discount_factors(built)[number]),
+        loss_cost=float(
+            futures.stage_shares(built)[number] * case.settings.loss_cost_per_kw * losses_kw
+        ),
     )
-    restrung = conductors != branches["existing_conductor"].to_numpy()[rows]
-    branches.loc[rows[restrung], "existing_conductor"] = conductors[restrung]
-    branches.loc[rows[restrung], ["r_ohm", "x_ohm", "max_current_a"]] = np.nan
-    closed = _with_idle_spurs(problem, solution)
-    branches["status"] = np.where(closed, "closed", np.where(graph.is_built, "open", "candidate"))
-    return replace(case, buses=buses, branches=branches)
-
-
-def _with_idle_spurs(problem: Problem, solution: Solution) -> Flags:
-    """Lines that are closed today and lead only to junctions stay closed: they carry nothing."""
-    graph, forest = problem.graph, forest_of(problem, solution.options)
-    live = forest.is_energised & (
-        ~graph.is_substation | (problem.substations.capacity_with(solution.built) > 0)
-    )
-    dead_site = graph.is_substation & ~live
-    spare = (
-        graph.is_closed & problem.is_usable & ~dead_site[graph.from_bus] & ~dead_site[graph.to_bus]
-    )
-    spurs = grow_forest(graph, spare, live).parent_branch
-    closed = closed_branches(problem, solution.options)
-    closed[spurs[spurs >= 0]] = True
-    return closed
-
-
-def branch_states(case: Case, built: Case) -> pd.DataFrame:
-    before, after = case.branches["status"], built.branches["status"]
-    restrung = case.branches["existing_conductor"] != built.branches["existing_conductor"]
-    state = np.select(
-        [after == "candidate", before == "candidate", restrung, after == "open"],
-        ["unbuilt", "new", "reconductored", "idle"],
-        "existing",
-    )
-    switching = np.select(
-        [(before == "closed") & (after == "open"), (before == "open") & (after == "closed")],
-        ["open", "close"],
-        "",
-    )
-    return case.branches[["branch", "from_bus", "to_bus"]].assign(state=state, switching=switching)
-
-
-def bill_of_works(
-    case: Case, problem: Problem, solution: Solution, built: Case, states: pd.DataFrame
-) -> pd.DataFrame:
-    works = [
-        {
-            "work": "enlarge substation" if problem.graph.is_source[bus] else "new substation",
-            "element": case.buses["bus"][bus],
-            "added_kva": case.buses["expansion_kva"][bus],
-            "cost": problem.substations.price[bus],
-        }
-        for bus in np.flatnonzero(solution.built).tolist()
-    ]
-    names = {"new": "new line", "reconductored": "reconductor"}
-    lines = case.branches.assign(
-        state=states["state"], conductor=built.branches["existing_conductor"]
-    )
-    chosen = lines.iloc[problem.grid.option_branch[solution.options]]
-    for line, cost in zip(
-        chosen.to_dict("records"), problem.grid.price[solution.options], strict=True
-    ):
-        if line["state"] in names:
-            works.append(
-                {key: line[key] for key in ("from_bus", "to_bus", "length_km", "conductor")}
-                | {"work": names[line["state"]], "element": line["branch"], "cost": cost}
-                | {"from_conductor": line["existing_conductor"]}
-            )
-    table = pd.DataFrame([WORK_COLUMNS | work for work in works], columns=list(WORK_COLUMNS))
-    return table.astype({"length_km": float, "added_kva": float, "cost": float})
+    if case.scenarios is not None:
+        bill["binding_scenario"] = pd.Series(
+            binding_scenarios(before, step, case, flows), dtype=object
+        )
+    if built.stages is not None:
+        bill = bill.assign(
+            stage=name, year=stage.year, present_value=bill["cost"] * stage.discount_factor
+        )
+    return stage, bill

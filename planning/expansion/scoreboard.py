@@ -4,12 +4,21 @@ from __future__ import annotations
 
 import math
 import threading
+from copy import copy
+from typing import Generic, Protocol, Self, TypeVar
 
 from planning.control import Control
-from planning.expansion.verify import Solution
 
 
-class Scoreboard:
+class Costed(Protocol):
+    @property
+    def cost(self) -> float: ...
+
+
+Solution = TypeVar("Solution", bound=Costed)
+
+
+class Scoreboard(Generic[Solution]):
     def __init__(self, control: Control) -> None:
         self.solution: Solution | None = None
         self.bound = 0.0
@@ -30,6 +39,13 @@ class Scoreboard:
             self.bound = max(self.bound, bound)
             if is_news and math.isfinite(bound):
                 self._note()
+
+    def snapshot(self) -> Self:
+        """A copy that no thread still running can change."""
+        with self._lock:
+            final = copy(self)
+            final.history = self.history.copy()
+        return final
 
     def report(self) -> None:
         solution = self.solution

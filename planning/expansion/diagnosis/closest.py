@@ -6,13 +6,15 @@ import math
 
 import numpy as np
 
+from planning.case.futures import scenario_cases
 from planning.case.model import Case
 from planning.control import Control
 from planning.errors import Cause, ConvergenceError
+from planning.expansion.diagnosis.naming import in_scenario
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import Problem
-from planning.expansion.result import built_case
 from planning.expansion.search.anneal import Annealer
+from planning.expansion.step import built_case, step_of
 from planning.expansion.verify import Solution
 from planning.powerflow.result import Violation
 from planning.powerflow.solve import power_flow
@@ -26,7 +28,17 @@ def closest_plan_faults(case: Case, problem: Problem) -> list[Cause]:
     annealer = Annealer(problem, Control(MAX_SECONDS), np.random.default_rng(0))
     works, steps = problem.substations.may_build, STEPS_PER_BUS * problem.graph.bus_count
     annealer.run(works, np.arange(0), min(steps, MAX_STEPS), 1.0, Incumbent(problem))
-    closest = built_case(case, problem, Solution(annealer.last_plan(), works, math.nan))
+    closest = built_case(
+        case, step_of(case, problem, Solution(annealer.last_plan(), works, math.nan))
+    )
+    return [
+        cause
+        for name, one in scenario_cases(closest).items()
+        for cause in in_scenario(name, _faults(one))
+    ]
+
+
+def _faults(closest: Case) -> list[Cause]:
     try:
         violations = power_flow(closest).violations
     except ConvergenceError:

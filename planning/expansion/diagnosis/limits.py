@@ -12,10 +12,11 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph, csr_array
 
 from planning.arrays import Floats, Ints
+from planning.case.futures import scenario_cases
 from planning.case.model import Case
 from planning.errors import Cause
 from planning.expansion.cone.arcs import Arcs, arcs_of
-from planning.expansion.diagnosis.naming import branch_names, bus_names, named
+from planning.expansion.diagnosis.naming import branch_names, bus_names, in_scenario, named
 from planning.expansion.problem import Problem
 from planning.network.per_unit import BASE_KVA, Bases
 from planning.powerflow.sweep import LIMIT_TOLERANCE
@@ -34,7 +35,7 @@ def limit_faults(case: Case, problem: Problem) -> list[Cause]:
             cut for cut in _bottlenecks(case, problem, condition) if not known & {*cut.branches}
         ]
         if causes := [*cuts[:MAX_CAUSES], *lines, *_low_voltage(case, problem, arcs, condition)]:
-            return causes
+            return in_scenario(list(scenario_cases(case))[condition], causes)
     return []
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from planning.case.model import Case
+from planning.errors import Cause
 
 MAX_NAMED = 5
 
@@ -15,6 +17,11 @@ def bus_names(case: Case, rows: Iterable[int]) -> tuple[str, ...]:
 
 def branch_names(case: Case, rows: Iterable[int]) -> tuple[str, ...]:
     return tuple(case.branches["branch"].iloc[list(rows)])
+
+
+def in_scenario(name: str, causes: list[Cause]) -> list[Cause]:
+    prefix = f'Scenario "{name}": ' if name else ""
+    return [replace(cause, message=prefix + cause.message) for cause in causes]
 
 
 def named(noun: str, names: Sequence[str]) -> str:

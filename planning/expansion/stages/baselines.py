@@ -1,0 +1,46 @@
+"""The two usual ways to plan in stages. Each gives a present value, or inf where it fails."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from planning.arrays import Flags
+from planning.expansion.stages.assets import UNUSED
+from planning.expansion.stages.solver import StagePlan, StageSolver
+
+
+def in_turn(solver: StageSolver, effort: int) -> float:
+    """Each stage is planned as if it were the last, on what the earlier ones built."""
+    return _forward(solver, solver.assets.free, [], effort)
+
+
+def just_in_time(solver: StageSolver, effort: int) -> float:
+    """The last stage is planned alone, and each of its works is done when first needed."""
+    assets = solver.assets
+    at_once = assets.free.copy()
+    at_once[:-1, : assets.lines, 1:] = False
+    last = solver.solve(len(at_once) - 1, assets.spent(at_once)[-1], effort)
+    return towards(solver, last, effort)
+
+
+def towards(solver: StageSolver, last: StagePlan, effort: int) -> float:
+    if last.uses is None:
+        return math.inf
+    states = np.arange(solver.assets.free.shape[2])
+    allowed = solver.assets.free & ((states == 0) | (states == last.uses[:, None]))
+    return _forward(solver, allowed, [last], effort)
+
+
+def _forward(solver: StageSolver, allowed: Flags, ending: list[StagePlan], effort: int) -> float:
+    allowed, plans = allowed.copy(), []
+    for stage in range(len(allowed) - len(ending)):
+        spent = solver.assets.spent(allowed)[stage]
+        plan = solver.solve(stage, spent, effort)
+        if plan.uses is None:
+            return math.inf
+        state = np.where(plan.uses == UNUSED, spent.argmin(axis=1), plan.uses)
+        allowed[stage] = state[:, None] == np.arange(allowed.shape[2])
+        plans.append(plan)
+    return solver.offer(plans + ending)

@@ -1,0 +1,104 @@
+"""Branch and bound over what the stages disagree on.
+
+A present value is a weighted sum, over the stages, of all that was spent until then plus that
+stage's losses. Letting each stage pay only for what it uses gives independent problems, and a
+bound. Where an asset then costs more than the stages paid, the choices are divided: it is in that
+state in that stage, and later stages inherit it, or it is not.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+import numpy as np
+
+from planning.arrays import Flags, Floats, Ints
+from planning.expansion.stages.assets import UNUSED, cost_of
+from planning.expansion.stages.baselines import towards
+from planning.expansion.stages.solver import StagePlan, StageSolver
+
+
+@dataclass(order=True)
+class Node:
+    bound: float
+    age: int
+    allowed: Flags = field(compare=False)
+    plans: list[StagePlan] = field(compare=False)
+
+
+class Conflicts:
+    def __init__(self, solver: StageSolver) -> None:
+        self._solver, self._assets = solver, solver.assets
+        self._open: list[Node] = []
+        self._ages = count()
+        self._push(self._assets.free, [StagePlan(0.0)] * len(solver.shares))
+
+    @property
+    def bound(self) -> float:
+        return min(self._open[0].bound if self._open else math.inf, self._solver.best_cost)
+
+    @property
+    def is_complete(self) -> bool:
+        return self.bound >= self._solver.best_cost * (1.0 - self._solver.request.gap)
+
+    def step(self) -> None:
+        node, solver = heapq.heappop(self._open), self._solver
+        spent, plans = self._assets.spent(node.allowed), node.plans
+        unsolved = [stage for stage, plan in enumerate(plans) if plan.uses is None]
+        if unsolved:
+            self._solve(node, spent, unsolved[-1])
+            return
+        solver.offer(plans)
+        towards(solver, plans[-1], effort=1)
+        uses = np.array([plan.uses for plan in plans])
+        states, value = self._assets.schedule(node.allowed, uses)
+        unpaid = value - solver.shares @ np.array(list(map(cost_of, spent, uses)))
+        unproven = solver.shares * [plan.cost - plan.bound for plan in plans]
+        if node.bound >= solver.best_cost * (1.0 - solver.request.gap):
+            self._push(node.allowed, plans)
+        elif unproven.sum() >= unpaid.sum():
+            self._solve(node, spent, int(unproven.argmax()))
+        else:
+            asset = int(unpaid.argmax())
+            self._split(node, spent, asset, uses[:, asset], states[:, asset])
+
+    def _solve(self, node: Node, spent: Floats, stage: int) -> None:
+        plans, former = node.plans.copy(), node.plans[stage]
+        plan = self._solver.solve(stage, spent[stage], former.effort + 1)
+        better = former if former.cost < plan.cost else plan
+        plans[stage] = replace(
+            better, bound=max(plan.bound, former.bound), effort=former.effort + 1
+        )
+        self._push(node.allowed, plans)
+
+    def _split(self, node: Node, spent: Floats, asset: int, uses: Ints, states: Ints) -> None:
+        is_possible = np.isfinite(spent[:, asset])
+        is_open = is_possible.sum(axis=1) > 1
+        stage = int((is_open * (1 + (uses != UNUSED) + (uses > 0))).argmax())
+        state = next(
+            one
+            for one in (uses[stage], states[stage], is_possible[stage].argmax())
+            if one != UNUSED and is_possible[stage, one]
+        )
+        is_that_state = np.arange(spent.shape[2]) == state
+        for kept in (~is_that_state, is_that_state):
+            allowed = node.allowed.copy()
+            allowed[stage, asset] &= kept
+            dearer = self._assets.spent(allowed)
+            self._push(allowed, list(map(_inherited, node.plans, spent, dearer)))
+
+    def _push(self, allowed: Flags, plans: list[StagePlan]) -> None:
+        if all(plan.bound < math.inf for plan in plans):
+            bound = float(self._solver.shares @ [plan.bound for plan in plans])
+            heapq.heappush(self._open, Node(bound, -next(self._ages), allowed, plans))
+
+
+def _inherited(plan: StagePlan, spent: Floats, dearer: Floats) -> StagePlan:
+    """Nothing got cheaper, so a plan whose cost is unchanged is as good as it was."""
+    assert plan.uses is not None
+    if np.array_equal(cost_of(spent, plan.uses), cost_of(dearer, plan.uses)):
+        return plan
+    return StagePlan(plan.bound)

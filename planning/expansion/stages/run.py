@@ -1,0 +1,39 @@
+"""A staged solve: a quick first plan, both baselines, then the proof."""
+
+from __future__ import annotations
+
+import math
+
+from planning.case.futures import stage_cases
+from planning.case.model import Case
+from planning.errors import InfeasibleError
+from planning.expansion.stages.baselines import in_turn, just_in_time
+from planning.expansion.stages.conflicts import Conflicts
+from planning.expansion.stages.solver import StageSolver
+from planning.expansion.static import INFEASIBLE, proof_of_infeasibility
+
+BASELINES = {"just_in_time": just_in_time, "in_turn": in_turn}
+
+
+def solve_stages(solver: StageSolver) -> dict[str, float | None]:
+    """Leave the best schedule and the bound on the solver's board; return the baselines."""
+    baselines = {name: baseline(solver, 0) for name, baseline in BASELINES.items()}
+    for name, baseline in BASELINES.items():
+        # A hasty plan may do better by luck; the baseline is what the method itself gives.
+        cost = baseline(solver, 1)
+        baselines[name] = cost if cost < math.inf or not solver.should_stop() else baselines[name]
+    conflicts = Conflicts(solver)
+    while not conflicts.is_complete and not solver.should_stop():
+        conflicts.step()
+        solver.board.post_bound(conflicts.bound)
+    solver.board.post_bound(conflicts.bound)
+    solver.board.report()
+    return {name: cost if cost < math.inf else None for name, cost in baselines.items()}
+
+
+def infeasible_stage(case: Case, solver: StageSolver) -> InfeasibleError:
+    spent = solver.assets.spent(solver.assets.free)
+    for stage, name in enumerate(stage_cases(case)):
+        if solver.solve(stage, spent[stage], 0).bound == math.inf:
+            return proof_of_infeasibility(*solver.problem(stage, spent[stage]), stage=name)
+    return InfeasibleError(f"{INFEASIBLE} No sequence of the allowed works serves every stage.")

@@ -1,0 +1,91 @@
+"""One problem, without stages, solved against the clock."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planning.case.model import Case
+from planning.control import Control
+from planning.errors import InfeasibleError, NoPlanError
+from planning.expansion.diagnosis import closest_plan_faults, layout_faults, limit_faults
+from planning.expansion.engines import Run
+from planning.expansion.problem import Problem
+from planning.expansion.scoreboard import Scoreboard
+from planning.expansion.verify import Solution
+
+INFEASIBLE = "It is proven that no valid plan exists."
+SECONDS_BETWEEN_REPORTS = 0.25
+SECONDS_TO_STOP = 1.0
+
+
+@dataclass(frozen=True)
+class Request:
+    gap: float
+    engine: str
+    seed: int
+    stop: threading.Event
+
+
+def solve_static(
+    case: Case,
+    problem: Problem,
+    request: Request,
+    control: Control,
+    report: Callable[[], None] | None = None,
+) -> Scoreboard[Solution]:
+    """The bound is infinite when no plan exists. `control.stop` is used up."""
+    run = Run(problem, control, request.gap, request.seed)
+    board = run.board
+    if layout_faults(case, problem) or limit_faults(case, problem):
+        board.post_bound(math.inf)
+    elif problem.grid.is_required.any():
+        _watch(run, request, report or board.report)
+    else:
+        run.proven.offer(np.zeros(0, np.int64))
+        board.post_bound(run.proven.cost)
+    final = board.snapshot()
+    if run.proven.solution and final.bound >= run.proven.cost * (1.0 - request.gap):
+        final.solution = run.proven.solution  # the search may be ahead, but not repeatably
+    return final
+
+
+def proof_of_infeasibility(case: Case, problem: Problem, stage: str = "") -> InfeasibleError:
+    causes = layout_faults(case, problem)
+    causes = causes or limit_faults(case, problem) + closest_plan_faults(case, problem)
+    if stage:
+        causes = [replace(cause, message=f'Stage "{stage}": {cause.message}') for cause in causes]
+    return InfeasibleError(INFEASIBLE, causes)
+
+
+def out_of_time(case: Case, problem: Problem, request: Request, seconds: float) -> NoPlanError:
+    is_auto = request.engine == "auto"
+    return NoPlanError(
+        f"No valid plan was found in {seconds:.1f} s. One may still exist: "
+        f"allow more time{'' if is_auto else ', or use the auto engine'}.",
+        closest_plan_faults(case, problem) if is_auto else (),
+    )
+
+
+def _watch(run: Run, request: Request, report: Callable[[], None]) -> None:
+    """Solvers work in threads, so that this one is free for progress, Stop and Ctrl-C."""
+    control = run.control
+    pool = ThreadPoolExecutor()
+    futures = [pool.submit(task) for task in run.tasks(request.engine)]
+    try:
+        while not request.stop.is_set() and not control.should_stop():
+            if wait(futures, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED).done:
+                break
+            report()
+    finally:
+        control.stop.set()
+        pool.shutdown(wait=False)
+    # A solver deep in one long step is left to notice the stop by itself.
+    for future in wait(futures, SECONDS_TO_STOP).done:
+        future.result()
+    report()

@@ -32,12 +32,16 @@ def scenario_cases(case: Case) -> dict[str, Case]:
     """By name. A case without scenarios is its own only one, named ""."""
     if case.scenarios is None:
         return {"": case}
-    plain, scales = (
-        replace(case, scenarios=None),
-        case.scenarios[["load_scale", "generation_scale"]],
-    )
-    rows = zip(case.scenarios["scenario"], scales.fillna(1.0).to_numpy().tolist(), strict=True)
-    return {name: scaled(plain, *pair) for name, pair in rows}
+    plain = replace(case, scenarios=None)
+    return {name: scaled(plain, *pair) for name, pair in scenario_scales(case).items()}
+
+
+def scenario_scales(case: Case) -> dict[str, tuple[float, float]]:
+    """By name: what multiplies the demand, and what the generation."""
+    if case.scenarios is None:
+        return {"": (1.0, 1.0)}
+    scales = case.scenarios[["load_scale", "generation_scale"]].fillna(1.0).to_numpy().tolist()
+    return dict(zip(case.scenarios["scenario"], map(tuple, scales), strict=True))
 
 
 def scenario_weights(case: Case) -> Floats:
@@ -78,10 +82,21 @@ def peak_scenario(case: Case) -> str:
     )
 
 
+def last_stage(case: Case) -> Case:
+    """With the scenarios."""
+    return [*stage_cases(case).values()][-1]
+
+
 def design_case(case: Case) -> Case:
     """The last stage in its peak scenario: the state for which ties and outages are studied."""
-    last = [*stage_cases(case).values()][-1]
-    return scenario_cases(last)[peak_scenario(last)]
+    last = last_stage(case)
+    return last if last.scenarios is None else scenario_cases(last)[peak_scenario(last)]
+
+
+def design_state(case: Case) -> str:
+    """`design_case` in words, such as 'stage "2035", scenario "peak"'; "" for a plain case."""
+    names = {"stage": [*stage_cases(case)][-1], "scenario": peak_scenario(last_stage(case))}
+    return ", ".join(f'{kind} "{name}"' for kind, name in names.items() if name)
 
 
 def _in_stage(case: Case, name: str, load_scale: float) -> Case:

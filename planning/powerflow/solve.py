@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from planning.arrays import Floats
+from planning.case.futures import design_case
 from planning.case.model import Case
 from planning.errors import InputError
 from planning.network.forest import Forest, radial_forest
@@ -20,7 +21,11 @@ from planning.powerflow.state import FlowState, solve_forest
 
 
 def power_flow(case: Case) -> PowerFlow:
-    """Solve the closed branches. Raises InputError or ConvergenceError when that cannot be done."""
+    """Solve the closed branches. Raises InputError or ConvergenceError when that cannot be done.
+
+    A case with stages or scenarios is solved as its `design_case`.
+    """
+    case = design_case(case)
     graph = graph_of(case)
     forest = radial_forest(case, graph)
     r_ohm, x_ohm, max_current_a = built_lines(case)

@@ -3,6 +3,7 @@
 from planning.study.assessment import Assessment, assess
 from planning.study.comparison import Comparison, compare
 from planning.study.files import check_output_folder, results_zip, write_results
+from planning.study.futures import savings, spending
 from planning.study.readiness import obstacles
 from planning.study.record import Study
 from planning.study.results import result_tables, summary
@@ -19,6 +20,8 @@ __all__ = [
     "read_study",
     "result_tables",
     "results_zip",
+    "savings",
+    "spending",
     "summary",
     "write_results",
     "write_study",

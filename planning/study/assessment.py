@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
+import pandas as pd
+
+from planning.case.futures import last_stage, peak_scenario, scenario_cases
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import ConvergenceError, InputError
 from planning.meshing import count_topologies
 from planning.plan import Plan
+from planning.powerflow.hosting import hosting_capacity
 from planning.powerflow.result import PowerFlow
 from planning.powerflow.solve import power_flow
 from planning.reliability import Reliability, Restoration, study_outages
@@ -19,7 +24,11 @@ _MAX_REASONS = 5
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """A result is None when its analysis cannot be run or has no solution; `notes` say why."""
+    """A result is None when its analysis cannot be run or has no solution; `notes` say why.
+
+    Everything is for the last stage. `flow`, `reliability` and `restoration` are for its peak
+    scenario, and `hosting` (see `hosting_capacity` for the columns) holds in every scenario.
+    """
 
     case: Case
     topologies: int
@@ -27,6 +36,16 @@ class Assessment:
     notes: tuple[str, ...]
     reliability: Reliability | None = None
     restoration: Restoration | None = None
+    flows: Mapping[str, PowerFlow] = field(default_factory=dict)  # by scenario, if it has any
+    hosting: pd.DataFrame | None = None
+
+    @property
+    def violations(self) -> list[str]:
+        """In words, of every scenario."""
+        if self.flows:
+            flows = self.flows.items()
+            return [f'Scenario "{name}": {v}' for name, flow in flows for v in flow.violations]
+        return list(map(str, self.flow.violations)) if self.flow else []
 
 
 def assess(
@@ -36,24 +55,48 @@ def assess(
     stop: threading.Event | None = None,
     on_progress: ProgressCallback | None = None,
 ) -> Assessment:
-    """The power flow, radial topologies, reliability and restoration of a network as it stands.
+    """The power flows, hosting capacity, topologies, reliability and restoration of a network.
 
     `time_limit`, in seconds, and `stop` end the search for switching. Each outage then keeps the
-    best switching found so far, and `restoration.notes` says so.
+    best switching found so far, and `restoration.notes` says so. The hosting capacity has as
+    long again.
     """
     control = Control(time_limit, stop, on_progress)
     case = network.case if isinstance(network, Plan) else network
-    flow, reliability, restoration, notes = None, None, None, []
-    try:
-        flow = power_flow(case)
-    except ConvergenceError as error:
-        notes.append(f"No power flow: {error}")
-    except InputError as error:
-        notes += [f"No power flow: {problem}" for problem in error.problems[:_MAX_REASONS]]
-        if len(error.problems) > _MAX_REASONS:
-            notes.append(f"No power flow: {len(error.problems) - _MAX_REASONS:,} more reasons.")
+    last = last_stage(case)
+    flows, notes = _power_flows(last)
+    reliability, restoration, hosting = None, None, None
+    has_every_flow = not notes
     try:
         reliability, restoration = study_outages(case, control)
     except InputError as error:
         notes.append(f"No reliability or restoration: {error.problems[0]}")
-    return Assessment(case, count_topologies(case), flow, tuple(notes), reliability, restoration)
+    if has_every_flow and (hosting := hosting_capacity(last, Control(time_limit, stop))) is None:
+        notes.append("No hosting capacity: it was stopped, or the time ran out.")
+    return Assessment(
+        case,
+        count_topologies(case),
+        flows.get(peak_scenario(last)),
+        tuple(notes),
+        reliability,
+        restoration,
+        {} if case.scenarios is None else flows,
+        hosting,
+    )
+
+
+def _power_flows(case: Case) -> tuple[dict[str, PowerFlow], list[str]]:
+    """By scenario, and why any is missing."""
+    flows, notes = {}, []
+    for name, one in scenario_cases(case).items():
+        try:
+            flows[name] = power_flow(one)
+        except ConvergenceError as error:
+            where = f' in scenario "{name}"' if name else ""
+            notes.append(f"No power flow{where}: {error}")
+        except InputError as error:
+            notes += [f"No power flow: {problem}" for problem in error.problems[:_MAX_REASONS]]
+            if len(error.problems) > _MAX_REASONS:
+                notes.append(f"No power flow: {len(error.problems) - _MAX_REASONS:,} more reasons.")
+            break
+    return flows, notes

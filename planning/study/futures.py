@@ -1,0 +1,79 @@
+"""Results by stage and by scenario, as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from planning.plan import Plan
+from planning.powerflow.result import PowerFlow
+
+FLOW_FIGURES = ("losses_kw", "min_voltage_pu", "max_voltage_pu", "max_loading_pct")
+BASELINES = {
+    "in_turn": "planning each stage in turn",
+    "just_in_time": "building the last stage's plan just in time",
+}
+
+
+def spending(plan: Plan) -> pd.DataFrame:
+    """A row per stage. The last two columns add up to the plan's total cost.
+
+    stage, year, works (how many), substation_cost, branch_cost, cost (all three as spent),
+    discount_factor, present_value (of the works), loss_cost (a present value too).
+    """
+    rows = [
+        (
+            stage.name,
+            stage.year,
+            int((plan.works["stage"] == stage.name).sum()),
+            stage.substation_cost,
+            stage.branch_cost,
+            cost := stage.substation_cost + stage.branch_cost,
+            stage.discount_factor,
+            cost * stage.discount_factor,
+            stage.loss_cost,
+        )
+        for stage in plan.stages
+    ]
+    spent = ["stage", "year", "works", "substation_cost", "branch_cost", "cost"]
+    return pd.DataFrame(rows, columns=[*spent, "discount_factor", "present_value", "loss_cost"])
+
+
+def savings(plan: Plan) -> dict[str, float | None]:
+    """In present value, over each baseline; None where the baseline found no plan."""
+    costs = plan.baselines.items()
+    return {name: None if cost is None else cost - plan.total_cost for name, cost in costs}
+
+
+def stage_switching(plan: Plan) -> pd.DataFrame:
+    """The lines to open or close in each stage: stage, year, branch, from_bus, to_bus, switching."""
+    columns = ["branch", "from_bus", "to_bus", "switching"]
+    rows = [
+        (stage.name, stage.year, *row)
+        for stage in plan.stages
+        for row in stage.branches[columns].to_numpy().tolist()
+        if row[-1] in ("open", "close")
+    ]
+    return pd.DataFrame(rows, columns=["stage", "year", *columns])
+
+
+def flow_figures(flows: Mapping[str, PowerFlow]) -> pd.DataFrame:
+    """A row per scenario: its name, `FLOW_FIGURES`, and the number of violations."""
+    rows = [
+        (name, *(getattr(flow, figure) for figure in FLOW_FIGURES), len(flow.violations))
+        for name, flow in flows.items()
+    ]
+    table = pd.DataFrame(rows, columns=["scenario", *FLOW_FIGURES, "violations"])
+    return table.astype(dict.fromkeys(FLOW_FIGURES, float))
+
+
+def stage_flows(plan: Plan) -> pd.DataFrame:
+    """`flow_figures` of every stage."""
+    tables = {stage.name: flow_figures(stage.flows or {"": stage.flow}) for stage in plan.stages}
+    return stacked(tables, "stage")
+
+
+def stacked(tables: Mapping[str, pd.DataFrame], column: str) -> pd.DataFrame:
+    """One under another, with their names in a first column."""
+    return pd.concat(tables, names=[column]).reset_index(column).reset_index(drop=True)

@@ -10,13 +10,18 @@ from typing import TYPE_CHECKING
 from planning.cli.terminal import say, say_figures, say_heading, say_table, tell
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from planning import Assessment, Case, Mesh, Plan, PowerFlow
 
 _MAX_LISTED = 15
 
 
 def print_case(case: Case) -> None:
-    buses, settings = case.buses, case.settings
+    from planning.case.futures import design_case, design_state, scenario_scales, stage_cases
+
+    buses, settings, state = case.buses, case.settings, design_state(case)
+    demand = f"{design_case(case).buses['p_kw'].sum():,.0f} kW"
     substations = int((buses["type"] == "substation").sum())
     status = case.branches["status"].tolist()
     states = ", ".join(f"{status.count(s):,} {s}" for s in ("closed", "open", "candidate"))
@@ -25,12 +30,16 @@ def print_case(case: Case) -> None:
     figures = [
         ("Buses", f"{len(buses):,}, of which {_counted(substations, 'substation')}"),
         ("Branches", f"{len(status):,}: {states}"),
-        ("Peak demand", f"{buses['p_kw'].sum():,.0f} kW"),
+        ("Peak demand", f"{demand} in {state}" if state else demand),
         ("Voltage", f"{voltage}, limits {settings.v_min_pu:g} to {settings.v_max_pu:g} pu"),
         ("Conductors", f"{len(case.conductors):,}{catalogue}"),
     ]
     if generation_kw := buses["generation_kw"].sum():
         figures.insert(3, ("Generation", f"{generation_kw:,.0f} kW"))
+    if case.stages is not None:
+        figures.append(("Stages", ", ".join(stage_cases(case))))
+    if case.scenarios is not None:
+        figures.append(("Scenarios", ", ".join(scenario_scales(case))))
     say(f"Case {case.name}", "bold")
     say_figures(figures)
 
@@ -43,7 +52,7 @@ def print_plan(plan: Plan, asked_gap: float) -> None:
     else:
         status = f"feasible, not proven the cheapest: {proof}"
     costs = {
-        "Total cost": plan.total_cost,
+        "Total cost, present value" if plan.stages else "Total cost": plan.total_cost,
         "  substations": plan.substation_cost,
         "  lines": plan.branch_cost,
         "  losses": plan.loss_cost,
@@ -55,9 +64,13 @@ def print_plan(plan: Plan, asked_gap: float) -> None:
         + [("Status", status)]
     )
     _print_works(plan)
-    for action in ("open", "close"):
-        if switched := plan.branches["branch"][plan.branches["switching"] == action].tolist():
-            say(f"  Lines to {action}: {', '.join(switched)}")
+    steps = {f" in {stage.name}": stage.branches for stage in plan.stages} or {"": plan.branches}
+    for when, branches in steps.items():
+        for action in ("open", "close"):
+            if switched := branches["branch"][branches["switching"] == action].tolist():
+                say(f"  Lines to {action}{when}: {', '.join(switched)}")
+    if plan.stages:
+        _print_spending(plan)
     tell(
         f"Expansion took {plan.seconds:.1f} s, with a first plan after "
         f"{plan.first_plan_seconds:.1f} s; {proof}."
@@ -69,8 +82,11 @@ def _print_works(plan: Plan) -> None:
     if plan.works.empty:
         say("  Nothing needs to be built.")
         return
+    optional = {"stage": "Stage", "binding_scenario": "Binding scenario"}
+    extra = {column: title for column, title in optional.items() if column in plan.works}
     rows = [
         (
+            *(_text(work[column]) for column in extra),
             work["work"],
             work["element"],
             " to ".join(filter(None, (_text(work["from_conductor"]), _text(work["conductor"])))),
@@ -80,7 +96,28 @@ def _print_works(plan: Plan) -> None:
         )
         for work in plan.works.to_dict("records")
     ]
-    say_table(("Work", "Where", "Conductor", "km", "kVA", "Cost"), rows, text_columns=3)
+    header = (*extra.values(), "Work", "Where", "Conductor", "km", "kVA", "Cost")
+    say_table(header, rows, text_columns=3 + len(extra))
+
+
+def _print_spending(plan: Plan) -> None:
+    from planning.study.futures import BASELINES, savings, spending
+
+    say_heading("Spending")
+    rows = [
+        (
+            row["stage"],
+            f"{row['year']:g}",
+            f"{row['works']:,}",
+            *(_money(row[column]) for column in ("cost", "present_value", "loss_cost")),
+        )
+        for row in spending(plan).to_dict("records")
+    ]
+    header = ("Stage", "Year", "Works", "Cost", "Present value", "Losses, present value")
+    say_table(header, rows, text_columns=1)
+    for name, saved in savings(plan).items():
+        amount = "no plan was found that way" if saved is None else _money(round(saved, 2) + 0.0)
+        say(f"  Saving over {BASELINES.get(name, name)}: {amount}")
 
 
 def print_meshes(meshes: Mapping[str, Mesh]) -> None:
@@ -141,18 +178,64 @@ def _print_ties(mesh: Mesh) -> None:
 
 
 def print_assessment(assessment: Assessment) -> None:
+    from planning.case.futures import design_state
+
     figures = [("Radial topologies", _grouped(assessment.topologies))]
-    flow = assessment.flow
+    flow, violations = assessment.flow, assessment.violations
+    if state := design_state(assessment.case):
+        figures.append(("Figures are for", state))
+    if flow:
+        kept = "all kept, in every scenario" if assessment.flows else "all kept"
+        figures += _flow_figures(flow)
+        figures.append(("Limits", f"{len(violations):,} broken" if violations else kept))
     say_heading("Network")
-    say_figures(figures + _flow_figures(flow) if flow else figures)
+    say_figures(figures)
     for note in assessment.notes:
         say(f"  {note}", "yellow")
-    if flow is None:
-        return
-    for violation in flow.violations[:_MAX_LISTED]:
+    for violation in violations[:_MAX_LISTED]:
         say(f"    {violation}", "red")
-    if len(flow.violations) > _MAX_LISTED:
-        say(f"    ... and {len(flow.violations) - _MAX_LISTED:,} more; --out lists them all.")
+    if len(violations) > _MAX_LISTED:
+        say(f"    ... and {len(violations) - _MAX_LISTED:,} more; --out lists them all.")
+    if assessment.flows:
+        _print_scenarios(assessment.flows)
+    if flow:
+        _print_substations(flow)
+    if assessment.hosting is not None:
+        _print_hosting(assessment.hosting)
+
+
+def _print_scenarios(flows: Mapping[str, PowerFlow]) -> None:
+    say_heading("Scenarios")
+    rows = [
+        (
+            name,
+            _number(flow.losses_kw, 2),
+            f"{flow.min_voltage_pu:.4f} to {flow.max_voltage_pu:.4f}",
+            _number(flow.max_loading_pct, 1),
+            f"{len(flow.violations):,}",
+        )
+        for name, flow in flows.items()
+    ]
+    header = ("Scenario", "Losses, kW", "Voltages, pu", "Highest loading, %", "Limits broken")
+    say_table(header, rows, text_columns=1)
+
+
+def _print_hosting(hosting: pd.DataFrame) -> None:
+    figures = []
+    for what in ("load", "generation"):
+        if len(amounts := hosting[f"extra_{what}_kw"].dropna()):
+            row = hosting.iloc[int(amounts.idxmin())]
+            cause = f"{row[f'{what}_limit']} at {row[f'{what}_element']}"
+            if scenario := row[f"{what}_scenario"]:
+                cause += f', scenario "{scenario}"'
+            least = f"{math.floor(amounts.min()):,} kW at bus {row['bus']} ({cause})"
+            figures.append((f"More {what}", f"median {amounts.median():,.0f} kW; least {least}"))
+    if figures:
+        say_heading("Hosting capacity, one bus at a time")
+        say_figures(figures)
+
+
+def _print_substations(flow: PowerFlow) -> None:
     say_heading("Substations")
     rows = [
         (
@@ -172,7 +255,6 @@ def _flow_figures(flow: PowerFlow) -> list[tuple[str, str]]:
         ("Peak losses", f"{flow.losses_kw:,.2f} kW"),
         ("Voltages", f"{flow.min_voltage_pu:.4f} to {flow.max_voltage_pu:.4f} pu"),
         ("Highest line loading", "no ratings given" if loading is None else f"{loading:.1f}%"),
-        ("Limits", f"{len(flow.violations):,} broken" if flow.violations else "all kept"),
     ]
 
 

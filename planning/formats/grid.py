@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+from planning.case.futures import design_case, design_state
 from planning.case.model import Case
 from planning.errors import InputError, Problem
 from planning.formats.exchange import Notes
@@ -71,6 +72,9 @@ class Grid:
 
 def grid_of(case: Case, notes: Notes) -> Grid:
     """The built network of a case. Raises `InputError` if it lacks electrical data."""
+    if state := design_state(case):
+        notes.add("The other tool sees the demand and generation of one state only", state)
+    case = design_case(case)
     graph, settings = graph_of(case), case.settings
     r_ohm, x_ohm, max_current_a = built_lines(case)
     problems = missing_impedances(case, graph.is_built & (r_ohm != r_ohm))

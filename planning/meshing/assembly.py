@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from planning.arrays import Ints
+from planning.case.futures import last_stage
 from planning.case.model import Case
 from planning.control import Control
 from planning.meshing.candidates import Candidates
@@ -21,6 +22,7 @@ from planning.meshing.objective import NEAR, Objective
 from planning.meshing.result import LOSS_COLUMNS, Mesh
 from planning.meshing.search import Search
 from planning.meshing.topology_objective import TopologyObjective
+from planning.network.graph import graph_of
 
 _NAMES_IN_A_NOTE = 5
 
@@ -128,7 +130,8 @@ def _notes(candidates: Candidates, chosen: Ints) -> Iterator[str]:
         if len(branches):
             yield f"{remark}: {_listed(case.branches['branch'], branches)}."
 
-    unfed = np.flatnonzero(graph.needs_supply & ~candidates.forest.is_energised)
+    needs_supply = graph_of(last_stage(case)).needs_supply
+    unfed = np.flatnonzero(needs_supply & ~candidates.forest.is_energised)
     if len(unfed):
         yield f"Buses without supply are not counted: {_listed(case.buses['bus'], unfed)}."
     new_ties = chosen[~graph.is_built[chosen]].tolist()

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from planning.arrays import Floats, Ints
+from planning.case.futures import last_stage
 from planning.case.model import Case
 from planning.errors import InputError, Problem
 from planning.meshing.cycles import cycle_overlaps, has_energised_ends
@@ -75,7 +76,7 @@ def check_tie_count(candidates: Candidates, ties: int) -> None:
             f"The case's {_counted(len(candidates.kept), 'open line')} already in place can "
             'compete too: set existing ties to "choose".'
         )
-    if (candidates.graph.needs_supply & ~candidates.forest.is_energised).any():
+    if (graph_of(last_stage(candidates.case)).needs_supply & ~candidates.forest.is_energised).any():
         remedies.append("Some loads have no supply yet: plan the expansion first.")
     message = (
         f"Asked for {_counted(ties, 'tie')}, but the network has "

@@ -52,6 +52,8 @@ def lower_headroom(
         if broken == NO_LIMIT and amounts[at] > 0 and p != 0:
             amount, limit = _search(feeder, entries[at], p, q, amounts[at], guess)
             guess = amount if 0 < amount < _UNLIMITED_PU else _PROBE_PU
+            if p < 0:  # start low: far beyond an overvoltage, export lowers the voltage again
+                guess = min(guess, _PROBE_PU)
         if limit != NO_LIMIT and amount < amounts[at]:
             amounts[at], limits[at] = amount, limit
 

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
+from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.control import Control
 from planning.reliability.indices import reliability_of
@@ -27,8 +30,12 @@ def study_outages(case: Case, control: Control | None = None) -> tuple[Reliabili
         outages = Outages(case)
         outages.restore(0, outages.is_tie, 1)
     results, unsearched, is_finished = _search(outages, control)
+    reliability = reliability_of(outages, results, is_finished)
+    if state := design_state(case):
+        basis = f"Demand and generation are those of {state}."
+        reliability = replace(reliability, assumptions=(basis, *reliability.assumptions))
     return (
-        reliability_of(outages, results, is_finished),
+        reliability,
         restoration_of(outages, results, unsearched, is_finished),
     )
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
+from planning.case.futures import design_case
 from planning.case.model import Case
 from planning.case.settings import Settings
 from planning.errors import InputError, Problem
@@ -25,11 +26,13 @@ _NO_ROWS, _NO_CURRENTS = np.zeros(0, np.int64), np.zeros(0)
 class Outages:
     """The faults of one zone share their switching, so zones are what is searched.
 
+    With stages or scenarios, the demand is that of the `design_case`.
+
     Raises `InputError` unless the closed branches are radial and supply someone.
     """
 
     def __init__(self, case: Case) -> None:
-        self.case = case
+        self.case = case = design_case(case)
         self.graph = graph = graph_of(case)
         self.forest = radial_forest(case, graph)
         is_fed = self.forest.is_energised

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from planning.case.futures import last_stage, peak_scenario, scenario_cases
+from planning.case.futures import last_stage, peak_scenario, scenario_cases, scenario_scales
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import ConvergenceError, InputError
@@ -20,6 +20,7 @@ from planning.powerflow.solve import power_flow
 from planning.reliability import Reliability, Restoration, study_outages
 
 _MAX_REASONS = 5
+_UNSOLVED = "The power flow has no solution."
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +43,13 @@ class Assessment:
     @property
     def violations(self) -> list[str]:
         """In words, of every scenario."""
-        if self.flows:
-            flows = self.flows.items()
-            return [f'Scenario "{name}": {v}' for name, flow in flows for v in flow.violations]
-        return list(map(str, self.flow.violations)) if self.flow else []
+        if not self.flows:
+            return list(map(str, self.flow.violations)) if self.flow else []
+        return [
+            f'Scenario "{name}": {violation}'
+            for name in scenario_scales(self.case)
+            for violation in (self.flows[name].violations if name in self.flows else [_UNSOLVED])
+        ]
 
 
 def assess(

@@ -19,6 +19,8 @@ _IDENTIFIERS = {
     "branches": ["branch"],
     "conductors": ["conductor"],
     "reconductoring": ["from_conductor", "to_conductor"],
+    "scenarios": ["scenario"],
+    "stages": ["stage"],
 }
 _MONEY = "money"
 _FIGURES = {  # by the name in the results: the label and the unit
@@ -96,6 +98,8 @@ def _figures(study: Study) -> dict[str, float | None]:
         for name in _FIGURES
         if name != "ties" and (value := getattr(result, name, None)) is not None
     }
+    if study.assessment and study.assessment.flows:
+        figures["violations"] = len(study.assessment.violations)
     if study.meshes:
         mesh = best_mesh(study.meshes)
         figures |= {"tie_cost": mesh.cost, "ties": len(mesh.ties)}
@@ -129,11 +133,12 @@ def _works(study: Study) -> dict[tuple[str, str], tuple[str, float]]:
 
     if plan := study.plan:
         for row in plan.works.to_dict("records"):
+            work = f"{row['work']} in {row['stage']}" if plan.stages else row["work"]
             if row["work"].endswith("substation"):
                 size = f"{row['added_kva']:,.10g} kVA"
-                add("substation", row["element"], row["work"], size, row["cost"])
+                add("substation", row["element"], work, size, row["cost"])
             else:
-                add("branch", row["element"], row["work"], row["conductor"], row["cost"])
+                add("branch", row["element"], work, row["conductor"], row["cost"])
         for row in plan.branches[plan.branches["switching"] != ""].to_dict("records"):
             add("branch", row["branch"], row["switching"])
     if study.meshes:

@@ -47,7 +47,7 @@ def savings(plan: Plan) -> dict[str, float | None]:
 
 
 def stage_switching(plan: Plan) -> pd.DataFrame:
-    """The lines to open or close in each stage: stage, year, branch, from_bus, to_bus, switching."""
+    """The lines to open or close: stage, year, branch, from_bus, to_bus, switching."""
     columns = ["branch", "from_bus", "to_bus", "switching"]
     rows = [
         (stage.name, stage.year, *row)

@@ -49,6 +49,13 @@ class Study:
             return self.assessment.flow
         return self.plan.flow if self.plan else None
 
+    @property
+    def flows(self) -> Mapping[str, PowerFlow]:
+        """By scenario, in the last stage; empty without scenarios."""
+        if self.assessment:
+            return self.assessment.flows
+        return self.plan.flows if self.plan else {}
+
     def assessed(
         self,
         *,

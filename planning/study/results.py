@@ -8,10 +8,21 @@ from typing import Any
 
 import pandas as pd
 
+from planning.case.futures import design_state, stage_columns
 from planning.case.schema import BRANCHES, BUSES, Table
 from planning.meshing import METHODS, Mesh, digits
+from planning.plan import Plan
 from planning.reliability import Reliability, Restoration
 from planning.study.assessment import Assessment
+from planning.study.futures import (
+    FLOW_FIGURES,
+    flow_figures,
+    savings,
+    spending,
+    stacked,
+    stage_flows,
+    stage_switching,
+)
 from planning.study.record import Study
 
 FORMAT = 1
@@ -19,9 +30,17 @@ TABLE_NAMES = (
     "bill_of_works",
     "branch_states",
     "expansion_convergence",
+    "spending",
+    "stage_switching",
+    "stage_flows",
     "substations",
     "bus_voltages",
     "branch_flows",
+    "scenario_flows",
+    "scenario_substations",
+    "scenario_bus_voltages",
+    "scenario_branch_flows",
+    "hosting_capacity",
     "mesh_comparison",
     "mesh_convergence",
     "mesh_growth",
@@ -45,7 +64,6 @@ _PLAN_FIGURES = (
     "seconds",
     "first_plan_seconds",
 )
-_FLOW_FIGURES = ("losses_kw", "min_voltage_pu", "max_voltage_pu", "max_loading_pct")
 _INDICES = ("saifi", "saidi_hours", "caidi_hours", "asai", "ens_mwh")
 
 
@@ -55,6 +73,8 @@ def summary(study: Study) -> dict[str, Any]:
     if plan := study.plan:
         figures = {name: _number(getattr(plan, name)) for name in _PLAN_FIGURES}
         sections["expansion"] = {"status": plan.status, **figures, "engine": plan.engine}
+        if plan.stages:
+            sections["expansion"] |= _stages_section(plan)
     if study.assessment:
         sections["network"] = _network_section(study.assessment)
     if study.meshes:
@@ -68,23 +88,36 @@ def summary(study: Study) -> dict[str, Any]:
 
 def result_tables(study: Study) -> dict[str, pd.DataFrame]:
     """Each table that the study has, by name. The case's unknown columns follow the results."""
-    buses, branches = _unknown(study.case.buses, BUSES), _unknown(study.case.branches, BRANCHES)
+    buses = _unknown(study.case.buses, BUSES).drop(columns=stage_columns(study.case))
+    branches = _unknown(study.case.branches, BRANCHES)
     tables = {}
     if plan := study.plan:
         tables["bill_of_works"] = plan.works
         tables["branch_states"] = _joined(plan.branches, branches)
         tables["expansion_convergence"] = plan.history
+        if plan.stages:
+            tables["spending"] = spending(plan)
+            tables["stage_switching"] = stage_switching(plan)
+            tables["stage_flows"] = stage_flows(plan)
     if flow := study.flow:
         tables["substations"] = _joined(flow.substations, buses)
         tables["bus_voltages"] = _joined(flow.buses, buses)
         tables["branch_flows"] = _joined(flow.branches, branches)
+    if flows := study.flows:
+        tables["scenario_flows"] = flow_figures(flows)
+        parts = {"substations": "substations", "bus_voltages": "buses", "branch_flows": "branches"}
+        for title, part in parts.items():
+            by_scenario = {name: getattr(flow, part) for name, flow in flows.items()}
+            tables[f"scenario_{title}"] = stacked(by_scenario, "scenario")
+    if study.assessment and study.assessment.hosting is not None:
+        tables["hosting_capacity"] = _joined(study.assessment.hosting, buses)
     if meshes := study.meshes:
         tables["mesh_comparison"] = pd.DataFrame(
             {"method": method, **_mesh_section(mesh), "ties": len(mesh.ties)}
             for method, mesh in meshes.items()
         )
-        tables["mesh_convergence"] = _stacked({name: mesh.trace for name, mesh in meshes.items()})
-        tables["mesh_growth"] = _stacked({name: mesh.growth for name, mesh in meshes.items()})
+        tables["mesh_convergence"] = stacked({n: m.trace for n, m in meshes.items()}, "method")
+        tables["mesh_growth"] = stacked({n: m.growth for n, m in meshes.items()}, "method")
         tables |= {f"ties_{name}": _joined(mesh.ties, branches) for name, mesh in meshes.items()}
         if len(meshes) > 1:
             tables["tie_differences"] = tie_differences(meshes)
@@ -109,14 +142,33 @@ def tie_differences(meshes: Mapping[str, Mesh]) -> pd.DataFrame:
     return choices[~choices[list(meshes)].all(axis="columns")].reset_index(drop=True)
 
 
+def _stages_section(plan: Plan) -> dict[str, Any]:
+    return {
+        "stages": spending(plan).to_dict("records"),
+        "baselines": {name: _number(cost) for name, cost in plan.baselines.items()},
+        "savings": {name: _number(saved) for name, saved in savings(plan).items()},
+    }
+
+
 def _network_section(assessment: Assessment) -> dict[str, Any]:
     flow = assessment.flow
-    return {
+    section: dict[str, Any] = {
         "topologies": digits(assessment.topologies),
-        **{name: _number(getattr(flow, name)) if flow else None for name in _FLOW_FIGURES},
-        "violations": [str(violation) for violation in flow.violations] if flow else None,
+        **{name: _number(getattr(flow, name)) if flow else None for name in FLOW_FIGURES},
+        "violations": assessment.violations if flow or assessment.flows else None,
         "notes": list(assessment.notes),
     }
+    if state := design_state(assessment.case):
+        section["state"] = state
+    if assessment.flows:
+        section["scenarios"] = {
+            scenario: {
+                **{name: _number(getattr(one, name)) for name in FLOW_FIGURES},
+                "violations": list(map(str, one.violations)),
+            }
+            for scenario, one in assessment.flows.items()
+        }
+    return section
 
 
 def _mesh_section(mesh: Mesh) -> dict[str, Any]:
@@ -170,7 +222,3 @@ def _joined(results: pd.DataFrame, unknown: pd.DataFrame) -> pd.DataFrame:
     if unknown.columns.empty:
         return results
     return results.join(unknown, on=str(unknown.index.name), rsuffix="_input")
-
-
-def _stacked(by_method: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(by_method, names=["method"]).reset_index("method").reset_index(drop=True)

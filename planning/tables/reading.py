@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from planning.case.cells import DOUBT, quoted
-from planning.case.schema import SETTINGS, SETTINGS_TABLE, TABLES, Column, Table
+from planning.case.schema import (
+    BUSES,
+    SETTINGS,
+    SETTINGS_TABLE,
+    TABLES,
+    Column,
+    Table,
+    stage_demand,
+)
 from planning.case.sheet import ROW_INDEX
 from planning.errors import InputError, Problem
 from planning.tables import headers, numerals
@@ -107,6 +115,8 @@ def _meanings(
     if table is None:
         return [None] * len(header), []
     chosen = {meaning.column for meaning in mapping.values() if meaning}
+    staged = {n: m for n, h in enumerate(header) if table is BUSES and (m := _stage_meaning(h))}
+    mapping = {**staged, **mapping}
     matches = headers.match_headers(
         ["" if n in mapping else h for n, h in enumerate(header)], table
     )
@@ -131,6 +141,17 @@ def _meanings(
             message = f"The header names no unit, so this is read in {meaning.unit}."
             notes.append((title, message, "Put the unit in the header."))
     return meanings, notes
+
+
+def _stage_meaning(title: str) -> Meaning | None:
+    """Of a header such as "p_kw_2030" or "p_kw_2030 (MW)"."""
+    name, _, unit = title.strip().removesuffix(")").rpartition("(")
+    if found := stage_demand(name.strip()):
+        for meaning in headers.meanings(replace(found[0], name=name.strip())):
+            if meaning.unit.lower() == unit.strip().lower():
+                return meaning
+    found = stage_demand(title.strip())
+    return Meaning(replace(found[0], name=title.strip()), found[0].unit) if found else None
 
 
 def _names(header: list[str], meanings: list[Meaning | None], table: Table | None) -> list[str]:

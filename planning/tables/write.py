@@ -11,7 +11,7 @@ import pandas as pd
 
 from planning.case.cells import LARGEST_NUMBER, NUMBER
 from planning.case.model import Case
-from planning.case.schema import SETTINGS, SETTINGS_TABLE, TABLES, Column
+from planning.case.schema import SETTINGS, SETTINGS_TABLE, TABLES, Column, with_stage_demand
 from planning.case.text import case_tables
 from planning.errors import InputError, Problem
 from planning.tables.csv_text import csv_bytes
@@ -36,7 +36,8 @@ def _with_numbers(name: str, table: pd.DataFrame) -> pd.DataFrame:
         is_number = column and column.kind == "number" and NUMBER.fullmatch(text)
         return float(text) if is_number and abs(float(text)) <= LARGEST_NUMBER else text
 
-    schema = {column.name: column for column in TABLES[name].columns} if name in TABLES else {}
+    known = with_stage_demand(map(str, table.columns)) if name == "buses" else TABLES.get(name)
+    schema = {column.name: column for column in known.columns} if known else {}
     headers, rows = list(table.columns), []
     for cells in table.to_numpy().tolist():
         if name == SETTINGS_TABLE.name and "setting" in headers:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from planning.arrays import Ints
+from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.meshing import Mesh
@@ -104,6 +105,8 @@ def _assessed_figures(found: Mesh, control: Control) -> tuple[float, float]:
 
 
 def _caveats(offers: Offers, rows: list[int]) -> Iterator[str]:
+    if state := design_state(offers.case):
+        yield f"The ties are chosen for {state}."
     if not offers.evaluator.limits_checked:
         yield "Without a power flow, every transfer of load is taken as possible."
     elif np.isnan(built_lines(offers.case)[0][rows]).any():

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from planning.case.futures import design_case
 from planning.case.model import Case
 from planning.control import Control
 from planning.meshing import Mesh
@@ -71,7 +72,7 @@ def _limits_alone(case: Case, ties: list[str], control: Control) -> dict[str, pd
     limits: dict[str, pd.DataFrame] = {}
     if not ties or control.should_stop():
         return limits
-    evaluator, p_kw = TieEvaluator(case), case.buses["p_kw"].fillna(0.0).to_numpy()
+    evaluator, p_kw = TieEvaluator(case), design_case(case).buses["p_kw"].fillna(0.0).to_numpy()
     branches, buses = case.branches["branch"].tolist(), case.buses["bus"].tolist()
     for name, row in zip(ties, branch_rows(case, ties), strict=True):
         rows = []

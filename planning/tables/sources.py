@@ -169,7 +169,7 @@ def _in_files(file_names: Iterable[str], content: Callable[[str], bytes]) -> Fou
             found.pass_over(file_name, f"{taken[name]} is used instead.")
     for file_name in sorted(file_names):
         stem = file_name.lower().removesuffix(".csv")
-        if stem != file_name.lower() and not stem.startswith(".") and not _table_in(file_name):
-            if hint := did_you_mean(stem, TABLES, cutoff=0.8):
-                found.pass_over(file_name, hint)
+        is_csv = stem != file_name.lower() and not stem.startswith(".")
+        if is_csv and not _table_in(file_name) and (hint := did_you_mean(stem, TABLES, cutoff=0.8)):
+            found.pass_over(file_name, hint)
     return found

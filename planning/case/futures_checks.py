@@ -57,6 +57,6 @@ def check_stages(stages: Sheet, settings: Settings) -> None:
         if not isnan(year) and first.setdefault(year, position) != position:
             message = f"Year {year:g} is already in row {stages.rows[first[year]]}."
             stages.report(position, "year", message, "Give each stage a year of its own.")
-    if len(stages) > 1 and settings.discount_rate is None:
-        message = "There is no discount_rate, so building later saves nothing."
-        stages.report(None, "", message, "Give one in the settings, such as 0.08.", "warning")
+    if len(stages) > 1 and "discount_rate" not in settings.given:
+        message = f"No discount_rate is given, so {settings.discount_rate} a year is assumed."
+        stages.report(None, "", message, "Give yours in the settings.", "warning")

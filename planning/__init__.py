@@ -39,6 +39,7 @@ if TYPE_CHECKING:
         write_study,
     )
     from planning.study.worth import mesh
+    from planning.sweeps import Sweep, sweep
 
 __version__ = "0.1.0"
 
@@ -61,12 +62,14 @@ __all__ = [
     "Restoration",
     "Stage",
     "Study",
+    "Sweep",
     "assess",
     "compare",
     "expand",
     "mesh",
     "read_case",
     "read_study",
+    "sweep",
     "write_case",
     "write_report",
     "write_results",
@@ -85,12 +88,14 @@ _HOMES = {
     "Restoration": "reliability",
     "Stage": "plan",
     "Study": "study",
+    "Sweep": "sweeps",
     "assess": "study",
     "compare": "study",
     "expand": "expansion",
     "mesh": "study.worth",
     "read_case": "formats",
     "read_study": "study",
+    "sweep": "sweeps",
     "write_case": "formats",
     "write_report": "report",
     "write_results": "study",

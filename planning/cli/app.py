@@ -22,6 +22,7 @@ from planning.cli.printing import print_case
 from planning.cli.report import report
 from planning.cli.running import ProgressLines, stop_on_interrupt
 from planning.cli.studies import print_comparison, print_study, write_everything
+from planning.cli.sweep import sweep
 from planning.cli.terminal import say, tell, tell_problems
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from planning.errors import InfeasibleError, InputError, NoPlanError, PlanningError
@@ -237,6 +238,7 @@ def assess(
         _deliver(planning.Study(case), out, time_limit, stop)
 
 
+app.command()(_exit_statuses()(sweep))
 app.command()(_exit_statuses()(convert))
 
 

@@ -19,12 +19,14 @@ from planning.dashboard.editor import Grid
 from planning.dashboard.failure_data import with_failure_data
 from planning.dashboard.keeper import Keeper
 from planning.dashboard.networks import networks_to_compare
+from planning.dashboard.sweep_state import SweepOptions
 from planning.errors import Problem
 from planning.jobs.reliability import assess_each, weigh_ties
 from planning.meshing import METHODS, Mesh
 from planning.plan import Plan
 from planning.study import Study
 from planning.study.alternatives import Assessed, TieWorth
+from planning.sweeps import Sweep
 
 _KEY = "workspace"
 _ADDRESS_KEY = "work"
@@ -92,6 +94,8 @@ class Workspace:
     reliability_options: ReliabilityOptions = field(default_factory=ReliabilityOptions)
     reliability: Analysis[list[Assessed]] = field(default_factory=Analysis)
     worth: Analysis[TieWorth] = field(default_factory=Analysis)
+    sweep_options: SweepOptions = field(default_factory=SweepOptions)
+    sweep: Analysis[Sweep] = field(default_factory=Analysis)
     failure_grids: dict[str, Grid] = field(default_factory=dict)
     _failure_data_given_to: str = ""
     studies: dict[str, Study] = field(default_factory=dict)  # by name; they outlast the case
@@ -171,6 +175,7 @@ class Workspace:
         self.draft, self.grids, self.upload_problems = draft, {}, ()
         self.expansion, self.mesh = Analysis(), Analysis()
         self.reliability, self.worth, self.failure_grids = Analysis(), Analysis(), {}
+        self.sweep = Analysis()
         self.mesh_options, self.reliability_options = MeshOptions(), ReliabilityOptions()
         self._failure_data_given_to = ""
 
@@ -248,7 +253,7 @@ class Workspace:
         return self.case
 
     def _analyses(self) -> tuple[Analysis[Any], ...]:
-        return self.expansion, self.mesh, self.reliability, self.worth
+        return self.expansion, self.mesh, self.reliability, self.worth, self.sweep
 
 
 _KEEPER: Keeper[Workspace] = Keeper()

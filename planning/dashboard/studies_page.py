@@ -1,4 +1,4 @@
-"""Studies: save the work as one file, open it again, and compare two."""
+"""Studies: save the work as one file, open it again, compare two, and run a sweep."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from planning.dashboard.comparison_view import show_comparison
 from planning.dashboard.router import DATA, EXPANSION, MESH, RELIABILITY
 from planning.dashboard.saved_work import current_studies, has_stale_results, reopen
 from planning.dashboard.state import Workspace
+from planning.dashboard.sweep_view import show_sweep
 from planning.dashboard.text import amount, literal, money
 from planning.dashboard.widgets import show_problems
 from planning.errors import InputError, Problem
@@ -51,6 +52,7 @@ def render(workspace: Workspace) -> None:
         for name, study in list(workspace.studies.items()):
             _listed_card(workspace, name, study)
     show_comparison(workspace.studies | current)
+    show_sweep(workspace)
 
 
 def _current_card(workspace: Workspace, label: str, study: Study) -> None:

@@ -1,0 +1,80 @@
+"""A figure of a sweep's runs against one of the varied values."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from planning.charts.style import (
+    BLUE,
+    FAINT,
+    GREEN,
+    GREY,
+    OLIVE,
+    ORANGE,
+    PINK,
+    SKY,
+    VERMILION,
+    VIOLET,
+    new_figure,
+    plain,
+)
+
+_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, VIOLET, OLIVE)
+_MARKS = ("circle", "square", "diamond", "triangle-up")
+_MAX_TICKS = 12
+
+
+def sweep_figure(
+    runs: pd.DataFrame, varied: Sequence[str], against: str, column: str, title: str
+) -> go.Figure:
+    """A line for each combination of the other values. A hollow mark is not proven optimal."""
+    figure = new_figure(against, title)
+    others = [name for name in varied if name != against and runs[name].nunique() > 1]
+    ordered = runs.sort_values(against)
+    lines = list(ordered.groupby(others)) if others else [((), ordered)]
+    is_crowded = len(lines) > len(_COLOURS)
+    for (values, rows), colour, mark in zip(lines, cycle(_COLOURS), cycle(_MARKS)):
+        name = ", ".join(f"{n} {value:g}" for n, value in zip(others, values, strict=True))
+        records = rows.to_dict("records")
+        figure.add_scatter(
+            x=rows[against].tolist(),
+            y=rows[column].tolist(),
+            name=name,
+            showlegend=bool(others) and not is_crowded,
+            mode="lines+markers",
+            line={"color": FAINT if is_crowded else colour, "width": 2},
+            marker={
+                "size": 9,
+                "symbol": [mark if r["status"] == "optimal" else f"{mark}-open" for r in records],
+            },
+            hovertext=[
+                f"<b>{', '.join(f'{n} {run[n]:g}' for n in varied)}</b>"
+                f"<br>{title}: {run[column]:,.1f}<br>{run['status']}"
+                + (f"<br>First limit: {plain(run['first_limit'])}" if run["first_limit"] else "")
+                for run in records
+            ],
+            hoverinfo="text",
+        )
+    ticks = ordered[against].unique().tolist()
+    for value in ticks:
+        at_value = runs[runs[against] == value]
+        if at_value["status"].isin(["infeasible", "no_plan"]).all():
+            figure.add_vline(value, line={"color": GREY, "dash": "dot", "width": 1})
+            figure.add_annotation(
+                x=value,
+                y=0.5,
+                yref="paper",
+                text="No plan",
+                textangle=-90,
+                xshift=-10,
+                showarrow=False,
+            )
+    if 1 < len(ticks) <= _MAX_TICKS:
+        margin = 0.06 * (ticks[-1] - ticks[0])
+        figure.update_xaxes(tickvals=ticks, range=[ticks[0] - margin, ticks[-1] + margin])
+    figure.update_yaxes(exponentformat="none", separatethousands=True)
+    return figure

@@ -1,0 +1,146 @@
+"""`feederplan sweep`."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import planning
+from planning.cli import options as opt
+from planning.cli.inputs import load_case, tie_methods
+from planning.cli.running import stop_on_interrupt
+from planning.cli.terminal import say, say_heading, say_table, tell
+from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
+from planning.errors import InputError, PlanningError, Problem
+
+if TYPE_CHECKING:
+    from planning import Sweep
+
+_PANEL = "Sweep"
+_Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=V1,V2,...",
+        help="A setting, load_scale, generation_scale, ties or seed, and its values; "
+        "may be repeated.",
+        rich_help_panel=_PANEL,
+    ),
+]
+_Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.", rich_help_panel=_PANEL),
+]
+_Workers = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N",
+        min=1,
+        help="Runs at a time on this machine. Default: one for two cores.",
+        rich_help_panel=_PANEL,
+    ),
+]
+
+
+def sweep(
+    source: opt.Source = None,
+    vary: _Vary = None,
+    scheduler: _Scheduler = None,
+    workers: _Workers = None,
+    buses: opt.Buses = None,
+    branches: opt.Branches = None,
+    overrides: opt.Overrides = None,
+    out: opt.Out = None,
+    time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    gap: opt.Gap = DEFAULT_GAP,
+    engine: opt.EngineChoice = opt.Engine.AUTO,
+    seed: opt.Seed = 0,
+    ties: opt.Ties = None,
+    budget: opt.Budget = None,
+    objective: opt.ObjectiveChoice = opt.Objective.TOPOLOGIES,
+    methods: opt.Methods = None,
+    existing_ties: opt.ExistingTiesChoice = opt.ExistingTies.KEEP,
+) -> None:
+    """Plan for every combination of some values. With --out, an interrupted sweep resumes."""
+    varied = _parse(vary or [])
+    names = tie_methods(methods, ties or 0, budget, objective.value)
+    case = load_case(source, buses, branches, overrides)
+    with stop_on_interrupt() as stop:
+        result = planning.sweep(
+            case,
+            varied,
+            out=out,
+            scheduler=scheduler,
+            workers=workers,
+            time_limit=time_limit,
+            gap=gap,
+            engine=engine.value,
+            seed=seed,
+            ties=ties,
+            budget=budget,
+            objective=objective.value,
+            methods=names,
+            existing_ties=existing_ties.value,
+            on_progress=lambda now: tell(f"{now.seconds:6.1f} s  {now.message}"),
+            stop=stop,
+        )
+        _print_runs(result)
+        _print_works(result)
+    if out is not None:
+        tell(f"The results are in {out}")
+    if (result.runs["status"] == "failed").all():
+        raise PlanningError("Every run failed.")
+
+
+def _parse(typed: list[str]) -> dict[str, str]:
+    """A name that is given twice gets the values of both."""
+    varied: dict[str, str] = {}
+    for text in typed:
+        name, equals, values = (part.strip() for part in text.partition("="))
+        if not (name and equals):
+            remedy = "Write it like --vary load_scale=1,1.1,1.2."
+            raise InputError([Problem(f'--vary "{text}" is not NAME=V1,V2,...', remedy)])
+        varied[name] = f"{varied.get(name, '')},{values}"
+    return varied
+
+
+def _print_runs(result: Sweep) -> None:
+    from planning.sweeps.grid import point_text
+
+    unit = f" ({result.currency})" if result.currency else ""
+    figures = {
+        "total_cost": (f"Total cost{unit}", "{:,.2f}"),
+        "gap": ("Gap", "{:.2%}"),
+        "tie_cost": (f"Ties{unit}", "{:,.2f}"),
+        "holds_to_growth_pct": ("Holds to growth of", "{:.1f} %"),
+    }
+    shown = {name: look for name, look in figures.items() if result.runs[name].notna().any()}
+    rows, notes = [], []
+    for run in result.runs.to_dict("records"):
+        point = {name: run[name] for name in result.varied}
+        numbers = (
+            "" if math.isnan(run[n]) else form.format(run[n]) for n, (_, form) in shown.items()
+        )
+        rows.append((point_text(point), run["status"], *numbers, run["first_limit"]))
+        if run["note"]:
+            notes.append(f"  {point_text(point)}: {run['note']}")
+    say("Runs", "bold")
+    headers = ("Values", "Status", *(header for header, _ in shown.values()), "Then breaks on")
+    say_table(headers, rows, text_columns=2)
+    for note in notes:
+        say(note, "yellow")
+
+
+def _print_works(result: Sweep) -> None:
+    if result.plans.empty:
+        return
+    say_heading(
+        f"Works in every plan ({len(result.plans):,} of {len(result.runs):,} runs have one)"
+    )
+    works = result.common_works[["work", "element", "conductors", "cost"]].to_numpy().tolist()
+    if works:
+        rows = [(*texts, f"{cost:,.2f}") for *texts, cost in works]
+        say_table(("Work", "Where", "Conductors", "Highest cost"), rows, text_columns=3)
+    else:
+        say("  None.")

@@ -1,0 +1,26 @@
+"""What a workspace remembers of its sweep."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from tempfile import TemporaryDirectory
+
+
+@dataclass
+class SweepOptions:
+    time_limit_s: float = 30.0
+    names: list[str] = field(default_factory=lambda: ["load_scale"])
+    values: dict[str, str] = field(  # as typed, by name
+        default_factory=lambda: {
+            "load_scale": "0.9, 1, 1.1, 1.2",
+            "generation_scale": "0, 1, 2",
+            "ties": "0, 1, 2",
+            "seed": "0, 1, 2",
+        }
+    )
+
+    @cached_property
+    def folder(self) -> TemporaryDirectory[str]:
+        """Holds the finished runs, so that a stopped sweep resumes. It goes with the workspace."""
+        return TemporaryDirectory(prefix="feederplan-", ignore_cleanup_errors=True)

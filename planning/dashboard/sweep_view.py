@@ -1,0 +1,201 @@
+"""A sweep: what to vary, and what the plans cost, share and can bear."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from planning.charts.style import cost_title
+from planning.charts.sweep import sweep_figure
+from planning.dashboard.progress import show_run
+from planning.dashboard.state import Workspace
+from planning.dashboard.text import money
+from planning.dashboard.widgets import download, show_chart, show_figures, show_problems
+from planning.errors import InputError
+from planning.meshing.request import METHODS
+from planning.report.columns import counted, is_blank
+from planning.sweeps import Sweep, sweep
+from planning.sweeps.grid import VARIABLES, grid_points
+from planning.tables import csv_bytes
+
+_TIE_METHODS = [name for name in METHODS if name != "exact"]  # a proof would slow every run
+
+
+def show_sweep(workspace: Workspace) -> None:
+    st.subheader("Sweep", anchor=False)
+    st.caption(
+        "Plan the case for every combination of some values, to see what drives the cost and "
+        "which works are needed whatever happens."
+        + (" It needs a valid case." if workspace.case is None else "")
+    )
+    if workspace.case is not None:
+        _controls(workspace)
+    analysis = workspace.sweep
+    show_run(analysis, lambda _: None)
+    if analysis.result is None or analysis.job is not None:
+        return
+    if analysis.inputs != workspace.fingerprint:
+        st.warning("The case has changed since this sweep.", icon=":material/history:")
+    _results(analysis.result)
+
+
+def _controls(workspace: Workspace) -> None:
+    options = workspace.sweep_options
+
+    def take(key: str, field: str) -> None:
+        setattr(options, field, st.session_state[key])
+
+    def take_values(name: str) -> None:
+        options.values[name] = st.session_state[f"sweep_values_{name}"]
+
+    st.session_state["sweep_names"] = options.names
+    st.session_state["sweep_limit"] = options.time_limit_s
+    names, limit = st.columns([3, 1])
+    names.multiselect(
+        "Vary", list(VARIABLES), key="sweep_names", on_change=take, args=("sweep_names", "names")
+    )
+    limit.number_input(
+        "Time limit per run (s)",
+        min_value=1.0,
+        step=10.0,
+        format="%g",
+        key="sweep_limit",
+        on_change=take,
+        args=("sweep_limit", "time_limit_s"),
+    )
+    with st.container(horizontal=True):
+        for name in options.names:
+            st.session_state[f"sweep_values_{name}"] = options.values.get(name, "")
+            st.text_input(
+                f"Values of {name}",
+                key=f"sweep_values_{name}",
+                help=VARIABLES[name].help,
+                placeholder="With commas between",
+                on_change=take_values,
+                args=(name,),
+            )
+    vary = {name: options.values.get(name, "") for name in options.names}
+    try:
+        runs = len(grid_points(vary))
+    except InputError as error:
+        show_problems(error.problems)
+        runs = 0
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Run the sweep",
+            type="primary",
+            icon=":material/play_arrow:",
+            disabled=not runs or workspace.sweep.job is not None,
+            on_click=_start,
+            args=(workspace, vary, runs),
+        )
+        if runs:
+            st.caption(f"{counted(runs, 'run')}. Those already finished are not solved again.")
+
+
+def _start(workspace: Workspace, vary: dict[str, str], runs: int) -> None:
+    options, expansion = workspace.sweep_options, workspace.expansion_options
+    if workspace.case is None:
+        return
+    solve = partial(
+        sweep,
+        workspace.case,
+        vary,
+        out=options.folder.name,
+        time_limit=options.time_limit_s,
+        gap=expansion.gap,
+        engine=expansion.engine,
+        seed=expansion.seed,
+        methods=_TIE_METHODS,
+    )
+    searches = 2 + len(_TIE_METHODS)  # with one to spare for the checks between them
+    workspace.sweep.start(solve, runs * options.time_limit_s, workspace.fingerprint, searches)
+
+
+def _results(result: Sweep) -> None:
+    runs, plans, currency = result.runs, result.plans, result.currency
+    if unfinished := int((runs["status"] == "not_run").sum()):
+        st.info(f"Stopped with {counted(unfinished, 'run')} to go. Run it again to resume.")
+    if failures := int((runs["status"] == "failed").sum()):
+        st.warning(f"{counted(failures, 'run')} failed. The table of runs says why.")
+    if plans.empty:
+        st.info("No run has a plan.")
+        _runs_table(result)
+        return
+    has_ties = plans["tie_cost"].notna().any()
+    cost, label = ("cost_with_ties", "Cost with ties") if has_ties else ("total_cost", "Total cost")
+    show_figures(
+        [
+            ("Runs with a plan", f"{len(plans):,} of {len(runs):,}"),
+            ("Cheapest plan", money(plans[cost].min(), currency)),
+            ("Dearest plan", money(plans[cost].max(), currency)),
+            ("Works in every plan", f"{len(result.common_works):,} of {len(result.works):,}"),
+        ]
+    )
+    costs, works, growth, table = st.tabs(["Cost", "Common works", "Load growth", "Runs"])
+    with costs:
+        st.caption("A hollow mark is a valid plan that is not proven optimal.")
+        _charts(result, cost, cost_title(currency, label))
+    with works:
+        _works_table(result)
+    with growth:
+        st.caption(
+            "How far all demand can grow beyond the run's own before its plan breaks a limit: "
+            "in the last stage, and in any scenario. Point at a mark to see the limit."
+        )
+        _charts(result, "holds_to_growth_pct", "Holds to growth of (%)")
+    with table:
+        _runs_table(result)
+
+
+def _charts(result: Sweep, column: str, title: str) -> None:
+    names = [name for name in result.varied if result.runs[name].nunique() > 1] or result.varied[:1]
+    for first in range(0, len(names), 2):
+        pair = names[first : first + 2]
+        for name, place in zip(pair, st.columns(len(pair), gap="large"), strict=True):
+            with place:
+                figure = sweep_figure(result.runs, result.varied, name, column, title)
+                show_chart(figure, f"sweep_{column}_{name}")
+
+
+def _works_table(result: Sweep) -> None:
+    st.caption(
+        "A work at 100 % is in every plan, though not always with the same conductor. "
+        "Runs without a plan do not count."
+    )
+    columns = {
+        "work": "Work",
+        "element": "Where",
+        "conductors": "Conductors",
+        "plans": "Plans",
+        "share_pct": st.column_config.ProgressColumn(
+            "Share of the plans", format="%.0f %%", min_value=0, max_value=100
+        ),
+        "cost": _money_column("Highest cost", result.currency),
+    }
+    st.dataframe(result.works, hide_index=True, column_config=columns)  # type: ignore[arg-type]
+    download("Download sweep_works.csv", "sweep_works.csv", lambda: csv_bytes(result.works))
+
+
+def _runs_table(result: Sweep) -> None:
+    runs, currency = result.runs, result.currency
+    columns = {
+        "status": "Status",
+        "total_cost": _money_column("Total cost", currency),
+        "gap": st.column_config.NumberColumn("Gap", format="percent"),
+        "tie_cost": _money_column("Ties", currency),
+        "topologies": "Topologies",
+        "holds_to_growth_pct": st.column_config.NumberColumn("Holds to growth (%)", format="%.1f"),
+        "first_limit": "Then breaks on",
+        "note": "Note",
+    }
+    shown = [*result.varied, *(name for name in columns if not is_blank(runs[name]))]
+    st.dataframe(runs[shown], hide_index=True, column_config=columns, placeholder="")  # type: ignore[arg-type]
+    download("Download sweep.csv", "sweep.csv", lambda: csv_bytes(runs))
+
+
+def _money_column(label: str, currency: str) -> object:
+    return st.column_config.NumberColumn(
+        f"{label} ({currency or 'currency units'})", format="%,.0f"
+    )

@@ -1,0 +1,70 @@
+"""Runs on a Dask cluster. The case travels in memory, so the workers need no shared disk."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Generator, Mapping
+from concurrent.futures import CancelledError
+from typing import Any
+
+from planning.case.cells import quoted
+from planning.case.model import Case
+from planning.errors import InputError, PlanningError, Problem
+from planning.sweeps.grid import Point
+from planning.sweeps.run import Options, Run, failed, solve_run
+
+_CONNECT_S = 10
+_POLL_S = 0.1
+
+
+def run_on_cluster(
+    case: Case,
+    points: Mapping[int, Point],
+    options: Options,
+    scheduler: str,
+    stop: threading.Event,
+    tell: Callable[[str], None],
+) -> Generator[tuple[int, Run]]:
+    """Yields runs as they finish. Dask gives the run of a lost worker to another."""
+    with _connect(scheduler) as client:
+        if not client.nthreads():
+            tell("Waiting for a worker to join the cluster")
+        # A task, not scattered data: the scheduler can make it again when its worker is lost.
+        shared = client.submit(_same, case, pure=False)
+        futures = {
+            number: client.submit(solve_run, shared, point, options, pure=False)
+            for number, point in points.items()
+        }
+        while futures and not stop.wait(_POLL_S):
+            for number in [number for number, future in futures.items() if future.done()]:
+                try:
+                    run = futures[number].result(timeout=_CONNECT_S)
+                except TimeoutError:  # lost with its worker just now, and being solved again
+                    continue
+                except CancelledError:
+                    message = "The scheduler was lost. Start it, and the sweep, again."
+                    raise PlanningError(message) from None
+                except Exception as error:
+                    run = failed(error)
+                del futures[number]
+                yield number, run
+
+
+def _same(case: Case) -> Case:
+    return case
+
+
+def _connect(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        remedy = 'Install it with pip install "feederplan[cluster]".'
+        raise InputError([Problem("A sweep on a cluster needs Dask.", remedy)]) from None
+    remedy = "Give the address that dask scheduler prints, such as tcp://127.0.0.1:8786."
+    problem = Problem(f"No Dask scheduler answers at {quoted(scheduler)}.", remedy)
+    if not scheduler.strip():  # Dask would look for a cluster of its own choice
+        raise InputError([problem])
+    try:
+        return Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError, OverflowError):
+        raise InputError([problem]) from None

@@ -1,0 +1,94 @@
+"""What may be varied, the combinations of its values, and the case at each."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from planning.case.cells import (
+    CellError,
+    as_text,
+    did_you_mean,
+    parse_cell,
+    quoted,
+    schema_spelling,
+)
+from planning.case.futures import scaled
+from planning.case.model import Case
+from planning.case.parse_settings import parse_settings
+from planning.case.schema import SETTINGS, SETTINGS_TABLE, Column
+from planning.case.sheet import parse_sheet
+from planning.case.text import case_tables
+from planning.errors import InputError, Problem
+
+Point = dict[str, float]  # a value for each varied name
+
+MAX_RUNS = 10_000
+_WHOLE = ("ties", "seed")
+VARIABLES = {
+    column.name: column
+    for column in (
+        Column("load_scale", "number", "Multiplies all demand.", minimum=0),
+        Column("generation_scale", "number", "Multiplies all generation.", minimum=0),
+        Column("ties", "number", "Ties to add to the plan.", minimum=0),
+        Column("seed", "number", "Seed of the random choices.", minimum=0),
+        *(setting for setting in SETTINGS.values() if setting.kind == "number"),
+    )
+}
+
+
+def grid_points(vary: Mapping[str, Iterable[object] | str]) -> list[Point]:
+    """The last name changes fastest. A text is a list with commas between."""
+    axes: dict[str, list[float]] = {}
+    problems = []
+    for typed, values in vary.items():
+        name = schema_spelling(typed)
+        if name not in VARIABLES:
+            known = "Vary load_scale, generation_scale, ties, seed or a setting that is a number."
+            remedy = did_you_mean(name, VARIABLES) or known
+            problems.append(Problem(f"{quoted(typed)} cannot be varied.", remedy))
+        elif name in axes:
+            problems.append(Problem(f"{name} is varied twice.", "Give its values in one list."))
+        else:
+            try:
+                axes[name] = _axis(name, values)
+            except CellError as error:
+                problems.append(Problem(error.message, error.remedy, column=name))
+    if not vary:
+        problems.append(Problem("Nothing is varied.", "Vary, say, load_scale over 1,1.1,1.2."))
+    if (count := math.prod(map(len, axes.values()))) > MAX_RUNS:
+        problems.append(Problem(f"The grid has {count:,} runs.", f"Keep it within {MAX_RUNS:,}."))
+    if problems:
+        raise InputError(problems)
+    return [dict(zip(axes, row, strict=True)) for row in itertools.product(*axes.values())]
+
+
+def case_at(case: Case, point: Point) -> Case:
+    """Raises `InputError` for settings that contradict each other."""
+    if overrides := {name: value for name, value in point.items() if name in SETTINGS}:
+        sheet = parse_sheet(SETTINGS_TABLE, case_tables(case)["settings"], "")
+        case = replace(case, settings=parse_settings(sheet, overrides))
+        if errors := [problem for problem in sheet.problems if problem.severity == "error"]:
+            raise InputError(Problem(error.message, error.remedy) for error in errors)
+    return scaled(case, point.get("load_scale", 1.0), point.get("generation_scale", 1.0))
+
+
+def point_text(point: Point) -> str:
+    return ", ".join(f"{name}={as_text(value)}" for name, value in point.items())
+
+
+def _axis(name: str, values: object) -> list[float]:
+    if isinstance(values, str):
+        values = values.split(",")
+    cells = values if isinstance(values, Iterable) else [values]
+    texts = [text for cell in cells if (text := as_text(cell).strip())]
+    if not texts:
+        raise CellError("There are no values.", "List them with commas between.")
+    numbers = [float(parse_cell(text, VARIABLES[name])) for text in texts]
+    if name in _WHOLE:
+        if broken := [number for number in numbers if number % 1]:
+            raise CellError(f"{as_text(broken[0])} is not a whole number.", "Round it.")
+        numbers = [int(number) for number in numbers]
+    return list(dict.fromkeys(numbers))

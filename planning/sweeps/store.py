@@ -1,0 +1,73 @@
+"""A sweep's folder: its tables, and each finished run under a name made from all its inputs."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import asdict, fields
+from pathlib import Path
+
+import pandas as pd
+
+from planning.case.model import Case
+from planning.errors import InputError, Problem
+from planning.sweeps.grid import Point
+from planning.sweeps.result import Sweep
+from planning.sweeps.run import Options, Run
+from planning.tables import csv_bytes
+from planning.tables.write import unwritable, write_files
+
+_RUNS, _WORKS, _SAVED = "sweep.csv", "sweep_works.csv", "sweep_runs"
+
+
+class Store:
+    def __init__(self, folder: Path, case: Case, options: Options) -> None:
+        self._folder, self._saved, self._options = folder, folder / _SAVED, options
+        self._case = _digest(case)
+        try:
+            for path in (folder / _RUNS, folder / _WORKS):
+                if path.exists() and not self._saved.is_dir():
+                    message = "The results would replace a file that is not from an earlier sweep."
+                    raise InputError([Problem(message, "Choose another folder.", str(path))])
+            self._saved.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise unwritable(folder, error) from None
+
+    @property
+    def saved_count(self) -> int:
+        return len(list(self._saved.glob("*.json")))
+
+    def load(self, point: Point) -> Run | None:
+        """None for a run that is not there, or is damaged."""
+        try:
+            saved = json.loads((self._saved / self._name(point)).read_bytes())
+            if saved["check"] != _hashed(saved["run"]):
+                return None
+            return Run(**saved["run"] | {"works": tuple(map(tuple, saved["run"]["works"]))})
+        except (OSError, ValueError, TypeError, KeyError):
+            return None
+
+    def save(self, point: Point, run: Run) -> None:
+        if run.status != "failed":  # a failure may not come again
+            content = {"values": point, "run": asdict(run), "check": _hashed(asdict(run))}
+            write_files({self._name(point): json.dumps(content).encode()}, self._saved)
+
+    def write_tables(self, sweep: Sweep) -> None:
+        write_files({_RUNS: csv_bytes(sweep.runs), _WORKS: csv_bytes(sweep.works)}, self._folder)
+
+    def _name(self, point: Point) -> str:
+        return f"{_hashed([self._case, point, asdict(self._options.at(point))])}.json"
+
+
+def _digest(case: Case) -> str:
+    parts = {field.name: getattr(case, field.name) for field in fields(case)}
+    tables = {
+        name: part.to_csv(index=False)
+        for name, part in parts.items()
+        if isinstance(part, pd.DataFrame)
+    }
+    return _hashed([tables, asdict(case.settings) | {"given": sorted(case.settings.given)}])
+
+
+def _hashed(data: object) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()[:24]

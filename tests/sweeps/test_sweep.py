@@ -1,0 +1,123 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import pandas as pd
+import pytest
+
+import planning
+from planning.sweeps import local, solve
+from planning.sweeps.run import solve_run
+from tests.reference_cases import CHECKOUT
+from tests.sweeps.cases import one_line
+from tests.typed_cases import errors_of
+
+LOADS = {"load_scale": [1, 2, 3, 4]}
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """Solves in this process, which saves starting others, and lists what was solved."""
+    seen = []
+
+    def run_here(case, points, options, workers, stop):
+        for number, point in points.items():
+            if not stop.is_set():
+                seen.append(point)
+                yield number, solve_run(case, point, options)
+
+    monkeypatch.setattr(solve, "run_locally", run_here)
+    return seen
+
+
+def test_costs_and_common_works_are_those_worked_out_by_hand(solved):
+    found = planning.sweep(one_line(), LOADS)
+    assert found.runs["status"].tolist() == ["optimal"] * 3 + ["infeasible"]
+    assert found.plans["total_cost"].tolist() == [200, 600, 5600]
+    assert found.common_works.to_numpy().tolist() == [
+        ["new line", "S-A", "Thick, Thin", 3, 100, 600]
+    ]
+    assert found.works["plans"].tolist() == [3, 1]
+    assert found.runs["first_limit"][:2].tolist() == [
+        "current in branch S-A",
+        "capacity of substation S",
+    ]
+
+
+def test_a_failed_run_does_not_stop_the_rest_and_is_tried_again(solved, tmp_path):
+    for _ in range(2):
+        runs = planning.sweep(one_line(), {"v_min_pu": [1.2, 0.9]}, out=tmp_path).runs
+    assert runs["status"].tolist() == ["failed", "optimal"]
+    assert "v_min_pu, 1.2, is not below" in runs["note"][0]
+    assert [point["v_min_pu"] for point in solved] == [1.2, 0.9, 1.2]
+
+
+def test_an_interrupted_sweep_resumes(solved, tmp_path):
+    stop = threading.Event()
+
+    def stop_after_two(_):
+        if len(solved) == 2:
+            stop.set()
+
+    planning.sweep(one_line(), LOADS, out=tmp_path, stop=stop, on_progress=stop_after_two)
+    saved = pd.read_csv(tmp_path / "sweep.csv")
+    assert saved["status"].tolist() == ["optimal", "optimal", "not_run", "not_run"]
+    resumed = planning.sweep(one_line(), LOADS, out=tmp_path)
+    assert len(solved) == 4
+    whole = planning.sweep(one_line(), LOADS)
+    pd.testing.assert_frame_equal(resumed.runs, whole.runs)
+    pd.testing.assert_frame_equal(resumed.works, whole.works)
+
+
+@pytest.mark.parametrize("change", ["table", "setting", "option", "damage"])
+def test_a_saved_run_is_not_used_after_a_change(change, solved, tmp_path):
+    planning.sweep(one_line(), {"seed": [0]}, out=tmp_path)
+    case = one_line(v_min_pu=0.9) if change == "setting" else one_line()
+    if change == "table":
+        case.buses.loc[1, "p_kw"] += 1e-6
+    if change == "damage":
+        (path,) = (tmp_path / "sweep_runs").iterdir()
+        path.write_text(path.read_text().replace("200.0", "100.0"))
+    planning.sweep(case, {"seed": [0]}, out=tmp_path, gap=0.01 if change == "option" else 1e-4)
+    assert len(solved) == 2
+
+
+def test_every_fault_of_the_grid_is_reported_at_once():
+    vary = {"load_scal": [1], "ties": [1.5], "v_min_pu": "low", "seed": [], "currency": ["USD"]}
+    problems = errors_of(planning.sweep, one_line(), vary)
+    assert problems[0].remedy == 'Did you mean "load_scale"?'
+    assert [problem.column for problem in problems] == ["", "ties", "v_min_pu", "seed", ""]
+
+
+def test_a_file_that_is_not_from_a_sweep_is_left_alone(tmp_path):
+    (tmp_path / "sweep.csv").write_text("mine")
+    assert errors_of(planning.sweep, one_line(), LOADS, out=tmp_path)
+    assert (tmp_path / "sweep.csv").read_text() == "mine"
+
+
+def test_a_process_that_dies_fails_only_its_own_run(monkeypatch):
+    killed = []
+
+    def kill_once(lane, seconds):
+        if lane.current is not None and not killed:
+            killed.append(lane.job.pid)
+            os.kill(lane.job.pid, signal.SIGKILL)
+
+    monkeypatch.setattr(local._Lane, "end_if_silent_for", kill_once)
+    runs = planning.sweep(one_line(), {"seed": range(4)}, workers=1).runs
+    assert sorted(runs["status"]) == ["failed", "optimal", "optimal", "optimal"]
+    assert "ended unexpectedly" in "".join(runs["note"])
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import planning\nfrom tests.sweeps.cases import one_line\n"
+        "found = planning.sweep(one_line(), {'load_scale': [1, 2]}, workers=2)\n"
+        "print(found.runs['total_cost'].tolist())"
+    )
+    env = os.environ | {"PYTHONPATH": str(CHECKOUT)}
+    printed = subprocess.check_output([sys.executable, script], env=env, text=True, timeout=240)
+    assert printed == "[200.0, 600.0]\n"

@@ -58,7 +58,7 @@ def _connect(scheduler: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        remedy = 'Install it with pip install "feederplan[cluster]".'
+        remedy = 'Install feederplan with its "cluster" extra.'
         raise InputError([Problem("A sweep on a cluster needs Dask.", remedy)]) from None
     remedy = "Give the address that dask scheduler prints, such as tcp://127.0.0.1:8786."
     problem = Problem(f"No Dask scheduler answers at {quoted(scheduler)}.", remedy)

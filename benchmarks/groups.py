@@ -15,6 +15,7 @@ GROUPS = {
     "ties": "benchmarks.ties:rows",
     "worth": "benchmarks.worth:rows",
     "reliability": "benchmarks.reliability:rows",
+    "futures": "benchmarks.futures:rows",
     "limit": "benchmarks.time_limit:rows",
     "flow": "benchmarks.power_flow:rows",
 }

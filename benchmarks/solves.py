@@ -27,6 +27,7 @@ class Solve:
     cost: float = math.inf
     bound: float = 0.0
     plans: tuple[tuple[float, float], ...] = ()  # seconds and cost of each better plan
+    baselines: tuple[tuple[str, float], ...] = ()  # of a staged plan
 
     @property
     def gap(self) -> float:
@@ -120,7 +121,8 @@ def _expand(source: Source, limit_s: float, gap: float, good_enough: float, engi
     seconds = time.perf_counter() - started
     found = plan.history.dropna(subset="cost")
     plans = tuple(zip(found["seconds"] + lag_s, found["cost"], strict=True))
-    return Solve(seconds, plan.total_cost, plan.bound, plans)
+    baselines = tuple((name, math.inf if c is None else c) for name, c in plan.baselines.items())
+    return Solve(seconds, plan.total_cost, plan.bound, plans, baselines)
 
 
 def _literal(source: Source, limit_s: float, gap: float) -> Baseline:

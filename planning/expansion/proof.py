@@ -31,7 +31,7 @@ FEW_FEEDERS, MANY_FEEDERS = 5_000, 300_000
 MAX_BUSES_TO_LIST = 300
 OPTIONS_PER_SECOND, ALWAYS_BUILT = 250, 2_000  # conductor options, times conditions
 MAX_WORKS_TO_RECALL = 12  # with so few left, splitting them all is cheaper than one more solve
-NARROW_GAP = 0.03  # a cone relaxation this close needs few branches
+NARROW_GAP = 0.03  # of lines and losses; a cone relaxation this close needs few branches
 WORTHWHILE = 0.25  # the share of a gap that a turn of the partition must close to get another
 
 
@@ -102,7 +102,9 @@ class Proof:
             self._push(Node(node.bound, 0, choice))
 
     def _wants_partition(self, node: Node) -> bool:
-        return node.effort > 1 or (node.effort == 1 and not self._closes(node.bound, NARROW_GAP))
+        works_cost = self._substations.cost_of(node.choice.must)
+        is_narrow = node.bound - works_cost >= (self._best.cost - works_cost) * (1.0 - NARROW_GAP)
+        return node.effort > 1 or (node.effort == 1 and not is_narrow)
 
     def _by_partition(self, node: Node, partition: Partition, insist: bool) -> None:
         if node.choice.undecided.any():

@@ -48,14 +48,14 @@ def expand(
     request = Request(max(gap, LEAST_GAP), engine, seed, stop or threading.Event())
     if case.stages is None:
         board = solve_static(case, problem, request, control)
-        steps = board.solution and [step_of(case, problem, board.solution)]
+        steps = [step_of(case, problem, board.solution)] if board.solution else []
         baselines, bound, history = {}, board.bound, board.history
         if not steps and bound == math.inf:
             raise proof_of_infeasibility(case, problem)
     else:
         solver = StageSolver(case, problem, request, control)
         baselines = solve_stages(solver)
-        steps = solver.board.solution and solver.assets.steps(solver.board.solution.uses)
+        steps = solver.assets.steps(solver.board.solution.uses) if solver.board.solution else []
         bound, history = solver.board.bound, solver.board.history
         if not steps and bound == math.inf:
             raise infeasible_stage(case, solver)

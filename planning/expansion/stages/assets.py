@@ -87,9 +87,11 @@ class Assets:
                 offered[branch].append(option._replace(cost=extra[branch][state]))
         may_wait, may_build = np.isfinite(spent[self.lines :, :2]).T
         buses = case.buses.copy()
-        buses.loc[self.works, "decision"] = np.select(
+        buses.loc[self.works.tolist(), "decision"] = np.select(
             [~may_wait, ~may_build], ["force", "forbid"], ""
         )
+        prices = [extra[self.lines + work][1] for work in range(len(self.works))]
+        buses.loc[self.works.tolist(), "expansion_cost"] = np.where(may_build, prices, 0.0)
         return replace(case, buses=buses), offered
 
     def uses(self, problem: Problem, solution: Solution) -> Ints:

@@ -22,10 +22,6 @@ def just_in_time(solver: StageSolver, effort: int) -> float:
     at_once = assets.free.copy()
     at_once[:-1, : assets.lines, 1:] = False
     last = solver.solve(len(at_once) - 1, assets.spent(at_once)[-1], effort)
-    return towards(solver, last, effort)
-
-
-def towards(solver: StageSolver, last: StagePlan, effort: int) -> float:
     if last.uses is None:
         return math.inf
     states = np.arange(solver.assets.free.shape[2])

@@ -17,7 +17,7 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.expansion.stages.assets import UNUSED, cost_of
-from planning.expansion.stages.baselines import towards
+from planning.expansion.stages.descent import descend
 from planning.expansion.stages.solver import StagePlan, StageSolver
 
 
@@ -34,6 +34,7 @@ class Conflicts:
         self._solver, self._assets = solver, solver.assets
         self._open: list[Node] = []
         self._ages = count()
+        self._descended_from: set[bytes] = set()  # the timings of substation works
         self._push(self._assets.free, [StagePlan(0.0)] * len(solver.shares))
 
     @property
@@ -42,7 +43,7 @@ class Conflicts:
 
     @property
     def is_complete(self) -> bool:
-        return self.bound >= self._solver.best_cost * (1.0 - self._solver.request.gap)
+        return self._closes(self.bound)
 
     def step(self) -> None:
         node, solver = heapq.heappop(self._open), self._solver
@@ -51,19 +52,28 @@ class Conflicts:
         if unsolved:
             self._solve(node, spent, unsolved[-1])
             return
+        solver.board.post_bound(min(node.bound, solver.best_cost))
         solver.offer(plans)
-        towards(solver, plans[-1], effort=1)
         uses = np.array([plan.uses for plan in plans])
+        works = uses[:, self._assets.lines :].tobytes()
+        if works not in self._descended_from and not self._closes(node.bound):
+            self._descended_from.add(works)
+            descend(solver, plans)
         states, value = self._assets.schedule(node.allowed, uses)
-        unpaid = value - solver.shares @ np.array(list(map(cost_of, spent, uses)))
+        charged = np.array(list(map(cost_of, spent, uses)))
+        # Where no schedule serves every use, the dearest use says how much is at stake.
+        unpaid = np.where(value < math.inf, value - solver.shares @ charged, charged.max(axis=0) + 1)
         unproven = solver.shares * [plan.cost - plan.bound for plan in plans]
-        if node.bound >= solver.best_cost * (1.0 - solver.request.gap):
+        if self._closes(node.bound):
             self._push(node.allowed, plans)
         elif unproven.sum() >= unpaid.sum():
             self._solve(node, spent, int(unproven.argmax()))
         else:
             asset = int(unpaid.argmax())
             self._split(node, spent, asset, uses[:, asset], states[:, asset])
+
+    def _closes(self, bound: float) -> bool:
+        return bound >= self._solver.best_cost * (1.0 - self._solver.request.gap)
 
     def _solve(self, node: Node, spent: Floats, stage: int) -> None:
         plans, former = node.plans.copy(), node.plans[stage]

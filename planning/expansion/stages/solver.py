@@ -61,7 +61,7 @@ class StageSolver:
         """Effort 0 takes the first valid plan; each further one has more time than the last."""
         key = (stage, spent.tobytes())
         known = self._known.get(key, StagePlan(0.0, effort=-1))
-        sunk = float(spent[: self.assets.lines].min(axis=1).sum())
+        sunk = float(spent.min(axis=1).sum())
         if not np.isfinite(spent).any(axis=1).all():
             return StagePlan(math.inf)
         if known.effort >= effort or known.bound == math.inf or self.should_stop():

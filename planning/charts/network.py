@@ -13,7 +13,15 @@ from planning.arrays import Floats
 from planning.case.model import Case
 from planning.charts.canvas import Canvas, Stroke
 from planning.charts.hover import branch_hovers, bus_hovers
-from planning.charts.style import BLUE, FAINT, GREY, STRESS_SCALE, VERMILION, substation_colours
+from planning.charts.style import (
+    BLUE,
+    FAINT,
+    GREEN,
+    GREY,
+    STRESS_SCALE,
+    VERMILION,
+    substation_colours,
+)
 from planning.plan import Plan
 
 ColourBy = Literal["substation", "works", "voltage", "loading"]
@@ -33,6 +41,7 @@ _PLAN_STROKES = {
     "reconductored": Stroke("Reconductored", 5.5, "4px,2px", VERMILION),
 }
 _OUT_OF_SERVICE = ("unbuilt", "idle")
+_GENERATOR = {"symbol": "diamond-open", "size": 14, "color": GREEN, "line": {"width": 1.5}}
 _RING = {"symbol": "circle-open", "size": 30, "color": GREY, "line": {"width": 2}}
 
 
@@ -43,6 +52,7 @@ def case_figure(case: Case, height_px: int = 560) -> go.Figure:
         canvas.add_branches((status == name).to_numpy(), stroke)
     canvas.add_branch_hovers(branch_hovers(case, _labels(status, _CASE_STROKES), None))
     canvas.add_substation_key()
+    _mark_generation(canvas, case)
     canvas.add_buses(bus_hovers(case, None))
     return canvas.figure
 
@@ -58,8 +68,14 @@ def plan_figure(plan: Plan, colour_by: ColourBy = "substation", height_px: int =
     canvas.add_substation_key()
     sites = plan.works.loc[plan.works["added_kva"] > 0, "element"]
     canvas.mark_buses(plan.case.buses["bus"].isin(sites).to_numpy(), "Built or enlarged", _RING)
+    _mark_generation(canvas, plan.original)
     canvas.add_buses(bus_hovers(plan.case, plan.flow), bus_colours)
     return canvas.figure
+
+
+def _mark_generation(canvas: Canvas, case: Case) -> None:
+    if not canvas.is_large:
+        canvas.mark_buses((case.buses["generation_kw"] > 0).to_numpy(), "Generation", _GENERATOR)
 
 
 def _labels(kinds: pd.Series, strokes: Mapping[str, Stroke]) -> list[str]:
@@ -79,11 +95,15 @@ def _colours(
         )
     if colour_by == "voltage":
         low, high = plan.case.settings.v_min_pu, plan.case.settings.v_max_pu
-        scale = STRESS_SCALE[::-1]
+        scale: tuple[str, ...] = STRESS_SCALE[::-1]
+        if can_rise := plan.original.buses["generation_kw"].any():  # both limits are then a risk
+            scale = STRESS_SCALE[::-2] + STRESS_SCALE[2::2]
         canvas.add_colour_bar("Voltage (pu)", scale, low, high)
         at_bus = flow.buses["voltage_pu"].to_numpy(dtype=float)
-        at_lower_end = np.minimum(at_bus[canvas.graph.from_bus], at_bus[canvas.graph.to_bus])
-        return banded(at_bus, scale, low, high), banded(at_lower_end, scale, low, high)
+        ends = at_bus[canvas.graph.from_bus], at_bus[canvas.graph.to_bus]
+        lower, upper = np.minimum(*ends), np.maximum(*ends)
+        at_worse_end = np.where(can_rise & (high - upper < lower - low), upper, lower)
+        return banded(at_bus, scale, low, high), banded(at_worse_end, scale, low, high)
     if colour_by == "loading":
         canvas.add_colour_bar("Loading (% of rating)", STRESS_SCALE, 0, 100)
         loading_pct = flow.branches["loading_pct"].to_numpy(dtype=float)

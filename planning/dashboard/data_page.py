@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from planning.case.model import Case
-from planning.case.schema import SETTINGS_TABLE, TABLES, Table
+from planning.case.schema import SETTINGS_TABLE, STAGES, TABLES, Table
 from planning.charts.network import case_figure
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import edit_settings, edit_table
@@ -25,6 +25,7 @@ from planning.tables.limits import MAX_FILE_BYTES
 _SAMPLE_NOTES = {
     "sample54": "A growing 54-bus network: substations to build or enlarge, new routes, ties.",
     "teaching": "Small enough to follow by hand.",
+    "solar": "Rooftop solar and a solar farm: what to build in which year, for evening and noon.",
     "baranwu33": "Baran and Wu's 33-bus feeder: re-switch it for the least losses.",
 }
 
@@ -156,6 +157,7 @@ def _overview(case: Case, is_current: bool) -> None:
             ("Built lines", f"{(status != 'candidate').sum():,}"),
             ("Candidate routes", f"{(status == 'candidate').sum():,}"),
             ("Peak demand", f"{buses['p_kw'].sum():,.0f} kW"),
+            *_futures(case),
         ]
     )
     if case.builtin_conductors and case.branches["length_km"].notna().any():
@@ -178,6 +180,16 @@ def _overview(case: Case, is_current: bool) -> None:
     show_chart(case_figure(case), "case_network")
 
 
+def _futures(case: Case) -> list[tuple[str, str]]:
+    figures = []
+    if generation_kw := case.buses["generation_kw"].sum():
+        figures.append(("Generation", f"{generation_kw:,.0f} kW"))
+    for label, table in (("Scenarios", case.scenarios), ("Stages", case.stages)):
+        if table is not None:
+            figures.append((label, f"{len(table):,}"))
+    return figures
+
+
 def _table(workspace: Workspace, draft: Draft, table: Table, all_columns: bool) -> None:
     if table is SETTINGS_TABLE:
         edit_settings(draft)
@@ -185,6 +197,8 @@ def _table(workspace: Workspace, draft: Draft, table: Table, all_columns: bool) 
             edit_table(draft, workspace.grids, table, all_columns=True)
     else:
         st.caption(f"{literal(table.help)} Double-click a cell to edit it.")
+        if table is STAGES:
+            st.caption("To give a bus its own demand in a stage: Buses, **Show unused columns**.")
         edit_table(draft, workspace.grids, table, all_columns)
     if table.name in draft.tables:
         content = partial(csv_bytes, draft.tables[table.name])

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from planning.case.model import Case
@@ -23,7 +24,9 @@ from planning.report.files import everything_zip
 from planning.study import Study, result_tables
 
 
-def show_result_tables(study: Study, titles: Mapping[str, str]) -> None:
+def show_result_tables(
+    study: Study, titles: Mapping[str, str], more: Mapping[str, pd.DataFrame] | None = None
+) -> None:
     """`titles` names the tables that belong on this page; the zip holds the whole study."""
     fuller = [
         each for each in current_studies(current_workspace()) if each.network is study.network
@@ -33,7 +36,8 @@ def show_result_tables(study: Study, titles: Mapping[str, str]) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Tables", anchor=False)
         download("Download everything (zip)", "results.zip", partial(built, everything_zip, whole))
-    tables = result_tables(study)
+    tables = {**result_tables(study), **(more or {})}
+    titles = {name: title for name, title in titles.items() if name in tables}
     for tab, name in zip(st.tabs(list(titles.values())), titles, strict=True):
         with tab:
             show_table(tables[name], f"{name}.csv", study.case.settings.currency)

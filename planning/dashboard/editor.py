@@ -12,7 +12,7 @@ import streamlit as st
 
 from planning.case.catalogue import builtin_conductors
 from planning.case.cells import as_text
-from planning.case.schema import SETTINGS, Column, Table
+from planning.case.schema import BUSES, SETTINGS, Column, Table, with_stage_demand
 from planning.case.settings import Settings
 from planning.case.text import text_table
 from planning.dashboard.draft import FIRST_ROW, Draft
@@ -30,6 +30,7 @@ class Grid:
     base: pd.DataFrame
     notes: dict[int, str]  # by row number
     all_columns: bool
+    offered: list[str]  # the columns that the table may have
     result: pd.DataFrame | None  # the draft's table after this editor's last change
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
@@ -44,17 +45,20 @@ def edit_table(
 ) -> None:
     """With `only`, the other columns are hidden, and rows can be neither added nor removed."""
     current, notes = draft.tables.get(table.name), _row_notes(draft, table, only)
+    if table is BUSES:
+        table = with_stage_demand(_demand_headers(draft))
     grid = grids.get(table.name)
     if (
         grid is None
         or grid.key not in st.session_state  # the page was left, and the widget with it
         or grid.result is not current
         or grid.all_columns != all_columns
+        or grid.offered != table.column_names
         # A new editor loses the cursor, so a half-typed row does not start one: a mended row does.
         or not grid.notes.items() <= notes.items()
     ):
         base = _starting_table(table, current, all_columns)
-        grid = grids[table.name] = Grid(base, notes, all_columns, current)
+        grid = grids[table.name] = Grid(base, notes, all_columns, table.column_names, current)
 
     # Columns go by position: headers as typed may be blank or repeated.
     shown = grid.base.set_axis([str(at) for at in range(grid.base.shape[1])], axis="columns")
@@ -131,6 +135,14 @@ def _keep_edits(draft: Draft, grid: Grid, table: Table) -> None:
         grid.result = draft.tables.get(table.name)
     else:
         grid.result = edited
+
+
+def _demand_headers(draft: Draft) -> list[str]:
+    """Two per stage, and the bus table's own headers."""
+    case = draft.last_valid_case
+    stages = () if case is None or case.stages is None else case.stages["stage"]
+    offered = [f"{power}_{stage}" for power in ("p_kw", "q_kvar") for stage in stages]
+    return list(dict.fromkeys([*offered, *draft.tables.get(BUSES.name, ())]))
 
 
 def _starting_table(table: Table, current: pd.DataFrame | None, all_columns: bool) -> pd.DataFrame:

@@ -8,24 +8,30 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from planning.case.futures import design_state
 from planning.charts.causes import causes_figure
 from planning.charts.expansion import cost_history_figure, voltage_profile_figure
-from planning.charts.network import COLOURINGS, plan_figure
+from planning.charts.futures import has_futures
 from planning.dashboard.downloads import show_result_tables
 from planning.dashboard.gates import has_nominal_voltage, has_valid_case
+from planning.dashboard.plan_view import hosting_of, show_network, show_spending
 from planning.dashboard.progress import show_run
-from planning.dashboard.router import MESH
-from planning.dashboard.state import ExpansionOptions, Workspace
-from planning.dashboard.text import duration, money, money_floor, percent
+from planning.dashboard.state import Workspace
+from planning.dashboard.text import duration, literal, money, money_floor, percent
 from planning.dashboard.widgets import show_chart, show_figures
 from planning.errors import InfeasibleError, NoPlanError
 from planning.jobs.job import Job
 from planning.plan import Plan
+from planning.report.futures import BINDING_NOTE, every_state, extremes, present_value_note
 from planning.study import Study
 
 _ENGINES = {"auto": "Automatic", "misocp": "Cone model alone"}
 _TABLES = {
     "bill_of_works": "Bill of works",
+    "spending": "Spending",
+    "stage_switching": "Switching by stage",
+    "worst_values": "Worst values",
+    "hosting_capacity": "Hosting capacity",
     "substations": "Substations",
     "branch_states": "Line states and switching",
     "bus_voltages": "Bus voltages",
@@ -110,33 +116,60 @@ def _results(workspace: Workspace, plan: Plan) -> None:
             )
         show_figures(
             [
-                ("Total cost", money(plan.total_cost, currency)),
+                (
+                    "Total present value" if plan.stages else "Total cost",
+                    money(plan.total_cost, currency),
+                ),
                 ("Substations", money(plan.substation_cost, currency)),
                 ("Lines", money(plan.branch_cost, currency)),
                 ("Cost of losses", money(plan.loss_cost, currency)),
                 ("Gap to the bound", percent(plan.gap)),
             ]
         )
+        if plan.stages:
+            st.caption(f"These four costs are present values. {present_value_note(plan)}")
         _verdict(plan, workspace.expansion.was_stopped)
         if plan.original.builtin_conductors and plan.branch_cost:
             st.caption(
                 "Lines are priced from the built-in conductor catalogue, which is illustrative. "
                 "Enter your own prices on the Data page."
             )
-    _network(plan, workspace.expansion_options)
+    shown = show_network(plan, workspace.expansion_options)
     voltages, convergence = st.columns(2, gap="large")
     with voltages:
         st.subheader("Voltage profile", anchor=False)
-        show_chart(voltage_profile_figure(plan), "voltage_profile")
+        show_chart(voltage_profile_figure(shown), "voltage_profile")
     with convergence:
         st.subheader("Cost and bound", anchor=False)
         show_chart(cost_history_figure(plan.history, currency, plan.seconds), "history")
-    show_result_tables(Study(plan.original, plan, workspace.plan_meshes), _TABLES)
+    if plan.stages:
+        show_spending(plan)
+    show_result_tables(Study(plan.original, plan, workspace.plan_meshes), _TABLES, _more(plan))
+    if plan.flows:
+        st.caption(BINDING_NOTE)
+    if state := design_state(plan.original):
+        st.caption(f"Substations, bus voltages and branch flows are for {literal(state)}.")
+
+
+def _more(plan: Plan) -> dict[str, pd.DataFrame]:
+    """The tables of a plan for several futures; the bill has its stage and scenario in front."""
+    if not has_futures(plan.original):
+        return {}
+    front = [
+        name for name in ("stage", "work", "element", "binding_scenario") if name in plan.works
+    ]
+    tables = {"bill_of_works": plan.works[[*front, *plan.works.columns.drop(front)]]}
+    if every_state(plan):
+        tables["worst_values"] = extremes(plan)
+    if (hosting := hosting_of(plan)) is not None:
+        tables["hosting_capacity"] = hosting
+    return tables
 
 
 def _verdict(plan: Plan, was_stopped: bool) -> None:
     bound = money_floor(plan.bound, plan.case.settings.currency)
-    proof = f"It passed the AC check, and no valid plan costs less than {bound}."
+    check = f"AC check {every_state(plan)}".strip()
+    proof = f"It passed the {check}, and no valid plan costs less than {bound}."
     took = duration(plan.seconds)
     if plan.status == "optimal":
         st.success(f"**Optimal**, proven in {took}. {proof}", icon=":material/verified:")
@@ -146,26 +179,3 @@ def _verdict(plan: Plan, was_stopped: bool) -> None:
             f"**Best plan found** {when}, not proven optimal. {proof}",
             icon=":material/check_circle:",
         )
-
-
-def _network(plan: Plan, options: ExpansionOptions) -> None:
-    picture, facts = st.columns([4, 1], gap="medium")
-    with facts:
-        options.colour_by = st.radio(
-            "Colour by",
-            COLOURINGS,
-            COLOURINGS.index(options.colour_by),
-            str.capitalize,
-            key="colour_by",
-        )
-        flow = plan.flow
-        st.metric("Peak losses", f"{flow.losses_kw:,.1f} kW")
-        st.metric("Lowest voltage", f"{flow.min_voltage_pu:.4f} pu")
-        if flow.max_loading_pct is not None:
-            st.metric("Highest line loading", f"{flow.max_loading_pct:.1f} %")
-        if not math.isnan(fullest_pct := flow.substations["loading_pct"].max()):
-            st.metric("Highest substation loading", f"{fullest_pct:.1f} %")
-        if st.button("Next: choose ties", icon=":material/arrow_forward:"):
-            st.switch_page(MESH)
-    with picture:
-        show_chart(plan_figure(plan, options.colour_by), "plan_network")

@@ -7,10 +7,11 @@ import math
 
 import pandas as pd
 
+from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.case.schema import SETTINGS
-from planning.powerflow.result import PowerFlow
 from planning.powerflow.sweep import LIMIT_TOLERANCE
+from planning.report import futures
 from planning.report.columns import counted
 from planning.study import Study
 from planning.tables import case_files
@@ -41,7 +42,8 @@ def inputs(case: Case) -> list[tuple[str, str]]:
         ("Peak demand", f"{buses['p_kw'].sum():,.0f} kW"),
     ]
     if generation_kw := buses["generation_kw"].sum():
-        facts.append(("Generation", f"{generation_kw:,.0f} kW, all running, at unity power factor"))
+        running = "all running" if case.scenarios is None else "scaled by scenario"
+        facts.append(("Generation", f"{generation_kw:,.0f} kW, {running}, at unity power factor"))
     for decision, label in (("force", "Forced"), ("forbid", "Forbidden")):
         names = [
             name
@@ -70,16 +72,20 @@ def settings_table(case: Case) -> pd.DataFrame:
 
 def scope(study: Study) -> list[str]:
     """What the model takes for granted, whatever the case."""
+    case = study.case
+    moments = "one moment of peak demand" if case.scenarios is None else "one moment per scenario"
     found = [
-        "The network is balanced and in steady state, at one voltage level and one moment of peak "
-        "demand. Loads draw constant power, and substations hold the source voltage.",
+        f"The network is balanced and in steady state, at one voltage level and {moments}. "
+        "Loads draw constant power, and substations hold the source voltage.",
         "Not studied: phase unbalance, line charging, short-circuit levels, protection settings, "
         "and growth beyond the demand given.",
     ]
+    if state := design_state(case):
+        found.append(f"Ties, outages, peak losses and the voltage profile are for {state}.")
     if study.plan and study.meshes:
         found.append(
             "The radial plan is chosen first and the ties afterwards. Each proof covers its own "
-            "stage; another radial plan might do better once ties are counted."
+            "step; another radial plan might do better once ties are counted."
         )
     if study.meshes:
         found.append(
@@ -94,6 +100,11 @@ def scope(study: Study) -> list[str]:
     return found
 
 
+def violations(study: Study) -> list[str]:
+    """In words, of every scenario."""
+    return study.assessment.violations if study.assessment else []  # a plan has none
+
+
 def assumed_data(study: Study) -> list[str]:
     """What this case left to be assumed, and the warnings with which it was read."""
     indices = study.assessment.reliability if study.assessment else None
@@ -106,33 +117,44 @@ def checks(study: Study) -> pd.DataFrame:
     columns = ["check", "limit", "found", "result"]
     if flow is None:
         return pd.DataFrame([("AC power flow", "", "not solved", UNCHECKED)], columns=columns)
-    kinds = [violation.kind for violation in flow.violations]
+    staged = futures.flows_by_state(study.plan) if study.plan and study.plan.stages else {}
+    states = staged or study.flows or {"": flow}
+    kinds = [violation.kind for each in states.values() for violation in each.violations]
 
     def result(kind: str) -> str:
         return FAILED if kind in kinds else PASSED
 
     unfed = counted(kinds.count("unfed"), "bus", "buses")
     rows = [("Supply", "every load and generator", f"{unfed} without supply", result("unfed"))]
-    for label, limit, found_pu, kind in (
-        ("Lowest", f"at least {settings.v_min_pu:g}", flow.min_voltage_pu, "undervoltage"),
-        ("Highest", f"at most {settings.v_max_pu:g}", flow.max_voltage_pu, "overvoltage"),
+    buses, branches, substations = (
+        pd.concat(
+            getattr(each, table).assign(state=f" ({state})" if state else "")
+            for state, each in states.items()
+        )
+        for table in ("buses", "branches", "substations")
+    )
+    for label, limit, worst_bus, kind in (
+        ("Lowest", f"at least {settings.v_min_pu:g}", buses.nsmallest, "undervoltage"),
+        ("Highest", f"at most {settings.v_max_pu:g}", buses.nlargest, "overvoltage"),
     ):
-        rows.append((f"{label} voltage", f"{limit} pu", _voltage_at(flow, found_pu), result(kind)))
-    in_service = flow.branches[flow.branches["current_a"].notna()]
+        found = _voltage_at(worst_bus(1, "voltage_pu").iloc[0])
+        rows.append((f"{label} voltage", f"{limit} pu", found, result(kind)))
+    in_service = branches[branches["current_a"].notna()]
     for label, table, name, rating, kind in (
         ("Line", in_service, "branch", "max_current_a", "current"),
-        ("Substation", flow.substations, "bus", "capacity_kva", "capacity"),
+        ("Substation", substations, "bus", "capacity_kva", "capacity"),
     ):
         rated = table[table[rating] < math.inf]
         found, verdict = "no ratings given", UNCHECKED
         if len(rated):
             worst = rated.nlargest(1, "loading_pct").iloc[0]
-            found = f"{worst['loading_pct']:.1f} % at {worst[name]}"
+            found = f"{worst['loading_pct']:.1f} % at {worst[name]}{worst['state']}"
             verdict = PARTLY if len(rated) < len(table) and kind not in kinds else result(kind)
         rows.append((f"{label} loading", "at most 100 %", found, verdict))
     return pd.DataFrame(rows, columns=columns)
 
 
-def _voltage_at(flow: PowerFlow, voltage_pu: float) -> str:
-    buses = flow.buses.loc[flow.buses["voltage_pu"] == voltage_pu, "bus"]
-    return f"{voltage_pu:.4f} pu at {buses.iloc[0]}" if len(buses) else "no bus is supplied"
+def _voltage_at(bus: pd.Series) -> str:
+    if math.isnan(bus["voltage_pu"]):
+        return "no bus is supplied"
+    return f"{bus['voltage_pu']:.4f} pu at {bus['bus']}{bus['state']}"

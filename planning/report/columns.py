@@ -11,7 +11,12 @@ from planning.charts.style import method_name
 from planning.meshing import METHODS
 
 _MAX_DIGITS_IN_FULL = 15
-_COST_COLUMNS = ("cost", "bound")
+_COST_COLUMNS = ("cost", "bound", "present_value", "substation_cost", "branch_cost", "loss_cost")
+_COST_WORDS = {
+    "substation_cost": ["substations"],
+    "branch_cost": ["lines"],
+    "loss_cost": ["losses, present value"],
+}
 _UNITS = {  # by the end of a column's name: the unit, and decimals to show
     "kw": ("kW", 1),
     "kvar": ("kvar", 1),
@@ -45,9 +50,12 @@ def heading(name: str, cells: pd.Series, currency: str = "") -> tuple[str, int |
     words = name.split("_")
     if not pd.api.types.is_float_dtype(cells):
         return method_name(name) if name in METHODS else " ".join(words).capitalize(), None
+    if name == "year":
+        return "Year", None
     if name in _HEADERS:
         return _HEADERS[name]
     if name in _COST_COLUMNS:
+        words = _COST_WORDS.get(name, words)
         unit, decimals = currency or "currency units", 2 if 0 < cells.max() < 1000 else 0
     elif name == "cost_per_km":
         words, unit, decimals = ["price"], f"{currency or 'currency units'}/km", 2

@@ -14,17 +14,20 @@ from plotly.offline import get_plotlyjs
 
 import planning
 from planning.case import schema
+from planning.case.futures import design_state
 from planning.charts.basemap import add_map_background, has_place_on_earth, tile_origin
 from planning.charts.expansion import voltage_profile_figure
+from planning.charts.futures import has_futures, plan_at, spending_figure, stage_label
+from planning.charts.hosting import hosting_figure
 from planning.charts.mesh import ties_figure
 from planning.charts.network import case_figure, plan_figure
 from planning.charts.reliability import outage_time_figure
 from planning.charts.style import method_name
 from planning.errors import InputError, Problem
 from planning.meshing import best_mesh
-from planning.report import basis, findings, schedules
+from planning.report import basis, findings, futures, schedules
 from planning.report.columns import heading, is_blank, money
-from planning.study import Study
+from planning.study import Study, spending
 from planning.study.results import tie_differences
 
 _WIDTH_PX = 672  # of the text on A4 and on Letter: a chart is printed as it was drawn
@@ -64,6 +67,11 @@ def report_html(study: Study, *, map_background: bool = False) -> str:
         version=planning.__version__,
         findings=findings,
         basis=basis,
+        futures=futures,
+        stage_label=stage_label,
+        spending=spending,
+        state=design_state(case),
+        hosting=_hosting(study),
         schema=schema,
         schedules=schedules,
         fingerprint=basis.fingerprint(case),
@@ -85,17 +93,28 @@ def report_html(study: Study, *, map_background: bool = False) -> str:
 def _charts(study: Study) -> dict[str, go.Figure]:
     charts = {}
     if plan := study.plan:
-        charts["plan"] = plan_figure(plan, "works", height_px=440)
+        charts["plan"] = plan_figure(plan_at(plan), "works", height_px=440)
+        for at, stage in enumerate(plan.stages):
+            charts[f"stage{at}"] = plan_figure(plan_at(plan, stage), "works", height_px=400)
+        if plan.stages:
+            charts["spending"] = spending_figure(plan, height_px=220)
         charts["voltages"] = voltage_profile_figure(plan).update_layout(height=280)
         charts["voltages"].update_xaxes(title_standoff=8).update_yaxes(title_standoff=12)
     elif not study.meshes:
         charts["network"] = case_figure(study.case, height_px=500)
     if study.meshes:
         charts["ties"] = ties_figure(best_mesh(study.meshes), height_px=370, labels=True)
+    if (hosting := _hosting(study)) is not None:
+        for what in ("load", "generation"):
+            charts[f"room_{what}"] = hosting_figure(study.network, hosting, what, height_px=380)
     if study.assessment and (indices := study.assessment.reliability):
         highest_hours = float(indices.buses["saidi_hours"].max())
         charts["outage_time"] = outage_time_figure(study.network, indices, highest_hours, 380)
     return {name: figure.update_layout(_LOOK) for name, figure in charts.items()}
+
+
+def _hosting(study: Study) -> pd.DataFrame | None:
+    return study.assessment.hosting if study.assessment and has_futures(study.case) else None
 
 
 def _put_on_map(charts: dict[str, go.Figure]) -> None:
@@ -119,6 +138,8 @@ def _mesh_notes(study: Study) -> list[str]:
 def _table(frame: pd.DataFrame, max_rows: int | None = None, *, currency: str) -> Table:
     shown = frame.iloc[:max_rows]
     headers, is_number, columns = [], [], []
+    if "year" in shown:
+        shown = shown.assign(year=shown["year"].map("{:g}".format))  # without a thousands mark
     for name, cells in shown.items():
         if not is_blank(cells):
             header, decimals = heading(str(name), cells, currency)

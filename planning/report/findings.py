@@ -8,6 +8,7 @@ from typing import NamedTuple
 from planning.charts.style import method_name
 from planning.meshing import Mesh, best_mesh
 from planning.plan import Plan
+from planning.report import basis, futures
 from planning.report.columns import count, counted, money, money_decimals, rounded_down
 from planning.study import Study
 
@@ -40,12 +41,19 @@ def costs(study: Study) -> list[Figure]:
     plan = study.plan
     amounts: dict[str, float] = {}
     if plan:
-        amounts |= {"Substations": plan.substation_cost, "Lines": plan.branch_cost}
+        parts = plan.stages or (plan,)
+        amounts["Substations"] = sum(part.substation_cost for part in parts)
+        amounts["Lines"] = sum(part.branch_cost for part in parts)
     if study.meshes:
         amounts["Ties"] = best_mesh(study.meshes).cost
-    if amounts:
+    if plan and plan.stages:
+        amounts["Investment, as spent"] = sum(amounts.values())
+        amounts["Present value of works"] = plan.substation_cost + plan.branch_cost
+        amounts["Present value of losses"] = plan.loss_cost
+        amounts["Present value, without ties"] = plan.total_cost
+    elif amounts:
         amounts["Investment"] = sum(amounts.values())
-    if plan and plan.loss_cost:
+    if plan and plan.loss_cost and not plan.stages:
         amounts["Present value of losses"] = plan.loss_cost
         amounts["Investment and losses"] = amounts["Investment"] + plan.loss_cost
     unit = study.case.settings.currency or "currency units"
@@ -74,10 +82,14 @@ def conclusions(study: Study) -> list[str]:
     found = []
     if plan := study.plan:
         found += [_works_sentence(plan), _proof_sentence(plan)]
+        if savings := futures.saving_sentences(plan):
+            found.append(" ".join(savings))
     if study.meshes:
         found.append(_ties_sentence(best_mesh(study.meshes)))
-    if (flow := study.flow) and not flow.violations:
-        found.append("An AC power flow at peak demand supplies every load within the limits given.")
+    if study.flow and not basis.violations(study):
+        moment = "in every scenario" if study.flows else "at peak demand"
+        where = futures.every_state(plan) or moment
+        found.append(f"An AC power flow {where} supplies every load within the limits given.")
     if study.assessment and (restoration := study.assessment.restoration):
         text = (
             f"Switching brings all load back after {restoration.fully_restored:,} of "
@@ -94,8 +106,8 @@ def reservations(study: Study) -> list[str]:
     plan, flow, assessment, found = study.plan, study.flow, study.assessment, []
     if flow is None:
         found.append("No power flow was solved: voltages and loadings are not checked.")
-    elif flow.violations:
-        found.append(f"The network fails the AC check in {counted(len(flow.violations), 'place')}.")
+    elif broken := basis.violations(study):
+        found.append(f"The network fails the AC check in {counted(len(broken), 'place')}.")
     if plan and plan.status != "optimal":
         found.append(
             "The radial plan is not proven the cheapest: another may cost up to "
@@ -179,6 +191,8 @@ def _works_sentence(plan: Plan) -> str:
 def _proof_sentence(plan: Plan) -> str:
     currency = plan.case.settings.currency
     cost = f"It costs {money(plan.total_cost, currency)}" + (" with losses" * bool(plan.loss_cost))
+    if plan.stages:
+        cost += f", as a present value in year {plan.stages[0].year:g},"
     verdict = "is optimal" if plan.status == "optimal" else "is the best found"
     return (
         f"{cost} and {verdict}: no valid plan from these routes, sites and prices costs less than "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
+from planning.charts.futures import stage_label
 from planning.charts.reliability import outage_name, ranked_outages
 from planning.charts.style import method_name
 from planning.meshing import best_mesh
@@ -12,7 +13,10 @@ from planning.report.columns import count
 from planning.study import Study
 from planning.study.wording import shortfall_text
 
+_OF_FUTURES = ("stage", "year", "binding_scenario", "present_value")
 _BILL_COLUMNS = [
+    "stage",
+    "year",
     "work",
     "element",
     "from_bus",
@@ -21,7 +25,9 @@ _BILL_COLUMNS = [
     "from_conductor",
     "conductor",
     "added_kva",
+    "binding_scenario",
     "cost",
+    "present_value",
 ]
 
 
@@ -34,18 +40,38 @@ def full_bill(study: Study) -> pd.DataFrame:
             | {"element": tie["branch"]}
             for tie in best_mesh(study.meshes).ties.to_dict("records")
         ]
-    bill = pd.DataFrame(works, columns=_BILL_COLUMNS)
-    numbers = ["length_km", "added_kva", "cost"]
-    texts = {name: "" for name in _BILL_COLUMNS if name not in numbers}
-    kinds = {name: float if name in numbers else "string" for name in _BILL_COLUMNS}
+    columns = [
+        name
+        for name in _BILL_COLUMNS
+        if name not in _OF_FUTURES or (study.plan and name in study.plan.works)
+    ]
+    bill = pd.DataFrame(works, columns=columns)
+    numbers = ["year", "length_km", "added_kva", "cost", "present_value"]
+    texts = {name: "" for name in columns if name not in numbers}
+    kinds = {name: float if name in numbers else "string" for name in columns}
     return bill.astype(kinds).fillna(texts).astype(dict.fromkeys(texts, object))
+
+
+def bills_by_stage(study: Study) -> list[tuple[str, pd.DataFrame]]:
+    """The full bill as spent, in titled parts; one without a title where there are no stages."""
+    bill = full_bill(study)
+    if not (study.plan and study.plan.stages):
+        return [("", bill)]
+    titles = {stage.name: f"Stage {stage_label(stage)}" for stage in study.plan.stages}
+    if (bill["stage"] == "").any():
+        titles[""] = "Ties, chosen for the last stage"
+    as_spent = bill.drop(columns=["stage", "year", "present_value"])
+    return [(title, as_spent[bill["stage"] == name]) for name, title in titles.items()]
 
 
 def switching(study: Study) -> pd.DataFrame:
     if study.plan is None:
         return pd.DataFrame()
-    lines = study.plan.branches
-    return lines.loc[lines["switching"] != "", ["switching", "branch", "from_bus", "to_bus"]]
+    lines, columns = study.plan.branches, ["switching", "branch", "from_bus", "to_bus"]
+    if stages := study.plan.stages:
+        lines = pd.concat(stage.branches.assign(stage=stage.name) for stage in stages)
+        columns.insert(0, "stage")
+    return lines.loc[lines["switching"] != "", columns]
 
 
 def method_comparison(study: Study) -> pd.DataFrame:

@@ -37,6 +37,8 @@ def workbook_bytes(study: Study) -> bytes:
         "Input branches": case.branches,
         "Input conductors": case.conductors,
         "Input reconductoring": case.reconductoring,
+        "Input scenarios": case.scenarios,
+        "Input stages": case.stages,
     }
     for title, given in inputs.items():
         if given is not None:
@@ -50,8 +52,8 @@ def _tables(study: Study) -> dict[str, pd.DataFrame]:
     if study.plan or study.meshes:
         tables["Bill of works"] = schedules.full_bill(study)
     tables["Checks"] = basis.checks(study)
-    if study.flow and study.flow.violations:
-        tables["Broken limits"] = pd.DataFrame({"finding": map(str, study.flow.violations)})
+    if broken := basis.violations(study):
+        tables["Broken limits"] = pd.DataFrame({"finding": broken})
     for name, table in result_tables(study).items():
         if name.startswith("ties_"):
             tables[f"Ties {method_name(name.removeprefix('ties_'))}"] = table

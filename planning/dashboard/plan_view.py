@@ -1,0 +1,127 @@
+"""The planned network, in any of its stages and scenarios, and what the stages spend."""
+
+from __future__ import annotations
+
+import math
+from weakref import WeakKeyDictionary
+
+import pandas as pd
+import streamlit as st
+
+from planning.case.futures import peak_scenario
+from planning.charts.futures import has_futures, plan_at, spending_figure, stage_label
+from planning.charts.hosting import Hosted, hosting_figure
+from planning.charts.network import COLOURINGS, plan_figure
+from planning.control import Control
+from planning.dashboard.router import MESH
+from planning.dashboard.state import ExpansionOptions
+from planning.dashboard.text import literal, money
+from planning.dashboard.widgets import show_chart
+from planning.plan import Plan, Stage
+from planning.powerflow.hosting import hosting_capacity
+from planning.report.futures import HOSTING_NOTE
+from planning.study.futures import BASELINES, savings
+
+_HOSTED: dict[str, Hosted] = {"room for load": "load", "room for generation": "generation"}
+_HOSTING_TIME_LIMIT_S = 10.0
+_HOSTING: WeakKeyDictionary[Plan | Stage, pd.DataFrame | None] = WeakKeyDictionary()
+
+
+def show_network(plan: Plan, options: ExpansionOptions) -> Plan:
+    """Returns the plan in the stage and scenario that are shown."""
+    picture, facts = st.columns([4, 1], gap="medium")
+    with picture:
+        stage, scenario = _chosen_state(plan)
+    shown = plan_at(plan, stage, scenario)
+    colourings = [*COLOURINGS, *(_HOSTED if has_futures(plan.original) else ())]
+    with facts:
+        first = colourings.index(options.colour_by)
+        choice = st.radio("Colour by", colourings, first, str.capitalize, key="colour_by")
+        _facts(shown)
+        if st.button("Next: choose ties", icon=":material/arrow_forward:"):
+            st.switch_page(MESH)
+    with picture:
+        if choice in COLOURINGS:
+            options.colour_by = choice
+            show_chart(plan_figure(shown, options.colour_by), "plan_network")
+            if stage:
+                st.caption(_stage_note(stage))
+        else:
+            _show_hosting(stage or plan, _HOSTED[choice])
+    return shown
+
+
+def show_spending(plan: Plan) -> None:
+    currency = plan.case.settings.currency
+    chart, saved = st.columns(2, gap="large")
+    with chart:
+        st.subheader("Spending per year", anchor=False)
+        show_chart(spending_figure(plan), "spending")
+    with saved:
+        st.subheader("Saving, as a present value", anchor=False)
+        for baseline, saving in savings(plan).items():
+            amount = (
+                "It found no plan" if saving is None else money(round(saving, 2) + 0.0, currency)
+            )
+            st.metric(f"Over {BASELINES[baseline]}", amount, border=True)
+
+
+def hosting_of(state: Plan | Stage) -> pd.DataFrame | None:
+    """None where the network is too large for the time that a page may take."""
+    if state not in _HOSTING:
+        with st.spinner("Finding the hosting capacity"):
+            _HOSTING[state] = hosting_capacity(state.case, Control(_HOSTING_TIME_LIMIT_S))
+    return _HOSTING[state]
+
+
+def _show_hosting(state: Plan | Stage, what: Hosted) -> None:
+    if (hosting := hosting_of(state)) is None:
+        st.info(
+            f"The hosting capacity takes more than {_HOSTING_TIME_LIMIT_S:g} s here. "
+            "The command `feederplan assess` gives it longer.",
+            icon=":material/info:",
+        )
+    else:
+        show_chart(hosting_figure(state.case, hosting, what), "plan_network")
+        st.caption(f"{HOSTING_NOTE} Point at a bus for its figure and its limit.")
+
+
+def _chosen_state(plan: Plan) -> tuple[Stage | None, str | None]:
+    if not plan.stages and not plan.flows:
+        return None, None
+    left, right = st.columns(2, gap="large")
+    with left:
+        stage = _chosen_stage(plan) if plan.stages else None
+    scenario = None
+    if names := list(plan.flows):
+        peak = names.index(peak_scenario(plan.case))
+        with right if stage else left:
+            scenario = st.radio("Scenario", names, peak, literal, horizontal=True)
+    return stage, scenario
+
+
+def _stage_note(stage: Stage) -> str:
+    spent = money(stage.substation_cost + stage.branch_cost, stage.case.settings.currency)
+    return (
+        f"Stage {literal(stage_label(stage))} spends {spent}. Its works are drawn thick or ringed; "
+        "those of earlier stages count as existing."
+    )
+
+
+def _chosen_stage(plan: Plan) -> Stage:
+    stages = {literal(stage_label(stage)): stage for stage in plan.stages}
+    if len(stages) == 1:
+        return plan.stages[0]
+    return stages[st.select_slider("Stage", list(stages))]
+
+
+def _facts(plan: Plan) -> None:
+    flow = plan.flow
+    st.metric("Losses" if plan.flows else "Peak losses", f"{flow.losses_kw:,.1f} kW")
+    st.metric("Lowest voltage", f"{flow.min_voltage_pu:.4f} pu")
+    if plan.original.buses["generation_kw"].any():
+        st.metric("Highest voltage", f"{flow.max_voltage_pu:.4f} pu")
+    if flow.max_loading_pct is not None:
+        st.metric("Highest line loading", f"{flow.max_loading_pct:.1f} %")
+    if not math.isnan(fullest_pct := flow.substations["loading_pct"].max()):
+        st.metric("Highest substation loading", f"{fullest_pct:.1f} %")

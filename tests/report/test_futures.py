@@ -1,0 +1,65 @@
+"""The sample `solar`, with the figures of docs/walk-through.md."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+import planning
+from planning.report import basis
+from tests.report.studies import ring
+from tests.report.test_report import Page, workbook
+
+SPENT = {  # length times price, by hand
+    2027: 5.8 * 19_000 + 2.0 * 25_000 + 1.5 * 16_000,
+    2032: 340_000 + 7.9 * 16_000,
+    2037: 2.3 * 16_000,
+}
+
+
+@cache
+def solar():
+    case = planning.read_case("solar")
+    plan = planning.expand(case, time_limit=120)
+    meshes = planning.mesh(plan, ties=2, time_limit=5)
+    return planning.Study(case, plan, meshes).assessed(time_limit=10)
+
+
+def test_the_report_bills_each_stage_and_names_the_binding_scenario():
+    page = Page(solar())
+    totals = [row[1] for row in page.rows if row[:1] == ["Investment"]]
+    assert totals[:3] == [f"{spent:,.0f} USD" for spent in SPENT.values()]
+    assert "Ties, chosen for the last stage" in page.text
+    assert page.row("reconductor")[-2] == "noon"
+    worth = sum(spent / 1.07 ** (year - 2027) for year, spent in SPENT.items())
+    assert page.row("Present value of works")[0] == f"{worth:,.0f}"
+    assert page.text.count("It saves ") == 2
+    assert "saves nothing" not in page.text
+    assert page.row("Highest voltage")[1].endswith("at Solar farm (2027, noon)")
+    assert {"stage0", "stage2", "spending", "room_generation"} <= page.charts.keys()
+
+
+def test_the_workbook_holds_the_stages_and_the_new_inputs():
+    book = workbook(solar())
+    assert {"Spending", "Hosting capacity", "Input scenarios", "Input stages"} <= {*book.sheetnames}
+    header, *rows = book["Bill of works"].values
+    cost = header.index("Cost (USD)")
+    for year, spent in SPENT.items():
+        assert sum(row[cost] for row in rows if row[1] == year) == pytest.approx(spent)
+
+
+def test_a_limit_broken_only_at_noon_fails_the_report():
+    network = solar().plan.case
+    doubled = network.buses.assign(generation_kw=2 * network.buses["generation_kw"])
+    case = replace(network, buses=doubled)
+    study = planning.Study(case).assessed(time_limit=5)
+    assert not study.flow.violations
+    page = Page(study)
+    assert page.row("Highest voltage")[-1] == basis.FAILED
+    assert "fails the AC check" in page.text
+    assert "supplies every load within the limits" not in page.text
+
+
+def test_a_single_peak_has_none_of_this():
+    text = Page(ring()).text.lower()
+    assert not any(word in text for word in ("scenario", "stage", "hosting"))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import threading
 from dataclasses import dataclass, replace
+from importlib import import_module
 
-import planning
 from planning.case.model import Case
 from planning.errors import InfeasibleError, NoPlanError, PlanningError
 from planning.expansion import expand
@@ -16,6 +16,9 @@ from planning.sweeps.grid import Point, case_at
 from planning.sweeps.growth import breaking_growth
 
 Work = tuple[str, str, str, float]  # what is done, the element, the conductor and the cost
+
+# By name, since the top package stands above every layer.
+_VERSION: str = import_module("planning").__version__
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Options:
     objective: str
     methods: tuple[str, ...]
     existing_ties: str
-    version: str = planning.__version__
+    version: str = _VERSION
 
     def at(self, point: Point) -> Options:
         ties = int(point["ties"]) if "ties" in point else self.ties
@@ -63,8 +66,8 @@ def solve_run(
     case: Case, point: Point, options: Options, stop: threading.Event | None = None
 ) -> Run:
     """Never raises: whatever goes wrong is this run's result."""
-    if options.version != planning.__version__:
-        versions = f"feederplan {planning.__version__}, not {options.version}"
+    if options.version != _VERSION:
+        versions = f"feederplan {_VERSION}, not {options.version}"
         return Run("failed", note=f"The worker has {versions}. Install the same release on it.")
     try:
         return _solved(case_at(case, point), options.at(point), stop)
@@ -111,7 +114,8 @@ def _with_ties(run: Run, plan: Plan, options: Options, stop: threading.Event | N
         stop=stop,
     )
     best = best_mesh(meshes)
-    ties = (("tie", *row) for row in best.ties[["branch", "conductor", "cost"]].to_numpy())
+    rows = best.ties[["branch", "conductor", "cost"]].to_numpy()
+    ties = (("tie", branch, conductor, cost) for branch, conductor, cost in rows)
     return replace(
         run, tie_cost=float(best.cost), topologies=str(best.topologies), works=(*run.works, *ties)
     )

@@ -248,6 +248,8 @@ SETTINGS = {
         _overload("emergency_substation_factor", "Multiplies substation capacity in restoration."),
         _amount("tie_switch_cost", "currency", "Price of the switch of each tie."),
         Column("currency", "text", "Label for costs, such as USD."),
-        Column("discount_rate", "number", "0.1 is 10 %.", "1/year", minimum=0, maximum=1),
+        Column(
+            "discount_rate", "number", "Of stages. 0.1 is 10 %.", "1/year", minimum=0, maximum=1
+        ),
     )
 }

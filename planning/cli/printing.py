@@ -201,7 +201,7 @@ def print_assessment(assessment: Assessment) -> None:
     if flow:
         _print_substations(flow)
     if assessment.hosting is not None:
-        _print_hosting(assessment.hosting)
+        _print_hosting(assessment.hosting, bool(assessment.flows))
 
 
 def _print_scenarios(flows: Mapping[str, PowerFlow]) -> None:
@@ -220,11 +220,11 @@ def _print_scenarios(flows: Mapping[str, PowerFlow]) -> None:
     say_table(header, rows, text_columns=1)
 
 
-def _print_hosting(hosting: pd.DataFrame) -> None:
+def _print_hosting(hosting: pd.DataFrame, has_scenarios: bool) -> None:
     figures = []
     for what in ("load", "generation"):
         if len(amounts := hosting[f"extra_{what}_kw"].dropna()):
-            row = hosting.iloc[int(amounts.idxmin())]
+            row = hosting.nsmallest(1, f"extra_{what}_kw").to_dict("records")[0]
             cause = f"{row[f'{what}_limit']} at {row[f'{what}_element']}"
             if scenario := row[f"{what}_scenario"]:
                 cause += f', scenario "{scenario}"'
@@ -233,6 +233,8 @@ def _print_hosting(hosting: pd.DataFrame) -> None:
     if figures:
         say_heading("Hosting capacity, one bus at a time")
         say_figures(figures)
+        if not has_scenarios:
+            say("  At peak load. Light load may allow less generation: add it to scenarios.csv.")
 
 
 def _print_substations(flow: PowerFlow) -> None:

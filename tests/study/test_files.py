@@ -50,7 +50,8 @@ def test_a_later_run_removes_stale_results_only(study, tmp_path):
     tables = {path.stem for path in tmp_path.glob("*.csv")}
     outage_tables = {name for name in tables if name.startswith(("reliability", "restoration"))}
     assert len(outage_tables) == 6
-    assert tables - outage_tables == {"notes", "substations", "bus_voltages", "branch_flows"}
+    flow_tables = {"substations", "bus_voltages", "branch_flows", "hosting_capacity"}
+    assert tables - outage_tables == {"notes", *flow_tables}
 
 
 def test_files_that_are_not_results_are_never_replaced(study, tmp_path):

@@ -1,12 +1,20 @@
 """Scenarios and stages, against brute force and hand calculations."""
 
 import math
-from itertools import product
+import threading
+from functools import cache
+from itertools import islice, product
 
 import numpy as np
 import pytest
 
 import planning
+from planning.case.futures import design_case
+from planning.control import Control
+from planning.expansion.problem import problem_of
+from planning.expansion.stages.pricing import bounds_by_pricing
+from planning.expansion.stages.solver import StageSolver
+from planning.expansion.static import Request
 from tests.expansion.brute_force import cheapest_cost, peak_demand, valid_plans
 from tests.expansion.random_cases import random_tables
 from tests.typed_cases import typed_case
@@ -63,16 +71,32 @@ def cheapest_staging(case):
     return value.min()
 
 
+@cache
+def staged_case(seed, generation):
+    case = typed_case(**random_tables(seed, generation=generation, loads=4), stages=STAGES)
+    return case, cheapest_staging(case)
+
+
 @pytest.mark.parametrize(
     ("seed", "generation"), [*product(range(8), [False]), (8, True), (9, True)]
 )
 def test_staged_plans_equal_brute_force_and_beat_both_baselines(seed, generation):
-    case = typed_case(**random_tables(seed, generation=generation, loads=4), stages=STAGES)
-    if plan := expanded(case, cheapest_staging(case)):
+    if plan := expanded(*staged_case(seed, generation)):
         assert all(
             cost is None or plan.total_cost <= cost * (1 + 1e-9) for cost in plan.baselines.values()
         )
         assert plan.works["present_value"].sum() + plan.loss_cost == pytest.approx(plan.total_cost)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_prices_put_the_bound_above_the_optimum(seed):
+    case, optimum = staged_case(seed, False)
+    request = Request(1e-6, "auto", 0, threading.Event())
+    solver = StageSolver(case, problem_of(design_case(case)), request, Control(600))
+    spent = solver.assets.spent(solver.assets.free)
+    plans = [solver.solve(stage, prices, effort=1) for stage, prices in enumerate(spent)]
+    bounds = list(islice(bounds_by_pricing(solver, solver.assets.free, plans), 4))
+    assert 0.5 * optimum < max(bounds) <= optimum * (1 + 1e-6)
 
 
 def test_staging_can_be_strictly_cheaper_than_both_baselines():

@@ -64,15 +64,20 @@ class Assets:
             )
         return spent
 
-    def schedule(self, allowed: Flags, uses: Ints) -> tuple[Ints, Floats]:
-        """Each asset's cheapest states that serve these uses, and their present value."""
-        is_use = (uses[:, :, None] == UNUSED) | (uses[:, :, None] == np.arange(allowed.shape[2]))
+    def schedule(
+        self, allowed: Flags, uses: Ints | None = None, earnings: Floats | None = None
+    ) -> tuple[Ints, Floats]:
+        """Each asset's cheapest states that serve these uses; their present value less earnings."""
+        if uses is not None:
+            wanted = uses[:, :, None]
+            allowed = allowed & ((wanted == UNUSED) | (wanted == np.arange(allowed.shape[2])))
         value, came_from = self._start(), []
-        for stage, is_possible in enumerate(allowed & is_use):
+        for stage, is_possible in enumerate(allowed):
             factor = self._discount[stage] * (1.0 + LATENESS * (len(allowed) - 1 - stage))
             through = value[:, :, None] + factor * self._price
             came_from.append(through.argmin(axis=1))
             value = np.where(is_possible, through.min(axis=1), np.inf)
+            value -= 0.0 if earnings is None else earnings[stage]
         states = [value.argmin(axis=1)]
         for previous in reversed(came_from[1:]):
             states.insert(0, previous[np.arange(len(value)), states[0]])

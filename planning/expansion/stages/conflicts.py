@@ -18,6 +18,7 @@ import numpy as np
 from planning.arrays import Flags, Floats, Ints
 from planning.expansion.stages.assets import UNUSED, cost_of
 from planning.expansion.stages.descent import descend
+from planning.expansion.stages.pricing import bounds_by_pricing
 from planning.expansion.stages.solver import StagePlan, StageSolver
 
 
@@ -27,6 +28,7 @@ class Node:
     age: int
     allowed: Flags = field(compare=False)
     plans: list[StagePlan] = field(compare=False)
+    is_priced: bool = field(compare=False, default=False)
 
 
 class Conflicts:
@@ -35,7 +37,7 @@ class Conflicts:
         self._open: list[Node] = []
         self._ages = count()
         self._descended_from: set[bytes] = set()  # the timings of substation works
-        self._push(self._assets.free, [StagePlan(0.0)] * len(solver.shares))
+        self._push(Node(0.0, 0, self._assets.free, [StagePlan(0.0)] * len(solver.shares)))
 
     @property
     def bound(self) -> float:
@@ -52,7 +54,7 @@ class Conflicts:
         if unsolved:
             self._solve(node, spent, unsolved[-1])
             return
-        solver.board.post_bound(min(node.bound, solver.best_cost))
+        solver.board.post_bound(min(node.bound, self.bound))
         solver.offer(plans)
         uses = np.array([plan.uses for plan in plans])
         works = uses[:, self._assets.lines :].tobytes()
@@ -62,10 +64,14 @@ class Conflicts:
         states, value = self._assets.schedule(node.allowed, uses)
         charged = np.array(list(map(cost_of, spent, uses)))
         # Where no schedule serves every use, the dearest use says how much is at stake.
-        unpaid = np.where(value < math.inf, value - solver.shares @ charged, charged.max(axis=0) + 1)
+        unpaid = np.where(
+            value < math.inf, value - solver.shares @ charged, charged.max(axis=0) + 1
+        )
         unproven = solver.shares * [plan.cost - plan.bound for plan in plans]
         if self._closes(node.bound):
-            self._push(node.allowed, plans)
+            self._push(node)
+        elif not node.is_priced and unpaid.sum() > 0 and unpaid.argmax() < self._assets.lines:
+            self._price(node)
         elif unproven.sum() >= unpaid.sum():
             self._solve(node, spent, int(unproven.argmax()))
         else:
@@ -82,7 +88,15 @@ class Conflicts:
         plans[stage] = replace(
             better, bound=max(plan.bound, former.bound), effort=former.effort + 1
         )
-        self._push(node.allowed, plans)
+        self._push(replace(node, plans=plans))
+
+    def _price(self, node: Node) -> None:
+        for bound in bounds_by_pricing(self._solver, node.allowed, node.plans):
+            node.bound = max(node.bound, bound)
+            self._solver.board.post_bound(min(node.bound, self.bound))
+            if self._closes(node.bound):
+                break
+        self._push(replace(node, is_priced=True))
 
     def _split(self, node: Node, spent: Floats, asset: int, uses: Ints, states: Ints) -> None:
         is_possible = np.isfinite(spent[:, asset])
@@ -98,12 +112,14 @@ class Conflicts:
             allowed = node.allowed.copy()
             allowed[stage, asset] &= kept
             dearer = self._assets.spent(allowed)
-            self._push(allowed, list(map(_inherited, node.plans, spent, dearer)))
+            plans = list(map(_inherited, node.plans, spent, dearer))
+            self._push(replace(node, allowed=allowed, plans=plans))
 
-    def _push(self, allowed: Flags, plans: list[StagePlan]) -> None:
-        if all(plan.bound < math.inf for plan in plans):
-            bound = float(self._solver.shares @ [plan.bound for plan in plans])
-            heapq.heappush(self._open, Node(bound, -next(self._ages), allowed, plans))
+    def _push(self, node: Node) -> None:
+        bounds = [plan.bound for plan in node.plans]
+        if max(bounds) < math.inf:
+            bound = max(node.bound, float(self._solver.shares @ bounds))
+            heapq.heappush(self._open, replace(node, bound=bound, age=-next(self._ages)))
 
 
 def _inherited(plan: StagePlan, spent: Floats, dearer: Floats) -> StagePlan:

@@ -43,7 +43,7 @@ def sweep_figure(
         figure.add_scatter(
             x=rows[against].tolist(),
             y=rows[column].tolist(),
-            name=name,
+            name=name if rows["total_cost"].notna().any() else f"{name} (no plan)",
             showlegend=bool(others) and not is_crowded,
             mode="lines+markers",
             line={"color": FAINT if is_crowded else colour, "width": 2},

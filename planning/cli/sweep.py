@@ -113,7 +113,7 @@ def _print_runs(result: Sweep) -> None:
         "total_cost": (f"Total cost{unit}", "{:,.2f}"),
         "gap": ("Gap", "{:.2%}"),
         "tie_cost": (f"Ties{unit}", "{:,.2f}"),
-        "holds_to_growth_pct": ("Holds to growth of", "{:.1f} %"),
+        "holds_to_growth_pct": ("Holds to growth", "{:.1f} %"),
     }
     shown = {name: look for name, look in figures.items() if result.runs[name].notna().any()}
     rows, notes = [], []

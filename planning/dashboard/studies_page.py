@@ -51,8 +51,8 @@ def render(workspace: Workspace) -> None:
         workspace.study_problems = ()
         for name, study in list(workspace.studies.items()):
             _listed_card(workspace, name, study)
-    show_comparison(workspace.studies | current)
     show_sweep(workspace)
+    show_comparison(workspace.studies | current)
 
 
 def _current_card(workspace: Workspace, label: str, study: Study) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
@@ -10,15 +11,16 @@ from planning.charts.style import cost_title
 from planning.charts.sweep import sweep_figure
 from planning.dashboard.progress import show_run
 from planning.dashboard.state import Workspace
-from planning.dashboard.text import money
+from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import download, show_chart, show_figures, show_problems
 from planning.errors import InputError
 from planning.meshing.request import METHODS
 from planning.report.columns import counted, is_blank
 from planning.sweeps import Sweep, sweep
-from planning.sweeps.grid import VARIABLES, grid_points
+from planning.sweeps.grid import VARIABLES, grid_points, point_text
 from planning.tables import csv_bytes
 
+_MAX_REASONS = 20
 _TIE_METHODS = [name for name in METHODS if name != "exact"]  # a proof would slow every run
 
 
@@ -118,7 +120,7 @@ def _results(result: Sweep) -> None:
     if unfinished := int((runs["status"] == "not_run").sum()):
         st.info(f"Stopped with {counted(unfinished, 'run')} to go. Run it again to resume.")
     if failures := int((runs["status"] == "failed").sum()):
-        st.warning(f"{counted(failures, 'run')} failed. The table of runs says why.")
+        st.warning(f"{counted(failures, 'run')} failed. The Runs tab says why.")
     if plans.empty:
         st.info("No run has a plan.")
         _runs_table(result)
@@ -135,8 +137,9 @@ def _results(result: Sweep) -> None:
     )
     costs, works, growth, table = st.tabs(["Cost", "Common works", "Load growth", "Runs"])
     with costs:
-        st.caption("A hollow mark is a valid plan that is not proven optimal.")
-        _charts(result, cost, cost_title(currency, label))
+        if (plans["status"] != "optimal").any():
+            st.caption("A hollow mark is a valid plan that is not proven optimal.")
+        _charts(result, result.varied, cost, cost_title(currency, label))
     with works:
         _works_table(result)
     with growth:
@@ -144,18 +147,20 @@ def _results(result: Sweep) -> None:
             "How far all demand can grow beyond the run's own before its plan breaks a limit: "
             "in the last stage, and in any scenario. Point at a mark to see the limit."
         )
-        _charts(result, "holds_to_growth_pct", "Holds to growth of (%)")
+        radial = [name for name in result.varied if name != "ties"]  # open ties carry nothing
+        _charts(result, radial or result.varied, "holds_to_growth_pct", "Holds to growth (%)")
     with table:
         _runs_table(result)
 
 
-def _charts(result: Sweep, column: str, title: str) -> None:
-    names = [name for name in result.varied if result.runs[name].nunique() > 1] or result.varied[:1]
+def _charts(result: Sweep, varied: Sequence[str], column: str, title: str) -> None:
+    runs = result.runs.sort_values("total_cost").drop_duplicates(list(varied))
+    names = [name for name in varied if runs[name].nunique() > 1] or varied[:1]
     for first in range(0, len(names), 2):
         pair = names[first : first + 2]
         for name, place in zip(pair, st.columns(len(pair), gap="large"), strict=True):
             with place:
-                figure = sweep_figure(result.runs, result.varied, name, column, title)
+                figure = sweep_figure(runs, varied, name, column, title)
                 show_chart(figure, f"sweep_{column}_{name}")
 
 
@@ -188,10 +193,18 @@ def _runs_table(result: Sweep) -> None:
         "topologies": "Topologies",
         "holds_to_growth_pct": st.column_config.NumberColumn("Holds to growth (%)", format="%.1f"),
         "first_limit": "Then breaks on",
-        "note": "Note",
     }
     shown = [*result.varied, *(name for name in columns if not is_blank(runs[name]))]
     st.dataframe(runs[shown], hide_index=True, column_config=columns, placeholder="")  # type: ignore[arg-type]
+    reasons = [
+        literal(f"{point_text({name: run[name] for name in result.varied})}: {run['note']}")
+        for run in runs[runs["note"] != ""].to_dict("records")
+    ]
+    if reasons:
+        with st.expander("Why some runs have no plan", expanded=result.plans.empty):
+            st.markdown("\n".join(f"- {reason}" for reason in reasons[:_MAX_REASONS]))
+            if len(reasons) > _MAX_REASONS:
+                st.caption("The rest are in sweep.csv.")
     download("Download sweep.csv", "sweep.csv", lambda: csv_bytes(runs))
 
 

@@ -21,6 +21,8 @@ from planning.expansion.stages.descent import descend
 from planning.expansion.stages.pricing import bounds_by_pricing
 from planning.expansion.stages.solver import StagePlan, StageSolver
 
+PRICING_PATIENCE = 3  # rounds without a better bound
+
 
 @dataclass(order=True)
 class Node:
@@ -91,10 +93,12 @@ class Conflicts:
         self._push(replace(node, plans=plans))
 
     def _price(self, node: Node) -> None:
+        bounds = []
         for bound in bounds_by_pricing(self._solver, node.allowed, node.plans):
+            bounds.append(bound)
             node.bound = max(node.bound, bound)
             self._solver.board.post_bound(min(node.bound, self.bound))
-            if self._closes(node.bound):
+            if self._closes(node.bound) or np.argmax(bounds) < len(bounds) - PRICING_PATIENCE:
                 break
         self._push(replace(node, is_priced=True))
 

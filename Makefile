@@ -32,10 +32,10 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-# Compiling the search's kernels now spares the first solve that wait.
+# A first small study compiles the inner loops, which spares the user that wait.
 .venv/.installed: requirements.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
-	$(BIN)/python -c 'from planning.expansion.warm_up import warm_up; warm_up()'
+	$(BIN)/python -m planning plan teaching --ties 2 > /dev/null
 	touch $@
 
 .venv/.installed-dev: requirements-dev.txt .venv/.installed

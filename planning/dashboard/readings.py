@@ -90,7 +90,7 @@ def _show_reading(draft: Draft, reading: Reading) -> None:
     with marks:
         now = next(text for text, mark in _DECIMAL_MARKS.items() if mark == reading.decimal_mark)
         choose("Decimal mark", "mark", list(_DECIMAL_MARKS), now)
-    options = list(_options(reading.table))
+    options = list(_options(reading))
     shown = [(at, column) for at, column in enumerate(reading.columns) if column.example[0]]
     for start in range(0, len(shown), _PER_ROW):
         for cell, (at, column) in zip(st.columns(_PER_ROW), shown[start:], strict=False):
@@ -100,9 +100,10 @@ def _show_reading(draft: Draft, reading: Reading) -> None:
                 st.caption(literal(_example(column)))
 
 
-def _options(name: str) -> dict[str, Meaning | None]:
-    table = TABLES[name]
+def _options(reading: Reading) -> dict[str, Meaning | None]:
+    table = TABLES[reading.table]
     offered = [None, *(each for column in table.columns for each in meanings(column, table))]
+    offered += [column.meaning for column in reading.columns]  # such as a stage's demand
     return {_label(meaning): meaning for meaning in offered}
 
 
@@ -127,7 +128,7 @@ def _change(draft: Draft, reading: Reading, what: str, choice: str) -> None:
     elif what == "mark":
         mark = _DECIMAL_MARKS[choice]
     else:
-        chosen = _options(name)[choice]
+        chosen = _options(reading)[choice]
         # The column moves here from wherever the user had put it before.
         kept = {
             at: m for at, m in mapping.items() if not (m and chosen and m.column == chosen.column)

@@ -82,7 +82,7 @@ def test_a_bus_with_demand_only_later_needs_a_route():
 
 @pytest.mark.parametrize("suffix", ["", ".zip", ".xlsx", ".json", ".m", ".geojson", ".dss"])
 def test_every_format_keeps_the_futures(suffix, tmp_path):
-    needs = {".json": "pandapower", ".dss": "opendssdirect"}
+    needs = {".json": "pandapower", ".dss": "dss"}
     if suffix in needs:
         pytest.importorskip(needs[suffix])
     case = staged()

@@ -150,13 +150,14 @@ def _case(workspace: Workspace, draft: Draft) -> None:
 
 def _overview(case: Case, is_current: bool) -> None:
     buses, status = case.buses, case.branches["status"]
+    growth = "" if case.stages is None else ", before growth"
     show_figures(
         [
             ("Buses", f"{len(buses):,}"),
             ("Substations and sites", f"{(buses['type'] == 'substation').sum():,}"),
             ("Built lines", f"{(status != 'candidate').sum():,}"),
             ("Candidate routes", f"{(status == 'candidate').sum():,}"),
-            ("Peak demand", f"{buses['p_kw'].sum():,.0f} kW"),
+            (f"Peak demand{growth}", f"{buses['p_kw'].sum():,.0f} kW"),
             *_futures(case),
         ]
     )

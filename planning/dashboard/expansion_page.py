@@ -108,6 +108,7 @@ def _live(job: Job[Plan], currency: str) -> None:
 
 def _results(workspace: Workspace, plan: Plan) -> None:
     currency = plan.case.settings.currency
+    basis = ", present value" if plan.stages else ""
     with st.container():
         if workspace.fresh_plan is None:
             st.warning(
@@ -120,14 +121,14 @@ def _results(workspace: Workspace, plan: Plan) -> None:
                     "Total present value" if plan.stages else "Total cost",
                     money(plan.total_cost, currency),
                 ),
-                ("Substations", money(plan.substation_cost, currency)),
-                ("Lines", money(plan.branch_cost, currency)),
-                ("Cost of losses", money(plan.loss_cost, currency)),
+                (f"Substations{basis}", money(plan.substation_cost, currency)),
+                (f"Lines{basis}", money(plan.branch_cost, currency)),
+                (f"Cost of losses{basis}", money(plan.loss_cost, currency)),
                 ("Gap to the bound", percent(plan.gap)),
             ]
         )
         if plan.stages:
-            st.caption(f"These four costs are present values. {present_value_note(plan)}")
+            st.caption(present_value_note(plan))
         _verdict(plan, workspace.expansion.was_stopped)
         if plan.original.builtin_conductors and plan.branch_cost:
             st.caption(

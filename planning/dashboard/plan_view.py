@@ -112,7 +112,8 @@ def _chosen_stage(plan: Plan) -> Stage:
     stages = {literal(stage_label(stage)): stage for stage in plan.stages}
     if len(stages) == 1:
         return plan.stages[0]
-    return stages[st.select_slider("Stage", list(stages))]
+    span = f"years {plan.stages[0].year:g} to {plan.stages[-1].year:g}"
+    return stages[st.select_slider(f"Stage, {span}", list(stages))]
 
 
 def _facts(plan: Plan) -> None:

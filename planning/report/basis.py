@@ -7,7 +7,7 @@ import math
 
 import pandas as pd
 
-from planning.case.futures import design_state
+from planning.case.futures import design_state, stage_cases
 from planning.case.model import Case
 from planning.case.schema import SETTINGS
 from planning.powerflow.sweep import LIMIT_TOLERANCE
@@ -39,8 +39,10 @@ def inputs(case: Case) -> list[tuple[str, str]]:
     facts = [
         ("Buses", f"{len(buses):,}, of which substations or sites: {substations:,}"),
         ("Branches", f"{len(status):,}: {states}"),
-        ("Peak demand", f"{buses['p_kw'].sum():,.0f} kW"),
     ]
+    for stage, each in stage_cases(case).items():
+        label = f"Peak demand in stage {stage}" if stage else "Peak demand"
+        facts.append((label, f"{each.buses['p_kw'].sum():,.0f} kW"))
     if generation_kw := buses["generation_kw"].sum():
         running = "all running" if case.scenarios is None else "scaled by scenario"
         facts.append(("Generation", f"{generation_kw:,.0f} kW, {running}, at unity power factor"))

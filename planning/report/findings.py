@@ -50,7 +50,8 @@ def costs(study: Study) -> list[Figure]:
         amounts["Investment, as spent"] = sum(amounts.values())
         amounts["Present value of works"] = plan.substation_cost + plan.branch_cost
         amounts["Present value of losses"] = plan.loss_cost
-        amounts["Present value, without ties"] = plan.total_cost
+        total = "Present value, without ties" if study.meshes else "Total present value"
+        amounts[total] = plan.total_cost
     elif amounts:
         amounts["Investment"] = sum(amounts.values())
     if plan and plan.loss_cost and not plan.stages:
@@ -181,7 +182,8 @@ def _works_sentence(plan: Plan) -> str:
             elif rows["length_km"].notna().all():
                 size = f" ({rows['length_km'].sum():,.1f} km)"
             parts.append(f"{verb} {counted(len(rows), noun)}{size}")
-    if switched := int((plan.branches["switching"] != "").sum()):
+    steps = [step.branches for step in plan.stages or (plan,)]
+    if switched := len({row for lines in steps for row in lines.index[lines["switching"] != ""]}):
         parts.append(f"switches {counted(switched, 'built line')}")
     if not parts:
         return "The radial network needs no works and no switching."

@@ -62,4 +62,4 @@ def test_a_limit_broken_only_at_noon_fails_the_report():
 
 def test_a_single_peak_has_none_of_this():
     text = Page(ring()).text.lower()
-    assert not any(word in text for word in ("scenario", "stage", "hosting"))
+    assert not any(word in text for word in ("scenario", "as spent", "it saves", "hosting"))

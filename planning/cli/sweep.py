@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from typing import TYPE_CHECKING, Annotated
 
@@ -66,6 +67,7 @@ def sweep(
     varied = _parse(vary or [])
     names = tie_methods(methods, ties or 0, budget, objective.value)
     case = load_case(source, buses, branches, overrides)
+    logging.getLogger("distributed.client").disabled = True  # it logs a lost link as a traceback
     with stop_on_interrupt() as stop:
         result = planning.sweep(
             case,
@@ -116,17 +118,21 @@ def _print_runs(result: Sweep) -> None:
         "holds_to_growth_pct": ("Holds to growth", "{:.1f} %"),
     }
     shown = {name: look for name, look in figures.items() if result.runs[name].notna().any()}
+    headers = ["Values", "Status", *(header for header, _ in shown.values())]
+    if "holds_to_growth_pct" in shown:
+        headers.append("Then breaks on")
     rows, notes = [], []
     for run in result.runs.to_dict("records"):
         point = {name: run[name] for name in result.varied}
         numbers = (
             "" if math.isnan(run[n]) else form.format(run[n]) for n, (_, form) in shown.items()
         )
-        rows.append((point_text(point), run["status"], *numbers, run["first_limit"]))
+        rows.append(
+            (point_text(point), run["status"], *numbers, run["first_limit"])[: len(headers)]
+        )
         if run["note"]:
             notes.append(f"  {point_text(point)}: {run['note']}")
     say("Runs", "bold")
-    headers = ("Values", "Status", *(header for header, _ in shown.values()), "Then breaks on")
     say_table(headers, rows, text_columns=2)
     for note in notes:
         say(note, "yellow")

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import operator
+import pickle
 import threading
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import CancelledError
+from functools import partial
 from typing import Any
 
 from planning.case.cells import quoted
@@ -30,9 +33,11 @@ def run_on_cluster(
         if not client.nthreads():
             tell("Waiting for a worker to join the cluster")
         # A task, not scattered data: the scheduler can make it again when its worker is lost.
-        shared = client.submit(_same, case, pure=False)
+        # It is packed, so that only the workers need this package.
+        packed = pickle.dumps(partial(solve_run, case, options=options))
+        solve = client.submit(pickle.loads, packed, pure=False)
         futures = {
-            number: client.submit(solve_run, shared, point, options, pure=False)
+            number: client.submit(operator.call, solve, point, pure=False)
             for number, point in points.items()
         }
         while futures and not stop.wait(_POLL_S):
@@ -44,14 +49,12 @@ def run_on_cluster(
                 except CancelledError:
                     message = "The scheduler was lost. Start it, and the sweep, again."
                     raise PlanningError(message) from None
+                except ImportError as error:
+                    run = Run("failed", note=f"{error}. Install feederplan on every worker.")
                 except Exception as error:
                     run = failed(error)
                 del futures[number]
                 yield number, run
-
-
-def _same(case: Case) -> Case:
-    return case
 
 
 def _connect(scheduler: str) -> Any:

@@ -33,7 +33,7 @@ def cluster(tmp_path_factory):
             processes[name] = subprocess.Popen(
                 [sys.executable, "-m", "dask", *command, *LOOPBACK],
                 cwd=tmp_path_factory.mktemp(name),
-                env=os.environ | {"PYTHONPATH": str(CHECKOUT)},
+                env=os.environ | {"PYTHONPATH": "" if name == "scheduler" else str(CHECKOUT)},
             )
         with distributed.Client(address, timeout=60, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)

@@ -38,7 +38,7 @@ def expand(
     The run ends early once the plan is within the share `gap` of the bound, or when `stop` is
     set. Raises InfeasibleError if no plan can exist, and NoPlanError if none was found in time.
     """
-    _check_request(gap, engine, seed)
+    check_request(gap, engine, seed)
     control = Control(time_limit, on_progress=on_progress)
     last_stage = [*stage_cases(case).values()][-1]
     problem = problem_of(last_stage)
@@ -73,7 +73,7 @@ def expand(
     )
 
 
-def _check_request(gap: float, engine: str, seed: int) -> None:
+def check_request(gap: float, engine: str, seed: int) -> None:
     problems = []
     if not 0 <= gap < 1:
         problems.append(Problem(f"The gap is {gap:g}.", "Give a share from 0 to 1: 0.01 is 1 %."))

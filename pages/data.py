@@ -1,3 +1,4 @@
-from planning.dashboard import data_page, router
+from planning.dashboard import router
+from planning.dashboard.data.page import render
 
-router.show(data_page.render)
+router.show(render)

@@ -1,3 +1,4 @@
-from planning.dashboard import expansion_page, router
+from planning.dashboard import router
+from planning.dashboard.expansion.page import render
 
-router.show(expansion_page.render)
+router.show(render)

@@ -1,3 +1,4 @@
-from planning.dashboard import mesh_page, router
+from planning.dashboard import router
+from planning.dashboard.mesh.page import render
 
-router.show(mesh_page.render)
+router.show(render)

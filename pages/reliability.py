@@ -1,3 +1,4 @@
-from planning.dashboard import reliability_page, router
+from planning.dashboard import router
+from planning.dashboard.reliability.page import render
 
-router.show(reliability_page.render)
+router.show(render)

@@ -1,3 +1,4 @@
-from planning.dashboard import router, studies_page
+from planning.dashboard import router
+from planning.dashboard.studies.page import render
 
-router.show(studies_page.render)
+router.show(render)

@@ -16,8 +16,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from planning.case.text import case_tables
+from planning.dashboard.data.uploads import read_uploads
 from planning.dashboard.draft import Draft
-from planning.dashboard.uploads import read_uploads
 from planning.errors import InputError
 from planning.tables import case_files, read_case, tables_workbook, zip_bytes
 

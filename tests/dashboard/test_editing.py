@@ -1,9 +1,9 @@
 import pandas as pd
 
+from planning.dashboard.data.uploads import read_uploads
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import with_edits
 from planning.dashboard.text import count, literal, money, money_floor
-from planning.dashboard.uploads import read_uploads
 from planning.tables import read_table, read_zip
 from tests.dashboard import cases
 

@@ -18,7 +18,7 @@ from planning.charts.mesh import (
 from planning.charts.style import LOSSES, method_colour, method_name
 from planning.dashboard.downloads import show_result_tables
 from planning.dashboard.gates import has_valid_case
-from planning.dashboard.mesh_controls import show_controls
+from planning.dashboard.mesh.controls import show_controls
 from planning.dashboard.progress import show_run
 from planning.dashboard.router import RELIABILITY
 from planning.dashboard.state import Workspace

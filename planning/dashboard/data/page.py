@@ -9,21 +9,21 @@ import streamlit as st
 from planning.case.model import Case
 from planning.case.schema import SETTINGS_TABLE, STAGES, TABLES, Table
 from planning.charts.network import case_figure
+from planning.dashboard.data.exports import show_exports
+from planning.dashboard.data.readings import show_import_notes, show_readings
+from planning.dashboard.data.uploads import read_uploads
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import edit_settings, edit_table
-from planning.dashboard.exports import show_exports
 from planning.dashboard.gates import has_nominal_voltage
-from planning.dashboard.readings import show_import_notes, show_readings
 from planning.dashboard.router import EXPANSION, MESH, RELIABILITY
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
-from planning.dashboard.uploads import read_uploads
 from planning.dashboard.widgets import download, show_chart, show_figures, show_problems
 from planning.tables import csv_bytes, read_tables, sample_names, templates_workbook, templates_zip
 from planning.tables.limits import MAX_FILE_BYTES
 
 _SAMPLE_NOTES = {
-    "sample54": "A growing 54-bus network: substations to build or enlarge, new routes, ties.",
+    "sample54": "A growing 54-bus network with assumed prices and failure rates.",
     "teaching": "Small enough to follow by hand.",
     "solar": "Rooftop solar and a solar farm: what to build in which year, for evening and noon.",
     "baranwu33": "Baran and Wu's 33-bus feeder: re-switch it for the least losses.",
@@ -62,7 +62,7 @@ def _welcome(workspace: Workspace) -> None:
             "- **Branches**: `from_bus`, `to_bus`, `length_km`, and for built lines "
             "`existing_conductor` or `r_ohm` and `x_ohm`\n"
             "- **Nominal voltage**: you are asked for it next\n"
-            "- Optional: conductors, reconductoring and settings\n"
+            "- Optional: conductors, reconductoring, scenarios, stages and settings\n"
             "- Headers may be in English, Portuguese or Spanish, with units such as MW or m"
         )
         with st.container(horizontal=True):

@@ -12,16 +12,16 @@ import streamlit as st
 from planning.charts.reliability import outage_time_figure, ranked_outages
 from planning.charts.style import GREY, method_colour
 from planning.dashboard.downloads import show_handover
-from planning.dashboard.failure_editor import edit_failure_data
 from planning.dashboard.gates import has_valid_case
-from planning.dashboard.outage_view import show_outages
 from planning.dashboard.progress import show_run
+from planning.dashboard.reliability.failure_editor import edit_failure_data
+from planning.dashboard.reliability.outage_view import show_outages
+from planning.dashboard.reliability.worth_view import show_worth, worth_tables
 from planning.dashboard.router import EXPANSION
 from planning.dashboard.saved_work import current_studies
 from planning.dashboard.state import ReliabilityOptions, Workspace
 from planning.dashboard.text import amount, count, literal, money
 from planning.dashboard.widgets import download, show_chart, show_heading, show_table
-from planning.dashboard.worth_view import show_worth, worth_tables
 from planning.reliability import Reliability, Restoration
 from planning.study import Study, result_tables, summary
 from planning.study.alternatives import Assessed, TieWorth

@@ -13,8 +13,8 @@ from planning.charts.causes import causes_figure
 from planning.charts.expansion import cost_history_figure, voltage_profile_figure
 from planning.charts.futures import has_futures
 from planning.dashboard.downloads import show_result_tables
+from planning.dashboard.expansion.plan_view import hosting_of, show_network, show_spending
 from planning.dashboard.gates import has_nominal_voltage, has_valid_case
-from planning.dashboard.plan_view import hosting_of, show_network, show_spending
 from planning.dashboard.progress import show_run
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import duration, literal, money, money_floor, percent

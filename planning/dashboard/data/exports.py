@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import streamlit as st
 
+from planning.dashboard.data.readings import show_notes
 from planning.dashboard.draft import Draft
-from planning.dashboard.readings import show_notes
 from planning.dashboard.widgets import download, show_problems
 from planning.errors import InputError
 from planning.formats import FORMATS, export_case

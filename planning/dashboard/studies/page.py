@@ -8,11 +8,11 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from planning.dashboard.comparison_view import show_comparison
 from planning.dashboard.router import DATA, EXPANSION, MESH, RELIABILITY
 from planning.dashboard.saved_work import current_studies, has_stale_results, reopen
 from planning.dashboard.state import Workspace
-from planning.dashboard.sweep_view import show_sweep
+from planning.dashboard.studies.comparison_view import show_comparison
+from planning.dashboard.studies.sweep_view import show_sweep
 from planning.dashboard.text import amount, literal, money
 from planning.dashboard.widgets import show_problems
 from planning.errors import InputError, Problem

@@ -1,4 +1,4 @@
-"""The radial plan: what stage 1 hands to everything after it."""
+"""The radial plan: what the expansion hands to everything after it."""
 
 from __future__ import annotations
 

@@ -32,13 +32,12 @@ if TYPE_CHECKING:
     from planning.study.record import Options
 
 FAILED, BAD_INPUT, INFEASIBLE, NO_PLAN = 1, 2, 3, 4
-_SAVED_STUDY = "A .feederplan file, or a folder that --out wrote."
 
 app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
-    epilog="Exit status: 0 done, 2 bad input, 3 proven infeasible, 4 no plan within the time.",
+    epilog="Exit status: 0 done, 1 failed, 2 bad input, 3 proven infeasible, 4 no plan in time.",
 )
 
 
@@ -116,7 +115,7 @@ def expand(
     engine: opt.EngineChoice = opt.Engine.AUTO,
     seed: opt.Seed = 0,
 ) -> None:
-    """Stage 1: find the cheapest radial plan."""
+    """Find the cheapest radial plan."""
     case = load_case(source, buses, branches, overrides, out)
     with stop_on_interrupt() as stop:
         radial = planning.expand(
@@ -148,7 +147,7 @@ def mesh(
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
     seed: opt.Seed = 0,
 ) -> None:
-    """Stage 2: choose ties for the case's closed branches."""
+    """Choose ties for the case's closed branches."""
     names = tie_methods(methods, ties, budget, objective.value)
     case = load_case(source, buses, branches, overrides, out)
     with stop_on_interrupt() as stop:
@@ -186,7 +185,7 @@ def plan(
     engine: opt.EngineChoice = opt.Engine.AUTO,
     seed: opt.Seed = 0,
 ) -> None:
-    """Run both stages, then assess the result."""
+    """Find the cheapest radial plan, choose its ties, and assess the result."""
     names = tie_methods(methods, ties, budget, objective.value)
     case = load_case(source, buses, branches, overrides, out)
     progress = ProgressLines()
@@ -232,7 +231,7 @@ def assess(
     out: opt.Out = None,
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
 ) -> None:
-    """Power flow, topologies, reliability and restoration of the case as it stands."""
+    """Assess the case as it stands: power flow, topologies, reliability and restoration."""
     case = load_case(source, buses, branches, overrides, out)
     with stop_on_interrupt() as stop:
         _deliver(planning.Study(case), out, time_limit, stop)
@@ -244,16 +243,16 @@ app.command()(_exit_statuses()(convert))
 
 @app.command()
 @_exit_statuses()
-def show(study: Annotated[Path, typer.Argument(help=_SAVED_STUDY)], out: opt.Out = None) -> None:
-    """Print a saved study, or write its results and report again. Nothing is solved."""
-    _hand_over(planning.read_study(study), out)
+def show(study: opt.SavedStudy) -> None:
+    """Print a saved study, without solving."""
+    print_study(planning.read_study(study))
 
 
 @app.command()
 @_exit_statuses()
 def compare(
-    first: Annotated[Path, typer.Argument(help=_SAVED_STUDY)],
-    second: Annotated[Path, typer.Argument(help="Another.")],
+    first: Annotated[Path, typer.Argument(metavar="FIRST", help=opt.SAVED_STUDY_HELP)],
+    second: Annotated[Path, typer.Argument(metavar="SECOND", help="Another.")],
 ) -> None:
     """Compare two saved studies: costs, indices, and the works and inputs that differ."""
     comparison = planning.compare(planning.read_study(first), planning.read_study(second))
@@ -279,11 +278,8 @@ def _tie_options(
 
 
 def _deliver(study: Study, out: Path | None, time_limit: float, stop: threading.Event) -> None:
-    _hand_over(study.assessed(time_limit=time_limit, stop=stop, on_progress=ProgressLines()), out)
-
-
-def _hand_over(study: Study, out: Path | None) -> None:
-    """Write before printing, since a pipe may close; print even if writing fails."""
+    """Assess, then write before printing, since a pipe may close; print even if writing fails."""
+    study = study.assessed(time_limit=time_limit, stop=stop, on_progress=ProgressLines())
     try:
         if out is not None:
             write_everything(study, out)

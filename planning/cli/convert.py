@@ -1,4 +1,4 @@
-"""The convert command."""
+"""The `convert` command."""
 
 from __future__ import annotations
 

@@ -25,12 +25,18 @@ class Objective(StrEnum):
     RESTORATION = "restoration"
 
 
+SAVED_STUDY_HELP = "A .feederplan file, or a folder that --out wrote."
 _INPUT, _SEARCH, _TIES = "Input and output", "Search", "Ties"
 
 Source = Annotated[
     str | None,
-    Argument(metavar="CASE", help="A folder, a zip, or a sample: teaching, sample54, baranwu33."),
+    Argument(
+        metavar="CASE",
+        help="A folder, a zip, a workbook, another tool's file, or a sample: teaching, sample54, "
+        "solar or baranwu33.",
+    ),
 ]
+SavedStudy = Annotated[Path, Argument(metavar="STUDY", help=SAVED_STUDY_HELP)]
 Buses = Annotated[
     Path | None, Option(metavar="FILE", help="Use this bus table.", rich_help_panel=_INPUT)
 ]

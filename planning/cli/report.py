@@ -8,13 +8,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 import planning
+from planning.cli import options as opt
 from planning.cli.terminal import tell
 
 
 def report(
-    study: Annotated[
-        Path, Argument(metavar="STUDY", help="A saved study, or a folder written by --out.")
-    ],
+    study: opt.SavedStudy,
     files: Annotated[
         list[Path],
         Argument(metavar="FILE...", help="What to write: NAME.html, NAME.xlsx, or both."),

@@ -1,4 +1,4 @@
-"""Stage 2: count radial topologies, and choose the ties that serve an objective best."""
+"""Count radial topologies, and choose the ties that serve an objective best."""
 
 from planning.meshing.counting import count_topologies, digits
 from planning.meshing.request import METHODS, methods_for

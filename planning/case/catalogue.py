@@ -6,11 +6,6 @@ import pandas as pd
 
 from planning.case.schema import CONDUCTORS
 
-BUILTIN_NOTE = (
-    "The built-in conductor catalogue applies: typical overhead lines with illustrative prices. "
-    "Add conductors.csv with your own before relying on the costs."
-)
-
 
 def builtin_conductors() -> pd.DataFrame:
     """Round figures for bare aluminium lines of 50 to 240 mm2, named to show their origin."""

@@ -29,14 +29,13 @@ class Format:
     key: str
     label: str
     suffix: str
-    media_type: str
 
 
 FORMATS = (
-    Format("pandapower", "pandapower", ".json", "application/json"),
-    Format("matpower", "MATPOWER", ".m", "text/plain"),
-    Format("geojson", "GeoJSON", ".geojson", "application/geo+json"),
-    Format("opendss", "OpenDSS", ".dss", "text/plain"),
+    Format("pandapower", "pandapower", ".json"),
+    Format("matpower", "MATPOWER", ".m"),
+    Format("geojson", "GeoJSON", ".geojson"),
+    Format("opendss", "OpenDSS", ".dss"),
 )
 UPLOAD_SUFFIXES = (".json", ".m", ".geojson")  # an OpenDSS script can run commands
 

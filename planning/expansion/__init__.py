@@ -1,4 +1,4 @@
-"""Stage 1: the cheapest radial expansion plan."""
+"""The cheapest radial expansion plan."""
 
 from planning.expansion.solve import ENGINES, expand
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError, Problem
-from planning.expansion.solve import check_request as check_request
+from planning.expansion.solve import check_request
 from planning.meshing.request import Request, method_names
 from planning.sweeps.cluster import run_on_cluster
 from planning.sweeps.grid import Point, grid_points, point_text

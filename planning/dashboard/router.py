@@ -16,12 +16,22 @@ RELIABILITY, STUDIES = "pages/reliability.py", "pages/studies.py"
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] {padding: 4.5rem 3rem 4rem}
 [data-testid=stStatusWidget] button {display: none}
+[data-testid=stElementContainer]:has([data-testid=stHtml] script) {display: none}
 </style>"""
+
+# Putting the work's key in the address would add a step to the history, and trap the Back button.
+_ONE_STEP_PER_PAGE = """<script>
+history.pushState = (state, title, address) => {
+  const isHere = new URL(address, location).pathname === location.pathname;
+  History.prototype[isHere ? "replaceState" : "pushState"].call(history, state, title, address);
+};
+</script>"""
 
 
 def route() -> None:
     st.set_page_config(page_title="feederplan", page_icon="⚡", layout="wide")
     st.html(_STYLE)
+    st.html(_ONE_STEP_PER_PAGE, unsafe_allow_javascript=True)
     _navigation().run()
 
 

@@ -20,7 +20,10 @@ def test_a_refresh_loses_neither_a_running_nor_a_finished_solve(open_tab):
     page.reload()
     expect(metric(page, "Total cost")).to_have_text(cost)
 
+    steps = page.evaluate("history.length")
     go_to(page, "Studies")
+    page.wait_for_url("**/studies?work=*")
+    assert page.evaluate("history.length") == steps + 1
     saved = read_study(download(page, "Save the study"))
     assert f"{saved.plan.total_cost:,.0f} USD" == cost
     page.go_back()

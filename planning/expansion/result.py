@@ -65,7 +65,8 @@ def plan_of(
         ),
         flows=stages[-1].flows,
         stages=() if case.stages is None else tuple(stages),
-        baselines=baselines,
+        # The baselines competed as plans, so only rounding could put one below this plan.
+        baselines={name: cost and max(cost, total_cost) for name, cost in baselines.items()},
     )
 
 

@@ -19,7 +19,7 @@ def go_to(page, name):
 
 
 def type_into(page, label, text):
-    box = page.get_by_label(label, exact=True).first
+    box = page.get_by_label(label, exact=True).filter(visible=True).first
     box.fill(text)
     box.press("Enter")
 

@@ -6,6 +6,7 @@ import difflib
 import math
 import numbers
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import pandas as pd
@@ -50,7 +51,7 @@ def parse_cell(text: str, column: Column) -> float | str:
     if column.kind == "number":
         return _parse_number(text.replace("\N{MINUS SIGN}", "-"), column)
     if column.kind == "text":
-        return text
+        return unicodedata.normalize("NFC", text)  # some programs save "é" as two characters
     if text.lower() not in column.choices:
         remedy = did_you_mean(text, column.choices) or f"Use {column.allowed}."
         raise CellError(f"{quoted(text)} is not one of the choices.", remedy)

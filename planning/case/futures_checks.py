@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
+from itertools import product
 from math import isnan
 
 import pandas as pd
@@ -28,13 +30,24 @@ def parse_buses(frame: pd.DataFrame, stages: Sheet, file: str) -> Sheet:
             remedy = did_you_mean(found[1], names) or f"To use it, add the stage to {stages.file}."
             buses.problems = [problem for problem in buses.problems if problem.column != header]
             buses.report(None, header, message, remedy, "warning")
+    _check_hidden_demand(buses, names)
     return buses
+
+
+def _check_hidden_demand(buses: Sheet, stages: Sequence[str]) -> None:
+    """A forecast under a header of the planner's own must not be passed over in silence."""
+    known = {*buses.table.column_names, *(problem.column for problem in buses.problems)}
+    for header, stage in product(buses.columns, stages):
+        if header not in known and f"_{schema_spelling(stage)}_" in f"_{schema_spelling(header)}_":
+            message = f"This column names the stage {quoted(stage)}, but is not used."
+            remedy = f"If it is that stage's demand, call it p_kw_{stage} or q_kvar_{stage}."
+            buses.report(None, header, message, remedy, "warning")
 
 
 def _stage_column(header: str, stages: Sequence[str]) -> str:
     if not (found := stage_demand(header)):
         return ""
-    column, typed = found
+    column, typed = found[0], unicodedata.normalize("NFC", found[1])
     alike = [name for name in stages if schema_spelling(name) == schema_spelling(typed)]
     return f"{column.name}_{typed if typed in alike else alike[0]}" if alike else ""
 

@@ -40,8 +40,23 @@ def print_case(case: Case) -> None:
         figures.append(("Stages", ", ".join(stage_cases(case))))
     if case.scenarios is not None:
         figures.append(("Scenarios", ", ".join(scenario_scales(case))))
+    if unused := _unused_columns(case):
+        figures.append(("Kept, not used", ", ".join(unused)))
     say(f"Case {case.name}", "bold")
     say_figures(figures)
+
+
+def _unused_columns(case: Case) -> list[str]:
+    from planning.case.schema import TABLES
+
+    frames = {name: getattr(case, name) for name in TABLES if name != "settings"}
+    return [
+        f'"{column}" in {name}'
+        for name, frame in frames.items()
+        if frame is not None
+        for column in frame.select_dtypes(object)
+        if column not in TABLES[name].column_names
+    ]
 
 
 def print_plan(plan: Plan, asked_gap: float) -> None:

@@ -12,11 +12,12 @@ DAMAGED = "Export the file again from the program that made it."
 
 
 def decode(data: bytes) -> str:
-    """Any Unicode encoding, else Windows-1252."""
+    """Any Unicode encoding, else Windows-1252; any line ends."""
     try:
-        return data.decode(json.detect_encoding(data))
+        text = data.decode(json.detect_encoding(data))
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        text = data.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def check_value_count(text: str) -> None:

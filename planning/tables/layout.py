@@ -51,7 +51,7 @@ def _padded(cells: list[str], width: int) -> list[str]:
 
 
 def _with_units(header: list[str], cells: list[str], table: Table) -> list[str] | None:
-    """The header joined to the row under it, if that row holds nothing but its units."""
+    """The header joined to the row under it, if that row holds nothing but units and dashes."""
     joined = list(header)
     for at, cell in enumerate(cells):
         if unit := cell.strip(" ()[]-"):
@@ -59,7 +59,7 @@ def _with_units(header: list[str], cells: list[str], table: Table) -> list[str] 
             match = match_name(joined[at], table)
             if not (match and match.has_unit and match.meaning.unit):
                 return None
-    return joined if joined != header else None
+    return joined
 
 
 def _check_widths(rows: dict[int, list[str]], width: int, raw: RawTable) -> None:

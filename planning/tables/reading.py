@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from planning.case.cells import DOUBT, quoted
+from planning.case.cells import DOUBT, quoted, schema_spelling
 from planning.case.schema import (
     BUSES,
     SETTINGS,
@@ -27,6 +28,7 @@ from planning.tables.raw import RawTable, StoredNumber
 _SETTING_NAMES = Table("setting names", "", tuple(SETTINGS.values()))
 _TOTALS = ("total", "totals", "totais", "totales", "sum", "soma", "suma")
 _OFTEN_SCALED = ("kW", "kvar", "kVA", "km")
+_SPACED_STAGE = re.compile(r"(p[ _-]kw|q[ _-]kvar)[ -]+(\w.*)", re.IGNORECASE)
 _PLAIN_CSV = "csv"  # as a decimal mark: 1.234 has a decimal point, and 1,234 stays in doubt
 
 Cell = tuple[str, Meaning | None]
@@ -144,7 +146,9 @@ def _meanings(
 
 
 def _stage_meaning(title: str) -> Meaning | None:
-    """Of a header such as "p_kw_2030" or "p_kw_2030 (MW)"."""
+    """Of a header such as "p_kw_2030", "P kW 2030" or "p_kw_2030 (MW)"."""
+    if (spaced := _SPACED_STAGE.fullmatch(title.strip())) and not headers.match_name(title, BUSES):
+        title = f"{schema_spelling(spaced[1])}_{spaced[2]}"
     name, _, unit = title.strip().removesuffix(")").rpartition("(")
     if found := stage_demand(name.strip()):
         for meaning in headers.meanings(replace(found[0], name=name.strip())):

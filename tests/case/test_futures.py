@@ -58,7 +58,13 @@ def test_stages_without_a_discount_rate_warn():
 
 @pytest.mark.parametrize(
     ("header", "cell"),
-    [("p_kw_late", "1.234,5"), ("P_kW_Late", "1 234,5"), ("p_kw_late (MW)", "1,2345")],
+    [
+        ("p_kw_late", "1.234,5"),
+        ("P_kW_Late", "1 234,5"),
+        ("p_kw_late (MW)", "1,2345"),
+        ("P Kw Late", "1234,5"),
+        ("p-kw-late (MW)", "1,2345"),
+    ],
 )
 def test_a_stages_demand_is_read_like_p_kw(header, cell):
     case = staged(f"bus;type;p_kw;{header}\nS;substation;;\nA;load;100;\nB;load;200;{cell}")
@@ -73,6 +79,13 @@ def test_a_bad_cell_of_a_stage_is_an_error():
 def test_a_column_for_no_stage_warns():
     (warning,) = staged(BUSES.replace("p_kw_late", "p_kw_lat")).warnings
     assert (warning.column, warning.remedy) == ("p_kw_lat", 'Did you mean "late"?')
+
+
+def test_an_unknown_column_that_names_a_stage_warns():
+    (warning,) = staged(BUSES.replace("p_kw_late", "Forecast (late)")).warnings
+    assert warning.column == "Forecast (late)"
+    assert "call it p_kw_late" in warning.remedy
+    assert not staged(BUSES.replace("p_kw_late", "insulated")).warnings
 
 
 def test_a_bus_with_demand_only_later_needs_a_route():

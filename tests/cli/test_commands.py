@@ -28,6 +28,12 @@ def test_check_summarises(run):
     assert "No problems found." in result.stdout
 
 
+def test_check_names_the_columns_that_it_does_not_use(run):
+    save("bus,type,p_kw,Trafo\nS,substation,,500\nA,load,100,\nB,load,200,")
+    assert '"Trafo" in buses' in run(f"check {LOOSE}").stdout
+    assert "not used" not in run("check solar").stdout
+
+
 def test_check_lists_every_error(run):
     save(BUSES.replace("100", "ten"), BRANCHES + "\nS,C,-1,1")
     result = run(f"check {LOOSE}", status=2)

@@ -96,3 +96,9 @@ def test_what_is_not_understood_is_refused_with_its_line(statement):
 def test_growth_is_bounded():
     text = f"a = 1; i = [{'1 ' * 5000}]; b = a(i, i);"
     assert "far more than a case needs" in refusal(text, "big.m")
+
+
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_any_line_ends(line_end, tmp_path):
+    (tmp_path / "small.m").write_bytes(SMALL.replace("\n", line_end).encode())
+    assert planning.read_case(tmp_path / "small.m").buses["p_kw"].tolist()[1:] == [1000, 500]

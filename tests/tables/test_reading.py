@@ -170,3 +170,13 @@ def test_the_vocabulary_can_be_matched():
     for names in (vocabulary.COLUMN_NAMES, vocabulary.TABLE_NAMES, vocabulary.CHOICE_NAMES):
         for name in vocabulary.listed(", ".join(names.values())):
             assert plain(name) == name
+
+
+def test_an_accent_saved_as_two_characters_names_the_same_bus():
+    case = typed_case(BUSES.replace("A", "Se\u0301"), BRANCHES.replace("A", "S\u00e9"))
+    assert case.buses["bus"].tolist() == ["S", "S\u00e9", "B"]
+
+
+def test_a_units_row_may_hold_dashes_only():
+    read = reading("scenario,load_scale\n-,-\nnoon,0.3", "scenarios")
+    assert read.frame.to_numpy().tolist() == [["noon", "0.3"]]

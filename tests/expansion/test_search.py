@@ -60,3 +60,17 @@ def test_exact_sizing_undoes_needless_upgrades():
     best = searched(planning.read_case("teaching"), 5)
     resized = cheapest_conductors(Layout(best.problem, overbuilt(best).solution), Control(60))
     assert sorted(resized) == sorted(best.solution.options)
+
+
+@pytest.mark.parametrize("stray", ["T,substation,,5000", "T,substation,,0", "T,load,,"])
+def test_a_bus_without_a_route_does_not_upset_the_search(stray):
+    case = typed_case(
+        f"bus,type,p_kw,capacity_kva\nS,substation,,\nA,load,100,\n{stray}",
+        "from_bus,to_bus,length_km\nS,A,2",
+        conductors="conductor,r_ohm_km,x_ohm_km,max_current_a,cost_per_km\nlight,0.6,0.4,300,1000",
+        overrides={"nominal_kv": "11"},
+    )
+    best = searched(case, 80)
+    assert best.cost == 2000
+    inside = Layout(best.problem, best.solution).around(2, 35, np.random.default_rng(0))
+    assert inside.tolist() == [False, True, False]

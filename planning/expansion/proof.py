@@ -8,28 +8,31 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from planning.arrays import Flags, Floats
 from planning.control import Control
 from planning.expansion.choice import Choice
-from planning.expansion.cone.branching import Branching
-from planning.expansion.cone.continuous import COARSE, FINE, Continuous, Point
+from planning.expansion.cone.branching import Branching, Split
+from planning.expansion.cone.continuous import Continuous, Point
 from planning.expansion.cone.model import Model, build
 from planning.expansion.feeders.partition import Partition, partition_of
 from planning.expansion.floor import least_line_cost, least_works_cost
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.search.dives import Dives
 
+CORES, SPLITS_AT_ONCE = 2, 2  # with one split at a time, a core waits for the slower side
 FEW_FEEDERS, MANY_FEEDERS = 5_000, 300_000
 MAX_BUSES_TO_LIST = 300
-OPTIONS_PER_SECOND, ALWAYS_BUILT = 250, 2_000  # conductor options, times conditions
+OPTIONS_PER_SECOND, ALWAYS_BUILT = 400, 3_000  # conductor options, times conditions
 MAX_WORKS_TO_RECALL = 12  # with so few left, splitting them all is cheaper than one more solve
 NARROW_GAP = 0.03  # of lines and losses; a cone relaxation this close needs few branches
 WORTHWHILE = 0.25  # the share of a gap that a turn of the partition must close to get another
@@ -44,6 +47,15 @@ class Node:
     effort: int = field(compare=False, default=1)  # of the partition's next turn; 0 for none
 
 
+class Underway(NamedTuple):
+    """A split whose two sides are being solved."""
+
+    bound: float
+    point: Point
+    split: Split
+    solves: list[Future[Node]]
+
+
 class Proof:
     """`on_work` is told of each solve ahead, in the search's steps per bus that take as long."""
 
@@ -54,15 +66,21 @@ class Proof:
         self._substations = best.problem.substations
         self._line_floor = least_line_cost(best.problem)
         self._open: list[Node] = []
+        self._underway: deque[Underway] = deque()
+        self._pool = ThreadPoolExecutor(CORES)
+        self._set_aside = math.inf  # the bound of the plans that cannot gain more than the gap
         self._ages = count()
         self._dives = Dives(best, control)
         self._has_relaxed = False
+        self._last_point: Point | None = None  # of a set of works, to guide the next
         self._push(Node(0.0, 0, Choice(self._substations.must_build, self._substations.may_build)))
 
     @property
     def bound(self) -> float:
         """No valid plan costs less. Infinite when none exists."""
-        return min(self._open[0].bound if self._open else math.inf, self._best.cost)
+        waiting = self._open[0].bound if self._open else math.inf
+        underway = (split.bound for split in self._underway)
+        return min(waiting, *underway, self._set_aside, self._best.cost)
 
     @property
     def is_complete(self) -> bool:
@@ -70,6 +88,10 @@ class Proof:
 
     def step(self) -> None:
         """Work on the choice with the weakest bound."""
+        is_idle = not self._open or self._closes(self._open[0].bound)
+        if len(self._underway) == SPLITS_AT_ONCE or (self._underway and is_idle):
+            self._collect()
+            return
         node = heapq.heappop(self._open)
         choice = node.choice
         recalled = self._cone.recall(choice) if self._has_relaxed else -math.inf
@@ -86,7 +108,10 @@ class Proof:
             self._split_works(node, np.full(len(choice.may), 0.5))
         elif node.point is None:
             self._on_work(60)
-            self._push(self._relaxed(node))
+            node = self._relaxed(node, self._last_point, self._best.cost)
+            self._last_point = node.point if node.bound < math.inf else self._last_point
+            self._has_relaxed = True
+            self._push(node)
         elif choice.undecided.any():
             self._split_works(node, node.point.works)
         elif self._wants_partition(node) and self._many_feeders:
@@ -118,9 +143,10 @@ class Proof:
         self._push(replace(node, bound=bound, effort=node.effort + 1 if has_paid or insist else 0))
 
     def _split_wires(self, node: Node, point: Point) -> None:
-        self._on_work(60)
-        branching, cutoff = self._branching, self._best.cutoff
-        barred: Flags = point.bound + point.extra >= cutoff
+        self._on_work(20)
+        branching, if_closed = self._branching, point.bound + point.extra
+        barred: Flags = if_closed >= self._best.cost * (1.0 - self._gap)
+        self._set_aside = min(self._set_aside, float(if_closed[barred].min(initial=math.inf)))
         if node.choice.barred is not None:
             barred |= node.choice.barred
         split = branching.choose(point)
@@ -135,27 +161,31 @@ class Proof:
         if split is None:
             self._best.offer(self._options[branching.only_plan(barred)])
             return
-        children = []
+        solves = []
         for side in split.sides:
             without = barred.copy()
             without[side] = True
             choice = replace(node.choice, barred=branching.implied(without))
-            children.append(Node(node.bound, 0, choice, effort=0))
-        with ThreadPoolExecutor(len(children)) as pool:
-            children = list(pool.map(self._relaxed, children))
-        reach = min(cutoff - point.bound, abs(point.bound) + 1.0)
+            child = Node(node.bound, 0, choice, effort=0)
+            solves.append(self._pool.submit(self._relaxed, child, point, self._best.cost))
+        self._underway.append(Underway(node.bound, point, split, solves))
+
+    def _collect(self) -> None:
+        """In the order of their start, not of their end, so that results repeat."""
+        _, point, split, solves = self._underway.popleft()
+        children = [solve.result() for solve in solves]
+        reach = min(self._best.cutoff - point.bound, abs(point.bound) + 1.0)
         gains = [child.point.bound - point.bound for child in children if child.point]
-        branching.learn(split, [float(np.clip(gain, 1e-4 * reach, reach)) for gain in gains])
+        self._branching.learn(split, [float(np.clip(gain, 1e-4 * reach, reach)) for gain in gains])
         for child in children:
             self._push(child)
 
-    def _relaxed(self, node: Node) -> Node:
-        point = self._cone.relax(node.choice, FINE if self._closes(node.bound, 0.002) else COARSE)
-        self._has_relaxed = True
+    def _relaxed(self, node: Node, near: Point | None, best_cost: float) -> Node:
+        point = self._cone.relax(node.choice, near, node.bound, best_cost)
         return replace(node, bound=max(node.bound, point.bound), point=point)
 
-    def _closes(self, bound: float, gap: float = 0.0) -> bool:
-        return bound >= self._best.cost * (1.0 - (gap or self._gap))
+    def _closes(self, bound: float) -> bool:
+        return bound >= self._best.cost * (1.0 - self._gap)
 
     def _push(self, node: Node) -> None:
         works_floor = least_works_cost(self._best.problem, node.choice.must, node.choice.may)
@@ -192,5 +222,8 @@ class Proof:
 
     @cached_property
     def _many_feeders(self) -> Partition | None:
-        is_small = self._best.problem.graph.bus_count <= MAX_BUSES_TO_LIST
-        return partition_of(self._best, MANY_FEEDERS, self._control) if is_small else None
+        if self._best.problem.graph.bus_count > MAX_BUSES_TO_LIST:
+            return None
+        partition = partition_of(self._best, MANY_FEEDERS, self._control)
+        self._on_work(0 if partition else 1_500)
+        return partition

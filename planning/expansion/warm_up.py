@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from planning.control import Control
+from planning.expansion.cone.wire_values import WireLimits, wire_values
 from planning.expansion.feeders.columns import Columns
 from planning.expansion.feeders.listing import list_feeders
 from planning.expansion.incumbent import Incumbent
@@ -26,3 +27,5 @@ def warm_up() -> None:
     columns = Columns(problem.grid, feeders)
     columns.size(np.arange(1))
     columns.refine(0)
+    one = np.ones(1)
+    wire_values(WireLimits(one, one, one, one, 1.0), np.ones((5, 1)))

@@ -238,12 +238,8 @@ def directed_balance(model: Model) -> Iterator[Any]:
     arcs = model.arcs
     for c in np.flatnonzero(model.grid.is_one_way).tolist():
         for flow, demand, _ in model.flows(c):
-            for arc, (tail, head) in enumerate(zip(arcs.tail, arcs.head, strict=True)):
+            for arc, head in enumerate(arcs.head):
                 onward = arcs.following(arc)
                 if len(arcs.into[head]) > 1 and len(onward) < len(arcs.out_of[head]):
                     spare = model.total(flow, c, [arc]) - demand[head] * model.closed([arc])
                     yield spare <= model.sent(flow, c, onward)
-                before = arcs.feeding(arc)
-                if len(arcs.out_of[tail]) > 2 and len(before) < len(arcs.into[tail]):
-                    spare = model.total(flow, c, before) - demand[tail] * model.closed(before)
-                    yield model.sent(flow, c, [arc]) <= spare

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from pyomo.environ import Var
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
-from scipy.sparse import csc_array, csr_array, eye_array, vstack
+from scipy.sparse import csc_array, csr_array, diags_array, eye_array, vstack
 
-from planning.arrays import Floats, Ints
+from planning.arrays import Flags, Floats, Ints
 from planning.expansion.cone.model import Model
 
 CONE_SIZE = 4
@@ -21,7 +21,7 @@ CONE_SIZE = 4
 class StandardForm:
     """Minimise cost·x, where limits - rows·x is zero, then non-negative, then in the cones.
 
-    The cones hold every variable within its bounds, save those listed as `floored` or `capped`.
+    The rows hold every variable within its bounds, save those listed as `bounded`.
     """
 
     cost: Floats
@@ -31,8 +31,8 @@ class StandardForm:
     cones: int
     lower: Floats
     upper: Floats
-    floored: Ints
-    capped: Ints
+    bounded: Ints
+    links_wires: Flags  # per row: it is not among one wire's own limits and cones
     w: Ints
     of_wire: Ints  # a row for y, then one for each other variable and condition, p first
 
@@ -58,10 +58,17 @@ def standard_form(model: Model) -> StandardForm:
     rating = [m.rating[bus] for _, bus in m.supply_p]
     p = unit[columns(m.p.values(), m.supply_p.values())]
     q = unit[columns(m.q.values(), m.supply_q.values())]
-    a, b = unit[columns(m.l.values(), rating)], unit[columns(m.v.values(), rating)]
+    # With both factors of a like size, the solver takes a third fewer steps.
+    size = np.sqrt(np.append(model.arcs.max_current2, np.ones(len(rating)))).clip(1e-3)
+    a = diags_array(1 / size) @ unit[columns(m.l.values(), rating)]
+    b = diags_array(size) @ unit[columns(m.v.values(), rating)]
     cone_by_cone = np.arange(CONE_SIZE * p.shape[0]).reshape(CONE_SIZE, -1).T.ravel()
     cone_rows = -vstack([a + b, a - b, 2 * p, 2 * q], format="csr")[cone_by_cone]
 
+    is_linking = np.array(
+        [row.constraint.parent_component() is not m.limits for row in linear.rows]
+    )
+    is_substation = np.arange(p.shape[0]) >= len(m.p)
     lower, upper = np.array([variable.bounds for variable in variables], float).T
     per_wire = columns(*(variable.values() for variable in (m.y, m.p, m.q, m.l, m.v)))
     return StandardForm(
@@ -72,8 +79,8 @@ def standard_form(model: Model) -> StandardForm:
         cones=p.shape[0],
         lower=lower,
         upper=upper,
-        floored=columns(m.w.values(), m.y.values(), m.depth.values()),
-        capped=columns(m.w.values(), m.depth.values()),
+        bounded=columns(m.w.values(), m.depth.values()),
+        links_wires=np.concatenate([is_linking[order], np.repeat(is_substation, CONE_SIZE)]),
         w=columns(m.w.values()),
         of_wire=per_wire.reshape(-1, len(m.y)),
     )

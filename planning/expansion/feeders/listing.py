@@ -16,6 +16,7 @@ from planning.powerflow.kernel import inner_kernel, kernel
 
 STEPS_PER_CALL = 20_000
 STEPS_PER_FEEDER = 100  # on average; more means that the list will not end
+LARGE_BUSES = 300  # beyond, fewer steps are allowed, as each takes longer
 DONE, PAUSED, FULL = 0, 1, 2
 UNTRIED, TAKEN, LEFT = 0, 1, 2
 
@@ -48,6 +49,7 @@ def list_feeders(grid: Grid, max_feeders: int, control: Control) -> FeederList |
     feeders = empty_list(grid, max_feeders, 40 * max_feeders)
     tree, growth = empty_tree(grid), _empty_growth(grid)
     steps = 0
+    max_steps = STEPS_PER_FEEDER * max_feeders / max(1.0, len(grid.is_substation) / LARGE_BUSES)
     for source in np.flatnonzero(grid.is_substation):
         for link in range(grid.link_start[source], grid.link_start[source + 1]):
             growth.counters[:] = 0, 1, 0
@@ -56,11 +58,7 @@ def list_feeders(grid: Grid, max_feeders: int, control: Control) -> FeederList |
             growth.waiting[grid.link_bus[link]] = 1
             while (outcome := _grow(grid, growth, tree, feeders, STEPS_PER_CALL)) != DONE:
                 steps += STEPS_PER_CALL
-                if (
-                    outcome == FULL
-                    or steps > STEPS_PER_FEEDER * max_feeders
-                    or control.should_stop()
-                ):
+                if outcome == FULL or steps > max_steps or control.should_stop():
                     return None
     return feeders
 

@@ -1,0 +1,66 @@
+"""One continuous solve of the cone model on Clarabel, an interior-point solver."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import clarabel
+import numpy as np
+from scipy.sparse import csc_matrix, eye_array, vstack
+
+from planning.arrays import Flags, Floats
+from planning.control import Control
+from planning.expansion.cone.standard_form import CONE_SIZE, StandardForm
+
+COST_UNIT = 100.0  # times the mean cost; the solver takes more steps with a smaller one
+REFINE_BELOW = 1e-6  # a tolerance
+ROWS_TO_WATCH = 20_000  # smaller solves end within a second anyway
+
+
+class Outcome(NamedTuple):
+    values: Floats
+    dual: Floats
+    is_ray: bool  # the solver takes the dual for a proof that there is no solution
+
+
+def solve_interior(
+    form: StandardForm, wires: Flags, must: Flags, may: Flags, tolerance: float, control: Control
+) -> Outcome:
+    """The other wires are left out, with the rows that only they are in."""
+    lower, upper = form.lower.copy(), form.upper.copy()
+    lower[form.w], upper[form.w] = must, may
+    in_use = np.ones(len(lower), bool)
+    in_use[form.of_wire[:, ~wires]] = False
+    first_cone = len(form.limits) - CONE_SIZE * form.cones
+    rows = form.rows[:, in_use].tocsr()
+    needed = (np.diff(rows.indptr) > 0) | (form.limits != 0)
+    needed[first_cone:] = np.repeat(needed[first_cone::CONE_SIZE], CONE_SIZE)
+    unit = eye_array(len(lower), format="csr")[form.bounded][:, in_use]
+    equalities = int(needed[: form.equalities].sum())
+    cones: list[Any] = [
+        clarabel.ZeroConeT(equalities),
+        clarabel.NonnegativeConeT(int(needed[:first_cone].sum()) - equalities),
+        *[clarabel.SecondOrderConeT(CONE_SIZE)] * (int(needed[first_cone:].sum()) // CONE_SIZE),
+        clarabel.NonnegativeConeT(2 * len(form.bounded)),
+    ]
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
+    settings.presolve_enable, settings.iterative_refinement_enable = False, tolerance < REFINE_BELOW
+    settings.tol_gap_rel, settings.tol_feas = tolerance, max(1e-8, tolerance / 3)
+    cost_unit = COST_UNIT * float(np.abs(form.cost).mean()) or 1.0
+    solver = clarabel.DefaultSolver(
+        csc_matrix((unit.shape[1], unit.shape[1])),
+        form.cost[in_use] / cost_unit,
+        csc_matrix(vstack([rows[needed], -unit, unit], format="csr")),
+        np.concatenate([form.limits[needed], -lower[form.bounded], upper[form.bounded]]),
+        cones,
+        settings,
+    )
+    if needed.sum() > ROWS_TO_WATCH:
+        solver.set_termination_callback(lambda _: control.should_stop())
+    solution = solver.solve()
+    x, z = np.array(solution.x), np.array(solution.z)
+    values, dual = np.zeros(len(in_use)), np.zeros(len(needed))
+    if np.isfinite(x).all() and np.isfinite(z).all():
+        values[in_use], dual[needed] = x, z[: needed.sum()] * cost_unit
+    return Outcome(values, dual, "PrimalInfeasible" in str(solution.status))

@@ -5,6 +5,7 @@ Every figure comes from a fresh power flow of the tables that the planner gets.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
@@ -65,8 +66,11 @@ def plan_of(
         ),
         flows=stages[-1].flows,
         stages=() if case.stages is None else tuple(stages),
-        # The baselines competed as plans, so only rounding could put one below this plan.
-        baselines={name: cost and max(cost, total_cost) for name, cost in baselines.items()},
+        # A baseline that is this very plan was priced apart, and may differ by rounding.
+        baselines={
+            name: total_cost if cost and math.isclose(cost, total_cost, rel_tol=1e-7) else cost
+            for name, cost in baselines.items()
+        },
     )
 
 

@@ -77,6 +77,8 @@ class Continuous:
             if is_close or not missed.any() or self._control.should_stop():
                 return self._point(bound, values, priced.wires - cheapest[lagrangian.head])
             offered |= missed
+            if is_ray:  # it shows one bottleneck, and there may be many
+                offered |= self._first_of_arcs(allowed, -self._rating2)
 
     def _promising(self, allowed: Flags, near: Point | None) -> Flags:
         if near is None:

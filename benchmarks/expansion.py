@@ -112,6 +112,9 @@ def scale_rows(quick: bool) -> Iterator[Row]:
     yield _gap_row_with_baseline(name, 1000, ours.value, 0.05, 300, quick)
     if quick:
         return
+    other = run_ours((1000, 1), limit_s, 0.05).value
+    met = other.reached(0.05) and other.seconds <= limit_s
+    yield Row(f"{name}, seed 1: gap", "gap at most 5 % in 300 s", _outcome(other), met=met)
     name, limit_s = "generated, 10,000 buses", 120.0
     ours = run_ours(10_000, limit_s)
     yield first_plan_row(name, ours.value, 120, limit_s)

@@ -15,7 +15,7 @@ from benchmarks.frame import Measured, MeasurementError, isolated, seconds_text
 from benchmarks.generator import expansion_case
 from planning.control import DEFAULT_GAP
 
-Source = Path | int  # a case's folder, or the bus count of a generated one
+Source = Path | int | tuple[int, int]  # a case's folder; a generated one's bus count, and seed
 GRACE_S = 90.0  # beyond its time limit, before a process counts as hung
 
 
@@ -48,6 +48,8 @@ class Baseline:
 
 
 def load(source: Source) -> planning.Case:
+    if isinstance(source, tuple):
+        return expansion_case(*source)
     return expansion_case(source) if isinstance(source, int) else planning.read_case(source)
 
 

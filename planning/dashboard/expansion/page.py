@@ -25,6 +25,7 @@ from planning.plan import Plan
 from planning.report.futures import BINDING_NOTE, every_state, extremes, present_value_note
 from planning.study import Study
 
+_WIDE_GAP = 0.1
 _ENGINES = {"auto": "Automatic", "misocp": "Cone model alone"}
 _TABLES = {
     "bill_of_works": "Bill of works",
@@ -176,6 +177,8 @@ def _verdict(plan: Plan, was_stopped: bool) -> None:
         st.success(f"**Optimal**, proven in {took}. {proof}", icon=":material/verified:")
     else:
         when = f"when stopped after {took}" if was_stopped else f"in {took}"
+        if plan.gap > _WIDE_GAP:
+            proof += " A longer time limit, under **Options**, narrows the gap."
         st.info(
             f"**Best plan found** {when}, not proven optimal. {proof}",
             icon=":material/check_circle:",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from itertools import count
 
@@ -15,21 +16,26 @@ from planning.expansion.search.rounds import Search
 
 STEPS_PER_BUS, HEAT, SPLITS_APART = 150, 0.02, 10  # for a small network
 MAX_SCALE = 7
+POLISH_WITHIN = (0.015, 0.008, 0.002)  # of the best cost, for each pass; one often gains 1 %
 
 
 class Dives:
     """In a large network a split takes seconds, so dives are longer, hotter and more frequent."""
 
     def __init__(self, best: Incumbent, control: Control) -> None:
-        self._best, self._buses = best, best.problem.graph.bus_count
+        self._best, self._control, self._buses = best, control, best.problem.graph.bus_count
         self._scale = min(max(self._buses / STEPS_PER_BUS, 1.0), MAX_SCALE)
         self._annealer = Annealer(best.problem, control, np.random.default_rng(0))
-        self._search = Search(best, control, seed=0)
         self._splits = count()
 
     def consider(self, works: Flags, start: Callable[[], Ints]) -> None:
-        if next(self._splits) % round(SPLITS_APART / self._scale) == 0:
-            before, steps = self._best.cost, int(STEPS_PER_BUS * self._scale) * self._buses
-            self._annealer.run(works, start(), steps, HEAT * self._scale, self._best)
-            if self._best.cost < before:
-                self._search.polish()
+        split = next(self._splits)
+        if split % round(SPLITS_APART / math.sqrt(self._scale)):
+            return
+        found = Incumbent(self._best.problem, self._best.adopt)
+        steps = int(STEPS_PER_BUS * self._scale) * self._buses
+        self._annealer.run(works, start(), steps, HEAT * self._scale, found)
+        search = Search(found, self._control, seed=split)
+        for margin in POLISH_WITHIN:
+            if found.cost < self._best.cost * (1.0 + margin):
+                search.polish()

@@ -24,6 +24,8 @@ class Arcs:
     into: list[list[int]]  # per bus
     out_of: list[list[int]]
     wire_arc: Ints
+    wire_tail: Ints
+    wire_head: Ints
     wire_option: Ints
     least_p: Floats  # per condition and bus: the demand that can only be reached through the bus
     least_q: Floats
@@ -80,6 +82,8 @@ def arcs_of(problem: Problem) -> Arcs:
         into=into,
         out_of=out_of,
         wire_arc=np.array(wire_arc, np.int64),
+        wire_tail=np.array([links[arc][0] for arc in wire_arc], np.int64),
+        wire_head=np.array([links[arc][1] for arc in wire_arc], np.int64),
         wire_option=np.array(wire_option, np.int64),
         least_p=least_p,
         least_q=least_q,

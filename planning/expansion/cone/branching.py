@@ -31,7 +31,7 @@ class Branching:
     def __init__(self, problem: Problem, model: Model) -> None:
         self._problem, self._arcs = problem, model.arcs
         arcs = model.arcs
-        self._head, self._tail = (np.array(end)[arcs.wire_arc] for end in (arcs.head, arcs.tail))
+        self._head, self._tail = arcs.wire_head, arcs.wire_tail
         self._into = [np.array(model.wires(feeding), np.int64) for feeding in arcs.into]
         sides: list[list[int]] = []
         for feeding in arcs.into:

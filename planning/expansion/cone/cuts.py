@@ -25,8 +25,7 @@ def cuts_against(problem: Problem, arcs: Arcs, wires: Ints) -> list[Cut]:
     More load can cure an overvoltage, so a feeder is only forbidden exactly as it is.
     """
     options = arcs.wire_option[wires]
-    tails = np.array(arcs.tail)[arcs.wire_arc]
-    heads = np.array(arcs.head)[arcs.wire_arc]
+    tails, heads = arcs.wire_tail, arcs.wire_head
     cuts = []
     for feeder in feeders_of(problem, options):
         if flows_within_limits(problem, forest_of(problem, feeder), feeder) is None:

@@ -34,7 +34,7 @@ class Priced(NamedTuple):
 
 class Lagrangian:
     def __init__(self, model: Model, form: StandardForm) -> None:
-        self.head = np.array(model.arcs.head)[model.arcs.wire_arc]
+        self.head = model.arcs.wire_head
         self.ceiling = 2.0 * float(form.cost @ form.upper) + 1.0  # no plan costs as much
         self._form, self._limits = form, wire_limits(model)
         self._unfed = np.where(model.grid.is_required, math.inf, 0.0)

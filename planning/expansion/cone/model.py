@@ -169,7 +169,7 @@ def limits(model: Model) -> Iterator[Any]:
             yield m.v[c, wire] >= grid.u_min * y
             yield m.v[c, wire] <= (grid.u_source if grid.is_one_way[c] else grid.u_max) * y
             for flow, _, least in flows if grid.is_one_way[c] else ():
-                yield flow[c, wire] >= least[arcs.head[arcs.wire_arc[wire]]] * y
+                yield flow[c, wire] >= least[arcs.wire_head[wire]] * y
 
 
 def flow_limits(model: Model) -> Iterator[Any]:

@@ -30,7 +30,7 @@ class WireLimits(NamedTuple):
 
 def wire_limits(model: Model) -> WireLimits:
     grid, arcs = model.grid, model.arcs
-    heads, one_way = np.array(arcs.head)[arcs.wire_arc], grid.is_one_way[:, None]
+    heads, one_way = arcs.wire_head, grid.is_one_way[:, None]
     u_max = np.where(one_way, grid.u_source, np.full(len(heads), grid.u_max))
     return WireLimits(
         least_p=np.where(one_way, arcs.least_p[:, heads], -np.inf).ravel(),

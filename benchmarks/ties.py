@@ -20,11 +20,11 @@ from benchmarks.generator import tie_case
 from planning.arrays import Floats
 from planning.case.model import Case
 from planning.control import Control
-from planning.meshing import METHODS
-from planning.meshing.candidates import Candidates, find_candidates
-from planning.meshing.heuristics import DEFAULT_ITERATIONS, ahc, bvns, vnd
-from planning.meshing.objective import Scan, TieSet
-from planning.meshing.search import Search
+from planning.ties import METHODS
+from planning.ties.candidates import Candidates, find_candidates
+from planning.ties.heuristics import DEFAULT_ITERATIONS, ahc, bvns, vnd
+from planning.ties.objective import Scan, TieSet
+from planning.ties.search import Search
 
 Value = TypeVar("Value")
 

@@ -9,7 +9,7 @@ import planning
 from benchmarks.frame import Row, isolated, seconds_text
 from benchmarks.generator import tie_case
 from benchmarks.solves import GRACE_S, run_ours
-from planning.meshing import METHODS
+from planning.ties import METHODS
 
 EXPANSIONS = ((1000, 2.0), (10_000, 10.0))  # buses and time limit
 TIE_LIMIT_S = 1.0

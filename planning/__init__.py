@@ -23,8 +23,7 @@ if TYPE_CHECKING:
     from planning.case.model import Case
     from planning.expansion import expand
     from planning.formats import read_case, write_case
-    from planning.meshing import Mesh
-    from planning.plan import Plan, Stage
+    from planning.investments.plan import Plan, Stage
     from planning.powerflow.result import PowerFlow
     from planning.reliability import Reliability, Restoration
     from planning.report import write_report
@@ -38,8 +37,9 @@ if TYPE_CHECKING:
         write_results,
         write_study,
     )
-    from planning.study.worth import mesh
     from planning.sweeps import Sweep, sweep
+    from planning.ties import Mesh
+    from planning.ties.worth import mesh
 
 __version__ = "0.1.0"
 
@@ -81,18 +81,18 @@ _HOMES = {
     "Assessment": "study",
     "Case": "case.model",
     "Comparison": "study",
-    "Mesh": "meshing",
-    "Plan": "plan",
+    "Mesh": "ties",
+    "Plan": "investments.plan",
     "PowerFlow": "powerflow.result",
     "Reliability": "reliability",
     "Restoration": "reliability",
-    "Stage": "plan",
+    "Stage": "investments.plan",
     "Study": "study",
     "Sweep": "sweeps",
     "assess": "study",
     "compare": "study",
     "expand": "expansion",
-    "mesh": "study.worth",
+    "mesh": "ties.worth",
     "read_case": "formats",
     "read_study": "study",
     "sweep": "sweeps",

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from planning.case.futures import peak_scenario, scenario_cases
 from planning.case.model import Case
 from planning.charts.style import BLUE, ORANGE, cost_title, new_figure, plain
-from planning.plan import Plan, Stage
+from planning.investments.plan import Plan, Stage
 
 
 def has_futures(case: Case) -> bool:

@@ -20,8 +20,8 @@ from planning.charts.style import (
     method_look,
     new_figure,
 )
-from planning.meshing import Mesh
-from planning.meshing.result import LOSS_COLUMNS
+from planning.ties import Mesh
+from planning.ties.result import LOSS_COLUMNS
 
 Effort = Literal["evaluations", "seconds"]
 

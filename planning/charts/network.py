@@ -22,7 +22,7 @@ from planning.charts.style import (
     VERMILION,
     substation_colours,
 )
-from planning.plan import Plan
+from planning.investments.plan import Plan
 
 ColourBy = Literal["substation", "works", "voltage", "loading"]
 COLOURINGS: tuple[ColourBy, ...] = get_args(ColourBy)

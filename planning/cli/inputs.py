@@ -36,7 +36,7 @@ def tie_methods(
     typed: str | None, ties: int | None, budget: float | None, objective: str
 ) -> tuple[str, ...]:
     """The methods to run. The tie options are checked now, not after a long expansion."""
-    from planning.meshing.request import METHODS, Request, methods_for
+    from planning.ties.request import METHODS, Request, methods_for
 
     if ties is None and budget is None:
         message = "Nothing says how many ties to add."

@@ -136,7 +136,7 @@ def _print_spending(plan: Plan) -> None:
 
 
 def print_meshes(meshes: Mapping[str, Mesh]) -> None:
-    from planning.meshing import best_mesh
+    from planning.ties import best_mesh
 
     best = best_mesh(meshes)
     say_heading("Ties by method")

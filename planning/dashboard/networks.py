@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from planning.case.model import Case
 from planning.charts.style import method_name
-from planning.meshing import Mesh
 from planning.study.alternatives import Network
+from planning.ties import Mesh
 
 
 def networks_to_compare(base: Case, meshes: Mapping[str, Mesh]) -> list[Network]:

@@ -11,9 +11,9 @@ from planning.case.text import case_tables
 from planning.charts.style import method_name
 from planning.dashboard.draft import Draft
 from planning.dashboard.state import MeshRun, Workspace
-from planning.meshing import best_mesh
 from planning.study import Study
 from planning.study.alternatives import Assessed, Network, TieWorth
+from planning.ties import best_mesh
 
 _TIE_OPTIONS = ("ties", "existing_ties", "tie_seed", "tie_time_limit")
 _MAX_TIME_S, _MAX_SEED = 86_400.0, 2**31 - 1  # as far as the pages' boxes go

@@ -21,12 +21,12 @@ from planning.dashboard.keeper import Keeper
 from planning.dashboard.networks import networks_to_compare
 from planning.dashboard.sweep_state import SweepOptions
 from planning.errors import Problem
+from planning.investments.plan import Plan
 from planning.jobs.reliability import assess_each, weigh_ties
-from planning.meshing import METHODS, Mesh
-from planning.plan import Plan
 from planning.study import Study
 from planning.study.alternatives import Assessed, TieWorth
 from planning.sweeps import Sweep
+from planning.ties import METHODS, Mesh
 
 _KEY = "workspace"
 _ADDRESS_KEY = "work"

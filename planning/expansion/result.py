@@ -14,7 +14,7 @@ from planning.case import futures
 from planning.case.model import Case
 from planning.expansion.binding import binding_scenarios
 from planning.expansion.step import Step, bill_of_works, branch_states, built_case
-from planning.plan import Plan, Stage
+from planning.investments.plan import Plan, Stage
 from planning.powerflow.solve import power_flow
 
 

@@ -16,7 +16,7 @@ from planning.expansion.stages.solver import StageSolver
 from planning.expansion.static import Request, out_of_time, proof_of_infeasibility, solve_static
 from planning.expansion.step import step_of
 from planning.expansion.warm_up import warm_up
-from planning.plan import Plan
+from planning.investments.plan import Plan
 
 ENGINES = ("auto", "misocp")
 LEAST_GAP = 1e-6  # the solvers' own rounding

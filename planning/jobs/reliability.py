@@ -9,10 +9,10 @@ from dataclasses import replace
 
 from planning.case.model import Case
 from planning.control import Progress, ProgressCallback
-from planning.meshing import Mesh, best_mesh
 from planning.study import assess
 from planning.study.alternatives import Assessed, Network, TieWorth
-from planning.study.worth import survey_ties, tie_benefit, tie_sizes
+from planning.ties import Mesh, best_mesh
+from planning.ties.worth import survey_ties, tie_benefit, tie_sizes
 
 
 def assess_each(

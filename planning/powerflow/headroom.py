@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from planning.arrays import Floats, Ints
-from planning.powerflow.kernel import inner_kernel, kernel
+from planning.compiled import inner_kernel, kernel
 from planning.powerflow.sweep import Circuit, sweep
 
 # Entry i has the limits 3 i to 3 i + 2, in the order of KINDS; the substation's comes last.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Floats, Ints
-from planning.powerflow.kernel import inner_kernel, kernel
+from planning.compiled import inner_kernel, kernel
 
 LIMIT_TOLERANCE = 1e-4  # a limit holds when it is passed by no more than this share
 EXACT = 1e-12  # the change in squared voltage at which a reported flow has converged

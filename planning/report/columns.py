@@ -8,7 +8,7 @@ from decimal import ROUND_CEILING, Context
 import pandas as pd
 
 from planning.charts.style import method_name
-from planning.meshing import METHODS
+from planning.ties import METHODS
 
 _MAX_DIGITS_IN_FULL = 15
 _COST_COLUMNS = ("cost", "bound", "present_value", "substation_cost", "branch_cost", "loss_cost")

@@ -24,11 +24,11 @@ from planning.charts.network import case_figure, plan_figure
 from planning.charts.reliability import outage_time_figure
 from planning.charts.style import method_name
 from planning.errors import InputError, Problem
-from planning.meshing import best_mesh
 from planning.report import basis, findings, futures, schedules
 from planning.report.columns import heading, is_blank, money
 from planning.study import Study, spending
 from planning.study.results import tie_differences
+from planning.ties import best_mesh
 
 _WIDTH_PX = 672  # of the text on A4 and on Letter: a chart is printed as it was drawn
 _MAX_ROWS = 15  # of supporting tables; the bill of works is never cut

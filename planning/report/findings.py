@@ -6,11 +6,11 @@ import math
 from typing import NamedTuple
 
 from planning.charts.style import method_name
-from planning.meshing import Mesh, best_mesh
-from planning.plan import Plan
+from planning.investments.plan import Plan
 from planning.report import basis, futures
 from planning.report.columns import count, counted, money, money_decimals, rounded_down
 from planning.study import Study
+from planning.ties import Mesh, best_mesh
 
 _AIMS = {
     "topologies": "the most radial topologies",

@@ -6,7 +6,7 @@ import math
 
 import pandas as pd
 
-from planning.plan import Plan
+from planning.investments.plan import Plan
 from planning.powerflow.result import PowerFlow
 from planning.report.columns import money
 from planning.study.futures import BASELINES, savings

@@ -7,11 +7,11 @@ import pandas as pd
 from planning.charts.futures import stage_label
 from planning.charts.reliability import outage_name, ranked_outages
 from planning.charts.style import method_name
-from planning.meshing import best_mesh
 from planning.reliability import Restoration
 from planning.report.columns import count
 from planning.study import Study
 from planning.study.wording import shortfall_text
+from planning.ties import best_mesh
 
 _OF_FUTURES = ("stage", "year", "binding_scenario", "present_value")
 _BILL_COLUMNS = [

@@ -8,7 +8,7 @@ import pandas as pd
 
 from planning.case.model import Case
 from planning.study.assessment import Assessment
-from planning.study.worth import TieSurvey
+from planning.ties.worth import TieSurvey
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,12 +12,12 @@ from planning.case.futures import last_stage, peak_scenario, scenario_cases, sce
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import ConvergenceError, InputError
-from planning.meshing import count_topologies
-from planning.plan import Plan
+from planning.investments.plan import Plan
 from planning.powerflow.hosting import hosting_capacity
 from planning.powerflow.result import PowerFlow
 from planning.powerflow.solve import power_flow
 from planning.reliability import Reliability, Restoration, study_outages
+from planning.ties import count_topologies
 
 _MAX_REASONS = 5
 _UNSOLVED = "The power flow has no solution."

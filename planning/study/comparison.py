@@ -11,8 +11,8 @@ import pandas as pd
 from planning.case.cells import as_text
 from planning.case.schema import SETTINGS
 from planning.case.text import text_table
-from planning.meshing import best_mesh
 from planning.study.record import Study
+from planning.ties import best_mesh
 
 _IDENTIFIERS = {
     "buses": ["bus"],

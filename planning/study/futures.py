@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from planning.plan import Plan
+from planning.investments.plan import Plan
 from planning.powerflow.result import PowerFlow
 
 FLOW_FIGURES = ("losses_kw", "min_voltage_pu", "max_voltage_pu", "max_loading_pct")

@@ -10,12 +10,12 @@ import pandas as pd
 
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
-from planning.meshing import Mesh, best_mesh
-from planning.plan import Plan
+from planning.investments.plan import Plan
 from planning.powerflow.result import PowerFlow
 from planning.study.alternatives import Assessed, TieWorth
 from planning.study.assessment import Assessment, assess
-from planning.study.worth import tie_sizes
+from planning.ties import Mesh, best_mesh
+from planning.ties.worth import tie_sizes
 
 Options = Mapping[str, str | int | float | None]
 

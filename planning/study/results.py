@@ -10,8 +10,7 @@ import pandas as pd
 
 from planning.case.futures import design_state, stage_columns
 from planning.case.schema import BRANCHES, BUSES, Table
-from planning.meshing import METHODS, Mesh, digits
-from planning.plan import Plan
+from planning.investments.plan import Plan
 from planning.reliability import Reliability, Restoration
 from planning.study.assessment import Assessment
 from planning.study.futures import (
@@ -24,6 +23,7 @@ from planning.study.futures import (
     stage_switching,
 )
 from planning.study.record import Study
+from planning.ties import METHODS, Mesh, digits
 
 FORMAT = 1
 TABLE_NAMES = (

@@ -14,15 +14,15 @@ from planning.case.model import Case
 from planning.case.schema import TABLES
 from planning.case.settings import Settings
 from planning.errors import Problem
-from planning.meshing import METHODS, OBJECTIVES, Mesh
-from planning.plan import Plan, Stage
+from planning.investments.plan import Plan, Stage
 from planning.powerflow.result import PowerFlow, Violation
 from planning.reliability.result import Aftermath, Reliability, Restoration
 from planning.study.alternatives import Assessed, Network, TieWorth
 from planning.study.assessment import Assessment
 from planning.study.codec import Records
 from planning.study.record import Study
-from planning.study.worth import TieSurvey
+from planning.ties import METHODS, OBJECTIVES, Mesh
+from planning.ties.worth import TieSurvey
 
 
 def _with_every_column(case: Case) -> Case:

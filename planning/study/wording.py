@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from decimal import ROUND_CEILING, Context
 
-from planning.meshing import Mesh
+from planning.ties import Mesh
 
 
 def shortfall_text(mesh: Mesh, is_best_known: bool) -> str:

@@ -9,11 +9,11 @@ from importlib import import_module
 from planning.case.model import Case
 from planning.errors import InfeasibleError, NoPlanError, PlanningError
 from planning.expansion import expand
-from planning.meshing import best_mesh
-from planning.plan import Plan
-from planning.study.worth import mesh
+from planning.investments.plan import Plan
 from planning.sweeps.grid import Point, case_at
 from planning.sweeps.growth import breaking_growth
+from planning.ties import best_mesh
+from planning.ties.worth import mesh
 
 Work = tuple[str, str, str, float]  # what is done, the element, the conductor and the cost
 

@@ -11,13 +11,13 @@ from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError, Problem
 from planning.expansion.solve import check_request
-from planning.meshing.request import Request, method_names
 from planning.sweeps.cluster import run_on_cluster
 from planning.sweeps.grid import Point, grid_points, point_text
 from planning.sweeps.local import default_workers, run_locally
 from planning.sweeps.result import Sweep, sweep_of
 from planning.sweeps.run import Options, Run
 from planning.sweeps.store import Store
+from planning.ties.request import Request, method_names
 
 _SECONDS_BETWEEN_TABLES = 1.0
 

@@ -3,9 +3,9 @@ import pytest
 
 import planning
 from benchmarks.generator import expansion_case, main, tie_case, witness_case
-from planning.meshing.candidates import find_candidates
 from planning.powerflow.solve import power_flow
 from planning.tables import case_files
+from planning.ties.candidates import find_candidates
 
 
 def test_the_seed_decides_the_case():

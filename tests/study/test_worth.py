@@ -8,10 +8,10 @@ from scipy.stats import spearmanr
 
 import planning
 from planning import InputError, mesh
-from planning.meshing import best_mesh
-from planning.study.worth import survey_ties, tie_benefit, tie_sizes
-from planning.study.worth.benefit import efficient
-from tests.meshing.networks import network, random_routes
+from planning.ties import best_mesh
+from planning.ties.worth import survey_ties, tie_benefit, tie_sizes
+from planning.ties.worth.benefit import efficient
+from tests.ties.networks import network, random_routes
 
 PATHS = [(0, 1), (1, 2), (2, 3), (3, 4), (1, 5), (5, 6), (6, 7), (0, 8)]
 FAILS = {"failure_rate_per_year": 1, "repair_hours": 5, "switching_hours": 1}

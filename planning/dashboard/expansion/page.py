@@ -20,8 +20,8 @@ from planning.dashboard.state import Workspace
 from planning.dashboard.text import duration, literal, money, money_floor, percent
 from planning.dashboard.widgets import show_chart, show_figures
 from planning.errors import InfeasibleError, NoPlanError
+from planning.investments.plan import Plan
 from planning.jobs.job import Job
-from planning.plan import Plan
 from planning.report.futures import BINDING_NOTE, every_state, extremes, present_value_note
 from planning.study import Study
 

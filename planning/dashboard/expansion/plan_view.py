@@ -17,7 +17,7 @@ from planning.dashboard.router import MESH
 from planning.dashboard.state import ExpansionOptions
 from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import show_chart
-from planning.plan import Plan, Stage
+from planning.investments.plan import Plan, Stage
 from planning.powerflow.hosting import hosting_capacity
 from planning.report.futures import HOSTING_NOTE
 from planning.study.futures import BASELINES, savings

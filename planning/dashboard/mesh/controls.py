@@ -12,8 +12,8 @@ from planning.dashboard.state import MeshOptions, Workspace
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import show_problems
 from planning.errors import InputError
-from planning.meshing import OBJECTIVES
-from planning.meshing.candidates import find_candidates
+from planning.ties import OBJECTIVES
+from planning.ties.candidates import find_candidates
 
 Number = TypeVar("Number", int, float)
 

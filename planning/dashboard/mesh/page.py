@@ -25,11 +25,11 @@ from planning.dashboard.state import Workspace
 from planning.dashboard.text import amount, count, duration, literal, money
 from planning.dashboard.widgets import show_chart, show_figures, show_heading, show_table
 from planning.jobs.job import Job
-from planning.meshing import Mesh, best_mesh
-from planning.meshing.result import LOSS_COLUMNS
 from planning.study import Study
 from planning.study.results import tie_differences
 from planning.study.wording import shortfall_text
+from planning.ties import Mesh, best_mesh
+from planning.ties.result import LOSS_COLUMNS
 
 _DESCRIPTIONS = {
     "ahc": "Adds the best tie, one at a time",

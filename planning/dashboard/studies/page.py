@@ -16,11 +16,11 @@ from planning.dashboard.studies.sweep_view import show_sweep
 from planning.dashboard.text import amount, literal, money
 from planning.dashboard.widgets import show_problems
 from planning.errors import InputError, Problem
-from planning.meshing import best_mesh
 from planning.report import report_html, workbook_bytes
 from planning.study import Study
 from planning.study.saving import SUFFIX, parse_study, study_bytes
 from planning.tables.limits import MAX_FILE_BYTES
+from planning.ties import best_mesh
 
 _CURRENT = ("Current work", "Current ties, without the plan")
 _MAX_LISTED = 12

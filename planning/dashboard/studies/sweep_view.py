@@ -14,11 +14,11 @@ from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import download, show_chart, show_figures, show_problems
 from planning.errors import InputError
-from planning.meshing.request import METHODS
 from planning.report.columns import counted, is_blank
 from planning.sweeps import Sweep, sweep
 from planning.sweeps.grid import VARIABLES, grid_points, point_text
 from planning.tables import csv_bytes
+from planning.ties.request import METHODS
 
 _MAX_REASONS = 20
 _TIE_METHODS = [name for name in METHODS if name != "exact"]  # a proof would slow every run

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Floats
+from planning.compiled import inner_kernel, kernel
 from planning.expansion.cone.model import Model
-from planning.powerflow.kernel import inner_kernel, kernel
 
 PRICE_STEPS, VOLTAGE_STEPS = 30, 8
 

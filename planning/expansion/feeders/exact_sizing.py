@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 
+from planning.compiled import inner_kernel, kernel
 from planning.expansion.feeders.quick_sizing import assess_sizing, size_quickly
 from planning.expansion.feeders.tree import (
     FeederList,
@@ -20,7 +21,6 @@ from planning.expansion.feeders.tree import (
     solve_condition,
 )
 from planning.expansion.problem import Grid
-from planning.powerflow.kernel import inner_kernel, kernel
 from planning.powerflow.sweep import voltage_drop
 
 PRICE_STEPS = 12

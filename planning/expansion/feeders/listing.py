@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
+from planning.compiled import inner_kernel, kernel
 from planning.control import Control
 from planning.expansion.feeders.exact_sizing import least_cost
 from planning.expansion.feeders.tree import FeederList, Tree, append_feeder, empty_list, empty_tree
 from planning.expansion.problem import Grid
-from planning.powerflow.kernel import inner_kernel, kernel
 
 STEPS_PER_CALL = 20_000
 STEPS_PER_FEEDER = 100  # on average; more means that the list will not end

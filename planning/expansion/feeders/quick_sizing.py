@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from planning.compiled import inner_kernel
 from planning.expansion.feeders.tree import (
     Tree,
     clear_flows,
@@ -14,7 +15,6 @@ from planning.expansion.feeders.tree import (
     solve_condition,
 )
 from planning.expansion.problem import Grid
-from planning.powerflow.kernel import inner_kernel
 from planning.powerflow.sweep import voltage_drop
 
 MAX_ROUNDS = 6

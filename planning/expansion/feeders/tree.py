@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning.arrays import Floats, Ints
+from planning.compiled import inner_kernel, kernel
 from planning.expansion.problem import Grid
-from planning.powerflow.kernel import inner_kernel, kernel
 from planning.powerflow.sweep import Circuit, empty_circuit, sweep
 
 SWEEP_TOLERANCE = 1e-8  # the final word on a plan belongs to `verify`

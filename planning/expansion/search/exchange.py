@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Ints
+from planning.compiled import inner_kernel
 from planning.expansion.feeders.tree import Tree
 from planning.expansion.problem import Grid
-from planning.powerflow.kernel import inner_kernel
 
 MAX_EXCHANGES = 3  # in one move
 NEAR_CUT_CHANCE = 0.6  # small transfers are accepted far more often than large ones

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Floats, Ints
+from planning.compiled import inner_kernel, kernel
 from planning.expansion.feeders.quick_sizing import size_quickly
 from planning.expansion.feeders.tree import Tree
 from planning.expansion.problem import Grid
@@ -24,7 +25,6 @@ from planning.expansion.search.exchange import (
     restring,
     undo,
 )
-from planning.powerflow.kernel import inner_kernel, kernel
 
 # A feeder's score is these four numbers, then its active and reactive draw in each condition.
 COST, OVERLOAD, OFF_VOLTAGE, SOURCE, DRAW = range(5)

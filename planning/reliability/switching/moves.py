@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
-from planning.powerflow.kernel import inner_kernel
+from planning.compiled import inner_kernel
 from planning.reliability.switching.network import Network
 from planning.reliability.switching.state import CAPACITY, CURRENT, State, gather, substation_excess
 

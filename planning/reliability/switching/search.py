@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Floats, Ints
-from planning.powerflow.kernel import inner_kernel, kernel
+from planning.compiled import inner_kernel, kernel
 from planning.reliability.switching.moves import (
     Board,
     best_tie,

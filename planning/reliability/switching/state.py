@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
-from planning.powerflow.kernel import inner_kernel, kernel
+from planning.compiled import inner_kernel, kernel
 from planning.powerflow.sweep import Circuit, empty_circuit, sweep
 from planning.reliability.switching.network import Network
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.control import Control
-from planning.meshing.objective import Scan, TieSet
+from planning.ties.objective import Scan, TieSet
 
 Loss = Callable[[Ints], float]  # of the added ties, as rows of the branch table
 

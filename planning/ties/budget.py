@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from planning.arrays import Flags
-from planning.meshing.objective import NEAR, Scan, TieSet
-from planning.meshing.search import Search
+from planning.ties.objective import NEAR, Scan, TieSet
+from planning.ties.search import Search
 
 MAX_REMOVALS = 500  # a scan is limited by work rather than by time, so that it is repeatable
 

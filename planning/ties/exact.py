@@ -11,13 +11,13 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from planning.arrays import Flags, Floats, Ints
-from planning.meshing.bounds import LinearBound, Metric, first_metric, tighten
-from planning.meshing.exact_budget import prove_within_budget
-from planning.meshing.groups import split_off_groups
-from planning.meshing.heuristics import bvns, descend
-from planning.meshing.objective import NEAR, ROUNDING, TieSet
-from planning.meshing.search import Search
-from planning.meshing.topology_objective import TopologyObjective
+from planning.ties.bounds import LinearBound, Metric, first_metric, tighten
+from planning.ties.exact_budget import prove_within_budget
+from planning.ties.groups import split_off_groups
+from planning.ties.heuristics import bvns, descend
+from planning.ties.objective import NEAR, ROUNDING, TieSet
+from planning.ties.search import Search
+from planning.ties.topology_objective import TopologyObjective
 
 _START_ITERATIONS = 30
 _ROOT_STEPS = 30

@@ -12,17 +12,17 @@ from planning.arrays import Ints
 from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
-from planning.meshing import Mesh
-from planning.meshing.candidates import find_candidates
-from planning.meshing.heuristics import DEFAULT_ITERATIONS
-from planning.meshing.request import Request, method_names
-from planning.meshing.result import LOSS_COLUMNS
-from planning.meshing.selection import choose_ties
+from planning.investments.plan import Plan
 from planning.network.lines import built_lines
-from planning.plan import Plan
 from planning.reliability import study_outages
-from planning.study.worth.offers import Offers, branch_rows
-from planning.study.worth.sizing import resized
+from planning.ties import Mesh
+from planning.ties.candidates import find_candidates
+from planning.ties.heuristics import DEFAULT_ITERATIONS
+from planning.ties.request import Request, method_names
+from planning.ties.result import LOSS_COLUMNS
+from planning.ties.selection import choose_ties
+from planning.ties.worth.offers import Offers, branch_rows
+from planning.ties.worth.sizing import resized
 
 _LOSS_ITERATIONS = 20  # each set costs a study of the outages
 

@@ -4,8 +4,8 @@ import pytest
 
 from planning import mesh
 from planning.errors import InputError
-from planning.meshing import METHODS, best_mesh, count_topologies
-from tests.meshing.networks import network
+from planning.ties import METHODS, best_mesh, count_topologies
+from tests.ties.networks import network
 
 FEEDERS = [("S", "A1"), ("A1", "A2"), ("S", "B1"), ("B1", "B2")]
 OPEN = {"status": "open"}

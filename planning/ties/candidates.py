@@ -12,10 +12,10 @@ from planning.arrays import Floats, Ints
 from planning.case.futures import last_stage
 from planning.case.model import Case
 from planning.errors import InputError, Problem
-from planning.meshing.cycles import cycle_overlaps, has_energised_ends
-from planning.meshing.pricing import TiePrice, price_ties
 from planning.network.forest import Forest, radial_forest
 from planning.network.graph import Graph, graph_of
+from planning.ties.cycles import cycle_overlaps, has_energised_ends
+from planning.ties.pricing import TiePrice, price_ties
 
 
 @dataclass(frozen=True, eq=False)

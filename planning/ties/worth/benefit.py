@@ -12,10 +12,10 @@ import pandas as pd
 
 from planning.arrays import Flags, Floats
 from planning.control import Control, ProgressCallback
-from planning.meshing import Mesh
-from planning.meshing.result import LOSS_COLUMNS
 from planning.reliability import TieEvaluator
-from planning.study.worth.offers import branch_rows, ties_in_use
+from planning.ties import Mesh
+from planning.ties.result import LOSS_COLUMNS
+from planning.ties.worth.offers import branch_rows, ties_in_use
 
 _COLUMNS = [
     "method",

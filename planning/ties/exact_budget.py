@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Flags, Floats
-from planning.meshing.budget import affordable
-from planning.meshing.objective import NEAR, TieSet
-from planning.meshing.search import Search
+from planning.ties.budget import affordable
+from planning.ties.objective import NEAR, TieSet
+from planning.ties.search import Search
 
 
 class _Node(NamedTuple):

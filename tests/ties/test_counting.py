@@ -3,9 +3,9 @@ from dataclasses import replace
 import networkx as nx
 import pytest
 
-from planning.meshing import count_topologies, digits
-from tests.meshing.networks import enumerate_trees, network, random_routes
+from planning.ties import count_topologies, digits
 from tests.reference_cases import reference_case
+from tests.ties.networks import enumerate_trees, network, random_routes
 
 OPEN = {"status": "open"}
 

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from planning.arrays import Floats, Ints
-from planning.meshing.objective import ROUNDING, TieSet
+from planning.ties.objective import ROUNDING, TieSet
 
 MAX_GROUP_SIZE = 12
 

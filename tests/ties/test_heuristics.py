@@ -7,11 +7,11 @@ from scipy import sparse
 
 from planning import mesh
 from planning.control import Control
-from planning.meshing import METHODS, count_topologies, swaps
-from planning.meshing.search import Search
-from planning.meshing.topology_objective import TopologyObjective
-from tests.meshing.networks import enumerate_trees, network, random_routes
+from planning.ties import METHODS, count_topologies, swaps
+from planning.ties.search import Search
+from planning.ties.topology_objective import TopologyObjective
 from tests.reference_cases import reference_case
+from tests.ties.networks import enumerate_trees, network, random_routes
 
 
 def priced_network(tree, routes, costs):

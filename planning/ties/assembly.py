@@ -14,15 +14,15 @@ from planning.arrays import Ints
 from planning.case.futures import last_stage
 from planning.case.model import Case
 from planning.control import Control
-from planning.meshing.candidates import Candidates
-from planning.meshing.counting import digits, leading_determinants
-from planning.meshing.heuristics import best_first
-from planning.meshing.loss_objective import Loss, LossObjective
-from planning.meshing.objective import NEAR, Objective
-from planning.meshing.result import LOSS_COLUMNS, Mesh
-from planning.meshing.search import Search
-from planning.meshing.topology_objective import TopologyObjective
 from planning.network.graph import graph_of
+from planning.ties.candidates import Candidates
+from planning.ties.counting import digits, leading_determinants
+from planning.ties.heuristics import best_first
+from planning.ties.loss_objective import Loss, LossObjective
+from planning.ties.objective import NEAR, Objective
+from planning.ties.result import LOSS_COLUMNS, Mesh
+from planning.ties.search import Search
+from planning.ties.topology_objective import TopologyObjective
 
 _NAMES_IN_A_NOTE = 5
 

@@ -8,11 +8,11 @@ from scipy import sparse
 
 from planning import mesh
 from planning.control import Control
-from planning.meshing import bounds, exact, groups
-from planning.meshing.search import Search
-from planning.meshing.topology_objective import TopologyObjective
-from tests.meshing.networks import enumerate_trees, network, random_routes
-from tests.meshing.test_heuristics import priced_network
+from planning.ties import bounds, exact, groups
+from planning.ties.search import Search
+from planning.ties.topology_objective import TopologyObjective
+from tests.ties.networks import enumerate_trees, network, random_routes
+from tests.ties.test_heuristics import priced_network
 
 FIXED, FREE = 2, 11
 

@@ -10,9 +10,9 @@ from scipy import sparse
 
 from planning.arrays import Flags, Floats
 from planning.control import Control
-from planning.meshing.counting import determinant
-from planning.meshing.objective import Scan, TieSet
-from planning.meshing.swaps import SwapScanner
+from planning.ties.counting import determinant
+from planning.ties.objective import Scan, TieSet
+from planning.ties.swaps import SwapScanner
 
 
 class TopologyObjective:

@@ -9,8 +9,8 @@ from numbers import Integral, Real
 
 from planning.control import DEFAULT_TIME_LIMIT_S
 from planning.errors import InputError, Problem
-from planning.meshing.heuristics import DEFAULT_ITERATIONS
-from planning.meshing.result import LOSS_COLUMNS, OBJECTIVES
+from planning.ties.heuristics import DEFAULT_ITERATIONS
+from planning.ties.result import LOSS_COLUMNS, OBJECTIVES
 
 METHODS = ("ahc", "vnd", "bvns", "exact")
 

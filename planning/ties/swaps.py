@@ -17,7 +17,7 @@ import numpy as np
 
 from planning.arrays import Floats, Ints
 from planning.control import Control
-from planning.meshing.objective import MAX_CONTENDERS, NEAR, Scan, TieSet
+from planning.ties.objective import MAX_CONTENDERS, NEAR, Scan, TieSet
 
 # A scan is limited by work rather than by time, so that its result is repeatable.
 MAX_BOUND_TERMS = 50_000_000

@@ -11,9 +11,9 @@ from scipy.sparse.csgraph import connected_components
 
 from planning.arrays import Ints
 from planning.case.model import Case
-from planning.meshing.cycles import cycle_overlaps, has_energised_ends
 from planning.network.forest import grow_forest
 from planning.network.graph import graph_of
+from planning.ties.cycles import cycle_overlaps, has_energised_ends
 
 
 def count_topologies(case: Case) -> int:

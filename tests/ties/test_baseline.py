@@ -4,8 +4,8 @@ import pytest
 
 from benchmarks.ties import Work, baseline
 from planning import mesh
-from tests.meshing.networks import random_routes
-from tests.meshing.test_heuristics import priced_network
+from tests.ties.networks import random_routes
+from tests.ties.test_heuristics import priced_network
 
 
 @pytest.mark.parametrize("method", ["ahc", "vnd", "bvns"])

@@ -13,12 +13,12 @@ import pandas as pd
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError, Problem
-from planning.meshing.candidates import check_tie_count, find_candidates
-from planning.meshing.counting import determinant, digits
-from planning.meshing.objective import TieSet
-from planning.meshing.request import Request
-from planning.plan import Plan
-from planning.study.worth.offers import Offers
+from planning.investments.plan import Plan
+from planning.ties.candidates import check_tie_count, find_candidates
+from planning.ties.counting import determinant, digits
+from planning.ties.objective import TieSet
+from planning.ties.request import Request
+from planning.ties.worth.offers import Offers
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,11 +10,11 @@ import pandas as pd
 from planning.case.futures import design_case
 from planning.case.model import Case
 from planning.control import Control
-from planning.meshing import Mesh
-from planning.meshing.pricing import UNDERRATED, cheapest_fit
 from planning.network.lines import LineOption, built_lines, line_options
 from planning.reliability import Restoration, TieEvaluator, study_outages
-from planning.study.worth.offers import branch_rows, ties_in_use
+from planning.ties import Mesh
+from planning.ties.pricing import UNDERRATED, cheapest_fit
+from planning.ties.worth.offers import branch_rows, ties_in_use
 
 _LIMIT_WORDS = {
     "current": "line {}",

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planning.meshing.budget import refills, scan_within_budget, shake_within_budget
-from planning.meshing.objective import MAX_CONTENDERS, NEAR, Scan, TieSet
-from planning.meshing.search import Search
+from planning.ties.budget import refills, scan_within_budget, shake_within_budget
+from planning.ties.objective import MAX_CONTENDERS, NEAR, Scan, TieSet
+from planning.ties.search import Search
 
 VND_MAX_SWAP = 3
 BVNS_MAX_SWAP = 10

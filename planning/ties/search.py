@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from planning.control import Control
-from planning.meshing.objective import NEAR, Objective, TieSet
+from planning.ties.objective import NEAR, Objective, TieSet
 
 _HEARTBEAT_S = 0.5
 _MONEY_ROUNDING = 1e-12  # a budget typed as the sum of some prices buys them

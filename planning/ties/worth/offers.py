@@ -6,10 +6,10 @@ import numpy as np
 
 from planning.arrays import Ints
 from planning.case.model import Case
-from planning.meshing.assembly import with_ties_built
-from planning.meshing.candidates import Candidates
 from planning.network.graph import graph_of
 from planning.reliability import TieEvaluator, Worth
+from planning.ties.assembly import with_ties_built
+from planning.ties.candidates import Candidates
 
 
 class Offers:

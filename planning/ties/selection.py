@@ -11,15 +11,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from planning.control import Control, Progress, ProgressCallback
-from planning.meshing.assembly import assemble_mesh, with_shared_bound
-from planning.meshing.candidates import Candidates, check_tie_count, free_budget
-from planning.meshing.exact import exact
-from planning.meshing.heuristics import ahc, bvns, vnd
-from planning.meshing.loss_objective import Loss, LossObjective
-from planning.meshing.request import METHODS, Request
-from planning.meshing.result import Mesh
-from planning.meshing.search import Search
-from planning.meshing.topology_objective import TopologyObjective
+from planning.ties.assembly import assemble_mesh, with_shared_bound
+from planning.ties.candidates import Candidates, check_tie_count, free_budget
+from planning.ties.exact import exact
+from planning.ties.heuristics import ahc, bvns, vnd
+from planning.ties.loss_objective import Loss, LossObjective
+from planning.ties.request import METHODS, Request
+from planning.ties.result import Mesh
+from planning.ties.search import Search
+from planning.ties.topology_objective import TopologyObjective
 
 _LOSS_UNITS = {"energy": "MWh a year not supplied", "restoration": "kW left out over all outages"}
 

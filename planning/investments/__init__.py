@@ -1,0 +1,1 @@
+"""What can be built, a choice of it, and the plan that an optimiser hands on."""

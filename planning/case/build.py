@@ -11,6 +11,7 @@ import pandas as pd
 from planning.case import checks
 from planning.case.catalogue import builtin_conductors
 from planning.case.cells import did_you_mean
+from planning.case.equipment_checks import check_equipment
 from planning.case.futures_checks import check_scenarios, check_stages, parse_buses
 from planning.case.model import Case
 from planning.case.parse_settings import parse_settings
@@ -61,6 +62,7 @@ def build_case(
     parsed_settings = parse_settings(sheets["settings"], settings or {})
     check_scenarios(sheets["scenarios"])
     check_stages(sheets["stages"], parsed_settings)
+    check_equipment(sheets["buses"], sheets["branches"], parsed_settings)
     check_units(sheets, parsed_settings)
 
     problems = [
@@ -82,9 +84,14 @@ def build_case(
         warnings=tuple(problems),
         branch_rows=tuple(sheets["branches"].rows),
         branch_file=sheets["branches"].file,
-        scenarios=sheets["scenarios"].frame() if len(sheets["scenarios"]) else None,
-        stages=sheets["stages"].frame() if len(sheets["stages"]) else None,
+        scenarios=_unless_empty(sheets["scenarios"]),
+        stages=_unless_empty(sheets["stages"]),
+        substation_options=_unless_empty(sheets["substation_options"]),
     )
+
+
+def _unless_empty(sheet: Sheet) -> pd.DataFrame | None:
+    return sheet.frame() if len(sheet) else None
 
 
 def _unused_table(key: str) -> Problem:
@@ -95,15 +102,19 @@ def _unused_table(key: str) -> Problem:
 def _check(sheets: dict[str, Sheet], is_builtin: bool, has_swaps: bool) -> None:
     buses, branches = sheets["buses"], sheets["branches"]
     conductors, swaps = sheets["conductors"], sheets["reconductoring"]
+    sizes = sheets["substation_options"]
+    # While that table cannot be read, any substation may turn out to have a size on offer.
+    has_sizes = set((sizes if sizes.is_complete else buses)["bus"])
     if buses.is_complete:
-        checks.check_buses(buses)
+        checks.check_buses(buses, has_sizes)
+        checks.check_sizes(sizes, buses)
     if branches.is_complete:
         checks.check_branches(branches)
     if buses.is_complete and len(buses):
         branches.check_known("from_bus", buses["bus"], buses.file)
         branches.check_known("to_bus", buses["bus"], buses.file)
         if branches.is_complete:
-            checks.check_routes(buses, branches)
+            checks.check_routes(buses, branches, has_sizes)
     if has_swaps and swaps.is_complete:
         checks.check_reconductoring(swaps)
     if conductors.is_complete:

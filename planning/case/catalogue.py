@@ -15,4 +15,4 @@ def builtin_conductors() -> pd.DataFrame:
         ("builtin-150", "0.2", "0.35", "420", "30000", "0.1"),
         ("builtin-240", "0.12", "0.34", "580", "42000", "0.1"),
     ]
-    return pd.DataFrame(rows, columns=CONDUCTORS.column_names)
+    return pd.DataFrame(rows, columns=CONDUCTORS.column_names[: len(rows[0])])

@@ -11,7 +11,8 @@ from planning.case.sheet import Sheet
 _SUPPLY_COLUMNS = ("type", "capacity_kva", "expansion_kva")
 
 
-def check_buses(buses: Sheet) -> None:
+def check_buses(buses: Sheet, has_sizes: set[str]) -> None:
+    """`has_sizes` names the buses that are in the table of substation options."""
     buses.check_unique("bus")
     for first, second in (("x", "y"), ("lat", "lon")):
         _check_pair(buses, first, second, is_error=False)
@@ -19,13 +20,13 @@ def check_buses(buses: Sheet) -> None:
         if buses.is_unread(position, *_SUPPLY_COLUMNS):
             continue
         if kind == "substation":
-            _check_substation(buses, position)
+            _check_substation(buses, position, has_sizes)
         else:
             _check_load(buses, position)
     if not any(_may_be_substation(buses, at) for at in range(len(buses))):
         remedy = 'Set the type of at least one bus to "substation".'
         buses.report(None, "type", "There is no substation.", remedy)
-    elif not _possible_sources(buses):
+    elif not _possible_sources(buses, has_sizes):
         remedy = "Give one a capacity, or an expansion that is not forbidden."
         buses.report(None, "capacity_kva", "No substation has or may get capacity.", remedy)
     if not any(_has_power(buses, at) for at in range(len(buses))) and not buses.has_errors("p_kw"):
@@ -41,15 +42,24 @@ def _check_load(buses: Sheet, position: int) -> None:
             buses.report(position, column, "Only a substation has this, not a load.", remedy)
 
 
-def _check_substation(buses: Sheet, position: int) -> None:
+def _check_substation(buses: Sheet, position: int, has_sizes: set[str]) -> None:
     cost = buses["expansion_cost"][position]
     if buses["expansion_kva"][position] > 0:
         if isnan(cost) and not buses.is_unread(position, "expansion_cost"):
             message = "The expansion has no price, so it counts as free."
             buses.report(position, "expansion_cost", message, "Give its price.", "warning")
-    elif buses["decision"][position] == "force":
+    elif buses["decision"][position] == "force" and buses["bus"][position] not in has_sizes:
         remedy = "Give expansion_kva, or clear the decision."
         buses.report(position, "decision", "There is no expansion to force.", remedy)
+
+
+def check_sizes(sizes: Sheet, buses: Sheet) -> None:
+    sizes.check_known("bus", buses["bus"], buses.file)
+    loads = {bus for at, bus in enumerate(buses["bus"]) if not _may_be_substation(buses, at)}
+    for position, bus in enumerate(sizes["bus"]):
+        if bus and bus in loads:
+            remedy = f'Set its type to "substation" in {buses.file}, or remove the row.'
+            sizes.report(position, "bus", f"{quoted(bus)} is not a substation.", remedy)
 
 
 def check_branches(branches: Sheet) -> None:
@@ -79,9 +89,9 @@ def check_reconductoring(swaps: Sheet) -> None:
         swaps.report(None, "", "No swap is listed, so none is allowed.", remedy, "warning")
 
 
-def check_routes(buses: Sheet, branches: Sheet) -> None:
+def check_routes(buses: Sheet, branches: Sheet, has_sizes: set[str]) -> None:
     """Every bus with demand or generation must have some way to a substation."""
-    reached = _possible_sources(buses)
+    reached = _possible_sources(buses, has_sizes)
     if not (reached and len(branches)):
         return
     neighbours = defaultdict(list)
@@ -111,14 +121,14 @@ def _may_be_substation(buses: Sheet, position: int) -> bool:
     return buses["type"][position] == "substation" or buses.is_unread(position, "type")
 
 
-def _possible_sources(buses: Sheet) -> set[str]:
+def _possible_sources(buses: Sheet, has_sizes: set[str]) -> set[str]:
     """A cell that could not be read gets the benefit of the doubt: one mistake, one problem."""
 
     def can_supply(at: int) -> bool:
         if buses.is_unread(at, *_SUPPLY_COLUMNS):
             return True
         capacity_kva = buses["capacity_kva"][at]
-        if buses["expansion_kva"][at] > 0:
+        if buses["expansion_kva"][at] > 0 or buses["bus"][at] in has_sizes:
             return bool(capacity_kva > 0 or buses["decision"][at] != "forbid")
         return bool(capacity_kva != 0)
 
@@ -129,7 +139,7 @@ def _possible_sources(buses: Sheet) -> set[str]:
 def _has_power(buses: Sheet, position: int) -> bool:
     """In any stage."""
     powers = (column.name for column in buses.table.columns if column.unit in ("kW", "kvar"))
-    return any(abs(buses[name][position]) > 0 for name in powers)
+    return any(abs(buses[name][position]) > 0 for name in powers if name != "capacitor_kvar")
 
 
 def _check_pair(sheet: Sheet, first: str, second: str, *, is_error: bool) -> None:

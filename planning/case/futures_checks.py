@@ -70,6 +70,10 @@ def check_stages(stages: Sheet, settings: Settings) -> None:
         if not isnan(year) and first.setdefault(year, position) != position:
             message = f"Year {year:g} is already in row {stages.rows[first[year]]}."
             stages.report(position, "year", message, "Give each stage a year of its own.")
+    if settings.horizon_year is not None and first and settings.horizon_year < max(first):
+        message = f"Year {max(first):g} is after horizon_year, {settings.horizon_year:g}."
+        remedy = "Give the horizon on the same scale as these years, and not before the last."
+        stages.report(first[max(first)], "year", message, remedy)
     if len(stages) > 1 and "discount_rate" not in settings.given:
         message = f"No discount_rate is given, so {settings.discount_rate} a year is assumed."
         stages.report(None, "", message, "Give yours in the settings.", "warning")

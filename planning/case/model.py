@@ -32,3 +32,4 @@ class Case:
     branch_file: str = "branches.csv"  # and that file
     scenarios: pd.DataFrame | None = None  # never empty; see `futures`
     stages: pd.DataFrame | None = None
+    substation_options: pd.DataFrame | None = None

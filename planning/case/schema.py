@@ -62,6 +62,11 @@ def _choice(name: str, choices: str, help: str) -> Column:
     return Column(name, "choice", help, choices=tuple(choices.split()))
 
 
+def _price_assumed() -> Column:
+    help = "Yes: the price is a placeholder, and every cost says so. Clear it with your own price."
+    return _choice("price_assumed", "yes no", help)
+
+
 def _identifier(name: str, help: str) -> Column:
     return Column(name, "text", help, required=True)
 
@@ -89,13 +94,25 @@ BUSES = Table(
         Column("lat", "number", "Latitude, instead of y.", "degrees", minimum=-90, maximum=90),
         Column("lon", "number", "Longitude, instead of x.", "degrees", minimum=-180, maximum=180),
         _choice("decision", "force forbid", "Force or forbid this substation's expansion."),
+        _positive("source_voltage_pu", "pu", "This substation's voltage. Default: the setting.", 2),
+        Column(
+            "capacitor_kvar",
+            "number",
+            "A bank's output at 1 pu; it grows with the voltage squared. Negative: a reactor.",
+            "kvar",
+        ),
+        _choice(
+            "capacitor_control",
+            "fixed switched",
+            "Default: fixed. A feeder's switched banks are on, unless it then passes v_max_pu.",
+        ),
     ),
     required=True,
 )
 
 BRANCHES = Table(
     "branches",
-    "Built lines and candidate routes. Direction has no meaning; parallel branches are distinct.",
+    "Built lines and candidate routes. Power may flow either way; parallel branches are distinct.",
     (
         Column("branch", "text", "Identifier. Default: from-to, with #2, #3 for parallels."),
         _identifier("from_bus", "One end."),
@@ -132,6 +149,28 @@ BRANCHES = Table(
         _choice("disconnector", "from to both none", "Ends with a disconnector. Default: both."),
         _amount("transformer_failure_rate", "1/year", "Of a transformer at the downstream end."),
         _amount("transformer_repair_hours", "h", "Of that transformer. Default: repair_hours."),
+        _amount("c_nf", "nF", "Line charging per phase, instead of a conductor's."),
+        Column(
+            "tap_ratio",
+            "number",
+            "A fixed ratio at the to_bus end: that bus's voltage over the line end's.",
+            minimum=0.5,
+            maximum=2,
+        ),
+        Column(
+            "regulator_pct",
+            "number",
+            "The range, up and down, of a regulator at the downstream end.",
+            "%",
+            minimum=0,
+            maximum=50,
+        ),
+        _positive(
+            "regulator_target_pu",
+            "pu",
+            "The voltage that the regulator holds. Default: its substation's.",
+            2,
+        ),
     ),
     required=True,
 )
@@ -146,6 +185,19 @@ CONDUCTORS = Table(
         _positive("max_current_a", "A", "Rating. Blank means unlimited."),
         _amount("cost_per_km", "currency/km", "Price of a new line. Blank: reconductoring only."),
         _amount("failure_rate_per_km_year", "1/(km year)", "Failure rate."),
+        _amount("c_nf_km", "nF/km", "Line charging per phase."),
+        _price_assumed(),
+    ),
+)
+
+SUBSTATION_OPTIONS = Table(
+    "substation_options",
+    "The sizes on offer. At most one is built at each substation; expansion_kva is one more.",
+    (
+        _identifier("bus", "The substation."),
+        Column("added_kva", "number", "Capacity that this size adds.", "kVA", True, above=0),
+        _amount("cost", "currency", "Its price.", required=True),
+        _price_assumed(),
     ),
 )
 
@@ -189,7 +241,16 @@ SETTINGS_TABLE = Table(
 
 TABLES = {
     table.name: table
-    for table in (BUSES, BRANCHES, CONDUCTORS, RECONDUCTORING, SCENARIOS, STAGES, SETTINGS_TABLE)
+    for table in (
+        BUSES,
+        BRANCHES,
+        CONDUCTORS,
+        RECONDUCTORING,
+        SUBSTATION_OPTIONS,
+        SCENARIOS,
+        STAGES,
+        SETTINGS_TABLE,
+    )
 }
 _DEMAND = {column.name: column for column in BUSES.columns if column.name in ("p_kw", "q_kvar")}
 
@@ -250,6 +311,21 @@ SETTINGS = {
         Column("currency", "text", "Label for costs, such as USD."),
         Column(
             "discount_rate", "number", "Of stages. 0.1 is 10 %.", "1/year", minimum=0, maximum=1
+        ),
+        _amount(
+            "horizon_year",
+            "",
+            "With stages, losses count until this year, on the scale of year. Default: for ever.",
+        ),
+        _positive("frequency_hz", "Hz", "For line charging.", maximum=1000),
+        _positive("max_line_loading_pct", "%", "Of a line's rating, in normal operation.", 1000),
+        _positive("max_substation_loading_pct", "%", "Of a substation's capacity, likewise.", 1000),
+        _choice("reconfigure", "yes no", "No: every built line stays closed or open, as it is."),
+        _amount("switching_cost", "currency", "Price of opening or closing one built line."),
+        _choice(
+            "replace_untyped_lines",
+            "yes no",
+            "Yes: a built line given by impedance and length may get a catalogue conductor.",
         ),
     )
 }

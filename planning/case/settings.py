@@ -27,6 +27,13 @@ class Settings:
     tie_switch_cost: float = 0.0
     currency: str = ""
     discount_rate: float = 0.1
+    horizon_year: float | None = None  # None: for ever
+    frequency_hz: float = 50.0
+    max_line_loading_pct: float = 100.0
+    max_substation_loading_pct: float = 100.0
+    reconfigure: str = "yes"
+    switching_cost: float = 0.0
+    replace_untyped_lines: str = "no"
     given: frozenset[str] = frozenset()  # the names that the user set; the rest are defaults
     unknown: tuple[tuple[str, str], ...] = ()  # carried into the output as typed
     remarks: tuple[tuple[str, str, str], ...] = ()  # unknown columns: (setting, column, text)

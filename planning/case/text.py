@@ -19,11 +19,9 @@ def case_tables(case: Case) -> dict[str, pd.DataFrame]:
     tables = {"buses": text_table(case.buses), "branches": text_table(case.branches)}
     if not case.builtin_conductors:
         tables["conductors"] = text_table(case.conductors)
-    for name, table in (("scenarios", case.scenarios), ("stages", case.stages)):
-        if table is not None:
+    for name in ("scenarios", "stages", "reconductoring", "substation_options"):
+        if (table := getattr(case, name)) is not None:
             tables[name] = text_table(table)
-    if case.reconductoring is not None:
-        tables["reconductoring"] = text_table(case.reconductoring)
     return tables | {"settings": _settings_table(case.settings)}
 
 

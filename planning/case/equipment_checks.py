@@ -1,0 +1,49 @@
+"""Checks of the equipment's cells against each other and against the settings."""
+
+from __future__ import annotations
+
+from math import isnan
+
+from planning.case.settings import Settings
+from planning.case.sheet import Sheet
+
+
+def check_equipment(buses: Sheet, branches: Sheet, settings: Settings) -> None:
+    _check_source_voltages(buses, settings)
+    _check_needs(buses, "capacitor_control", "capacitor_kvar")
+    _check_needs(branches, "regulator_target_pu", "regulator_pct")
+    if settings.reconfigure == "no":
+        _check_kept_states(branches)
+
+
+def _check_source_voltages(buses: Sheet, settings: Settings) -> None:
+    column, low, high = "source_voltage_pu", settings.v_min_pu, settings.v_max_pu
+    for position, voltage_pu in enumerate(buses[column]):
+        if isnan(voltage_pu) or buses.is_unread(position, "type"):
+            continue
+        if buses["type"][position] != "substation":
+            message = "Only a substation holds its voltage, so this value is not used."
+            remedy = 'Clear the cell, or set the type to "substation".'
+            buses.report(position, column, message, remedy, "warning")
+        elif low < high and not low <= voltage_pu <= high:
+            message = f"{voltage_pu:g} pu is outside the limits, {low:g} to {high:g} pu."
+            buses.report(position, column, message, "Change it, or v_min_pu and v_max_pu.")
+
+
+def _check_needs(sheet: Sheet, detail: str, equipment: str) -> None:
+    """A detail of equipment that is not there."""
+    for position, value in enumerate(sheet[detail]):
+        is_given = bool(value) if isinstance(value, str) else not isnan(value)
+        is_blank = isnan(sheet[equipment][position]) and not sheet.is_unread(position, equipment)
+        if is_given and is_blank:
+            message = f"This cell is blank, so {detail} is not used."
+            sheet.report(position, equipment, message, f"Fill it, or clear {detail}.", "warning")
+
+
+def _check_kept_states(branches: Sheet) -> None:
+    for position, pair in enumerate(zip(branches["status"], branches["decision"], strict=True)):
+        if pair in (("closed", "forbid"), ("open", "force")):
+            message = f"This {pair[0]} line would have to be switched, but reconfigure is no."
+            branches.report(
+                position, "decision", message, "Clear the decision, or change the status."
+            )

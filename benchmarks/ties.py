@@ -22,9 +22,8 @@ from planning.case.model import Case
 from planning.control import Control
 from planning.ties import METHODS
 from planning.ties.candidates import Candidates, find_candidates
-from planning.ties.heuristics import DEFAULT_ITERATIONS, ahc, bvns, vnd
 from planning.ties.objective import Scan, TieSet
-from planning.ties.search import Search
+from planning.ties.search import TieSearch
 
 Value = TypeVar("Value")
 
@@ -110,11 +109,8 @@ def baseline(work: Work, methods: Sequence[str], time_limit_s: float) -> Run:
     value = None
     try:
         for method in methods:
-            search = Search(method, objective, work.ties, Control(math.inf))
-            if method == "bvns":
-                bvns(search, np.random.default_rng(0), DEFAULT_ITERATIONS)
-            else:
-                {"ahc": ahc, "vnd": vnd}[method](search)
+            search = TieSearch(method, objective, work.ties, Control(math.inf))
+            METHODS[method].run(search)
         value = search.value(search.best)
     except OutOfTimeError:
         pass
@@ -132,12 +128,12 @@ def rows(quick: bool) -> Iterator[Row]:
 def _sample_row(patience_s: float) -> Row:
     plan = _measure(_sample_plan)
     work = Work(plan, 6)
-    run = _measure(ours, work, METHODS)
+    run = _measure(ours, work, list(METHODS))
     return Row(
         "6 ties on the sample54 plan",
         "all four methods in 1 s",
         f"{seconds_text(run.seconds)}, {_proof_text(run)}",
-        _baseline_text(work, METHODS[:3], patience_s),
+        _baseline_text(work, list(METHODS)[:3], patience_s),
         run.seconds <= 1,
     )
 

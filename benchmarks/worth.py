@@ -9,9 +9,8 @@ import planning
 from benchmarks.frame import Row, absent, case_folder, isolated, seconds_text
 from planning.case.model import Case
 from planning.reliability import TieEvaluator
-from planning.ties import Mesh, best_mesh
-from planning.ties.worth import survey_ties
-from planning.ties.worth.offers import ties_in_use
+from planning.ties import Mesh, best_mesh, survey_ties
+from planning.ties.offers import ties_in_use
 
 # Each case with its number of ties. Those with open lines choose among them.
 _CAPTURE_CASES = {

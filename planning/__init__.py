@@ -38,8 +38,7 @@ if TYPE_CHECKING:
         write_study,
     )
     from planning.sweeps import Sweep, sweep
-    from planning.ties import Mesh
-    from planning.ties.worth import mesh
+    from planning.ties import Mesh, mesh
 
 __version__ = "0.1.0"
 
@@ -92,7 +91,7 @@ _HOMES = {
     "assess": "study",
     "compare": "study",
     "expand": "expansion",
-    "mesh": "ties.worth",
+    "mesh": "ties",
     "read_case": "formats",
     "read_study": "study",
     "sweep": "sweeps",

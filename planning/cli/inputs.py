@@ -36,7 +36,8 @@ def tie_methods(
     typed: str | None, ties: int | None, budget: float | None, objective: str
 ) -> tuple[str, ...]:
     """The methods to run. The tie options are checked now, not after a long expansion."""
-    from planning.ties.request import METHODS, Request, methods_for
+    from planning.ties import METHODS, methods_for
+    from planning.ties.request import TieRequest
 
     if ties is None and budget is None:
         message = "Nothing says how many ties to add."
@@ -46,7 +47,7 @@ def tie_methods(
     remedy = f"Give --method any of {','.join(offered)}."
     if unknown := [name for name in names if name not in METHODS]:
         raise InputError(Problem(f'"{name}" is not a tie method.', remedy) for name in unknown)
-    return Request(ties, budget, objective, names).methods
+    return TieRequest(ties, budget, objective, names).methods
 
 
 def _parse(overrides: list[str] | None) -> dict[str, str]:

@@ -11,8 +11,7 @@ from planning.case.model import Case
 from planning.control import Progress, ProgressCallback
 from planning.study import assess
 from planning.study.alternatives import Assessed, Network, TieWorth
-from planning.ties import Mesh, best_mesh
-from planning.ties.worth import survey_ties, tie_benefit, tie_sizes
+from planning.ties import Mesh, best_mesh, survey_ties, tie_benefit, tie_sizes
 
 
 def assess_each(

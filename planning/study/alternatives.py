@@ -8,7 +8,7 @@ import pandas as pd
 
 from planning.case.model import Case
 from planning.study.assessment import Assessment
-from planning.ties.worth import TieSurvey
+from planning.ties import TieSurvey
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,7 @@ from planning.investments.plan import Plan
 from planning.powerflow.result import PowerFlow
 from planning.study.alternatives import Assessed, TieWorth
 from planning.study.assessment import Assessment, assess
-from planning.ties import Mesh, best_mesh
-from planning.ties.worth import tie_sizes
+from planning.ties import Mesh, best_mesh, tie_sizes
 
 Options = Mapping[str, str | int | float | None]
 

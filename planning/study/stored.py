@@ -21,8 +21,7 @@ from planning.study.alternatives import Assessed, Network, TieWorth
 from planning.study.assessment import Assessment
 from planning.study.codec import Records
 from planning.study.record import Study
-from planning.ties import METHODS, OBJECTIVES, Mesh
-from planning.ties.worth import TieSurvey
+from planning.ties import METHODS, OBJECTIVES, Mesh, TieSurvey
 
 
 def _with_every_column(case: Case) -> Case:

@@ -12,8 +12,7 @@ from planning.expansion import expand
 from planning.investments.plan import Plan
 from planning.sweeps.grid import Point, case_at
 from planning.sweeps.growth import breaking_growth
-from planning.ties import best_mesh
-from planning.ties.worth import mesh
+from planning.ties import best_mesh, mesh
 
 Work = tuple[str, str, str, float]  # what is done, the element, the conductor and the cost
 

@@ -17,7 +17,7 @@ from planning.sweeps.local import default_workers, run_locally
 from planning.sweeps.result import Sweep, sweep_of
 from planning.sweeps.run import Options, Run
 from planning.sweeps.store import Store
-from planning.ties.request import Request, method_names
+from planning.ties.request import TieRequest, method_names
 
 _SECONDS_BETWEEN_TABLES = 1.0
 
@@ -53,7 +53,7 @@ def sweep(
     names = method_names(methods, objective)
     control = Control(time_limit, stop, on_progress)
     check_request(gap, engine, seed)
-    Request(ties or 0, budget, objective, names, existing_ties, seed)
+    TieRequest(ties or 0, budget, objective, names, existing_ties, seed)
     _check_workers(workers, scheduler)
     options = Options(
         float(time_limit), float(gap), engine, seed, ties, budget, objective, names, existing_ties

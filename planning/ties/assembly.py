@@ -21,13 +21,13 @@ from planning.ties.heuristics import best_first
 from planning.ties.loss_objective import Loss, LossObjective
 from planning.ties.objective import NEAR, Objective
 from planning.ties.result import LOSS_COLUMNS, Mesh
-from planning.ties.search import Search
+from planning.ties.search import TieSearch
 from planning.ties.topology_objective import TopologyObjective
 
 _NAMES_IN_A_NOTE = 5
 
 
-def assemble_mesh(candidates: Candidates, search: Search, goal: str, loss: Loss | None) -> Mesh:
+def assemble_mesh(candidates: Candidates, search: TieSearch, goal: str, loss: Loss | None) -> Mesh:
     evaluations, seconds, _ = search.trace[-1]
     chosen = np.concatenate([candidates.forced, candidates.free[list(search.best)]])
     chosen = _in_best_first_order(candidates, np.sort(chosen), loss, search.control)
@@ -85,7 +85,7 @@ def _in_best_first_order(
     else:
         objective = by_loss = LossObjective(loss, chosen[:0], chosen, candidates.costs(chosen))
         by_loss.should_stop = control.should_stop
-    return chosen[list(best_first(Search("ahc", objective, len(chosen), Control())))]
+    return chosen[list(best_first(TieSearch("ahc", objective, len(chosen), Control())))]
 
 
 def _passed_over(candidates: Candidates, chosen: Ints) -> Ints:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,8 +14,8 @@ from planning.ties.bounds import LinearBound, Metric, first_metric, tighten
 from planning.ties.exact_budget import prove_within_budget
 from planning.ties.groups import split_off_groups
 from planning.ties.heuristics import bvns, descend
-from planning.ties.objective import NEAR, ROUNDING, TieSet
-from planning.ties.search import Search
+from planning.ties.objective import NEAR, ROUNDING
+from planning.ties.search import TieSearch
 from planning.ties.topology_objective import TopologyObjective
 
 _START_ITERATIONS = 30
@@ -40,15 +39,12 @@ class _Node:
         return _Node(-bound, chosen, self.free[rest], Metric(*(part[rest] for part in self.metric)))
 
 
-def exact(
-    search: Search,
-    objective: TopologyObjective,
-    generator: np.random.Generator,
-    known: Iterable[TieSet],
-) -> None:
-    """Prove the best set, or leave a bound when stopped. Never worse than the `known` sets."""
-    bvns(search, generator, _START_ITERATIONS)
-    if (start := search.best_of(search.best, known)) != search.best:
+def exact(search: TieSearch) -> None:
+    """Prove the best set, or leave a bound when stopped. Never worse than the known sets."""
+    objective, search.iterations = search.objective, _START_ITERATIONS
+    assert isinstance(objective, TopologyObjective)
+    bvns(search)
+    if (start := search.best_of(search.best, search.known)) != search.best:
         search.accept(start)
     if search.budget is not None:
         prove_within_budget(search)
@@ -56,7 +52,7 @@ def exact(
         _branch_and_bound(search, objective)
 
 
-def _branch_and_bound(search: Search, objective: TopologyObjective) -> None:
+def _branch_and_bound(search: TieSearch, objective: TopologyObjective) -> None:
     tree = _Tree(search, objective)
     queue = tree.roots()
     heapq.heapify(queue)
@@ -74,7 +70,7 @@ def _branch_and_bound(search: Search, objective: TopologyObjective) -> None:
 
 
 class _Tree:
-    def __init__(self, search: Search, objective: TopologyObjective) -> None:
+    def __init__(self, search: TieSearch, objective: TopologyObjective) -> None:
         self._search, self._objective = search, objective
 
     def roots(self) -> list[_Node]:

@@ -14,7 +14,7 @@ import numpy as np
 from planning.arrays import Flags, Floats
 from planning.ties.budget import affordable
 from planning.ties.objective import NEAR, TieSet
-from planning.ties.search import Search
+from planning.ties.search import TieSearch
 
 
 class _Node(NamedTuple):
@@ -24,7 +24,7 @@ class _Node(NamedTuple):
     free: Flags
 
 
-def prove_within_budget(search: Search) -> None:
+def prove_within_budget(search: TieSearch) -> None:
     objective, costs = search.objective, search.objective.costs
     stack = [_Node(math.inf, search.value(()), (), np.ones(len(costs), dtype=bool))]
     while stack:

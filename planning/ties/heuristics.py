@@ -8,14 +8,13 @@ import numpy as np
 
 from planning.ties.budget import refills, scan_within_budget, shake_within_budget
 from planning.ties.objective import MAX_CONTENDERS, NEAR, Scan, TieSet
-from planning.ties.search import Search
+from planning.ties.search import TieSearch
 
 VND_MAX_SWAP = 3
 BVNS_MAX_SWAP = 10
-DEFAULT_ITERATIONS = 300
 
 
-def ahc(search: Search) -> None:
+def ahc(search: TieSearch) -> None:
     """The constructive heuristic. It always finishes: a partial set is no answer."""
     search.record()
     if search.budget is not None:
@@ -26,7 +25,7 @@ def ahc(search: Search) -> None:
     search.proven = _is_greedy_exhaustive(search)
 
 
-def vnd(search: Search) -> None:
+def vnd(search: TieSearch) -> None:
     """Variable neighbourhood descent: take the best of N_s, widening s until none is better."""
     _start_from_ahc(search)
     size = 1
@@ -51,17 +50,17 @@ def vnd(search: Search) -> None:
     search.proven = saw_every_set and search.budget is None
 
 
-def bvns(search: Search, generator: np.random.Generator, iterations: int) -> None:
+def bvns(search: TieSearch) -> None:
     """Basic variable neighbourhood search: shake in N_s, descend in N_1, keep it if better."""
     _start_from_ahc(search)
     if search.proven:
         return
     next_step: dict[TieSet, TieSet] = {}
     size = 1
-    for _ in range(iterations):
+    for _ in range(search.iterations):
         if search.should_stop():
             return
-        ties = descend(search, _shake(search, size, generator), next_step)
+        ties = descend(search, _shake(search, size), next_step)
         if search.is_better(ties, search.best):
             search.accept(ties)
             size = 1
@@ -69,7 +68,7 @@ def bvns(search: Search, generator: np.random.Generator, iterations: int) -> Non
             size = size % min(BVNS_MAX_SWAP, search.largest_swap) + 1
 
 
-def best_first(search: Search) -> Iterator[int]:
+def best_first(search: TieSearch) -> Iterator[int]:
     """Candidates one by one, each the best addition to those before it."""
     objective = search.objective
     order: list[int] = []
@@ -83,32 +82,33 @@ def best_first(search: Search) -> Iterator[int]:
         yield order[-1]
 
 
-def _start_from_ahc(search: Search) -> None:
+def _start_from_ahc(search: TieSearch) -> None:
     ahc(search)
     del search.trace[:-1]  # the trace starts where AHC's ends
 
 
-def _is_greedy_exhaustive(search: Search) -> bool:
+def _is_greedy_exhaustive(search: TieSearch) -> bool:
     return search.tie_count == 1 or search.largest_swap == 0
 
 
-def _scan(search: Search, ties: TieSet, size: int) -> Scan:
+def _scan(search: TieSearch, ties: TieSet, size: int) -> Scan:
     if search.budget is not None:
         return scan_within_budget(search, ties, size)
     return search.objective.scan(ties, size, search.control)
 
 
-def _shake(search: Search, size: int, generator: np.random.Generator) -> TieSet:
+def _shake(search: TieSearch, size: int) -> TieSet:
     """A random member of N_size."""
     if search.budget is not None:
-        return shake_within_budget(search, size, generator)
+        return shake_within_budget(search, size)
     chosen = np.array(search.best)
     others = np.delete(np.arange(len(search.objective.costs)), chosen)
-    kept, added = generator.permutation(chosen)[size:], generator.permutation(others)[:size]
+    shuffled = search.generator.permutation
+    kept, added = shuffled(chosen)[size:], shuffled(others)[:size]
     return tuple(sorted([*kept.tolist(), *added.tolist()]))
 
 
-def descend(search: Search, ties: TieSet, next_step: dict[TieSet, TieSet]) -> TieSet:
+def descend(search: TieSearch, ties: TieSet, next_step: dict[TieSet, TieSet]) -> TieSet:
     """Take the best single swap until none is better. Descents often meet, so steps are kept."""
     while not search.should_stop():
         if ties not in next_step:

@@ -9,15 +9,9 @@ from numbers import Integral, Real
 
 from planning.control import DEFAULT_TIME_LIMIT_S
 from planning.errors import InputError, Problem
-from planning.ties.heuristics import DEFAULT_ITERATIONS
-from planning.ties.result import LOSS_COLUMNS, OBJECTIVES
-
-METHODS = ("ahc", "vnd", "bvns", "exact")
-
-
-def methods_for(objective: str) -> tuple[str, ...]:
-    """Only the count of topologies has the bounds that `exact` needs."""
-    return METHODS[:-1] if objective in LOSS_COLUMNS else METHODS
+from planning.ties.methods import METHODS, methods_for
+from planning.ties.result import OBJECTIVES
+from planning.ties.search import DEFAULT_ITERATIONS
 
 
 def method_names(methods: Iterable[str] | None, objective: str) -> tuple[str, ...]:
@@ -27,13 +21,13 @@ def method_names(methods: Iterable[str] | None, objective: str) -> tuple[str, ..
 
 
 @dataclass(frozen=True)
-class Request:
+class TieRequest:
     """Raises `InputError` with every bad argument."""
 
     ties: int | None
     budget: float | None = None
     objective: str = "topologies"
-    methods: tuple[str, ...] = METHODS
+    methods: tuple[str, ...] = tuple(METHODS)
     existing_ties: str = "keep"
     seed: int = 0
     iterations: int = DEFAULT_ITERATIONS
@@ -55,7 +49,8 @@ class Request:
             if name not in METHODS:
                 yield Problem(f'"{name}" is not a tie method.', choices)
             elif name not in offered:
-                yield Problem(f'"{name}" works for the objective "topologies" only.', choices)
+                served = '" or "'.join(METHODS[name].objectives)
+                yield Problem(f'"{name}" works for the objective "{served}" only.', choices)
         if self.existing_ties not in ("keep", "choose"):
             message = f'"{self.existing_ties}" is not a way to treat existing ties.'
             yield Problem(message, 'Use "keep" or "choose".')

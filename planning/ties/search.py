@@ -6,15 +6,18 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from planning.control import Control
 from planning.ties.objective import NEAR, Objective, TieSet
 
+DEFAULT_ITERATIONS = 300
 _HEARTBEAT_S = 0.5
 _MONEY_ROUNDING = 1e-12  # a budget typed as the sum of some prices buys them
 
 
 @dataclass(eq=False)
-class Search:
+class TieSearch:
     """One run of one method, which chooses `tie_count` of the objective's candidates.
 
     With a `budget`, it chooses up to that many.
@@ -25,6 +28,9 @@ class Search:
     tie_count: int
     control: Control
     budget: float | None = None
+    generator: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    iterations: int = DEFAULT_ITERATIONS  # of a random method
+    known: tuple[TieSet, ...] = ()  # the sets that earlier methods chose
     best: TieSet = ()
     proven: bool = False
     bound: float | None = None  # no set has a higher value

@@ -13,12 +13,12 @@ from threadpoolctl import threadpool_limits
 from planning.control import Control, Progress, ProgressCallback
 from planning.ties.assembly import assemble_mesh, with_shared_bound
 from planning.ties.candidates import Candidates, check_tie_count, free_budget
-from planning.ties.exact import exact
-from planning.ties.heuristics import ahc, bvns, vnd
 from planning.ties.loss_objective import Loss, LossObjective
-from planning.ties.request import METHODS, Request
+from planning.ties.methods import METHODS
+from planning.ties.objective import TieSet
+from planning.ties.request import TieRequest
 from planning.ties.result import Mesh
-from planning.ties.search import Search
+from planning.ties.search import TieSearch
 from planning.ties.topology_objective import TopologyObjective
 
 _LOSS_UNITS = {"energy": "MWh a year not supplied", "restoration": "kW left out over all outages"}
@@ -26,7 +26,7 @@ _LOSS_UNITS = {"energy": "MWh a year not supplied", "restoration": "kW left out 
 
 def choose_ties(
     candidates: Candidates,
-    request: Request,
+    request: TieRequest,
     loss: Loss | None = None,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
@@ -37,19 +37,22 @@ def choose_ties(
         on_progress = _in_words(on_progress, _LOSS_UNITS[request.objective])
     costs = candidates.costs(candidates.free)
     overlaps = candidates.overlaps(np.concatenate([candidates.forced, candidates.free]))
-    searches: dict[str, Search] = {}
+    known: list[TieSet] = []
     meshes = {}
     with threadpool_limits(1, "blas"):  # on matrices this small, more threads only wait
-        for name in sorted(request.methods, key=METHODS.index):  # exact starts from the others
+        for name in sorted(request.methods, key=list(METHODS).index):
             control = Control(request.time_limit, stop, on_progress)
             objective = (
                 TopologyObjective(overlaps, costs)
                 if loss is None
                 else LossObjective(loss, candidates.forced, candidates.free, costs)
             )
-            search = Search(name, objective, count, control, budget)
-            _run(search, request, searches.values())
-            searches[name] = search
+            generator = np.random.default_rng(request.seed)
+            search = TieSearch(
+                name, objective, count, control, budget, generator, request.iterations, (*known,)
+            )
+            _run(search)
+            known.append(search.best)
             found = assemble_mesh(candidates, search, request.objective, loss)
             meshes[name] = _with_budget(found, request)
     meshes = {name: meshes[name] for name in request.methods}
@@ -60,11 +63,11 @@ def best_mesh(meshes: Mapping[str, Mesh] | Iterable[Mesh]) -> Mesh:
     """The mesh that is best on its objective, then the cheapest, then the first in `METHODS`."""
     return min(
         meshes.values() if isinstance(meshes, Mapping) else meshes,
-        key=lambda found: (-found.score, found.cost, METHODS.index(found.method)),
+        key=lambda found: (-found.score, found.cost, list(METHODS).index(found.method)),
     )
 
 
-def _allowance(candidates: Candidates, request: Request) -> tuple[int, float | None]:
+def _allowance(candidates: Candidates, request: TieRequest) -> tuple[int, float | None]:
     """How many of the free candidates to choose, and for how much if that can bind."""
     count = len(candidates.free)
     if request.ties is not None:
@@ -77,25 +80,17 @@ def _allowance(candidates: Candidates, request: Request) -> tuple[int, float | N
     return count, None if request.ties is not None and dearest <= budget else budget
 
 
-def _run(search: Search, request: Request, earlier: Iterable[Search]) -> None:
-    objective, generator = search.objective, np.random.default_rng(request.seed)
+def _run(search: TieSearch) -> None:
+    objective = search.objective
     if isinstance(objective, LossObjective):
         objective.should_stop = search.should_stop
-    if search.method == "ahc":
-        ahc(search)
-    elif search.method == "vnd":
-        vnd(search)
-    elif search.method == "bvns":
-        bvns(search, generator, request.iterations)
-    else:
-        assert isinstance(objective, TopologyObjective)
-        exact(search, objective, generator, [other.best for other in earlier])
+    METHODS[search.method].run(search)
     if isinstance(objective, LossObjective) and objective.was_hurried:
         search.proven = False
     search.record()
 
 
-def _with_budget(found: Mesh, request: Request) -> Mesh:
+def _with_budget(found: Mesh, request: TieRequest) -> Mesh:
     notes, count = found.notes, len(found.ties)
     if request.budget is not None and count == 0 and request.ties != 0:
         notes = (*notes, "No tie that gains anything fits the budget.")

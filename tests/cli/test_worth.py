@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from planning import write_case
-from tests.study.test_worth import counter_example
+from tests.ties.test_worth import counter_example
 
 
 @pytest.mark.parametrize(

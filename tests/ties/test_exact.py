@@ -1,5 +1,6 @@
 import itertools
 import math
+import threading
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from scipy import sparse
 from planning import mesh
 from planning.control import Control
 from planning.ties import bounds, exact, groups
-from planning.ties.search import Search
+from planning.ties.search import TieSearch
 from planning.ties.topology_objective import TopologyObjective
 from tests.ties.networks import enumerate_trees, network, random_routes
 from tests.ties.test_heuristics import priced_network
@@ -60,7 +61,7 @@ def from_the_worst(monkeypatch):
     def run(overlaps, costs, rank, control):
         objective = TopologyObjective(sparse.csr_array(overlaps), costs)
         worst = min(rank, key=rank.get)
-        search = Search("exact", objective, len(worst), control, best=worst)
+        search = TieSearch("exact", objective, len(worst), control, best=worst)
         exact._branch_and_bound(search, objective)
         return search
 
@@ -74,7 +75,7 @@ def test_the_most_topologies_then_the_least_cost(seed, from_the_worst, monkeypat
     overlaps, costs = random_problem(seed)
     for size in range(1, FREE):
         rank = ranks(overlaps, costs, size)
-        search = from_the_worst(overlaps, costs, rank, Control())
+        search = from_the_worst(overlaps, costs, rank, Control(math.inf))
         assert search.proven
         assert rank[search.best] == max(rank.values())
 
@@ -113,21 +114,25 @@ def test_networks_against_enumerated_trees(seed, group_size, monkeypatch):
         (enumerate_trees(tree + [routes[i] for i in chosen]), -sum(costs[i] for i in chosen))
         for chosen in itertools.combinations(range(7), 4)
     )
-    found = mesh(priced_network(tree, routes, costs), ties=4, methods="exact")["exact"]
+    found = mesh(priced_network(tree, routes, costs), ties=4, methods="exact", time_limit=math.inf)[
+        "exact"
+    ]
     assert (found.topologies, found.bound, found.gap, found.cost) == (count, count, 0, -saving)
 
 
 def test_of_forty_alike_feeders_the_cheapest_twenty_get_ties():
     closed = [line for n in range(40) for line in (("S", f"A{n}"), (f"A{n}", f"B{n}"))]
     routes = [("S", f"B{n}", {"cost": n * 7 % 40 + 1}) for n in range(40)]
-    found = mesh(network(closed, routes), ties=20, methods="exact", time_limit=20)["exact"]
+    found = mesh(network(closed, routes), ties=20, methods="exact", time_limit=math.inf)["exact"]
     assert (found.topologies, found.cost, found.notes) == (3**20, sum(range(1, 21)), ())
 
 
-def test_out_of_time_every_method_learns_how_far_off_it_can_be():
+def test_stopped_at_once_every_method_learns_how_far_off_it_can_be():
     case = priced_network(*random_routes(0, 60, 30))
-    best = mesh(case, ties=8, methods="exact")["exact"].topologies
-    meshes = mesh(case, ties=8, methods=["exact", "ahc"], time_limit=1e-9)
+    best = mesh(case, ties=8, methods="exact", time_limit=math.inf)["exact"].topologies
+    stop = threading.Event()
+    stop.set()
+    meshes = mesh(case, ties=8, methods=["exact", "ahc"], stop=stop)
     assert list(meshes) == ["exact", "ahc"]
     for found in meshes.values():
         assert not found.proven

@@ -8,7 +8,7 @@ from scipy import sparse
 from planning import mesh
 from planning.control import Control
 from planning.ties import METHODS, count_topologies, swaps
-from planning.ties.search import Search
+from planning.ties.search import TieSearch
 from planning.ties.topology_objective import TopologyObjective
 from tests.reference_cases import reference_case
 from tests.ties.networks import enumerate_trees, network, random_routes
@@ -45,7 +45,11 @@ def test_small_cases_against_enumerated_trees(seed):
         for chosen in itertools.combinations(range(6), 3)
     )
     meshes = mesh(
-        priced_network(tree, routes, costs), ties=3, methods=METHODS[:3], seed=seed, iterations=30
+        priced_network(tree, routes, costs),
+        ties=3,
+        methods=list(METHODS)[:3],
+        seed=seed,
+        iterations=30,
     )
     assert meshes["vnd"].proven
     assert (meshes["vnd"].topologies, meshes["vnd"].cost) == (count, -saving)
@@ -60,7 +64,7 @@ def test_small_cases_against_enumerated_trees(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_searches_climb_from_the_ahc_result(seed):
     case = priced_network(*random_routes(seed, 60, 30))
-    meshes = mesh(case, ties=8, methods=METHODS[:3], iterations=30)
+    meshes = mesh(case, ties=8, methods=list(METHODS)[:3], iterations=30)
     for found in meshes.values():
         assert found.topologies >= meshes["ahc"].topologies
         assert not found.proven
@@ -91,7 +95,7 @@ def test_a_pruned_scan_finds_the_best_of_its_neighbourhood(seed, size):
 
 def test_counts_too_close_for_floats_are_settled_exactly():
     overlaps = sparse.csr_array(np.diag([10**17, 10**17 + 1]))
-    search = Search("ahc", TopologyObjective(overlaps, np.array([1.0, 2.0])), 1, Control())
+    search = TieSearch("ahc", TopologyObjective(overlaps, np.array([1.0, 2.0])), 1, Control())
     assert search.is_better((1,), (0,))
 
 

@@ -134,7 +134,7 @@ def test_best_mesh_prefers_topologies_then_cost_then_method_order():
     def winner(*figures):
         meshes = [
             replace(base[name], topologies=topologies, cost=cost)
-            for name, (topologies, cost) in zip(METHODS[:3], figures, strict=True)
+            for name, (topologies, cost) in zip(list(METHODS)[:3], figures, strict=True)
         ]
         return best_mesh({found.method: found for found in reversed(meshes)}).method
 

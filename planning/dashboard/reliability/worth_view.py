@@ -16,7 +16,7 @@ from planning.dashboard.state import Workspace
 from planning.dashboard.widgets import download, show_chart, show_table
 from planning.study.alternatives import Assessed, TieWorth
 from planning.tables import csv_bytes
-from planning.ties.worth import TieSurvey
+from planning.ties import TieSurvey
 
 _STRONG, _WEAK = -0.7, -0.3  # rank correlations
 _FEW_SETS = 10

@@ -18,7 +18,7 @@ from planning.report.columns import counted, is_blank
 from planning.sweeps import Sweep, sweep
 from planning.sweeps.grid import VARIABLES, grid_points, point_text
 from planning.tables import csv_bytes
-from planning.ties.request import METHODS
+from planning.ties import METHODS
 
 _MAX_REASONS = 20
 _TIE_METHODS = [name for name in METHODS if name != "exact"]  # a proof would slow every run

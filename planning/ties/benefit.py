@@ -13,9 +13,8 @@ import pandas as pd
 from planning.arrays import Flags, Floats
 from planning.control import Control, ProgressCallback
 from planning.reliability import TieEvaluator
-from planning.ties import Mesh
-from planning.ties.result import LOSS_COLUMNS
-from planning.ties.worth.offers import branch_rows, ties_in_use
+from planning.ties.offers import branch_rows, ties_in_use
+from planning.ties.result import LOSS_COLUMNS, Mesh
 
 _COLUMNS = [
     "method",

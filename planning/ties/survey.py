@@ -17,8 +17,8 @@ from planning.investments.plan import Plan
 from planning.ties.candidates import check_tie_count, find_candidates
 from planning.ties.counting import determinant, digits
 from planning.ties.objective import TieSet
-from planning.ties.request import Request
-from planning.ties.worth.offers import Offers
+from planning.ties.offers import Offers
+from planning.ties.request import TieRequest
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ def survey_ties(
 
     The correlation is None when either figure is the same for every set.
     """
-    Request(ties, existing_ties=existing_ties, seed=seed)  # checks the arguments
+    TieRequest(ties, existing_ties=existing_ties, seed=seed)  # checks the arguments
     if sets < 1:
         raise InputError([Problem(f"The number of sets is {sets}.", "Ask for at least one.")])
     control = Control(time_limit, stop, on_progress)

@@ -12,9 +12,9 @@ from planning.case.model import Case
 from planning.control import Control
 from planning.network.lines import LineOption, built_lines, line_options
 from planning.reliability import Restoration, TieEvaluator, study_outages
-from planning.ties import Mesh
+from planning.ties.offers import branch_rows, ties_in_use
 from planning.ties.pricing import UNDERRATED, cheapest_fit
-from planning.ties.worth.offers import branch_rows, ties_in_use
+from planning.ties.result import Mesh
 
 _LIMIT_WORDS = {
     "current": "line {}",

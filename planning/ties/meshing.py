@@ -15,14 +15,13 @@ from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.investments.plan import Plan
 from planning.network.lines import built_lines
 from planning.reliability import study_outages
-from planning.ties import Mesh
 from planning.ties.candidates import find_candidates
-from planning.ties.heuristics import DEFAULT_ITERATIONS
-from planning.ties.request import Request, method_names
-from planning.ties.result import LOSS_COLUMNS
+from planning.ties.offers import Offers, branch_rows
+from planning.ties.request import TieRequest, method_names
+from planning.ties.result import LOSS_COLUMNS, Mesh
+from planning.ties.search import DEFAULT_ITERATIONS
 from planning.ties.selection import choose_ties
-from planning.ties.worth.offers import Offers, branch_rows
-from planning.ties.worth.sizing import resized
+from planning.ties.sizing import resized
 
 _LOSS_ITERATIONS = 20  # each set costs a study of the outages
 
@@ -58,7 +57,9 @@ def mesh(
     if iterations is None:
         iterations = _LOSS_ITERATIONS if objective in LOSS_COLUMNS else DEFAULT_ITERATIONS
     names = method_names(methods, objective)
-    request = Request(ties, budget, objective, names, existing_ties, seed, iterations, time_limit)
+    request = TieRequest(
+        ties, budget, objective, names, existing_ties, seed, iterations, time_limit
+    )
     case = network.case if isinstance(network, Plan) else network
     candidates = find_candidates(case, keep_existing=existing_ties == "keep")
     if objective not in LOSS_COLUMNS:

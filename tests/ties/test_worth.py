@@ -8,9 +8,8 @@ from scipy.stats import spearmanr
 
 import planning
 from planning import InputError, mesh
-from planning.ties import best_mesh
-from planning.ties.worth import survey_ties, tie_benefit, tie_sizes
-from planning.ties.worth.benefit import efficient
+from planning.ties import best_mesh, survey_ties, tie_benefit, tie_sizes
+from planning.ties.benefit import efficient
 from tests.ties.networks import network, random_routes
 
 PATHS = [(0, 1), (1, 2), (2, 3), (3, 4), (1, 5), (5, 6), (6, 7), (0, 8)]

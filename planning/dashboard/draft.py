@@ -10,19 +10,23 @@ import pandas as pd
 
 from planning.case.build import build_case
 from planning.case.model import Case
-from planning.case.schema import TABLES
+from planning.case.schema import SETTINGS_TABLE, TABLES
 from planning.dashboard.failure_data import without_failure_data
 from planning.errors import InputError, Problem
 from planning.study import obstacles
 from planning.tables import case_files, csv_bytes, tables_workbook, zip_bytes
 from planning.tables.reading import Reading
+from planning.tables.units import SETTING_NAMES, given_meaning, in_schema_units
 
 FIRST_ROW = 2  # under the header, as in a spreadsheet
 
 
 @dataclass
 class Draft:
-    """`case` is None while there are errors; the tables are kept whatever is in them."""
+    """`case` is None while there are errors; the tables are kept whatever is in them.
+
+    They stay in the units that they were uploaded in, and are converted after every change.
+    """
 
     name: str
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -51,7 +55,7 @@ class Draft:
             self.readings = [old for old in self.readings if old not in ousted]
             self.readings.insert(place, reading)
             if reading.table:
-                changes[reading.table] = reading.frame
+                changes[reading.table] = reading.given
         self.edited -= changes.keys()
         self._replace(changes)
 
@@ -61,6 +65,9 @@ class Draft:
     def file_of(self, name: str) -> str:
         """The name by which problems cite this table."""
         return next((r.raw.file for r in self.readings if r.table == name), TABLES[name].file)
+
+    def has_decimal_comma(self, name: str) -> bool:
+        return any(r.has_decimal_comma for r in self.readings if r.table == name)
 
     def update(self, tables: Mapping[str, pd.DataFrame | None]) -> None:
         """Replace these tables; None removes one."""
@@ -76,7 +83,7 @@ class Draft:
         files = {name: self.file_of(name) for name in TABLES}
         notes = [note for reading in self.readings for note in reading.warnings]
         try:
-            self.case = build_case(self.tables, self.name, files=files)
+            self.case = build_case(self._converted(), self.name, files=files)
         except InputError as error:
             self.case, self.problems, self.fingerprint = None, (*notes, *error.problems), ""
             self.design_fingerprint = ""
@@ -95,17 +102,31 @@ class Draft:
         values = table.loc[_names(table) == name, "value"]
         return str(values.iloc[0]) if len(values) else ""
 
+    def setting_header(self, name: str) -> str:
+        """The setting's name, or such as "repair (min)" where it was given in another unit."""
+        table = self._settings()
+        typed = table.loc[_names(table) == name, "setting"].tolist()
+        return typed[0] if typed and given_meaning(typed[0], SETTING_NAMES) else name
+
     def set_setting(self, name: str, value: str) -> None:
         table = self._settings().reset_index(drop=True)
         rows = table.index[_names(table) == name]
-        table.loc[rows[0] if len(rows) else len(table), ["setting", "value"]] = [name, value]
+        header = self.setting_header(name) if value else name
+        table.loc[rows[0] if len(rows) else len(table), ["setting", "value"]] = [header, value]
         self.update({"settings": table.fillna("")})
 
+    def to_save(self) -> dict[str, pd.DataFrame]:
+        """A cell with an error cannot be converted, so its table keeps the units it came in."""
+        return self.tables if self.case is None else self._converted()
+
     def as_zip(self) -> bytes:
-        return zip_bytes({f"{name}.csv": csv_bytes(table) for name, table in self.tables.items()})
+        return zip_bytes({f"{name}.csv": csv_bytes(each) for name, each in self.to_save().items()})
 
     def as_workbook(self) -> bytes:
-        return tables_workbook(self.tables)
+        return tables_workbook(self.to_save())
+
+    def _converted(self) -> dict[str, pd.DataFrame]:
+        return {name: in_schema_units(each, TABLES.get(name)) for name, each in self.tables.items()}
 
     def _settings(self) -> pd.DataFrame:
         table = self.tables.get("settings", pd.DataFrame())
@@ -118,7 +139,7 @@ def _fingerprint(case: Case) -> str:
 
 
 def _names(settings: pd.DataFrame) -> pd.Series:
-    return settings["setting"].astype(str).str.strip().str.lower()
+    return in_schema_units(settings, SETTINGS_TABLE)["setting"].astype(str).str.strip().str.lower()
 
 
 def _as_sheet(name: str, table: pd.DataFrame) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,12 +12,15 @@ import streamlit as st
 
 from planning.case.catalogue import builtin_conductors
 from planning.case.cells import as_text
-from planning.case.schema import BUSES, SETTINGS, Column, Table, with_stage_demand
+from planning.case.schema import BUSES, SETTINGS, TABLES, Column, Table, with_stage_demand
 from planning.case.settings import Settings
 from planning.case.text import text_table
 from planning.dashboard.draft import FIRST_ROW, Draft
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import show_problems
+from planning.tables.headers import Meaning
+from planning.tables.numerals import plain_number
+from planning.tables.units import SETTING_NAMES, given_meaning
 
 _PROBLEM = "problem"
 _SETTINGS_PER_ROW = 4
@@ -63,11 +66,14 @@ def edit_table(
     # Columns go by position: headers as typed may be blank or repeated.
     shown = grid.base.set_axis([str(at) for at in range(grid.base.shape[1])], axis="columns")
     config: dict[str, Any] = {"_index": st.column_config.Column("row", width=50, disabled=True)}
-    schema = {column.name: column for column in table.columns}
-    for key, header in zip(shown.columns, grid.base.columns, strict=True):
+    found = _meanings(table, grid.base.columns)
+    names = [m.column.name if m else h for h, m in zip(grid.base.columns, found, strict=True)]
+    for key, header, meaning, name in zip(
+        shown.columns, grid.base.columns, found, names, strict=True
+    ):
         is_unused = len(shown) and not all_columns and (shown[key] == "").all()
-        is_hidden = is_unused or (only and header not in only)
-        config[key] = None if is_hidden else _column_config(header, schema.get(header), shown[key])
+        is_hidden = is_unused or (only and name not in only)
+        config[key] = None if is_hidden else _column_config(header, meaning, shown[key])
     if grid.notes:
         shown.insert(0, _PROBLEM, [grid.notes.get(row, "") for row in shown.index])
         config[_PROBLEM] = st.column_config.TextColumn("⚠ problem", width="large", disabled=True)
@@ -76,7 +82,7 @@ def edit_table(
         key=grid.key,
         column_config=config,
         num_rows="fixed" if only else "dynamic",
-        disabled=[str(at) for at, name in enumerate(grid.base.columns) if name in read_only],
+        disabled=[str(at) for at, name in enumerate(names) if name in read_only],
         hide_index=False,
         placeholder="",
         on_change=_keep_edits,
@@ -87,15 +93,23 @@ def edit_table(
     show_problems([p for p in draft.problems if p.file == file and p.row in unmarked_rows])
 
 
-def with_edits(base: pd.DataFrame, edits: Mapping[str, Any]) -> pd.DataFrame:
-    """`base` after the changes that Streamlit's editor reports, by row and column position."""
+def with_edits(
+    base: pd.DataFrame, edits: Mapping[str, Any], comma_columns: Sequence[Meaning | None] = ()
+) -> pd.DataFrame:
+    """`base` after the changes that Streamlit's editor reports, by row and column position.
+
+    `comma_columns` has the meaning of each column, if the table came with decimal commas.
+    """
     cells = base.to_numpy(dtype=object).tolist()
     cells += [[""] * base.shape[1] for _ in edits["added_rows"]]
     changes = [*edits["edited_rows"].items(), *enumerate(edits["added_rows"], start=len(base))]
+    meanings = dict(enumerate(comma_columns))
     for row, values in changes:
         for column, value in values.items():
             if column.isdecimal():
-                cells[int(row)][int(column)] = as_text(value)
+                cells[int(row)][int(column)] = _either_mark(
+                    as_text(value), meanings.get(int(column))
+                )
     deleted = set(edits["deleted_rows"])
     kept = [row for at, row in enumerate(cells) if at not in deleted]
     return pd.DataFrame(kept, columns=base.columns, dtype=object)
@@ -113,22 +127,41 @@ def edit_settings(
 
 
 def edit_setting(draft: Draft, name: str, key: str, example: str = "") -> None:
-    setting = SETTINGS[name]
+    setting, header = SETTINGS[name], draft.setting_header(name)
     if st.session_state.get(key) != draft.setting(name):
         st.session_state[key] = draft.setting(name)
     default = as_text(getattr(Settings() if draft.case is None else draft.case.settings, name))
+    label = header if given_meaning(header, SETTING_NAMES) else _label(setting)
     st.text_input(
-        _label(name, setting),  # not escaped: a screen reader would speak the backslashes
+        label,  # not escaped: a screen reader would speak the backslashes
         key=key,
         help=literal(setting.help),
         placeholder=example or (f"{default} (default)" if default else "not set"),
-        on_change=lambda: draft.set_setting(name, st.session_state[key].strip()),
+        on_change=lambda: _keep_setting(draft, setting, st.session_state[key].strip()),
     )
 
 
+def _keep_setting(draft: Draft, setting: Column, text: str) -> None:
+    if draft.has_decimal_comma("settings"):
+        text = _either_mark(text, Meaning(setting, setting.unit))
+    draft.set_setting(setting.name, text)
+
+
+def _either_mark(text: str, meaning: Meaning | None) -> str:
+    """In a file with decimal commas, a typed 1.500 may be meant either way: it is marked so."""
+    if meaning is None or meaning.column.kind != "number":
+        return text
+    return plain_number(text, meaning.column, "", meaning.factor)
+
+
+def _meanings(table: Table, headers: Iterable[str]) -> list[Meaning | None]:
+    own = {column.name: Meaning(column, column.unit) for column in table.columns}
+    return [given_meaning(h, TABLES[table.name]) or own.get(h) for h in headers]
+
+
 def _keep_edits(draft: Draft, grid: Grid, table: Table) -> None:
-    edits = st.session_state[grid.key]
-    edited = with_edits(grid.base, edits)
+    edits, found = st.session_state[grid.key], _meanings(table, grid.base.columns)
+    edited = with_edits(grid.base, edits, found if draft.has_decimal_comma(table.name) else ())
     is_blank = (edited == "").all(axis=None)
     draft.update({table.name: None if is_blank and not table.required else edited})
     if not edits["deleted_rows"]:  # else the rows are numbered anew, in a new editor
@@ -142,14 +175,16 @@ def _demand_headers(draft: Draft) -> list[str]:
     case = draft.last_valid_case
     stages = () if case is None or case.stages is None else case.stages["stage"]
     offered = [f"{power}_{stage}" for power in ("p_kw", "q_kvar") for stage in stages]
-    return list(dict.fromkeys([*offered, *draft.tables.get(BUSES.name, ())]))
+    own = [h for h in map(str, draft.tables.get(BUSES.name, ())) if not given_meaning(h, BUSES)]
+    return list(dict.fromkeys([*offered, *own]))
 
 
 def _starting_table(table: Table, current: pd.DataFrame | None, all_columns: bool) -> pd.DataFrame:
     if current is None:
         current = text_table(builtin_conductors()) if table.name == "conductors" else pd.DataFrame()
     if all_columns or current.empty:
-        current = current.assign(**{c: "" for c in table.column_names if c not in current.columns})
+        present = {found.column.name for found in _meanings(table, current.columns) if found}
+        current = current.assign(**{c: "" for c in table.column_names if c not in present})
     return current.astype(object).set_axis(pd.RangeIndex(FIRST_ROW, FIRST_ROW + len(current)))
 
 
@@ -163,10 +198,11 @@ def _row_notes(draft: Draft, table: Table, only: Collection[str]) -> dict[int, s
     return notes
 
 
-def _column_config(header: str, column: Column | None, cells: pd.Series) -> Any:
-    if column is None:
+def _column_config(header: str, meaning: Meaning | None, cells: pd.Series) -> Any:
+    if meaning is None:
         return st.column_config.TextColumn(header, help="Not used; carried into the results.")
-    label, hint = _label(header, column), literal(column.help)
+    column = meaning.column
+    label, hint = _label(column) if header == column.name else header, literal(column.help)
     if column.choices and cells.isin(["", *column.choices]).all():
         return st.column_config.SelectboxColumn(label, help=hint, options=["", *column.choices])
     # Numbers are edited as text too, so that a mistyped one stays in view to be mended.
@@ -175,5 +211,5 @@ def _column_config(header: str, column: Column | None, cells: pd.Series) -> Any:
     )
 
 
-def _label(name: str, column: Column) -> str:
-    return f"{name} ({column.unit})" if column.unit else name
+def _label(column: Column) -> str:
+    return f"{column.name} ({column.unit})" if column.unit else column.name

@@ -155,7 +155,7 @@ def _names(table: Table) -> dict[tuple[str, str], Match]:
     """By name and unit. Where two columns share both, the earlier has them."""
     names: dict[tuple[str, str], Match] = {}
     for column in table.columns:
-        for stem in _stems(column):
+        for stem in stems(column):
             for meaning in meanings(column, table):
                 unit = _unit(plain(meaning.unit).split())
                 names.setdefault((stem, unit), Match(meaning, _USUAL))
@@ -177,7 +177,7 @@ def _names(table: Table) -> dict[tuple[str, str], Match]:
     return names
 
 
-def _stems(column: Column) -> Iterator[str]:
+def stems(column: Column) -> Iterator[str]:
     words = column.name.split("_")
     unit_words = {"per", "hours", *plain(column.unit).split()}
     while len(words) > 1 and column.unit and words[-1] in unit_words:

@@ -58,33 +58,41 @@ def clues(cells: Iterable[tuple[str, Column]]) -> dict[str, str]:
 def plain_number(text: str, column: Column, mark: str, factor: Fraction) -> str:
     """`mark` settles a cell with two readings. Without it that cell is marked as in doubt.
 
-    What is not a number comes back as typed, for the checks to report.
+    What is not a number comes back as typed, for the checks to report. `factor` leads to the
+    column's unit: it tells which readings are in range, and is not applied.
     """
-    if text.isdecimal() and factor == 1:
+    if text.isdecimal():
         return str(text)
-    options = {key: scaled(number, factor) for key, number in readings(text, column).items()}
+    options = readings(text, column)
     if not options:
         return text
     if mark in options:
         return options[mark]
     values = set(options.values())
     if len(values) > 1:
-        values = {value for value in values if _is_allowed(value, column)} or values
+        values = {each for each in values if _is_allowed(scaled(each, factor), column)} or values
     return values.pop() if len(values) == 1 else text.strip() + DOUBT
 
 
 def scaled(number: str, factor: Fraction) -> str:
     """In exact arithmetic, so that 1.1 MW is 1100 kW and not a hair more."""
-    if factor == 1 or not NUMBER.fullmatch(number) or not abs(float(number)) < 1e100:
+    plain = _as_checked(number)
+    if factor == 1 or not NUMBER.fullmatch(plain) or not abs(float(plain)) < 1e100:
         return number
-    return as_text(float(Fraction(repr(float(number))) * factor))
+    return as_text(float(Fraction(repr(float(plain))) * factor))
 
 
 def times(number: str, other: str) -> str | None:
     """The product of two plain numbers; None if either is not one."""
+    number, other = _as_checked(number), _as_checked(other)
     if not all(NUMBER.fullmatch(n) and math.fabs(float(n)) < 1e100 for n in (number, other)):
         return None
     return scaled(number, Fraction(repr(float(other))))
+
+
+def _as_checked(text: str) -> str:
+    """Whatever the checks would take for a number must be converted too."""
+    return text.strip().replace("\N{MINUS SIGN}", "-")
 
 
 def _is_allowed(number: str, column: Column) -> bool:

@@ -9,23 +9,15 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from planning.case.cells import DOUBT, quoted, schema_spelling
-from planning.case.schema import (
-    BUSES,
-    SETTINGS,
-    SETTINGS_TABLE,
-    TABLES,
-    Column,
-    Table,
-    stage_demand,
-)
+from planning.case.schema import BUSES, SETTINGS_TABLE, TABLES, Column, Table, stage_demand
 from planning.case.sheet import ROW_INDEX
 from planning.errors import InputError, Problem
 from planning.tables import headers, numerals
-from planning.tables.headers import LENGTH, Meaning
+from planning.tables.headers import Meaning
 from planning.tables.layout import find_header, split_header
 from planning.tables.raw import RawTable, StoredNumber
+from planning.tables.units import SETTING_NAMES, given_meaning, in_schema_units, unit_header
 
-_SETTING_NAMES = Table("setting names", "", tuple(SETTINGS.values()))
 _TOTALS = ("total", "totals", "totais", "totales", "sum", "soma", "suma")
 _OFTEN_SCALED = ("kW", "kvar", "kVA", "km")
 _SPACED_STAGE = re.compile(r"(p[ _-]kw|q[ _-]kvar)[ -]+(\w.*)", re.IGNORECASE)
@@ -46,11 +38,13 @@ class Reading:
     raw: RawTable
     table: str  # "" when neither the file's name nor its headers tell
     frame: pd.DataFrame  # text; the index, named "row", numbers the rows as the file does
+    given: pd.DataFrame  # the same in the file's units, which its headers name
     header_row: int
     columns: tuple[ColumnReading, ...]
     warnings: tuple[Problem, ...]
     mapping: Mapping[int, Meaning | None] = field(default_factory=dict)  # the user's, by position
     decimal_mark: str = ""  # the user's
+    has_decimal_comma: bool = False
 
 
 def recognise(raw: RawTable) -> str:
@@ -83,31 +77,42 @@ def interpret(
         _name_settings(columns[names.index("setting")], columns[names.index("value")])
 
     table_clues = numerals.clues(cell for column in columns for cell in _numeric(column))
-    read = []
+    read, marks = [], set()
     for title, column in zip(header, columns, strict=True):
         own_clues = numerals.clues(_numeric(column))
         mark = decimal_mark or _decimal_mark(own_clues or table_clues, raw.separator)
         read.append([_read_cell(text, meaning, mark) for text, meaning in column])
+        marks.add(mark)
         if mark and table_clues and not (decimal_mark or own_clues):
             notes += _borrowed_clue(title, column, mark, table_clues)
-    _apply_lengths(read, meanings, names)
     if body and headers.plain(label := body[max(body)][0]) in _TOTALS:
         message = f"The last row, {quoted(label)}, looks like a sum, but is read like the others."
         notes.append(("", message, "If it is a sum, remove it."))
 
-    frame = pd.DataFrame(
+    given = pd.DataFrame(
         list(zip(*read, strict=True)),
         columns=names,
         index=pd.Index(list(body), name=ROW_INDEX, dtype=int),
         dtype=object,
     )
-    described = map(ColumnReading, header, meanings, map(_example, typed, read))
-    warnings = [
+    frame = in_schema_units(given, table)
+    examples = map(_example, typed, (cells.tolist() for _, cells in frame.items()))
+    described = tuple(map(ColumnReading, header, meanings, examples))
+    warnings = tuple(
         Problem(message, remedy, raw.file, column=title.strip(), severity="warning")
         for title, message, remedy in notes
-    ]
+    )
     return Reading(
-        raw, name, frame, header_row, tuple(described), tuple(warnings), mapping, decimal_mark
+        raw,
+        name,
+        frame,
+        given,
+        header_row,
+        described,
+        warnings,
+        mapping,
+        decimal_mark,
+        "," in marks,
     )
 
 
@@ -161,17 +166,18 @@ def _stage_meaning(title: str) -> Meaning | None:
 def _names(header: list[str], meanings: list[Meaning | None], table: Table | None) -> list[str]:
     def unused(title: str) -> str:
         # Under a name of the schema, the column would be used after all.
-        return f"{title} (not used)" if table and headers.is_schema_name(title, table) else title
+        is_taken = table and (headers.is_schema_name(title, table) or given_meaning(title, table))
+        return f"{title} (not used)" if is_taken else title
 
-    return [m.column.name if m else unused(h) for h, m in zip(header, meanings, strict=True)]
+    return [unit_header(m) if m else unused(h) for h, m in zip(header, meanings, strict=True)]
 
 
 def _name_settings(names: list[Cell], values: list[Cell]) -> None:
     """Each row of the settings table is read as if it were a column."""
-    matches = headers.match_headers([text for text, _ in names], _SETTING_NAMES)
+    matches = headers.match_headers([text for text, _ in names], SETTING_NAMES)
     for at, match in enumerate(matches):
         if match and not match.is_vague:
-            names[at] = (match.meaning.column.name, None)
+            names[at] = (unit_header(match.meaning), None)
             values[at] = (values[at][0], match.meaning)
 
 
@@ -213,15 +219,6 @@ def _borrowed_clue(
                 )
                 return [(title, message, "If that is wrong, use one decimal mark throughout.")]
     return []
-
-
-def _apply_lengths(read: list[list[str]], meanings: list[Meaning | None], names: list[str]) -> None:
-    for cells, meaning in zip(read, meanings, strict=True):
-        if meaning and meaning.is_per_km:
-            lengths = read[names.index(LENGTH)] if LENGTH in names else [""] * len(cells)
-            for at, (cell, length) in enumerate(zip(cells, lengths, strict=True)):
-                if cell.strip() and not cell.endswith(DOUBT):
-                    cells[at] = numerals.times(cell, length) or f"{cell} per km, without a length"
 
 
 def _example(typed: list[str], read: list[str]) -> tuple[str, str]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import streamlit as st
 
 from planning.case.model import Case
@@ -202,5 +200,6 @@ def _table(workspace: Workspace, draft: Draft, table: Table, all_columns: bool) 
             st.caption("To give a bus its own demand in a stage: Buses, **Show unused columns**.")
         edit_table(draft, workspace.grids, table, all_columns)
     if table.name in draft.tables:
-        content = partial(csv_bytes, draft.tables[table.name])
-        download(f"Download {table.file}", table.file, content)
+        download(
+            f"Download {table.file}", table.file, lambda: csv_bytes(draft.to_save()[table.name])
+        )

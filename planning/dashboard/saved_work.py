@@ -12,7 +12,7 @@ from planning.charts.style import method_name
 from planning.dashboard.draft import Draft
 from planning.dashboard.state import MeshRun, Workspace
 from planning.study import Study
-from planning.study.alternatives import Assessed, Network, TieWorth
+from planning.study.alternatives import Assessed, TieWorth, Variant
 from planning.ties import best_mesh
 
 _TIE_OPTIONS = ("ties", "existing_ties", "tie_seed", "tie_time_limit")
@@ -93,10 +93,10 @@ def _with_reliability(study: Study, workspace: Workspace) -> Study:
 def _final_network(study: Study) -> list[Assessed]:
     if study.assessment is None:
         return []
-    network = Network("As saved", study.network)
+    network = Variant("As saved", study.network)
     if study.meshes:
         best = best_mesh(study.meshes)
-        network = Network(method_name(best.method), best.case, (best.method,), best.cost)
+        network = Variant(method_name(best.method), best.case, (best.method,), best.cost)
     return [Assessed(network, study.assessment)]
 
 

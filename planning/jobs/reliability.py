@@ -10,12 +10,12 @@ from dataclasses import replace
 from planning.case.model import Case
 from planning.control import Progress, ProgressCallback
 from planning.study import assess
-from planning.study.alternatives import Assessed, Network, TieWorth
+from planning.study.alternatives import Assessed, TieWorth, Variant
 from planning.ties import Mesh, best_mesh, survey_ties, tie_benefit, tie_sizes
 
 
 def assess_each(
-    networks: Sequence[Network],
+    networks: Sequence[Variant],
     *,
     time_limit: float,
     on_progress: ProgressCallback,

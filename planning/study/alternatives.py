@@ -12,8 +12,8 @@ from planning.ties import TieSurvey
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
-    """One of the networks to compare. Methods that chose the same ties share one."""
+class Variant:
+    """The network with one set of ties. Methods that chose the same ties share one."""
 
     name: str
     case: Case
@@ -23,7 +23,7 @@ class Network:
 
 @dataclass(frozen=True, eq=False)
 class Assessed:
-    network: Network
+    network: Variant
     assessment: Assessment
 
 

@@ -1,8 +1,7 @@
 """Frozen records as plain data, and back.
 
-The annotations of the listed records decide what is built: the data names no class. A field that
-the data lacks takes its default, so a new field needs a default and nothing else. A new kind of
-record must be listed by the caller.
+A `Record` names the keys of a class, and the annotations of their attributes decide what is built:
+the data names no class. An attribute whose key the data lacks takes its default.
 """
 
 from __future__ import annotations
@@ -18,10 +17,19 @@ import pandas as pd
 
 from planning.study import cells
 
-Records = Mapping[type, Callable[[Any], Any] | None]  # each with what to do to it once read
-
 _SCALARS = (str, bool, int, float)
 _COLLECTIONS = (tuple, list, frozenset)
+
+
+class Record:
+    """How a class is stored. `keys` has a word for each field: `key`, or `key=attribute`."""
+
+    def __init__(self, keys: str, once_read: Callable[[Any], Any] = lambda record: record) -> None:
+        self.keys, self.once_read = keys, once_read
+        self.attributes = {word.split("=")[0]: word.split("=")[-1] for word in keys.split()}
+
+
+Records = Mapping[type, Record]
 
 
 class UnknownFieldError(ValueError):
@@ -45,7 +53,7 @@ def field_types(record: type) -> dict[str, Any]:
 
 
 class _Encoder:
-    def __init__(self, records: Collection[type]) -> None:
+    def __init__(self, records: Records) -> None:
         self.shared: list[Any] = []
         self._records = records
         self._places: dict[str, int] = {}
@@ -56,8 +64,8 @@ class _Encoder:
         if value is None or _is_scalar(hint):
             return cells.pack_scalar(value)
         if hint in self._records:
-            fields = field_types(hint).items()
-            return {name: self.pack(getattr(value, name), kind) for name, kind in fields}
+            types, keys = field_types(hint), self._records[hint].attributes.items()
+            return {key: self.pack(getattr(value, name), types[name]) for key, name in keys}
         if hint is pd.DataFrame:
             return self._share(cells.pack_table(value))
         if origin is np.ndarray:
@@ -101,12 +109,12 @@ class _Decoder:
         raise TypeError(f"{hint} is not among the listed records")
 
     def _record(self, data: dict[str, Any], kind: type) -> Any:
-        types = field_types(kind)
-        if unknown := data.keys() - types.keys():
+        types, record = field_types(kind), self._records[kind]
+        if unknown := data.keys() - record.attributes.keys():
             raise UnknownFieldError(min(unknown))
-        record = kind(**{name: self.unpack(value, types[name]) for name, value in data.items()})
-        finish = self._records[kind]
-        return finish(record) if finish else record
+        values = {record.attributes[key]: value for key, value in data.items()}
+        fields = {name: self.unpack(value, types[name]) for name, value in values.items()}
+        return record.once_read(kind(**fields))
 
     def _take(self, place: Any, unpack: Callable[[Any], Any]) -> Any:
         key = (_checked(place, int), unpack)

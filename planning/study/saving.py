@@ -9,17 +9,22 @@ import os
 import secrets
 import zipfile
 import zlib
+from functools import partial
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
+from planning.case.model import Case
+from planning.case.schema import TABLES
 from planning.errors import InputError, Problem
 from planning.study import codec
+from planning.study.migrations import FORMAT, migrate
+from planning.study.older_cases import fitted
 from planning.study.record import Study
 from planning.study.stored import RECORDS
 from planning.tables import limits
 from planning.tables.write import unwritable, zip_bytes
 
-FORMAT = 1
 SUFFIX = ".feederplan"
 RESULTS_FILE = f"study{SUFFIX}"  # its name in a folder of results
 _KIND = "feederplan study"
@@ -27,7 +32,7 @@ _MANIFEST, _CONTENT = "manifest.json", "study.json"
 _MAX_MANIFEST_BYTES = 10_000
 # Once parsed, a value takes many times the bytes of its text, and a list or a record more still.
 _MAX_VALUES, _MAX_GROUPS = 4 * limits.MAX_CELLS, limits.MAX_CELLS // 5
-_MISFITS = (ValueError, TypeError, LookupError, OverflowError, RecursionError)
+_MISFITS = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
 _BROKEN_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError)
 
 
@@ -59,7 +64,9 @@ def read_study(path: str | Path) -> Study:
 
 
 def study_bytes(study: Study) -> bytes:
-    content = json.dumps(codec.encode(study, RECORDS), separators=(",", ":"), allow_nan=False)
+    schema = {name: table.column_names for name, table in TABLES.items()}
+    data = codec.encode(study, RECORDS) | {"schema": schema}
+    content = json.dumps(data, separators=(",", ":"), allow_nan=False)
     manifest = {
         "kind": _KIND,
         "format": FORMAT,
@@ -70,9 +77,12 @@ def study_bytes(study: Study) -> bytes:
 
 
 def parse_study(data: bytes, file_name: str) -> Study:
-    content = _verified_content(data, file_name)
+    text, saved_format = _verified_content(data, file_name)
     try:
-        return codec.decode(json.loads(content), Study, RECORDS)
+        content = json.loads(text)
+        migrate(content, saved_format)
+        case = codec.Record(RECORDS[Case].keys, partial(fitted, saved_schema=content["schema"]))
+        return codec.decode(content, Study, {**RECORDS, Case: case})
     except codec.UnknownFieldError as error:
         raise _newer(f'it holds "{str(error)[:40]}", which this one lacks', file_name) from None
     except _MISFITS:
@@ -86,14 +96,14 @@ def _release() -> str | None:
         return None
 
 
-def _verified_content(data: bytes, file_name: str) -> bytes:
+def _verified_content(data: bytes, file_name: str) -> tuple[bytes, int]:
     limits.check_size(data, file_name)
     if not data.startswith(b"PK"):
         raise _not_a_study(file_name)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             limits.check_archive(archive, file_name)
-            digest = _stated_digest(archive, file_name)
+            digest, saved_format = _manifest(archive, file_name)
             content = _member(archive, _CONTENT)
     except (*_BROKEN_ZIP, *_MISFITS):
         raise _damaged(file_name) from None
@@ -103,10 +113,10 @@ def _verified_content(data: bytes, file_name: str) -> bytes:
     if groups > _MAX_GROUPS or content.count(b",") + content.count(b":") > _MAX_VALUES:
         what = f"The study has more than {_MAX_VALUES:,} values or {_MAX_GROUPS:,} records."
         raise limits.too_large(what, file_name)
-    return content
+    return content, saved_format
 
 
-def _stated_digest(archive: zipfile.ZipFile, file_name: str) -> object:
+def _manifest(archive: zipfile.ZipFile, file_name: str) -> tuple[Any, Any]:
     names = archive.namelist()
     if _MANIFEST not in names or archive.getinfo(_MANIFEST).file_size > _MAX_MANIFEST_BYTES:
         raise _not_a_study(file_name)
@@ -116,7 +126,7 @@ def _stated_digest(archive: zipfile.ZipFile, file_name: str) -> object:
     if manifest["format"] > FORMAT:
         why = f"its format is {manifest['format']}, and this one reads up to {FORMAT}"
         raise _newer(why, file_name)
-    return manifest["sha256"]
+    return manifest["sha256"], manifest["format"]
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:

@@ -1,43 +1,25 @@
-"""The records that a study file may hold, and what each needs once it is read.
+"""The stored format: every key that a study file may hold, and the attribute that it fills.
 
-Every later release must open today's files. So a field of these records is never renamed or
-removed, and a new one has a default.
+A key is never renamed or removed but by a step in `migrations`. When an attribute is renamed,
+write `key=attribute`. A new key goes last, and its attribute has a default for older files.
 """
 
 from __future__ import annotations
 
-import math
 import re
-from dataclasses import replace
 
 from planning.case.model import Case
-from planning.case.schema import TABLES
+from planning.case.schema import SETTINGS
 from planning.case.settings import Settings
 from planning.errors import Problem
 from planning.investments.plan import Plan, Stage
 from planning.powerflow.result import PowerFlow, Violation
 from planning.reliability.result import Aftermath, Reliability, Restoration
-from planning.study.alternatives import Assessed, Network, TieWorth
+from planning.study.alternatives import Assessed, TieWorth, Variant
 from planning.study.assessment import Assessment
-from planning.study.codec import Records
+from planning.study.codec import Record, Records
 from planning.study.record import Study
 from planning.ties import METHODS, OBJECTIVES, Mesh, TieSurvey
-
-
-def _with_every_column(case: Case) -> Case:
-    """Columns that the schema has gained since the file was saved are blank."""
-    tables = {}
-    for name, schema in TABLES.items():
-        table = getattr(case, name, None)
-        if name == "settings" or table is None:
-            continue
-        lacking = [column for column in schema.columns if column.name not in table.columns]
-        if lacking:
-            blanks = {c.name: math.nan if c.kind == "number" else "" for c in lacking}
-            unknown = [column for column in table.columns if column not in schema.column_names]
-            tables[name] = table.assign(**blanks)[[*schema.column_names, *unknown]]
-    return replace(case, **tables)
-
 
 # The names checked below are the program's own, and go unescaped into file names and headings.
 
@@ -51,28 +33,46 @@ def _checked_study(study: Study) -> Study:
     return study
 
 
-def _checked_network(network: Network) -> Network:
-    if not re.fullmatch(r"[A-Za-z0-9 ,]+", network.name) or set(network.methods) - set(METHODS):
+def _checked_variant(variant: Variant) -> Variant:
+    if not re.fullmatch(r"[A-Za-z0-9 ,]+", variant.name) or set(variant.methods) - set(METHODS):
         raise ValueError("an unknown network")
-    return network
+    return variant
 
 
 RECORDS: Records = {
-    Aftermath: None,
-    Assessed: None,
-    Assessment: None,
-    Case: _with_every_column,
-    Mesh: None,
-    Network: _checked_network,
-    Plan: None,
-    Stage: None,
-    PowerFlow: None,
-    Problem: None,
-    Reliability: None,
-    Restoration: None,
-    Settings: None,
-    Study: _checked_study,
-    TieSurvey: None,
-    TieWorth: None,
-    Violation: None,
+    Study: Record(
+        "case plan meshes assessment options tie_sizes alternatives tie_worth", _checked_study
+    ),
+    Case: Record(
+        "name buses branches conductors reconductoring settings builtin_conductors warnings "
+        "branch_rows branch_file scenarios stages substation_options"
+    ),
+    Settings: Record(" ".join([*SETTINGS, "given unknown remarks"])),  # as users name them
+    Problem: Record("message remedy file row column severity"),
+    Plan: Record(
+        "original case status total_cost substation_cost branch_cost loss_cost bound gap seconds "
+        "first_plan_seconds engine works branches flow history flows stages baselines"
+    ),
+    Stage: Record(
+        "name year case branches flow flows substation_cost branch_cost discount_factor loss_cost"
+    ),
+    PowerFlow: Record(
+        "buses branches substations losses_kw min_voltage_pu max_voltage_pu max_loading_pct "
+        "violations"
+    ),
+    Violation: Record("kind element value limit"),
+    Mesh: Record(
+        "method topologies cost ties evaluations seconds proven bound trace growth notes case "
+        "objective budget ens_mwh unserved_kw"
+    ),
+    Assessment: Record("case topologies flow notes reliability restoration flows hosting"),
+    Reliability: Record(
+        "saifi saidi_hours caidi_hours asai ens_mwh buses feeders branches assumptions"
+    ),
+    Restoration: Record("case outages steps ties limits_checked notes aftermaths=_aftermaths"),
+    Aftermath: Record("interrupted cut_off dark faulted opened closed"),
+    Assessed: Record("network assessment"),
+    Variant: Record("name case methods cost", _checked_variant),
+    TieWorth: Record("benefit sizes sized_method survey currency"),
+    TieSurvey: Record("sets rank_correlation is_complete"),
 }

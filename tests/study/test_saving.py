@@ -94,6 +94,12 @@ def test_a_file_of_every_format_opens(number):
     assert planning.assess(study.network).topologies == study.meshes["exact"].topologies
 
 
+@pytest.mark.parametrize("kind", RECORDS)
+def test_every_field_has_a_stored_key(kind):
+    """If this fails, add the field to its record in planning/study/stored.py."""
+    assert sorted(RECORDS[kind].attributes.values()) == sorted(codec.field_types(kind))
+
+
 def test_every_record_that_a_study_can_hold_is_listed():
     def records_in(hint):
         own = [hint] if is_dataclass(hint) or hasattr(hint, "_fields") else []
@@ -123,10 +129,26 @@ class Later:
     stages: tuple[Stage, ...] = ()
 
 
+@dataclass(frozen=True)
+class Renamed:
+    number: int
+
+
 def through_json(record, kind):
-    records = {**RECORDS, Stage: None, Early: None, Later: None}
+    records = {
+        **RECORDS,
+        Stage: codec.Record("case flow works"),
+        Early: codec.Record("count"),
+        Later: codec.Record("count table flows stages"),
+        Renamed: codec.Record("count=number"),
+    }
     text = json.dumps(codec.encode(record, records), allow_nan=False)
     return codec.decode(json.loads(text), kind, records)
+
+
+def test_renaming_a_class_or_a_field_changes_no_file():
+    assert through_json(Early(7), Renamed) == Renamed(7)
+    assert through_json(Renamed(7), Early) == Early(7)
 
 
 def test_records_can_gain_fields(study):

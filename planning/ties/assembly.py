@@ -31,7 +31,7 @@ def assemble_mesh(candidates: Candidates, search: TieSearch, goal: str, loss: Lo
     evaluations, seconds, _ = search.trace[-1]
     chosen = np.concatenate([candidates.forced, candidates.free[list(search.best)]])
     chosen = _in_best_first_order(candidates, np.sort(chosen), loss, search.control)
-    counts = leading_determinants(candidates.overlaps(chosen))[len(candidates.kept) :]
+    counts = leading_determinants(candidates.cycles(chosen))[len(candidates.kept) :]
     costs = candidates.costs(chosen)
     growth = {
         "ties": range(len(counts)),
@@ -81,7 +81,7 @@ def _in_best_first_order(
 ) -> Ints:
     objective: Objective
     if loss is None:
-        objective = TopologyObjective(candidates.overlaps(chosen), candidates.costs(chosen))
+        objective = TopologyObjective(candidates.cycles(chosen), candidates.costs(chosen))
     else:
         objective = by_loss = LossObjective(loss, chosen[:0], chosen, candidates.costs(chosen))
         by_loss.should_stop = control.should_stop

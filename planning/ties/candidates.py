@@ -14,7 +14,7 @@ from planning.case.model import Case
 from planning.errors import InputError, Problem
 from planning.network.forest import Forest, radial_forest
 from planning.network.graph import Graph, graph_of
-from planning.ties.cycles import cycle_overlaps, has_energised_ends
+from planning.ties.cycles import cycle_matrix, has_energised_ends
 from planning.ties.pricing import TiePrice, price_ties
 
 
@@ -33,9 +33,9 @@ class Candidates:
     def costs(self, branches: Ints) -> Floats:
         return np.array([self.prices[branch].cost for branch in branches.tolist()], dtype=float)
 
-    def overlaps(self, branches: Ints) -> sparse.csr_array:
-        """G for the kept ties followed by these."""
-        return cycle_overlaps(self.graph, self.forest, np.concatenate([self.kept, branches]))
+    def cycles(self, branches: Ints) -> sparse.csr_array:
+        """C for the kept ties followed by these."""
+        return cycle_matrix(self.graph, self.forest, np.concatenate([self.kept, branches]))
 
 
 def find_candidates(case: Case, keep_existing: bool) -> Candidates:

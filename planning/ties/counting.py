@@ -13,7 +13,7 @@ from planning.arrays import Ints
 from planning.case.model import Case
 from planning.network.forest import grow_forest
 from planning.network.graph import graph_of
-from planning.ties.cycles import cycle_overlaps, has_energised_ends
+from planning.ties.cycles import cycle_matrix, has_energised_ends
 
 
 def count_topologies(case: Case) -> int:
@@ -27,7 +27,7 @@ def count_topologies(case: Case) -> int:
     is_tie = graph.is_built & ~graph.is_closed & ~graph.is_forbidden
     is_tie[forest.loop_branches] = True
     ties = np.flatnonzero(is_tie & has_energised_ends(graph, forest))
-    return determinant(cycle_overlaps(graph, forest, ties))
+    return determinant(cycle_matrix(graph, forest, ties))
 
 
 def digits(count: int) -> str:
@@ -35,14 +35,15 @@ def digits(count: int) -> str:
     return str(fmpz(count))
 
 
-def determinant(overlaps: sparse.csr_array) -> int:
-    return math.prod(int(block.det()) for _, block in _independent_blocks(overlaps))
+def determinant(cycles: sparse.csr_array) -> int:
+    """det C·Cᵀ: the count with the ties that close these cycles."""
+    return math.prod(int(block.det()) for _, block in _independent_blocks(cycles))
 
 
-def leading_determinants(overlaps: sparse.csr_array) -> list[int]:
+def leading_determinants(cycles: sparse.csr_array) -> list[int]:
     """The counts with the first 0, 1, 2, ... ties, from one fraction-free elimination a block."""
     steps = {}
-    for rows, block in _independent_blocks(overlaps):
+    for rows, block in _independent_blocks(cycles):
         upper = block.fflu()[3]  # positive definite, so no rows are exchanged
         before = 1
         for place, row in enumerate(rows.tolist()):
@@ -54,9 +55,9 @@ def leading_determinants(overlaps: sparse.csr_array) -> list[int]:
     return counts
 
 
-def _independent_blocks(overlaps: sparse.csr_array) -> list[tuple[Ints, fmpz_mat]]:
+def _independent_blocks(cycles: sparse.csr_array) -> list[tuple[Ints, fmpz_mat]]:
     """Groups of ties whose cycles share no branch with another group's: their counts multiply."""
-    size = overlaps.shape[0]
+    size, overlaps = cycles.shape[0], cycles @ cycles.T
     if size == 0:
         return []
     _, labels = connected_components(overlaps, directed=False)

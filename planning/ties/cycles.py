@@ -15,31 +15,29 @@ def has_energised_ends(graph: Graph, forest: Forest) -> Flags:
     return energised[graph.from_bus] & energised[graph.to_bus]
 
 
-def cycle_overlaps(graph: Graph, forest: Forest, ties: Ints) -> sparse.csr_array:
-    """G = C·Cᵀ, with C the signed cycle-branch matrix of these branches, sources merged.
+def cycle_matrix(graph: Graph, forest: Forest, ties: Ints) -> sparse.csr_array:
+    """C, with a row for each tie: ±1 for each branch of the cycle that it closes, sources merged.
 
-    G[i, i] is the length of tie i's cycle, and G[i, j] is ± the number of branches two share.
+    In the overlaps G = C·Cᵀ, G[i, i] is the length of tie i's cycle, and G[i, j] is ± the number
+    of branches that two cycles share.
     """
-    parent, parent_branch = forest.parent.tolist(), forest.parent_branch.tolist()
-    depth = [0] * graph.bus_count
+    parent, depths = forest.parent.tolist(), [0] * graph.bus_count
     for bus in forest.order.tolist():
         if parent[bus] >= 0:
-            depth[bus] = depth[parent[bus]] + 1
+            depths[bus] = depths[parent[bus]] + 1
+    depth, feeding = np.array(depths), forest.parent_branch.astype(np.int32)
 
-    starts, branches, signs = [0], [], []
-    for tie in ties.tolist():
-        branches.append(tie)
-        signs.append(1)
-        here, there, sign = int(graph.from_bus[tie]), int(graph.to_bus[tie]), 1
-        while here != there and (depth[here] or depth[there]):  # all sources are one root
-            if depth[here] < depth[there]:
-                here, there, sign = there, here, -sign
-            branches.append(parent_branch[here])
-            signs.append(sign)
-            here = parent[here]
-        starts.append(len(branches))
-    cycles = sparse.csr_array(
-        tuple(np.array(part, dtype=np.int64) for part in (signs, branches, starts)),
-        shape=(len(ties), graph.branch_count),
-    )
-    return cycles @ cycles.T
+    rows, signs = np.arange(len(ties), dtype=np.int32), np.ones(len(ties), np.int8)
+    here, there = graph.from_bus[ties], graph.to_bus[ties]
+    entries = [(signs, rows, ties.astype(np.int32))]
+    # The deeper end of every tie climbs until the two meet; all sources are one root.
+    while (is_apart := (here != there) & (depth[here] + depth[there] > 0)).any():
+        rows, signs, here, there = (part[is_apart] for part in (rows, signs, here, there))
+        turns = depth[here] < depth[there]
+        here, there = np.where(turns, there, here), np.where(turns, here, there)
+        signs = np.where(turns, -signs, signs)
+        entries.append((signs, rows, feeding[here]))
+        here = forest.parent[here]
+    signs, rows, branches = map(np.concatenate, zip(*entries, strict=True))
+    shape = (len(ties), graph.branch_count)
+    return sparse.csr_array((signs, (rows, branches)), shape=shape).astype(np.int64)

@@ -11,11 +11,12 @@ from scipy.linalg import blas, lapack
 
 from planning.arrays import Flags, Floats, Ints
 from planning.ties.bounds import LinearBound, Metric, first_metric, tighten
-from planning.ties.exact_budget import prove_within_budget
-from planning.ties.groups import split_off_groups
+from planning.ties.groups import Choice, split_off_groups
 from planning.ties.heuristics import bvns, descend
+from planning.ties.kernel import MAX_DENSE
 from planning.ties.objective import NEAR, ROUNDING
 from planning.ties.search import TieSearch
+from planning.ties.single_gains import prove_by_single_gains
 from planning.ties.topology_objective import TopologyObjective
 
 _START_ITERATIONS = 30
@@ -47,14 +48,19 @@ def exact(search: TieSearch) -> None:
     if (start := search.best_of(search.best, search.known)) != search.best:
         search.accept(start)
     if search.budget is not None:
-        prove_within_budget(search)
+        prove_by_single_gains(search)
     elif not search.proven:
         _branch_and_bound(search, objective)
 
 
 def _branch_and_bound(search: TieSearch, objective: TopologyObjective) -> None:
+    choices, free = split_off_groups(objective.kernel, objective.costs, search.tie_count)
+    if len(free) > MAX_DENSE:
+        search.note(f"With more than {MAX_DENSE:,} interacting candidates, the bound is loose.")
+        prove_by_single_gains(search)
+        return
     tree = _Tree(search, objective)
-    queue = tree.roots()
+    queue = tree.roots(choices, free)
     heapq.heapify(queue)
     dive: list[_Node] = []
     while queue or dive:
@@ -73,11 +79,10 @@ class _Tree:
     def __init__(self, search: TieSearch, objective: TopologyObjective) -> None:
         self._search, self._objective = search, objective
 
-    def roots(self) -> list[_Node]:
+    def roots(self, choices: list[Choice], free: Ints) -> list[_Node]:
         """One node for each number of ties that the small groups may take."""
         search, objective = self._search, self._objective
-        choices, free = split_off_groups(objective.kernel, objective.costs, search.tie_count)
-        kernel = objective.kernel[free][:, free]
+        kernel = objective.kernel.block(free)
         likely = int(np.isin(search.best, free).sum())
         linear, metric = self._tightened(kernel, likely, first_metric(kernel), _ROOT_STEPS)
         return [
@@ -134,12 +139,12 @@ class _Tree:
 
     def _conditioned(self, node: _Node) -> tuple[float, Floats]:
         """The value of the chosen ties, and the Schur complement that they leave to the free."""
-        whole, value = self._objective.kernel, self._objective.fixed_value
-        kernel = whole[node.free][:, node.free]
-        if len(node.chosen):
-            rows = whole[node.chosen]
-            factor = lapack.dpotrf(rows[:, node.chosen], lower=True)[0]
-            coupling = lapack.dtrtrs(factor, rows[:, node.free], lower=True)[0]
+        value, held = self._objective.fixed_value, len(node.chosen)
+        whole = self._objective.kernel.block(np.concatenate([node.chosen, node.free]))
+        kernel = whole[held:, held:].copy()
+        if held:
+            factor = lapack.dpotrf(whole[:held, :held], lower=True)[0]
+            coupling = lapack.dtrtrs(factor, whole[:held, held:], lower=True)[0]
             kernel -= blas.dgemm(1.0, coupling, coupling, trans_a=True)
             value += 2 * float(np.log10(factor.diagonal()).sum())
         return value, kernel

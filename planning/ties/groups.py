@@ -6,10 +6,9 @@ import itertools
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from planning.arrays import Floats, Ints
+from planning.ties.kernel import Kernel
 from planning.ties.objective import ROUNDING, TieSet
 
 MAX_GROUP_SIZE = 12
@@ -21,24 +20,25 @@ class Choice(NamedTuple):
     ties: TieSet
 
 
-def split_off_groups(kernel: Floats, costs: Floats, most: int) -> tuple[list[Choice], Ints]:
+def split_off_groups(kernel: Kernel, costs: Floats, most: int) -> tuple[list[Choice], Ints]:
     """The best 0, 1, ... `most` ties from the small groups, and the candidates outside them."""
-    _, labels = connected_components(sparse.csr_array(kernel != 0), directed=False)
+    labels = kernel.groups()
     is_small = np.bincount(labels) <= MAX_GROUP_SIZE
     best = [Choice(0.0, 0.0, ())]
     for label in np.flatnonzero(is_small):
         group = np.flatnonzero(labels == label)
-        own = [_best_of_size(kernel, costs, group, size + 1) for size in range(len(group))[:most]]
+        block = kernel.block(group)
+        own = [_best_of_size(block, costs, group, size + 1) for size in range(len(group))[:most]]
         best = _combined(best, own)[: most + 1]
     return best, np.flatnonzero(~is_small[labels])
 
 
-def _best_of_size(kernel: Floats, costs: Floats, group: Ints, size: int) -> Choice:
-    sets = np.array(list(itertools.combinations(group.tolist(), size)))
-    values = np.log10(np.linalg.det(kernel[sets[:, :, None], sets[:, None, :]]))
-    prices = np.where(values >= values.max() - ROUNDING, costs[sets].sum(axis=1), np.inf)
+def _best_of_size(block: Floats, costs: Floats, group: Ints, size: int) -> Choice:
+    sets = np.array(list(itertools.combinations(range(len(group)), size)))
+    values = np.log10(np.linalg.det(block[sets[:, :, None], sets[:, None, :]]))
+    prices = np.where(values >= values.max() - ROUNDING, costs[group[sets]].sum(axis=1), np.inf)
     row = prices.argmin()
-    return Choice(float(values[row]), float(prices[row]), tuple(sets[row].tolist()))
+    return Choice(float(values[row]), float(prices[row]), tuple(group[sets[row]].tolist()))
 
 
 def _combined(earlier: list[Choice], own: list[Choice]) -> list[Choice]:

@@ -36,14 +36,14 @@ def choose_ties(
     if loss is not None and on_progress is not None:
         on_progress = _in_words(on_progress, _LOSS_UNITS[request.objective])
     costs = candidates.costs(candidates.free)
-    overlaps = candidates.overlaps(np.concatenate([candidates.forced, candidates.free]))
+    cycles = candidates.cycles(np.concatenate([candidates.forced, candidates.free]))
     known: list[TieSet] = []
     meshes = {}
     with threadpool_limits(1, "blas"):  # on matrices this small, more threads only wait
         for name in sorted(request.methods, key=list(METHODS).index):
             control = Control(request.time_limit, stop, on_progress)
             objective = (
-                TopologyObjective(overlaps, costs)
+                TopologyObjective(cycles, costs)
                 if loss is None
                 else LossObjective(loss, candidates.forced, candidates.free, costs)
             )

@@ -57,7 +57,7 @@ def survey_ties(
     offers, rows = Offers(candidates), []
     for chosen in drawn:
         added = np.concatenate([candidates.forced, candidates.free[list(chosen)]])
-        count, worth = determinant(candidates.overlaps(added)), offers.worth(added)
+        count, worth = determinant(candidates.cycles(added)), offers.worth(added)
         rows.append(
             {
                 "branches": ", ".join(case.branches["branch"].iloc[added]),

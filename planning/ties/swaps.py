@@ -17,6 +17,7 @@ import numpy as np
 
 from planning.arrays import Floats, Ints
 from planning.control import Control
+from planning.ties.kernel import MAX_DENSE, Kernel
 from planning.ties.objective import MAX_CONTENDERS, NEAR, Scan, TieSet
 
 # A scan is limited by work rather than by time, so that its result is repeatable.
@@ -29,26 +30,28 @@ _NEAR_RATIO = 10.0**-NEAR
 class SwapScanner:
     """One scan of one neighbourhood. A `ratio` is a count over the count of the starting set."""
 
-    def __init__(self, kernel: Floats, costs: Floats, ties: TieSet) -> None:
+    def __init__(self, kernel: Kernel, costs: Floats, ties: TieSet, control: Control) -> None:
         self.evaluations = 0
-        self._kernel, self._costs = kernel, costs
+        self._kernel, self._costs, self._control = kernel, costs, control
         self._chosen = np.array(ties, dtype=np.int64)
         self._others = np.delete(np.arange(len(costs)), self._chosen)
-        rows = kernel[self._chosen]
+        rows = kernel.rows(ties)
         self._inverse = np.linalg.inv(rows[:, self._chosen])
         self._coupling = rows[:, self._others]
         self._weights = self._inverse @ self._coupling
         explained = (self._coupling * self._weights).sum(axis=0)
-        self._gains = kernel.diagonal()[self._others] - explained
+        self._gains = kernel.diagonal[self._others] - explained
         self._needed_ratio = _NEAR_RATIO
         self._found: list[tuple[float, float, TieSet]] = []  # extra cost, ratio, ties
         self._nodes = 0
+        self._is_complete = True
 
-    def scan(self, size: int, control: Control) -> Scan:
+    def scan(self, size: int) -> Scan:
         if size == 1:
             self._scan_single_swaps()
-        is_complete = size == 1 or self._scan_multiple_swaps(size, control)
-        return Scan([ties for _, _, ties in self._found], is_complete)
+        else:
+            self._scan_multiple_swaps(size)
+        return Scan([ties for _, _, ties in self._found], self._is_complete)
 
     def _scan_single_swaps(self) -> None:
         ratios = np.outer(self._inverse.diagonal(), self._gains) + self._weights**2
@@ -57,13 +60,13 @@ class SwapScanner:
         if len(leaving):
             self._keep(ratios[leaving, entering], leaving[:, None], entering[:, None])
 
-    def _scan_multiple_swaps(self, size: int, control: Control) -> bool:
+    def _scan_multiple_swaps(self, size: int) -> None:
         removals = itertools.combinations(range(len(self._chosen)), size)
         terms_each = size * len(self._others)
         terms = 0
         while batch := list(itertools.islice(removals, 1 + _TERMS_PER_BATCH // terms_each)):
-            if terms >= MAX_BOUND_TERMS or control.should_stop():
-                return False
+            if self._gives_up(terms):
+                return
             terms += len(batch) * terms_each
             self.evaluations += len(batch)
             leaving = np.array(batch)
@@ -75,19 +78,25 @@ class SwapScanner:
             for row in np.argsort(-bounds, kind="stable").tolist():
                 if bounds[row] < self._needed_ratio:
                     break
-                if self._nodes >= MAX_NODES or control.should_stop():
-                    return False
+                if self._gives_up():
+                    return
                 self._refill(leaving[row], ratios[row], freed[row], gains[row])
-        return self._nodes < MAX_NODES
+
+    def _gives_up(self, terms: int = -1) -> bool:
+        is_spent = terms >= MAX_BOUND_TERMS or self._nodes >= MAX_NODES
+        gives_up = is_spent or self._control.should_stop()
+        self._is_complete &= not gives_up
+        return gives_up
 
     def _refill(self, leaving: Ints, ratio: float, freed: Floats, gains: Floats) -> None:
         """Try the replacements for one removal, among the candidates that the bound leaves."""
         order = np.argsort(-gains, kind="stable")
         best_of_rest = gains[order[: len(leaving) - 1]].prod()
         pool = order[ratio * best_of_rest * gains[order] >= self._needed_ratio]
-        rows = self._others[pool]
+        self._is_complete &= len(pool) <= MAX_DENSE
+        pool = pool[:MAX_DENSE]
         kernel = (
-            self._kernel[rows[:, None], rows]
+            self._kernel.block(self._others[pool])
             - self._coupling[:, pool].T @ self._weights[:, pool]
             + freed[:, pool].T @ freed[:, pool]
         )
@@ -113,7 +122,7 @@ class SwapScanner:
             return
         for place in range(len(pool) - missing + 1):
             bound = ratio * np.sort(gains[place:])[-missing:].prod()
-            if bound < self._needed_ratio or self._nodes >= MAX_NODES:
+            if bound < self._needed_ratio or self._gives_up():
                 return
             rest = slice(place + 1, None)
             row = kernel[place, rest]

@@ -11,37 +11,34 @@ from scipy import sparse
 from planning.arrays import Flags, Floats
 from planning.control import Control
 from planning.ties.counting import determinant
+from planning.ties.kernel import Kernel
 from planning.ties.objective import Scan, TieSet
 from planning.ties.swaps import SwapScanner
 
 
 class TopologyObjective:
-    """The rows of `overlaps` are the ties that every set holds, then one for each of `costs`."""
+    """The rows of `cycles` are the ties that every set holds, then one for each of `costs`."""
 
-    def __init__(self, overlaps: sparse.csr_array, costs: Floats) -> None:
+    def __init__(self, cycles: sparse.csr_array, costs: Floats) -> None:
         self.costs = costs
         self.evaluations = 0
-        self._overlaps = overlaps
-        self._fixed_count = fixed = overlaps.shape[0] - len(costs)
-        dense = overlaps.astype(np.float64).toarray()
-        held, coupling = dense[:fixed, :fixed], dense[:fixed, fixed:]
-        self.fixed_value = _log10_determinant(held)
-        # The Schur complement: det G[fixed + S] = det G[fixed] · det kernel[S].
-        self.kernel = dense[fixed:, fixed:] - coupling.T @ np.linalg.solve(held, coupling)
+        self._cycles, self._fixed_count = cycles, cycles.shape[0] - len(costs)
+        self.kernel = Kernel(cycles, self._fixed_count)
+        self.fixed_value = self.kernel.fixed_value
         self._exact_values: dict[TieSet, int] = {}
         self._cholesky_ties: list[int] = []
         self._cholesky = np.empty((0, len(costs)))
 
     def value(self, ties: TieSet) -> float:
         self.evaluations += 1
-        rows = list(ties)
-        return self.fixed_value + _log10_determinant(self.kernel[rows][:, rows])
+        logarithm = float(np.linalg.slogdet(self.kernel.block(np.array(ties, np.int64)))[1])
+        return self.fixed_value + logarithm / math.log(10)
 
     def exact_value(self, ties: TieSet) -> int:
         if ties not in self._exact_values:
             fixed = self._fixed_count
             rows = np.array([*range(fixed), *(fixed + tie for tie in ties)], dtype=np.int64)
-            self._exact_values[ties] = determinant(self._overlaps[rows][:, rows])
+            self._exact_values[ties] = determinant(self._cycles[rows])
         return self._exact_values[ties]
 
     def addition_values(self, ties: Sequence[int], among: Flags | None = None) -> Floats:
@@ -49,7 +46,7 @@ class TopologyObjective:
         chosen = list(ties)
         factor = self._cholesky_rows(chosen)
         value = self.fixed_value + 2 * np.log10(factor[range(len(chosen)), chosen]).sum()
-        gains = self.kernel.diagonal() - np.einsum("ij,ij->j", factor, factor)
+        gains = self.kernel.diagonal - np.einsum("ij,ij->j", factor, factor)
         values: Floats = value + np.log10(np.maximum(gains, 1.0))
         values[chosen] = -np.inf
         if among is not None:
@@ -58,8 +55,8 @@ class TopologyObjective:
         return values
 
     def scan(self, ties: TieSet, size: int, control: Control) -> Scan:
-        scanner = SwapScanner(self.kernel, self.costs, ties)
-        scan = scanner.scan(size, control)
+        scanner = SwapScanner(self.kernel, self.costs, ties, control)
+        scan = scanner.scan(size)
         self.evaluations += scanner.evaluations
         return scan
 
@@ -67,15 +64,11 @@ class TopologyObjective:
         """The kernel's Cholesky rows for these pivots, extending the last call's if it can."""
         known = len(self._cholesky_ties)
         if ties[:known] != self._cholesky_ties:
-            rows, known = self.kernel[ties], len(ties)
+            rows, known = self.kernel.rows(ties), len(ties)
             self._cholesky = np.linalg.inv(np.linalg.cholesky(rows[:, ties])) @ rows
         factor = self._cholesky[:known]
         for tie in ties[known:]:
-            row = self.kernel[tie] - factor[:, tie] @ factor
+            row = self.kernel.rows([tie])[0] - factor[:, tie] @ factor
             factor = np.vstack([factor, row / math.sqrt(row[tie])])
         self._cholesky_ties, self._cholesky = ties, factor
         return factor
-
-
-def _log10_determinant(matrix: Floats) -> float:
-    return float(np.linalg.slogdet(matrix)[1]) / math.log(10)

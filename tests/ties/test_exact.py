@@ -9,7 +9,7 @@ from scipy import sparse
 
 from planning import mesh
 from planning.control import Control
-from planning.ties import bounds, exact, groups
+from planning.ties import bounds, exact, groups, selection
 from planning.ties.search import TieSearch
 from planning.ties.topology_objective import TopologyObjective
 from tests.ties.networks import enumerate_trees, network, random_routes
@@ -39,15 +39,15 @@ def random_problem(seed):
     if seed % 4 > 1:  # independent groups
         paths = np.hstack([paths * (np.arange(len(paths)) % 3 == n)[:, None] for n in range(3)])
         paths[-1] = 0
-    overlaps = paths @ paths.T + np.eye(len(paths), dtype=np.int64)
-    return overlaps, generator.integers(0, 4, FREE).astype(float)
+    cycles = np.hstack([paths, np.eye(len(paths), dtype=np.int64)])
+    return cycles, generator.integers(0, 4, FREE).astype(float)
 
 
-def ranks(overlaps, costs, size):
+def ranks(cycles, costs, size):
     found = {}
     for ties in itertools.combinations(range(FREE), size):
         rows = [*range(FIXED), *(tie + FIXED for tie in ties)]
-        count = int(fmpz_mat(overlaps[np.ix_(rows, rows)].tolist()).det())
+        count = int(fmpz_mat((cycles[rows] @ cycles[rows].T).tolist()).det())
         found[ties] = count, -costs[list(ties)].sum()
     return found
 
@@ -58,8 +58,8 @@ def from_the_worst(monkeypatch):
     monkeypatch.setattr(exact, "descend", lambda search, ties, steps: ties)
     monkeypatch.setattr(groups, "MAX_GROUP_SIZE", 3)
 
-    def run(overlaps, costs, rank, control):
-        objective = TopologyObjective(sparse.csr_array(overlaps), costs)
+    def run(cycles, costs, rank, control):
+        objective = TopologyObjective(sparse.csr_array(cycles), costs)
         worst = min(rank, key=rank.get)
         search = TieSearch("exact", objective, len(worst), control, best=worst)
         exact._branch_and_bound(search, objective)
@@ -72,10 +72,10 @@ def from_the_worst(monkeypatch):
 def test_the_most_topologies_then_the_least_cost(seed, from_the_worst, monkeypatch):
     if seed % 3 == 0:
         monkeypatch.setattr(exact, "_MAX_QUEUED_CANDIDATES", FREE)
-    overlaps, costs = random_problem(seed)
+    cycles, costs = random_problem(seed)
     for size in range(1, FREE):
-        rank = ranks(overlaps, costs, size)
-        search = from_the_worst(overlaps, costs, rank, Control(math.inf))
+        rank = ranks(cycles, costs, size)
+        search = from_the_worst(cycles, costs, rank, Control(math.inf))
         assert search.proven
         assert rank[search.best] == max(rank.values())
 
@@ -84,17 +84,18 @@ def test_the_most_topologies_then_the_least_cost(seed, from_the_worst, monkeypat
 def test_the_bound_holds_wherever_the_search_is_stopped(seed, from_the_worst, monkeypatch):
     if seed % 3 == 0:
         monkeypatch.setattr(exact, "_MAX_QUEUED_CANDIDATES", FREE)
-    overlaps, costs = random_problem(seed)
-    rank = ranks(overlaps, costs, 4)
+    cycles, costs = random_problem(seed)
+    rank = ranks(cycles, costs, 4)
     best = math.log10(max(rank.values())[0])
-    searches = [from_the_worst(overlaps, costs, rank, Countdown(n)) for n in range(0, 80, 4)]
+    searches = [from_the_worst(cycles, costs, rank, Countdown(n)) for n in range(0, 80, 4)]
     assert not searches[0].proven
     assert all(best - 1e-10 <= search.bound < math.inf for search in searches)
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_every_metric_bounds_every_set(seed):
-    kernel = random_problem(seed)[0].astype(float)
+    cycles = random_problem(seed)[0].astype(float)
+    kernel = cycles @ cycles.T
     sets = np.array(list(itertools.combinations(range(len(kernel)), 5)))
     values = np.log10(np.linalg.det(kernel[sets[:, :, None], sets[:, None, :]]))
     metric, tops = bounds.first_metric(kernel), []
@@ -120,10 +121,11 @@ def test_networks_against_enumerated_trees(seed, group_size, monkeypatch):
     assert (found.topologies, found.bound, found.gap, found.cost) == (count, count, 0, -saving)
 
 
-def test_of_forty_alike_feeders_the_cheapest_twenty_get_ties():
+def test_of_forty_alike_feeders_the_cheapest_twenty_get_ties(monkeypatch):
+    monkeypatch.setattr(selection, "Control", lambda *_: Countdown(5_000))
     closed = [line for n in range(40) for line in (("S", f"A{n}"), (f"A{n}", f"B{n}"))]
     routes = [("S", f"B{n}", {"cost": n * 7 % 40 + 1}) for n in range(40)]
-    found = mesh(network(closed, routes), ties=20, methods="exact", time_limit=math.inf)["exact"]
+    found = mesh(network(closed, routes), ties=20, methods="exact")["exact"]
     assert (found.topologies, found.cost, found.notes) == (3**20, sum(range(1, 21)), ())
 
 

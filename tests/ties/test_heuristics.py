@@ -79,6 +79,7 @@ def test_a_pruned_scan_finds_the_best_of_its_neighbourhood(seed, size):
     generator = np.random.default_rng(seed)
     paths = generator.integers(-1, 2, (12, 5))
     overlaps = paths @ paths.T + np.eye(12, dtype=np.int64)
+    cycles = sparse.csr_array(np.hstack([paths, np.eye(12, dtype=np.int64)]))
     costs = generator.integers(1, 4, 10).astype(float)
 
     def rank(ties):
@@ -88,14 +89,14 @@ def test_a_pruned_scan_finds_the_best_of_its_neighbourhood(seed, size):
     start = (0, 1, 2, 3)
     sets = itertools.combinations(range(10), 4)
     neighbours = [ties for ties in sets if len(set(ties) - set(start)) == size]
-    scan = TopologyObjective(sparse.csr_array(overlaps), costs).scan(start, size, Control())
+    scan = TopologyObjective(cycles, costs).scan(start, size, Control())
     assert scan.is_complete
     assert max(map(rank, [start, *scan.contenders])) == max(map(rank, [start, *neighbours]))
 
 
 def test_counts_too_close_for_floats_are_settled_exactly():
-    overlaps = sparse.csr_array(np.diag([10**17, 10**17 + 1]))
-    search = TieSearch("ahc", TopologyObjective(overlaps, np.array([1.0, 2.0])), 1, Control())
+    cycles = sparse.csr_array([[10**8, 0, 0], [0, 10**8, 1]])  # 10^16 topologies, and one more
+    search = TieSearch("ahc", TopologyObjective(cycles, np.array([1.0, 2.0])), 1, Control())
     assert search.is_better((1,), (0,))
 
 

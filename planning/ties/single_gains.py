@@ -1,4 +1,4 @@
-"""Branch and bound on the number of topologies under a budget.
+"""Branch and bound on the number of topologies, under a budget or among very many candidates.
 
 A tie multiplies the count by less the more ties there are, so the gains of single additions
 overstate any set's gain. The best knapsack of those gains, taken in fractions, is the bound.
@@ -24,15 +24,17 @@ class _Node(NamedTuple):
     free: Flags
 
 
-def prove_within_budget(search: TieSearch) -> None:
+def prove_by_single_gains(search: TieSearch) -> None:
     objective, costs = search.objective, search.objective.costs
     stack = [_Node(math.inf, search.value(()), (), np.ones(len(costs), dtype=bool))]
     while stack:
         node = stack.pop()
         free = node.free & affordable(search, node.chosen)
         needed = search.value(search.best) - NEAR
-        if node.value >= needed and search.is_better(tuple(sorted(node.chosen)), search.best):
-            search.accept(tuple(sorted(node.chosen)))
+        ties = tuple(sorted(node.chosen))
+        is_allowed = search.budget is not None or len(ties) == search.tie_count
+        if is_allowed and node.value >= needed and search.is_better(ties, search.best):
+            search.accept(ties)
         if node.bound < needed or not free.any():
             continue
         gains = objective.addition_values(node.chosen, free) - node.value

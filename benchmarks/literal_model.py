@@ -16,8 +16,8 @@ import pyomo.environ as pyo
 
 from planning.case.model import Case
 from planning.expansion.cone.scip import load_into_scip
+from planning.investments.lines import line_options
 from planning.network.graph import Graph, graph_of
-from planning.network.lines import line_options
 from planning.network.per_unit import BASE_KVA, Bases, net_demand_pu
 
 

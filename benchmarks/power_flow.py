@@ -15,10 +15,12 @@ import planning
 from benchmarks.frame import Row, isolated, seconds_text
 from benchmarks.generator import witness_case
 from planning.arrays import Floats
+from planning.network.conditions import conditions_of
 from planning.network.forest import radial_forest
 from planning.network.graph import graph_of
 from planning.network.lines import built_lines
-from planning.network.per_unit import BASE_KVA, Bases, net_demand_pu
+from planning.network.model import network_of
+from planning.network.per_unit import BASE_KVA
 
 AGREEMENT_PU = 1e-6
 TOLERANCE = 1e-8  # the default of both baselines
@@ -58,10 +60,9 @@ def time_ours(buses: int) -> Timing:
     from planning.powerflow.state import solve_forest
 
     case = witness_case(buses)
-    ohm = Bases(_nominal_kv(case)).ohm
-    r_ohm, x_ohm, _ = built_lines(case)
-    forest, u_source = radial_forest(case, graph_of(case)), case.settings.source_voltage_pu**2
-    solve = partial(solve_forest, forest, r_ohm / ohm, x_ohm / ohm, *net_demand_pu(case), u_source)
+    network, demand = network_of(case), conditions_of(case).demand(0)
+    forest = radial_forest(case, network.graph)
+    solve = partial(solve_forest, forest, network.lines, network.equipment, *demand)
     seconds = {"arrays": _median_s(solve), "tables": _median_s(partial(power_flow, case))}
     return Timing(seconds, np.sqrt(solve().u))
 
@@ -72,7 +73,7 @@ def time_pandapower(buses: int) -> Timing:
     case = witness_case(buses)
     graph, (r_ohm, x_ohm, _) = graph_of(case), built_lines(case)
     closed = graph.is_closed
-    p_mw, q_mvar = (demand * BASE_KVA / 1000 for demand in net_demand_pu(case))
+    p_mw, q_mvar = (demand * BASE_KVA / 1000 for demand in conditions_of(case).demand(0))
     net = pp.create_empty_network()
     pp.create_loads(net, pp.create_buses(net, buses, _nominal_kv(case)), p_mw, q_mvar)
     for bus in np.flatnonzero(graph.is_source):
@@ -91,7 +92,7 @@ def time_power_grid_model(buses: int) -> Timing:
     case = witness_case(buses)
     graph, (r_ohm, x_ohm, _) = graph_of(case), built_lines(case)
     closed, sources = np.flatnonzero(graph.is_closed), np.flatnonzero(graph.is_source)
-    p_w, q_var = (demand * BASE_KVA * 1000 for demand in net_demand_pu(case))
+    p_w, q_var = (demand * BASE_KVA * 1000 for demand in conditions_of(case).demand(0))
     data: dict[str, Any] = {}
 
     def add(component: str, count: int, **columns: Any) -> None:

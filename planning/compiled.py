@@ -1,15 +1,23 @@
-"""The decorators of every compiled inner loop."""
+"""The decorators of every compiled inner loop, and their cache on disk."""
 
 from __future__ import annotations
 
+import hashlib
+import re
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).parent
+_OWN_IMPORT = re.compile(rb"^from planning\.([\w.]+) import", re.MULTILINE)
 _compile: Any = njit
 
 
@@ -17,12 +25,50 @@ def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing; callers hand in its work arrays.
 
     Without reference counting (`_nrt`), passing a tuple of arrays costs almost nothing. Without
-    the GIL, the search and the proof run on a core each. The result is cached on disk until the
-    function's own file changes: after editing a function that it calls, delete `__pycache__`.
+    the GIL, the search and the proof run on a core each.
     """
-    return cast(Function, _compile(cache=True, **_OPTIONS)(function))
+    compiled = _compile(**_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # no folder can be written: every run compiles
+        compiled._cache = _Cache(function)
+    return cast(Function, compiled)
 
 
 def inner_kernel(function: Function) -> Function:
     """A kernel that only other kernels may call. It compiles several times faster."""
     return cast(Function, _compile(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+class _Cache(FunctionCache):
+    """numba's own cache watches one file, though a kernel holds code and constants from others."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = _digest_with_imports(Path(function.__code__.co_filename))
+        self._cache_file = IndexDataCacheFile(self._cache_path, self._impl.filename_base, stamp)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # a full disk, or damage that could not be cleared
+            super().save_overload(signature, compiled)
+
+
+@cache
+def _digest_with_imports(file: Path) -> str:
+    """Of this source and of all that it imports from the package, however indirectly."""
+    files, digest = [file], hashlib.sha256()
+    for one in files:  # grows as it is read
+        source = one.read_bytes()
+        digest.update(source)
+        for name in _OWN_IMPORT.findall(source):
+            path = _PACKAGE.joinpath(*name.decode().split("."))
+            imported = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+            if imported not in files:
+                files.append(imported)
+    return digest.hexdigest()

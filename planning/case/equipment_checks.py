@@ -12,6 +12,7 @@ def check_equipment(buses: Sheet, branches: Sheet, settings: Settings) -> None:
     _check_source_voltages(buses, settings)
     _check_needs(buses, "capacitor_control", "capacitor_kvar")
     _check_needs(branches, "regulator_target_pu", "regulator_pct")
+    _check_candidate_charging(branches)
     if settings.reconfigure == "no":
         _check_kept_states(branches)
 
@@ -38,6 +39,14 @@ def _check_needs(sheet: Sheet, detail: str, equipment: str) -> None:
         if is_given and is_blank:
             message = f"This cell is blank, so {detail} is not used."
             sheet.report(position, equipment, message, f"Fill it, or clear {detail}.", "warning")
+
+
+def _check_candidate_charging(branches: Sheet) -> None:
+    for at, status in enumerate(branches["status"]):
+        gets_conductor = isnan(branches["r_ohm"][at]) and isnan(branches["x_ohm"][at])
+        if status == "candidate" and gets_conductor and branches["c_nf"][at] > 0:
+            message = "This route gets a conductor, and with it that conductor's charging."
+            branches.report(at, "c_nf", message, "Give c_nf_km in the conductors.", "warning")
 
 
 def _check_kept_states(branches: Sheet) -> None:

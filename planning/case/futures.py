@@ -30,10 +30,14 @@ def stage_columns(case: Case) -> list[str]:
 
 def scenario_cases(case: Case) -> dict[str, Case]:
     """By name. A case without scenarios is its own only one, named ""."""
+    return {name: scenario_case(case, name) for name in scenario_scales(case)}
+
+
+def scenario_case(case: Case, name: str) -> Case:
+    """With that scenario's demand and generation, and no scenarios."""
     if case.scenarios is None:
-        return {"": case}
-    plain = replace(case, scenarios=None)
-    return {name: scaled(plain, *pair) for name, pair in scenario_scales(case).items()}
+        return case
+    return scaled(replace(case, scenarios=None), *scenario_scales(case)[name])
 
 
 def scenario_scales(case: Case) -> dict[str, tuple[float, float]]:
@@ -55,11 +59,20 @@ def scenario_weights(case: Case) -> Floats:
 
 def stage_cases(case: Case) -> dict[str, Case]:
     """By name, earliest first, each with the scenarios. Without stages, the case itself as ""."""
+    return {name: stage_case(case, number) for number, name in enumerate(stage_names(case))}
+
+
+def stage_names(case: Case) -> list[str]:
+    """Earliest first. A case without stages is its own only one, named ""."""
+    return [""] if case.stages is None else list(case.stages.sort_values("year")["stage"])
+
+
+def stage_case(case: Case, number: int) -> Case:
+    """With that stage's demand, and the scenarios."""
     if case.stages is None:
-        return {"": case}
-    stages = case.stages.sort_values("year", kind="stable").fillna({"load_scale": 1.0})
-    rows = zip(stages["stage"], stages["load_scale"], strict=True)
-    return {name: _in_stage(case, name, load_scale) for name, load_scale in rows}
+        return case
+    stage = case.stages.fillna({"load_scale": 1.0}).sort_values("year").iloc[number]
+    return _in_stage(case, stage["stage"], stage["load_scale"])
 
 
 def discount_factors(case: Case) -> Floats:
@@ -73,29 +86,36 @@ def stage_shares(case: Case) -> Floats:
     return -np.diff(discount_factors(case), append=0.0)
 
 
+def loss_shares(case: Case) -> Floats:
+    """As `stage_shares`, but the last stage's losses end at the horizon."""
+    shares, settings = stage_shares(case), case.settings
+    if case.stages is not None and settings.horizon_year is not None:
+        years = settings.horizon_year - case.stages["year"].min()
+        shares[-1] -= (1.0 + settings.discount_rate) ** -years
+    return shares.clip(0.0)
+
+
 def peak_scenario(case: Case) -> str:
     """The one with the highest net demand."""
-    cases = scenario_cases(case)
-    buses = {name: one.buses for name, one in cases.items()}
-    return max(
-        cases, key=lambda name: buses[name]["p_kw"].sum() - buses[name]["generation_kw"].sum()
-    )
+    load_kw, generation_kw = case.buses["p_kw"].sum(), case.buses["generation_kw"].sum()
+    scales = scenario_scales(case)
+    return max(scales, key=lambda name: scales[name][0] * load_kw - scales[name][1] * generation_kw)
 
 
 def last_stage(case: Case) -> Case:
     """With the scenarios."""
-    return [*stage_cases(case).values()][-1]
+    return stage_case(case, -1)
 
 
 def design_case(case: Case) -> Case:
     """The last stage in its peak scenario: the state for which ties and outages are studied."""
     last = last_stage(case)
-    return last if last.scenarios is None else scenario_cases(last)[peak_scenario(last)]
+    return scenario_case(last, peak_scenario(last))
 
 
 def design_state(case: Case) -> str:
     """`design_case` in words, such as 'stage "2035", scenario "peak"'; "" for a plain case."""
-    names = {"stage": [*stage_cases(case)][-1], "scenario": peak_scenario(last_stage(case))}
+    names = {"stage": stage_names(case)[-1], "scenario": peak_scenario(last_stage(case))}
     return ", ".join(f'{kind} "{name}"' for kind, name in names.items() if name)
 
 

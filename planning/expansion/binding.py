@@ -11,13 +11,15 @@ from planning.case.futures import scenario_cases
 from planning.case.model import Case
 from planning.errors import ConvergenceError
 from planning.expansion.step import Step
+from planning.investments.lines import LineOption, line_options
 from planning.network.forest import radial_forest
 from planning.network.graph import graph_of
-from planning.network.lines import LineOption, built_lines, line_options
+from planning.network.limits import LIMIT_TOLERANCE
+from planning.network.lines import Lines, built_lines
+from planning.network.model import network_of
 from planning.network.per_unit import BASE_KVA, Bases, net_demand_pu
 from planning.powerflow.result import PowerFlow
 from planning.powerflow.state import solve_forest
-from planning.powerflow.sweep import LIMIT_TOLERANCE
 
 
 def binding_scenarios(
@@ -37,9 +39,9 @@ def binding_scenarios(
     ) -> float:
         r_ohm, x_ohm, rating_a = lines.copy()
         r_ohm[branch], x_ohm[branch], rating_a[branch] = option[1:4]
-        u_source = settings.source_voltage_pu**2
+        trial = Lines.in_per_unit(bases, r_ohm, x_ohm, rating_a, 0 * r_ohm)
         try:
-            state = solve_forest(forest, r_ohm / bases.ohm, x_ohm / bases.ohm, *demand, u_source)
+            state = solve_forest(forest, trial, network_of(built).equipment, *demand)
         except ConvergenceError:
             return math.inf
         voltage = np.sqrt(state.u[fed])

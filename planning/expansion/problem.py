@@ -11,10 +11,12 @@ from planning.arrays import Flags, Floats, Ints
 from planning.case.futures import scenario_cases, scenario_weights
 from planning.case.model import Case
 from planning.errors import InputError
+from planning.investments.lines import LineOption, line_options
+from planning.network.equipment import AT_BUS, ON_BRANCH, Equipment
 from planning.network.graph import Graph, adjacency, graph_of
-from planning.network.lines import LineOption, line_options, missing_impedances
+from planning.network.limits import LIMIT_TOLERANCE
+from planning.network.lines import missing_impedances
 from planning.network.per_unit import BASE_KVA, NO_NOMINAL_VOLTAGE, Bases, net_demand_pu
-from planning.powerflow.sweep import LIMIT_TOLERANCE
 
 
 class Grid(NamedTuple):
@@ -103,7 +105,7 @@ def problem_of(case: Case, offered: list[list[LineOption]] | None = None) -> Pro
     offered = [_worth_considering(options, bool(is_one_way.all())) for options in offered]
     options = [option for branch_options in offered for option in branch_options]
     counts = np.array([len(branch_options) for branch_options in offered], np.int64)
-    r_ohm, x_ohm, rating_a, price = np.array([option[1:] for option in options]).reshape(-1, 4).T
+    r_ohm, x_ohm, rating_a, _, price = np.array([o[1:] for o in options]).reshape(-1, 5).T
     bases = Bases(settings.nominal_kv)
     grid = Grid(
         graph.from_bus,
@@ -127,6 +129,11 @@ def problem_of(case: Case, offered: list[list[LineOption]] | None = None) -> Pro
         u_max=(settings.v_max_pu * (1 + LIMIT_TOLERANCE)) ** 2,
     )
     return Problem(graph, grid, substations, usable, options)
+
+
+def plain_equipment(grid: Grid) -> Equipment:
+    u_source = np.full(len(grid.is_substation), grid.u_source)
+    return Equipment(u_source, np.zeros(0, AT_BUS), np.zeros(0, ON_BRANCH))
 
 
 def _forced_ends(graph: Graph) -> Flags:

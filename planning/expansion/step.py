@@ -11,9 +11,9 @@ from planning.arrays import Flags
 from planning.case.model import Case
 from planning.expansion.problem import Problem
 from planning.expansion.verify import Solution, closed_branches
+from planning.investments.lines import LineOption
 from planning.network.forest import grow_forest
 from planning.network.graph import graph_of
-from planning.network.lines import LineOption
 
 WORK_COLUMNS = {
     "work": "",

@@ -8,8 +8,9 @@ import numpy as np
 
 from planning.arrays import Flags, Ints
 from planning.errors import ConvergenceError
-from planning.expansion.problem import Problem
+from planning.expansion.problem import Problem, plain_equipment
 from planning.network.forest import Forest, grow_forest
+from planning.network.lines import Lines
 from planning.powerflow.state import FlowState, solve_forest
 
 
@@ -67,7 +68,7 @@ def flows_within_limits(problem: Problem, forest: Forest, options: Ints) -> list
     states = []
     for p, q in zip(grid.demand_p, grid.demand_q, strict=True):
         try:
-            state = solve_forest(forest, r, x, p, q, grid.u_source)
+            state = solve_forest(forest, Lines(r, x, 0 * r, r), plain_equipment(grid), p, q)
         except ConvergenceError:
             return None
         u = state.u[fed]

@@ -26,6 +26,7 @@ class Stage:
     branch_cost: float
     discount_factor: float
     loss_cost: float  # already a present value: of the losses until the next stage
+    switching_cost: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,3 +64,5 @@ class Plan:
     stages: tuple[Stage, ...] = ()
     # With stages, the present values of "in_turn" and "just_in_time"; None where it finds no plan.
     baselines: Mapping[str, float | None] = field(default_factory=dict)
+    switching_cost: float = 0.0
+    switchings: int = 0  # built lines that are opened or closed; with stages, over them all

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,6 +27,19 @@ class Forest:
     @property
     def is_energised(self) -> Flags:
         return self.source >= 0
+
+    @cached_property
+    def by_feeder(self) -> tuple[Ints, Ints]:
+        """The fed buses, feeder by feeder, and each one's parent by its place in that feeder.
+
+        A feeder starts with its head, whose parent is -1.
+        """
+        fed = self.order[self.parent[self.order] >= 0]
+        fed = fed[np.argsort(self.head[fed], kind="stable")]
+        place = np.full(len(self.parent), -1)
+        place[fed] = np.arange(len(fed))
+        place[fed] -= place[self.head[fed]]
+        return fed, place[self.parent[fed]]
 
 
 def grow_forest(graph: Graph, closed: Flags, sources: Flags) -> Forest:

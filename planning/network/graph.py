@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,24 +39,42 @@ class Graph:
         """Substations that have capacity today."""
         return self.capacity_kva > 0
 
+    @property
+    def is_tie(self) -> Flags:
+        """Lines that are built and normally open, and may be closed."""
+        return self.is_built & ~self.is_closed & ~self.is_forbidden
+
+    def part(self, buses: Flags, branches: Flags) -> Graph:
+        """These buses and these branches among them, numbered anew."""
+        number = np.cumsum(buses) - 1
+        per_bus = (self.is_substation, self.capacity_kva, self.needs_supply)
+        per_branch = (self.is_built, self.is_closed, self.is_forced, self.is_forbidden)
+        columns: list[Any] = [number[self.from_bus[branches]], number[self.to_bus[branches]]]
+        columns += [one[buses] for one in per_bus] + [one[branches] for one in per_branch]
+        return Graph(*columns)
+
 
 def graph_of(case: Case) -> Graph:
-    buses, branches = case.buses, case.branches
+    buses, branches, sizes = case.buses, case.branches, case.substation_options
     bus_ids = pd.Index(buses["bus"])
-    is_substation = (buses["type"] == "substation").to_numpy()
-    blank_capacity_kva = np.where(buses["expansion_kva"] > 0, 0.0, np.inf)
-    capacity_kva = np.where(buses["capacity_kva"].isna(), blank_capacity_kva, buses["capacity_kva"])
-    power = buses[["p_kw", "q_kvar", "generation_kw"]].fillna(0.0).to_numpy()
+    is_substation = buses["type"].to_numpy() == "substation"
+    can_grow = buses["expansion_kva"].to_numpy() > 0
+    if sizes is not None:
+        can_grow |= bus_ids.isin(sizes["bus"])
+    given_kva = buses["capacity_kva"].to_numpy()
+    capacity_kva = np.where(np.isnan(given_kva), np.where(can_grow, 0.0, np.inf), given_kva)
+    power = np.array([buses[name].to_numpy() for name in ("p_kw", "q_kvar", "generation_kw")])
+    status, decision = branches["status"].to_numpy(), branches["decision"].to_numpy()
     return Graph(
         from_bus=bus_ids.get_indexer(pd.Index(branches["from_bus"])).astype(np.int64),
         to_bus=bus_ids.get_indexer(pd.Index(branches["to_bus"])).astype(np.int64),
         is_substation=is_substation,
         capacity_kva=np.where(is_substation, capacity_kva, 0.0),
-        needs_supply=np.asarray((power != 0).any(axis=1)),
-        is_built=(branches["status"] != "candidate").to_numpy(),
-        is_closed=(branches["status"] == "closed").to_numpy(),
-        is_forced=(branches["decision"] == "force").to_numpy(),
-        is_forbidden=(branches["decision"] == "forbid").to_numpy(),
+        needs_supply=np.asarray((np.nan_to_num(power) != 0).any(axis=0)),
+        is_built=status != "candidate",
+        is_closed=status == "closed",
+        is_forced=decision == "force",
+        is_forbidden=decision == "forbid",
     )
 
 

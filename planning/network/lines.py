@@ -1,25 +1,32 @@
-"""What each branch is, or could be made: its conductors, with impedance, rating and price."""
+"""The lines as they stand: impedance, rating and charging."""
 
 from __future__ import annotations
 
-import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from planning.arrays import Flags, Floats
 from planning.case.model import Case
 from planning.errors import Problem
+from planning.network.per_unit import Bases
 
 
-class LineOption(NamedTuple):
-    """One way to have a branch in service."""
+class Lines(NamedTuple):
+    """In per unit. An unknown impedance is NaN and a missing rating is inf."""
 
-    conductor: str  # "" for a branch given by its impedance
-    r_ohm: float  # NaN when the case does not say
-    x_ohm: float
-    max_current_a: float  # inf when unlimited
-    cost: float
+    r: Floats
+    x: Floats
+    charging: Floats  # the susceptance at each end: half the line's
+    rating: Floats
+
+    @classmethod
+    def in_per_unit(
+        cls, bases: Bases, r_ohm: Floats, x_ohm: Floats, rating_a: Floats, c_nf: Floats
+    ) -> Lines:
+        ohm = bases.ohm
+        return cls(r_ohm / ohm, x_ohm / ohm, 0.5 * c_nf / bases.nanofarad, rating_a / bases.ampere)
 
 
 def built_lines(case: Case) -> tuple[Floats, Floats, Floats]:
@@ -27,23 +34,30 @@ def built_lines(case: Case) -> tuple[Floats, Floats, Floats]:
 
     An unknown impedance is NaN and a missing rating is inf.
     """
-    branches = case.branches
-    conductor = case.conductors.set_index("conductor").reindex(branches["existing_conductor"])
-    length_km = branches["length_km"].to_numpy()
-
-    def own_or(column: str, inherited: Floats) -> Floats:
-        own = branches[column].to_numpy()
-        return np.where(np.isnan(own), inherited, own)
-
-    r_ohm = own_or("r_ohm", conductor["r_ohm_km"].to_numpy() * length_km)
-    x_ohm = own_or("x_ohm", conductor["x_ohm_km"].to_numpy() * length_km)
+    r_ohm, x_ohm = _own_or_per_km(case, "r_ohm"), _own_or_per_km(case, "x_ohm")
     blank = np.where(np.isnan(r_ohm) & np.isnan(x_ohm), np.nan, 0.0)
-    rating_a = own_or("max_current_a", conductor["max_current_a"].to_numpy())
+    own_a = case.branches["max_current_a"].to_numpy()
+    rating_a = np.where(np.isnan(own_a), _of_conductor(case, "max_current_a"), own_a)
     return (
         np.where(np.isnan(r_ohm), blank, r_ohm),
         np.where(np.isnan(x_ohm), blank, x_ohm),
         np.where(np.isnan(rating_a), np.inf, rating_a),
     )
+
+
+def built_charging_nf(case: Case) -> Floats:
+    return np.nan_to_num(_own_or_per_km(case, "c_nf"))
+
+
+def _own_or_per_km(case: Case, column: str) -> Floats:
+    own, length_km = case.branches[column].to_numpy(), case.branches["length_km"].to_numpy()
+    return np.where(np.isnan(own), _of_conductor(case, f"{column}_km") * length_km, own)
+
+
+def _of_conductor(case: Case, column: str) -> Floats:
+    names = pd.Index(case.conductors["conductor"].to_numpy())
+    rows = names.get_indexer(pd.Index(case.branches["existing_conductor"]))
+    return np.append(case.conductors[column].to_numpy(), np.nan)[rows]
 
 
 def missing_impedances(case: Case, branches: Flags) -> list[Problem]:
@@ -62,51 +76,3 @@ def missing_impedances(case: Case, branches: Flags) -> list[Problem]:
             column="r_ohm",
         )
     ]
-
-
-def line_options(case: Case) -> list[list[LineOption]]:
-    """The options of every branch. A built line's first option is to stay as it is, for free.
-
-    A candidate with neither a length nor an impedance has none.
-    """
-    catalogue = {row["conductor"]: row for row in case.conductors.to_dict("records")}
-    new_prices = {
-        name: row["cost_per_km"]
-        for name, row in catalogue.items()
-        if not math.isnan(row["cost_per_km"])
-    }
-    swap_prices = {name: _swap_prices(case, name, new_prices) for name in catalogue}
-
-    def strung(name: str, length_km: float, cost: float) -> LineOption:
-        row = catalogue[name]
-        r_ohm, x_ohm = row["r_ohm_km"] * length_km, row["x_ohm_km"] * length_km
-        return LineOption(name, r_ohm, x_ohm, _or(row["max_current_a"], math.inf), cost)
-
-    def options(branch: dict[Any, Any], own: tuple[float, float, float]) -> list[LineOption]:
-        length_km, existing = branch["length_km"], branch["existing_conductor"]
-        if branch["status"] != "candidate":
-            kept, prices, extra = [LineOption(existing, *own, 0.0)], swap_prices.get(existing), 0.0
-        elif not math.isnan(own[0]):
-            kept, prices, extra = [LineOption("", *own, _or(branch["cost"], 0.0))], None, 0.0
-        else:
-            kept, prices, extra = [], new_prices, _or(branch["cost"], 0.0)
-        if prices is None or math.isnan(length_km):
-            return kept
-        return kept + [
-            strung(name, length_km, price * length_km + extra) for name, price in prices.items()
-        ]
-
-    as_built = zip(*(column.tolist() for column in built_lines(case)), strict=True)
-    return list(map(options, case.branches.to_dict("records"), as_built))
-
-
-def _swap_prices(case: Case, existing: str, new_prices: dict[str, float]) -> dict[str, float]:
-    prices = new_prices
-    if case.reconductoring is not None:
-        listed = case.reconductoring[case.reconductoring["from_conductor"] == existing]
-        prices = dict(zip(listed["to_conductor"], listed["cost_per_km"], strict=True))
-    return {name: price for name, price in prices.items() if name != existing}
-
-
-def _or(value: float, default: float) -> float:
-    return default if math.isnan(value) else value

@@ -22,6 +22,7 @@ NO_NOMINAL_VOLTAGE = Problem(
 @dataclass(frozen=True)
 class Bases:
     nominal_kv: float
+    frequency_hz: float = 50.0
 
     @property
     def ohm(self) -> float:
@@ -30,6 +31,11 @@ class Bases:
     @property
     def ampere(self) -> float:
         return BASE_KVA / (math.sqrt(3.0) * self.nominal_kv)
+
+    @property
+    def nanofarad(self) -> float:
+        """The capacitance whose susceptance is one per unit."""
+        return 1e9 / (2.0 * math.pi * self.frequency_hz * self.ohm)
 
 
 def net_demand_pu(case: Case) -> tuple[Floats, Floats]:

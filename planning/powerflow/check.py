@@ -1,47 +1,26 @@
-"""The limits that a valid plan keeps."""
+"""A solved state against its limits."""
 
 from __future__ import annotations
 
-import pandas as pd
+import numpy as np
 
-from planning.arrays import Flags
-from planning.case.settings import Settings
-from planning.powerflow.result import Violation
-from planning.powerflow.sweep import LIMIT_TOLERANCE
+from planning.arrays import Floats
+from planning.network.forest import Forest
+from planning.network.limits import Limits
+from planning.powerflow.state import FlowState
 
-# Rounding must not fail a plan that sits exactly on the tolerance.
-_SLACK = LIMIT_TOLERANCE + 1e-9
+KINDS = ("undervoltage", "overvoltage", "current", "capacity")
 
 
-def find_violations(
-    settings: Settings,
-    needs_supply: Flags,
-    buses: pd.DataFrame,
-    branches: pd.DataFrame,
-    substations: pd.DataFrame,
-) -> tuple[Violation, ...]:
-    voltage = buses["voltage_pu"]
-    unfed = buses["bus"][voltage.isna() & needs_supply]
-    low = buses[voltage < settings.v_min_pu * (1 - _SLACK)]
-    high = buses[voltage > settings.v_max_pu * (1 + _SLACK)]
-    hot = branches[branches["current_a"] > branches["max_current_a"] * (1 + _SLACK)]
-    full = substations[substations["load_kva"] > substations["capacity_kva"] * (1 + _SLACK)]
-    return (
-        *(Violation("unfed", bus, 0.0, 0.0) for bus in unfed),
-        *(
-            Violation("undervoltage", bus, value, settings.v_min_pu)
-            for bus, value in low[["bus", "voltage_pu"]].to_numpy()
-        ),
-        *(
-            Violation("overvoltage", bus, value, settings.v_max_pu)
-            for bus, value in high[["bus", "voltage_pu"]].to_numpy()
-        ),
-        *(
-            Violation("current", *row)
-            for row in hot[["branch", "current_a", "max_current_a"]].to_numpy()
-        ),
-        *(
-            Violation("capacity", *row)
-            for row in full[["bus", "load_kva", "capacity_kva"]].to_numpy()
-        ),
-    )
+def stress(
+    state: FlowState, forest: Forest, rating: Floats, capacity: Floats, limits: Limits
+) -> Floats:
+    """A row for each of `KINDS` and a column per bus: above 1 where that limit is broken.
+
+    `rating` is per branch, and judged at the bus that the branch feeds. `capacity` is per bus.
+    """
+    max_current2 = limits.max_current2(np.append(rating, np.inf)[forest.parent_branch])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        squares = limits.u_min / state.u, state.u / limits.u_max, state.current2 / max_current2
+        ratios = np.vstack([np.sqrt(squares), np.abs(state.supply) / limits.max_supply(capacity)])
+    return np.fmax(ratios, 0.0)  # NaN where there is nothing to judge

@@ -14,11 +14,13 @@ from planning.case.model import Case
 from planning.control import Control
 from planning.network.forest import radial_forest
 from planning.network.graph import graph_of
+from planning.network.limits import LIMIT_TOLERANCE
 from planning.network.lines import built_lines
+from planning.network.model import network_of
 from planning.network.per_unit import BASE_KVA, Bases, net_demand_pu
 from planning.powerflow.headroom import COLLAPSE, KINDS, NO_LIMIT, Feeder, lower_headroom
 from planning.powerflow.state import solve_forest
-from planning.powerflow.sweep import LIMIT_TOLERANCE, Circuit
+from planning.powerflow.sweep import Circuit, empty_circuit
 
 _BATCH = 200_000  # buses tried times the feeder's size, between two looks at the clock
 
@@ -84,14 +86,18 @@ class _Network:
         """A feeder, its buses, those to try now and their entries. A substation's has none."""
         forest, settings, (p, q) = self.forest, case.settings, net_demand_pu(case)
         u_source = float(settings.source_voltage_pu) ** 2
-        state = solve_forest(forest, self.r, self.x, p, q, u_source)
+        state = solve_forest(forest, (whole := network_of(case)).lines, whole.equipment, p, q)
         for buses in [*np.flatnonzero(self.graph.is_source)[:, None], *self.feeders]:
             members, source = buses[self.entry[buses] >= 0], forest.source[buses[0]]
             branch, head = forest.parent_branch[members], members[:1]
-            others = state.supply[source] - (state.arriving[head] + state.loss[head]).sum()
+            others = state.supply[source] - state.sent[head].sum()
             given = self.r[branch], self.x[branch], p[members], q[members]
             feeder = Feeder(
-                Circuit(self.entry[forest.parent[members]], *given, *np.zeros((4, len(members)))),
+                Circuit(
+                    self.entry[forest.parent[members]],
+                    *given,
+                    *empty_circuit(len(members), whole.equipment._replace(at_bus=np.zeros(0)))[5:],
+                ),
                 self.max_current[branch],
                 u_source,
                 (settings.v_min_pu * (1 - LIMIT_TOLERANCE)) ** 2,

@@ -7,6 +7,8 @@ from typing import Literal
 
 import pandas as pd
 
+FLOW_FIGURES = ("losses_kw", "min_voltage_pu", "max_voltage_pu", "max_loading_pct")
+
 
 @dataclass(frozen=True)
 class Violation:

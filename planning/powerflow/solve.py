@@ -1,126 +1,124 @@
-"""The power flow of a case as it stands, as tables, with the check of every limit."""
+"""The power flow of a case as it stands, with the check of every limit."""
 
 from __future__ import annotations
 
 import math
 
 import numpy as np
-import pandas as pd
 
-from planning.arrays import Floats
-from planning.case.futures import design_case
+from planning.arrays import Flags
 from planning.case.model import Case
-from planning.errors import InputError
-from planning.network.forest import Forest, radial_forest
-from planning.network.graph import Graph, graph_of
-from planning.network.lines import built_lines, missing_impedances
-from planning.network.per_unit import BASE_KVA, NO_NOMINAL_VOLTAGE, Bases, net_demand_pu
-from planning.powerflow.check import find_violations
-from planning.powerflow.result import PowerFlow
+from planning.network.conditions import conditions_of
+from planning.network.forest import radial_forest
+from planning.network.limits import normal_limits
+from planning.network.model import network_of, require_electrical_data
+from planning.network.per_unit import BASE_KVA
+from planning.powerflow.check import stress
+from planning.powerflow.result import PowerFlow, Violation
 from planning.powerflow.state import FlowState, solve_forest
+from planning.powerflow.tables import branch_table, bus_table, substation_table
+
+_ROUNDING = 1e-9  # must not fail a plan that sits exactly on the tolerance
 
 
 def power_flow(case: Case) -> PowerFlow:
-    """Solve the closed branches. Raises InputError or ConvergenceError when that cannot be done.
+    """Solve the closed branches, in the last stage's peak scenario.
 
-    A case with stages or scenarios is solved as its `design_case`.
+    Raises InputError or ConvergenceError when that cannot be done.
     """
-    case = design_case(case)
-    graph = graph_of(case)
-    forest = radial_forest(case, graph)
-    r_ohm, x_ohm, max_current_a = built_lines(case)
-    problems = missing_impedances(case, graph.is_closed & np.isnan(r_ohm))
-    if case.settings.nominal_kv is None:
-        raise InputError([NO_NOMINAL_VOLTAGE, *problems])
-    if problems:
-        raise InputError(problems)
-    bases = Bases(case.settings.nominal_kv)
-    r, x = r_ohm / bases.ohm, x_ohm / bases.ohm
-    state = solve_forest(forest, r, x, *net_demand_pu(case), case.settings.source_voltage_pu**2)
-    buses = _bus_table(case, forest, state, r + 1j * x)
-    branches = _branch_table(case, graph, forest, state, bases, max_current_a)
-    substations = _substation_table(case, graph, state)
-    max_loading_pct = float(branches["loading_pct"].max())
-    return PowerFlow(
-        buses=buses,
-        branches=branches,
-        substations=substations,
-        losses_kw=float(state.loss.real.sum() * BASE_KVA),
-        min_voltage_pu=float(buses["voltage_pu"].min()),
-        max_voltage_pu=float(buses["voltage_pu"].max()),
-        max_loading_pct=None if math.isnan(max_loading_pct) else max_loading_pct,
-        violations=find_violations(case.settings, graph.needs_supply, buses, branches, substations),
-    )
+    solver = FlowSolver(case)
+    return solver.flow(solver.conditions.peak)
 
 
-def _names(names: pd.Series, rows: np.ndarray) -> np.ndarray:
-    """The name in each row, and "" for row -1."""
-    return np.append(names.to_numpy(), "")[rows]
+class FlowSolver:
+    """One radial network under the scenarios of one stage, which are known by their numbers."""
+
+    def __init__(self, case: Case, stage: int = -1) -> None:
+        self.case, self.network = case, network_of(case)
+        self.forest = radial_forest(case, self.network.graph)
+        require_electrical_data(case, self.network.graph.is_closed & self.network.lacks_impedance)
+        self.conditions, self.limits = conditions_of(case, stage), normal_limits(case.settings)
+        self._feeding_rating = np.append(self.network.lines.rating, np.inf)[
+            self.forest.parent_branch
+        ]
+
+    def state(self, scenario: int) -> FlowState:
+        network, demand = self.network, self.conditions.demand(scenario)
+        return solve_forest(self.forest, network.lines, network.equipment, *demand)
+
+    def flow(self, scenario: int) -> PowerFlow:
+        state = self.state(scenario)
+        solved = (self.case, self.network, self.forest, state)
+        return PowerFlow(
+            bus_table(*solved),
+            branch_table(*solved),
+            substation_table(self.case, self.network, state),
+            *self.figures(state),
+            self.violations(scenario, state),
+        )
+
+    def figures(self, state: FlowState) -> tuple[float, float, float, float | None]:
+        """Those of `FLOW_FIGURES`."""
+        u, is_rated = state.u[self.forest.order], np.isfinite(self._feeding_rating)
+        loading = np.sqrt(state.current2[is_rated]) / self._feeding_rating[is_rated]
+        return (
+            float(state.loss.sum() * BASE_KVA),
+            math.sqrt(u.min()) if len(u) else math.nan,
+            math.sqrt(u.max()) if len(u) else math.nan,
+            100.0 * float(loading.max()) if len(loading) else None,
+        )
+
+    def count_violations(self, scenario: int, state: FlowState) -> int:
+        return int(self._unfed(scenario).sum() + self._broken(state).sum())
+
+    def violations(self, scenario: int, state: FlowState) -> tuple[Violation, ...]:
+        """By kind, and then in the order of the case's rows."""
+        limits, ampere = self.limits, self.network.bases.ampere
+        low, high, hot, full = (np.flatnonzero(row) for row in self._broken(state))
+        bus_names, branch_names = self.case.buses["bus"].array, self.case.branches["branch"].array
+        voltage, feeding = np.sqrt(state.u), self.forest.parent_branch
+        return (
+            *(
+                Violation("unfed", bus_names[bus], 0.0, 0.0)
+                for bus in np.flatnonzero(self._unfed(scenario))
+            ),
+            *(
+                Violation("undervoltage", bus_names[bus], float(voltage[bus]), limits.v_min_pu)
+                for bus in low
+            ),
+            *(
+                Violation("overvoltage", bus_names[bus], float(voltage[bus]), limits.v_max_pu)
+                for bus in high
+            ),
+            *(
+                Violation(
+                    "current",
+                    branch_names[feeding[bus]],
+                    math.sqrt(state.current2[bus]) * ampere,
+                    _as_typed(self._feeding_rating[bus] * ampere * limits.line_share),
+                )
+                for bus in hot[np.argsort(feeding[hot])]
+            ),
+            *(
+                Violation(
+                    "capacity",
+                    bus_names[bus],
+                    float(abs(state.supply[bus])) * BASE_KVA,
+                    _as_typed(self.network.graph.capacity_kva[bus] * limits.substation_share),
+                )
+                for bus in full
+            ),
+        )
+
+    def _unfed(self, scenario: int) -> Flags:
+        return self.conditions.needs_supply(scenario) & ~self.forest.is_energised
+
+    def _broken(self, state: FlowState) -> Flags:
+        network = self.network
+        ratios = stress(state, self.forest, network.lines.rating, network.capacity, self.limits)
+        return ratios > 1.0 + _ROUNDING
 
 
-def _summed_from_source(forest: Forest, step: Floats) -> Floats:
-    total = np.where(forest.is_energised, 0.0, np.nan).tolist()
-    parent, steps = forest.parent.tolist(), step.tolist()
-    for bus in forest.order.tolist():
-        if parent[bus] >= 0:
-            total[bus] = total[parent[bus]] + steps[bus]
-    return np.array(total)
-
-
-def _bus_table(case: Case, forest: Forest, state: FlowState, z: np.ndarray) -> pd.DataFrame:
-    feeding_z = np.append(z, 0.0)[forest.parent_branch]
-    angle_step = -np.angle(state.u + feeding_z * state.arriving.conj(), deg=True)
-    length_km = np.append(case.branches["length_km"].to_numpy(), 0.0)[forest.parent_branch]
-    head_branch = np.append(forest.parent_branch, -1)[forest.head]
-    return pd.DataFrame(
-        {
-            "bus": case.buses["bus"],
-            "substation": _names(case.buses["bus"], forest.source),
-            "feeder": _names(case.branches["branch"], head_branch),
-            "voltage_pu": np.sqrt(state.u),
-            "angle_deg": _summed_from_source(forest, angle_step),
-            "distance_km": _summed_from_source(forest, length_km),
-        }
-    )
-
-
-def _branch_table(
-    case: Case, graph: Graph, forest: Forest, state: FlowState, bases: Bases, rating_a: Floats
-) -> pd.DataFrame:
-    fed = np.flatnonzero(forest.parent_branch >= 0)
-    fed_bus = np.full(graph.branch_count, -1)
-    fed_bus[forest.parent_branch[fed]] = fed
-
-    def per_branch(per_bus: np.ndarray) -> np.ndarray:
-        return np.append(per_bus, np.nan)[fed_bus]
-
-    arriving, loss = per_branch(state.arriving), per_branch(state.loss)
-    entering = np.where(fed_bus == graph.to_bus, arriving + loss, -arriving)
-    current_a = np.sqrt(per_branch(state.current2)) * bases.ampere
-    rating_a = np.where(np.isinf(rating_a), np.nan, rating_a)
-    return case.branches[["branch", "from_bus", "to_bus", "status"]].assign(
-        conductor=case.branches["existing_conductor"],
-        substation=_names(case.buses["bus"], np.append(forest.source, -1)[fed_bus]),
-        p_kw=entering.real * BASE_KVA,
-        q_kvar=np.where(fed_bus < 0, np.nan, entering.imag * BASE_KVA),
-        current_a=current_a,
-        max_current_a=rating_a,
-        loading_pct=100.0 * current_a / rating_a,
-        loss_kw=loss.real * BASE_KVA,
-    )
-
-
-def _substation_table(case: Case, graph: Graph, state: FlowState) -> pd.DataFrame:
-    rows = np.flatnonzero(graph.is_source)
-    supply_kva = state.supply[rows] * BASE_KVA
-    capacity_kva = np.where(np.isinf(graph.capacity_kva), np.nan, graph.capacity_kva)[rows]
-    return pd.DataFrame(
-        {
-            "bus": case.buses["bus"].to_numpy()[rows],
-            "capacity_kva": capacity_kva,
-            "p_kw": supply_kva.real,
-            "q_kvar": supply_kva.imag,
-            "load_kva": np.abs(supply_kva),
-            "loading_pct": 100.0 * np.abs(supply_kva) / capacity_kva,
-        }
-    )
+def _as_typed(limit: float) -> float:
+    """Without the rounding of the way to per unit and back."""
+    return float(f"{limit:.12g}")

@@ -10,7 +10,7 @@ import pandas as pd
 from planning.case.futures import design_state, stage_cases
 from planning.case.model import Case
 from planning.case.schema import SETTINGS
-from planning.powerflow.sweep import LIMIT_TOLERANCE
+from planning.network.limits import LIMIT_TOLERANCE
 from planning.report import futures
 from planning.report.columns import counted
 from planning.study import Study

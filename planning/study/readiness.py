@@ -9,9 +9,10 @@ import numpy as np
 
 from planning.case.model import Case
 from planning.errors import InputError, Problem
+from planning.investments.lines import line_options
 from planning.network.forest import radial_forest
 from planning.network.graph import graph_of
-from planning.network.lines import line_options, missing_impedances
+from planning.network.lines import missing_impedances
 from planning.network.per_unit import NO_NOMINAL_VOLTAGE
 
 

@@ -51,10 +51,12 @@ RECORDS: Records = {
     Problem: Record("message remedy file row column severity"),
     Plan: Record(
         "original case status total_cost substation_cost branch_cost loss_cost bound gap seconds "
-        "first_plan_seconds engine works branches flow history flows stages baselines"
+        "first_plan_seconds engine works branches flow history flows stages baselines "
+        "switching_cost switchings"
     ),
     Stage: Record(
-        "name year case branches flow flows substation_cost branch_cost discount_factor loss_cost"
+        "name year case branches flow flows substation_cost branch_cost discount_factor loss_cost "
+        "switching_cost"
     ),
     PowerFlow: Record(
         "buses branches substations losses_kw min_voltage_pu max_voltage_pu max_loading_pct "

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from planning.arrays import Ints
 from planning.case.model import Case
+from planning.investments.lines import LineOption, line_options
 from planning.network.forest import Forest
 from planning.network.graph import Graph
-from planning.network.lines import LineOption, line_options
 
 UNDERRATED = "Rated below the lines that it joins"
 

@@ -10,7 +10,8 @@ import pandas as pd
 from planning.case.futures import design_case
 from planning.case.model import Case
 from planning.control import Control
-from planning.network.lines import LineOption, built_lines, line_options
+from planning.investments.lines import LineOption, line_options
+from planning.network.lines import built_lines
 from planning.reliability import Restoration, TieEvaluator, study_outages
 from planning.ties.offers import branch_rows, ties_in_use
 from planning.ties.pricing import UNDERRATED, cheapest_fit

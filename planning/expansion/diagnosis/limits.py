@@ -18,8 +18,8 @@ from planning.errors import Cause
 from planning.expansion.cone.arcs import Arcs, arcs_of
 from planning.expansion.diagnosis.naming import branch_names, bus_names, in_scenario, named
 from planning.expansion.problem import Problem
+from planning.network.limits import LIMIT_TOLERANCE
 from planning.network.per_unit import BASE_KVA, Bases
-from planning.powerflow.sweep import LIMIT_TOLERANCE
 
 FLOW_UNITS = 1e9  # the whole demand, for a maximum flow in 32-bit integers
 MAX_CAUSES = 5  # of each kind

@@ -85,7 +85,7 @@ def _voltage_excess(grid: Grid, u: float) -> float:
 @inner_kernel
 def _estimate_lossless(grid: Grid, tree: Tree, size: int, condition: int) -> None:
     load_demand(grid, tree, size, condition)
-    parent, r, x, demand_p, demand_q, p, q, current2, u = tree.circuit
+    parent, r, x, demand_p, demand_q, p, q, current2, u, _ = tree.circuit
     for i in range(size):
         p[i], q[i] = demand_p[i], demand_q[i]
     for i in range(size - 1, 0, -1):
@@ -114,7 +114,7 @@ def _cheapest_for_current(grid: Grid, tree: Tree, i: int) -> int:
 @inner_kernel
 def _upsize_for_voltage(grid: Grid, tree: Tree, size: int) -> bool:
     """Buy the best-value voltage on the way to the worst bus until, to first order, it is cured."""
-    parent, r, x, _, _, p, q, current2, u = tree.circuit
+    parent, r, x, _, _, p, q, current2, u, _ = tree.circuit
     changed = False
     while True:
         bus, excess = -1, 0.0

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from planning.arrays import Floats, Ints
 from planning.compiled import inner_kernel, kernel
-from planning.expansion.problem import Grid
+from planning.expansion.problem import Grid, plain_equipment
 from planning.powerflow.sweep import Circuit, empty_circuit, sweep
 
 SWEEP_TOLERANCE = 1e-8  # the final word on a plan belongs to `verify`
@@ -36,7 +36,7 @@ def empty_tree(grid: Grid) -> Tree:
     peak_current2, loss_weight = np.zeros((2, size))
     head_p, head_q = np.zeros((2, conditions))
     return Tree(
-        empty_circuit(size),
+        empty_circuit(size, plain_equipment(grid)),
         bus,
         branch,
         option,

@@ -27,7 +27,7 @@ from planning.expansion.search.walk import (
 )
 from planning.expansion.verify import closed_branches
 from planning.network.forest import Forest
-from planning.powerflow.sweep import LIMIT_TOLERANCE
+from planning.network.limits import LIMIT_TOLERANCE
 
 MEMORY_SLOTS = 1 << 17
 MIN_LEVELS = 40

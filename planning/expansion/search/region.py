@@ -37,7 +37,7 @@ class Layout:
         states = flows_within_limits(problem, forest, solution.options)
         assert states is not None
         self.heads = np.unique(forest.head[forest.head >= 0])
-        self.draw = np.array([state.arriving + state.loss for state in states])
+        self.draw = np.array([state.sent for state in states])
         self.loss_cost = grid.loss_price @ np.array([state.loss.real for state in states])
         option_of_branch = np.full(len(grid.from_bus) + 1, -1)
         option_of_branch[grid.option_branch[solution.options]] = solution.options

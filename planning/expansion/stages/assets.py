@@ -16,7 +16,7 @@ from planning.case.model import Case
 from planning.expansion.problem import Problem
 from planning.expansion.step import Step
 from planning.expansion.verify import Solution
-from planning.network.lines import LineOption, line_options
+from planning.investments.lines import LineOption, line_options
 
 UNUSED = -1
 LATENESS = 1e-10  # between equal present values, spend later

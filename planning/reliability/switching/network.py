@@ -11,10 +11,11 @@ from planning.case.model import Case
 from planning.errors import ConvergenceError
 from planning.network.forest import Forest
 from planning.network.graph import Graph, adjacency
+from planning.network.limits import LIMIT_TOLERANCE
 from planning.network.lines import built_lines
+from planning.network.model import network_of
 from planning.network.per_unit import BASE_KVA, Bases, net_demand_pu
 from planning.powerflow.state import solve_forest
-from planning.powerflow.sweep import LIMIT_TOLERANCE
 
 
 class Limits(NamedTuple):
@@ -86,7 +87,7 @@ def with_limits(
     r, x = np.nan_to_num(r_ohm / bases.ohm), np.nan_to_num(x_ohm / bases.ohm)
     (p, q), u_source = net_demand_pu(case), float(case.settings.source_voltage_pu) ** 2
     try:
-        normal = solve_forest(forest, r, x, p, q, u_source)
+        normal = solve_forest(forest, (whole := network_of(case)).lines, whole.equipment, p, q)
     except ConvergenceError:
         return None
     current2 = np.zeros(graph.branch_count + 1)

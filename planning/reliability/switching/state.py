@@ -9,6 +9,7 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.compiled import inner_kernel, kernel
+from planning.network.equipment import Equipment
 from planning.powerflow.sweep import Circuit, empty_circuit, sweep
 from planning.reliability.switching.network import Network
 
@@ -51,7 +52,7 @@ def empty_state(network: Network, closed: Flags) -> State:
         fault=fault,
         fault_bus=fault_bus,
         excess=excess,
-        circuit=empty_circuit(buses),
+        circuit=empty_circuit(buses, Equipment(np.zeros(0), np.zeros(0), np.zeros(0))),
         members=members,
     )
 

@@ -6,21 +6,10 @@ from dataclasses import replace
 
 import plotly.graph_objects as go
 
-from planning.case.futures import peak_scenario, scenario_cases
-from planning.case.model import Case
+from planning.case.futures import peak_scenario, scenario_case
 from planning.charts.style import BLUE, ORANGE, cost_title, new_figure, plain
 from planning.investments.plan import Plan, Stage
-
-
-def has_futures(case: Case) -> bool:
-    """More than one peak of demand to plan for."""
-    has_tables = case.scenarios is not None or case.stages is not None
-    return has_tables or bool(case.buses["generation_kw"].any())
-
-
-def stage_label(stage: Stage) -> str:
-    year = f"{stage.year:g}"
-    return year if stage.name == year else f"{stage.name} (year {year})"
+from planning.presentation.futures import stage_label
 
 
 def plan_at(plan: Plan, stage: Stage | None = None, scenario: str | None = None) -> Plan:
@@ -37,7 +26,7 @@ def plan_at(plan: Plan, stage: Stage | None = None, scenario: str | None = None)
     if not plan.flows:
         return plan
     name = peak_scenario(plan.case) if scenario is None else scenario
-    return replace(plan, case=scenario_cases(plan.case)[name], flow=plan.flows[name])
+    return replace(plan, case=scenario_case(plan.case, name), flow=plan.flows[name])
 
 
 def spending_figure(plan: Plan, height_px: int = 300) -> go.Figure:

@@ -25,6 +25,7 @@ from planning.charts.style import (
     new_figure,
     plain,
 )
+from planning.presentation.outages import outage_name, ranked_outages
 from planning.reliability import Reliability, Restoration
 
 _BUS_LINES = {"saidi_hours": "Without supply {:,.3f} h/year", "saifi": "Interruptions {:.3f}/year"}
@@ -111,16 +112,6 @@ def outage_figure(restoration: Restoration, outage: int, height_px: int = 560) -
         canvas.mark_branches((names == failed["limit_at"]).to_numpy(), "At its rating", limit)
     canvas.figure.update_traces(unselected={"marker": {"opacity": 1}})  # a click dims nothing
     return canvas.figure
-
-
-def ranked_outages(restoration: Restoration) -> pd.DataFrame:
-    """Worst first; the index stays that of `outages`."""
-    order = ["unserved_kw", "cut_off_kw", "interrupted_kw"]
-    return restoration.outages.sort_values(order, ascending=False, kind="stable")
-
-
-def outage_name(kind: str, element: str) -> str:
-    return f"{'Line' if kind == 'branch' else 'Substation'} {element}"
 
 
 def worst_outages_figure(restoration: Restoration) -> go.Figure:

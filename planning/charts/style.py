@@ -9,6 +9,8 @@ from typing import Any
 import plotly.graph_objects as go
 
 from planning.case.model import Case
+from planning.presentation.ties import LOSSES, method_name
+from planning.ties import METHODS
 
 # Okabe and Ito's colour-blind safe palette, with a violet and an olive for its black and yellow.
 BLUE, ORANGE, GREEN, PINK = "#1F7FC0", "#E69F00", "#009E73", "#CC79A7"
@@ -16,25 +18,13 @@ SKY, VERMILION, VIOLET, OLIVE = "#56B4E9", "#D55E00", "#8C6BD8", "#999933"
 GREY, FAINT = "#868E99", "rgba(134,142,153,0.55)"
 
 _SUBSTATION_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, VIOLET, OLIVE)
-_METHOD_COLOURS = {"ahc": ORANGE, "vnd": BLUE, "bvns": GREEN, "exact": PINK}
-_METHOD_MARKS = {
-    "ahc": ("solid", "circle"),
-    "vnd": ("dash", "square"),
-    "bvns": ("dot", "diamond"),
-    "exact": ("dashdot", "x"),
-}
+# By a method's place in the registry. Dashes and marks tell equal results apart.
+_METHOD_COLOURS = dict(zip(METHODS, cycle((ORANGE, BLUE, GREEN, PINK, SKY))))
+_MARKS = (("solid", "circle"), ("dash", "square"), ("dot", "diamond"), ("dashdot", "x"))
+_METHOD_MARKS = dict(zip(METHODS, cycle(_MARKS)))
 
 # From at ease to at the limit. Blue to orange survives every common kind of colour blindness.
 STRESS_SCALE = ("#2C6FBB", "#4C97D0", "#7FB8D6", "#D9C36B", "#E69F00", "#D9711A", "#C8401E")
-
-LOSSES = {  # by column: the name and the unit
-    "ens_mwh": ("Energy not supplied", "MWh/year"),
-    "unserved_kw": ("Load left out", "kW"),
-}
-
-
-def method_name(method: str) -> str:
-    return "Exact" if method == "exact" else method.upper()
 
 
 def method_colour(method: str) -> str:
@@ -42,7 +32,6 @@ def method_colour(method: str) -> str:
 
 
 def method_marks(method: str) -> tuple[str, str]:
-    """A dash and a marker symbol, so that methods with equal results can still be told apart."""
     return _METHOD_MARKS.get(method, ("solid", "circle"))
 
 

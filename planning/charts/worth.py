@@ -16,10 +16,10 @@ from planning.charts.style import (
     method_colour,
     method_look,
     method_marks,
-    method_name,
     new_figure,
     plain,
 )
+from planning.presentation.ties import method_name
 
 _EFFICIENT = {"ens_mwh": "efficient_energy", "unserved_kw": "efficient_restoration"}
 _RING = {"symbol": "circle-open", "size": 18, "color": GREY, "line": {"width": 2}}

@@ -18,10 +18,9 @@ from planning.cli import options as opt
 from planning.cli.convert import convert
 from planning.cli.inputs import load_case, tie_methods
 from planning.cli.launch import open_dashboard
-from planning.cli.printing import print_case
 from planning.cli.report import report
 from planning.cli.running import ProgressLines, stop_on_interrupt
-from planning.cli.studies import print_comparison, print_study, write_everything
+from planning.cli.studies import write_everything
 from planning.cli.sweep import sweep
 from planning.cli.terminal import say, tell, tell_problems
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
@@ -91,6 +90,7 @@ def check(
     overrides: opt.Overrides = None,
 ) -> None:
     """Report every problem of a case at once, or print a summary."""
+    from planning.cli.printing import print_case
     from planning.study import obstacles
 
     case = load_case(source, buses, branches, overrides)
@@ -245,6 +245,8 @@ app.command()(_exit_statuses()(convert))
 @_exit_statuses()
 def show(study: opt.SavedStudy) -> None:
     """Print a saved study, without solving."""
+    from planning.cli.printing import print_study
+
     print_study(planning.read_study(study))
 
 
@@ -255,6 +257,8 @@ def compare(
     second: Annotated[Path, typer.Argument(metavar="SECOND", help="Another.")],
 ) -> None:
     """Compare two saved studies: costs, indices, and the works and inputs that differ."""
+    from planning.cli.printing import print_comparison
+
     comparison = planning.compare(planning.read_study(first), planning.read_study(second))
     print_comparison(comparison, first, second)
 
@@ -279,6 +283,8 @@ def _tie_options(
 
 def _deliver(study: Study, out: Path | None, time_limit: float, stop: threading.Event) -> None:
     """Assess, then write before printing, since a pipe may close; print even if writing fails."""
+    from planning.cli.printing import print_study
+
     study = study.assessed(time_limit=time_limit, stop=stop, on_progress=ProgressLines())
     try:
         if out is not None:

@@ -1,302 +1,146 @@
-"""Results in words and tables. Whatever depends on the clock goes to standard error."""
+"""Results on the terminal. Whatever depends on the clock goes to standard error."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
-from decimal import Decimal
-from typing import TYPE_CHECKING
+from pathlib import Path
 
-from planning.cli.terminal import say, say_figures, say_heading, say_table, tell
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from planning import Assessment, Case, Mesh, Plan, PowerFlow
+from planning.case.futures import design_state
+from planning.case.model import Case
+from planning.cli.terminal import say, say_figures, say_heading, say_notes, say_table, tell
+from planning.control import DEFAULT_GAP
+from planning.investments.plan import Plan
+from planning.presentation import cases, flows, futures, outages, plans, studies, ties, works
+from planning.presentation.numbers import in_full
+from planning.presentation.tables import tabulate
+from planning.study import Assessment, Comparison, Study, spending
+from planning.study.futures import flow_figures
+from planning.study.results import tie_differences
+from planning.sweeps import Sweep
+from planning.ties import Mesh, best_mesh
 
 _MAX_LISTED = 15
+_WORST_LISTED = 5
+_MAX_INPUTS_LISTED = 30
 
 
 def print_case(case: Case) -> None:
-    from planning.case.futures import design_case, design_state, scenario_scales, stage_cases
-
-    buses, settings, state = case.buses, case.settings, design_state(case)
-    demand = f"{design_case(case).buses['p_kw'].sum():,.0f} kW"
-    substations = int((buses["type"] == "substation").sum())
-    status = case.branches["status"].tolist()
-    states = ", ".join(f"{status.count(s):,} {s}" for s in ("closed", "open", "candidate"))
-    voltage = f"{settings.nominal_kv:g} kV" if settings.nominal_kv else "nominal_kv not set"
-    catalogue = " (built-in catalogue, illustrative)" if case.builtin_conductors else ""
-    figures = [
-        ("Buses", f"{len(buses):,}, of which {_counted(substations, 'substation')}"),
-        ("Branches", f"{len(status):,}: {states}"),
-        ("Peak demand", f"{demand} in {state}" if state else demand),
-        ("Voltage", f"{voltage}, limits {settings.v_min_pu:g} to {settings.v_max_pu:g} pu"),
-        ("Conductors", f"{len(case.conductors):,}{catalogue}"),
-    ]
-    if generation_kw := buses["generation_kw"].sum():
-        figures.insert(3, ("Generation", f"{generation_kw:,.0f} kW"))
-    if case.stages is not None:
-        figures.append(("Stages", ", ".join(stage_cases(case))))
-    if case.scenarios is not None:
-        figures.append(("Scenarios", ", ".join(scenario_scales(case))))
-    if unused := _unused_columns(case):
-        figures.append(("Kept, not used", ", ".join(unused)))
     say(f"Case {case.name}", "bold")
-    say_figures(figures)
+    say_figures(cases.facts(case))
 
 
-def _unused_columns(case: Case) -> list[str]:
-    from planning.case.schema import TABLES
+def print_study(study: Study) -> None:
+    print_case(study.case)
+    if plan := study.plan:
+        gap = study.options.get("gap")
+        _print_plan(plan, gap if isinstance(gap, float) else max(DEFAULT_GAP, plan.gap))
+    if study.meshes:
+        _print_meshes(study.meshes)
+    if study.assessment:
+        _print_network(study.assessment)
+        _print_outages(study.assessment)
+    if study.tie_sizes is not None:
+        say_table("The ties in restoration", tabulate(study.tie_sizes))
 
-    frames = {name: getattr(case, name) for name in TABLES if name != "settings"}
-    return [
-        f'"{column}" in {name}'
-        for name, frame in frames.items()
-        if frame is not None
-        for column in frame.select_dtypes(object)
-        if column not in TABLES[name].column_names
-    ]
 
-
-def print_plan(plan: Plan, asked_gap: float) -> None:
+def _print_plan(plan: Plan, asked_gap: float) -> None:
     currency = plan.case.settings.currency
-    proof = f"lower bound {_money_floor(plan.bound)}, gap {plan.gap:.3%}"
-    if plan.status == "optimal":
+    status = f"feasible, not proven the cheapest. {plans.proof_sentence(plan)}"
+    if plan.status == "optimal":  # its bound differs from run to run
         status = f"optimal: no valid plan is more than {100 * asked_gap:g}% cheaper"
-    else:
-        status = f"feasible, not proven the cheapest: {proof}"
-    costs = {
-        "Total cost, present value" if plan.stages else "Total cost": plan.total_cost,
-        "  substations": plan.substation_cost,
-        "  lines": plan.branch_cost,
-        "  losses": plan.loss_cost,
-    }
-    width = len(_money(plan.total_cost))
     say_heading("Expansion")
-    say_figures(
-        [(label, f"{_money(cost):>{width}} {currency}".rstrip()) for label, cost in costs.items()]
-        + [("Status", status)]
-    )
-    _print_works(plan)
-    steps = {f" in {stage.name}": stage.branches for stage in plan.stages} or {"": plan.branches}
-    for when, branches in steps.items():
-        for action in ("open", "close"):
-            if switched := branches["branch"][branches["switching"] == action].tolist():
-                say(f"  Lines to {action}{when}: {', '.join(switched)}")
+    say_figures([*plans.cost_figures(plan), ("Status", status)])
+    say_notes([plans.works_sentence(plan)], style="")
+    for title, bill in works.bills_by_stage(Study(plan.original, plan)):
+        shown = tabulate(bill.drop(columns=["from_bus", "to_bus"]), currency)
+        say_table(f"Bill of works: {title}".rstrip(": "), shown, "Nothing needs to be built.")
+    say_table("Switching of built lines", tabulate(works.switching(plan)))
     if plan.stages:
-        _print_spending(plan)
+        say_table("Spending", tabulate(spending(plan).drop(columns="discount_factor"), currency))
+        say_notes([futures.present_value_note(plan), *futures.saving_sentences(plan)], style="")
     tell(
         f"Expansion took {plan.seconds:.1f} s, with a first plan after "
-        f"{plan.first_plan_seconds:.1f} s; {proof}."
+        f"{plan.first_plan_seconds:.1f} s. {plans.proof_sentence(plan)}"
     )
 
 
-def _print_works(plan: Plan) -> None:
-    say_heading("Bill of works")
-    if plan.works.empty:
-        say("  Nothing needs to be built.")
-        return
-    optional = {"stage": "Stage", "binding_scenario": "Binding scenario"}
-    extra = {column: title for column, title in optional.items() if column in plan.works}
-    rows = [
-        (
-            *(_text(work[column]) for column in extra),
-            work["work"],
-            work["element"],
-            " to ".join(filter(None, (_text(work["from_conductor"]), _text(work["conductor"])))),
-            _number(work["length_km"], 3),
-            _number(work["added_kva"], 0),
-            _money(work["cost"]),
-        )
-        for work in plan.works.to_dict("records")
-    ]
-    header = (*extra.values(), "Work", "Where", "Conductor", "km", "kVA", "Cost")
-    say_table(header, rows, text_columns=3 + len(extra))
-
-
-def _print_spending(plan: Plan) -> None:
-    from planning.study.futures import BASELINES, savings, spending
-
-    say_heading("Spending")
-    rows = [
-        (
-            row["stage"],
-            f"{row['year']:g}",
-            f"{row['works']:,}",
-            *(_money(row[column]) for column in ("cost", "present_value", "loss_cost")),
-        )
-        for row in spending(plan).to_dict("records")
-    ]
-    header = ("Stage", "Year", "Works", "Cost", "Present value", "Losses, present value")
-    say_table(header, rows, text_columns=1)
-    for name, saved in savings(plan).items():
-        amount = "no plan was found that way" if saved is None else _money(round(saved, 2) + 0.0)
-        say(f"  Saving over {BASELINES.get(name, name)}: {amount}")
-
-
-def print_meshes(meshes: Mapping[str, Mesh]) -> None:
-    from planning.ties import best_mesh
-
+def _print_meshes(meshes: Mapping[str, Mesh]) -> None:
     best = best_mesh(meshes)
-    say_heading("Ties by method")
-    figures = {name: _mesh_figures(mesh, best.proven) for name, mesh in meshes.items()}
-    rows = [(name.upper(), *own.values()) for name, own in figures.items()]
-    say_table(("Method", *figures[best.method]), rows, text_columns=2)
-    if best.bound is not None and not best.proven:
-        say(f"  No set gives more than {_grouped(best.bound)} topologies.")
-    if len(best.ties):
-        _print_ties(best)
-    chosen = best.ties["branch"].tolist()
-    for name, mesh in meshes.items():
-        own = mesh.ties["branch"].tolist()
-        others = ", ".join(tie for tie in own if tie not in chosen)
-        lacking = ", ".join(tie for tie in chosen if tie not in own)
-        if others and lacking:
-            say(f"  {name.upper()} takes {others} instead of {lacking}.")
-        elif others or lacking:
-            say(f"  {name.upper()} {'also takes' if others else 'leaves out'} {others}{lacking}.")
-    for note in dict.fromkeys(note for mesh in meshes.values() for note in mesh.notes):
-        say(f"  {note}")
-    tell("Ties took " + ", ".join(f"{m.seconds:.2f} s by {n.upper()}" for n, m in meshes.items()))
+    currency = best.case.settings.currency
+    compared = ties.method_comparison(meshes, in_full).drop(columns="seconds")
+    say_table("Ties by method", tabulate(compared, currency))
+    say_notes([ties.ties_sentence(meshes), *ties.method_notes(meshes)], style="")
+    say_table(f"Ties chosen by {ties.method_name(best.method)}", tabulate(best.ties, currency))
+    say_table("Ties on which the methods differ", tabulate(tie_differences(meshes), currency))
+    times = (f"{mesh.seconds:.2f} s by {ties.method_name(name)}" for name, mesh in meshes.items())
+    tell(f"Ties took {', '.join(times)}")
 
 
-def _mesh_figures(mesh: Mesh, is_best_known: bool) -> dict[str, str]:
-    from planning.study.wording import shortfall_text
-
-    figures = {"Proven best": "yes" if mesh.proven else "no"}
-    if mesh.budget is not None:
-        figures["Ties"] = f"{len(mesh.ties):,}"
-    figures["Topologies"] = _grouped(mesh.topologies)
-    if mesh.objective == "topologies":
-        figures["Below best"] = shortfall_text(mesh, is_best_known)
-    else:
-        figures["Not supplied, MWh/year"] = _number(mesh.ens_mwh, 3)
-        figures["Left out, kW"] = _number(mesh.unserved_kw, 0)
-    return figures | {"Cost": _money(mesh.cost), "Evaluations": f"{mesh.evaluations:,}"}
-
-
-def _print_ties(mesh: Mesh) -> None:
-    say_heading(f"Ties chosen by {mesh.method.upper()}")
-    rows = [
-        (
-            tie["branch"],
-            tie["from_bus"],
-            tie["to_bus"],
-            "already built" if tie["existing"] else _text(tie["conductor"]),
-            _number(tie["length_km"], 3),
-            _money(tie["cost"]),
-        )
-        for tie in mesh.ties.to_dict("records")
-    ]
-    say_table(("Branch", "From", "To", "Conductor", "km", "Cost"), rows, text_columns=4)
-
-
-def print_assessment(assessment: Assessment) -> None:
-    from planning.case.futures import design_state
-
-    figures = [("Radial topologies", _grouped(assessment.topologies))]
+def _print_network(assessment: Assessment) -> None:
     flow, violations = assessment.flow, assessment.violations
+    figures = [("Radial topologies", in_full(assessment.topologies))]
     if state := design_state(assessment.case):
         figures.append(("Figures are for", state))
     if flow:
         kept = "all kept, in every scenario" if assessment.flows else "all kept"
-        figures += _flow_figures(flow)
         figures.append(("Limits", f"{len(violations):,} broken" if violations else kept))
     say_heading("Network")
-    say_figures(figures)
-    for note in assessment.notes:
-        say(f"  {note}", "yellow")
-    for violation in violations[:_MAX_LISTED]:
-        say(f"    {violation}", "red")
+    say_figures([*figures, *(flows.flow_figures(flow) if flow else ())])
+    say_notes(assessment.notes)
+    say_notes(violations[:_MAX_LISTED], "red")
     if len(violations) > _MAX_LISTED:
-        say(f"    ... and {len(violations) - _MAX_LISTED:,} more; --out lists them all.")
+        say(f"  ... and {len(violations) - _MAX_LISTED:,} more; --out lists them all.")
     if assessment.flows:
-        _print_scenarios(assessment.flows)
+        say_table("Scenarios", tabulate(flow_figures(assessment.flows), max_rows=_MAX_LISTED))
     if flow:
-        _print_substations(flow)
+        say_table("Substations", tabulate(flow.substations))
     if assessment.hosting is not None:
-        _print_hosting(assessment.hosting, bool(assessment.flows))
-
-
-def _print_scenarios(flows: Mapping[str, PowerFlow]) -> None:
-    say_heading("Scenarios")
-    rows = [
-        (
-            name,
-            _number(flow.losses_kw, 2),
-            f"{flow.min_voltage_pu:.4f} to {flow.max_voltage_pu:.4f}",
-            _number(flow.max_loading_pct, 1),
-            f"{len(flow.violations):,}",
-        )
-        for name, flow in flows.items()
-    ]
-    header = ("Scenario", "Losses, kW", "Voltages, pu", "Highest loading, %", "Limits broken")
-    say_table(header, rows, text_columns=1)
-
-
-def _print_hosting(hosting: pd.DataFrame, has_scenarios: bool) -> None:
-    figures = []
-    for what in ("load", "generation"):
-        if len(amounts := hosting[f"extra_{what}_kw"].dropna()):
-            row = hosting.nsmallest(1, f"extra_{what}_kw").to_dict("records")[0]
-            cause = f"{row[f'{what}_limit']} at {row[f'{what}_element']}"
-            if scenario := row[f"{what}_scenario"]:
-                cause += f', scenario "{scenario}"'
-            least = f"{math.floor(amounts.min()):,} kW at bus {row['bus']} ({cause})"
-            figures.append((f"More {what}", f"median {amounts.median():,.0f} kW; least {least}"))
-    if figures:
-        say_heading("Hosting capacity, one bus at a time")
-        say_figures(figures)
-        if not has_scenarios:
+        for what in ("load", "generation"):
+            least = tabulate(flows.tightest(assessment.hosting, what).head(3))
+            say_table(f"Hosting capacity: the buses with least room for {what}", least)
+        if not assessment.flows:
             say("  At peak load. Light load may allow less generation: add it to scenarios.csv.")
 
 
-def _print_substations(flow: PowerFlow) -> None:
-    say_heading("Substations")
-    rows = [
-        (
-            row["bus"],
-            _number(row["load_kva"], 0),
-            _number(row["capacity_kva"], 0) or "unlimited",
-            _number(row["loading_pct"], 1) if math.isfinite(row["capacity_kva"]) else "",
+def _print_outages(assessment: Assessment) -> None:
+    if indices := assessment.reliability:
+        say_heading("Reliability")
+        say_figures(outages.index_figures(indices))
+        say_notes(indices.assumptions)
+    if restoration := assessment.restoration:
+        proven, total = int(restoration.outages["proven"].sum()), len(restoration.outages)
+        proof = f"proven best for {proven:,} outages, the best found for {total - proven:,}"
+        left_out = f"{restoration.unserved_kw:,.0f} kW over all outages"
+        say_heading("Restoration after each single outage")
+        say_figures(
+            [
+                ("Fully restored", f"{restoration.fully_restored:,} of {total:,} outages"),
+                ("Left out", f"{left_out}, {restoration.worst_unserved_kw:,.0f} kW in the worst"),
+                ("Switching", "proven best" if restoration.proven else proof),
+            ]
         )
-        for row in flow.substations.to_dict("records")
-    ]
-    say_table(("Bus", "Load, kVA", "Capacity, kVA", "Loading, %"), rows, text_columns=1)
+        say_notes(restoration.notes)
+        worst = outages.outages_leaving_load_out(restoration).head(_WORST_LISTED)
+        say_table("Worst outages", tabulate(worst))
 
 
-def _flow_figures(flow: PowerFlow) -> list[tuple[str, str]]:
-    loading = flow.max_loading_pct
-    return [
-        ("Peak losses", f"{flow.losses_kw:,.2f} kW"),
-        ("Voltages", f"{flow.min_voltage_pu:.4f} to {flow.max_voltage_pu:.4f} pu"),
-        ("Highest line loading", "no ratings given" if loading is None else f"{loading:.1f}%"),
-    ]
+def print_comparison(comparison: Comparison, first: Path, second: Path) -> None:
+    say_figures([("First", str(first)), ("Second", str(second))])
+    say_notes(comparison.notes)
+    say_table("Figures", tabulate(studies.figure_texts(comparison, in_full)))
+    say_table("Works that differ", tabulate(studies.differing_works(comparison)), "None.")
+    inputs = tabulate(comparison.inputs, max_rows=_MAX_INPUTS_LISTED)
+    say_table("Inputs that differ", inputs, "None.")
 
 
-def _number(value: float | None, decimals: int) -> str:
-    return f"{value:,.{decimals}f}" if value is not None and math.isfinite(value) else ""
-
-
-def _money(value: float) -> str:
-    return _number(value, 2 if 0 < abs(value) < 1000 else 0)
-
-
-def _money_floor(value: float) -> str:
-    """For a lower bound, which rounding up would make untrue."""
-    steps = 100 if abs(value) < 1000 else 1
-    return _money(math.floor(round(value * steps, 6)) / steps)
-
-
-def _text(value: object) -> str:
-    return value if isinstance(value, str) else ""
-
-
-def _grouped(count: int) -> str:
-    # Through Decimal, because an integer of more than 4,300 digits refuses to be formatted.
-    return f"{Decimal(count):,f}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def print_sweep(sweep: Sweep) -> None:
+    say_table("Runs", tabulate(studies.runs_table(sweep), sweep.currency))
+    say_notes(studies.run_notes(sweep))
+    if len(sweep.plans):
+        title = f"Works in every plan ({len(sweep.plans):,} of {len(sweep.runs):,} runs have one)"
+        common = sweep.common_works[["work", "element", "conductors", "cost"]]
+        say_table(
+            title,
+            tabulate(common.rename(columns={"cost": "highest_cost"}), sweep.currency),
+            "None.",
+        )

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import logging
-import math
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -12,12 +11,9 @@ import planning
 from planning.cli import options as opt
 from planning.cli.inputs import load_case, tie_methods
 from planning.cli.running import stop_on_interrupt
-from planning.cli.terminal import say, say_heading, say_table, tell
+from planning.cli.terminal import tell
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from planning.errors import InputError, PlanningError, Problem
-
-if TYPE_CHECKING:
-    from planning import Sweep
 
 _PANEL = "Sweep"
 _Vary = Annotated[
@@ -64,6 +60,8 @@ def sweep(
     existing_ties: opt.ExistingTiesChoice = opt.ExistingTies.KEEP,
 ) -> None:
     """Plan for every combination of some values. With --out, an interrupted sweep resumes."""
+    from planning.cli.printing import print_sweep
+
     varied = _parse(vary or [])
     names = tie_methods(methods, ties or 0, budget, objective.value)
     case = load_case(source, buses, branches, overrides)
@@ -87,8 +85,7 @@ def sweep(
             on_progress=lambda now: tell(f"{now.seconds:6.1f} s  {now.message}"),
             stop=stop,
         )
-        _print_runs(result)
-        _print_works(result)
+        print_sweep(result)
     if out is not None:
         tell(f"The results are in {out}")
     if (result.runs["status"] == "failed").all():
@@ -105,48 +102,3 @@ def _parse(typed: list[str]) -> dict[str, str]:
             raise InputError([Problem(f'--vary "{text}" is not NAME=V1,V2,...', remedy)])
         varied[name] = f"{varied.get(name, '')},{values}"
     return varied
-
-
-def _print_runs(result: Sweep) -> None:
-    from planning.sweeps.grid import point_text
-
-    unit = f" ({result.currency})" if result.currency else ""
-    figures = {
-        "total_cost": (f"Total cost{unit}", "{:,.2f}"),
-        "gap": ("Gap", "{:.2%}"),
-        "tie_cost": (f"Ties{unit}", "{:,.2f}"),
-        "holds_to_growth_pct": ("Holds to growth", "{:.1f} %"),
-    }
-    shown = {name: look for name, look in figures.items() if result.runs[name].notna().any()}
-    headers = ["Values", "Status", *(header for header, _ in shown.values())]
-    if "holds_to_growth_pct" in shown:
-        headers.append("Then breaks on")
-    rows, notes = [], []
-    for run in result.runs.to_dict("records"):
-        point = {name: run[name] for name in result.varied}
-        numbers = (
-            "" if math.isnan(run[n]) else form.format(run[n]) for n, (_, form) in shown.items()
-        )
-        rows.append(
-            (point_text(point), run["status"], *numbers, run["first_limit"])[: len(headers)]
-        )
-        if run["note"]:
-            notes.append(f"  {point_text(point)}: {run['note']}")
-    say("Runs", "bold")
-    say_table(headers, rows, text_columns=2)
-    for note in notes:
-        say(note, "yellow")
-
-
-def _print_works(result: Sweep) -> None:
-    if result.plans.empty:
-        return
-    say_heading(
-        f"Works in every plan ({len(result.plans):,} of {len(result.runs):,} runs have one)"
-    )
-    works = result.common_works[["work", "element", "conductors", "cost"]].to_numpy().tolist()
-    if works:
-        rows = [(*texts, f"{cost:,.2f}") for *texts, cost in works]
-        say_table(("Work", "Where", "Conductors", "Highest cost"), rows, text_columns=3)
-    else:
-        say("  None.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
@@ -12,6 +13,10 @@ from rich.table import Table
 from rich.text import Text
 
 from planning.errors import Problem
+from planning.presentation.numbers import Figure
+
+if TYPE_CHECKING:
+    from planning.presentation.tables import TextTable
 
 _UNWRAPPED_WIDTH = 10_000  # a file or a pipe gets whole lines, whatever the window's size
 _DIRECTION_OVERRIDES = {*range(0x202A, 0x202F), *range(0x2066, 0x206A)}
@@ -50,21 +55,34 @@ def say_heading(text: str) -> None:
     say(text, "bold")
 
 
-def say_figures(figures: Sequence[tuple[str, str]]) -> None:
-    width = max(len(label) for label, _ in figures)
-    for label, value in figures:
-        say(f"  {label:<{width}}  {value}")
+def say_notes(notes: Iterable[str], style: str = "yellow") -> None:
+    for note in notes:
+        say(f"  {note}", style)
 
 
-def say_table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int) -> None:
-    """The first `text_columns` columns are set to the left, the numbers after them to the right."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 2))
-    for place, header in enumerate(headers):
-        is_text = place < text_columns
-        table.add_column(plain(header), justify="left" if is_text else "right", overflow="fold")
-    for row in rows:
+def say_figures(figures: Sequence[Figure | tuple[str, str]]) -> None:
+    width = max(len(figure[0]) for figure in figures)
+    digits = max((len(each.text) for each in figures if isinstance(each, Figure)), default=0)
+    for each in figures:
+        value = f"{each.text:>{digits}} {each.unit}" if isinstance(each, Figure) else each[1]
+        say(f"  {each[0]:<{width}}  {value}".rstrip())
+
+
+def say_table(title: str, shown: TextTable, if_empty: str = "") -> None:
+    """An empty table is passed over, unless there is something to say of it."""
+    if shown.rows or if_empty:
+        say_heading(title)
+    if not shown.rows:
+        say_notes(filter(None, [if_empty]), style="")
+        return
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1))
+    for header, is_number in zip(shown.headers, shown.is_number, strict=True):
+        table.add_column(plain(header), justify="right" if is_number else "left", overflow="fold")
+    for row in shown.rows:
         table.add_row(*map(plain, row))
     console().print(table)
+    if shown.omitted:
+        say(f"  ... and {shown.omitted:,} more.")
 
 
 def _visible(character: str) -> str:

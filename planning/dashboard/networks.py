@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from planning.case.model import Case
-from planning.charts.style import method_name
+from planning.presentation.ties import method_name
 from planning.study.alternatives import Variant
 from planning.ties import Mesh
 

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from planning.case.text import case_tables
-from planning.charts.style import method_name
 from planning.dashboard.draft import Draft
 from planning.dashboard.state import MeshRun, Workspace
+from planning.presentation.ties import method_name
 from planning.study import Study
 from planning.study.alternatives import Assessed, TieWorth, Variant
 from planning.ties import best_mesh

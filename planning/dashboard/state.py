@@ -26,7 +26,7 @@ from planning.jobs.reliability import assess_each, weigh_ties
 from planning.study import Study
 from planning.study.alternatives import Assessed, TieWorth
 from planning.sweeps import Sweep
-from planning.ties import METHODS, Mesh
+from planning.ties import METHODS, Mesh, methods_for
 
 _KEY = "workspace"
 _ADDRESS_KEY = "work"
@@ -56,7 +56,7 @@ class MeshOptions:
 
     @property
     def offered_methods(self) -> list[str]:
-        return [name for name in METHODS if name != "exact" or self.objective == "topologies"]
+        return list(methods_for(self.objective))
 
     @property
     def chosen_methods(self) -> list[str]:

@@ -13,7 +13,8 @@ import streamlit as st
 from planning.charts.basemap import add_map_background, has_place_on_earth
 from planning.dashboard.text import literal
 from planning.errors import Problem
-from planning.report.columns import heading, is_blank
+from planning.presentation.numbers import Figure
+from planning.presentation.tables import heading, is_blank
 from planning.tables import csv_bytes
 
 _MAX_LISTED_PROBLEMS = 6
@@ -39,11 +40,18 @@ def show_chart(figure: go.Figure, key: str, on_click: Callable[[], None] | None 
         st.plotly_chart(figure, key=key, config=config, on_select=on_click, selection_mode="points")
 
 
-def show_figures(figures: Sequence[tuple[str, str]]) -> None:
+def show_figures(figures: Sequence[Figure | tuple[str, str]]) -> None:
     """A row of headline figures that wraps on a narrow screen."""
     with st.container(horizontal=True):
-        for label, value in figures:
-            st.metric(label, value, border=True)
+        for figure in figures:
+            show_figure(figure, border=True)
+
+
+def show_figure(figure: Figure | tuple[str, str], border: bool = False) -> None:
+    if isinstance(figure, Figure):
+        unit = figure.unit if figure.unit == "%" else literal(figure.unit)
+        figure = figure.label, f"{figure.text} {unit}".strip()
+    st.metric(*figure, border=border)
 
 
 def show_heading(name: str, colour: str) -> None:
@@ -66,14 +74,18 @@ def show_problems(problems: Sequence[Problem]) -> None:
             st.dataframe(table[order], hide_index=True, height=250, placeholder="")
 
 
-def show_table(table: pd.DataFrame, file_name: str, currency: str = "") -> None:
-    """A result table with units in its headers, and its download, which keeps blank columns."""
+def show_table(
+    table: pd.DataFrame, file_name: str, currency: str = "", whole: pd.DataFrame | None = None
+) -> None:
+    """A result table with units in its headers, and its download, or that of the `whole`."""
     config = {
         name: None if is_blank(cells) else _column(str(name), cells, currency)
         for name, cells in table.items()
     }
     st.dataframe(table, hide_index=True, column_config=config, placeholder="")  # type: ignore[arg-type]
-    download(f"Download {file_name}", file_name, lambda: csv_bytes(table))
+    download(
+        f"Download {file_name}", file_name, lambda: csv_bytes(table if whole is None else whole)
+    )
 
 
 def download(

@@ -7,12 +7,12 @@ import math
 
 import pandas as pd
 
-from planning.case.futures import design_state, stage_cases
+from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.case.schema import SETTINGS
 from planning.network.limits import LIMIT_TOLERANCE
-from planning.report import futures
-from planning.report.columns import counted
+from planning.presentation import futures
+from planning.presentation.numbers import counted
 from planning.study import Study
 from planning.tables import case_files
 
@@ -30,31 +30,6 @@ def fingerprint(case: Case) -> str:
     for name, content in sorted(case_files(case).items()):
         digest.update(f"{name} {len(content)}\n".encode() + content)
     return digest.hexdigest()[:16]
-
-
-def inputs(case: Case) -> list[tuple[str, str]]:
-    buses, status = case.buses, case.branches["status"].tolist()
-    substations = int((buses["type"] == "substation").sum())
-    states = ", ".join(f"{status.count(s):,} {s}" for s in ("closed", "open", "candidate"))
-    facts = [
-        ("Buses", f"{len(buses):,}, of which substations or sites: {substations:,}"),
-        ("Branches", f"{len(status):,}: {states}"),
-    ]
-    for stage, each in stage_cases(case).items():
-        label = f"Peak demand in stage {stage}" if stage else "Peak demand"
-        facts.append((label, f"{each.buses['p_kw'].sum():,.0f} kW"))
-    if generation_kw := buses["generation_kw"].sum():
-        running = "all running" if case.scenarios is None else "scaled by scenario"
-        facts.append(("Generation", f"{generation_kw:,.0f} kW, {running}, at unity power factor"))
-    for decision, label in (("force", "Forced"), ("forbid", "Forbidden")):
-        names = [
-            name
-            for table, column in ((buses, "bus"), (case.branches, "branch"))
-            for name in table.loc[table["decision"] == decision, column]
-        ]
-        if names:
-            facts.append((f"{label} by the planner", ", ".join(names)))
-    return facts
 
 
 def settings_table(case: Case) -> pd.DataFrame:

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import json
-import math
 from functools import partial
-from typing import Any, NamedTuple
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -17,34 +15,27 @@ from planning.case import schema
 from planning.case.futures import design_state
 from planning.charts.basemap import add_map_background, has_place_on_earth, tile_origin
 from planning.charts.expansion import voltage_profile_figure
-from planning.charts.futures import has_futures, plan_at, spending_figure, stage_label
+from planning.charts.futures import plan_at, spending_figure
 from planning.charts.hosting import hosting_figure
 from planning.charts.mesh import ties_figure
 from planning.charts.network import case_figure, plan_figure
 from planning.charts.reliability import outage_time_figure
-from planning.charts.style import method_name
 from planning.errors import InputError, Problem
-from planning.report import basis, findings, futures, schedules
-from planning.report.columns import heading, is_blank, money
+from planning.presentation import cases, flows, futures, outages, ties, works
+from planning.presentation.numbers import money
+from planning.presentation.tables import tabulate
+from planning.report import basis, findings
 from planning.study import Study, spending
 from planning.study.results import tie_differences
-from planning.ties import best_mesh
+from planning.ties import METHODS, best_mesh
 
 _WIDTH_PX = 672  # of the text on A4 and on Letter: a chart is printed as it was drawn
 _MAX_ROWS = 15  # of supporting tables; the bill of works is never cut
-_FIGURES_AS_TEXT = ("topologies", "below_best")
 _LOOK = {
     "template": "none",
     "width": _WIDTH_PX,
     "font": {"family": "system-ui, Arial, sans-serif", "size": 11, "color": "#1c2530"},
 }
-
-
-class Table(NamedTuple):
-    headers: list[str]
-    is_number: list[bool]
-    rows: list[tuple[str, ...]]
-    omitted: int
 
 
 def report_html(study: Study, *, map_background: bool = False) -> str:
@@ -68,21 +59,23 @@ def report_html(study: Study, *, map_background: bool = False) -> str:
         findings=findings,
         basis=basis,
         futures=futures,
-        stage_label=stage_label,
         spending=spending,
         state=design_state(case),
         hosting=_hosting(study),
         schema=schema,
-        schedules=schedules,
+        cases=cases,
+        flows=flows,
+        outages=outages,
+        ties=ties,
+        works=works,
+        methods=METHODS,
         fingerprint=basis.fingerprint(case),
         mesh=best_mesh(study.meshes) if study.meshes else None,
-        mesh_notes=_mesh_notes(study),
         differences=tie_differences(study.meshes) if len(study.meshes) > 1 else None,
         reliability=assessment.reliability if assessment else None,
         restoration=restoration,
-        method_name=method_name,
         money=partial(money, currency=case.settings.currency),
-        tabulate=partial(_table, currency=case.settings.currency),
+        tabulate=partial(tabulate, currency=case.settings.currency),
         max_rows=_MAX_ROWS,
         charts={name: json.loads(figure.to_json()) for name, figure in charts.items()},
         tile_origin=tile_origin() if map_background else "",
@@ -114,7 +107,9 @@ def _charts(study: Study) -> dict[str, go.Figure]:
 
 
 def _hosting(study: Study) -> pd.DataFrame | None:
-    return study.assessment.hosting if study.assessment and has_futures(study.case) else None
+    return (
+        study.assessment.hosting if study.assessment and futures.has_futures(study.case) else None
+    )
 
 
 def _put_on_map(charts: dict[str, go.Figure]) -> None:
@@ -125,37 +120,3 @@ def _put_on_map(charts: dict[str, go.Figure]) -> None:
         raise InputError([Problem(message, remedy, "buses.csv")])
     for figure in networks:
         add_map_background(figure)
-
-
-def _mesh_notes(study: Study) -> list[str]:
-    methods: dict[str, list[str]] = {}
-    for method, mesh in study.meshes.items():
-        for note in mesh.notes:
-            methods.setdefault(note, []).append(method_name(method))
-    return [f"{', '.join(names)}: {note}" for note, names in methods.items()]
-
-
-def _table(frame: pd.DataFrame, max_rows: int | None = None, *, currency: str) -> Table:
-    shown = frame.iloc[:max_rows]
-    headers, is_number, columns = [], [], []
-    if "year" in shown:
-        shown = shown.assign(year=shown["year"].map("{:g}".format))  # without a thousands mark
-    for name, cells in shown.items():
-        if not is_blank(cells):
-            header, decimals = heading(str(name), cells, currency)
-            headers.append(header)
-            is_number.append(cells.dtype.kind in "fi" or name in _FIGURES_AS_TEXT)
-            columns.append([_cell(value, decimals) for value in cells.tolist()])
-    return Table(headers, is_number, list(zip(*columns, strict=True)), len(frame) - len(shown))
-
-
-def _cell(value: Any, decimals: int | None) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int):
-        return f"{value:,}"
-    if not isinstance(value, float):
-        return "" if value is None else str(value)
-    if not math.isfinite(value):
-        return "" if math.isnan(value) else "unlimited"
-    return f"{value:,.10g}" if decimals is None else f"{value:z,.{decimals}f}"

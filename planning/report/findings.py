@@ -3,31 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
-from planning.charts.style import method_name
 from planning.investments.plan import Plan
-from planning.report import basis, futures
-from planning.report.columns import count, counted, money, money_decimals, rounded_down
+from planning.presentation import flows, futures, outages, plans, ties
+from planning.presentation.numbers import Figure, cost_figure, counted, money, percent_at_most
+from planning.report import basis
 from planning.study import Study
-from planning.ties import Mesh, best_mesh
-
-_AIMS = {
-    "topologies": "the most radial topologies",
-    "energy": "the least energy not supplied",
-    "restoration": "the least load left out over all outages",
-}
-
-
-class Figure(NamedTuple):
-    label: str
-    value: float
-    unit: str
-    decimals: int
-
-    @property
-    def text(self) -> str:
-        return f"{self.value:,.{self.decimals}f}" if math.isfinite(self.value) else "not defined"
+from planning.ties import best_mesh
 
 
 def title(study: Study) -> str:
@@ -58,47 +40,30 @@ def costs(study: Study) -> list[Figure]:
         amounts["Present value of losses"] = plan.loss_cost
         amounts["Investment and losses"] = amounts["Investment"] + plan.loss_cost
     unit = study.case.settings.currency or "currency units"
-    return [Figure(label, cost, unit, money_decimals(cost)) for label, cost in amounts.items()]
+    return [cost_figure(label, cost, unit) for label, cost in amounts.items()]
 
 
 def performance(study: Study) -> list[Figure]:
-    figures = []
-    if flow := study.flow:
-        figures += [
-            Figure("Peak losses", flow.losses_kw, "kW", 1),
-            Figure("Lowest voltage", flow.min_voltage_pu, "pu", 4),
-        ]
+    figures = flows.flow_figures(study.flow)[:2] if study.flow else []
     if study.assessment and (indices := study.assessment.reliability):
-        figures += [
-            Figure("Interruptions per customer (SAIFI)", indices.saifi, "1/year", 3),
-            Figure("Time without supply (SAIDI)", indices.saidi_hours, "h/year", 3),
-            Figure("Length of an interruption (CAIDI)", indices.caidi_hours, "h", 3),
-            Figure("Availability (ASAI)", 100 * indices.asai, "%", 4),
-            Figure("Energy not supplied (ENS)", indices.ens_mwh, "MWh/year", 3),
-        ]
+        figures += outages.index_figures(indices)
     return figures
 
 
 def conclusions(study: Study) -> list[str]:
     found = []
     if plan := study.plan:
-        found += [_works_sentence(plan), _proof_sentence(plan)]
+        found += [plans.works_sentence(plan), _cost_sentence(plan)]
         if savings := futures.saving_sentences(plan):
             found.append(" ".join(savings))
     if study.meshes:
-        found.append(_ties_sentence(best_mesh(study.meshes)))
+        found.append(ties.ties_sentence(study.meshes))
     if study.flow and not basis.violations(study):
         moment = "in every scenario" if study.flows else "at peak demand"
         where = futures.every_state(plan) or moment
         found.append(f"An AC power flow {where} supplies every load within the limits given.")
     if study.assessment and (restoration := study.assessment.restoration):
-        text = (
-            f"Switching brings all load back after {restoration.fully_restored:,} of "
-            f"{counted(len(restoration.outages), 'single outage')}."
-        )
-        if worst_kw := restoration.worst_unserved_kw:
-            text += f" The worst leaves {worst_kw:,.0f} kW out until the repair."
-        found.append(text)
+        found.append(outages.restoration_sentence(restoration))
     return found
 
 
@@ -112,7 +77,7 @@ def reservations(study: Study) -> list[str]:
     if plan and plan.status != "optimal":
         found.append(
             "The radial plan is not proven the cheapest: another may cost up to "
-            f"{_percent_at_most(plan.gap)} less."
+            f"{percent_at_most(plan.gap)} less."
         )
     if study.meshes and not best_mesh(study.meshes).proven:
         found.append("The ties are the best found, and not proven the best possible.")
@@ -150,14 +115,14 @@ def _idle_ties(study: Study) -> list[str]:
     if not study.meshes or restoration is None:
         return []
     used = restoration.ties.loc[restoration.ties["outages"] > 0, "branch"]
-    ties = best_mesh(study.meshes).ties
-    idle = ties[~ties["branch"].isin(used)]
+    chosen = best_mesh(study.meshes).ties
+    idle = chosen[~chosen["branch"].isin(used)]
     if idle.empty:
         return []
     cost = money(idle["cost"].sum(), study.case.settings.currency)
     return [
         f"Chosen ties that restore no load in any outage at peak demand: {len(idle):,} of "
-        f"{len(ties):,}. They cost {cost}, and this study shows no benefit from them."
+        f"{len(chosen):,}. They cost {cost}, and this study shows no benefit from them."
     ]
 
 
@@ -166,56 +131,10 @@ def uses_conductors(study: Study) -> bool:
     return bool(network.branches["existing_conductor"].isin(network.conductors["conductor"]).any())
 
 
-def _works_sentence(plan: Plan) -> str:
-    works, parts = plan.works, []
-    for work, verb, noun in (
-        ("new substation", "builds", "substation"),
-        ("enlarge substation", "enlarges", "substation"),
-        ("new line", "builds", "line"),
-        ("reconductor", "reconductors", "line"),
-    ):
-        rows = works[works["work"] == work]
-        if len(rows):
-            size = ""
-            if noun == "substation":
-                size = f" ({rows['added_kva'].sum():,.0f} kVA)"
-            elif rows["length_km"].notna().all():
-                size = f" ({rows['length_km'].sum():,.1f} km)"
-            parts.append(f"{verb} {counted(len(rows), noun)}{size}")
-    steps = [step.branches for step in plan.stages or (plan,)]
-    if switched := len({row for lines in steps for row in lines.index[lines["switching"] != ""]}):
-        parts.append(f"switches {counted(switched, 'built line')}")
-    if not parts:
-        return "The radial network needs no works and no switching."
-    return f"The radial plan {' and '.join(filter(None, [', '.join(parts[:-1]), parts[-1]]))}."
-
-
-def _proof_sentence(plan: Plan) -> str:
+def _cost_sentence(plan: Plan) -> str:
     currency = plan.case.settings.currency
     cost = f"It costs {money(plan.total_cost, currency)}" + (" with losses" * bool(plan.loss_cost))
     if plan.stages:
         cost += f", as a present value in year {plan.stages[0].year:g},"
     verdict = "is optimal" if plan.status == "optimal" else "is the best found"
-    return (
-        f"{cost} and {verdict}: no valid plan from these routes, sites and prices costs less than "
-        f"{money(rounded_down(plan.bound), currency)}, a gap of at most "
-        f"{_percent_at_most(plan.gap)}."
-    )
-
-
-def _ties_sentence(mesh: Mesh) -> str:
-    if mesh.proven:
-        proof = "No other allowed set does better."
-    elif mesh.bound is not None:
-        proof = f"No allowed set gives more than {count(mesh.bound, is_limit=True)}."
-    else:
-        proof = "How far this is from the best set is not known."
-    return (
-        f"Seeking {_AIMS[mesh.objective]}, the method {method_name(mesh.method)} chose "
-        f"{counted(len(mesh.ties), 'normally open tie')}. The number of ways to run the network "
-        f"radially is then {count(mesh.topologies)}. {proof}"
-    )
-
-
-def _percent_at_most(fraction: float) -> str:
-    return f"{math.ceil(round(fraction * 1e5, 6)) / 1000:g} %"
+    return f"{cost} and {verdict}. {plans.proof_sentence(plan)}"

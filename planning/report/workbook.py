@@ -10,9 +10,10 @@ from openpyxl.worksheet.worksheet import Worksheet
 import planning
 from planning.case.model import Case
 from planning.case.schema import BRANCHES, BUSES
-from planning.charts.style import method_name
-from planning.report import basis, findings, schedules
-from planning.report.columns import heading, is_blank
+from planning.presentation import outages, works
+from planning.presentation.tables import heading, is_blank
+from planning.presentation.ties import method_name
+from planning.report import basis, findings
 from planning.study import Study, result_tables
 from planning.tables.sheet_writer import add_sheet, new_workbook, put, saved
 
@@ -50,7 +51,7 @@ def workbook_bytes(study: Study) -> bytes:
 def _tables(study: Study) -> dict[str, pd.DataFrame]:
     tables = {}
     if study.plan or study.meshes:
-        tables["Bill of works"] = schedules.full_bill(study)
+        tables["Bill of works"] = works.full_bill(study)
     tables["Checks"] = basis.checks(study)
     if broken := basis.violations(study):
         tables["Broken limits"] = pd.DataFrame({"finding": broken})
@@ -59,7 +60,7 @@ def _tables(study: Study) -> dict[str, pd.DataFrame]:
             tables[f"Ties {method_name(name.removeprefix('ties_'))}"] = table
         else:
             tables.setdefault(_TITLES.get(name, name.replace("_", " ").capitalize()), table)
-    if len(comparison := schedules.reliability_comparison(study)) > 1:
+    if len(comparison := outages.network_comparison(study.alternatives)) > 1:
         tables["Reliability comparison"] = comparison
     return tables
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from planning.case.cells import as_text
@@ -44,7 +43,7 @@ _FIGURES = {  # by the name in the results: the label and the unit
     "unserved_kw": ("Left out over all outages", "kW"),
     "worst_unserved_kw": ("Left out in the worst", "kW"),
 }
-_COSTS = [name for name, (_, unit) in _FIGURES.items() if unit == _MONEY]
+COSTS = [name for name, (_, unit) in _FIGURES.items() if unit == _MONEY]
 _NO_WORK = ("", 0.0)
 
 
@@ -83,9 +82,9 @@ def _figure_table(first: Study, second: Study) -> pd.DataFrame:
     table["first"] = pd.Series(_figures(first), dtype=float)
     table["second"] = pd.Series(_figures(second), dtype=float)
     table["change"] = table["second"] - table["first"]
-    table.loc[_COSTS, "unit"] = " / ".join(dict.fromkeys(filter(None, currencies)))
+    table.loc[COSTS, "unit"] = " / ".join(dict.fromkeys(filter(None, currencies)))
     if _currencies_differ(first, second):
-        table.loc[_COSTS, "change"] = math.nan
+        table.loc[COSTS, "change"] = math.nan
     return table.dropna(subset=["first", "second"], how="all")
 
 
@@ -205,22 +204,3 @@ def _notes(first: Study, second: Study) -> tuple[str, ...]:
         if restoration and not restoration.proven:
             notes.append(f"Some switching of the {place} study is not proven best.")
     return tuple(notes)
-
-
-def figure_texts(comparison: Comparison) -> list[tuple[str, str, str, str]]:
-    """The figures as both front ends print them: label, first, second and change."""
-    rows = []
-    for name, row in comparison.figures.to_dict("index").items():
-        values = [row["first"], row["second"]]
-        largest = max(abs(value) for value in values if not math.isnan(value))
-        if name in _COSTS:
-            decimals = 2 if 0 < largest < 1000 else 0
-        else:
-            decimals = {"": 0, "kW": 1, "%": 1}.get(row["unit"], 4)
-        if name == "bound":  # rounding up would make it untrue
-            values = np.floor(np.round(np.multiply(values, 10**decimals), 6)) / 10**decimals
-        first, second = ("" if math.isnan(v) else f"{v:,.{decimals}f}" for v in values)
-        change = "" if math.isnan(row["change"]) else f"{row['change']:+,.{decimals}f}"
-        label = f"{row['figure']} ({row['unit']})" if row["unit"] else row["figure"]
-        rows.append((label, first, second, "0" if round(row["change"], decimals) == 0 else change))
-    return rows

@@ -30,7 +30,7 @@ def test_assess_prints_reliability_and_restoration(run):
     # Seven customers share a breaker with seven lines, and one has a line of its own.
     assert f"SAIFI {(7 * 7 + 1) / 8:.4f} interruptions per customer a year" in lines
     assert "Left out 2,800 kW over all outages, 800 kW in the worst" in lines
-    assert "branch 0-1 no tie 0 700 0" in lines
+    assert "Line 0-1 700.0 0.0 700 no tie yes" in lines
 
 
 @pytest.mark.parametrize(

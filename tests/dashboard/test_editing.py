@@ -3,7 +3,8 @@ import pandas as pd
 from planning.dashboard.data.uploads import read_uploads
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import with_edits
-from planning.dashboard.text import count, literal, money, money_floor
+from planning.dashboard.text import literal, money
+from planning.presentation.numbers import count, rounded_down
 from planning.tables import read_table, read_zip
 from tests.dashboard import cases
 
@@ -45,7 +46,7 @@ def test_files_are_told_apart_by_their_headers_and_a_double_is_reported():
 
 def test_small_amounts_keep_their_cents_and_a_bound_is_never_rounded_up():
     assert (money(139.551, ""), money(0, "USD"), money(1999.7, "")) == ("139.55", "0 USD", "2,000")
-    assert (money_floor(139.559, ""), money_floor(1999.7, "")) == ("139.55", "1,999")
+    assert (rounded_down(139.559), rounded_down(1999.7)) == (139.55, 1999)
 
 
 def test_markdown_is_escaped_and_huge_counts_are_shortened():

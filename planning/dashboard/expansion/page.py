@@ -11,18 +11,18 @@ import streamlit as st
 from planning.case.futures import design_state
 from planning.charts.causes import causes_figure
 from planning.charts.expansion import cost_history_figure, voltage_profile_figure
-from planning.charts.futures import has_futures
 from planning.dashboard.downloads import show_result_tables
 from planning.dashboard.expansion.plan_view import hosting_of, show_network, show_spending
 from planning.dashboard.gates import has_nominal_voltage, has_valid_case
 from planning.dashboard.progress import show_run
 from planning.dashboard.state import Workspace
-from planning.dashboard.text import duration, literal, money, money_floor, percent
+from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import show_chart, show_figures
 from planning.errors import InfeasibleError, NoPlanError
 from planning.investments.plan import Plan
 from planning.jobs.job import Job
-from planning.report.futures import BINDING_NOTE, every_state, extremes, present_value_note
+from planning.presentation import futures, plans
+from planning.presentation.numbers import duration, percent_at_most, rounded_down
 from planning.study import Study
 
 _WIDE_GAP = 0.1
@@ -98,8 +98,8 @@ def _live(job: Job[Plan], currency: str) -> None:
     show_figures(
         [
             ("Best plan so far", money(cost, currency) if has_cost else "none yet"),
-            ("Lower bound", money_floor(bound, currency) if has_bound else "none yet"),
-            ("Gap", "none yet" if gap is None else percent(gap)),
+            ("Lower bound", money(rounded_down(bound), currency) if has_bound else "none yet"),
+            ("Gap", "none yet" if gap is None else percent_at_most(gap)),
             ("Time", f"{job.solver_s:,.0f} of {job.time_limit_s:,g} s"),
         ]
     )
@@ -109,27 +109,15 @@ def _live(job: Job[Plan], currency: str) -> None:
 
 def _results(workspace: Workspace, plan: Plan) -> None:
     currency = plan.case.settings.currency
-    basis = ", present value" if plan.stages else ""
     with st.container():
         if workspace.fresh_plan is None:
             st.warning(
                 "The case has changed since this plan was found. Find the plan again.",
                 icon=":material/history:",
             )
-        show_figures(
-            [
-                (
-                    "Total present value" if plan.stages else "Total cost",
-                    money(plan.total_cost, currency),
-                ),
-                (f"Substations{basis}", money(plan.substation_cost, currency)),
-                (f"Lines{basis}", money(plan.branch_cost, currency)),
-                (f"Cost of losses{basis}", money(plan.loss_cost, currency)),
-                ("Gap to the bound", percent(plan.gap)),
-            ]
-        )
+        show_figures([*plans.cost_figures(plan), ("Gap to the bound", percent_at_most(plan.gap))])
         if plan.stages:
-            st.caption(present_value_note(plan))
+            st.caption(futures.present_value_note(plan))
         _verdict(plan, workspace.expansion.was_stopped)
         if plan.original.builtin_conductors and plan.branch_cost:
             st.caption(
@@ -148,31 +136,28 @@ def _results(workspace: Workspace, plan: Plan) -> None:
         show_spending(plan)
     show_result_tables(Study(plan.original, plan, workspace.plan_meshes), _TABLES, _more(plan))
     if plan.flows:
-        st.caption(BINDING_NOTE)
+        st.caption(futures.BINDING_NOTE)
     if state := design_state(plan.original):
         st.caption(f"Substations, bus voltages and branch flows are for {literal(state)}.")
 
 
 def _more(plan: Plan) -> dict[str, pd.DataFrame]:
     """The tables of a plan for several futures; the bill has its stage and scenario in front."""
-    if not has_futures(plan.original):
+    if not futures.has_futures(plan.original):
         return {}
     front = [
         name for name in ("stage", "work", "element", "binding_scenario") if name in plan.works
     ]
     tables = {"bill_of_works": plan.works[[*front, *plan.works.columns.drop(front)]]}
-    if every_state(plan):
-        tables["worst_values"] = extremes(plan)
+    if futures.every_state(plan):
+        tables["worst_values"] = futures.extremes(plan)
     if (hosting := hosting_of(plan)) is not None:
         tables["hosting_capacity"] = hosting
     return tables
 
 
 def _verdict(plan: Plan, was_stopped: bool) -> None:
-    bound = money_floor(plan.bound, plan.case.settings.currency)
-    check = f"AC check {every_state(plan)}".strip()
-    proof = f"It passed the {check}, and no valid plan costs less than {bound}."
-    took = duration(plan.seconds)
+    proof, took = literal(plans.proof_sentence(plan)), duration(plan.seconds)
     if plan.status == "optimal":
         st.success(f"**Optimal**, proven in {took}. {proof}", icon=":material/verified:")
     else:

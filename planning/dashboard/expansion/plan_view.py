@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-import math
 from weakref import WeakKeyDictionary
 
 import pandas as pd
 import streamlit as st
 
 from planning.case.futures import peak_scenario
-from planning.charts.futures import has_futures, plan_at, spending_figure, stage_label
+from planning.charts.futures import plan_at, spending_figure
 from planning.charts.hosting import Hosted, hosting_figure
 from planning.charts.network import COLOURINGS, plan_figure
 from planning.control import Control
 from planning.dashboard.router import MESH
 from planning.dashboard.state import ExpansionOptions
 from planning.dashboard.text import literal, money
-from planning.dashboard.widgets import show_chart
+from planning.dashboard.widgets import show_chart, show_figure
 from planning.investments.plan import Plan, Stage
 from planning.powerflow.hosting import hosting_capacity
-from planning.report.futures import HOSTING_NOTE
+from planning.presentation.flows import HOSTING_NOTE, flow_figures
+from planning.presentation.futures import has_futures, stage_label
 from planning.study.futures import BASELINES, savings
 
 _HOSTED: dict[str, Hosted] = {"room for load": "load", "room for generation": "generation"}
@@ -37,7 +37,8 @@ def show_network(plan: Plan, options: ExpansionOptions) -> Plan:
     with facts:
         first = colourings.index(options.colour_by)
         choice = st.radio("Colour by", colourings, first, str.capitalize, key="colour_by")
-        _facts(shown)
+        for figure in flow_figures(shown.flow, "Losses" if plan.flows else "Peak losses"):
+            show_figure(figure)
         if st.button("Next: choose ties", icon=":material/arrow_forward:"):
             st.switch_page(MESH)
     with picture:
@@ -60,9 +61,7 @@ def show_spending(plan: Plan) -> None:
     with saved:
         st.subheader("Saving, as a present value", anchor=False)
         for baseline, saving in savings(plan).items():
-            amount = (
-                "It found no plan" if saving is None else money(round(saving, 2) + 0.0, currency)
-            )
+            amount = "It found no plan" if saving is None else money(saving, currency)
             st.metric(f"Over {BASELINES[baseline]}", amount, border=True)
 
 
@@ -114,15 +113,3 @@ def _chosen_stage(plan: Plan) -> Stage:
         return plan.stages[0]
     span = f"years {plan.stages[0].year:g} to {plan.stages[-1].year:g}"
     return stages[st.select_slider(f"Stage, {span}", list(stages))]
-
-
-def _facts(plan: Plan) -> None:
-    flow = plan.flow
-    st.metric("Losses" if plan.flows else "Peak losses", f"{flow.losses_kw:,.1f} kW")
-    st.metric("Lowest voltage", f"{flow.min_voltage_pu:.4f} pu")
-    if plan.original.buses["generation_kw"].any():
-        st.metric("Highest voltage", f"{flow.max_voltage_pu:.4f} pu")
-    if flow.max_loading_pct is not None:
-        st.metric("Highest line loading", f"{flow.max_loading_pct:.1f} %")
-    if not math.isnan(fullest_pct := flow.substations["loading_pct"].max()):
-        st.metric("Highest substation loading", f"{fullest_pct:.1f} %")

@@ -6,23 +6,18 @@ from typing import TypeVar
 
 import streamlit as st
 
-from planning.charts.style import method_name
 from planning.dashboard.router import EXPANSION
 from planning.dashboard.state import MeshOptions, Workspace
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import show_problems
 from planning.errors import InputError
+from planning.presentation.ties import AIMS, method_name
 from planning.ties import OBJECTIVES
 from planning.ties.candidates import find_candidates
 
 Number = TypeVar("Number", int, float)
 
 _NETWORKS = {True: "The plan", False: "The case as it stands"}
-_OBJECTIVES = {
-    "topologies": "Most topologies",
-    "energy": "Least energy not supplied",
-    "restoration": "Least load left out",
-}
 _EXISTING_TIES = {"keep": "Keep as ties", "choose": "Choose among them too"}
 
 
@@ -84,7 +79,7 @@ def _goal(options: MeshOptions, currency: str) -> None:
         "Objective",
         OBJECTIVES,
         OBJECTIVES.index(options.objective),
-        _OBJECTIVES.__getitem__,
+        AIMS.__getitem__,
         key="objective",
         help="Topologies are the ways to switch the network. Energy not supplied weighs each "
         "outage by how often it happens and how long it lasts. Load left out is what switching "

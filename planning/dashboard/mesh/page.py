@@ -15,28 +15,24 @@ from planning.charts.mesh import (
     ties_figure,
     topologies_by_ties_figure,
 )
-from planning.charts.style import LOSSES, method_colour, method_name
+from planning.charts.style import method_colour
 from planning.dashboard.downloads import show_result_tables
 from planning.dashboard.gates import has_valid_case
 from planning.dashboard.mesh.controls import show_controls
 from planning.dashboard.progress import show_run
 from planning.dashboard.router import RELIABILITY
 from planning.dashboard.state import Workspace
-from planning.dashboard.text import amount, count, duration, literal, money
+from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import show_chart, show_figures, show_heading, show_table
 from planning.jobs.job import Job
+from planning.presentation import ties
+from planning.presentation.numbers import amount, count, counted, duration
+from planning.presentation.ties import LOSSES, method_name
 from planning.study import Study
 from planning.study.results import tie_differences
-from planning.study.wording import shortfall_text
-from planning.ties import Mesh, best_mesh
+from planning.ties import METHODS, Mesh, best_mesh
 from planning.ties.result import LOSS_COLUMNS
 
-_DESCRIPTIONS = {
-    "ahc": "Adds the best tie, one at a time",
-    "vnd": "Swaps ties until no swap helps",
-    "bvns": "Shakes at random, then swaps",
-    "exact": "Rules out every other set",
-}
 _TABLES = {
     "mesh_comparison": "Comparison",
     "mesh_growth": "Tie by tie",
@@ -86,11 +82,12 @@ def _live(job: Job[dict[str, Mesh]], objective: str) -> None:
         for method, report in latest.items()
         if report.best is not None
     ]
-    bound = latest["exact"].bound if "exact" in latest else None
+    exact = next((name for name in latest if name in METHODS and METHODS[name].is_exact), None)
+    bound = latest[exact].bound if exact else None
     show_figures(figures if bound is None else [*figures, ("Upper bound", _power_of_ten(bound))])
-    if "exact" in latest:
+    if exact:
         st.caption(
-            "Exact is checking whether better ties exist, for up to "
+            f"{method_name(exact)} is checking whether better ties exist, for up to "
             f"{job.time_limit_s:g} s. Stop keeps the ties and the bound."
         )
 
@@ -114,16 +111,14 @@ def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
                 "The failure data has changed since these ties were chosen. Choose them again.",
                 icon=":material/history:",
             )
-        verdict = _loss_verdict if best.objective in LOSS_COLUMNS else _verdict
-        verdict(meshes, best, workspace.mesh.was_stopped)
+        _verdict(meshes, best, workspace.mesh.was_stopped)
         if st.button("Next: see what the ties are worth", icon=":material/arrow_forward:"):
             st.switch_page(RELIABILITY)
     for column, mesh in zip(st.columns(len(meshes), border=True), meshes.values(), strict=True):
         with column:
             _method(mesh, best, set(disputed["branch"]))
-    for note in dict.fromkeys(note for mesh in meshes.values() for note in mesh.notes):
-        methods = ", ".join(method_name(m.method) for m in meshes.values() if note in m.notes)
-        st.caption(f"**{methods}**: {literal(note)}")
+    for note in ties.method_notes(meshes):
+        st.caption(literal(note))
     if len(meshes) > 1:
         st.subheader("Where the methods differ", anchor=False)
         if disputed.empty:
@@ -137,53 +132,22 @@ def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
 
 
 def _verdict(meshes: dict[str, Mesh], best: Mesh, was_stopped: bool) -> None:
-    equals = [method_name(m.method) for m in meshes.values() if m.topologies == best.topologies]
-    ties = "1 added tie gives" if len(best.ties) == 1 else f"{len(best.ties)} added ties give"
-    is_proven = any(mesh.proven for mesh in meshes.values())
-    if is_proven:
-        proof = "No other set gives more."
-    elif best.bound is None:
-        proof = "This is the most found, not a proven best."
-    else:
-        proof = (
-            f"Not a proven best, but no set gives more than {count(best.bound, is_limit=True)}. "
-            "A longer time limit, under Options, brings that bound down."
-        )
-    before = int(Decimal(best.growth["topologies"].iloc[0]))
-    start = f" The open lines already built give {count(before)} alone." if before > 1 else ""
-    box = st.success if is_proven else st.info
-    box(
-        f"**{ties} {count(best.topologies)} radial topologies** {_price(best)}, "
-        f"found by {', '.join(equals)}. {proof}{start}"
-        + (" The search was stopped early." if was_stopped else ""),
-        icon=":material/hub:",
-    )
-
-
-def _loss_verdict(meshes: dict[str, Mesh], best: Mesh, was_stopped: bool) -> None:
-    equals = [method_name(m.method) for m in meshes.values() if m.score == best.score]
-    name, unit = LOSSES[LOSS_COLUMNS[best.objective]]
-    ties = "1 added tie" if len(best.ties) == 1 else f"{len(best.ties)} added ties"
-    is_proven = any(mesh.proven for mesh in meshes.values())
-    box = st.success if is_proven else st.info
-    box(
-        f"**With {ties}, {name.lower()} is {amount(-best.score, unit)}**, {_price(best)}, "
-        f"found by {', '.join(equals)}. "
-        + ("No other set does better." if is_proven else "The least found, not a proven best.")
-        + (" The search was stopped early." if was_stopped else ""),
-        icon=":material/hub:",
-    )
-
-
-def _price(mesh: Mesh) -> str:
-    currency = mesh.case.settings.currency
-    price = f"at a cost of {money(mesh.cost, currency)}" if mesh.cost else "at no cost"
-    return price if mesh.budget is None else f"{price} (budget {money(mesh.budget, currency)})"
+    text = f"**{ties.gain_phrase(best)}** {literal(ties.price_and_proof(meshes))}"
+    if best.bound is not None and not best.proven:
+        text += " A longer time limit, under Options, brings that bound down."
+    if (
+        best.objective == "topologies"
+        and (before := Decimal(best.growth["topologies"].iloc[0])) > 1
+    ):
+        text += f" The open lines already built give {count(int(before))} alone."
+    if was_stopped:
+        text += " The search was stopped early."
+    (st.success if best.proven else st.info)(text, icon=":material/hub:")
 
 
 def _method(mesh: Mesh, best: Mesh, disputed: Collection[str]) -> None:
     show_heading(method_name(mesh.method), method_colour(mesh.method))
-    st.caption(_DESCRIPTIONS.get(mesh.method, ""))
+    st.caption(METHODS[mesh.method].summary if mesh.method in METHODS else "")
     label, value = "Topologies", count(mesh.topologies)
     facts = [duration(mesh.seconds), f"{mesh.evaluations:,} evaluations"]
     if mesh.objective in LOSS_COLUMNS:
@@ -191,7 +155,7 @@ def _method(mesh: Mesh, best: Mesh, disputed: Collection[str]) -> None:
         label, unit = LOSSES[LOSS_COLUMNS[mesh.objective]]
         value = amount(-mesh.score, unit)
     if mesh.budget is not None:
-        facts.insert(0, "1 tie" if len(mesh.ties) == 1 else f"{len(mesh.ties)} ties")
+        facts.insert(0, counted(len(mesh.ties), "tie"))
     with st.container(horizontal=True):
         st.metric(
             label,
@@ -212,7 +176,7 @@ def _standing(mesh: Mesh, best: Mesh) -> str:
         excess = amount(best.score - mesh.score, LOSSES[LOSS_COLUMNS[mesh.objective]][1])
         return "least found" if mesh.score == best.score else f"{excess} above the least found"
     if mesh.bound is not None:
-        return f"{shortfall_text(mesh, is_best_known=best.proven)} below the best"
+        return f"{ties.shortfall_text(mesh, is_best_known=best.proven)} below the best"
     shortfall = (best.topologies - mesh.topologies) / best.topologies
     return f"{shortfall * 100:.3g}% below the most found" if shortfall else "most found"
 

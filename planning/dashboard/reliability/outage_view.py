@@ -12,14 +12,14 @@ from planning.charts.canvas import LARGE_FROM_BUSES
 from planning.charts.reliability import (
     costliest_lines_figure,
     outage_figure,
-    outage_name,
     outage_steps,
-    ranked_outages,
     worst_outages_figure,
 )
 from planning.dashboard.state import ReliabilityOptions
-from planning.dashboard.text import amount, literal
+from planning.dashboard.text import literal
 from planning.dashboard.widgets import show_chart
+from planning.presentation.numbers import amount
+from planning.presentation.outages import outage_name, ranked_outages
 from planning.reliability import Reliability, Restoration
 
 _PICKER, _MAP = "outage", "outage_map"

@@ -9,7 +9,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from planning.charts.reliability import outage_time_figure, ranked_outages
+from planning.charts.reliability import outage_time_figure
 from planning.charts.style import GREY, method_colour
 from planning.dashboard.downloads import show_handover
 from planning.dashboard.gates import has_valid_case
@@ -20,8 +20,10 @@ from planning.dashboard.reliability.worth_view import show_worth, worth_tables
 from planning.dashboard.router import EXPANSION
 from planning.dashboard.saved_work import current_studies
 from planning.dashboard.state import ReliabilityOptions, Workspace
-from planning.dashboard.text import amount, count, literal, money
+from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import download, show_chart, show_heading, show_table
+from planning.presentation.numbers import amount, count, counted
+from planning.presentation.outages import network_comparison, ranked_outages
 from planning.reliability import Reliability, Restoration
 from planning.study import Study, result_tables, summary
 from planning.study.alternatives import Assessed, TieWorth
@@ -194,7 +196,7 @@ def _panel(panel: Panel, radial: Reliability, highest_hours: float) -> None:
     network = found.network
     show_heading(network.name, method_colour(network.methods[0]) if network.methods else GREY)
     ties = len(restoration.ties)
-    facts = ["No ties" if not ties else "1 tie" if ties == 1 else f"{ties:,} ties in all"]
+    facts = [f"{counted(ties, 'tie')} in all" if ties else "No ties"]
     if ties:
         facts.append(f"{count(found.assessment.topologies)} topologies")
     if network.cost:
@@ -219,23 +221,7 @@ def _panel(panel: Panel, radial: Reliability, highest_hours: float) -> None:
 
 
 def _comparison(panels: Sequence[Panel]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "network": found.network.name,
-            "ties": len(restoration.ties),
-            "cost": found.network.cost,
-            **{
-                name: getattr(indices, name)
-                for name in ("saifi", "saidi_hours", "caidi_hours", "asai", "ens_mwh")
-            },
-            "outages": len(restoration.outages),
-            "fully_restored": restoration.fully_restored,
-            "unserved_kw": restoration.unserved_kw,
-            "worst_unserved_kw": restoration.worst_unserved_kw,
-            "proven": restoration.proven,
-        }
-        for found, indices, restoration in panels
-    )
+    return network_comparison([found for found, _, _ in panels])
 
 
 def _chosen_panel(panels: Sequence[Panel], options: ReliabilityOptions) -> Panel:

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from planning.charts.style import LOSSES, method_name
 from planning.charts.worth import benefit_figure, survey_figure
 from planning.dashboard.progress import show_run
 from planning.dashboard.router import MESH
 from planning.dashboard.state import Workspace
 from planning.dashboard.widgets import download, show_chart, show_table
+from planning.presentation.ties import LOSSES, method_name
 from planning.study.alternatives import Assessed, TieWorth
 from planning.tables import csv_bytes
 from planning.ties import TieSurvey

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 
-import pandas as pd
 import streamlit as st
 
-from planning.dashboard.text import count, literal
+from planning.dashboard.text import literal
 from planning.dashboard.widgets import download, show_table
+from planning.presentation.studies import differing_works, figure_texts
 from planning.study import Comparison, Study, compare
-from planning.study.comparison import figure_texts
 from planning.tables import csv_bytes
 
 _HEADLINES = ("total_cost", "tie_cost", "losses_kw", "saidi_hours", "ens_mwh")  # less is better
@@ -46,7 +44,7 @@ def show_comparison(studies: Mapping[str, Study]) -> None:
         if comparison.works.empty:
             st.caption("Both studies build and switch the same.")
         else:
-            table = comparison.works.replace({"first": {"": "none"}, "second": {"": "none"}})
+            table = differing_works(comparison)
             show_table(table, "works_that_differ.csv", " / ".join(sorted(currencies - {""})))
     with inputs:
         if comparison.inputs.empty:
@@ -56,9 +54,8 @@ def show_comparison(studies: Mapping[str, Study]) -> None:
 
 
 def _headlines(comparison: Comparison) -> None:
-    texts = dict(zip(comparison.figures.index, figure_texts(comparison), strict=True))
-    changes = comparison.figures["change"].to_dict()
-    shown = [texts[name] for name in _HEADLINES if not math.isnan(changes.get(name, math.nan))]
+    texts = figure_texts(comparison).query("change != ''")
+    shown = texts.loc[[name for name in _HEADLINES if name in texts.index]].to_numpy().tolist()
     with st.container(horizontal=True):
         for label, _, second, change in shown:
             is_same = change == "0"
@@ -75,14 +72,10 @@ def _headlines(comparison: Comparison) -> None:
 
 
 def _figures(comparison: Comparison) -> None:
-    rows = figure_texts(comparison)
-    ours, theirs = ("" if n is None else count(n) for n in comparison.topologies)
-    if ours or theirs:
-        rows.append(("Radial topologies", ours, theirs, ""))
-    if not rows:
+    table = figure_texts(comparison).rename(columns=str.capitalize)
+    if table.empty:
         st.caption("Neither study has results yet.")
         return
-    table = pd.DataFrame(rows, columns=["Figure", "First", "Second", "Change"])
     numbers = {name: st.column_config.TextColumn(alignment="right") for name in table.columns[1:]}
     st.dataframe(table, hide_index=True, height="content", column_config=numbers)
     download("Download comparison.csv", "comparison.csv", lambda: csv_bytes(comparison.figures))

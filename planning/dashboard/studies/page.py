@@ -13,9 +13,10 @@ from planning.dashboard.saved_work import current_studies, has_stale_results, re
 from planning.dashboard.state import Workspace
 from planning.dashboard.studies.comparison_view import show_comparison
 from planning.dashboard.studies.sweep_view import show_sweep
-from planning.dashboard.text import amount, literal, money
+from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import show_problems
 from planning.errors import InputError, Problem
+from planning.presentation.numbers import amount, counted
 from planning.report import report_html, workbook_bytes
 from planning.study import Study
 from planning.study.saving import SUFFIX, parse_study, study_bytes
@@ -149,8 +150,7 @@ def _contents(study: Study) -> str:
         proof = "optimal" if plan.status == "optimal" else "not proven optimal"
         parts.append(f"plan of {money(plan.total_cost, plan.case.settings.currency)}, {proof}")
     if study.meshes:
-        ties = len(best_mesh(study.meshes).ties)
-        parts.append("1 tie" if ties == 1 else f"{ties:,} ties")
+        parts.append(counted(len(best_mesh(study.meshes).ties), "tie"))
     if study.assessment and (indices := study.assessment.reliability):
         parts.append(f"SAIDI {amount(indices.saidi_hours, 'h/year')}")
     elif len(parts) == 1 and not study.assessment:

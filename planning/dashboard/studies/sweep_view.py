@@ -12,16 +12,16 @@ from planning.charts.sweep import sweep_figure
 from planning.dashboard.progress import show_run
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal, money
-from planning.dashboard.widgets import download, show_chart, show_figures, show_problems
+from planning.dashboard.widgets import show_chart, show_figures, show_problems, show_table
 from planning.errors import InputError
-from planning.report.columns import counted, is_blank
+from planning.presentation.numbers import counted
+from planning.presentation.studies import run_notes, runs_table
 from planning.sweeps import Sweep, sweep
-from planning.sweeps.grid import VARIABLES, grid_points, point_text
-from planning.tables import csv_bytes
+from planning.sweeps.grid import VARIABLES, grid_points
 from planning.ties import METHODS
 
 _MAX_REASONS = 20
-_TIE_METHODS = [name for name in METHODS if name != "exact"]  # a proof would slow every run
+_TIE_METHODS = [name for name in METHODS if not METHODS[name].is_exact]  # a proof slows every run
 
 
 def show_sweep(workspace: Workspace) -> None:
@@ -169,46 +169,14 @@ def _works_table(result: Sweep) -> None:
         "A work at 100 % is in every plan, though not always with the same conductor. "
         "Runs without a plan do not count."
     )
-    columns = {
-        "work": "Work",
-        "element": "Where",
-        "conductors": "Conductors",
-        "plans": "Plans",
-        "share_pct": st.column_config.ProgressColumn(
-            "Share of the plans", format="%.0f %%", min_value=0, max_value=100
-        ),
-        "cost": _money_column("Highest cost", result.currency),
-    }
-    st.dataframe(result.works, hide_index=True, column_config=columns)  # type: ignore[arg-type]
-    download("Download sweep_works.csv", "sweep_works.csv", lambda: csv_bytes(result.works))
+    shown = result.works.rename(columns={"cost": "highest_cost"})
+    show_table(shown, "sweep_works.csv", result.currency, whole=result.works)
 
 
 def _runs_table(result: Sweep) -> None:
-    runs, currency = result.runs, result.currency
-    columns = {
-        "status": "Status",
-        "total_cost": _money_column("Total cost", currency),
-        "gap": st.column_config.NumberColumn("Gap", format="percent"),
-        "tie_cost": _money_column("Ties", currency),
-        "topologies": "Topologies",
-        "holds_to_growth_pct": st.column_config.NumberColumn("Holds to growth (%)", format="%.1f"),
-        "first_limit": "Then breaks on",
-    }
-    shown = [*result.varied, *(name for name in columns if not is_blank(runs[name]))]
-    st.dataframe(runs[shown], hide_index=True, column_config=columns, placeholder="")  # type: ignore[arg-type]
-    reasons = [
-        literal(f"{point_text({name: run[name] for name in result.varied})}: {run['note']}")
-        for run in runs[runs["note"] != ""].to_dict("records")
-    ]
-    if reasons:
+    show_table(runs_table(result), "sweep.csv", result.currency, whole=result.runs)
+    if reasons := run_notes(result):
         with st.expander("Why some runs have no plan", expanded=result.plans.empty):
-            st.markdown("\n".join(f"- {reason}" for reason in reasons[:_MAX_REASONS]))
+            st.markdown("\n".join(f"- {literal(reason)}" for reason in reasons[:_MAX_REASONS]))
             if len(reasons) > _MAX_REASONS:
                 st.caption("The rest are in sweep.csv.")
-    download("Download sweep.csv", "sweep.csv", lambda: csv_bytes(runs))
-
-
-def _money_column(label: str, currency: str) -> object:
-    return st.column_config.NumberColumn(
-        f"{label} ({currency or 'currency units'})", format="%,.0f"
-    )

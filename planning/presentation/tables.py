@@ -1,21 +1,20 @@
-"""How a result column is headed and rounded, in the pages, the report and the workbook alike."""
+"""How a result table is headed and rounded, wherever it is shown."""
 
 from __future__ import annotations
 
 import math
-from decimal import ROUND_CEILING, Context
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from planning.charts.style import method_name
 from planning.ties import METHODS
 
-_MAX_DIGITS_IN_FULL = 15
-_COST_COLUMNS = ("cost", "bound", "present_value", "substation_cost", "branch_cost", "loss_cost")
+_FIGURES_AS_TEXT = ("topologies", "below_best", "change")
 _COST_WORDS = {
     "substation_cost": ["substations"],
     "branch_cost": ["lines"],
     "loss_cost": ["losses, present value"],
+    "tie_cost": ["cost of ties"],
 }
 _UNITS = {  # by the end of a column's name: the unit, and decimals to show
     "kw": ("kW", 1),
@@ -37,6 +36,7 @@ _HEADERS = {  # by the whole name: the header, and decimals to show
     "ens_mwh": ("ENS (MWh/year)", 3),
     "unserved_kw": ("Left out (kW)", 0),
     "worst_unserved_kw": ("Most left out (kW)", 0),
+    "gap_pct": ("Gap (%)", 2),
     "customers": ("Customers", 0),
     "unserved_customers": ("Customers left out", 0),
     "r_ohm_km": ("R (Ω/km)", 4),
@@ -45,16 +45,38 @@ _HEADERS = {  # by the whole name: the header, and decimals to show
 }
 
 
+class TextTable(NamedTuple):
+    headers: list[str]
+    is_number: list[bool]
+    rows: list[tuple[str, ...]]
+    omitted: int
+
+
+def tabulate(frame: pd.DataFrame, currency: str = "", max_rows: int | None = None) -> TextTable:
+    """Columns that are blank throughout are left out."""
+    shown = frame.iloc[:max_rows]
+    headers, is_number, columns = [], [], []
+    if "year" in shown:
+        shown = shown.assign(year=shown["year"].map("{:g}".format))  # without a thousands mark
+    for name, cells in shown.items():
+        if not is_blank(cells):
+            header, decimals = heading(str(name), cells, currency)
+            headers.append(header)
+            is_number.append(cells.dtype.kind in "fi" or name in _FIGURES_AS_TEXT)
+            columns.append([_cell(value, decimals) for value in cells.tolist()])
+    return TextTable(headers, is_number, list(zip(*columns, strict=True)), len(frame) - len(shown))
+
+
 def heading(name: str, cells: pd.Series, currency: str = "") -> tuple[str, int | None]:
     """The header with its unit, and the decimals to show; None unless the cells are floats."""
     words = name.split("_")
     if not pd.api.types.is_float_dtype(cells):
-        return method_name(name) if name in METHODS else " ".join(words).capitalize(), None
+        return METHODS[name].label if name in METHODS else " ".join(words).capitalize(), None
     if name == "year":
         return "Year", None
     if name in _HEADERS:
         return _HEADERS[name]
-    if name in _COST_COLUMNS:
+    if words[-1] == "cost" or name in ("bound", "present_value"):
         words = _COST_WORDS.get(name, words)
         unit, decimals = currency or "currency units", 2 if 0 < cells.max() < 1000 else 0
     elif name == "cost_per_km":
@@ -70,26 +92,13 @@ def is_blank(cells: pd.Series) -> bool:
     return not cells.empty and bool((cells.isna() | (cells == "")).all())
 
 
-def money_decimals(amount: float) -> int:
-    return 2 if abs(amount) < 1000 and round(amount, 2) % 1 else 0
-
-
-def money(amount: float, currency: str) -> str:
-    return f"{amount:,.{money_decimals(amount)}f} {currency}".strip()
-
-
-def rounded_down(bound: float) -> float:
-    """A lower bound as it is shown: rounding up would make it untrue."""
-    steps: int = 10 ** money_decimals(bound)
-    return math.floor(round(bound * steps, 6)) / steps if math.isfinite(bound) else 0.0
-
-
-def count(number: int, is_limit: bool = False) -> str:
-    """In full while it fits a line; the workbook holds every digit. A limit rounds up."""
-    if number < 10**_MAX_DIGITS_IN_FULL:
-        return f"{number:,}"
-    return f"{Context(6, ROUND_CEILING if is_limit else None).create_decimal(number):.5e}"
-
-
-def counted(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
+def _cell(value: Any, decimals: int | None) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return f"{value:,}"
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else "unlimited"
+    return f"{value:,.10g}" if decimals is None else f"{value:z,.{decimals}f}"

@@ -1,4 +1,4 @@
-"""What the pages and the report say of a plan's scenarios and stages."""
+"""A plan's scenarios and stages."""
 
 from __future__ import annotations
 
@@ -6,19 +6,27 @@ import math
 
 import pandas as pd
 
-from planning.investments.plan import Plan
+from planning.case.model import Case
+from planning.investments.plan import Plan, Stage
 from planning.powerflow.result import PowerFlow
-from planning.report.columns import money
+from planning.presentation.numbers import money
 from planning.study.futures import BASELINES, savings
 
 BINDING_NOTE = (
     "A work's binding scenario is the one that fails worst with the line's cheapest option. Where "
     "that option would hold, and for a substation, it is the one that loads it most."
 )
-HOSTING_NOTE = (
-    "Hosting capacity is how much more peak load or installed generation one bus can take, the "
-    "others unchanged, before a limit is broken in any scenario."
-)
+
+
+def has_futures(case: Case) -> bool:
+    """More than one peak of demand to plan for."""
+    has_tables = case.scenarios is not None or case.stages is not None
+    return has_tables or bool(case.buses["generation_kw"].any())
+
+
+def stage_label(stage: Stage) -> str:
+    year = f"{stage.year:g}"
+    return year if stage.name == year else f"{stage.name} (year {year})"
 
 
 def present_value_note(plan: Plan) -> str:
@@ -73,14 +81,6 @@ def _flows(plan: Plan) -> list[tuple[str, str, PowerFlow]]:
         for stage, flows, peak in stages or [("", plan.flows, plan.flow)]
         for scenario, flow in (flows or {"": peak}).items()
     ]
-
-
-def tightest(hosting: pd.DataFrame, what: str) -> pd.DataFrame:
-    """The hosting capacity for "load" or "generation", least first."""
-    room = f"extra_{what}_kw"
-    causes = {f"{what}_{part}": part for part in ("limit", "element", "scenario")}
-    table = hosting[["bus", room, *causes]].dropna(subset=room)
-    return table.sort_values(room, kind="stable").rename(columns=causes)
 
 
 def every_state(plan: Plan | None) -> str:

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from planning.study.wording import shortfall_text
+from planning.presentation.ties import shortfall_text
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Results as words, figures and tables. The command line, pages and report only render them."""

@@ -1,0 +1,55 @@
+"""Many studies at once: two compared, and the runs of a sweep."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import pandas as pd
+
+from planning.presentation.numbers import count, rounded_down
+from planning.study import Comparison
+from planning.study.comparison import COSTS
+from planning.sweeps import Sweep
+from planning.sweeps.grid import point_text
+
+
+def figure_texts(comparison: Comparison, written: Callable[[int], str] = count) -> pd.DataFrame:
+    """figure, first, second and change, all as text; indexed like `comparison.figures`."""
+    rows = {}
+    for name, row in comparison.figures.to_dict("index").items():
+        values = [row["first"], row["second"]]
+        if name in COSTS:
+            decimals = 2 if 0 < max(abs(v) for v in values if not math.isnan(v)) < 1000 else 0
+        else:
+            decimals = {"": 0, "kW": 1, "%": 1}.get(row["unit"], 4)
+        if name == "bound":
+            values = [rounded_down(value, decimals) for value in values]
+        first, second = ("" if math.isnan(v) else f"{v:,.{decimals}f}" for v in values)
+        change = "" if math.isnan(row["change"]) else f"{row['change']:+,.{decimals}f}"
+        label = f"{row['figure']} ({row['unit']})" if row["unit"] else row["figure"]
+        rows[name] = (label, first, second, "0" if round(row["change"], decimals) == 0 else change)
+    ours, theirs = ("" if n is None else written(n) for n in comparison.topologies)
+    if ours or theirs:
+        rows["topologies"] = ("Radial topologies", ours, theirs, "")
+    return pd.DataFrame.from_dict(rows, "index", columns=["figure", "first", "second", "change"])
+
+
+def differing_works(comparison: Comparison) -> pd.DataFrame:
+    return comparison.works.replace({"first": {"": "none"}, "second": {"": "none"}})
+
+
+def runs_table(sweep: Sweep) -> pd.DataFrame:
+    runs = sweep.runs.assign(values=_points(sweep), gap_pct=100 * sweep.runs["gap"])
+    figures = ["total_cost", "gap_pct", "tie_cost", "topologies", "holds_to_growth_pct"]
+    return runs[["values", "status", *figures, "first_limit"]]
+
+
+def run_notes(sweep: Sweep) -> list[str]:
+    notes = zip(_points(sweep), sweep.runs["note"], strict=True)
+    return [f"{point}: {note}" for point, note in notes if note]
+
+
+def _points(sweep: Sweep) -> list[str]:
+    runs = sweep.runs.to_dict("records")
+    return [point_text({name: run[name] for name in sweep.varied}) for run in runs]

@@ -1,0 +1,91 @@
+"""The ties that the methods chose, and how they compare."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from decimal import ROUND_CEILING, Context
+
+import pandas as pd
+
+from planning.presentation.numbers import amount, count, counted, money
+from planning.ties import METHODS, Mesh, best_mesh
+from planning.ties.result import LOSS_COLUMNS
+
+AIMS = {
+    "topologies": "Most topologies",
+    "energy": "Least energy not supplied",
+    "restoration": "Least load left out",
+}
+LOSSES = {  # by column: the name and the unit
+    "ens_mwh": ("Energy not supplied", "MWh/year"),
+    "unserved_kw": ("Load left out", "kW"),
+}
+
+
+def method_name(method: str) -> str:
+    """A saved study may hold a method that is no longer registered."""
+    return METHODS[method].label if method in METHODS else method.upper()
+
+
+def gain_phrase(mesh: Mesh) -> str:
+    ties = counted(len(mesh.ties), "added tie")
+    if mesh.objective in LOSS_COLUMNS:
+        name, unit = LOSSES[LOSS_COLUMNS[mesh.objective]]
+        return f"With {ties}, {name.lower()} is {amount(-mesh.score, unit)}"
+    verb = "gives" if len(mesh.ties) == 1 else "give"
+    return f"{ties} {verb} {count(mesh.topologies)} radial topologies"
+
+
+def price_and_proof(meshes: Mapping[str, Mesh]) -> str:
+    """Goes on from the best method's `gain_phrase`."""
+    best = best_mesh(meshes)
+    currency = best.case.settings.currency
+    price = f"at a cost of {money(best.cost, currency)}" if best.cost else "at no cost"
+    if best.budget is not None:
+        price += f" (budget {money(best.budget, currency)})"
+    equals = ", ".join(method_name(m.method) for m in meshes.values() if m.score == best.score)
+    proof = "This is the best found, not a proven best."
+    if best.proven:
+        proof = "No other allowed set does better."
+    elif best.bound is not None:
+        proof += f" No allowed set gives more than {count(best.bound, is_limit=True)}."
+    return f"{price}, found by {equals}. {proof}"
+
+
+def ties_sentence(meshes: Mapping[str, Mesh]) -> str:
+    return f"{gain_phrase(best_mesh(meshes))} {price_and_proof(meshes)}"
+
+
+def method_notes(meshes: Mapping[str, Mesh]) -> list[str]:
+    methods: dict[str, list[str]] = {}
+    for method, mesh in meshes.items():
+        for note in mesh.notes:
+            methods.setdefault(note, []).append(method_name(method))
+    return [f"{', '.join(names)}: {note}" for note, names in methods.items()]
+
+
+def method_comparison(
+    meshes: Mapping[str, Mesh], written: Callable[[int], str] = count
+) -> pd.DataFrame:
+    best, rows = best_mesh(meshes), []
+    for method, mesh in meshes.items():
+        row: dict[str, object] = {
+            "method": method_name(method) + (" (adopted)" if mesh is best else ""),
+            "ties": len(mesh.ties),
+            "topologies": written(mesh.topologies),
+        }
+        if mesh.objective == "topologies":
+            row["below_best"] = shortfall_text(mesh, best.proven)
+        else:
+            row |= {"ens_mwh": mesh.ens_mwh, "unserved_kw": mesh.unserved_kw}
+        row |= {"cost": float(mesh.cost), "evaluations": mesh.evaluations}
+        rows.append(row | {"seconds": float(mesh.seconds), "proven_best": mesh.proven})
+    return pd.DataFrame(rows)
+
+
+def shortfall_text(mesh: Mesh, is_best_known: bool) -> str:
+    """How far a count is below the best possible. Rounded up, so that "at most" stays true."""
+    if mesh.bound is None:
+        return "unknown"
+    percent = Context(3, ROUND_CEILING).divide(100 * (mesh.bound - mesh.topologies), mesh.bound)
+    return f"{percent:f}%" if is_best_known else f"at most {percent:f}%"

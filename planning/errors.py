@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -38,6 +39,21 @@ class InputError(PlanningError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+class UnexpectedError(PlanningError):
+    """Any other exception, in words. `log` is its traceback, for a bug report."""
+
+    log = ""
+
+    @classmethod
+    def of(cls, error: Exception) -> UnexpectedError:
+        words = f"Something went wrong: {type(error).__name__}: {error}".removesuffix(": ")
+        if isinstance(error, MemoryError):
+            words = "The memory ran out. Free some, or make the case smaller."
+        unexpected = cls(words)
+        unexpected.log = "".join(traceback.format_exception(error))
+        return unexpected
 
 
 class ConvergenceError(PlanningError):

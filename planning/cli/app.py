@@ -5,30 +5,24 @@ from __future__ import annotations
 import io
 import os
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 import planning
 from planning.cli import options as opt
 from planning.cli.convert import convert
-from planning.cli.inputs import load_case, tie_methods
+from planning.cli.inputs import load_case
 from planning.cli.launch import open_dashboard
 from planning.cli.report import report
-from planning.cli.running import ProgressLines, stop_on_interrupt
-from planning.cli.studies import write_everything
+from planning.cli.steps import carry_out
 from planning.cli.sweep import sweep
 from planning.cli.terminal import say, tell, tell_problems
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
-from planning.errors import InfeasibleError, InputError, NoPlanError, PlanningError
-
-if TYPE_CHECKING:
-    from planning import Study
-    from planning.study.record import Options
+from planning.errors import InfeasibleError, InputError, NoPlanError, PlanningError, UnexpectedError
 
 FAILED, BAD_INPUT, INFEASIBLE, NO_PLAN = 1, 2, 3, 4
 
@@ -60,6 +54,11 @@ def _exit_statuses() -> Iterator[None]:
         statuses = {InfeasibleError: INFEASIBLE, NoPlanError: NO_PLAN}
         status = next((code for kind, code in statuses.items() if isinstance(error, kind)), FAILED)
         raise typer.Exit(status) from None
+    except (typer.Exit, typer.Abort, BrokenPipeError):
+        raise
+    except Exception as error:
+        tell(str(UnexpectedError.of(error)), "red")
+        raise typer.Exit(FAILED) from None
 
 
 @app.callback(invoke_without_command=True)
@@ -105,6 +104,7 @@ def check(
 @app.command()
 @_exit_statuses()
 def expand(
+    context: typer.Context,
     source: opt.Source = None,
     buses: opt.Buses = None,
     branches: opt.Branches = None,
@@ -116,24 +116,13 @@ def expand(
     seed: opt.Seed = 0,
 ) -> None:
     """Find the cheapest radial plan."""
-    case = load_case(source, buses, branches, overrides, out)
-    with stop_on_interrupt() as stop:
-        radial = planning.expand(
-            case,
-            time_limit=time_limit,
-            gap=gap,
-            engine=engine.value,
-            seed=seed,
-            on_progress=ProgressLines(),
-            stop=stop,
-        )
-        asked = _expansion_options(time_limit, gap, engine, seed)
-        _deliver(planning.Study(case, radial, options=asked), out, time_limit, stop)
+    carry_out(context, "expand", "assess")
 
 
 @app.command()
 @_exit_statuses()
 def mesh(
+    context: typer.Context,
     source: opt.Source = None,
     ties: opt.Ties = None,
     budget: opt.Budget = None,
@@ -148,28 +137,13 @@ def mesh(
     seed: opt.Seed = 0,
 ) -> None:
     """Choose ties for the case's closed branches."""
-    names = tie_methods(methods, ties, budget, objective.value)
-    case = load_case(source, buses, branches, overrides, out)
-    with stop_on_interrupt() as stop:
-        meshes = planning.mesh(
-            case,
-            ties=ties,
-            budget=budget,
-            objective=objective.value,
-            methods=names,
-            seed=seed,
-            existing_ties=existing_ties.value,
-            time_limit=time_limit,
-            on_progress=ProgressLines(),
-            stop=stop,
-        )
-        asked = _tie_options(ties, existing_ties, time_limit, seed)
-        _deliver(planning.Study(case, meshes=meshes, options=asked), out, time_limit, stop)
+    carry_out(context, "mesh", "assess")
 
 
 @app.command()
 @_exit_statuses()
 def plan(
+    context: typer.Context,
     source: opt.Source = None,
     ties: opt.Ties = None,
     budget: opt.Budget = None,
@@ -186,44 +160,13 @@ def plan(
     seed: opt.Seed = 0,
 ) -> None:
     """Find the cheapest radial plan, choose its ties, and assess the result."""
-    names = tie_methods(methods, ties, budget, objective.value)
-    case = load_case(source, buses, branches, overrides, out)
-    progress = ProgressLines()
-    with stop_on_interrupt() as stop:
-        radial = planning.expand(
-            case,
-            time_limit=time_limit,
-            gap=gap,
-            engine=engine.value,
-            seed=seed,
-            on_progress=progress,
-            stop=stop,
-        )
-        asked = _expansion_options(time_limit, gap, engine, seed)
-        try:
-            meshes = planning.mesh(
-                radial,
-                ties=ties,
-                budget=budget,
-                objective=objective.value,
-                methods=names,
-                seed=seed,
-                existing_ties=existing_ties.value,
-                time_limit=time_limit,
-                on_progress=progress,
-                stop=stop,
-            )
-        except (InputError, KeyboardInterrupt):
-            _deliver(planning.Study(case, radial, options=asked), out, time_limit, stop)
-            tell("The radial plan is kept, but no ties were chosen.", "yellow")
-            raise
-        asked = {**asked, **_tie_options(ties, existing_ties, time_limit, seed)}
-        _deliver(planning.Study(case, radial, meshes, options=asked), out, time_limit, stop)
+    carry_out(context, "expand", "mesh", "assess")
 
 
 @app.command()
 @_exit_statuses()
 def assess(
+    context: typer.Context,
     source: opt.Source = None,
     buses: opt.Buses = None,
     branches: opt.Branches = None,
@@ -232,9 +175,7 @@ def assess(
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
 ) -> None:
     """Assess the case as it stands: power flow, topologies, reliability and restoration."""
-    case = load_case(source, buses, branches, overrides, out)
-    with stop_on_interrupt() as stop:
-        _deliver(planning.Study(case), out, time_limit, stop)
+    carry_out(context, "assess")
 
 
 app.command()(_exit_statuses()(sweep))
@@ -264,32 +205,3 @@ def compare(
 
 
 app.command()(_exit_statuses()(report))
-
-
-def _expansion_options(time_limit: float, gap: float, engine: opt.Engine, seed: int) -> Options:
-    return {"time_limit": time_limit, "gap": gap, "engine": engine.value, "seed": seed}
-
-
-def _tie_options(
-    ties: int | None, existing_ties: opt.ExistingTies, time_limit: float, seed: int
-) -> Options:
-    return {
-        "ties": ties,
-        "existing_ties": existing_ties.value,
-        "tie_seed": seed,
-        "tie_time_limit": time_limit,
-    }
-
-
-def _deliver(study: Study, out: Path | None, time_limit: float, stop: threading.Event) -> None:
-    """Assess, then write before printing, since a pipe may close; print even if writing fails."""
-    from planning.cli.printing import print_study
-
-    study = study.assessed(time_limit=time_limit, stop=stop, on_progress=ProgressLines())
-    try:
-        if out is not None:
-            write_everything(study, out)
-    finally:
-        print_study(study)
-    if out is not None:
-        tell(f"The results are in {out}")

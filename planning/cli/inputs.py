@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import fields
+from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import typer
 
 import planning
 from planning.cli.terminal import tell_problems
@@ -32,22 +36,26 @@ def load_case(
     return case
 
 
-def tie_methods(
-    typed: str | None, ties: int | None, budget: float | None, objective: str
-) -> tuple[str, ...]:
-    """The methods to run. The tie options are checked now, not after a long expansion."""
-    from planning.ties import METHODS, methods_for
-    from planning.ties.request import TieRequest
+def given_options(context: typer.Context) -> dict[str, Any]:
+    """The command's arguments that `Options` has too, with the tie methods as a tuple."""
+    from planning.study import Options
 
-    if ties is None and budget is None:
-        message = "Nothing says how many ties to add."
-        raise InputError([Problem(message, "Give --ties, --budget, or both.")])
-    offered = methods_for(objective)
-    names = offered if typed is None else tuple(name.strip().lower() for name in typed.split(","))
-    remedy = f"Give --method any of {','.join(offered)}."
+    names = {field.name for field in fields(Options)} & context.params.keys()
+    typed = {name: context.params[name] for name in names}
+    given = {name: str(v) if isinstance(v, StrEnum) else v for name, v in typed.items()}
+    if given.get("methods") is not None:
+        given["methods"] = _tie_methods(given["methods"], given["objective"])
+    return given
+
+
+def _tie_methods(typed: str, objective: str) -> tuple[str, ...]:
+    from planning.ties.methods import METHODS, methods_for
+
+    names = tuple(name.strip().lower() for name in typed.split(","))
+    remedy = f"Give --method any of {','.join(methods_for(objective))}."
     if unknown := [name for name in names if name not in METHODS]:
         raise InputError(Problem(f'"{name}" is not a tie method.', remedy) for name in unknown)
-    return TieRequest(ties, budget, objective, names).methods
+    return names
 
 
 def _parse(overrides: list[str] | None) -> dict[str, str]:

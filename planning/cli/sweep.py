@@ -9,7 +9,7 @@ import typer
 
 import planning
 from planning.cli import options as opt
-from planning.cli.inputs import load_case, tie_methods
+from planning.cli.inputs import given_options, load_case
 from planning.cli.running import stop_on_interrupt
 from planning.cli.terminal import tell
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
@@ -41,6 +41,7 @@ _Workers = Annotated[
 
 
 def sweep(
+    context: typer.Context,
     source: opt.Source = None,
     vary: _Vary = None,
     scheduler: _Scheduler = None,
@@ -63,7 +64,7 @@ def sweep(
     from planning.cli.printing import print_sweep
 
     varied = _parse(vary or [])
-    names = tie_methods(methods, ties or 0, budget, objective.value)
+    given = given_options(context)
     case = load_case(source, buses, branches, overrides)
     logging.getLogger("distributed.client").disabled = True  # it logs a lost link as a traceback
     with stop_on_interrupt() as stop:
@@ -73,15 +74,7 @@ def sweep(
             out=out,
             scheduler=scheduler,
             workers=workers,
-            time_limit=time_limit,
-            gap=gap,
-            engine=engine.value,
-            seed=seed,
-            ties=ties,
-            budget=budget,
-            objective=objective.value,
-            methods=names,
-            existing_ties=existing_ties.value,
+            **given,
             on_progress=lambda now: tell(f"{now.seconds:6.1f} s  {now.message}"),
             stop=stop,
         )

@@ -8,7 +8,7 @@ from typing import Generic
 
 from planning.jobs.job import Job
 from planning.jobs.outcome import Outcome, Result, WithdrawnError
-from planning.study.record import Options
+from planning.study.record import Asked
 
 
 @dataclass
@@ -24,9 +24,9 @@ class Analysis(Generic[Result]):
     inputs: str = ""
     was_stopped: bool = False
     revision: int = 0  # counts the results so far
-    options: Options = field(default_factory=dict)  # what the result's run was asked for
+    options: Asked = field(default_factory=dict)  # what the result's run was asked for
     _job_inputs: str = ""
-    _job_options: Options | None = None
+    _job_options: Asked | None = None
 
     def start(
         self,
@@ -34,7 +34,7 @@ class Analysis(Generic[Result]):
         time_limit_s: float,
         inputs: str,
         runs: int = 1,
-        options: Options | None = None,
+        options: Asked | None = None,
     ) -> None:
         if self.job is None:  # a double click starts one job
             self.job = Job(solve, time_limit_s, runs=runs)
@@ -52,7 +52,7 @@ class Analysis(Generic[Result]):
             self.failure = job.outcome
         self.job = None
 
-    def adopt(self, result: Result | None, inputs: str, options: Options | None = None) -> None:
+    def adopt(self, result: Result | None, inputs: str, options: Asked | None = None) -> None:
         self.result, self.inputs, self.options = result, inputs, options or {}
         self.revision += 1
 

@@ -12,7 +12,7 @@ from planning.dashboard.draft import Draft
 from planning.dashboard.state import MeshRun, Workspace
 from planning.presentation.ties import method_name
 from planning.study import Study
-from planning.study.alternatives import Assessed, TieWorth, Variant
+from planning.study.variants import Assessed, TieWorth, Variant
 from planning.ties import best_mesh
 
 _TIE_OPTIONS = ("ties", "existing_ties", "tie_seed", "tie_time_limit")

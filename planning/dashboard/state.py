@@ -18,13 +18,12 @@ from planning.dashboard.draft import Draft
 from planning.dashboard.editor import Grid
 from planning.dashboard.failure_data import with_failure_data
 from planning.dashboard.keeper import Keeper
-from planning.dashboard.networks import networks_to_compare
 from planning.dashboard.sweep_state import SweepOptions
 from planning.errors import Problem
 from planning.investments.plan import Plan
 from planning.jobs.reliability import assess_each, weigh_ties
-from planning.study import Study
-from planning.study.alternatives import Assessed, TieWorth
+from planning.study import Options, Study
+from planning.study.variants import Assessed, TieWorth
 from planning.sweeps import Sweep
 from planning.ties import METHODS, Mesh, methods_for
 
@@ -228,14 +227,16 @@ class Workspace:
     def start_reliability(self) -> None:
         base, meshes, inputs = self.assessed_network, self.fresh_meshes, self.reliability_inputs
         limit_s = self.reliability_options.time_limit_s
-        networks = networks_to_compare(base, meshes)
-        solve = partial(assess_each, networks, time_limit=limit_s)
-        self.reliability.start(solve, limit_s, inputs, runs=len(networks))
+        study = Study(base, meshes=meshes)
+        solve = partial(assess_each, study, Options(("variants",), limit_s))
+        self.reliability.start(solve, limit_s, inputs, runs=len(meshes) + 2)
         self.reliability_options.network = ""
         self.worth.abandon()
         if meshes:
             ties = self.finished_mesh.existing_ties
-            weigh = partial(weigh_ties, base, meshes, existing_ties=ties, time_limit=limit_s)
+            weigh: Any = partial(
+                weigh_ties, study, Options(("worth",), limit_s, existing_ties=ties)
+            )
             self.worth.start(weigh, limit_s, inputs, runs=len(meshes) + 2)
 
     def _pass_on_failure_data(self, case: Case) -> None:

@@ -19,8 +19,15 @@ class WithdrawnError(JobError):
 
 
 @dataclass(frozen=True)
+class Interim(Generic[Result]):
+    """A result so far, sent like progress so that it outlives the process."""
+
+    result: Result
+
+
+@dataclass(frozen=True)
 class Outcome(Generic[Result]):
-    """A result or an error, never both."""
+    """With an error, `result` is the last interim one, if any."""
 
     result: Result | None = None
     error: PlanningError | None = None

@@ -32,10 +32,14 @@ class Slots:
         return waiting.index(ticket) + 1 if ticket in waiting else 0
 
 
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
+
+
 def configured_cap() -> int:
     """Half the cores, so that time limits keep their meaning and the pages stay quick."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    default = max(2, (cores or 1) // 2)
+    default = max(2, usable_cores() // 2)
     typed = os.environ.get(CAP_VARIABLE, "").strip()
     if typed.isdecimal() and int(typed) > 0:
         return int(typed)

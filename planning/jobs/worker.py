@@ -1,7 +1,7 @@
 """The child's side of a job: `python -m planning.jobs.worker`.
 
-Standard input brings one pickled call, then a byte for Stop; its end means that the parent is
-gone. Standard output takes pickled `Progress` objects, then one `Outcome`.
+Standard input brings calls, each as pickled bytes, and None for Stop; it ends with the parent.
+For each call, standard output takes pickled `Progress` and `Interim` objects, then one `Outcome`.
 """
 
 from __future__ import annotations
@@ -13,11 +13,11 @@ import pickle
 import signal
 import sys
 import threading
-import traceback
+from queue import SimpleQueue
 from typing import BinaryIO
 
-from planning.errors import PlanningError
-from planning.jobs.outcome import JobError, Outcome
+from planning.errors import PlanningError, UnexpectedError
+from planning.jobs.outcome import Outcome
 
 _PR_SET_PDEATHSIG = 1
 
@@ -26,7 +26,7 @@ def main() -> None:
     if sys.platform == "linux":  # works even while a solver holds the interpreter's lock
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     inbox, outbox = _take_pipes()
-    lock, stop = threading.Lock(), threading.Event()
+    lock, stop, calls = threading.Lock(), threading.Event(), SimpleQueue[bytes]()
 
     def send(message: object) -> None:
         packed = pickle.dumps(message)
@@ -34,16 +34,13 @@ def main() -> None:
             outbox.write(packed)
             outbox.flush()
 
-    try:
-        solve = pickle.load(inbox)
-        threading.Thread(target=_listen, args=(inbox, stop), daemon=True).start()
-        send(Outcome(result=solve(on_progress=send, stop=stop)))
-    except PlanningError as error:
-        send(Outcome(error=error))
-    except Exception as error:
-        failure = JobError(f"The solver failed: {type(error).__name__}: {error}")
-        send(Outcome(error=failure, log=traceback.format_exc()))
-    os._exit(0)  # a normal exit would wait for the listener's lock on the pipe
+    threading.Thread(target=_listen, args=(inbox, calls, stop), daemon=True).start()
+    while True:
+        try:
+            send(Outcome(result=pickle.loads(calls.get())(on_progress=send, stop=stop)))
+        except Exception as error:
+            failure = error if isinstance(error, PlanningError) else UnexpectedError.of(error)
+            send(Outcome(error=failure, log=getattr(failure, "log", "")))
 
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
@@ -54,10 +51,13 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
     return inbox, outbox
 
 
-def _listen(inbox: BinaryIO, stop: threading.Event) -> None:
-    with contextlib.suppress(OSError):
-        while inbox.read(1):
-            stop.set()
+def _listen(inbox: BinaryIO, calls: SimpleQueue[bytes], stop: threading.Event) -> None:
+    with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+        while True:
+            if (call := pickle.load(inbox)) is None:
+                stop.set()
+            else:
+                calls.put(call)
     os._exit(1)
 
 

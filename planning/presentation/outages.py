@@ -8,7 +8,7 @@ import pandas as pd
 
 from planning.presentation.numbers import Figure, counted
 from planning.reliability import Reliability, Restoration
-from planning.study.alternatives import Assessed
+from planning.study.variants import Assessed
 
 _INDICES = ("saifi", "saidi_hours", "caidi_hours", "asai", "ens_mwh")
 

@@ -11,7 +11,7 @@ from planning.presentation.numbers import count, rounded_down
 from planning.study import Comparison
 from planning.study.comparison import COSTS
 from planning.sweeps import Sweep
-from planning.sweeps.grid import point_text
+from planning.sweeps.points import point_text
 
 
 def figure_texts(comparison: Comparison, written: Callable[[int], str] = count) -> pd.DataFrame:

@@ -12,11 +12,11 @@ from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.investments.plan import Plan
 from planning.powerflow.result import PowerFlow
-from planning.study.alternatives import Assessed, TieWorth
 from planning.study.assessment import Assessment, assess
+from planning.study.variants import Assessed, TieWorth
 from planning.ties import Mesh, best_mesh, tie_sizes
 
-Options = Mapping[str, str | int | float | None]
+Asked = Mapping[str, str | int | float | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,17 +30,20 @@ class Study:
     plan: Plan | None = None
     meshes: Mapping[str, Mesh] = field(default_factory=dict)
     assessment: Assessment | None = None
-    options: Options = field(default_factory=dict)
+    options: Asked = field(default_factory=dict)
     tie_sizes: pd.DataFrame | None = None  # of the best method's ties; comes with the assessment
-    alternatives: tuple[Assessed, ...] = ()  # this and the next come from the Reliability page
+    alternatives: tuple[Assessed, ...] = ()  # this and the next: the steps "variants", "worth"
     tie_worth: TieWorth | None = None
+
+    @property
+    def base(self) -> Case:
+        """The network that ties are added to."""
+        return self.plan.case if self.plan else self.case
 
     @property
     def network(self) -> Case:
         """The network after the run: with the plan's works and the best method's ties."""
-        if self.meshes:
-            return best_mesh(self.meshes).case
-        return self.plan.case if self.plan else self.case
+        return best_mesh(self.meshes).case if self.meshes else self.base
 
     @property
     def flow(self) -> PowerFlow | None:

@@ -15,10 +15,10 @@ from planning.errors import Problem
 from planning.investments.plan import Plan, Stage
 from planning.powerflow.result import PowerFlow, Violation
 from planning.reliability.result import Aftermath, Reliability, Restoration
-from planning.study.alternatives import Assessed, TieWorth, Variant
 from planning.study.assessment import Assessment
 from planning.study.codec import Record, Records
 from planning.study.record import Study
+from planning.study.variants import Assessed, TieWorth, Variant
 from planning.ties import METHODS, OBJECTIVES, Mesh, TieSurvey
 
 # The names checked below are the program's own, and go unescaped into file names and headings.

@@ -13,8 +13,9 @@ from typing import Any
 from planning.case.cells import quoted
 from planning.case.model import Case
 from planning.errors import InputError, PlanningError, Problem
-from planning.sweeps.grid import Point
-from planning.sweeps.run import Options, Run, failed, solve_run
+from planning.study import Options
+from planning.sweeps.points import Point
+from planning.sweeps.run import RELEASE, Run, failed, solve_run
 
 _CONNECT_S = 10
 _POLL_S = 0.1
@@ -34,16 +35,16 @@ def run_on_cluster(
             tell("Waiting for a worker to join the cluster")
         # A task, not scattered data: the scheduler can make it again when its worker is lost.
         # It is packed, so that only the workers need this package.
-        packed = pickle.dumps(partial(solve_run, case, options=options))
+        packed = pickle.dumps(partial(solve_run, case, options=options, release=RELEASE))
         solve = client.submit(pickle.loads, packed, pure=False)
-        futures = {
+        pending = {
             number: client.submit(operator.call, solve, point, pure=False)
             for number, point in points.items()
         }
-        while futures and not stop.wait(_POLL_S):
-            for number in [number for number, future in futures.items() if future.done()]:
+        while pending and not stop.wait(_POLL_S):
+            for number in [number for number, future in pending.items() if future.done()]:
                 try:
-                    run = futures[number].result(timeout=_CONNECT_S)
+                    run = pending[number].result(timeout=_CONNECT_S)
                 except TimeoutError:  # lost with its worker just now, and being solved again
                     continue
                 except CancelledError:
@@ -53,7 +54,7 @@ def run_on_cluster(
                     run = Run("failed", note=f"{error}. Install feederplan on every worker.")
                 except Exception as error:
                     run = failed(error)
-                del futures[number]
+                del pending[number]
                 yield number, run
 
 

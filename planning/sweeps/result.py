@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from planning.sweeps.grid import Point
+from planning.sweeps.points import Point
 from planning.sweeps.run import Run
 
 _FIGURES = ("total_cost", "bound", "gap", "tie_cost", "holds_to_growth_pct")

@@ -10,14 +10,14 @@ from pathlib import Path
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError, Problem
-from planning.expansion.solve import check_request
+from planning.study import Options
 from planning.sweeps.cluster import run_on_cluster
-from planning.sweeps.grid import Point, grid_points, point_text
 from planning.sweeps.local import default_workers, run_locally
+from planning.sweeps.points import Point, grid_points, point_text
 from planning.sweeps.result import Sweep, sweep_of
-from planning.sweeps.run import Options, Run
+from planning.sweeps.run import Run
 from planning.sweeps.store import Store
-from planning.ties.request import TieRequest, method_names
+from planning.ties.request import method_names
 
 _SECONDS_BETWEEN_TABLES = 1.0
 
@@ -50,14 +50,19 @@ def sweep(
     finished are `not_run`. The other arguments are those of `expand` and `mesh`.
     """
     points = grid_points(vary)
-    names = method_names(methods, objective)
-    control = Control(time_limit, stop, on_progress)
-    check_request(gap, engine, seed)
-    TieRequest(ties or 0, budget, objective, names, existing_ties, seed)
-    _check_workers(workers, scheduler)
     options = Options(
-        float(time_limit), float(gap), engine, seed, ties, budget, objective, names, existing_ties
+        time_limit=float(time_limit),
+        gap=float(gap),
+        engine=engine,
+        seed=seed,
+        ties=ties,
+        budget=budget,
+        objective=objective,
+        methods=method_names(methods, objective),
+        existing_ties=existing_ties,
     )
+    control = Control(time_limit, stop, on_progress)
+    _check_workers(workers, scheduler)
     store = None if out is None else Store(Path(out), case, options)
     runs = {} if store is None else _saved_runs(store, points, control)
 

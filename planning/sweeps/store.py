@@ -11,9 +11,10 @@ import pandas as pd
 
 from planning.case.model import Case
 from planning.errors import InputError, Problem
-from planning.sweeps.grid import Point
+from planning.study import Options
+from planning.sweeps.points import Point
 from planning.sweeps.result import Sweep
-from planning.sweeps.run import Options, Run
+from planning.sweeps.run import RELEASE, Run, options_at
 from planning.tables import csv_bytes
 from planning.tables.write import unwritable, write_files
 
@@ -56,7 +57,8 @@ class Store:
         write_files({_RUNS: csv_bytes(sweep.runs), _WORKS: csv_bytes(sweep.works)}, self._folder)
 
     def _name(self, point: Point) -> str:
-        return f"{_hashed([self._case, point, asdict(self._options.at(point))])}.json"
+        options = asdict(options_at(self._options, point))
+        return f"{_hashed([RELEASE, self._case, point, options])}.json"
 
 
 def _digest(case: Case) -> str:

@@ -132,6 +132,35 @@ def test_too_many_ties_keep_the_radial_plan(run):
     assert summary("out").keys() == {"format", "expansion", "network", *OUTAGE_SECTIONS}
 
 
+@pytest.mark.parametrize(
+    ("broken", "error", "words", "sections"),
+    [
+        ("steps.mesh", MemoryError, "no ties were chosen.\nThe memory ran out", {"network"}),
+        ("record.assess", KeyError("x"), "not assessed.\nSomething went wrong: KeyError", {"mesh"}),
+    ],
+)
+def test_a_later_step_that_fails_keeps_the_rest(run, monkeypatch, broken, error, words, sections):
+    on_disk = []
+
+    def fail(*_, **__):
+        on_disk.append(summary("out")["expansion"]["total_cost"])  # in case of a kill
+        raise error
+
+    monkeypatch.setattr(f"planning.study.{broken}", fail)
+    result = run("plan teaching --ties 1 --time-limit 60 --out out", status=1)
+    assert words in result.stderr
+    assert "Traceback" not in result.output
+    assert on_disk == [pytest.approx(341_821.60)]
+    assert summary("out").keys() & {"expansion", "mesh", "network"} == {"expansion", *sections}
+    assert Path("out/report.html").exists()
+
+
+def test_a_fault_of_the_program_is_told_without_a_traceback(run, monkeypatch):
+    monkeypatch.setattr("planning.report.files.report_files", lambda _: 1 / 0)
+    assert "ZeroDivisionError" in run("assess baranwu33 --out out", status=1).stderr
+    assert "network" in summary("out")
+
+
 def test_proven_infeasible_exits_with_3(run):
     save("bus,type,p_kw,capacity_kva\nS,substation,,100\nA,load,100,\nB,load,200,")
     run(f"expand {LOOSE} --set nominal_kv=11 --time-limit 60 --out out", status=3)

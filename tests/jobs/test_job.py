@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from planning.dashboard.analysis import Analysis
-from planning.errors import InputError
+from planning.errors import InputError, UnexpectedError
 from planning.jobs.job import Job
 from planning.jobs.outcome import JobError
 from tests.jobs import solves
@@ -61,7 +61,7 @@ def test_input_problems_keep_their_place():
 def test_a_bug_and_a_crash_each_leave_a_message_and_a_log():
     jobs = Job(solves.buggy, 60), Job(solves.dying, 60)
     bug, crash = (job.wait(60) for job in jobs)
-    assert isinstance(bug.error, JobError)
+    assert isinstance(bug.error, UnexpectedError)
     assert "ZeroDivisionError" in str(bug.error)
     assert "in buggy" in bug.log
     assert "exit status 9" in str(crash.error)

@@ -1,8 +1,9 @@
 import os
-import signal
+import shutil
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -11,6 +12,7 @@ import planning
 from planning.sweeps import local, solve
 from planning.sweeps.run import solve_run
 from tests.reference_cases import CHECKOUT
+from tests.sweeps import mishaps
 from tests.sweeps.cases import one_line
 from tests.typed_cases import errors_of
 
@@ -97,18 +99,53 @@ def test_a_file_that_is_not_from_a_sweep_is_left_alone(tmp_path):
     assert (tmp_path / "sweep.csv").read_text() == "mine"
 
 
-def test_a_process_that_dies_fails_only_its_own_run(monkeypatch):
-    killed = []
+def test_a_process_that_dies_fails_only_its_own_run_and_keeps_its_plan(monkeypatch):
+    monkeypatch.setattr(local, "_work", mishaps.killed_in_the_ties_of_seed_1)
+    runs = planning.sweep(one_line(), {"seed": range(3)}, ties=0, workers=1).runs
+    assert runs["status"].tolist() == ["optimal", "failed", "optimal"]
+    assert runs["total_cost"].tolist() == [200] * 3
+    assert "ended unexpectedly (signal 9)" in runs["note"][1]
 
-    def kill_once(lane, seconds):
-        if lane.current is not None and not killed:
-            killed.append(lane.job.pid)
-            os.kill(lane.job.pid, signal.SIGKILL)
 
-    monkeypatch.setattr(local._Lane, "end_if_silent_for", kill_once)
-    runs = planning.sweep(one_line(), {"seed": range(4)}, workers=1).runs
-    assert sorted(runs["status"]) == ["failed", "optimal", "optimal", "optimal"]
-    assert "ended unexpectedly" in "".join(runs["note"])
+def test_a_process_that_hangs_is_ended(monkeypatch):
+    monkeypatch.setattr(local, "_work", mishaps.hanging)
+    monkeypatch.setattr(local, "allowed_s", lambda *_: 0.0)
+    with pytest.raises(planning.PlanningError, match=r"No run could be started.*was ended"):
+        planning.sweep(one_line(), {"seed": [0]})
+
+
+def test_stop_ends_the_runs_under_way(monkeypatch):
+    stop = threading.Event()
+    started = []
+
+    def start_and_stop(start=local.Process):
+        started.append(start())
+        stop.set()
+        return started[-1]
+
+    monkeypatch.setattr(local, "_work", mishaps.hanging)
+    monkeypatch.setattr(local, "Process", start_and_stop)
+    runs = planning.sweep(one_line(), LOADS, workers=1, stop=stop).runs
+    assert set(runs["status"]) == {"not_run"}
+    assert [process.is_alive for process in started] == [False]
+
+
+def test_ties_that_cannot_be_chosen_leave_the_radial_plan(solved):
+    found = planning.sweep(one_line(), {"ties": [5]})
+    (run,) = found.runs.to_dict("records")
+    assert (run["status"], run["total_cost"]) == ("failed", 200)
+    assert run["note"].startswith("The radial plan is kept, but no ties were chosen.")
+    assert found.works["element"].tolist() == ["S-A"]
+
+
+def test_a_folder_of_the_first_release_is_solved_again_into_the_same_columns(solved, tmp_path):
+    shutil.copytree(Path(__file__).parent / "saved", tmp_path, dirs_exist_ok=True)
+    tables = {name: pd.read_csv(tmp_path / name) for name in ("sweep.csv", "sweep_works.csv")}
+    case = planning.read_case("teaching")
+    planning.sweep(case, {"load_scale": [1, 50]}, ties=1, time_limit=30, out=tmp_path)
+    for name, before in tables.items():
+        before = before.drop(columns=["bound", "gap", "note"], errors="ignore")
+        pd.testing.assert_frame_equal(pd.read_csv(tmp_path / name)[before.columns], before)
 
 
 def test_a_script_needs_no_main_guard(tmp_path):

@@ -26,7 +26,7 @@ from planning.presentation.numbers import amount, count, counted
 from planning.presentation.outages import network_comparison, ranked_outages
 from planning.reliability import Reliability, Restoration
 from planning.study import Study, result_tables, summary
-from planning.study.alternatives import Assessed, TieWorth
+from planning.study.variants import Assessed, TieWorth
 from planning.tables import csv_bytes, zip_bytes
 
 Panel = tuple[Assessed, Reliability, Restoration]

@@ -14,7 +14,7 @@ from planning.dashboard.router import MESH
 from planning.dashboard.state import Workspace
 from planning.dashboard.widgets import download, show_chart, show_table
 from planning.presentation.ties import LOSSES, method_name
-from planning.study.alternatives import Assessed, TieWorth
+from planning.study.variants import Assessed, TieWorth
 from planning.tables import csv_bytes
 from planning.ties import TieSurvey
 

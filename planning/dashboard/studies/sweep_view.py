@@ -17,7 +17,7 @@ from planning.errors import InputError
 from planning.presentation.numbers import counted
 from planning.presentation.studies import run_notes, runs_table
 from planning.sweeps import Sweep, sweep
-from planning.sweeps.grid import VARIABLES, grid_points
+from planning.sweeps.points import VARIABLES, grid_points
 from planning.ties import METHODS
 
 _MAX_REASONS = 20

@@ -1,0 +1,72 @@
+"""What `expand`, `mesh`, `plan` and `assess` do: run their steps, then write and print."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from planning.cli.inputs import given_options, load_case
+from planning.cli.running import ProgressLines, stop_on_interrupt
+from planning.cli.terminal import tell
+from planning.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from planning import Study
+    from planning.study.options import Step
+
+
+def carry_out(context: typer.Context, *steps: Step) -> None:
+    """Whatever ends a later step, the earlier steps' results are written."""
+    from planning.study import Options, UnfinishedError, run, write_results
+
+    given = given_options(context)
+    if "mesh" in steps and given["ties"] is None and given["budget"] is None:
+        message = "Nothing says how many ties to add."
+        raise InputError([Problem(message, "Give --ties, --budget, or both.")])
+    options = Options(steps, **given)
+    buses, branches, out = (
+        None if (typed := context.params[name]) is None else Path(typed)
+        for name in ("buses", "branches", "out")
+    )
+    case = load_case(context.params["source"], buses, branches, context.params["overrides"], out)
+    kept = None
+
+    def keep(study: Study) -> None:
+        nonlocal kept
+        kept = study
+        if out is not None:  # the system may kill a process that runs out of memory
+            with suppress(InputError):  # the last write says so
+                write_results(study, out)
+
+    with stop_on_interrupt() as stop:
+        try:
+            study = run(case, options, on_progress=ProgressLines(), stop=stop, on_step=keep)
+        except UnfinishedError as unfinished:
+            _deliver(unfinished.study, out)
+            tell(unfinished.what_is_kept, "yellow")
+            raise unfinished.error from None
+        except KeyboardInterrupt:
+            if kept is not None:
+                _deliver(kept, out)
+            raise
+        _deliver(study, out)
+
+
+def _deliver(study: Study, out: Path | None) -> None:
+    """Write before printing, since a pipe may close; print even if writing fails."""
+    from planning.cli.printing import print_study
+    from planning.report.files import report_files
+    from planning.study import write_results
+    from planning.tables.write import write_files
+
+    try:
+        if out is not None:
+            write_results(study, out)  # first, so that a report that cannot be made loses nothing
+            write_files(report_files(study), out)
+    finally:
+        print_study(study)
+    if out is not None:
+        tell(f"The results are in {out}")

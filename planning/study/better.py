@@ -1,0 +1,28 @@
+"""Which of two plans for the same inputs to keep."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import pandas as pd
+
+from planning.expansion.solve import LEAST_GAP
+from planning.investments.plan import Plan
+
+
+def better_plan(held: Plan, new: Plan, gap: float) -> Plan:
+    """The cheaper, or `held` at equal cost, with the higher bound: each bound holds for any plan.
+
+    It is optimal if it is within `gap`, which is what the new solve was asked for.
+    """
+    is_equal = math.isclose(new.total_cost, held.total_cost, rel_tol=1e-9)
+    kept = held if is_equal or held.total_cost < new.total_cost else new
+    cost = kept.total_cost
+    bound = min(cost, max(held.bound, new.bound))
+    if bound > kept.bound:
+        row = pd.DataFrame({"seconds": [kept.seconds], "cost": [cost], "bound": [bound]})
+        history = pd.concat([kept.history, row], ignore_index=True)
+        kept = replace(kept, bound=bound, gap=(cost - bound) / cost, history=history)
+    is_proven = kept.gap <= max(gap, LEAST_GAP) * (1 + 1e-6)
+    return replace(kept, status="optimal" if is_proven else "feasible")

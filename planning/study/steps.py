@@ -1,0 +1,130 @@
+"""`run`: the one chain of analyses, behind the command line, jobs and sweeps."""
+
+from __future__ import annotations
+
+import threading
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+
+from planning.case.model import Case
+from planning.control import Control, ProgressCallback
+from planning.errors import PlanningError, UnexpectedError
+from planning.expansion import expand
+from planning.study.options import Options, Step
+from planning.study.record import Study
+from planning.study.variants import assess_variants, weigh_ties
+from planning.ties import best_mesh, mesh
+
+
+class UnfinishedError(PlanningError):
+    """A later step failed with `error`. `study` holds what the other steps found."""
+
+    def __init__(self, step: Step, error: PlanningError, study: Study) -> None:
+        self.step, self.error, self.study = step, error, study
+        super().__init__(step, error, study)
+
+    @property
+    def what_is_kept(self) -> str:
+        kept = "The radial plan is kept" if self.study.plan else "The earlier results are kept"
+        return f"{kept}, but {_STEPS[self.step][1]}."
+
+    def __str__(self) -> str:
+        return f"{self.what_is_kept}\n{self.error}"
+
+
+def run(
+    start: Case | Study,
+    options: Options,
+    *,
+    on_progress: ProgressCallback | None = None,
+    stop: threading.Event | None = None,
+    on_step: Callable[[Study], None] = lambda study: None,
+) -> Study:
+    """Take the steps of `options`. Each replaces its own result and drops those that built on it.
+
+    If the first step fails, its `PlanningError` is raised. If a later one does, the rest are still
+    taken, and then `UnfinishedError` is raised. `on_step` gets the study between steps, to keep
+    in case the process is killed.
+    """
+    study = start if isinstance(start, Study) else Study(start)
+    control = Control(options.time_limit, stop, on_progress)
+    failures: list[tuple[Step, PlanningError]] = []
+    for place, step in enumerate(options.steps):
+        if place and not failures:
+            on_step(study)
+        try:
+            study = _STEPS[step][0](study, options, control)
+        except Exception as error:
+            failure = error if isinstance(error, PlanningError) else UnexpectedError.of(error)
+            if not place:
+                raise failure from None
+            traceback.clear_frames(error.__traceback__)  # they may hold all the memory there is
+            failures.append((step, failure))
+    if failures:
+        raise UnfinishedError(*failures[0], study)
+    return study
+
+
+def searches(start: Case | Study, options: Options) -> int:
+    """At most how many times `run` may use its time limit."""
+    methods = len(options.tie_methods)
+    meshes = len(start.meshes) if isinstance(start, Study) else 0
+    meshes = methods if "mesh" in options.steps else meshes
+    most = {"expand": 1, "mesh": 2 * methods, "assess": 3, "variants": 2 * (meshes + 2)}
+    return sum(most.get(step, meshes + 2) for step in options.steps)
+
+
+def _expand(study: Study, options: Options, control: Control) -> Study:
+    names = ("time_limit", "gap", "engine", "seed")
+    asked = {name: getattr(options, name) for name in names}
+    plan = expand(study.case, **asked, on_progress=control.on_progress, stop=control.stop)
+    return Study(study.case, plan, options=asked)
+
+
+def _mesh(study: Study, options: Options, control: Control) -> Study:
+    names = ("ties", "budget", "objective", "methods", "existing_ties", "seed", "time_limit")
+    asked = {name: getattr(options, name) for name in names}
+    meshes = mesh(study.base, **asked, on_progress=control.on_progress, stop=control.stop)
+    recorded = {
+        "ties": options.ties,
+        "existing_ties": options.existing_ties,
+        "tie_seed": options.seed,
+        "tie_time_limit": options.time_limit,
+    }
+    return Study(study.case, study.plan, meshes, options={**study.options, **recorded})
+
+
+def _assess(study: Study, options: Options, control: Control) -> Study:
+    return study.assessed(
+        time_limit=options.time_limit, stop=control.stop, on_progress=control.on_progress
+    )
+
+
+def _variants(study: Study, options: Options, control: Control) -> Study:
+    assessed = assess_variants(study.base, study.meshes, control)
+    best = best_mesh(study.meshes).method if study.meshes else None
+    final = (
+        found.assessment
+        for found in assessed
+        if (best in found.network.methods if best else found.network.case is study.base)
+    )
+    return replace(study, alternatives=assessed, assessment=next(final, None))
+
+
+def _worth(study: Study, options: Options, control: Control) -> Study:
+    if not study.meshes:
+        return study
+    existing_ties = str(study.options.get("existing_ties", options.existing_ties))
+    worth = weigh_ties(study.base, study.meshes, existing_ties, control)
+    return replace(study, tie_worth=worth, tie_sizes=worth.sizes)
+
+
+# Each with what the study lacks when it fails.
+_STEPS: dict[Step, tuple[Callable[[Study, Options, Control], Study], str]] = {
+    "expand": (_expand, "no plan was found"),
+    "mesh": (_mesh, "no ties were chosen"),
+    "assess": (_assess, "the network was not assessed"),
+    "variants": (_variants, "the networks were not compared"),
+    "worth": (_worth, "the worth of the ties was not found"),
+}

@@ -18,19 +18,20 @@ from planning.formats import carried
 from planning.formats.exchange import FORMATS, Exported, FormatError, Imported, Notes
 from planning.formats.geojson_read import is_geojson, read_geojson
 from planning.formats.geojson_write import write_geojson
-from planning.formats.grid import Grid, grid_of
-from planning.formats.json_data import decode, parse_json
+from planning.formats.json_data import parse_json
 from planning.formats.matpower_read import read_matpower
 from planning.formats.matpower_write import function_name, write_matpower
 from planning.formats.opendss_read import read_opendss
 from planning.formats.opendss_write import write_opendss
 from planning.formats.pandapower_read import is_pandapower, read_pandapower
 from planning.formats.pandapower_write import write_pandapower
-from planning.formats.reduction import grid_tables
+from planning.formats.reduction import reduced_tables
+from planning.formats.tool_network import ToolNetwork, tool_network_of
+from planning.tables.encoding import decode
 from planning.tables.limits import check_size, read_bytes
 
 _WRITERS = {"pandapower": write_pandapower, "matpower": write_matpower, "opendss": write_opendss}
-_READERS: dict[str, Callable[[str, Notes], Grid]] = {
+_READERS: dict[str, Callable[[str, Notes], ToolNetwork]] = {
     "pandapower": lambda text, notes: read_pandapower(parse_json(text), notes),
     "matpower": read_matpower,
     "opendss": read_opendss,
@@ -48,7 +49,7 @@ def read_upload(data: bytes, file_name: str) -> Imported:
             )
         if suffix not in (".m", ".json", ".geojson"):
             raise FormatError("This kind of file is not known.", "Give a .json, .m or .geojson.")
-        text = decode(check_size(data, file_name))
+        text = _text(check_size(data, file_name))
         if suffix == ".m":
             tables = _tables("matpower", lambda notes: read_matpower(text, notes), notes)
         elif is_geojson(document := parse_json(text)):
@@ -69,8 +70,8 @@ def read_local(path: Path) -> Imported:
     if path.suffix.lower() != ".dss":
         return read_upload(data, path.name)
 
-    def read(notes: Notes) -> Grid:
-        return replace(read_opendss(path, notes), carried=carried.from_comments(decode(data), "!"))
+    def read(notes: Notes) -> ToolNetwork:
+        return replace(read_opendss(path, notes), carried=carried.from_comments(_text(data), "!"))
 
     notes = Notes()
     with _citing(path.name):
@@ -86,8 +87,12 @@ def export_case(case: Case, key: str) -> Exported:
         text = write_geojson(case, notes)
     else:
         rows = carried.pack(case_tables(case))
-        text = _WRITERS[key](grid_of(case, notes), case.name, rows, notes)
+        text = _WRITERS[key](tool_network_of(case, notes), case.name, rows, notes)
     return Exported(text.encode(errors="replace"), file_name, notes.problems(file_name))
+
+
+def _text(data: bytes) -> str:
+    return decode(data)[0].replace("\r\n", "\n").replace("\r", "\n")
 
 
 @contextmanager
@@ -103,17 +108,19 @@ def _citing(file_name: str) -> Iterator[None]:
         raise InputError([Problem(message, "Check their units.", file_name)]) from None
 
 
-def _tables(key: str, read: Callable[[Notes], Grid], notes: Notes) -> dict[str, pd.DataFrame]:
+def _tables(
+    key: str, read: Callable[[Notes], ToolNetwork], notes: Notes
+) -> dict[str, pd.DataFrame]:
     """The case that the file carries, unless the other tool has changed the network since."""
     found = Notes()
-    grid = read(found)
-    if grid.carried is not None:
+    net = read(found)
+    if net.carried is not None:
         usual = Notes()
         try:
-            tables = carried.unpack(grid.carried)
-            text = _WRITERS[key](grid_of(build_case(tables), Notes()), "case", [], Notes())
+            tables = carried.unpack(net.carried)
+            text = _WRITERS[key](tool_network_of(build_case(tables), Notes()), "case", [], Notes())
             if _is_same(
-                replace(grid, carried=None), replace(_READERS[key](text, usual), carried=None)
+                replace(net, carried=None), replace(_READERS[key](text, usual), carried=None)
             ):
                 notes.extend(found, leaving_out=usual)
                 return tables
@@ -124,7 +131,7 @@ def _tables(key: str, read: Callable[[Notes], Grid], notes: Notes) -> dict[str, 
             "candidates, costs, capacities and failure data are dropped"
         )
     notes.extend(found)
-    return grid_tables(grid, notes)
+    return reduced_tables(net, notes)
 
 
 def _is_same(one: object, other: object) -> bool:

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from planning import tables
-from planning.case.build import build_case
 from planning.case.model import Case
-from planning.errors import InputError, Problem
+from planning.errors import Problem
 from planning.formats.dispatch import export_case, read_local
 from planning.formats.exchange import FORMATS, Format
 from planning.formats.matpower_write import function_name
-from planning.tables.limits import read_bytes
+from planning.tables.read import case_from
+from planning.tables.sources import Found
 from planning.tables.write import write_files
 
 
@@ -44,25 +44,9 @@ def read_case(
     if source is None or format_of(path := Path(source)) is None:
         return tables.read_case(source, buses=buses, branches=branches, settings=settings)
     imported = read_local(path)
-    frames = dict(imported.tables)
-    names = {f"{key}.csv": f"{path.name}, {key}" for key in frames}
-    for key, given in (("buses", buses), ("branches", branches)):
-        if isinstance(given, pd.DataFrame):
-            frames[key] = given
-            names.pop(f"{key}.csv", None)
-        elif given is not None:
-            frames[key] = tables.read_table(read_bytes(Path(given)), Path(given).name)
-            names[f"{key}.csv"] = Path(given).name
-
-    def cited(problems: Iterable[Problem]) -> tuple[Problem, ...]:
-        own = (replace(each, file=names.get(each.file, each.file)) for each in problems)
-        return (*imported.notes, *own)
-
-    try:
-        case = build_case(frames, path.stem, settings=settings)
-    except InputError as error:
-        raise InputError(cited(error.problems)) from None
-    return replace(case, warnings=cited(case.warnings))
+    ready = {key: (frame, f"{path.name}, {key}") for key, frame in imported.tables.items()}
+    found = Found(passed_over=list(imported.notes), ready=ready)
+    return case_from(found, path.stem, {"buses": buses, "branches": branches}, settings)
 
 
 def write_case(case: Case, target: str | Path) -> tuple[Problem, ...]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -14,10 +13,9 @@ from planning.case.cells import quoted, schema_spelling
 from planning.case.schema import BRANCHES, BUSES, Table
 from planning.case.sheet import ROW_INDEX
 from planning.formats import carried
-from planning.formats.earth import Position, distance_km, is_in_degrees
+from planning.formats.earth import SNAP_M, Position, is_in_degrees, lengths_km, snapped
 from planning.formats.exchange import FormatError, Notes
 from planning.formats.json_data import DAMAGED, cell_text, point
-from planning.formats.snapping import SNAP_M, Places
 from planning.tables.limits import check_shape
 
 _OTHER_NAMES = {
@@ -154,20 +152,19 @@ def _connect(buses: list[Feature], branches: list[Feature], on_map: bool, notes:
     ]
     if not loose:
         return
-    places, taken = Places(on_map), {bus.cells["bus"] for bus in buses}
-    for bus in buses:
-        if bus.path:
-            places.add(bus.path[0], bus.cells["bus"])
+    names = {bus.path[0]: bus.cells["bus"] for bus in reversed(buses) if bus.path}
+    landing = snapped([position for *_, position in loose], list(names), on_map)
+    taken = {bus.cells["bus"] for bus in buses}
     reach = f"{SNAP_M:g} m" if on_map else f"{SNAP_M:g} unit"
     for branch, column, position in loose:
         message = f"Lines that name no ends join the bus within {reach} of each, in feature"
         notes.add(message, str(branch.number))
-        if (name := places.nearest(position)) is None:
+        if (name := names.get(landing[position])) is None:
             name = f"junction {len(buses) + 1}"
             while name in taken:
                 name += "'"
             buses.append(Feature(branch.number, {"bus": name}, [position]))
-            places.add(position, name)
+            names[position] = name
             notes.add("Junctions are added where lines end at no point", name)
         branch.cells[column] = name
 
@@ -177,13 +174,12 @@ def _measure(branches: list[Feature], on_map: bool, notes: Notes) -> None:
         schema_spelling(key).startswith(("length", "comprimento", "longitud"))
         for key in {key for branch in branches for key in branch.cells}
     )
-    for branch in branches:
-        if len(branch.path) > 2:
-            notes.add("Bends are not kept: lines are drawn straight")
-        if on_map and branch.path and not has_lengths:
-            length_km = sum(distance_km(*step) for step in pairwise(branch.path))
-            branch.cells["length_km"] = f"{length_km:.6f}"
-            notes.add("Lengths are measured along the lines on the map")
+    if any(len(branch.path) > 2 for branch in branches):
+        notes.add("Bends are not kept: lines are drawn straight")
+    drawn = [branch for branch in branches if branch.path and on_map and not has_lengths]
+    for branch, length_km in zip(drawn, lengths_km([each.path for each in drawn]), strict=True):
+        branch.cells["length_km"] = f"{length_km:.6f}"
+        notes.add("Lengths are measured along the lines on the map")
 
 
 def _table(features: list[Feature], name: str) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from planning.case.model import Case
 from planning.case.text import case_tables
 from planning.formats import carried
 from planning.formats.exchange import Notes
-from planning.formats.grid import is_on_map
+from planning.formats.tool_network import is_on_map
 
 
 def write_geojson(case: Case, notes: Notes) -> str:

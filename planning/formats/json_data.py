@@ -11,15 +11,6 @@ from planning.tables.limits import MAX_CELLS
 DAMAGED = "Export the file again from the program that made it."
 
 
-def decode(data: bytes) -> str:
-    """Any Unicode encoding, else Windows-1252; any line ends."""
-    try:
-        text = data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
 def check_value_count(text: str) -> None:
     """Parsed, a value takes many times the room of its text, so count before parsing."""
     if sum(map(text.count, ",[{")) > MAX_CELLS:

@@ -1,4 +1,4 @@
-"""A MATPOWER case file as a grid."""
+"""A MATPOWER case file as a tool network."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ import numpy as np
 from planning.arrays import Floats
 from planning.formats import carried
 from planning.formats.exchange import FormatError, Notes
-from planning.formats.grid import Bus, Grid, Line, Transformer
 from planning.formats.json_data import cell_text
 from planning.formats.matlab import Script
+from planning.formats.tool_network import Bus, Line, ToolNetwork, Transformer
 from planning.tables.limits import check_shape
 
 PV, REFERENCE, ISOLATED = 2, 3, 4
@@ -24,18 +24,18 @@ _USED = {
 }
 
 
-def read_matpower(text: str, notes: Notes) -> Grid:
+def read_matpower(text: str, notes: Notes) -> ToolNetwork:
     script = Script(text).read()
     rows = {key: _rows(script.fields, key) for key in _USED}
     if len(rows["baseMVA"]) != 1 or not rows["baseMVA"][0][0] > 1e-9:
         raise FormatError("baseMVA is not a number above 0.", "Correct it.")
     if script.skipped:
         notes.add("These fields are not read", *script.skipped)
-    grid = Grid(carried=carried.from_comments(text, "%"))
-    kinds = _add_buses(grid, rows["bus"], script.bus_names, notes)
-    _add_generators(grid, rows["gen"], kinds, notes)
-    _add_branches(grid, rows["branch"], rows["baseMVA"][0][0], notes)
-    return grid
+    net = ToolNetwork(carried=carried.from_comments(text, "%"))
+    kinds = _add_buses(net, rows["bus"], script.bus_names, notes)
+    _add_generators(net, rows["gen"], kinds, notes)
+    _add_branches(net, rows["branch"], rows["baseMVA"][0][0], notes)
+    return net
 
 
 def _rows(fields: dict[str, Floats], key: str) -> list[list[float]]:
@@ -58,12 +58,12 @@ def _rows(fields: dict[str, Floats], key: str) -> list[list[float]]:
 
 
 def _add_buses(
-    grid: Grid, rows: list[list[float]], names: list[str], notes: Notes
+    net: ToolNetwork, rows: list[list[float]], names: list[str], notes: Notes
 ) -> dict[str, float]:
     kinds = {}
     for at, (number, kind, p_mw, q_mvar, g_mw, b_mvar, pu, kv, high, low) in enumerate(rows):
         name = cell_text(number)
-        if name in grid.buses:
+        if name in net.buses:
             raise FormatError(f"Bus {name} appears twice in mpc.bus.", "Renumber one.")
         if g_mw or b_mvar:
             notes.add("Shunts become constant power, as at nominal voltage", name)
@@ -71,41 +71,41 @@ def _add_buses(
             raise FormatError(f"Bus {name} has no baseKV.", "Give it: it is never guessed.")
         power = (p_mw + g_mw) * 1000, (q_mvar - b_mvar) * 1000
         description = names[at] if len(names) == len(rows) else ""
-        grid.buses[name] = Bus(name, kv, *power, 0.0, low, high, description=description)
+        net.buses[name] = Bus(name, kv, *power, 0.0, low, high, description=description)
         kinds[name] = kind
         if kind == REFERENCE:
-            grid.sources[name] = pu
+            net.sources[name] = pu
     for name, kind in kinds.items():
         if kind == ISOLATED:
             notes.add("Buses marked as isolated are kept, with their branches", name)
     return kinds
 
 
-def _bus(grid: Grid, number: float, table: str, at: int) -> Bus:
-    if (name := cell_text(number)) not in grid.buses:
+def _bus(net: ToolNetwork, number: float, table: str, at: int) -> Bus:
+    if (name := cell_text(number)) not in net.buses:
         message = f"In mpc.{table}, row {at + 1}, bus {name} is not in mpc.bus."
         raise FormatError(message, "Correct the number, or add the bus.")
-    return grid.buses[name]
+    return net.buses[name]
 
 
 def _add_generators(
-    grid: Grid, rows: list[list[float]], kinds: dict[str, float], notes: Notes
+    net: ToolNetwork, rows: list[list[float]], kinds: dict[str, float], notes: Notes
 ) -> None:
     for at, (number, p_mw, q_mvar, pu, status) in enumerate(rows):
-        bus = _bus(grid, number, "gen", at)
+        bus = _bus(net, number, "gen", at)
         if status <= 0:
             notes.add("Generators out of service are dropped, at bus", bus.name)
         elif kinds[bus.name] == REFERENCE:
-            grid.sources[bus.name] = pu
+            net.sources[bus.name] = pu
         else:
             bus.inject(p_mw * 1000, q_mvar * 1000)
             if kinds[bus.name] == PV:
                 notes.add("Generators lose their voltage control, at bus", bus.name)
 
 
-def _add_branches(grid: Grid, rows: list[list[float]], base_mva: float, notes: Notes) -> None:
+def _add_branches(net: ToolNetwork, rows: list[list[float]], base_mva: float, notes: Notes) -> None:
     for at, (first, second, r_pu, x_pu, b_pu, mva, tap, shift, status) in enumerate(rows):
-        start, end = _bus(grid, first, "branch", at), _bus(grid, second, "branch", at)
+        start, end = _bus(net, first, "branch", at), _bus(net, second, "branch", at)
         name, ends = f"{start.name}-{end.name}", (start.name, end.name)
         kva, r_pu, x_pu = mva * 1000 or math.inf, r_pu / base_mva, x_pu / base_mva
         if b_pu:
@@ -117,8 +117,8 @@ def _add_branches(grid: Grid, rows: list[list[float]], base_mva: float, notes: N
                 notes.add("Regulators and in-line transformers become lines, without taps", name)
             ohm, rating_a = end.kv**2, kva / (math.sqrt(3) * end.kv)
             line = Line("", *ends, r_pu * ohm, x_pu * ohm, rating_a, is_closed=status > 0)
-            grid.lines.append(line)
+            net.lines.append(line)
         elif status > 0:
-            grid.transformers.append(Transformer(name, *ends, kva, r_pu, x_pu, 1 / (tap or 1)))
+            net.transformers.append(Transformer(name, *ends, kva, r_pu, x_pu, 1 / (tap or 1)))
         else:
             notes.add("Transformers out of service are dropped", name)

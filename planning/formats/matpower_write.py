@@ -1,4 +1,4 @@
-"""A grid as a MATPOWER case file."""
+"""A tool network as a MATPOWER case file."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from planning.case.cells import as_text
 from planning.formats import carried
 from planning.formats.exchange import Notes
-from planning.formats.grid import Grid, fed_buses
 from planning.formats.matpower_read import ISOLATED, REFERENCE
+from planning.formats.tool_network import ToolNetwork, fed_buses
 
 BASE_MVA = 10
 _UNLIMITED_MW = 9999
@@ -22,17 +22,17 @@ def function_name(name: str) -> str:
     return (word if word[:1].isalpha() else f"case_{word}")[:63]
 
 
-def write_matpower(grid: Grid, name: str, case_rows: carried.Rows, notes: Notes) -> str:
-    if all(re.fullmatch(r"[1-9][0-9]{0,5}", bus) for bus in grid.buses):
-        number = {bus: int(bus) for bus in grid.buses}
+def write_matpower(net: ToolNetwork, name: str, case_rows: carried.Rows, notes: Notes) -> str:
+    if all(re.fullmatch(r"[1-9][0-9]{0,5}", bus) for bus in net.buses):
+        number = {bus: int(bus) for bus in net.buses}
     else:
-        number = {bus: at for at, bus in enumerate(grid.buses, start=1)}
+        number = {bus: at for at, bus in enumerate(net.buses, start=1)}
         notes.add("Buses are numbered in their order, with their names in mpc.bus_name")
-    fed = fed_buses(grid)
+    fed = fed_buses(net)
     buses, generators, branches = [], [], []
-    for bus in grid.buses.values():
-        at, pu = number[bus.name], grid.sources.get(bus.name, 1)
-        kind = REFERENCE if bus.name in grid.sources else 1 if bus.name in fed else ISOLATED
+    for bus in net.buses.values():
+        at, pu = number[bus.name], net.sources.get(bus.name, 1)
+        kind = REFERENCE if bus.name in net.sources else 1 if bus.name in fed else ISOLATED
         p_mw, q_mvar, own_mw = bus.p_kw / 1000, bus.q_kvar / 1000, bus.generation_kw / 1000
         if kind == REFERENCE:
             p_mw -= own_mw  # a generator here would be taken for the source
@@ -43,8 +43,8 @@ def write_matpower(grid: Grid, name: str, case_rows: carried.Rows, notes: Notes)
         buses.append(
             [at, kind, p_mw, q_mvar, 0, 0, 1, pu, 0, bus.kv, 1, bus.v_max_pu, bus.v_min_pu]
         )
-    for line in grid.lines:
-        kv = grid.buses[line.start].kv
+    for line in net.lines:
+        kv = net.buses[line.start].kv
         ohm, mva = kv**2 / BASE_MVA, math.sqrt(3) * kv * line.max_current_a / 1000
         ends, impedance = (
             (number[line.start], number[line.end]),
@@ -62,7 +62,7 @@ def write_matpower(grid: Grid, name: str, case_rows: carried.Rows, notes: Notes)
         *_matrix("branch", "fbus tbus r x b rateA rateB rateC ratio angle status", branches),
         "",
         "mpc.bus_name = {",
-        *(f"\t{_literal(bus)};" for bus in grid.buses),
+        *(f"\t{_literal(bus)};" for bus in net.buses),
         "};",
         *carried.as_comments(case_rows, "%"),
     ]

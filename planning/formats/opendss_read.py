@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from planning.formats.exchange import FormatError, Notes
-from planning.formats.grid import Bus, Grid, Line, Transformer
+from planning.formats.tool_network import Bus, Line, ToolNetwork, Transformer
 
 # By the engine's number for a unit: mile, kft, km, m, ft, inch, cm, mm.
 _KM = dict(enumerate((1.609344, 0.3048, 1, 1e-3, 3.048e-4, 2.54e-5, 1e-5, 1e-6), start=1))
 _READ = ("vsource", "line", "reactor", "transformer", "load", "generator", "pvsystem", "capacitor")
 
 
-def read_opendss(script: Path | str, notes: Notes) -> Grid:
+def read_opendss(script: Path | str, notes: Notes) -> ToolNetwork:
     """`script` is a local file, or the text of a script that this program wrote."""
     try:
         import dss
@@ -50,7 +50,7 @@ def _quoted_path(path: Path) -> str:
 
 class _Reader:
     def __init__(self, circuit: Any, notes: Notes) -> None:
-        self.circuit, self.notes, self.grid = circuit, notes, Grid()
+        self.circuit, self.notes, self.net = circuit, notes, ToolNetwork()
         self.element = circuit.ActiveCktElement  # follows whichever element is active
         self.steps: list[tuple[str, str, float]] = []  # two buses, and their ratio in kV
         self.names: defaultdict[str, list[str]] = defaultdict(list)
@@ -58,7 +58,7 @@ class _Reader:
             kind, _, name = full_name.lower().partition(".")
             self.names[kind].append(name)
 
-    def read(self) -> Grid:
+    def read(self) -> ToolNetwork:
         self.notes.add(
             "The circuit becomes a balanced equivalent: loads are spread over three phases at "
             "constant power, and lines keep their positive-sequence impedance"
@@ -66,7 +66,7 @@ class _Reader:
         for _, (bus, *_) in self._each("vsource", self.circuit.Vsources):
             source = self.circuit.Vsources
             bus.kv = source.BasekV * (math.sqrt(3) if source.Phases == 1 else 1)
-            self.grid.sources[bus.name] = source.pu
+            self.net.sources[bus.name] = source.pu
             if abs(complex(self._property("r1"), self._property("x1"))) > 1e-6 * bus.kv**2:
                 self.notes.add("The impedance of the source is dropped, at bus", bus.name)
         self._lines()
@@ -76,7 +76,7 @@ class _Reader:
         for kind in self.names:
             if kind not in _READ:
                 self.notes.add("Elements of these classes are not read", kind)
-        return self.grid
+        return self.net
 
     def _each(self, kind: str, interface: Any = None) -> Iterator[tuple[str, list[Bus]]]:
         """Makes each element active in turn. A disabled line is kept, as a tie."""
@@ -86,7 +86,7 @@ class _Reader:
             self.circuit.SetActiveElement(f"{kind}.{name}")
             if kind == "line" or (self.element.Enabled and not self._is_open()):
                 ends = [bus.partition(".")[0].lower() for bus in self.element.BusNames]
-                yield name, [self.grid.buses.setdefault(end, Bus(end, 0.0)) for end in ends]
+                yield name, [self.net.buses.setdefault(end, Bus(end, 0.0)) for end in ends]
             else:
                 self.notes.add("Disabled and open elements are dropped", f"{kind}.{name}")
 
@@ -123,13 +123,13 @@ class _Reader:
                 if first is not line:
                     _join(first, line)
                     continue
-            self.grid.lines.append(line)
+            self.net.lines.append(line)
         for name, buses in self._each("reactor"):
             if buses[0] is buses[-1]:
                 self.notes.add("Shunt reactors are dropped", name)
             else:
                 ohms = self._property("r"), self._property("x")
-                self.grid.lines.append(Line(name, buses[0].name, buses[1].name, *ohms))
+                self.net.lines.append(Line(name, buses[0].name, buses[1].name, *ohms))
 
     def _transformers(self) -> None:
         units = self.circuit.Transformers
@@ -150,7 +150,7 @@ class _Reader:
                 else:
                     z_pu = _in_parallel(complex(bank.r_pu, bank.x_pu), z_pu)
                     bank.r_pu, bank.x_pu, bank.kva = z_pu.real, z_pu.imag, bank.kva + unit.kva
-        self.grid.transformers = list(banks.values())
+        self.net.transformers = list(banks.values())
 
     def _powers(self) -> None:
         circuit = self.circuit
@@ -168,7 +168,7 @@ class _Reader:
             self.notes.add("PV systems become generation at their rating", name)
         for name, buses in self._each("capacitor", circuit.Capacitors):
             if buses[0] is not buses[-1]:
-                self.grid.lines.append(Line(name, buses[0].name, buses[1].name, 0.0, 0.0))
+                self.net.lines.append(Line(name, buses[0].name, buses[1].name, 0.0, 0.0))
                 self.notes.add("Series capacitors become lines without impedance", name)
             else:
                 buses[0].q_kvar -= circuit.Capacitors.kvar * np.mean(circuit.Capacitors.States)
@@ -176,7 +176,7 @@ class _Reader:
 
     def _voltages_and_places(self) -> None:
         """A bus without a voltage base takes its neighbour's, through any transformer."""
-        buses = self.grid.buses
+        buses = self.net.buses
         for name in self.circuit.AllBusNames:
             if name in buses:
                 self.circuit.SetActiveBus(name)
@@ -185,11 +185,11 @@ class _Reader:
                     buses[name].position = active.x, active.y
                 buses[name].kv = round(active.kVBase * math.sqrt(3), 6) or buses[name].kv
         neighbours = defaultdict(list)
-        for start, end, ratio in [(k.start, k.end, 1.0) for k in self.grid.lines] + self.steps:
+        for start, end, ratio in [(k.start, k.end, 1.0) for k in self.net.lines] + self.steps:
             neighbours[start].append((end, ratio))
             neighbours[end].append((start, 1 / ratio))
         # From the sources outward, as the engine's base is arbitrary where a switch cuts supply.
-        frontier, seen = list(self.grid.sources), set(self.grid.sources)
+        frontier, seen = list(self.net.sources), set(self.net.sources)
         while frontier:
             near = buses[frontier.pop()]
             for name, ratio in neighbours[near.name]:

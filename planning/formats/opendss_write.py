@@ -1,4 +1,4 @@
-"""A grid as one OpenDSS script: balanced, three-phase, at constant power."""
+"""A tool network as one OpenDSS script: balanced, three-phase, at constant power."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 from planning.formats import carried
 from planning.formats.exchange import Notes
-from planning.formats.grid import Grid, fed_buses
+from planning.formats.tool_network import ToolNetwork, fed_buses
 
 UNLIMITED_A = 99999.0
 _STIFF = "r1=0 x1=1e-7 r0=0 x0=1e-7"
@@ -17,20 +17,20 @@ _STIFF = "r1=0 x1=1e-7 r0=0 x0=1e-7"
 _CONSTANT_POWER = "phases=3 model=1 vminpu=0.1 vmaxpu=2"
 
 
-def write_opendss(grid: Grid, name: str, case_rows: carried.Rows, notes: Notes) -> str:
-    bus_names = script_names(grid.buses)
-    line_names = script_names(line.name for line in grid.lines)
-    kv = next(iter(grid.buses.values())).kv
+def write_opendss(net: ToolNetwork, name: str, case_rows: carried.Rows, notes: Notes) -> str:
+    bus_names = script_names(net.buses)
+    line_names = script_names(line.name for line in net.lines)
+    kv = next(iter(net.buses.values())).kv
     script = ["! Written by feederplan.", "Clear"]
     for kind, names in (("Bus", bus_names), ("Line", line_names)):
         for given, safe in names.items():
             if given.lower() != safe:
                 notes.add("Names that OpenDSS cannot hold are changed, as its comments list", given)
                 script.append(f"! {kind} {safe} is {json.dumps(given)}")
-    for at, (source, pu) in enumerate(grid.sources.items()):
+    for at, (source, pu) in enumerate(net.sources.items()):
         element = f"Vsource.source_{at + 1}" if at else f"Circuit.{script_names([name])[name]}"
         script.append(f"New {element} bus1={bus_names[source]} basekv={kv} pu={pu} {_STIFF}")
-    for line in grid.lines:
+    for line in net.lines:
         km, unit = (line.length_km, "km") if line.length_km > 1e-9 else (1.0, "none")
         r, x = line.r_ohm / km, line.x_ohm / km
         amps = UNLIMITED_A if math.isinf(line.max_current_a) else line.max_current_a
@@ -40,8 +40,8 @@ def write_opendss(grid: Grid, name: str, case_rows: carried.Rows, notes: Notes) 
             f"length={km} units={unit} normamps={amps} emergamps={amps}"
             + ("" if line.is_closed else " enabled=no")
         )
-    fed = fed_buses(grid)
-    for bus in grid.buses.values():
+    fed = fed_buses(net)
+    for bus in net.buses.values():
         safe = bus_names[bus.name]
         common = f"{safe} bus1={safe} kv={kv} {_CONSTANT_POWER}"
         state = "" if bus.name in fed else " enabled=no"
@@ -52,7 +52,7 @@ def write_opendss(grid: Grid, name: str, case_rows: carried.Rows, notes: Notes) 
         if state and (bus.p_kw or bus.q_kvar or bus.generation_kw):
             notes.add("Loads and generators that nothing feeds are written as disabled", bus.name)
     script += [f"Set voltagebases=[{kv}]", "CalcVoltageBases"]
-    for bus in grid.buses.values():
+    for bus in net.buses.values():
         if bus.position and bus.name in fed:
             x, y = bus.position
             script.append(f"SetBusXY bus={bus_names[bus.name]} x={x} y={y}")

@@ -1,4 +1,4 @@
-"""pandapower's JSON as a grid. It is read as plain data: no class that it names is built."""
+"""pandapower's JSON, read as plain data: no class that it names is built."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from planning.formats import carried
-from planning.formats.earth import distance_km, is_in_degrees
+from planning.formats.earth import is_in_degrees, lengths_km
 from planning.formats.exchange import FormatError, Notes
-from planning.formats.grid import Bus, Grid, Line, Transformer
 from planning.formats.json_data import DAMAGED, cell_text, is_number, parse_json, point
+from planning.formats.tool_network import Bus, Line, ToolNetwork, Transformer
 from planning.tables.limits import check_shape
 
 _READ = {"bus", "line", "trafo", "trafo3w", "switch", "ext_grid", "gen", "sgen", "load", "storage"}
@@ -59,22 +59,22 @@ def is_pandapower(document: object) -> bool:
     )
 
 
-def read_pandapower(document: dict[str, Any], notes: Notes) -> Grid:
-    net = document.get("_object", document)
-    net = parse_json(net) if isinstance(net, str) else net
-    if not isinstance(net, dict) or "bus" not in net:
+def read_pandapower(document: dict[str, Any], notes: Notes) -> ToolNetwork:
+    content = document.get("_object", document)
+    content = parse_json(content) if isinstance(content, str) else content
+    if not isinstance(content, dict) or "bus" not in content:
         raise FormatError("This pandapower network has no bus table.", DAMAGED)
-    return _Reader(net, notes).read()
+    return _Reader(content, notes).read()
 
 
 class _Reader:
-    def __init__(self, net: dict[str, Any], notes: Notes) -> None:
-        self.net, self.notes = net, notes
-        self.grid = Grid(carried=net.get(carried.KEY))
+    def __init__(self, content: dict[str, Any], notes: Notes) -> None:
+        self.content, self.notes = content, notes
+        self.net = ToolNetwork(carried=content.get(carried.KEY))
         self.buses: dict[str, Bus | None] = {}  # by index; None when out of service
         self.opened: set[tuple[str, str]] = set()  # kind and index of what a switch opens
 
-    def read(self) -> Grid:
+    def read(self) -> ToolNetwork:
         self._buses()
         self._switches()
         self._lines()
@@ -82,15 +82,15 @@ class _Reader:
         self._sources()
         self._powers()
         self._place()
-        for key, table in self.net.items():
+        for key, table in self.content.items():
             is_table = isinstance(table, dict) and table.get("_class") == "DataFrame"
             is_unread = is_table and key not in _READ and not key.startswith(("res_", "_"))
             if is_unread and '"data":[]' not in str(table.get("_object")):
                 self.notes.add("These tables are not read", cell_text(key))
-        return self.grid
+        return self.net
 
     def _elements(self, key: str) -> list[Element]:
-        table = self.net.get(key)
+        table = self.content.get(key)
         if table is None:
             return []
         table = table.get("_object") if isinstance(table, dict) else table
@@ -139,7 +139,7 @@ class _Reader:
                 position=_position(row.cells.get("geo")) or point([old.get("x"), old.get("y")]),
                 description="" if is_named else row.given_name,
             )
-            self.buses[row.index] = self.grid.buses[bus.name] = bus
+            self.buses[row.index] = self.net.buses[bus.name] = bus
 
     def _switches(self) -> None:
         for switch in self._elements("switch"):
@@ -155,12 +155,12 @@ class _Reader:
             if not (start and end):
                 self.notes.add("Elements out of service are dropped", switch.name)
             elif is_closed and not z_ohm:
-                self.grid.couplers.append((start.name, end.name))
+                self.net.couplers.append((start.name, end.name))
             else:
                 x_ohm = z_ohm / math.sqrt(5)  # pandapower's default, R/X = 2
                 rating_a = switch.number("in_ka", math.inf) * 1000
                 ends = start.name, end.name
-                self.grid.lines.append(
+                self.net.lines.append(
                     Line(switch.name, *ends, 2 * x_ohm, x_ohm, rating_a, is_closed=is_closed)
                 )
 
@@ -173,7 +173,7 @@ class _Reader:
                 self.notes.add("Line charging is dropped", line.name)
             if not line.is_in_service:
                 self.notes.add("Lines out of service become open ties", line.name)
-            self.grid.lines.append(
+            self.net.lines.append(
                 Line(
                     line.given_name,
                     start.name,
@@ -195,16 +195,16 @@ class _Reader:
                     self.notes.add("Transformers with an open switch are dropped", unit.name)
                     continue
                 for side, low in zip(sides, lows, strict=True):
-                    self.grid.transformers.append(_transformer(unit, high, low, side))
+                    self.net.transformers.append(_transformer(unit, high, low, side))
                 if key == "trafo3w":
                     self.notes.add("Three-winding transformers become two units", unit.name)
 
     def _sources(self) -> None:
         for source, (bus,) in self._attached("ext_grid", "bus"):
-            self.grid.sources[bus.name] = source.positive("vm_pu", 1.0)
+            self.net.sources[bus.name] = source.positive("vm_pu", 1.0)
         for unit, (bus,) in self._attached("gen", "bus"):
             if unit.cells.get("slack"):
-                self.grid.sources[bus.name] = unit.positive("vm_pu", 1.0)
+                self.net.sources[bus.name] = unit.positive("vm_pu", 1.0)
             else:
                 bus.inject(self._power(unit, "p_mw"), 0.0)
                 self.notes.add("Generators lose their voltage control", unit.name)
@@ -242,16 +242,14 @@ class _Reader:
 
     def _place(self) -> None:
         """The file names no coordinate system: positions are degrees if the lengths agree."""
-        places = {name: bus.position for name, bus in self.grid.buses.items() if bus.position}
+        places = {name: bus.position for name, bus in self.net.buses.items() if bus.position}
         if not places:
             return
-        spans = [
-            k for k in self.grid.lines if {k.start, k.end} <= places.keys() and k.length_km > 0
-        ]
+        spans = [k for k in self.net.lines if {k.start, k.end} <= places.keys() and k.length_km > 0]
         if all(map(is_in_degrees, places.values())):
-            direct_km = sum(distance_km(places[k.start], places[k.end]) for k in spans)
-            self.grid.is_geographic = 0 < direct_km < 2 * sum(k.length_km for k in spans)
-        if not self.grid.is_geographic:
+            direct_km = sum(lengths_km([(places[k.start], places[k.end]) for k in spans]))
+            self.net.is_geographic = 0 < direct_km < 2 * sum(k.length_km for k in spans)
+        if not self.net.is_geographic:
             self.notes.add("Coordinates are projected or schematic: they become x and y")
 
 

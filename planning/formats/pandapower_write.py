@@ -1,4 +1,4 @@
-"""A grid as pandapower's JSON, written without pandapower."""
+"""A tool network as pandapower's JSON, written without pandapower."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import math
 
 from planning.formats import carried
 from planning.formats.exchange import Notes
-from planning.formats.grid import Grid
+from planning.formats.tool_network import ToolNetwork
 
 UNLIMITED_KA = 99999.0  # what pandapower's own converters write
 
@@ -27,10 +27,10 @@ _COLUMNS = {
 }
 
 
-def write_pandapower(grid: Grid, name: str, case_rows: carried.Rows, notes: Notes) -> str:
-    index = {bus: at for at, bus in enumerate(grid.buses)}
+def write_pandapower(net: ToolNetwork, name: str, case_rows: carried.Rows, notes: Notes) -> str:
+    index = {bus: at for at, bus in enumerate(net.buses)}
     rows: dict[str, list[list[object]]] = {key: [] for key in _COLUMNS}
-    for at, bus in enumerate(grid.buses.values()):
+    for at, bus in enumerate(net.buses.values()):
         geo = bus.position and json.dumps({"coordinates": bus.position, "type": "Point"})
         rows["bus"].append([bus.name, bus.kv, "b", None, True, bus.v_min_pu, bus.v_max_pu, geo])
         if bus.p_kw or bus.q_kvar:
@@ -39,8 +39,8 @@ def write_pandapower(grid: Grid, name: str, case_rows: carried.Rows, notes: Note
         if bus.generation_kw:
             p_mw = bus.generation_kw / 1000
             rows["sgen"].append([bus.name, at, p_mw, 0, None, 1, True, "wye", True])
-    rows["ext_grid"] = [[bus, index[bus], pu, 0, 1, True] for bus, pu in grid.sources.items()]
-    for at, line in enumerate(grid.lines):
+    rows["ext_grid"] = [[bus, index[bus], pu, 0, 1, True] for bus, pu in net.sources.items()]
+    for at, line in enumerate(net.lines):
         km = line.length_km
         if not km > 1e-9:
             notes.add("Lines without a length are written as 1 km long", line.name)
@@ -53,7 +53,7 @@ def write_pandapower(grid: Grid, name: str, case_rows: carried.Rows, notes: Note
         rows["line"].append([line.name, None, *ends, km, *per_km, 0, 0, ka, 1, 1, None, True, None])
         if not line.is_closed:
             rows["switch"].append([ends[0], at, "l", "LBS", False, line.name, 0, None])
-    net = {
+    content = {
         **{key: _frame(_COLUMNS[key], table) for key, table in rows.items()},
         "version": "3.1.0",
         "format_version": "3.1.0",
@@ -61,7 +61,7 @@ def write_pandapower(grid: Grid, name: str, case_rows: carried.Rows, notes: Note
         "sn_mva": 1.0,
         carried.KEY: case_rows,
     }
-    document = {"_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": net}
+    document = {"_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": content}
     return json.dumps(document) + "\n"
 
 

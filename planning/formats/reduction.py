@@ -1,4 +1,4 @@
-"""From a grid of several voltage levels to the tables of a case, which has one."""
+"""From a network of several voltage levels to the tables of a case, which has one."""
 
 from __future__ import annotations
 
@@ -12,69 +12,69 @@ import pandas as pd
 from planning.case.settings import Settings
 from planning.case.text import text_table
 from planning.formats.exchange import FormatError, Notes
-from planning.formats.grid import Bus, Grid, Line, Transformer, groups
+from planning.formats.tool_network import Bus, Line, ToolNetwork, Transformer, groups
 from planning.tables.limits import MAX_ROWS
 
 MEDIUM_VOLTAGE_KV = (1.0, 52.0)
 PLACEHOLDER_RATING_A = 10_000.0  # no distribution line carries this
 
 
-def grid_tables(grid: Grid, notes: Notes) -> dict[str, pd.DataFrame]:
+def reduced_tables(net: ToolNetwork, notes: Notes) -> dict[str, pd.DataFrame]:
     """The medium-voltage part: transformers from above become substations, those below loads."""
-    if max(len(grid.buses), len(grid.lines)) > MAX_ROWS:
+    if max(len(net.buses), len(net.lines)) > MAX_ROWS:
         message = f"The network has more than {MAX_ROWS:,} buses or lines."
         raise FormatError(message, "Split it into areas.")
-    grid = _with_busbars_merged(grid, notes)
-    kv = _planning_level(grid)
-    level = {name for name, bus in grid.buses.items() if math.isclose(bus.kv, kv, rel_tol=0.01)}
-    lines = [line for line in grid.lines if {line.start, line.end} <= level]
-    for unit in grid.transformers:
+    net = _with_busbars_merged(net, notes)
+    kv = _planning_level(net)
+    level = {name for name, bus in net.buses.items() if math.isclose(bus.kv, kv, rel_tol=0.01)}
+    lines = [line for line in net.lines if {line.start, line.end} <= level]
+    for unit in net.transformers:
         if {unit.start, unit.end} <= level:
             notes.add("Regulators and in-line transformers become lines, without taps", unit.name)
             ohm, rating_a = kv**2, unit.kva / (math.sqrt(3) * kv)
             lines.append(Line("", unit.start, unit.end, unit.r_pu * ohm, unit.x_pu * ohm, rating_a))
-    feeds = _fold_other_levels(grid, level, notes)
-    sources = {name: pu for name, pu in grid.sources.items() if name in level}
+    feeds = _fold_other_levels(net, level, notes)
+    sources = {name: pu for name, pu in net.sources.items() if name in level}
     capacity_kva = {name: sum(unit.kva for unit, _ in units) for name, units in feeds.items()}
     for name in sources:
         capacity_kva[name] = math.inf
     if not capacity_kva:
         message = f"Nothing feeds the {kv:g} kV network."
         raise FormatError(message, "Give it an external grid or a reference bus, in service.")
-    sources = _busbar_voltages(grid, lines, feeds, notes) | sources
+    sources = _busbar_voltages(net, lines, feeds, notes) | sources
 
-    group = groups(grid, [(line.start, line.end) for line in lines])
+    group = groups(net, [(line.start, line.end) for line in lines])
     reached = {group[name] for name in sources}
-    buses = [bus for name, bus in grid.buses.items() if name in level and group[name] in reached]
-    for name in grid.buses:
+    buses = [bus for name, bus in net.buses.items() if name in level and group[name] in reached]
+    for name in net.buses:
         if name in level and group[name] not in reached:
             notes.add("Buses with no line to any substation are dropped, with their load", name)
     for name in sources:
         if math.isinf(capacity_kva[name]):
             notes.add("Substations with no transformer rating have unlimited capacity", name)
     return {
-        "buses": _bus_table(buses, capacity_kva, grid.is_geographic),
+        "buses": _bus_table(buses, capacity_kva, net.is_geographic),
         "branches": _branch_table([line for line in lines if group[line.start] in reached], notes),
         "settings": _settings_table(kv, buses, sources, notes),
     }
 
 
-def _with_busbars_merged(grid: Grid, notes: Notes) -> Grid:
-    first = groups(grid, grid.couplers)
-    buses = {name: replace(bus) for name, bus in grid.buses.items() if first[name] == name}
-    for name, bus in grid.buses.items():
+def _with_busbars_merged(net: ToolNetwork, notes: Notes) -> ToolNetwork:
+    first = groups(net, net.couplers)
+    buses = {name: replace(bus) for name, bus in net.buses.items() if first[name] == name}
+    for name, bus in net.buses.items():
         if first[name] != name:
             notes.add("Buses behind a closed bus-bus switch are merged into its other bus", name)
             _add_power(buses[first[name]], bus)
     lines = []
-    for line in grid.lines:
+    for line in net.lines:
         if first[line.start] == first[line.end]:
             notes.add("Lines with both ends on one busbar are dropped", line.name or line.start)
         else:
             lines.append(replace(line, start=first[line.start], end=first[line.end]))
-    units = [replace(u, start=first[u.start], end=first[u.end]) for u in grid.transformers]
-    sources = {first[name]: pu for name, pu in grid.sources.items()}
-    return Grid(buses, lines, units, sources, is_geographic=grid.is_geographic)
+    units = [replace(u, start=first[u.start], end=first[u.end]) for u in net.transformers]
+    sources = {first[name]: pu for name, pu in net.sources.items()}
+    return ToolNetwork(buses, lines, units, sources, is_geographic=net.is_geographic)
 
 
 def _add_power(total: Bus, bus: Bus) -> None:
@@ -83,9 +83,9 @@ def _add_power(total: Bus, bus: Bus) -> None:
     total.generation_kw += bus.generation_kw
 
 
-def _planning_level(grid: Grid) -> float:
+def _planning_level(net: ToolNetwork) -> float:
     """The medium voltage with the most lines; without one, any voltage with the most."""
-    counts = Counter(grid.buses[line.start].kv for line in grid.lines)
+    counts = Counter(net.buses[line.start].kv for line in net.lines)
     if not counts:
         raise FormatError("The network has no lines.", "Export it again with its lines.")
     low, high = MEDIUM_VOLTAGE_KV
@@ -98,12 +98,12 @@ def _planning_level(grid: Grid) -> float:
 Feeds = dict[str, list[tuple[Transformer, float]]]  # by busbar: its units, and their no-load pu
 
 
-def _fold_other_levels(grid: Grid, level: set[str], notes: Notes) -> Feeds:
+def _fold_other_levels(net: ToolNetwork, level: set[str], notes: Notes) -> Feeds:
     """Each stretch of other levels either holds a source, or is a load on the level."""
-    links: list[Line | Transformer] = [*grid.transformers]
-    links += [line for line in grid.lines if line.is_closed]
-    group = groups(grid, [(k.start, k.end) for k in links if not {k.start, k.end} & level])
-    supply_pu = {group[name]: pu for name, pu in grid.sources.items() if name not in level}
+    links: list[Line | Transformer] = [*net.transformers]
+    links += [line for line in net.lines if line.is_closed]
+    group = groups(net, [(k.start, k.end) for k in links if not {k.start, k.end} & level])
+    supply_pu = {group[name]: pu for name, pu in net.sources.items() if name not in level}
     feeds: Feeds = defaultdict(list)
     host: dict[str, str] = {}
     for link in links:
@@ -119,11 +119,11 @@ def _fold_other_levels(grid: Grid, level: set[str], notes: Notes) -> Feeds:
             notes.add("Supply transformers become substations, without their losses", link.name)
         elif host.setdefault(group[outside], inside) != inside:
             notes.add("A second transformer into the same load area is dropped", link.name)
-    for name, bus in grid.buses.items():
+    for name, bus in net.buses.items():
         if name in level:
             continue
         if group[name] in host:
-            _add_power(grid.buses[host[group[name]]], bus)
+            _add_power(net.buses[host[group[name]]], bus)
             notes.add(
                 "Buses at other voltages are lumped at their transformer, without the losses "
                 "on the way",
@@ -134,11 +134,13 @@ def _fold_other_levels(grid: Grid, level: set[str], notes: Notes) -> Feeds:
     return feeds
 
 
-def _busbar_voltages(grid: Grid, lines: list[Line], feeds: Feeds, notes: Notes) -> dict[str, float]:
+def _busbar_voltages(
+    net: ToolNetwork, lines: list[Line], feeds: Feeds, notes: Notes
+) -> dict[str, float]:
     """The voltage behind each substation's transformers, under the load of its feeders."""
-    group = groups(grid, [(line.start, line.end) for line in lines if line.is_closed])
+    group = groups(net, [(line.start, line.end) for line in lines if line.is_closed])
     load_pu: defaultdict[str, complex] = defaultdict(complex)
-    for name, bus in grid.buses.items():
+    for name, bus in net.buses.items():
         load_pu[group[name]] += complex(bus.p_kw - bus.generation_kw, bus.q_kvar) / 1000
     sharing = Counter(group[name] for name, units in feeds.items() for _ in units)
     voltages = {}

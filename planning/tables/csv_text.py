@@ -6,12 +6,11 @@ and loses row numbers.
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import PurePath
 
 import pandas as pd
@@ -19,28 +18,28 @@ import pandas as pd
 from planning.case.cells import NUMBER, as_text
 from planning.errors import InputError, Problem
 from planning.tables import limits
+from planning.tables.encoding import UNKNOWN, decode
 from planning.tables.layout import HEADER_SEARCH_ROWS, find_header
 from planning.tables.raw import RawTable, filled_width
 
 # A spreadsheet would run such a cell; an apostrophe in front keeps it text. Cells that already
 # start with apostrophes get one more, so that reading can always take exactly one off.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
-# Semicolons and tabs too: a spreadsheet in another language would start a cell there.
-_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^ ')
+# Unless quoted, a spreadsheet in another language would start a cell there, or drop the space.
+_FOREIGN_BREAK = re.compile(r"[;|\t]|^ ")
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "vertical bars"}
-_MARKED_ENCODINGS = (
-    (codecs.BOM_UTF8, "UTF-8-sig"),
-    (codecs.BOM_UTF32_LE, "UTF-32"),
-    (codecs.BOM_UTF32_BE, "UTF-32"),
-    (codecs.BOM_UTF16_LE, "UTF-16"),
-    (codecs.BOM_UTF16_BE, "UTF-16"),
-)
 _SAMPLE_CHARACTERS = 100_000
 _SAVE_AGAIN = 'Save the table as "CSV UTF-8" or as .xlsx.'
 
 
 def read_csv(data: bytes, file_name: str) -> RawTable:
-    text, encoding = _decode(limits.check_size(data, file_name), file_name)
+    text, encoding = decode(limits.check_size(data, file_name))
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        message = "This is an old Excel workbook (.xls), or one with a password."
+        raise InputError([Problem(message, _SAVE_AGAIN, file_name)])
+    if encoding == UNKNOWN or "\0" in text:
+        message = "This is not text in UTF-8, UTF-16 or Windows-1252."
+        raise InputError([Problem(message, _SAVE_AGAIN, file_name)])
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if text.startswith("```"):  # copied with the fence of a code block
         text = re.sub(r"\A```\w*|```(?=\s*\Z)", "", text)
@@ -57,22 +56,21 @@ def read_csv(data: bytes, file_name: str) -> RawTable:
         if tidied == text:
             raise
         rows = _split(tidied, separator, file_name)
-    form = f"{encoding.removesuffix('-sig')} text with {_SEPARATORS[separator]} between cells"
+    form = f"{encoding} text with {_SEPARATORS[separator]} between cells"
     return RawTable(file_name, PurePath(file_name).stem, rows, form, separator)
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """UTF-8 CSV without the index, in which no cell is a formula. `read_csv` undoes it."""
     columns = [series.tolist() for _, series in table.items()]
-    content = _line(table.columns) + "".join(map(_line, zip(*columns, strict=True)))
+    buffer = io.StringIO(newline="")
+    plain, all_quoted = csv.writer(buffer), csv.writer(buffer, quoting=csv.QUOTE_ALL)
+    for cells in chain([tuple(table.columns)], zip(*columns, strict=True)):
+        texts = list(map(_protect, cells))
+        (all_quoted if any(map(_FOREIGN_BREAK.search, texts)) else plain).writerow(texts)
+    content = buffer.getvalue()
     # Spreadsheets need the byte order mark to show accents; other programs are better off without.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig", errors="replace")
-
-
-def _line(cells: Iterable[object]) -> str:
-    texts = map(_protect, cells)
-    fields = ('"' + t.replace('"', '""') + '"' if _NEEDS_QUOTES.search(t) else t for t in texts)
-    return (",".join(fields) or '""') + "\r\n"
 
 
 def _protect(cell: object) -> str:
@@ -83,24 +81,6 @@ def _protect(cell: object) -> str:
 
 def _unprotect(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
-
-
-def _decode(data: bytes, file_name: str) -> tuple[str, str]:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        message = "This is an old Excel workbook (.xls), or one with a password."
-        raise InputError([Problem(message, _SAVE_AGAIN, file_name)])
-    encodings = [name for mark, name in _MARKED_ENCODINGS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:2]:
-        encodings = ["UTF-16-BE" if data[0] == 0 else "UTF-16-LE"]
-    for encoding in encodings or ["UTF-8", "Windows-1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text, encoding
-    message = "This is not text in UTF-8, UTF-16 or Windows-1252."
-    raise InputError([Problem(message, _SAVE_AGAIN, file_name)])
 
 
 def _records(text: str, separator: str, strict: bool) -> Iterator[list[str]]:

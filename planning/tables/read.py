@@ -44,23 +44,36 @@ def read_case(
         raise InputError([Problem("No case was given.", remedy)])
     path = None if source is None else locate(source)
     found = Found() if path is None else _find_tables(path)
-    frames = {}
-    for key, given in (("buses", buses), ("branches", branches)):
+    return case_from(found, _name(path), {"buses": buses, "branches": branches}, settings)
+
+
+def case_from(
+    found: Found,
+    name: str,
+    replacements: Mapping[str, str | Path | pd.DataFrame | None],
+    settings: Mapping[str, object] | None,
+) -> Case:
+    """The checked case, with any of its tables replaced by a file or a DataFrame."""
+    for key, given in replacements.items():
         if isinstance(given, pd.DataFrame):
             found.drop(key)
-            frames[key] = given
+            found.ready[key] = given, f"{key}.csv"
         elif given is not None:
             found.add(key, partial(_loose_table, Path(given), key))
 
-    readings = found.readings
-    notes = [*found.passed_over, *(note for each in readings.values() for note in each.warnings)]
+    tables = {key: (each.frame, each.raw.file) for key, each in found.readings.items()}
+    tables |= found.ready
+    notes = [
+        *found.passed_over,
+        *(note for each in found.readings.values() for note in each.warnings),
+    ]
     try:
         case = build_case(
-            {key: reading.frame for key, reading in readings.items()} | frames,
-            _name(path),
+            {key: frame for key, (frame, _) in tables.items()},
+            name,
             settings=settings,
             unreadable=found.unreadable,
-            files={key: reading.raw.file for key, reading in readings.items()},
+            files={key: file for key, (_, file) in tables.items()},
         )
     except InputError as error:
         raise InputError([*found.errors, *notes, *error.problems]) from None

@@ -39,6 +39,8 @@ class Found:
     readings: dict[str, Reading] = field(default_factory=dict)  # by table
     unreadable: dict[str, tuple[Problem, ...]] = field(default_factory=dict)  # by table
     passed_over: list[Problem] = field(default_factory=list)  # warnings
+    # Tables that need no reading, each with the name by which problems cite it.
+    ready: dict[str, tuple[pd.DataFrame, str]] = field(default_factory=dict)
 
     @property
     def errors(self) -> list[Problem]:
@@ -55,6 +57,7 @@ class Found:
     def drop(self, name: str) -> None:
         self.readings.pop(name, None)
         self.unreadable.pop(name, None)
+        self.ready.pop(name, None)
 
     def pass_over(self, file: str, remedy: str) -> None:
         warning = Problem("This table is not used.", remedy, file, severity="warning")

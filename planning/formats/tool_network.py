@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from planning.case.futures import design_case, design_state
 from planning.case.model import Case
 from planning.errors import InputError, Problem
@@ -60,7 +62,7 @@ class Transformer:
 
 
 @dataclass
-class Grid:
+class ToolNetwork:
     buses: dict[str, Bus] = field(default_factory=dict)
     lines: list[Line] = field(default_factory=list)
     transformers: list[Transformer] = field(default_factory=list)
@@ -70,7 +72,7 @@ class Grid:
     carried: object = None  # the case, if this program wrote the file; see `carried`
 
 
-def grid_of(case: Case, notes: Notes) -> Grid:
+def tool_network_of(case: Case, notes: Notes) -> ToolNetwork:
     """The built network of a case. Raises `InputError` if it lacks electrical data."""
     if state := design_state(case):
         notes.add("The other tool sees the demand and generation of one state only", state)
@@ -86,12 +88,12 @@ def grid_of(case: Case, notes: Notes) -> Grid:
     if problems:
         raise InputError(problems)
 
-    grid = Grid(is_geographic=is_on_map(case))
-    axes = ("lon", "lat") if grid.is_geographic else ("x", "y")
+    net = ToolNetwork(is_geographic=is_on_map(case))
+    axes = ("lon", "lat") if net.is_geographic else ("x", "y")
     q_kvar = net_demand_pu(case)[1] * BASE_KVA
     for at, bus in enumerate(case.buses.fillna({"p_kw": 0, "generation_kw": 0}).to_dict("records")):
         x, y = bus[axes[0]], bus[axes[1]]
-        grid.buses[bus["bus"]] = Bus(
+        net.buses[bus["bus"]] = Bus(
             bus["bus"],
             settings.nominal_kv,
             bus["p_kw"],
@@ -102,7 +104,7 @@ def grid_of(case: Case, notes: Notes) -> Grid:
             None if math.isnan(x + y) else (x, y),
         )
         if graph.is_source[at]:
-            grid.sources[bus["bus"]] = settings.source_voltage_pu
+            net.sources[bus["bus"]] = settings.source_voltage_pu
 
     smallest_ohm = SMALLEST_REACTANCE_PU * Bases(settings.nominal_kv).ohm
     for at, branch in enumerate(case.branches.to_dict("records")):
@@ -115,38 +117,34 @@ def grid_of(case: Case, notes: Notes) -> Grid:
             x = smallest_ohm
         ends = branch["from_bus"], branch["to_bus"]
         rating_a, is_closed = float(max_current_a[at]), bool(graph.is_closed[at])
-        grid.lines.append(
+        net.lines.append(
             Line(name, *ends, float(r_ohm[at]), x, rating_a, branch["length_km"], is_closed)
         )
     notes.add(
         "Costs, substation capacities, conductors and failure data travel in the file for "
         "feederplan alone: the other tool does not use them"
     )
-    return grid
+    return net
 
 
 def is_on_map(case: Case) -> bool:
     return bool((case.buses["lat"] + case.buses["lon"]).notna().any())
 
 
-def fed_buses(grid: Grid) -> set[str]:
+def fed_buses(net: ToolNetwork) -> set[str]:
     """The buses that closed lines join to a source."""
-    group = groups(grid, [(line.start, line.end) for line in grid.lines if line.is_closed])
-    fed = {group[name] for name in grid.sources}
-    return {name for name in grid.buses if group[name] in fed}
+    group = groups(net, [(line.start, line.end) for line in net.lines if line.is_closed])
+    fed = {group[name] for name in net.sources}
+    return {name for name in net.buses if group[name] in fed}
 
 
-def groups(grid: Grid, links: list[tuple[str, str]]) -> dict[str, str]:
+def groups(net: ToolNetwork, links: list[tuple[str, str]]) -> dict[str, str]:
     """For each bus, the first bus of those that the links join it to."""
-    neighbours: dict[str, list[str]] = {name: [] for name in grid.buses}
-    for start, end in links:
-        neighbours[start].append(end)
-        neighbours[end].append(start)
-    first: dict[str, str] = {}
-    for root in grid.buses:
-        frontier = [root]
-        while frontier:
-            if (name := frontier.pop()) not in first:
-                first[name] = root
-                frontier += neighbours[name]
-    return first
+    from scipy.sparse import coo_array, csgraph  # slow to import
+
+    index = {name: at for at, name in enumerate(net.buses)}
+    ends = np.array([(index[start], index[end]) for start, end in links], int).reshape(-1, 2)
+    joined = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(len(index), len(index)))
+    labels = csgraph.connected_components(joined, directed=False)[1].tolist()
+    first: dict[int, str] = {}
+    return {name: first.setdefault(labels[at], name) for name, at in index.items()}

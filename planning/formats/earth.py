@@ -23,7 +23,8 @@ def lengths_km(paths: Sequence[Sequence[Position]]) -> list[float]:
     from pyproj import Geod
 
     sphere = Geod(a=EARTH_RADIUS_M, f=0)
-    return [sphere.line_length(*zip(*path, strict=True)) / 1000 for path in paths]
+    axes = (np.transpose(path) for path in paths)
+    return [sphere.line_length(lons, lats) / 1000 for lons, lats in axes]
 
 
 def snapped(

@@ -25,8 +25,9 @@ if TYPE_CHECKING:
     from planning.formats import read_case, write_case
     from planning.investments.plan import Plan, Stage
     from planning.powerflow.result import PowerFlow
-    from planning.reliability import Reliability, Restoration
+    from planning.reliability import Reliability
     from planning.report import write_report
+    from planning.restoration import Restoration
     from planning.study import (
         Assessment,
         Comparison,
@@ -84,7 +85,7 @@ _HOMES = {
     "Plan": "investments.plan",
     "PowerFlow": "powerflow.result",
     "Reliability": "reliability",
-    "Restoration": "reliability",
+    "Restoration": "restoration",
     "Stage": "investments.plan",
     "Study": "study",
     "Sweep": "sweeps",

@@ -26,7 +26,8 @@ from planning.charts.style import (
     plain,
 )
 from planning.presentation.outages import outage_name, ranked_outages
-from planning.reliability import Reliability, Restoration
+from planning.reliability import Reliability
+from planning.restoration import Restoration
 
 _BUS_LINES = {"saidi_hours": "Without supply {:,.3f} h/year", "saifi": "Interruptions {:.3f}/year"}
 # From best off to worst off. A line is drawn as its worse end.

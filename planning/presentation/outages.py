@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from planning.presentation.numbers import Figure, counted
-from planning.reliability import Reliability, Restoration
+from planning.reliability import Reliability
+from planning.restoration import Restoration
 from planning.study.variants import Assessed
 
 _INDICES = ("saifi", "saidi_hours", "caidi_hours", "asai", "ens_mwh")

@@ -1,7 +1,7 @@
-"""What the ties are worth: reliability indices, and restoration after every single outage."""
+"""How often and for how long customers are without supply, given what can be restored."""
 
 from planning.reliability.analysis import study_outages
-from planning.reliability.evaluator import TieEvaluator, Worth
-from planning.reliability.result import Reliability, Restoration
+from planning.reliability.evaluator import OutageTotals, TieEvaluator
+from planning.reliability.result import Reliability
 
-__all__ = ["Reliability", "Restoration", "TieEvaluator", "Worth", "study_outages"]
+__all__ = ["OutageTotals", "Reliability", "TieEvaluator", "study_outages"]

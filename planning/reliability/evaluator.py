@@ -9,14 +9,15 @@ import numpy as np
 
 from planning.arrays import Floats
 from planning.case.model import Case
-from planning.reliability.outages import Outages
-from planning.reliability.switching import Restored
+from planning.reliability.failures import failures_of, mwh_per_kw_hour
+from planning.restoration.outages import Outages
+from planning.restoration.switching import Restored
 
 DEFAULT_MAX_NODES = 200
 _MAX_REMEMBERED = 200_000
 
 
-class Worth(NamedTuple):
+class OutageTotals(NamedTuple):
     ens_mwh: float
     unserved_kw: float  # summed over the outages of every line in service and every substation
     saidi_hours: float
@@ -33,9 +34,9 @@ class TieEvaluator:
 
     def __init__(self, case: Case, max_nodes: int = DEFAULT_MAX_NODES) -> None:
         self._outages = outages = Outages(case)
-        self._max_nodes = max_nodes
+        self._max_nodes, self._customer_count = max_nodes, float(outages.customers.sum())
         self.limits_checked = outages.restorer.is_electrical
-        failures, zones = outages.failures, range(len(outages.zones))
+        failures, zones = failures_of(case), range(len(outages.zones))
         self._switched_hours = outages.per_zone(failures.switched_hours).tolist()
         self._waiting_hours = outages.per_zone(failures.waiting_hours).tolist()
         outage_count = outages.per_zone(np.ones(len(failures.rate)))
@@ -44,14 +45,14 @@ class TieEvaluator:
         self._bit = {tie: 1 << i for i, tie in enumerate(np.flatnonzero(outages.is_tie).tolist())}
         self._reach = self._ties_below_zones()
         self._searched = np.flatnonzero(outages.needs_search(outages.is_tie)).tolist()
-        self._isolated = [self._worth(zone, outages.isolate(zone)) for zone in zones]
+        self._isolated = [self._totals(zone, outages.isolate(zone)) for zone in zones]
         fixed = sorted(set(zones).difference(self._searched))
         self._fixed = _total([self._isolated[zone] for zone in fixed])
         # Per zone: the ties that a search looked at, then those of them on offer, to its result.
-        self._known: list[dict[int, dict[int, Worth]]] = [{} for _ in zones]
+        self._known: list[dict[int, dict[int, OutageTotals]]] = [{} for _ in zones]
         self._remembered = 0
 
-    def evaluate(self, ties: Iterable[int]) -> Worth:
+    def evaluate(self, ties: Iterable[int]) -> OutageTotals:
         """Only the outages whose search would meet a changed tie are searched again."""
         rows = [int(tie) for tie in ties if tie in self._bit]
         offered, flags = self._mask(rows), np.zeros_like(self._outages.is_tie)
@@ -64,25 +65,25 @@ class TieEvaluator:
                 parts.append(self._isolated[zone])
                 continue
             for seen, results in self._known[zone].items():
-                if worth := results.get(seen & offered):
+                if totals := results.get(seen & offered):
                     break
             else:
                 restored = self._outages.restore(zone, flags, self._max_nodes)
-                worth, seen = self._worth(zone, restored), self._mask(restored.ties_seen.tolist())
-                self._known[zone].setdefault(seen, {})[seen & offered] = worth
+                totals, seen = self._totals(zone, restored), self._mask(restored.ties_seen.tolist())
+                self._known[zone].setdefault(seen, {})[seen & offered] = totals
                 self._remembered += 1
-            parts.append(worth)
+            parts.append(totals)
         return _total(parts)
 
     def restorations(self, ties: Iterable[int]) -> Iterator[Restored]:
-        """The switching for each zone that these ties may help, with currents and binding limit."""
+        """The switching for each zone that these ties may help, with currents and the limit met."""
         flags = np.zeros_like(self._outages.is_tie)
         flags[list(ties)] = True
         flags &= self._outages.is_tie
         for zone in np.flatnonzero(self._outages.needs_search(flags)).tolist():
             restored = self._outages.restore(zone, flags, self._max_nodes)
-            binding = self._outages.why_dark(zone, restored, flags)[1]
-            yield restored._replace(binding=binding or restored.binding)
+            limit_met = self._outages.why_dark(zone, restored, flags)[1]
+            yield restored._replace(limit_met=limit_met or restored.limit_met)
 
     def _mask(self, ties: list[int]) -> int:
         return sum(self._bit.get(tie, 0) for tie in set(ties))
@@ -97,22 +98,24 @@ class TieEvaluator:
             below[forest.parent[bus]] |= below[bus]
         return [below[zone.top] for zone in self._outages.zones]
 
-    def _worth(self, zone: int, restored: Restored) -> Worth:
-        demand, dark = self._outages.demand, restored.dark
-        interrupted = self._outages.interrupted(zone, restored)
+    def _totals(self, zone: int, restored: Restored) -> OutageTotals:
+        outages, dark = self._outages, restored.dark
+        interrupted = outages.interrupted(zone, restored)
 
         def hours(weights: Floats) -> float:
             switched = self._switched_hours[zone] * weights[interrupted].sum()
             return float(switched + self._waiting_hours[zone] * weights[dark].sum())
 
-        return Worth(
-            hours(demand.p_kw) * demand.mwh_per_kw_hour,
-            self._outage_count[zone] * float(demand.p_kw[dark].sum()),
-            hours(demand.customers) / demand.customer_count,
+        return OutageTotals(
+            hours(outages.p_kw) * mwh_per_kw_hour(outages.case),
+            self._outage_count[zone] * float(outages.p_kw[dark].sum()),
+            hours(outages.customers) / self._customer_count,
             restored.is_proven,
         )
 
 
-def _total(parts: list[Worth]) -> Worth:
-    ens_mwh, unserved_kw, saidi_hours, proven = zip(Worth(0.0, 0.0, 0.0, True), *parts, strict=True)
-    return Worth(sum(ens_mwh), sum(unserved_kw), sum(saidi_hours), all(proven))
+def _total(parts: list[OutageTotals]) -> OutageTotals:
+    ens_mwh, unserved_kw, saidi_hours, proven = zip(
+        OutageTotals(0.0, 0.0, 0.0, True), *parts, strict=True
+    )
+    return OutageTotals(sum(ens_mwh), sum(unserved_kw), sum(saidi_hours), all(proven))

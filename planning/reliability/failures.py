@@ -1,4 +1,4 @@
-"""How often each line fails, for how long, and whom it serves: as given, or else assumed."""
+"""How often each line fails, and for how long: as given, or else assumed."""
 
 from __future__ import annotations
 
@@ -25,16 +25,6 @@ class Failures:
     waiting_hours: Floats  # a year, on top of those, for load that waits for the repair
 
 
-@dataclass(frozen=True, eq=False)
-class Demand:
-    """Per bus, and zero where there is no supply to lose."""
-
-    p_kw: Floats
-    customers: Floats
-    customer_count: float
-    mwh_per_kw_hour: float  # energy not supplied when one kW of peak demand is out for an hour
-
-
 def failures_of(case: Case) -> Failures:
     branches, settings = case.branches, case.settings
     per_km = _conductor_rates(case)
@@ -58,11 +48,9 @@ def failures_of(case: Case) -> Failures:
     )
 
 
-def demand_of(case: Case, is_fed: Flags) -> Demand:
-    p_kw = case.buses["p_kw"].fillna(0.0).clip(lower=0.0).to_numpy() * is_fed
-    customers = case.buses["customers"].fillna(0.0).to_numpy() * is_fed
-    counted = customers if customers.any() else (p_kw > 0).astype(float)
-    return Demand(p_kw, counted, float(counted.sum()), case.settings.load_factor / 1000)
+def mwh_per_kw_hour(case: Case) -> float:
+    """The energy not supplied when one kW of peak demand is out for an hour."""
+    return case.settings.load_factor / 1000
 
 
 def assumptions(case: Case, in_service: Flags, is_fed: Flags) -> list[str]:

@@ -7,15 +7,22 @@ import math
 import numpy as np
 import pandas as pd
 
-from planning.reliability.failures import HOURS_PER_YEAR, assumptions
-from planning.reliability.outages import Outages
+from planning.reliability.failures import (
+    HOURS_PER_YEAR,
+    Failures,
+    assumptions,
+    failures_of,
+    mwh_per_kw_hour,
+)
 from planning.reliability.result import Reliability
-from planning.reliability.switching import Restored
+from planning.restoration.outages import Outages
+from planning.restoration.switching import Restored
 
 
 def reliability_of(outages: Outages, results: list[Restored], is_finished: bool) -> Reliability:
-    buses = _bus_table(outages, results)
-    branches = _branch_table(outages, results)
+    failures = failures_of(outages.case)
+    buses = _bus_table(outages, failures, results)
+    branches = _branch_table(outages, failures, results)
     saifi, saidi_hours = float(branches["saifi"].sum()), float(branches["saidi_hours"].sum())
     assumed = assumptions(outages.case, outages.in_service, outages.forest.is_energised)
     if not outages.restorer.is_electrical:
@@ -35,9 +42,8 @@ def reliability_of(outages: Outages, results: list[Restored], is_finished: bool)
     )
 
 
-def _bus_table(outages: Outages, results: list[Restored]) -> pd.DataFrame:
+def _bus_table(outages: Outages, failures: Failures, results: list[Restored]) -> pd.DataFrame:
     case, forest = outages.case, outages.forest
-    demand, failures = outages.demand, outages.failures
     rate, switched, waiting = map(
         outages.per_zone, (failures.rate, failures.switched_hours, failures.waiting_hours)
     )
@@ -53,11 +59,11 @@ def _bus_table(outages: Outages, results: list[Restored]) -> pd.DataFrame:
             "bus": case.buses["bus"],
             "substation": case.buses["bus"].to_numpy()[forest.source],
             "feeder": np.append(case.branches["branch"].to_numpy(), "")[head_branch],
-            "customers": demand.customers,
-            "p_kw": demand.p_kw,
+            "customers": outages.customers,
+            "p_kw": outages.p_kw,
             "saifi": interruptions,
             "saidi_hours": hours,
-            "ens_mwh": hours * demand.p_kw * demand.mwh_per_kw_hour,
+            "ens_mwh": hours * outages.p_kw * mwh_per_kw_hour(outages.case),
         }
     )
     return _with_ratios(table[forest.is_energised].reset_index(drop=True))
@@ -81,9 +87,8 @@ def _with_ratios(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _branch_table(outages: Outages, results: list[Restored]) -> pd.DataFrame:
-    demand, failures = outages.demand, outages.failures
-    weights = np.array([demand.customers, demand.p_kw])
+def _branch_table(outages: Outages, failures: Failures, results: list[Restored]) -> pd.DataFrame:
+    weights = np.array([outages.customers, outages.p_kw])
     interrupted, dark = np.zeros((2, len(results), 2))
     for zone, restored in enumerate(results):
         interrupted[zone] = weights[:, outages.interrupted(zone, restored)].sum(axis=1)
@@ -95,8 +100,8 @@ def _branch_table(outages: Outages, results: list[Restored]) -> pd.DataFrame:
         repair_hours=failures.repair_hours,
         switching_hours=failures.switching_hours,
         rate_assumed=failures.is_rate_assumed,
-        saifi=failures.rate * interrupted[0] / demand.customer_count,
-        saidi_hours=customer_hours / demand.customer_count,
-        ens_mwh=kwh * demand.mwh_per_kw_hour,
+        saifi=failures.rate * interrupted[0] / outages.customers.sum(),
+        saidi_hours=customer_hours / outages.customers.sum(),
+        ens_mwh=kwh * mwh_per_kw_hour(outages.case),
     )
     return table[outages.in_service].reset_index(drop=True)

@@ -16,7 +16,8 @@ from planning.investments.plan import Plan
 from planning.powerflow.hosting import hosting_capacity
 from planning.powerflow.result import PowerFlow
 from planning.powerflow.solve import power_flow
-from planning.reliability import Reliability, Restoration, study_outages
+from planning.reliability import Reliability, study_outages
+from planning.restoration import Restoration
 from planning.ties import count_topologies
 
 _MAX_REASONS = 5

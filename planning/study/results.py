@@ -11,7 +11,8 @@ import pandas as pd
 from planning.case.futures import design_state, stage_columns
 from planning.case.schema import BRANCHES, BUSES, Table
 from planning.investments.plan import Plan
-from planning.reliability import Reliability, Restoration
+from planning.reliability import Reliability
+from planning.restoration import Restoration
 from planning.study.assessment import Assessment
 from planning.study.futures import (
     FLOW_FIGURES,

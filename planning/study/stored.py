@@ -14,7 +14,8 @@ from planning.case.settings import Settings
 from planning.errors import Problem
 from planning.investments.plan import Plan, Stage
 from planning.powerflow.result import PowerFlow, Violation
-from planning.reliability.result import Aftermath, Reliability, Restoration
+from planning.reliability.result import Reliability
+from planning.restoration.result import Aftermath, Restoration
 from planning.study.assessment import Assessment
 from planning.study.codec import Record, Records
 from planning.study.record import Study

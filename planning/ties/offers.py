@@ -7,7 +7,7 @@ import numpy as np
 from planning.arrays import Ints
 from planning.case.model import Case
 from planning.network.graph import graph_of
-from planning.reliability import TieEvaluator, Worth
+from planning.reliability import OutageTotals, TieEvaluator
 from planning.ties.assembly import with_ties_built
 from planning.ties.candidates import Candidates
 
@@ -23,7 +23,7 @@ class Offers:
         self.all_proven = True  # of the switching in every set so far
         self._kept = candidates.kept.tolist()
 
-    def worth(self, added: Ints) -> Worth:
+    def worth(self, added: Ints) -> OutageTotals:
         worth = self.evaluator.evaluate([*self._kept, *added.tolist()])
         self.all_proven &= worth.is_proven
         return worth

@@ -12,7 +12,8 @@ from planning.case.model import Case
 from planning.control import Control
 from planning.investments.lines import LineOption, line_options
 from planning.network.lines import built_lines
-from planning.reliability import Restoration, TieEvaluator, study_outages
+from planning.reliability import TieEvaluator, study_outages
+from planning.restoration import Restoration
 from planning.ties.offers import branch_rows, ties_in_use
 from planning.ties.pricing import UNDERRATED, cheapest_fit
 from planning.ties.result import Mesh
@@ -78,8 +79,8 @@ def _limits_alone(case: Case, ties: list[str], control: Control) -> dict[str, pd
     for name, row in zip(ties, branch_rows(case, ties), strict=True):
         rows = []
         for restored in evaluator.restorations([row]):
-            if restored.binding:
-                kind, place = restored.binding
+            if restored.limit_met:
+                kind, place = restored.limit_met
                 where = (branches if kind == "current" else buses)[place]
                 rows.append((kind, where, p_kw[restored.dark].sum()))
         limits[name] = pd.DataFrame(rows, columns=["limit", "limit_at", "unserved_kw"])

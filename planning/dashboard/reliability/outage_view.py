@@ -20,7 +20,8 @@ from planning.dashboard.text import literal
 from planning.dashboard.widgets import show_chart
 from planning.presentation.numbers import amount
 from planning.presentation.outages import outage_name, ranked_outages
-from planning.reliability import Reliability, Restoration
+from planning.reliability import Reliability
+from planning.restoration import Restoration
 
 _PICKER, _MAP = "outage", "outage_map"
 _ACTIONS = {

@@ -24,7 +24,8 @@ from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import download, show_chart, show_heading, show_table
 from planning.presentation.numbers import amount, count, counted
 from planning.presentation.outages import network_comparison, ranked_outages
-from planning.reliability import Reliability, Restoration
+from planning.reliability import Reliability
+from planning.restoration import Restoration
 from planning.study import Study, result_tables, summary
 from planning.study.variants import Assessed, TieWorth
 from planning.tables import csv_bytes, zip_bytes

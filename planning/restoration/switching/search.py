@@ -14,15 +14,14 @@ import numpy as np
 
 from planning.arrays import Floats, Ints
 from planning.compiled import inner_kernel, kernel
-from planning.reliability.switching.moves import (
+from planning.restoration.switching.moves import (
     Board,
     best_tie,
     bring_best_forward,
     push_openings,
     survey,
 )
-from planning.reliability.switching.network import Network
-from planning.reliability.switching.state import (
+from planning.restoration.switching.state import (
     CAPACITY,
     CURRENT,
     NO_FAULT,
@@ -30,6 +29,7 @@ from planning.reliability.switching.state import (
     operate,
     substation_excess,
 )
+from planning.restoration.switching.wiring import Wiring
 
 MAX_DEPTH = 199
 NEGLIGIBLE = 1e-7
@@ -41,42 +41,40 @@ class Trail(NamedTuple):
     levels: Ints
     seeds: Ints  # the ends of the outage's branches and of each operated one
     best_operations: Ints
-    best: (
-        Floats  # worth lost, number of operations, the fault that last forced an opening, its place
-    )
+    best: Floats  # priority lost, operations, the fault that last forced an opening, its place
 
 
-def empty_trail(network: Network) -> Trail:
-    seeds = np.zeros(2 * MAX_DEPTH + 2 * len(network.from_bus), np.int64)
+def empty_trail(wiring: Wiring) -> Trail:
+    seeds = np.zeros(2 * MAX_DEPTH + 2 * len(wiring.from_bus), np.int64)
     levels, operations = np.zeros((MAX_DEPTH + 1, 8), np.int64), np.zeros(MAX_DEPTH, np.int64)
     return Trail(levels, seeds, operations, np.zeros(4))
 
 
 @kernel
 def search(
-    network: Network, state: State, board: Board, trail: Trail, seed_count: int, max_nodes: int
+    wiring: Wiring, state: State, board: Board, trail: Trail, seed_count: int, max_nodes: int
 ) -> bool:
     """Leave the best operations in `trail` and the state as it was; True if none can be better."""
-    dark_count = survey(network, state, board, trail.seeds, seed_count)[0]
+    dark_count = survey(wiring, state, board, trail.seeds, seed_count)[0]
     lost = 0.0
     for i in range(dark_count):
         board.was_cut_off[board.dark[i]] = True
-        lost += network.worth[board.dark[i]]
-    is_valid = _worst_fault(network, state, trail, seed_count)[0] == NO_FAULT
+        lost += wiring.priority[board.dark[i]]
+    is_valid = _worst_fault(wiring, state, trail, seed_count)[0] == NO_FAULT
     trail.best[0] = lost if is_valid else math.inf
     trail.best[1] = trail.best[2] = trail.best[3] = 0.0
     allowed, is_complete = 0, False
     while not is_complete and max_nodes > 0:
-        is_complete, max_nodes = _walk(network, state, board, trail, seed_count, allowed, max_nodes)
+        is_complete, max_nodes = _walk(wiring, state, board, trail, seed_count, allowed, max_nodes)
         allowed += 1 + allowed // 2
-    for i in range(survey(network, state, board, trail.seeds, seed_count)[0]):
+    for i in range(survey(wiring, state, board, trail.seeds, seed_count)[0]):
         board.was_cut_off[board.dark[i]] = False
     return is_complete
 
 
 @inner_kernel
 def _walk(
-    network: Network,
+    wiring: Wiring,
     state: State,
     board: Board,
     trail: Trail,
@@ -86,12 +84,12 @@ def _walk(
 ) -> tuple[bool, int]:
     levels, depth = trail.levels, 0
     levels[0, FIRST] = levels[0, DEPARTURES] = levels[0, OPERATIONS] = 0
-    _expand(network, state, board, trail, seed_count, 0)
+    _expand(wiring, state, board, trail, seed_count, 0)
     is_complete = True
     while depth >= 0:
         level = levels[depth]
         if level[OPERATED] >= 0:
-            operate(network, state, level[OPERATED])
+            operate(wiring, state, level[OPERATED])
             level[OPERATED] = -1
         departures = level[DEPARTURES] + level[NEXT] - level[FIRST]
         is_done = level[NEXT] == level[END]
@@ -112,27 +110,27 @@ def _walk(
         if branch >= 0:  # once tried and undone, it stays locked in its former position
             board.is_locked[branch], level[OPERATED] = True, branch
             trail.seeds[seed], trail.seeds[seed + 1] = (
-                network.from_bus[branch],
-                network.to_bus[branch],
+                wiring.from_bus[branch],
+                wiring.to_bus[branch],
             )
-            operate(network, state, branch)
+            operate(wiring, state, branch)
         depth, nodes_left = depth + 1, nodes_left - 1
         levels[depth, FIRST], levels[depth, DEPARTURES] = level[END], departures
         levels[depth, OPERATIONS] = level[OPERATIONS] + (branch >= 0)
-        _expand(network, state, board, trail, seed_count, depth)
+        _expand(wiring, state, board, trail, seed_count, depth)
     return is_complete, nodes_left
 
 
 @inner_kernel
 def _expand(
-    network: Network, state: State, board: Board, trail: Trail, seed_count: int, depth: int
+    wiring: Wiring, state: State, board: Board, trail: Trail, seed_count: int, depth: int
 ) -> None:
     """Stack the moves from this state; none if it cannot lead to a better one."""
     level = trail.levels[depth]
     top = level[NEXT] = level[END] = level[FIRST]
     level[OPERATED] = -1
-    dark_count, lost, islands = survey(network, state, board, trail.seeds, seed_count + 2 * depth)
-    kind, bus = _worst_fault(network, state, trail, seed_count + 2 * depth)
+    dark_count, lost, islands = survey(wiring, state, board, trail.seeds, seed_count + 2 * depth)
+    kind, bus = _worst_fault(wiring, state, trail, seed_count + 2 * depth)
     level[FAULT] = kind
     level[FAULT_AT] = bus if kind == CAPACITY else state.fault_bus[bus]
     if kind == CURRENT:
@@ -140,16 +138,14 @@ def _expand(
     if not _is_better(trail, lost, level[OPERATIONS] + islands + (kind != NO_FAULT)):
         return
     if kind == CAPACITY:
-        excess = substation_excess(network, state, bus)
-        for link in range(network.link_start[bus], network.link_start[bus + 1]):
-            if state.is_closed[network.link_branch[link]]:
-                top = push_openings(
-                    network, state, board, network.link_bus[link], kind, excess, top
-                )
+        excess = substation_excess(wiring, state, bus)
+        for link in range(wiring.link_start[bus], wiring.link_start[bus + 1]):
+            if state.is_closed[wiring.link_branch[link]]:
+                top = push_openings(wiring, state, board, wiring.link_bus[link], kind, excess, top)
     elif kind != NO_FAULT:
-        top = push_openings(network, state, board, bus, kind, state.excess[bus], top)
+        top = push_openings(wiring, state, board, bus, kind, state.excess[bus], top)
     elif islands > 0:
-        board.moves[top], board.moves[top + 1] = best_tie(network, state, board, dark_count), -1
+        board.moves[top], board.moves[top + 1] = best_tie(wiring, state, board, dark_count), -1
         board.scores[top] = board.scores[top + 1] = 0.0
         top += 2
     else:
@@ -177,7 +173,7 @@ def _keep(trail: Trail, depth: int, lost: float) -> None:
 
 
 @inner_kernel
-def _worst_fault(network: Network, state: State, trail: Trail, seed_count: int) -> tuple[int, int]:
+def _worst_fault(wiring: Wiring, state: State, trail: Trail, seed_count: int) -> tuple[int, int]:
     """A violation's kind, with its feeder's head or its substation. Feeders come first."""
     overloaded = -1
     for i in range(seed_count):
@@ -185,7 +181,7 @@ def _worst_fault(network: Network, state: State, trail: Trail, seed_count: int) 
         if head >= 0:
             if state.fault[head] != NO_FAULT:
                 return int(state.fault[head]), int(head)
-            source = head if network.is_source[head] else state.parent[head]
-            if substation_excess(network, state, source) > 0:
+            source = head if wiring.is_source[head] else state.parent[head]
+            if substation_excess(wiring, state, source) > 0:
                 overloaded = source
     return (CAPACITY, int(overloaded)) if overloaded >= 0 else (NO_FAULT, -1)

@@ -9,9 +9,16 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.compiled import inner_kernel, kernel
-from planning.network.equipment import Equipment
-from planning.powerflow.sweep import Circuit, empty_circuit, sweep
-from planning.reliability.switching.network import Network
+from planning.powerflow.sweep import (
+    Circuit,
+    empty_circuit,
+    rated_current2,
+    sent_power,
+    set_equipment,
+    set_line,
+    sweep,
+)
+from planning.restoration.switching.wiring import Wiring
 
 SWEEP_TOLERANCE = 1e-9
 NO_FAULT, CURRENT, CAPACITY, UNDERVOLTAGE, OVERVOLTAGE = range(5)
@@ -35,30 +42,31 @@ class State(NamedTuple):
     members: Ints  # the buses of the circuit
 
 
-def empty_state(network: Network, closed: Flags) -> State:
-    buses = len(network.is_source)
+def empty_state(wiring: Wiring, closed: Flags) -> State:
+    buses = len(wiring.is_source)
     parent, parent_branch, head = np.full((3, buses), -1)
     fault, fault_bus, members = np.zeros((3, buses), np.int64)
-    current2, u, excess = np.zeros((3, buses))
+    current2, excess = np.zeros((2, buses))
+    equipment = wiring.equipment
     return State(
         is_closed=closed.copy(),
         parent=parent,
         parent_branch=parent_branch,
-        head=np.where(network.is_source, np.arange(buses), head),
+        head=np.where(wiring.is_source, np.arange(buses), head),
         current2=current2,
-        u=u + network.u_source,
-        draw_p=np.where(network.is_source, network.p, 0.0),
-        draw_q=np.where(network.is_source, network.q, 0.0),
+        u=equipment.u_source.copy(),
+        draw_p=np.where(wiring.is_source, wiring.p, 0.0),
+        draw_q=np.where(wiring.is_source, wiring.q - equipment.banks * equipment.u_source, 0.0),
         fault=fault,
         fault_bus=fault_bus,
         excess=excess,
-        circuit=empty_circuit(buses, Equipment(np.zeros(0), np.zeros(0), np.zeros(0))),
+        circuit=empty_circuit(buses, equipment),
         members=members,
     )
 
 
 @inner_kernel
-def gather(network: Network, state: State, top: int) -> int:
+def gather(wiring: Wiring, state: State, top: int) -> int:
     """Put `top` and all that hangs from it into the circuit, and return how many that is."""
     circuit = state.circuit
     state.members[0], circuit.parent[0] = top, -1
@@ -66,10 +74,11 @@ def gather(network: Network, state: State, top: int) -> int:
     while read < size:
         bus = state.members[read]
         above = state.parent_branch[bus]
-        circuit.r[read], circuit.x[read] = network.r[above], network.x[above]
-        circuit.demand_p[read], circuit.demand_q[read] = network.p[bus], network.q[bus]
-        for link in range(network.link_start[bus], network.link_start[bus + 1]):
-            branch, child = network.link_branch[link], network.link_bus[link]
+        set_line(circuit, read, wiring.r[above], wiring.x[above], wiring.charging[above])
+        set_equipment(circuit, read, wiring.equipment, bus, above)
+        circuit.demand_p[read], circuit.demand_q[read] = wiring.p[bus], wiring.q[bus]
+        for link in range(wiring.link_start[bus], wiring.link_start[bus + 1]):
+            branch, child = wiring.link_branch[link], wiring.link_bus[link]
             if branch != above and state.is_closed[branch]:
                 state.parent[child], state.parent_branch[child] = bus, branch
                 state.members[size], circuit.parent[size] = child, read
@@ -87,37 +96,36 @@ def _set_draw(state: State, head: int, p: float, q: float) -> None:
 
 
 @inner_kernel
-def _solve_feeder(network: Network, state: State, head: int) -> None:
-    size, circuit = gather(network, state, head), state.circuit
-    converged = sweep(circuit, size, network.u_source, SWEEP_TOLERANCE)
+def _solve_feeder(wiring: Wiring, state: State, head: int) -> None:
+    size, circuit = gather(wiring, state, head), state.circuit
+    converged = sweep(circuit, size, state.u[state.parent[head]], SWEEP_TOLERANCE)
     fault, fault_bus, excess = NO_FAULT, head, 0.0
     for i in range(size):
         bus = state.members[i]
-        state.head[bus], state.current2[bus], state.u[bus] = head, circuit.current2[i], circuit.u[i]
-        rating2 = network.max_current2[state.parent_branch[bus]]
-        if circuit.current2[i] > rating2:
-            over = (math.sqrt(circuit.current2[i]) - math.sqrt(rating2)) * math.sqrt(circuit.u[i])
+        current2 = rated_current2(circuit, i)
+        state.head[bus], state.current2[bus], state.u[bus] = head, current2, circuit.u[i]
+        rating2 = wiring.max_current2[state.parent_branch[bus]]
+        if current2 > rating2:
+            over = (math.sqrt(current2) - math.sqrt(rating2)) * math.sqrt(circuit.u[i])
             if fault != CURRENT or over > excess:
                 fault, fault_bus, excess = CURRENT, bus, over
         elif fault != CURRENT:
-            if network.u_min[bus] - circuit.u[i] > excess:
-                fault, fault_bus, excess = UNDERVOLTAGE, bus, network.u_min[bus] - circuit.u[i]
-            elif circuit.u[i] - network.u_max[bus] > excess:
-                fault, fault_bus, excess = OVERVOLTAGE, bus, circuit.u[i] - network.u_max[bus]
+            if wiring.u_min[bus] - circuit.u[i] > excess:
+                fault, fault_bus, excess = UNDERVOLTAGE, bus, wiring.u_min[bus] - circuit.u[i]
+            elif circuit.u[i] - wiring.u_max[bus] > excess:
+                fault, fault_bus, excess = OVERVOLTAGE, bus, circuit.u[i] - wiring.u_max[bus]
     if converged:
-        loss = circuit.current2[0]
-        _set_draw(
-            state, head, circuit.p[0] + circuit.r[0] * loss, circuit.q[0] + circuit.x[0] * loss
-        )
+        sent_p, sent_q = sent_power(circuit, 0)
+        _set_draw(state, head, sent_p, sent_q)
     else:
         fault, fault_bus, excess = UNDERVOLTAGE, state.members[size - 1], 0.5
     state.fault[head], state.fault_bus[head], state.excess[head] = fault, fault_bus, excess
 
 
 @kernel
-def operate(network: Network, state: State, branch: int) -> None:
+def operate(wiring: Wiring, state: State, branch: int) -> None:
     """Open or close a branch, never into a loop."""
-    near, far = network.from_bus[branch], network.to_bus[branch]
+    near, far = wiring.from_bus[branch], wiring.to_bus[branch]
     state.is_closed[branch] = not state.is_closed[branch]
     if state.head[near] < 0 and state.head[far] < 0:
         return
@@ -125,20 +133,20 @@ def operate(network: Network, state: State, branch: int) -> None:
         if state.head[near] < 0:
             near, far = far, near
         state.parent[far], state.parent_branch[far] = near, branch
-        _solve_feeder(network, state, far if network.is_source[near] else state.head[near])
+        _solve_feeder(wiring, state, far if wiring.is_source[near] else state.head[near])
         return
     if state.parent_branch[far] != branch:
         far = near
     head = state.head[far]
-    for i in range(gather(network, state, far)):
+    for i in range(gather(wiring, state, far)):
         state.head[state.members[i]] = -1
     if head == far:
         _set_draw(state, head, 0.0, 0.0)
         state.fault[head] = NO_FAULT
     else:
-        _solve_feeder(network, state, head)
+        _solve_feeder(wiring, state, head)
 
 
 @inner_kernel
-def substation_excess(network: Network, state: State, source: int) -> float:
-    return math.hypot(state.draw_p[source], state.draw_q[source]) - float(network.capacity[source])
+def substation_excess(wiring: Wiring, state: State, source: int) -> float:
+    return math.hypot(state.draw_p[source], state.draw_q[source]) - float(wiring.max_supply[source])

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planning.reliability.outages import Outages
-from planning.reliability.result import Aftermath, Restoration
-from planning.reliability.switching import Restored
+from planning.network.lines import built_lines
+from planning.restoration.outages import Outages
+from planning.restoration.result import Aftermath, Restoration
+from planning.restoration.switching import Restored
 
 
 def restoration_of(
@@ -54,16 +55,16 @@ def _aftermath(outages: Outages, number: int, restored: Restored) -> Aftermath:
 def _zone_table(
     outages: Outages, results: list[Restored], aftermaths: list[Aftermath], unsearched: set[int]
 ) -> pd.DataFrame:
-    p_kw, customers = outages.demand.p_kw, outages.demand.customers
+    p_kw, customers = outages.p_kw, outages.customers
     branch_ids = outages.case.branches["branch"].tolist()
     bus_ids = outages.case.buses["bus"].tolist()
 
     def limit(zone: int, restored: Restored) -> tuple[str, str]:
         if zone in unsearched:
-            return "not searched" if outages.worth[restored.dark].any() else "", ""
-        reason, binding = outages.why_dark(zone, restored, outages.is_tie)
+            return "not searched" if outages.priority[restored.dark].any() else "", ""
+        reason, limit_met = outages.why_dark(zone, restored, outages.is_tie)
         ids = branch_ids if reason == "current" else bus_ids
-        return reason, ids[binding[1]] if binding else ""
+        return reason, ids[limit_met[1]] if limit_met else ""
 
     def row(zone: int, restored: Restored, aftermath: Aftermath) -> dict[str, Any]:
         cut_off = aftermath.cut_off
@@ -106,17 +107,18 @@ def _step_table(outages: Outages, results: list[Restored]) -> pd.DataFrame:
 
 def _tie_table(outages: Outages, steps: pd.DataFrame) -> pd.DataFrame:
     currents_a = steps[steps["action"] == "close"].groupby("branch")["current_a"]
-    branches = outages.case.branches
+    branches, rating_a = outages.case.branches, built_lines(outages.case)[2]
     table = branches[["branch", "from_bus", "to_bus"]].assign(
         outages=currents_a.size().reindex(branches["branch"], fill_value=0).to_numpy(),
         peak_current_a=currents_a.max().reindex(branches["branch"]).to_numpy(),
-        max_current_a=np.where(np.isinf(outages.rating_a), np.nan, outages.rating_a),
+        max_current_a=np.where(np.isinf(rating_a), np.nan, rating_a),
     )
     return table[outages.is_tie].reset_index(drop=True)
 
 
 def _notes(outages: Outages, is_finished: bool) -> tuple[str, ...]:
     unfed = (outages.graph.needs_supply & ~outages.forest.is_energised).sum()
+    unusable = outages.restorer.lacks_impedance.sum()
     notes = {
         "There is no power flow, so every transfer is assumed possible.": (
             not outages.restorer.is_electrical
@@ -125,9 +127,7 @@ def _notes(outages: Outages, is_finished: bool) -> tuple[str, ...]:
             outages.restorer.starts_beyond_limits
         ),
         f"Buses with no supply even in the normal state are not counted: {unfed:,}.": unfed,
-        f"Open lines without an impedance are not used: {outages.lacks_impedance.sum():,}.": (
-            outages.lacks_impedance.any()
-        ),
+        f"Open lines without an impedance are not used: {unusable:,}.": unusable,
         "The search was cut short: each outage has the best switching found by then.": (
             not is_finished
         ),

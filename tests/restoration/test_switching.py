@@ -7,7 +7,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from planning.reliability.switching import Limits, Restorer
+from planning.network.conditions import conditions_of
+from planning.network.forest import radial_forest
+from planning.network.limits import Limits
+from planning.network.model import network_of
+from planning.restoration.switching import Restorer
 from tests.typed_cases import typed_case
 
 V_MIN_PU, SLACK = 0.95, 1 + 1e-4
@@ -89,11 +93,17 @@ def best_by_brute_force(plain, normal, free, out_bus):
     return min(results)
 
 
+def restorer_of(case, switchable):
+    network, p_kw = network_of(case), case.buses.p_kw.fillna(0).to_numpy()
+    forest, demand = radial_forest(case, network.graph), conditions_of(case).demand(0)
+    return Restorer(network, forest, demand, Limits(V_MIN_PU, 1.05), switchable, p_kw)
+
+
 def outcomes(seed):
     case, switchable = random_network(seed)
     plain, is_closed = Plain(case), (case.branches.status == "closed").to_numpy()
     worth = case.buses.p_kw.fillna(0).to_numpy()
-    restorer = Restorer(case, switchable=switchable, worth=worth, limits=Limits(V_MIN_PU, 1.05))
+    restorer = restorer_of(case, switchable)
     if restorer.starts_beyond_limits:
         return
     at_s = (case.branches.from_bus == "S").to_numpy()
@@ -128,9 +138,9 @@ def test_load_is_passed_on_to_a_third_feeder():
         "B,B2,.1,.1,60,closed\nS,C,.1,.1,60,closed\nA,B,.1,.1,60,open\nB2,C,.1,.1,60,open",
         overrides={"nominal_kv": "11"},
     )
-    everything, worth = np.ones(6, bool), case.buses.p_kw.fillna(0).to_numpy()
-    restorer = Restorer(case, switchable=everything, worth=worth, limits=Limits(0.95, 1.05))
+    everything = np.ones(6, bool)
+    restorer = restorer_of(case, everything)
     found = restorer.restore(np.array([0]), np.array([], int), everything, 1000)
     assert (found.opened.tolist(), found.closed.tolist(), found.dark.tolist()) == ([2], [4, 5], [])
-    assert found.binding == ("current", 1)
+    assert found.limit_met == ("current", 1)
     assert found.tie_current_a[0] == pytest.approx(600 / 0.9 / (math.sqrt(3) * 11 * 1.05), rel=0.01)

@@ -9,8 +9,8 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.compiled import inner_kernel
-from planning.reliability.switching.network import Network
-from planning.reliability.switching.state import CAPACITY, CURRENT, State, gather, substation_excess
+from planning.restoration.switching.state import CAPACITY, CURRENT, State, gather, substation_excess
+from planning.restoration.switching.wiring import Wiring
 
 TRANSFER_DISCOUNT = 0.3  # load that another tie may pick up is less of a loss
 PARTIAL_CURE = 1.3
@@ -36,8 +36,8 @@ class Board(NamedTuple):
     scores: Floats
 
 
-def empty_board(network: Network) -> Board:
-    buses, branches = len(network.is_source), len(network.from_bus)
+def empty_board(wiring: Wiring) -> Board:
+    buses, branches = len(wiring.is_source), len(wiring.from_bus)
     dark_mark, reach_mark, dark, island = np.zeros((4, buses), np.int64)
     return Board(
         is_locked=np.zeros(branches, bool),
@@ -59,11 +59,11 @@ def empty_board(network: Network) -> Board:
 
 @inner_kernel
 def survey(
-    network: Network, state: State, board: Board, seeds: Ints, seed_count: int
+    wiring: Wiring, state: State, board: Board, seeds: Ints, seed_count: int
 ) -> tuple[int, float, int]:
-    """List the dark buses; return their number, the worth beyond reach, and the islands within it.
+    """List the dark buses; return their number, the priority beyond reach, and islands within it.
 
-    The worth is infinite when healthy load is beyond reach.
+    That priority is infinite when healthy load is beyond reach.
     """
     board.stamp[0] += 1
     stamp, count = board.stamp[0], 0
@@ -79,8 +79,8 @@ def survey(
                 bus = board.dark[read]
                 board.island[bus] = seed
                 read += 1
-                for link in range(network.link_start[bus], network.link_start[bus + 1]):
-                    other, branch = network.link_bus[link], network.link_branch[link]
+                for link in range(wiring.link_start[bus], wiring.link_start[bus + 1]):
+                    other, branch = wiring.link_bus[link], wiring.link_branch[link]
                     if state.is_closed[branch] and board.dark_mark[other] < stamp:
                         board.dark_mark[other], board.dark[count] = stamp, other
                         count += 1
@@ -88,21 +88,21 @@ def survey(
                         board.is_seen[branch] = True
                         if not board.is_locked[branch] and state.head[other] >= 0:
                             board.reach_mark[bus] = stamp
-    islands = _spread_reach(network, state, board, count)
+    islands = _spread_reach(wiring, state, board, count)
     lost = 0.0
     for i in range(count):
         bus = board.dark[i]
         if board.reach_mark[bus] == stamp:
             continue
         if board.was_cut_off[bus]:
-            lost += network.worth[bus]
-        elif network.needs_supply[bus]:
+            lost += wiring.priority[bus]
+        elif wiring.needs_supply[bus]:
             lost = math.inf
     return count, lost, islands
 
 
 @inner_kernel
-def _spread_reach(network: Network, state: State, board: Board, count: int) -> int:
+def _spread_reach(wiring: Wiring, state: State, board: Board, count: int) -> int:
     """Mark every dark bus that some closing could feed; count the islands that are worth it."""
     stamp, has_grown = board.stamp[0], True
     while has_grown:
@@ -112,13 +112,13 @@ def _spread_reach(network: Network, state: State, board: Board, count: int) -> i
             while end < count and board.island[board.dark[end]] == board.island[board.dark[first]]:
                 bus = board.dark[end]
                 is_reached |= board.reach_mark[bus] == stamp
-                is_wanted |= _is_wanted(network, board, bus)
+                is_wanted |= _is_wanted(wiring, board, bus)
                 end += 1
             for i in range(first, end if is_reached else first):
                 bus = board.dark[i]
                 board.reach_mark[bus] = stamp
-                for link in range(network.link_start[bus], network.link_start[bus + 1]):
-                    other, branch = network.link_bus[link], network.link_branch[link]
+                for link in range(wiring.link_start[bus], wiring.link_start[bus + 1]):
+                    other, branch = wiring.link_bus[link], wiring.link_branch[link]
                     is_free = not state.is_closed[branch] and not board.is_locked[branch]
                     if is_free and board.dark_mark[other] == stamp != board.reach_mark[other]:
                         board.reach_mark[other], has_grown = stamp, True
@@ -128,52 +128,52 @@ def _spread_reach(network: Network, state: State, board: Board, count: int) -> i
 
 
 @inner_kernel
-def _is_wanted(network: Network, board: Board, bus: int) -> bool:
-    return bool(network.worth[bus] > 0 if board.was_cut_off[bus] else network.needs_supply[bus])
+def _is_wanted(wiring: Wiring, board: Board, bus: int) -> bool:
+    return bool(wiring.priority[bus] > 0 if board.was_cut_off[bus] else wiring.needs_supply[bus])
 
 
 @inner_kernel
-def best_tie(network: Network, state: State, board: Board, dark_count: int) -> int:
+def best_tie(wiring: Wiring, state: State, board: Board, dark_count: int) -> int:
     """The free open line into the dark area with the most to spare behind it."""
     best, most = -1, -math.inf
     for i in range(dark_count):
         bus = board.dark[i]
-        for link in range(network.link_start[bus], network.link_start[bus + 1]):
-            branch, other = network.link_branch[link], network.link_bus[link]
+        for link in range(wiring.link_start[bus], wiring.link_start[bus + 1]):
+            branch, other = wiring.link_branch[link], wiring.link_bus[link]
             if not board.is_locked[branch] and state.head[other] >= 0:
-                spare = _spare(network, state, branch, other)
+                spare = _spare(wiring, state, branch, other)
                 if spare > most:
                     best, most = branch, spare
     return int(best)
 
 
 @inner_kernel
-def _spare(network: Network, state: State, tie: int, bus: int) -> float:
-    spare, impedance = math.sqrt(network.max_current2[tie]), network.r[tie] + 0.5 * network.x[tie]
-    headroom = state.u[bus] - network.u_min[bus]
-    while not network.is_source[bus]:
+def _spare(wiring: Wiring, state: State, tie: int, bus: int) -> float:
+    spare, impedance = math.sqrt(wiring.max_current2[tie]), wiring.r[tie] + 0.5 * wiring.x[tie]
+    headroom = state.u[bus] - wiring.u_min[bus]
+    while not wiring.is_source[bus]:
         branch = state.parent_branch[bus]
-        spare = min(spare, math.sqrt(network.max_current2[branch]) - math.sqrt(state.current2[bus]))
-        impedance += network.r[branch] + 0.5 * network.x[branch]
+        spare = min(spare, math.sqrt(wiring.max_current2[branch]) - math.sqrt(state.current2[bus]))
+        impedance += wiring.r[branch] + 0.5 * wiring.x[branch]
         bus = state.parent[bus]
     return float(
-        min(spare, -substation_excess(network, state, bus), headroom / (2 * impedance + 1e-9))
+        min(spare, -substation_excess(wiring, state, bus), headroom / (2 * impedance + 1e-9))
     )
 
 
 @inner_kernel
 def push_openings(
-    network: Network, state: State, board: Board, head: int, kind: int, excess: float, top: int
+    wiring: Wiring, state: State, board: Board, head: int, kind: int, excess: float, top: int
 ) -> int:
     """Stack the feeder's free switches, scored by the load cut off for the relief given."""
-    size, circuit = gather(network, state, head), state.circuit
+    size, circuit = gather(wiring, state, head), state.circuit
     parent = circuit.parent
     for i in range(size):
         bus = state.members[i]
-        board.load[i] = math.hypot(network.p[bus], network.q[bus])
+        board.load[i] = math.hypot(wiring.p[bus], wiring.q[bus])
         board.on_path[i], board.has_exit[i] = bus == state.fault_bus[head], False
-        for link in range(network.link_start[bus], network.link_start[bus + 1]):
-            branch = network.link_branch[link]
+        for link in range(wiring.link_start[bus], wiring.link_start[bus + 1]):
+            branch = wiring.link_branch[link]
             if not state.is_closed[branch]:
                 board.is_seen[branch] = True
                 board.has_exit[i] |= not board.is_locked[branch]
@@ -191,7 +191,7 @@ def push_openings(
         board.relief[i] *= board.load[i]
     for i in range(size - 1, -1, -1):
         branch = state.parent_branch[state.members[i]]
-        if network.is_switchable[branch] and not board.is_locked[branch] and board.load[i] > 0:
+        if wiring.is_switchable[branch] and not board.is_locked[branch] and board.load[i] > 0:
             cure = board.relief[i] / excess + 1e-12
             score = board.load[i] if cure >= 1.0 else PARTIAL_CURE * board.load[i] / cure
             if not board.has_exit[i] and not board.was_cut_off[state.members[i]]:

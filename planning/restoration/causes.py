@@ -7,11 +7,9 @@ from collections import deque
 import numpy as np
 
 from planning.arrays import Flags, Ints
-from planning.reliability.switching import Restored, Restorer
-from planning.reliability.switching.restorer import LimitKind
-from planning.reliability.switching.state import CURRENT, NO_FAULT, UNDERVOLTAGE
-
-Binding = tuple[LimitKind, int]
+from planning.restoration.switching import Restored, Restorer
+from planning.restoration.switching.restorer import LimitMet
+from planning.restoration.switching.state import CURRENT, NO_FAULT, UNDERVOLTAGE
 
 
 class ExplainingRestorer(Restorer):
@@ -19,9 +17,9 @@ class ExplainingRestorer(Restorer):
 
     def next_limits(
         self, restored: Restored, out_branches: list[int], out_buses: list[int], ties: Flags
-    ) -> list[Binding | None]:
+    ) -> list[LimitMet | None]:
         """For each switch between live and dark load, the limit that closing it breaks, if any."""
-        network, state = self._network, self._state
+        wiring, state = self._wiring, self._state
         out = {*out_branches, *(branch for bus in out_buses for branch, _ in self._links(bus))}
         tripped = [branch for branch in sorted(out) if self._is_closed[branch]]
         operations = np.array([*tripped, *restored.opened, *restored.closed], np.int64)
@@ -30,7 +28,7 @@ class ExplainingRestorer(Restorer):
         self._operate(operations)
         found = []
         switches = np.concatenate([np.flatnonzero(ties & is_usable), restored.opened])
-        one, other = network.from_bus[switches], network.to_bus[switches]
+        one, other = wiring.from_bus[switches], wiring.to_bus[switches]
         is_dark = state.head[one] < 0
         leads_in = is_dark != (state.head[other] < 0)
         dark_ends = np.where(is_dark, one, other)[leads_in].tolist()
@@ -44,30 +42,30 @@ class ExplainingRestorer(Restorer):
         return found
 
     def _links(self, bus: int) -> list[tuple[int, int]]:
-        network = self._network
-        links = slice(network.link_start[bus], network.link_start[bus + 1])
-        branches, buses = network.link_branch[links].tolist(), network.link_bus[links].tolist()
+        wiring = self._wiring
+        links = slice(wiring.link_start[bus], wiring.link_start[bus + 1])
+        branches, buses = wiring.link_branch[links].tolist(), wiring.link_bus[links].tolist()
         return list(zip(branches, buses, strict=True))
 
     def _smallest_pickup(self, switch: int, first: int, is_usable: Flags) -> Ints:
         """The operations that feed the nearest dark load through `switch`; none without load."""
-        network, state = self._network, self._state
+        wiring, state = self._wiring, self._state
         piece: dict[int, int] = {}  # each bus, and the branch that is to feed it
         queue, has_load = deque([(switch, first)]), False
-        while queue and not (has_load and network.is_switchable[queue[0][0]]):
+        while queue and not (has_load and wiring.is_switchable[queue[0][0]]):
             branch, bus = queue.popleft()
             if bus in piece:
                 continue
-            piece[bus], has_load = branch, has_load or network.worth[bus] > 0
+            piece[bus], has_load = branch, has_load or wiring.priority[bus] > 0
             for link in self._links(bus):
                 if is_usable[link[0]] and state.head[link[1]] < 0 and link[1] not in piece:
-                    (queue.append if network.is_switchable[link[0]] else queue.appendleft)(link)
+                    (queue.append if wiring.is_switchable[link[0]] else queue.appendleft)(link)
         around = {branch for bus in piece for branch, _ in self._links(bus)} - {*piece.values()}
         openings = [branch for branch in sorted(around) if state.is_closed[branch]]
         closings = [branch for branch in reversed(piece.values()) if not state.is_closed[branch]]
         return np.array(openings + closings if has_load else [], np.int64)
 
-    def _broken_limit(self, bus: int) -> Binding | None:
+    def _broken_limit(self, bus: int) -> LimitMet | None:
         state = self._state
         head = state.head[bus]
         fault, place, source = state.fault[head], int(state.fault_bus[head]), state.parent[head]
@@ -75,6 +73,6 @@ class ExplainingRestorer(Restorer):
             return "current", int(state.parent_branch[place])
         if fault != NO_FAULT:
             return "undervoltage" if fault == UNDERVOLTAGE else "overvoltage", place
-        if np.hypot(state.draw_p[source], state.draw_q[source]) > self._network.capacity[source]:
+        if self._is_overloaded()[source]:
             return "capacity", int(source)
         return None

@@ -22,6 +22,7 @@ from planning.charts.style import (
     VERMILION,
     substation_colours,
 )
+from planning.investments.design import WORKS
 from planning.investments.plan import Plan
 
 ColourBy = Literal["substation", "works", "voltage", "loading"]
@@ -66,7 +67,8 @@ def plan_figure(plan: Plan, colour_by: ColourBy = "substation", height_px: int =
         canvas.add_branches((state == name).to_numpy(), stroke, colours)
     canvas.add_branch_hovers(branch_hovers(plan.case, _labels(state, _PLAN_STROKES), plan.flow))
     canvas.add_substation_key()
-    sites = plan.works.loc[plan.works["added_kva"] > 0, "element"]
+    at_sites = [work for work, kind in WORKS.items() if kind.place == "substation"]
+    sites = plan.works.loc[plan.works["work"].isin(at_sites), "element"]
     canvas.mark_buses(plan.case.buses["bus"].isin(sites).to_numpy(), "Built or enlarged", _RING)
     _mark_generation(canvas, plan.original)
     canvas.add_buses(bus_hovers(plan.case, plan.flow), bus_colours)

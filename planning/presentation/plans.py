@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from planning.investments.design import WORKS
 from planning.investments.plan import Plan
 from planning.presentation.futures import every_state
 from planning.presentation.numbers import (
@@ -12,6 +13,13 @@ from planning.presentation.numbers import (
     percent_at_most,
     rounded_down,
 )
+
+_DOING = {  # by work; one that is not listed goes by its name in the bill
+    "new substation": "builds",
+    "enlarge substation": "enlarges",
+    "new line": "builds",
+    "reconductor": "reconductors",
+}
 
 
 def cost_figures(plan: Plan) -> list[Figure]:
@@ -37,20 +45,15 @@ def proof_sentence(plan: Plan) -> str:
 
 def works_sentence(plan: Plan) -> str:
     works, parts = plan.works, []
-    for work, verb, noun in (
-        ("new substation", "builds", "substation"),
-        ("enlarge substation", "enlarges", "substation"),
-        ("new line", "builds", "line"),
-        ("reconductor", "reconductors", "line"),
-    ):
-        rows = works[works["work"] == work]
+    for work, kind in WORKS.items():
+        rows, is_site = works[works["work"] == work], kind.place == "substation"
+        sizes = rows["added_kva" if is_site else "length_km"]
+        size = f" ({sizes.sum():,.0f} kVA)" if is_site else f" ({sizes.sum():,.1f} km)"
         if len(rows):
-            size = ""
-            if noun == "substation":
-                size = f" ({rows['added_kva'].sum():,.0f} kVA)"
-            elif rows["length_km"].notna().all():
-                size = f" ({rows['length_km'].sum():,.1f} km)"
-            parts.append(f"{verb} {counted(len(rows), noun)}{size}")
+            places = counted(len(rows), "substation" if is_site else "line")
+            parts.append(
+                f"{_DOING.get(work, f'{work}:')} {places}{size * bool(sizes.notna().all())}"
+            )
     steps = [step.branches for step in plan.stages or (plan,)]
     if switched := len({row for lines in steps for row in lines.index[lines["switching"] != ""]}):
         parts.append(f"switches {counted(switched, 'built line')}")

@@ -13,6 +13,8 @@ import plotly.graph_objects as go
 from planning.arrays import Flags, Floats
 from planning.case.model import Case
 from planning.charts.basemap import note_place_on_earth
+from planning.charts.equipment import branch_marks, bus_marks
+from planning.charts.hover import held_voltages_pu
 from planning.charts.style import GREY, new_figure, plain, substation_colours
 from planning.network.graph import Graph, graph_of
 from planning.network.layout import bus_positions
@@ -118,6 +120,10 @@ class Canvas:
     ) -> None:
         graph = self.graph
         names = self.case.buses["bus"].map(plain).to_numpy()
+        if labels and self.case.buses["source_voltage_pu"].notna().any():
+            held = held_voltages_pu(self.case).map(" · {:.3f} pu".format).to_numpy()
+            names = np.where(graph.is_substation, names + held, names)
+        self._mark_equipment(1.0 if labels else 0.65)
         sides = _label_sides(graph, self._buses)
         hovers = np.array(texts, dtype=object)
         loads, stations = ~graph.is_substation, graph.is_substation
@@ -181,6 +187,15 @@ class Canvas:
             bar["title"] = {"text": title, "side": "bottom", "font": {"size": 12}}
         marker = {"color": [low], "cmin": low, "cmax": high, "colorscale": steps, "colorbar": bar}
         self._add(np.full((1, 2), np.nan), mode="markers", marker=marker, showlegend=False)
+
+    def _mark_equipment(self, scale: float) -> None:
+        for marks, points, size_px in (
+            (bus_marks(self.case), self._buses, 17 * self._scale),
+            (branch_marks(self.case), self._paths[:, 1], 14),
+        ):
+            for mark in marks:
+                if mark.chosen.sum() < LARGE_FROM_BUSES:
+                    self._mark(points[mark.chosen], mark.label, mark.marker(size_px * scale))
 
     def _mark(self, points: Floats, label: str, marker: dict[str, Any]) -> None:
         if len(points):

@@ -7,7 +7,7 @@ from dataclasses import replace
 import plotly.graph_objects as go
 
 from planning.case.futures import peak_scenario, scenario_case
-from planning.charts.style import BLUE, ORANGE, cost_title, new_figure, plain
+from planning.charts.style import BLUE, GREY, ORANGE, cost_title, new_figure, plain
 from planning.investments.plan import Plan, Stage
 from planning.presentation.futures import stage_label
 
@@ -36,7 +36,8 @@ def spending_figure(plan: Plan, height_px: int = 300) -> go.Figure:
     for name, colour, costs in (
         ("Substations", ORANGE, [stage.substation_cost for stage in plan.stages]),
         ("Lines", BLUE, [stage.branch_cost for stage in plan.stages]),
-    ):
+        ("Switching", GREY, [stage.switching_cost for stage in plan.stages]),
+    )[: 3 if plan.switching_cost else 2]:
         figure.add_bar(
             x=places, y=costs, name=name, marker_color=colour, hovertemplate="%{y:,.0f}", width=0.5
         )

@@ -15,9 +15,20 @@ _BUS_LINES = {
     "generation_kw": "Generation {:,.1f} kW",
     "capacity_kva": "Capacity {:,.0f} kVA",
     "expansion_kva": "Can add {:,.0f} kVA",
+    "source_voltage_pu": "Holds {:.4f} pu",
+    "capacitor_kvar": "Capacitor {:,.1f} kvar at 1 pu",
+    "reactor_kvar": "Reactor {:,.1f} kvar at 1 pu",
+    "capacitor_control": "The bank is {}",
 }
 _BUS_FLOW_LINES = {"voltage_pu": "Voltage {:.4f} pu", "substation": "Fed from {}"}
-_BRANCH_LINES = {"length_km": "Length {:,.3f} km", "existing_conductor": "Conductor {}"}
+_BRANCH_LINES = {
+    "length_km": "Length {:,.3f} km",
+    "existing_conductor": "Conductor {}",
+    "regulator_pct": "Regulator ±{:g} %, at the downstream end",
+    "regulator_target_pu": "Regulator's target {:g} pu",
+    "tap_ratio": "Fixed tap, ratio {:g}",
+    "c_nf": "Charging {:,.0f} nF",
+}
 _BRANCH_FLOW_LINES = {
     "current_a": "Current {:,.1f} A",
     "loading_pct": "Loading {:.1f} %",
@@ -25,10 +36,22 @@ _BRANCH_FLOW_LINES = {
 }
 
 
+def held_voltages_pu(case: Case) -> pd.Series:
+    """Per bus; blank but for the substations."""
+    held = case.buses["source_voltage_pu"].fillna(case.settings.source_voltage_pu)
+    return held.where(case.buses["type"] == "substation")
+
+
 def bus_hovers(case: Case, flow: PowerFlow | None) -> list[str]:
     kinds = case.buses["type"].map({"substation": "Substation", "load": "Bus"})
     titles = [f"<b>{k} {plain(bus)}</b>" for k, bus in zip(kinds, case.buses["bus"], strict=True)]
-    texts = with_lines(titles, case.buses, _BUS_LINES)
+    kvar = case.buses["capacitor_kvar"]
+    buses = case.buses.assign(
+        source_voltage_pu=held_voltages_pu(case),
+        capacitor_kvar=kvar.where(kvar > 0),
+        reactor_kvar=-kvar.where(kvar < 0),
+    )
+    texts = with_lines(titles, buses, _BUS_LINES)
     return texts if flow is None else with_lines(texts, flow.buses, _BUS_FLOW_LINES)
 
 

@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 from planning.arrays import Floats
 from planning.case.model import Case
 from planning.charts.canvas import Canvas, Stroke
+from planning.charts.equipment import branch_marks, bus_marks
 from planning.charts.hover import branch_hovers, bus_hovers
 from planning.charts.style import (
     BLUE,
@@ -98,7 +99,7 @@ def _colours(
     if colour_by == "voltage":
         low, high = plan.case.settings.v_min_pu, plan.case.settings.v_max_pu
         scale: tuple[str, ...] = STRESS_SCALE[::-1]
-        if can_rise := plan.original.buses["generation_kw"].any():  # both limits are then a risk
+        if can_rise := _can_rise(plan.original):  # both limits are then a risk
             scale = STRESS_SCALE[::-2] + STRESS_SCALE[2::2]
         canvas.add_colour_bar("Voltage (pu)", scale, low, high)
         at_bus = flow.buses["voltage_pu"].to_numpy(dtype=float)
@@ -111,6 +112,11 @@ def _colours(
         loading_pct = flow.branches["loading_pct"].to_numpy(dtype=float)
         return None, banded(loading_pct, STRESS_SCALE, 0, 100)
     return None, None
+
+
+def _can_rise(case: Case) -> bool:
+    has_equipment = any(mark.chosen.any() for mark in (*bus_marks(case), *branch_marks(case)))
+    return has_equipment or bool(case.buses["generation_kw"].any())
 
 
 def banded(values: Floats, scale: tuple[str, ...], low: float, high: float) -> list[str]:

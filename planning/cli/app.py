@@ -200,8 +200,7 @@ def compare(
     """Compare two saved studies: costs, indices, and the works and inputs that differ."""
     from planning.cli.printing import print_comparison
 
-    comparison = planning.compare(planning.read_study(first), planning.read_study(second))
-    print_comparison(comparison, first, second)
+    print_comparison(planning.read_study(first), planning.read_study(second), (first, second))
 
 
 app.command()(_exit_statuses()(report))

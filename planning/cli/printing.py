@@ -10,10 +10,20 @@ from planning.case.model import Case
 from planning.cli.terminal import say, say_figures, say_heading, say_notes, say_table, tell
 from planning.control import DEFAULT_GAP
 from planning.investments.plan import Plan
-from planning.presentation import cases, flows, futures, outages, plans, studies, ties, works
+from planning.presentation import (
+    cases,
+    flows,
+    futures,
+    outages,
+    plans,
+    premises,
+    studies,
+    ties,
+    works,
+)
 from planning.presentation.numbers import in_full
 from planning.presentation.tables import tabulate
-from planning.study import Assessment, Comparison, Study, spending
+from planning.study import Assessment, Study, compare, spending
 from planning.study.futures import flow_figures
 from planning.study.results import tie_differences
 from planning.sweeps import Sweep
@@ -26,7 +36,7 @@ _MAX_INPUTS_LISTED = 30
 
 def print_case(case: Case) -> None:
     say(f"Case {case.name}", "bold")
-    say_figures(cases.facts(case))
+    say_figures([*cases.facts(case), *premises.rules(case, only_given=True)])
 
 
 def print_study(study: Study) -> None:
@@ -51,6 +61,7 @@ def _print_plan(plan: Plan, asked_gap: float) -> None:
     say_heading("Expansion")
     say_figures([*plans.cost_figures(plan), ("Status", status)])
     say_notes([plans.works_sentence(plan)], style="")
+    say_notes([premises.price_note(plan.original)])
     for title, bill in works.bills_by_stage(Study(plan.original, plan)):
         shown = tabulate(bill.drop(columns=["from_bus", "to_bus"]), currency)
         say_table(f"Bill of works: {title}".rstrip(": "), shown, "Nothing needs to be built.")
@@ -70,6 +81,7 @@ def _print_meshes(meshes: Mapping[str, Mesh]) -> None:
     compared = ties.method_comparison(meshes, in_full).drop(columns="seconds")
     say_table("Ties by method", tabulate(compared, currency))
     say_notes([ties.ties_sentence(meshes), *ties.method_notes(meshes)], style="")
+    say_notes([premises.price_note(best.case)])
     say_table(f"Ties chosen by {ties.method_name(best.method)}", tabulate(best.ties, currency))
     say_table("Ties on which the methods differ", tabulate(tie_differences(meshes), currency))
     times = (f"{mesh.seconds:.2f} s by {ties.method_name(name)}" for name, mesh in meshes.items())
@@ -86,7 +98,7 @@ def _print_network(assessment: Assessment) -> None:
         figures.append(("Limits", f"{len(violations):,} broken" if violations else kept))
     say_heading("Network")
     say_figures([*figures, *(flows.flow_figures(flow) if flow else ())])
-    say_notes(assessment.notes)
+    say_notes([premises.frequency_note(assessment.case), *assessment.notes])
     say_notes(violations[:_MAX_LISTED], "red")
     if len(violations) > _MAX_LISTED:
         say(f"  ... and {len(violations) - _MAX_LISTED:,} more; --out lists them all.")
@@ -124,18 +136,19 @@ def _print_outages(assessment: Assessment) -> None:
         say_table("Worst outages", tabulate(worst))
 
 
-def print_comparison(comparison: Comparison, first: Path, second: Path) -> None:
-    say_figures([("First", str(first)), ("Second", str(second))])
-    say_notes(comparison.notes)
+def print_comparison(first: Study, second: Study, paths: tuple[Path, Path]) -> None:
+    comparison = compare(first, second)
+    say_figures([("First", str(paths[0])), ("Second", str(paths[1]))])
+    say_notes(studies.comparison_notes(comparison, first, second))
     say_table("Figures", tabulate(studies.figure_texts(comparison, in_full)))
     say_table("Works that differ", tabulate(studies.differing_works(comparison)), "None.")
     inputs = tabulate(comparison.inputs, max_rows=_MAX_INPUTS_LISTED)
     say_table("Inputs that differ", inputs, "None.")
 
 
-def print_sweep(sweep: Sweep) -> None:
+def print_sweep(sweep: Sweep, case: Case) -> None:
     say_table("Runs", tabulate(studies.runs_table(sweep), sweep.currency))
-    say_notes(studies.run_notes(sweep))
+    say_notes([*premises.notes(case), *studies.run_notes(sweep)])
     if len(sweep.plans):
         title = f"Works in every plan ({len(sweep.plans):,} of {len(sweep.runs):,} runs have one)"
         common = sweep.common_works[["work", "element", "conductors", "cost"]]

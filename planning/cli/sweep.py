@@ -78,7 +78,7 @@ def sweep(
             on_progress=lambda now: tell(f"{now.seconds:6.1f} s  {now.message}"),
             stop=stop,
         )
-        print_sweep(result)
+        print_sweep(result, case)
     if out is not None:
         tell(f"The results are in {out}")
     if (result.runs["status"] == "failed").all():

@@ -56,7 +56,7 @@ def say_heading(text: str) -> None:
 
 
 def say_notes(notes: Iterable[str], style: str = "yellow") -> None:
-    for note in notes:
+    for note in filter(None, notes):
         say(f"  {note}", style)
 
 
@@ -73,7 +73,7 @@ def say_table(title: str, shown: TextTable, if_empty: str = "") -> None:
     if shown.rows or if_empty:
         say_heading(title)
     if not shown.rows:
-        say_notes(filter(None, [if_empty]), style="")
+        say_notes([if_empty], style="")
         return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1))
     for header, is_number in zip(shown.headers, shown.is_number, strict=True):

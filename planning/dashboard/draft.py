@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from planning.case.build import build_case
+from planning.case.futures import scaled
 from planning.case.model import Case
 from planning.case.schema import SETTINGS_TABLE, TABLES
 from planning.dashboard.failure_data import without_failure_data
@@ -37,6 +38,7 @@ class Draft:
     design_fingerprint: str = ""  # the same, without the failure data
     readings: list[Reading] = field(default_factory=list)  # how each uploaded table was read
     edited: set[str] = field(default_factory=set)  # the tables changed since they were read
+    growth_pct: float = 0.0  # `case` has this much more demand than the tables
     import_notes: tuple[Problem, ...] = ()  # what another tool's file lost on the way in
 
     def take(self, readings: Iterable[Reading], instead_of: Reading | None = None) -> None:
@@ -61,6 +63,11 @@ class Draft:
 
     def clear(self) -> None:
         self.tables, self.readings, self.edited, self.import_notes = {}, [], set(), ()
+        self.growth_pct = 0.0
+
+    def grow(self, growth_pct: float) -> None:
+        self.growth_pct = growth_pct
+        self._replace({})
 
     def file_of(self, name: str) -> str:
         """The name by which problems cite this table."""
@@ -83,7 +90,9 @@ class Draft:
         files = {name: self.file_of(name) for name in TABLES}
         notes = [note for reading in self.readings for note in reading.warnings]
         try:
-            self.case = build_case(self._converted(), self.name, files=files)
+            self.case = _grown(
+                build_case(self._converted(), self.name, files=files), self.growth_pct
+            )
         except InputError as error:
             self.case, self.problems, self.fingerprint = None, (*notes, *error.problems), ""
             self.design_fingerprint = ""
@@ -132,6 +141,14 @@ class Draft:
         table = self.tables.get("settings", pd.DataFrame())
         table = table.loc[:, ~table.columns.duplicated()]
         return table.assign(**{c: "" for c in ("setting", "value") if c not in table.columns})
+
+
+def _grown(case: Case, growth_pct: float) -> Case:
+    """Its name says so, in every report and saved study."""
+    if not growth_pct:
+        return case
+    name = f"{case.name} with {abs(growth_pct):g} % {'more' if growth_pct > 0 else 'less'} load"
+    return replace(scaled(case, 1 + growth_pct / 100), name=name)
 
 
 def _fingerprint(case: Case) -> str:

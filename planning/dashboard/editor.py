@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -126,19 +126,26 @@ def edit_settings(
                 edit_setting(draft, setting.name, key=f"setting_{setting.name}")
 
 
-def edit_setting(draft: Draft, name: str, key: str, example: str = "") -> None:
+def edit_setting(draft: Draft, name: str, key: str, example: str = "", title: str = "") -> None:
     setting, header = SETTINGS[name], draft.setting_header(name)
     if st.session_state.get(key) != draft.setting(name):
         st.session_state[key] = draft.setting(name)
     default = as_text(getattr(Settings() if draft.case is None else draft.case.settings, name))
-    label = header if given_meaning(header, SETTING_NAMES) else _label(setting)
-    st.text_input(
-        label,  # not escaped: a screen reader would speak the backslashes
-        key=key,
-        help=literal(setting.help),
-        placeholder=example or (f"{default} (default)" if default else "not set"),
-        on_change=lambda: _keep_setting(draft, setting, st.session_state[key].strip()),
-    )
+    label = _label(replace(setting, name=title or name))
+    if given_meaning(header, SETTING_NAMES):
+        label = header
+    shared: dict[str, Any] = {
+        "label": label,  # not escaped: a screen reader would speak the backslashes
+        "key": key,
+        "help": literal(setting.help),
+        "on_change": lambda: _keep_setting(draft, setting, st.session_state[key].strip()),
+    }
+    blank = example or (f"{default} (default)" if default else "not set")
+    if setting.choices and draft.setting(name) in ("", *setting.choices):
+        blank = f"{getattr(Settings(), name)} (default)"
+        st.selectbox(options=["", *setting.choices], format_func=lambda c: c or blank, **shared)
+    else:
+        st.text_input(placeholder=blank, **shared)
 
 
 def _keep_setting(draft: Draft, setting: Column, text: str) -> None:

@@ -54,6 +54,12 @@ def show_figure(figure: Figure | tuple[str, str], border: bool = False) -> None:
     st.metric(*figure, border=border)
 
 
+def show_assumed(*notes: str) -> None:
+    """What the figures beside it take for granted."""
+    if said := list(filter(None, notes)):
+        st.caption(f":orange[:material/edit_note:] {literal(' '.join(said))}")
+
+
 def show_heading(name: str, colour: str) -> None:
     """A panel's heading. `name` is never users' text."""
     dot = f'<span style="color: {colour}">●</span>'

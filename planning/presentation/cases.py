@@ -5,9 +5,8 @@ from __future__ import annotations
 from planning.case.futures import stage_case, stage_names
 from planning.case.model import Case
 from planning.case.schema import TABLES
-from planning.presentation.numbers import counted
-
-_MAX_NAMED = 12
+from planning.presentation.numbers import counted, listed
+from planning.presentation.premises import equipment
 
 
 def facts(case: Case) -> list[tuple[str, str]]:
@@ -26,7 +25,8 @@ def facts(case: Case) -> list[tuple[str, str]]:
     catalogue = " (built-in catalogue, illustrative)" if case.builtin_conductors else ""
     found["Conductors"] = f"{len(case.conductors):,}{catalogue}"
     if case.scenarios is not None:
-        found["Scenarios"] = listed(case.scenarios["scenario"].tolist())
+        found["Scenarios"] = listed(case.scenarios["scenario"])
+    found |= equipment(case)
     for decision, label in (("force", "Forced"), ("forbid", "Forbidden")):
         found[f"{label} by the planner"] = ", ".join(
             name
@@ -41,8 +41,3 @@ def facts(case: Case) -> list[tuple[str, str]]:
         if column not in table.column_names
     )
     return [(label, text) for label, text in found.items() if text]
-
-
-def listed(names: list[str]) -> str:
-    hidden = len(names) - _MAX_NAMED
-    return ", ".join(names[:_MAX_NAMED]) + (f" and {hidden:,} more" if hidden > 0 else "")

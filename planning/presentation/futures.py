@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from planning.case.model import Case
 from planning.investments.plan import Plan, Stage
+from planning.powerflow.flows import Flows
 from planning.powerflow.result import PowerFlow
 from planning.presentation.numbers import money
-from planning.study.futures import BASELINES, savings
+from planning.study import Study
+from planning.study.futures import BASELINES, flow_figures, savings, stacked
 
 BINDING_NOTE = (
     "A work's binding scenario is the one that fails worst with the line's cheapest option. Where "
@@ -31,9 +35,11 @@ def stage_label(stage: Stage) -> str:
 
 def present_value_note(plan: Plan) -> str:
     rate_pct = 100 * (plan.case.settings.discount_rate or 0.0)
+    horizon = plan.case.settings.horizon_year
+    until = "" if horizon is None else f" Losses count until year {horizon:g}."
     return (
         f"Present values are for year {plan.stages[0].year:g}, discounted at {rate_pct:g} % "
-        "a year. The bill of works gives costs as spent."
+        f"a year.{until} The bill of works gives costs as spent."
     )
 
 
@@ -54,32 +60,52 @@ def saving_sentences(plan: Plan) -> list[str]:
 
 def extremes(plan: Plan) -> pd.DataFrame:
     """The AC power flow's worst values, a row per stage and scenario."""
+    return stacked({name: _extremes(flows) for name, flows in _by_stage(plan).items()}, "stage")
+
+
+def telling_flows(study: Study) -> dict[str, PowerFlow]:
+    """The few that hold a worst value, by names such as "2030, noon"; "" is a single peak."""
+    by_stage = {"": study.flows or ({"": study.flow} if study.flow else {})}
+    if study.plan and study.plan.stages:
+        by_stage = _by_stage(study.plan)
+    found = {}
+    for stage, flows in by_stage.items():
+        table = _extremes(flows).set_index("scenario").drop(columns="losses_kw")
+        table["lowest_pu"] *= -1
+        for scenario in map(str, table.fillna(-math.inf).idxmax().unique()):
+            found[", ".join(filter(None, (stage, scenario)))] = flows[scenario]
+    return found
+
+
+def _by_stage(plan: Plan) -> dict[str, Mapping[str, PowerFlow]]:
+    stages = {stage.name: stage.flows or {"": stage.flow} for stage in plan.stages}
+    return stages or {"": plan.flows or {"": plan.flow}}
+
+
+def _extremes(flows: Mapping[str, PowerFlow]) -> pd.DataFrame:
+    figures = flow_figures(flows)
     return pd.DataFrame(
         {
-            "stage": stage,
-            "scenario": scenario,
-            "lowest_pu": flow.min_voltage_pu,
-            "highest_pu": flow.max_voltage_pu,
-            "fullest_line_pct": math.nan if flow.max_loading_pct is None else flow.max_loading_pct,
-            "fullest_substation_pct": flow.substations["loading_pct"].max(),
-            "losses_kw": flow.losses_kw,
+            "scenario": figures["scenario"],
+            "lowest_pu": figures["min_voltage_pu"],
+            "highest_pu": figures["max_voltage_pu"],
+            "fullest_line_pct": figures["max_loading_pct"],
+            "fullest_substation_pct": _fullest_substations_pct(flows),
+            "losses_kw": figures["losses_kw"],
         }
-        for stage, scenario, flow in _flows(plan)
     )
 
 
-def flows_by_state(plan: Plan) -> dict[str, PowerFlow]:
-    """By names such as "2030, noon"; empty for a single peak."""
-    named = {", ".join(filter(None, names)): flow for *names, flow in _flows(plan)}
-    return {name: flow for name, flow in named.items() if name}
-
-
-def _flows(plan: Plan) -> list[tuple[str, str, PowerFlow]]:
-    stages = [(stage.name, stage.flows, stage.flow) for stage in plan.stages]
+def _fullest_substations_pct(flows: Mapping[str, PowerFlow]) -> list[float]:
+    if not isinstance(flows, Flows):
+        return [flow.substations["loading_pct"].max() for flow in flows.values()]
+    solver = flows.solver  # on arrays: a year's hours are too many for a table each
+    sources = solver.network.graph.is_source
+    capacity = solver.network.capacity[sources]
     return [
-        (stage, scenario, flow)
-        for stage, flows, peak in stages or [("", plan.flows, plan.flow)]
-        for scenario, flow in (flows or {"": peak}).items()
+        100 * float(np.max(abs(solver.state(number).supply[sources]) / capacity, initial=0.0))
+        for number, name in enumerate(solver.conditions.names)
+        if name in flows
     ]
 
 

@@ -31,6 +31,8 @@ def cost_figures(plan: Plan) -> list[Figure]:
         f"Lines{basis}": plan.branch_cost,
         f"Cost of losses{basis}": plan.loss_cost,
     }
+    if plan.switchings or plan.switching_cost:
+        costs[f"Cost of {counted(plan.switchings, 'switching')}{basis}"] = plan.switching_cost
     return [cost_figure(*each, plan.case.settings.currency) for each in costs.items()]
 
 

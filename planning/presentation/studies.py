@@ -8,7 +8,8 @@ from collections.abc import Callable
 import pandas as pd
 
 from planning.presentation.numbers import count, rounded_down
-from planning.study import Comparison
+from planning.presentation.premises import price_note
+from planning.study import Comparison, Study
 from planning.study.comparison import COSTS
 from planning.sweeps import Sweep
 from planning.sweeps.points import point_text
@@ -33,6 +34,12 @@ def figure_texts(comparison: Comparison, written: Callable[[int], str] = count) 
     if ours or theirs:
         rows["topologies"] = ("Radial topologies", ours, theirs, "")
     return pd.DataFrame.from_dict(rows, "index", columns=["figure", "first", "second", "change"])
+
+
+def comparison_notes(comparison: Comparison, first: Study, second: Study) -> list[str]:
+    ours, theirs = price_note(first.case), price_note(second.case)
+    prices = {"": ours} if ours == theirs else {"First study. ": ours, "Second study. ": theirs}
+    return [*comparison.notes, *(whose + note for whose, note in prices.items() if note)]
 
 
 def differing_works(comparison: Comparison) -> pd.DataFrame:

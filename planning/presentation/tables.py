@@ -14,6 +14,7 @@ _COST_WORDS = {
     "substation_cost": ["substations"],
     "branch_cost": ["lines"],
     "loss_cost": ["losses, present value"],
+    "switching_cost": ["switching"],
     "tie_cost": ["cost of ties"],
 }
 _UNITS = {  # by the end of a column's name: the unit, and decimals to show
@@ -36,6 +37,7 @@ _HEADERS = {  # by the whole name: the header, and decimals to show
     "ens_mwh": ("ENS (MWh/year)", 3),
     "unserved_kw": ("Left out (kW)", 0),
     "worst_unserved_kw": ("Most left out (kW)", 0),
+    "c_nf_km": ("C (nF/km)", 1),
     "gap_pct": ("Gap (%)", 2),
     "customers": ("Customers", 0),
     "unserved_customers": ("Customers left out", 0),

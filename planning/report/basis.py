@@ -53,9 +53,12 @@ def scope(study: Study) -> list[str]:
     moments = "one moment of peak demand" if case.scenarios is None else "one moment per scenario"
     found = [
         f"The network is balanced and in steady state, at one voltage level and {moments}. "
-        "Loads draw constant power, and substations hold the source voltage.",
-        "Not studied: phase unbalance, line charging, short-circuit levels, protection settings, "
-        "and growth beyond the demand given.",
+        "Loads draw constant power, and each substation holds its own voltage.",
+        "Where the case gives them, capacitors and line charging are constant admittances, and "
+        "regulators and fixed taps are lossless. A regulator's taps are continuous. A feeder's "
+        "switched capacitors are on, unless it then passes the upper voltage limit.",
+        "Not studied: phase unbalance, short-circuit levels, protection settings, losses in "
+        "transformers, new capacitors or regulators, and growth beyond the demand given.",
     ]
     if state := design_state(case):
         found.append(f"Ties, outages, peak losses and the voltage profile are for {state}.")
@@ -94,14 +97,14 @@ def checks(study: Study) -> pd.DataFrame:
     columns = ["check", "limit", "found", "result"]
     if flow is None:
         return pd.DataFrame([("AC power flow", "", "not solved", UNCHECKED)], columns=columns)
-    staged = futures.flows_by_state(study.plan) if study.plan and study.plan.stages else {}
-    states = staged or study.flows or {"": flow}
+    states = futures.telling_flows(study)
     kinds = [violation.kind for each in states.values() for violation in each.violations]
 
     def result(kind: str) -> str:
         return FAILED if kind in kinds else PASSED
 
-    unfed = counted(kinds.count("unfed"), "bus", "buses")
+    dark = {v.element for each in states.values() for v in each.violations if v.kind == "unfed"}
+    unfed = counted(len(dark), "bus", "buses")
     rows = [("Supply", "every load and generator", f"{unfed} without supply", result("unfed"))]
     buses, branches, substations = (
         pd.concat(
@@ -121,13 +124,14 @@ def checks(study: Study) -> pd.DataFrame:
         ("Line", in_service, "branch", "max_current_a", "current"),
         ("Substation", substations, "bus", "capacity_kva", "capacity"),
     ):
+        limit_pct = getattr(settings, f"max_{label.lower()}_loading_pct")
         rated = table[table[rating] < math.inf]
         found, verdict = "no ratings given", UNCHECKED
         if len(rated):
             worst = rated.nlargest(1, "loading_pct").iloc[0]
             found = f"{worst['loading_pct']:.1f} % at {worst[name]}{worst['state']}"
             verdict = PARTLY if len(rated) < len(table) and kind not in kinds else result(kind)
-        rows.append((f"{label} loading", "at most 100 %", found, verdict))
+        rows.append((f"{label} loading", f"at most {limit_pct:g} %", found, verdict))
     return pd.DataFrame(rows, columns=columns)
 
 

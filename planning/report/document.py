@@ -21,7 +21,7 @@ from planning.charts.mesh import ties_figure
 from planning.charts.network import case_figure, plan_figure
 from planning.charts.reliability import outage_time_figure
 from planning.errors import InputError, Problem
-from planning.presentation import cases, flows, futures, outages, ties, works
+from planning.presentation import cases, flows, futures, outages, premises, ties, works
 from planning.presentation.numbers import money
 from planning.presentation.tables import tabulate
 from planning.report import basis, findings
@@ -66,6 +66,7 @@ def report_html(study: Study, *, map_background: bool = False) -> str:
         cases=cases,
         flows=flows,
         outages=outages,
+        premises=premises,
         ties=ties,
         works=works,
         methods=METHODS,

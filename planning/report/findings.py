@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from planning.investments.plan import Plan
-from planning.presentation import flows, futures, outages, plans, ties
+from planning.presentation import flows, futures, outages, plans, premises, ties
 from planning.presentation.numbers import Figure, cost_figure, counted, money, percent_at_most
 from planning.report import basis
 from planning.study import Study
@@ -26,11 +26,14 @@ def costs(study: Study) -> list[Figure]:
         parts = plan.stages or (plan,)
         amounts["Substations"] = sum(part.substation_cost for part in parts)
         amounts["Lines"] = sum(part.branch_cost for part in parts)
+        if plan.switchings or plan.switching_cost:
+            switchings = counted(plan.switchings, "switching")
+            amounts[f"Cost of {switchings}"] = sum(part.switching_cost for part in parts)
     if study.meshes:
         amounts["Ties"] = best_mesh(study.meshes).cost
     if plan and plan.stages:
         amounts["Investment, as spent"] = sum(amounts.values())
-        amounts["Present value of works"] = plan.substation_cost + plan.branch_cost
+        amounts["Present value of works"] = plan.total_cost - plan.loss_cost
         amounts["Present value of losses"] = plan.loss_cost
         total = "Present value, without ties" if study.meshes else "Total present value"
         amounts[total] = plan.total_cost
@@ -82,11 +85,9 @@ def reservations(study: Study) -> list[str]:
     if study.meshes and not best_mesh(study.meshes).proven:
         found.append("The ties are the best found, and not proven the best possible.")
     found += _idle_ties(study)
+    found += premises.notes(study.case)
     if study.case.builtin_conductors and uses_conductors(study):
-        found.append(
-            "Conductors come from the built-in catalogue. Its ratings and prices are "
-            "illustrative, and no basis for a budget."
-        )
+        found.append("The ratings of the built-in conductors are illustrative too.")
     if flow:
         lines = flow.branches[flow.branches["current_a"].notna()]
         if unrated := int((~(lines["max_current_a"] < math.inf)).sum()):

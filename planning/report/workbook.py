@@ -10,7 +10,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 import planning
 from planning.case.model import Case
 from planning.case.schema import BRANCHES, BUSES
-from planning.presentation import outages, works
+from planning.presentation import outages, premises, works
 from planning.presentation.tables import heading, is_blank
 from planning.presentation.ties import method_name
 from planning.report import basis, findings
@@ -38,6 +38,7 @@ def workbook_bytes(study: Study) -> bytes:
         "Input branches": case.branches,
         "Input conductors": case.conductors,
         "Input reconductoring": case.reconductoring,
+        "Input substation options": case.substation_options,
         "Input scenarios": case.scenarios,
         "Input stages": case.stages,
     }
@@ -108,6 +109,8 @@ def _add_summary(workbook: Workbook, study: Study) -> None:
     for title, sentences in (
         ("Findings", findings.conclusions(study)),
         ("Reservations", findings.reservations(study)),
+        ("Equipment", [": ".join(fact) for fact in premises.equipment(study.case)]),
+        ("The planner's rules", [": ".join(rule) for rule in premises.rules(study.case)]),
         ("Assumptions", [*basis.scope(study), *basis.assumed_data(study)]),
     ):
         if sentences:

@@ -17,6 +17,7 @@ from planning.dashboard.router import EXPANSION, MESH, RELIABILITY
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import download, show_chart, show_figures, show_problems
+from planning.presentation import premises
 from planning.tables import csv_bytes, read_tables, sample_names, templates_workbook, templates_zip
 from planning.tables.limits import MAX_FILE_BYTES
 
@@ -60,7 +61,8 @@ def _welcome(workspace: Workspace) -> None:
             "- **Branches**: `from_bus`, `to_bus`, `length_km`, and for built lines "
             "`existing_conductor` or `r_ohm` and `x_ohm`\n"
             "- **Nominal voltage**: you are asked for it next\n"
-            "- Optional: conductors, reconductoring, scenarios, stages and settings\n"
+            "- Optional: conductors, reconductoring, substation options, scenarios, stages "
+            "and settings\n"
             "- Headers may be in English, Portuguese or Spanish, with units such as MW or m"
         )
         with st.container(horizontal=True):
@@ -135,12 +137,19 @@ def _case(workspace: Workspace, draft: Draft) -> None:
         show_import_notes(draft.import_notes)
         show_readings(draft)
     with st.container():
+        if draft.growth_pct:
+            st.info(
+                f"Load growth of {draft.growth_pct:g} %, set on the Expansion page, is in the "
+                "figures, the picture, exports to other tools and every result. The tables and "
+                "**Save case** hold the demand before it.",
+                icon=":material/trending_up:",
+            )
         if draft.last_valid_case is not None:
             _overview(draft.last_valid_case, is_current=draft.case is not None)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Tables", anchor=False)
         all_columns = st.toggle("Show unused columns", key="all_columns")
-    tabs = st.tabs([name.capitalize() for name in TABLES])
+    tabs = st.tabs([name.replace("_", " ").capitalize() for name in TABLES])
     for tab, table in zip(tabs, TABLES.values(), strict=True):
         with tab:
             _table(workspace, draft, table, all_columns)
@@ -159,12 +168,13 @@ def _overview(case: Case, is_current: bool) -> None:
             *_futures(case),
         ]
     )
-    if case.builtin_conductors and case.branches["length_km"].notna().any():
-        st.info(
-            "This case uses the built-in conductor catalogue, whose prices are illustrative. "
-            "Edit it under Conductors, or upload your own.",
-            icon=":material/info:",
-        )
+    if found := premises.equipment(case):
+        st.caption(" · ".join(f"**{label}**: {literal(fact)}" for label, fact in found))
+    if note := premises.price_note(case):
+        remedy = "Edit them under Conductors and Substation options, and clear price_assumed."
+        if case.builtin_conductors:
+            remedy = "Edit it under Conductors, or upload your own."
+        st.info(literal(f"{note} {remedy}"), icon=":material/info:")
     with st.container(horizontal=True, vertical_alignment="center"):
         label, icon = "Next: plan the expansion", ":material/arrow_forward:"
         if st.button(label, type="primary", icon=icon, disabled=not is_current):

@@ -9,19 +9,21 @@ import pandas as pd
 import streamlit as st
 
 from planning.case.futures import design_state
+from planning.case.model import Case
 from planning.charts.causes import causes_figure
 from planning.charts.expansion import cost_history_figure, voltage_profile_figure
 from planning.dashboard.downloads import show_result_tables
 from planning.dashboard.expansion.plan_view import hosting_of, show_network, show_spending
+from planning.dashboard.expansion.rules import edit_growth, edit_rules
 from planning.dashboard.gates import has_nominal_voltage, has_valid_case
 from planning.dashboard.progress import show_run
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal, money
-from planning.dashboard.widgets import show_chart, show_figures
+from planning.dashboard.widgets import show_assumed, show_chart, show_figures
 from planning.errors import InfeasibleError, NoPlanError
 from planning.investments.plan import Plan
 from planning.jobs.job import Job
-from planning.presentation import futures, plans
+from planning.presentation import futures, plans, premises
 from planning.presentation.numbers import duration, percent_at_most, rounded_down
 from planning.study import Study
 
@@ -42,9 +44,13 @@ _TABLES = {
 
 
 def render(workspace: Workspace) -> None:
-    header = st.container(horizontal=True, vertical_alignment="center")
+    header = st.container(horizontal=True, vertical_alignment="bottom")
     header.title("Expansion", anchor=False)
     analysis, draft, case = workspace.expansion, workspace.draft, workspace.case
+    if draft and draft.last_valid_case:  # they stay while a typed value is wrong
+        with header:
+            edit_growth(draft)
+            edit_rules(draft)
     with st.container():
         if has_valid_case(workspace) and draft and has_nominal_voltage(draft):
             with header:
@@ -52,10 +58,11 @@ def render(workspace: Workspace) -> None:
             if analysis.job is None and analysis.result is None and analysis.failure is None:
                 st.info(
                     "Finds the cheapest substations, lines, conductors and switching that feed "
-                    "every load radially and within limits. Press **Find the plan**.",
+                    "every load radially and within limits. To plan for more demand than today's, "
+                    "set **Load growth**. Then press **Find the plan**.",
                     icon=":material/info:",
                 )
-        show_run(analysis, partial(_live, currency=case.settings.currency if case else ""))
+        show_run(analysis, partial(_live, case=case))
         error = analysis.failure.error if analysis.failure else None
         if case and isinstance(error, InfeasibleError | NoPlanError) and error.causes:
             show_chart(causes_figure(case, error.causes), "causes")
@@ -86,7 +93,8 @@ def _controls(workspace: Workspace) -> None:
         st.rerun()
 
 
-def _live(job: Job[Plan], currency: str) -> None:
+def _live(job: Job[Plan], case: Case | None) -> None:
+    currency = case.settings.currency if case else ""
     history = pd.DataFrame(
         [(report.seconds, report.best, report.bound) for report in job.progress[:]],
         columns=["seconds", "cost", "bound"],
@@ -103,6 +111,8 @@ def _live(job: Job[Plan], currency: str) -> None:
             ("Time", f"{job.solver_s:,.0f} of {job.time_limit_s:,g} s"),
         ]
     )
+    if case:
+        show_assumed(premises.price_note(case))
     if has_cost or has_bound:
         show_chart(cost_history_figure(history, currency, job.solver_s), "live_history")
 
@@ -116,14 +126,14 @@ def _results(workspace: Workspace, plan: Plan) -> None:
                 icon=":material/history:",
             )
         show_figures([*plans.cost_figures(plan), ("Gap to the bound", percent_at_most(plan.gap))])
+        show_assumed(*premises.notes(plan.original))
         if plan.stages:
             st.caption(futures.present_value_note(plan))
         _verdict(plan, workspace.expansion.was_stopped)
-        if plan.original.builtin_conductors and plan.branch_cost:
-            st.caption(
-                "Lines are priced from the built-in conductor catalogue, which is illustrative. "
-                "Enter your own prices on the Data page."
-            )
+        rules = [f"{label}: {rule}." for label, rule in premises.rules(plan.original, True)]
+        st.markdown(literal(plans.works_sentence(plan)))
+        if rules:
+            st.caption(literal(" ".join(rules)))
     shown = show_network(plan, workspace.expansion_options)
     voltages, convergence = st.columns(2, gap="large")
     with voltages:

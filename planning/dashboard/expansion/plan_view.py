@@ -24,6 +24,7 @@ from planning.study.futures import BASELINES, savings
 
 _HOSTED: dict[str, Hosted] = {"room for load": "load", "room for generation": "generation"}
 _HOSTING_TIME_LIMIT_S = 10.0
+_MAX_SCENARIO_BUTTONS = 6
 _HOSTING: WeakKeyDictionary[Plan | Stage, pd.DataFrame | None] = WeakKeyDictionary()
 
 
@@ -95,12 +96,16 @@ def _chosen_state(plan: Plan) -> tuple[Stage | None, str | None]:
     if names := list(plan.flows):
         peak = names.index(peak_scenario(plan.case))
         with right if stage else left:
-            scenario = st.radio("Scenario", names, peak, literal, horizontal=True)
+            if len(names) > _MAX_SCENARIO_BUTTONS:
+                scenario = st.selectbox("Scenario", names, peak)
+            else:
+                scenario = st.radio("Scenario", names, peak, literal, horizontal=True)
     return stage, scenario
 
 
 def _stage_note(stage: Stage) -> str:
-    spent = money(stage.substation_cost + stage.branch_cost, stage.case.settings.currency)
+    cost = stage.substation_cost + stage.branch_cost + stage.switching_cost
+    spent = money(cost, stage.case.settings.currency)
     return (
         f"Stage {literal(stage_label(stage))} spends {spent}. Its works are drawn thick or ringed; "
         "those of earlier stages count as existing."

@@ -23,10 +23,17 @@ from planning.dashboard.progress import show_run
 from planning.dashboard.router import RELIABILITY
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal, money
-from planning.dashboard.widgets import show_chart, show_figures, show_heading, show_table
+from planning.dashboard.widgets import (
+    show_assumed,
+    show_chart,
+    show_figures,
+    show_heading,
+    show_table,
+)
 from planning.jobs.job import Job
 from planning.presentation import ties
 from planning.presentation.numbers import amount, count, counted, duration
+from planning.presentation.premises import price_note
 from planning.presentation.ties import LOSSES, method_name
 from planning.study import Study
 from planning.study.results import tie_differences
@@ -112,6 +119,7 @@ def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
                 icon=":material/history:",
             )
         _verdict(meshes, best, workspace.mesh.was_stopped)
+        show_assumed(price_note(best.case))
         if st.button("Next: see what the ties are worth", icon=":material/arrow_forward:"):
             st.switch_page(RELIABILITY)
     for column, mesh in zip(st.columns(len(meshes), border=True), meshes.values(), strict=True):

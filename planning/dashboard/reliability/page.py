@@ -21,7 +21,8 @@ from planning.dashboard.router import EXPANSION
 from planning.dashboard.saved_work import current_studies
 from planning.dashboard.state import ReliabilityOptions, Workspace
 from planning.dashboard.text import literal, money
-from planning.dashboard.widgets import download, show_chart, show_heading, show_table
+from planning.dashboard.widgets import download, show_assumed, show_chart, show_heading, show_table
+from planning.presentation import premises
 from planning.presentation.numbers import amount, count, counted
 from planning.presentation.outages import network_comparison, ranked_outages
 from planning.reliability import Reliability
@@ -72,6 +73,7 @@ def render(workspace: Workspace) -> None:
             )
         if panels:
             _verdict(panels, analysis.was_stopped)
+            show_assumed(*premises.notes(results[0].network.case))
         elif results:
             _not_assessed(results[0])
     # Keeps its place as results come and go, and stays while a typed value is wrong.

@@ -8,7 +8,7 @@ import streamlit as st
 
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import download, show_table
-from planning.presentation.studies import differing_works, figure_texts
+from planning.presentation.studies import comparison_notes, differing_works, figure_texts
 from planning.study import Comparison, Study, compare
 from planning.tables import csv_bytes
 
@@ -28,8 +28,8 @@ def show_comparison(studies: Mapping[str, Study]) -> None:
     second = right.selectbox("Second study", names, len(names) - 1)
     comparison = compare(studies[first], studies[second])
     _headlines(comparison)
-    if comparison.notes:
-        st.warning("  \n".join(map(literal, comparison.notes)), icon=":material/warning:")
+    if notes := comparison_notes(comparison, studies[first], studies[second]):
+        st.warning("  \n".join(map(literal, notes)), icon=":material/warning:")
     currencies = {studies[name].case.settings.currency for name in (first, second)}
     figures, works, inputs = st.tabs(
         [

@@ -17,6 +17,7 @@ from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import show_problems
 from planning.errors import InputError, Problem
 from planning.presentation.numbers import amount, counted
+from planning.presentation.premises import price_note
 from planning.report import report_html, workbook_bytes
 from planning.study import Study
 from planning.study.saving import SUFFIX, parse_study, study_bytes
@@ -148,6 +149,7 @@ def _contents(study: Study) -> str:
     parts = [f"{len(study.case.buses):,} buses"]
     if plan := study.plan:
         proof = "optimal" if plan.status == "optimal" else "not proven optimal"
+        proof += ", at assumed prices" if price_note(study.case) else ""
         parts.append(f"plan of {money(plan.total_cost, plan.case.settings.currency)}, {proof}")
     if study.meshes:
         parts.append(counted(len(best_mesh(study.meshes).ties), "tie"))

@@ -1,0 +1,94 @@
+"""What a result rests on: the equipment, the planner's rules, and what was assumed for them."""
+
+from __future__ import annotations
+
+from planning.case.model import Case
+from planning.investments.prices import assumed_prices
+from planning.presentation.numbers import counted, listed, money
+
+RULES = {  # by setting
+    "max_line_loading_pct": "Highest line loading allowed",
+    "max_substation_loading_pct": "Highest substation loading allowed",
+    "reconfigure": "May open and close built lines",
+    "switching_cost": "Price of switching a built line",
+    "replace_untyped_lines": "May replace lines of unknown conductor",
+    "horizon_year": "With stages, losses count until year",
+}
+
+
+def price_note(case: Case) -> str:
+    """To stand beside every cost; "" when all prices are the planner's own."""
+    assumed, parts = assumed_prices(case), []
+    if names := assumed.get("conductors"):
+        own = f"{counted(len(names), 'conductor')} ({listed(names, 3)})"
+        parts.append("the built-in conductor catalogue" if case.builtin_conductors else own)
+    if names := assumed.get("substations"):
+        parts.append(f"the sizes at {counted(len(names), 'substation')} ({listed(names, 3)})")
+    if not parts:
+        return ""
+    return (
+        f"Assumed prices: those of {' and of '.join(parts)} are illustrative, and no basis for a "
+        "budget."
+    )
+
+
+def frequency_note(case: Case) -> str:
+    """To stand beside every power flow; "" unless line charging rests on the default."""
+    if "frequency_hz" in case.settings.given or not _has_charging(case):
+        return ""
+    return f"Assumed for line charging: {case.settings.frequency_hz:g} Hz (setting frequency_hz)."
+
+
+def notes(case: Case) -> list[str]:
+    return [note for note in (price_note(case), frequency_note(case)) if note]
+
+
+def equipment(case: Case) -> list[tuple[str, str]]:
+    """A label and a fact for each kind that the case has."""
+    buses, branches, found = case.buses, case.branches, {}
+    kvar = buses["capacitor_kvar"]
+    for label, chosen in (("Capacitors", kvar > 0), ("Reactors", kvar < 0)):
+        if chosen.any():
+            switched = (buses["capacitor_control"][chosen] == "switched").sum()
+            found[label] = (
+                f"{chosen.sum() - switched:,} fixed and {switched:,} switched, "
+                f"{abs(kvar[chosen].sum()):,.0f} kvar in all"
+            )
+    found["Regulators"] = listed(
+        f"{line['branch']} (±{line['regulator_pct']:g} %)"
+        for line in branches[branches["regulator_pct"] > 0].to_dict("records")
+    )
+    found["Fixed taps"] = listed(
+        f"{line['branch']} (ratio {line['tap_ratio']:g})"
+        for line in branches[branches["tap_ratio"].fillna(1) != 1].to_dict("records")
+    )
+    if _has_charging(case):
+        found["Line charging"] = f"counted, at {case.settings.frequency_hz:g} Hz"
+    sites = buses[buses["type"] == "substation"]
+    if sites["source_voltage_pu"].notna().any():
+        held = sites["source_voltage_pu"].fillna(case.settings.source_voltage_pu)
+        found["Substation voltages"] = listed(map("{} at {:.4f} pu".format, sites["bus"], held))
+    if (sizes := case.substation_options) is not None:
+        places = counted(sizes["bus"].nunique(), "substation")
+        found["Substation sizes on offer"] = f"{len(sizes):,}, at {places}"
+    return [(label, fact) for label, fact in found.items() if fact]
+
+
+def rules(case: Case, only_given: bool = False) -> list[tuple[str, str]]:
+    settings = case.settings
+    texts = {
+        "max_line_loading_pct": f"{settings.max_line_loading_pct:g} %",
+        "max_substation_loading_pct": f"{settings.max_substation_loading_pct:g} %",
+        "reconfigure": settings.reconfigure,
+        "switching_cost": money(settings.switching_cost, settings.currency),
+        "replace_untyped_lines": settings.replace_untyped_lines,
+    }
+    if case.stages is not None:
+        horizon = settings.horizon_year
+        texts["horizon_year"] = "no end" if horizon is None else f"{horizon:g}"
+    shown = settings.given if only_given else RULES
+    return [(RULES[name], text) for name, text in texts.items() if name in shown]
+
+
+def _has_charging(case: Case) -> bool:
+    return bool(case.branches["c_nf"].any() or case.conductors["c_nf_km"].any())

@@ -23,6 +23,8 @@ def show_run(analysis: Analysis[Any], details: Callable[[Job[Any]], None]) -> No
         _follow(analysis.job, details)
     elif analysis.failure is not None:
         _show_failure(analysis.failure)
+    elif analysis.notice:
+        st.info(literal(analysis.notice), icon=":material/shield:")
 
 
 @st.fragment(run_every=_REFRESH_S)
@@ -72,7 +74,7 @@ def _show_failure(failure: Outcome[Any]) -> None:
         causes = [f"- {literal(cause.message)} *{literal(cause.remedy)}*" for cause in error.causes]
         st.error("\n".join([f"**{title}** {detail}", *causes]), icon=":material/error:")
         return
-    advice = "Your inputs are intact: you can run it again."
+    advice = "Your inputs and earlier results are intact: you can run it again."
     st.error(f"**The run did not finish.** {literal(error)} {advice}", icon=":material/error:")
     if failure.log.strip():
         with st.expander("Details for a bug report"):

@@ -56,7 +56,7 @@ def reopen(workspace: Workspace, study: Study) -> None:
     if study.meshes:
         own = {name: value for name, value in study.options.items() if name in _TIE_OPTIONS}
         inputs = workspace.plan_inputs if study.plan else workspace.case_inputs
-        workspace.mesh.adopt(dict(study.meshes), inputs, own)
+        workspace.mesh.adopt(dict(study.meshes), inputs, own, workspace.mesh_question)
         options = workspace.mesh_options
         run = MeshRun(options.objective, options.existing_ties or "keep", workspace.fingerprint)
         workspace.started_mesh = workspace.finished_mesh = run

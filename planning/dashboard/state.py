@@ -9,10 +9,10 @@ from typing import Any
 
 import streamlit as st
 
-import planning
 from planning.case.model import Case
 from planning.charts.network import ColourBy
 from planning.control import DEFAULT_GAP
+from planning.dashboard import reruns
 from planning.dashboard.analysis import Analysis
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import Grid
@@ -21,7 +21,7 @@ from planning.dashboard.keeper import Keeper
 from planning.dashboard.sweep_state import SweepOptions
 from planning.errors import Problem
 from planning.investments.plan import Plan
-from planning.jobs.reliability import assess_each, weigh_ties
+from planning.jobs.runs import start_run
 from planning.study import Options, Study
 from planning.study.variants import Assessed, TieWorth
 from planning.sweeps import Sweep
@@ -85,16 +85,18 @@ class Workspace:
     upload_count: int = 0
     upload_problems: tuple[Problem, ...] = ()
     expansion_options: ExpansionOptions = field(default_factory=ExpansionOptions)
-    expansion: Analysis[Plan] = field(default_factory=Analysis)
+    expansion: Analysis[Plan] = field(default_factory=partial(Analysis, reruns.PLAN))
     mesh_options: MeshOptions = field(default_factory=MeshOptions)
-    mesh: Analysis[dict[str, Mesh]] = field(default_factory=Analysis)
+    mesh: Analysis[dict[str, Mesh]] = field(default_factory=partial(Analysis, reruns.MESHES))
     started_mesh: MeshRun = field(default_factory=MeshRun)
     finished_mesh: MeshRun = field(default_factory=MeshRun)
     reliability_options: ReliabilityOptions = field(default_factory=ReliabilityOptions)
-    reliability: Analysis[list[Assessed]] = field(default_factory=Analysis)
-    worth: Analysis[TieWorth] = field(default_factory=Analysis)
+    reliability: Analysis[list[Assessed]] = field(
+        default_factory=partial(Analysis, reruns.ASSESSED)
+    )
+    worth: Analysis[TieWorth] = field(default_factory=partial(Analysis, reruns.WORTH))
     sweep_options: SweepOptions = field(default_factory=SweepOptions)
-    sweep: Analysis[Sweep] = field(default_factory=Analysis)
+    sweep: Analysis[Sweep] = field(default_factory=partial(Analysis, reruns.SWEEP))
     failure_grids: dict[str, Grid] = field(default_factory=dict)
     _failure_data_given_to: str = ""
     studies: dict[str, Study] = field(default_factory=dict)  # by name; they outlast the case
@@ -172,9 +174,9 @@ class Workspace:
         for analysis in self._analyses():
             analysis.abandon()
         self.draft, self.grids, self.upload_problems = draft, {}, ()
-        self.expansion, self.mesh = Analysis(), Analysis()
-        self.reliability, self.worth, self.failure_grids = Analysis(), Analysis(), {}
-        self.sweep = Analysis()
+        self.expansion, self.mesh = Analysis(reruns.PLAN), Analysis(reruns.MESHES)
+        self.reliability, self.worth = Analysis(reruns.ASSESSED), Analysis(reruns.WORTH)
+        self.sweep, self.failure_grids = Analysis(reruns.SWEEP), {}
         self.mesh_options, self.reliability_options = MeshOptions(), ReliabilityOptions()
         self._failure_data_given_to = ""
 
@@ -188,56 +190,46 @@ class Workspace:
             self._pass_on_failure_data(self.case)
             self._failure_data_given_to = self.reliability_inputs
 
+    @property
+    def mesh_question(self) -> tuple[object, ...]:
+        """What makes one set of ties comparable with another on the same network."""
+        asked = self.mesh_options
+        failure_data = "" if asked.objective == "topologies" else self.fingerprint
+        return asked.objective, asked.ties, asked.budget, asked.existing_ties, failure_data
+
     def start_expansion(self) -> None:
-        options = self.expansion_options
-        asked: dict[str, Any] = {
-            "time_limit": options.time_limit_s,
-            "gap": options.gap,
-            "engine": options.engine,
-            "seed": options.seed,
-        }
-        solve = partial(planning.expand, self._checked_case(), **asked)
-        self.expansion.start(solve, options.time_limit_s, self.case_inputs, options=asked)
+        asked, case = self.expansion_options, self._checked_case()
+        options = partial(Options, ("expand",), asked.time_limit_s, asked.gap, asked.engine)
+        self.expansion.start(lambda: start_run(case, options(seed=asked.seed)), self.case_inputs)
 
     def start_mesh(self) -> None:
-        options = self.mesh_options
-        solve = partial(
-            planning.mesh,
-            self.mesh_network,
-            ties=options.ties,
-            budget=options.budget,
-            objective=options.objective,
-            methods=options.chosen_methods,
-            existing_ties=options.existing_ties or "keep",
-            seed=options.seed,
-            time_limit=options.time_limit_s,
+        asked = self.mesh_options
+        existing_ties = asked.existing_ties or "keep"
+        options = partial(
+            Options,
+            ("mesh",),
+            asked.time_limit_s,
+            seed=asked.seed,
+            ties=asked.ties,
+            budget=asked.budget,
+            objective=asked.objective,
+            methods=tuple(asked.chosen_methods),
+            existing_ties=existing_ties,
         )
-        inputs = self.plan_inputs if options.on_plan and self.fresh_plan else self.case_inputs
-        self.started_mesh = MeshRun(
-            options.objective, options.existing_ties or "keep", self.fingerprint
-        )
-        asked = {
-            "ties": options.ties,
-            "existing_ties": self.started_mesh.existing_ties,
-            "tie_seed": options.seed,
-            "tie_time_limit": options.time_limit_s,
-        }
-        self.mesh.start(solve, options.time_limit_s, inputs, len(options.chosen_methods), asked)
+        inputs = self.plan_inputs if asked.on_plan and self.fresh_plan else self.case_inputs
+        self.started_mesh = MeshRun(asked.objective, existing_ties, self.fingerprint)
+        self.mesh.start(lambda: start_run(self.mesh_network, options()), inputs, self.mesh_question)
 
     def start_reliability(self) -> None:
-        base, meshes, inputs = self.assessed_network, self.fresh_meshes, self.reliability_inputs
-        limit_s = self.reliability_options.time_limit_s
-        study = Study(base, meshes=meshes)
-        solve = partial(assess_each, study, Options(("variants",), limit_s))
-        self.reliability.start(solve, limit_s, inputs, runs=len(meshes) + 2)
+        """Two runs, so that the networks can be read while the worth of the ties is found."""
+        study = Study(self.assessed_network, meshes=self.fresh_meshes)
+        limit_s, inputs = self.reliability_options.time_limit_s, self.reliability_inputs
+        self.reliability.start(partial(start_run, study, Options(("variants",), limit_s)), inputs)
         self.reliability_options.network = ""
         self.worth.abandon()
-        if meshes:
-            ties = self.finished_mesh.existing_ties
-            weigh: Any = partial(
-                weigh_ties, study, Options(("worth",), limit_s, existing_ties=ties)
-            )
-            self.worth.start(weigh, limit_s, inputs, runs=len(meshes) + 2)
+        if study.meshes:
+            options = Options(("worth",), limit_s, existing_ties=self.finished_mesh.existing_ties)
+            self.worth.start(partial(start_run, study, options), inputs)
 
     def _pass_on_failure_data(self, case: Case) -> None:
         if plan := self.fresh_plan:

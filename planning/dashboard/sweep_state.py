@@ -20,6 +20,8 @@ class SweepOptions:
         }
     )
 
+    notes: dict[str, list[str]] = field(default_factory=dict)  # what each swept case assumed
+
     @cached_property
     def folder(self) -> TemporaryDirectory[str]:
         """Holds the finished runs, so that a stopped sweep resumes. It goes with the workspace."""

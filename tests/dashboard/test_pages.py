@@ -136,7 +136,7 @@ def test_plan_and_ties_then_staleness_then_a_dead_solver(loaded, monkeypatch):
     assert not said(run(app.switch_page(EXPANSION)).warning, "has changed")
     assert app.session_state["workspace"].fresh_plan.case.settings.repair_hours == 9
 
-    monkeypatch.setattr(planning, "expand", solves.dying)
+    monkeypatch.setattr("planning.jobs.runs._run", solves.dying)
     solve(app, "solve")
     assert said(app.error, "ended unexpectedly")
     assert metrics(app, "Total cost") == ["3,000"]

@@ -25,7 +25,7 @@ def visit(token=None):
 
 @pytest.mark.parametrize("has_alternatives", [True, False])
 def test_a_saved_study_fills_every_page_without_a_solve(monkeypatch, has_alternatives):
-    monkeypatch.setattr("planning.dashboard.analysis.Job", None)
+    monkeypatch.setattr("planning.jobs.runs.Job", None)
     study = read_study(SAVED_STUDY)
     if not has_alternatives:  # as the command line saves it
         study = Study(**vars(study) | {"alternatives": (), "tie_worth": None})

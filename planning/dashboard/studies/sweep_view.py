@@ -12,8 +12,16 @@ from planning.charts.sweep import sweep_figure
 from planning.dashboard.progress import show_run
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal, money
-from planning.dashboard.widgets import show_chart, show_figures, show_problems, show_table
+from planning.dashboard.widgets import (
+    show_assumed,
+    show_chart,
+    show_figures,
+    show_problems,
+    show_table,
+)
 from planning.errors import InputError
+from planning.jobs.job import Job
+from planning.presentation import premises
 from planning.presentation.numbers import counted
 from planning.presentation.studies import run_notes, runs_table
 from planning.sweeps import Sweep, sweep
@@ -39,6 +47,7 @@ def show_sweep(workspace: Workspace) -> None:
         return
     if analysis.inputs != workspace.fingerprint:
         st.warning("The case has changed since this sweep.", icon=":material/history:")
+    show_assumed(*workspace.sweep_options.notes[analysis.inputs])
     _results(analysis.result)
 
 
@@ -112,7 +121,9 @@ def _start(workspace: Workspace, vary: dict[str, str], runs: int) -> None:
         methods=_TIE_METHODS,
     )
     searches = 2 + len(_TIE_METHODS)  # with one to spare for the checks between them
-    workspace.sweep.start(solve, runs * options.time_limit_s, workspace.fingerprint, searches)
+    launch = partial(Job, solve, runs * options.time_limit_s, searches)
+    workspace.sweep.start(launch, workspace.fingerprint, vary)
+    options.notes[workspace.fingerprint] = premises.notes(workspace.case)
 
 
 def _results(result: Sweep) -> None:

@@ -6,10 +6,13 @@ import math
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
-from planning.cli.terminal import tell
-from planning.control import Progress
+import rich.progress
+from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from planning.cli.terminal import console, plain, tell
+from planning.control import Progress, ProgressCallback
 
 _SECONDS_BETWEEN_LINES = 1.0
 
@@ -33,21 +36,34 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
         tell("Stopped by Ctrl-C: the results are the best found so far.", "yellow")
 
 
-class ProgressLines:
-    """Prints the first plan at once, and after that at most a line a second."""
+@contextmanager
+def shown_progress(objective: str = "topologies") -> Iterator[ProgressCallback]:
+    """A live line on a terminal. A log gets the first plan at once, then a line a second."""
+    errors, logged_s = console(stderr=True), dict[tuple[str, bool], float]()
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    live = rich.progress.Progress(
+        *columns, console=errors, transient=True, disable=not errors.is_terminal
+    )
+    task = live.add_task("Starting")
 
-    def __init__(self) -> None:
-        self._printed_at: dict[tuple[str, bool], float] = {}
+    def show(progress: Progress) -> None:
+        text, phase = _text(progress, objective), (progress.task, progress.best is None)
+        live.update(task, description=plain(text).plain)
+        last_s = logged_s.get(phase, -math.inf if progress.task == "expansion" else 0.0)
+        is_due = progress.task == "sweep" or progress.seconds - last_s >= _SECONDS_BETWEEN_LINES
+        if live.disable and is_due:
+            logged_s[phase] = progress.seconds
+            tell(f"{progress.seconds:6.1f} s  {text}")
 
-    def __call__(self, progress: Progress) -> None:
-        is_expansion = progress.task == "expansion"
-        phase = (progress.task, progress.best is None)
-        last_s = self._printed_at.get(phase, -math.inf if is_expansion else 0.0)
-        if progress.seconds - last_s < _SECONDS_BETWEEN_LINES:
-            return
-        self._printed_at[phase] = progress.seconds
-        parts = [f"{progress.seconds:6.1f} s", progress.task]
-        for label, value in (("best", progress.best), ("bound", progress.bound)):
-            if value is not None and math.isfinite(value):
-                parts.append(f"{label} {value:,.2f}" if is_expansion else f"{label} 10^{value:.4f}")
-        tell("  ".join([*parts, progress.message]).rstrip())
+    with nullcontext() if live.disable else live:
+        yield show
+
+
+def _text(progress: Progress, objective: str) -> str:
+    is_count = progress.task != "expansion" and objective == "topologies"
+    parts = [
+        f"{label} 10^{value:.4f}" if is_count else f"{label} {abs(value):,.2f}"
+        for label, value in (("best", progress.best), ("bound", progress.bound))
+        if value is not None and math.isfinite(value)
+    ]
+    return "  ".join([progress.task, *parts, progress.message]).rstrip()

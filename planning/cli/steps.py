@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from planning.cli.inputs import given_options, load_case
-from planning.cli.running import ProgressLines, stop_on_interrupt
+from planning.cli.running import shown_progress, stop_on_interrupt
 from planning.cli.terminal import tell
 from planning.errors import InputError, Problem
 
@@ -43,7 +43,8 @@ def carry_out(context: typer.Context, *steps: Step) -> None:
 
     with stop_on_interrupt() as stop:
         try:
-            study = run(case, options, on_progress=ProgressLines(), stop=stop, on_step=keep)
+            with shown_progress(options.objective) as show:
+                study = run(case, options, on_progress=show, stop=stop, on_step=keep)
         except UnfinishedError as unfinished:
             _deliver(unfinished.study, out)
             tell(unfinished.what_is_kept, "yellow")

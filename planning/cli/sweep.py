@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import logging
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import planning
 from planning.cli import options as opt
 from planning.cli.inputs import given_options, load_case
-from planning.cli.running import stop_on_interrupt
+from planning.cli.running import shown_progress, stop_on_interrupt
 from planning.cli.terminal import tell
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from planning.errors import InputError, PlanningError, Problem
@@ -68,16 +68,9 @@ def sweep(
     case = load_case(source, buses, branches, overrides)
     logging.getLogger("distributed.client").disabled = True  # it logs a lost link as a traceback
     with stop_on_interrupt() as stop:
-        result = planning.sweep(
-            case,
-            varied,
-            out=out,
-            scheduler=scheduler,
-            workers=workers,
-            **given,
-            on_progress=lambda now: tell(f"{now.seconds:6.1f} s  {now.message}"),
-            stop=stop,
-        )
+        with shown_progress() as show:
+            where: dict[str, Any] = {"out": out, "scheduler": scheduler, "workers": workers}
+            result = planning.sweep(case, varied, **where, **given, on_progress=show, stop=stop)
         print_sweep(result, case)
     if out is not None:
         tell(f"The results are in {out}")

@@ -24,7 +24,7 @@ from planning.presentation import (
 from planning.presentation.numbers import in_full
 from planning.presentation.tables import tabulate
 from planning.study import Assessment, Study, compare, spending
-from planning.study.futures import flow_figures
+from planning.study.scenarios import scenario_figures
 from planning.study.results import tie_differences
 from planning.sweeps import Sweep
 from planning.ties import Mesh, best_mesh
@@ -103,7 +103,7 @@ def _print_network(assessment: Assessment) -> None:
     if len(violations) > _MAX_LISTED:
         say(f"  ... and {len(violations) - _MAX_LISTED:,} more; --out lists them all.")
     if assessment.flows:
-        say_table("Scenarios", tabulate(flow_figures(assessment.flows), max_rows=_MAX_LISTED))
+        say_table("Scenarios", tabulate(scenario_figures(assessment.flows), max_rows=_MAX_LISTED))
     if flow:
         say_table("Substations", tabulate(flow.substations))
     if assessment.hosting is not None:

@@ -14,7 +14,8 @@ from planning.powerflow.flows import Flows
 from planning.powerflow.result import PowerFlow
 from planning.presentation.numbers import money
 from planning.study import Study
-from planning.study.futures import BASELINES, flow_figures, savings, stacked
+from planning.study.scenarios import scenario_figures
+from planning.study.stages import BASELINES, savings, stacked
 
 BINDING_NOTE = (
     "A work's binding scenario is the one that fails worst with the line's cheapest option. Where "
@@ -83,7 +84,7 @@ def _by_stage(plan: Plan) -> dict[str, Mapping[str, PowerFlow]]:
 
 
 def _extremes(flows: Mapping[str, PowerFlow]) -> pd.DataFrame:
-    figures = flow_figures(flows)
+    figures = scenario_figures(flows)
     return pd.DataFrame(
         {
             "scenario": figures["scenario"],

@@ -4,12 +4,12 @@ from planning.study.assessment import Assessment, assess
 from planning.study.better import better_plan
 from planning.study.comparison import Comparison, compare
 from planning.study.files import check_output_folder, results_zip, write_results
-from planning.study.futures import savings, spending
 from planning.study.options import Options
 from planning.study.readiness import obstacles
 from planning.study.record import Study
 from planning.study.results import result_tables, summary
 from planning.study.saving import read_study, write_study
+from planning.study.stages import savings, spending
 from planning.study.steps import UnfinishedError, run
 
 __all__ = [

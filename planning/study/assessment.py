@@ -8,14 +8,15 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from planning.case.futures import last_stage, peak_scenario, scenario_cases, scenario_scales
+from planning.case.futures import last_stage, scenario_scales
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
-from planning.errors import ConvergenceError, InputError
+from planning.errors import InputError
 from planning.investments.plan import Plan
+from planning.powerflow.flows import Flows
 from planning.powerflow.hosting import hosting_capacity
 from planning.powerflow.result import PowerFlow
-from planning.powerflow.solve import power_flow
+from planning.powerflow.state import NO_SOLUTION
 from planning.reliability import Reliability, study_outages
 from planning.restoration import Restoration
 from planning.ties import count_topologies
@@ -81,27 +82,23 @@ def assess(
     return Assessment(
         case,
         count_topologies(case),
-        flows.get(peak_scenario(last)),
+        flows.get(flows.peak) if flows else None,
         tuple(notes),
         reliability,
         restoration,
-        {} if case.scenarios is None else flows,
+        flows if flows and case.scenarios is not None else {},
         hosting,
     )
 
 
-def _power_flows(case: Case) -> tuple[dict[str, PowerFlow], list[str]]:
-    """By scenario, and why any is missing."""
-    flows, notes = {}, []
-    for name, one in scenario_cases(case).items():
-        try:
-            flows[name] = power_flow(one)
-        except ConvergenceError as error:
-            where = f' in scenario "{name}"' if name else ""
-            notes.append(f"No power flow{where}: {error}")
-        except InputError as error:
-            notes += [f"No power flow: {problem}" for problem in error.problems[:_MAX_REASONS]]
-            if len(error.problems) > _MAX_REASONS:
-                notes.append(f"No power flow: {len(error.problems) - _MAX_REASONS:,} more reasons.")
-            break
-    return flows, notes
+def _power_flows(case: Case) -> tuple[Flows | None, list[str]]:
+    """And why any is missing."""
+    try:
+        flows = Flows(case)
+    except InputError as error:
+        reasons = list(map(str, error.problems[:_MAX_REASONS]))
+        if (more := len(error.problems) - _MAX_REASONS) > 0:
+            reasons.append(f"{more:,} more reasons.")
+        return None, [f"No power flow: {reason}" for reason in reasons]
+    places = (f' in scenario "{name}"' if name else "" for name in flows.unsolved)
+    return flows, [f"No power flow{where}: {NO_SOLUTION}" for where in places]

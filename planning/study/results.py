@@ -11,19 +11,19 @@ import pandas as pd
 from planning.case.futures import design_state, stage_columns
 from planning.case.schema import BRANCHES, BUSES, Table
 from planning.investments.plan import Plan
+from planning.powerflow.result import FLOW_FIGURES
 from planning.reliability import Reliability
 from planning.restoration import Restoration
 from planning.study.assessment import Assessment
-from planning.study.futures import (
-    FLOW_FIGURES,
-    flow_figures,
+from planning.study.record import Study
+from planning.study.scenarios import scenario_figures
+from planning.study.stages import (
     savings,
     spending,
     stacked,
     stage_flows,
     stage_switching,
 )
-from planning.study.record import Study
 from planning.ties import METHODS, Mesh, digits
 
 FORMAT = 1
@@ -105,7 +105,7 @@ def result_tables(study: Study) -> dict[str, pd.DataFrame]:
         tables["bus_voltages"] = _joined(flow.buses, buses)
         tables["branch_flows"] = _joined(flow.branches, branches)
     if flows := study.flows:
-        tables["scenario_flows"] = flow_figures(flows)
+        tables["scenario_flows"] = scenario_figures(flows)
         parts = {"substations": "substations", "bus_voltages": "buses", "branch_flows": "branches"}
         for title, part in parts.items():
             by_scenario = {name: getattr(flow, part) for name, flow in flows.items()}

@@ -6,7 +6,6 @@ import hashlib
 import io
 import json
 import os
-import secrets
 import zipfile
 import zlib
 from functools import partial
@@ -23,7 +22,7 @@ from planning.study.older_cases import fitted
 from planning.study.record import Study
 from planning.study.stored import RECORDS
 from planning.tables import limits
-from planning.tables.write import unwritable, zip_bytes
+from planning.tables.write import write_files, zip_bytes
 
 SUFFIX = ".feederplan"
 RESULTS_FILE = f"study{SUFFIX}"  # its name in a folder of results
@@ -40,19 +39,7 @@ def write_study(study: Study, path: str | Path) -> None:
     """Save the case, settings and results. A crash leaves the old file or the new, never half."""
     path, content = Path(path), study_bytes(study)
     _verified_content(content, path.name)  # what could not be opened again replaces nothing
-    draft = path.parent / f".{secrets.token_hex(8)}.part"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with draft.open("xb") as stream:
-                stream.write(content)
-                stream.flush()
-                os.fsync(stream.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise unwritable(path, error) from None
+    write_files({path.name: content}, path.parent)
 
 
 def read_study(path: str | Path) -> Study:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from planning.case.futures import scaled, scenario_cases, stage_cases
+from dataclasses import replace
+
 from planning.case.model import Case
 from planning.errors import ConvergenceError
-from planning.powerflow.solve import power_flow
+from planning.network.conditions import Conditions
+from planning.powerflow.solve import FlowSolver
 
 MAX_GROWTH_PCT = 1000
 _TENTHS = 1000  # growth is counted in tenths of a percent
@@ -22,10 +24,11 @@ _LIMITS = {
 def breaking_growth(network: Case) -> tuple[float | None, str]:
     """The most growth in percent, to a tenth, that still holds; and the limit that then breaks.
 
-    All demand of the last stage grows alike, in every scenario; generation stays. The growth is
-    None if nothing breaks up to `MAX_GROWTH_PCT`.
+    All demand of the last stage grows alike, in every scenario; generation and capacitors stay.
+    The growth is None if nothing breaks up to `MAX_GROWTH_PCT`.
     """
-    scenarios = scenario_cases([*stage_cases(network).values()][-1])
+    solver = FlowSolver(network)
+    today = solver.conditions
     most = _TENTHS + 10 * MAX_GROWTH_PCT
     holds = breaks = _TENTHS
     limit = ""
@@ -33,21 +36,22 @@ def breaking_growth(network: Case) -> tuple[float | None, str]:
         if breaks == most:
             return None, ""
         holds, breaks = breaks, min(most, round(breaks * _STEP))
-        limit = _broken_limit(scenarios, breaks / _TENTHS)
+        limit = _broken_limit(solver, today, breaks / _TENTHS)
     while breaks - holds > 1:
         middle = (holds + breaks) // 2
-        if found := _broken_limit(scenarios, middle / _TENTHS):
+        if found := _broken_limit(solver, today, middle / _TENTHS):
             breaks, limit = middle, found
         else:
             holds = middle
     return (holds - _TENTHS) / 10, limit
 
 
-def _broken_limit(scenarios: dict[str, Case], load_scale: float) -> str:
-    for name, case in scenarios.items():
+def _broken_limit(solver: FlowSolver, today: Conditions, growth: float) -> str:
+    solver.conditions = replace(today, load_scale=today.load_scale * growth)
+    for scenario, name in enumerate(today.names):
         where = f" in {name}" if name else ""
         try:
-            violations = power_flow(scaled(case, load_scale)).violations
+            violations = solver.violations(scenario, solver.state(scenario))
         except ConvergenceError:
             return f"voltage collapse{where}"
         if violations:

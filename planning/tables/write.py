@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+import os
+import secrets
 import zipfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -69,8 +71,11 @@ def write_files(files: Mapping[str, bytes], folder: Path, replaces: Iterable[str
             for name, content in files.items():
                 path = folder / name
                 path.parent.mkdir(parents=True, exist_ok=True)
-                drafts[path] = path.with_name(f".{path.name}.part")
-                drafts[path].write_bytes(content)
+                drafts[path] = path.with_name(f".{secrets.token_hex(8)}.part")
+                with drafts[path].open("xb") as stream:
+                    stream.write(content)
+                    stream.flush()
+                    os.fsync(stream.fileno())
             for path, draft in drafts.items():
                 draft.replace(path)
             for name in set(replaces) - set(files):

@@ -1,10 +1,10 @@
 import json
 
 import pytest
+from planning.cli.studies import print_study
 
 import planning
 from planning import Study
-from planning.cli.studies import print_study
 from planning.study import result_tables, summary
 from planning.study.saving import parse_study, study_bytes
 from tests.study.test_saving import SAVED, assert_same

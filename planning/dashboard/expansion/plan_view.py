@@ -20,7 +20,7 @@ from planning.investments.plan import Plan, Stage
 from planning.powerflow.hosting import hosting_capacity
 from planning.presentation.flows import HOSTING_NOTE, flow_figures
 from planning.presentation.futures import has_futures, stage_label
-from planning.study.futures import BASELINES, savings
+from planning.study.stages import BASELINES, savings
 
 _HOSTED: dict[str, Hosted] = {"room for load": "load", "room for generation": "generation"}
 _HOSTING_TIME_LIMIT_S = 10.0

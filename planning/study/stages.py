@@ -1,4 +1,4 @@
-"""Results by stage and by scenario, as tables."""
+"""Results by stage, as tables."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from planning.investments.plan import Plan
-from planning.powerflow.result import PowerFlow
+from planning.study.scenarios import scenario_figures
 
-FLOW_FIGURES = ("losses_kw", "min_voltage_pu", "max_voltage_pu", "max_loading_pct")
 BASELINES = {
     "in_turn": "planning each stage in turn",
     "just_in_time": "building the last stage's plan just in time",
@@ -58,19 +57,11 @@ def stage_switching(plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["stage", "year", *columns])
 
 
-def flow_figures(flows: Mapping[str, PowerFlow]) -> pd.DataFrame:
-    """A row per scenario: its name, `FLOW_FIGURES`, and the number of violations."""
-    rows = [
-        (name, *(getattr(flow, figure) for figure in FLOW_FIGURES), len(flow.violations))
-        for name, flow in flows.items()
-    ]
-    table = pd.DataFrame(rows, columns=["scenario", *FLOW_FIGURES, "violations"])
-    return table.astype(dict.fromkeys(FLOW_FIGURES, float))
-
-
 def stage_flows(plan: Plan) -> pd.DataFrame:
-    """`flow_figures` of every stage."""
-    tables = {stage.name: flow_figures(stage.flows or {"": stage.flow}) for stage in plan.stages}
+    """`scenario_figures` of every stage."""
+    tables = {
+        stage.name: scenario_figures(stage.flows or {"": stage.flow}) for stage in plan.stages
+    }
     return stacked(tables, "stage")
 
 

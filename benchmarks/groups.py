@@ -16,6 +16,7 @@ GROUPS = {
     "worth": "benchmarks.worth:rows",
     "reliability": "benchmarks.reliability:rows",
     "futures": "benchmarks.futures:rows",
+    "scenarios": "benchmarks.scenarios:rows",
     "limit": "benchmarks.time_limit:rows",
     "flow": "benchmarks.power_flow:rows",
 }

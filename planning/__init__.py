@@ -21,10 +21,12 @@ from planning.errors import (
 
 if TYPE_CHECKING:
     from planning.case.model import Case
+    from planning.case.settings import Settings
     from planning.expansion import expand
     from planning.formats import read_case, write_case
     from planning.investments.plan import Plan, Stage
-    from planning.powerflow.result import PowerFlow
+    from planning.powerflow.flows import Flows
+    from planning.powerflow.result import PowerFlow, Violation
     from planning.reliability import Reliability
     from planning.report import write_report
     from planning.restoration import Restoration
@@ -38,17 +40,20 @@ if TYPE_CHECKING:
         write_results,
         write_study,
     )
+    from planning.study.variants import Assessed, TieWorth, Variant
     from planning.sweeps import Sweep, sweep
-    from planning.ties import Mesh, mesh
+    from planning.ties import Mesh, TieSurvey, mesh
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Assessed",
     "Assessment",
     "Case",
     "Cause",
     "Comparison",
     "ConvergenceError",
+    "Flows",
     "InfeasibleError",
     "InputError",
     "Mesh",
@@ -60,9 +65,14 @@ __all__ = [
     "Progress",
     "Reliability",
     "Restoration",
+    "Settings",
     "Stage",
     "Study",
     "Sweep",
+    "TieSurvey",
+    "TieWorth",
+    "Variant",
+    "Violation",
     "assess",
     "compare",
     "expand",
@@ -78,17 +88,24 @@ __all__ = [
 
 # Imported on first use: pandas, numba and the solvers take seconds to load.
 _HOMES = {
+    "Assessed": "study.variants",
     "Assessment": "study",
     "Case": "case.model",
     "Comparison": "study",
+    "Flows": "powerflow.flows",
     "Mesh": "ties",
     "Plan": "investments.plan",
     "PowerFlow": "powerflow.result",
     "Reliability": "reliability",
     "Restoration": "restoration",
+    "Settings": "case.settings",
     "Stage": "investments.plan",
     "Study": "study",
     "Sweep": "sweeps",
+    "TieSurvey": "ties",
+    "TieWorth": "study.variants",
+    "Variant": "study.variants",
+    "Violation": "powerflow.result",
     "assess": "study",
     "compare": "study",
     "expand": "expansion",

@@ -24,8 +24,8 @@ from planning.presentation import (
 from planning.presentation.numbers import in_full
 from planning.presentation.tables import tabulate
 from planning.study import Assessment, Study, compare, spending
-from planning.study.scenarios import scenario_figures
 from planning.study.results import tie_differences
+from planning.study.scenarios import scenario_figures
 from planning.sweeps import Sweep
 from planning.ties import Mesh, best_mesh
 

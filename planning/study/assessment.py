@@ -19,6 +19,7 @@ from planning.powerflow.result import PowerFlow
 from planning.powerflow.state import NO_SOLUTION
 from planning.reliability import Reliability, study_outages
 from planning.restoration import Restoration
+from planning.study.scenarios import MAX_SCENARIOS_IN_FULL, scenario_figures, violations_by_scenario
 from planning.ties import count_topologies
 
 _MAX_REASONS = 5
@@ -45,12 +46,29 @@ class Assessment:
     @property
     def violations(self) -> list[str]:
         """In words, of every scenario."""
+        return self._in_words(every=True)
+
+    @property
+    def listed_violations(self) -> list[str]:
+        """As `violations`; but of too many to list, those of the critical scenarios."""
+        return self._in_words(every=False)
+
+    @property
+    def violation_count(self) -> int:
+        """The length of `violations`, without listing them."""
+        if not self.flows:
+            return len(self.violations)
+        unsolved = len(scenario_scales(self.case)) - len(self.flows)
+        return unsolved + int(scenario_figures(self.flows)["violations"].sum())
+
+    def _in_words(self, every: bool) -> list[str]:
         if not self.flows:
             return list(map(str, self.flow.violations)) if self.flow else []
+        found = violations_by_scenario(self.flows, every=every)
         return [
             f'Scenario "{name}": {violation}'
             for name in scenario_scales(self.case)
-            for violation in (self.flows[name].violations if name in self.flows else [_UNSOLVED])
+            for violation in (found.get(name, ()) if name in self.flows else [_UNSOLVED])
         ]
 
 
@@ -70,6 +88,8 @@ def assess(
     control = Control(time_limit, stop, on_progress)
     case = network.case if isinstance(network, Plan) else network
     last = last_stage(case)
+    if case.scenarios is not None:
+        control.report("power flow", message=f"Power flow in {len(case.scenarios):,} scenarios")
     flows, notes = _power_flows(last)
     reliability, restoration, hosting = None, None, None
     has_every_flow = not notes
@@ -100,5 +120,7 @@ def _power_flows(case: Case) -> tuple[Flows | None, list[str]]:
         if (more := len(error.problems) - _MAX_REASONS) > 0:
             reasons.append(f"{more:,} more reasons.")
         return None, [f"No power flow: {reason}" for reason in reasons]
-    places = (f' in scenario "{name}"' if name else "" for name in flows.unsolved)
+    places = [f' in scenario "{name}"' if name else "" for name in flows.unsolved]
+    if len(flows.solver.conditions) > MAX_SCENARIOS_IN_FULL and len(places) > _MAX_REASONS:
+        places[_MAX_REASONS - 1 :] = [f" in {len(places) - _MAX_REASONS + 1:,} more scenarios"]
     return flows, [f"No power flow{where}: {NO_SOLUTION}" for where in places]

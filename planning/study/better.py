@@ -12,12 +12,14 @@ from planning.investments.plan import Plan
 
 
 def better_plan(held: Plan, new: Plan, gap: float) -> Plan:
-    """The cheaper, or `held` at equal cost, with the higher bound: each bound holds for any plan.
+    """The cheaper, with the higher bound: each bound holds for any plan.
 
-    It is optimal if it is within `gap`, which is what the new solve was asked for.
+    At equal cost `held` stays, unless `new` has fewer switchings. It is optimal if it is within
+    `gap`, which is what the new solve was asked for.
     """
     is_equal = math.isclose(new.total_cost, held.total_cost, rel_tol=1e-9)
-    kept = held if is_equal or held.total_cost < new.total_cost else new
+    is_better = new.switchings < held.switchings if is_equal else new.total_cost < held.total_cost
+    kept = new if is_better else held
     cost = kept.total_cost
     bound = min(cost, max(held.bound, new.bound))
     if bound > kept.bound:

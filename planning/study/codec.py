@@ -15,7 +15,9 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 import numpy as np
 import pandas as pd
 
+from planning.powerflow.result import PowerFlow
 from planning.study import cells
+from planning.study.scenarios import BriefFlows, are_many
 
 _SCALARS = (str, bool, int, float)
 _COLLECTIONS = (tuple, list, frozenset)
@@ -70,6 +72,8 @@ class _Encoder:
             return self._share(cells.pack_table(value))
         if origin is np.ndarray:
             return self._share(cells.pack_column(np.asarray(value)))
+        if are_many(value):
+            return self.pack(BriefFlows.of(value), BriefFlows)
         if origin in (Mapping, dict):  # as pairs, since JSON's keys are text and have no order
             return [self.pack(pair, tuple[args]) for pair in value.items()]  # type: ignore[valid-type]
         if origin in _COLLECTIONS:
@@ -102,6 +106,8 @@ class _Decoder:
             return self._take(data, cells.unpack_table)
         if origin is np.ndarray:
             return self._take(data, cells.unpack_column)
+        if hint == Mapping[str, PowerFlow] and isinstance(data, dict):
+            return self.unpack(data, BriefFlows).flows()
         if origin in (Mapping, dict):
             return dict(self.unpack(pair, tuple[args]) for pair in _checked(data, list))  # type: ignore[valid-type]
         if origin in _COLLECTIONS:

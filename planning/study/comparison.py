@@ -10,16 +10,18 @@ import pandas as pd
 from planning.case.cells import as_text
 from planning.case.schema import SETTINGS
 from planning.case.text import text_table
+from planning.investments.design import WORKS
 from planning.study.record import Study
 from planning.ties import best_mesh
 
-_IDENTIFIERS = {
-    "buses": ["bus"],
-    "branches": ["branch"],
-    "conductors": ["conductor"],
-    "reconductoring": ["from_conductor", "to_conductor"],
-    "scenarios": ["scenario"],
-    "stages": ["stage"],
+_ELEMENTS = {  # by table: what names a row
+    "buses": "{bus}",
+    "branches": "{branch}",
+    "conductors": "{conductor}",
+    "reconductoring": "{from_conductor} to {to_conductor}",
+    "substation_options": "{bus}, {added_kva} kVA",
+    "scenarios": "{scenario}",
+    "stages": "{stage}",
 }
 _MONEY = "money"
 _FIGURES = {  # by the name in the results: the label and the unit
@@ -27,7 +29,9 @@ _FIGURES = {  # by the name in the results: the label and the unit
     "substation_cost": ("Substations", _MONEY),
     "branch_cost": ("Lines", _MONEY),
     "loss_cost": ("Cost of losses", _MONEY),
+    "switching_cost": ("Cost of switching", _MONEY),
     "bound": ("Lower bound", _MONEY),
+    "switchings": ("Lines switched", ""),
     "tie_cost": ("Cost of ties", _MONEY),
     "ties": ("Ties added", ""),
     "losses_kw": ("Peak losses", "kW"),
@@ -98,7 +102,7 @@ def _figures(study: Study) -> dict[str, float | None]:
         if name != "ties" and (value := getattr(result, name, None)) is not None
     }
     if study.assessment and study.assessment.flows:
-        figures["violations"] = len(study.assessment.violations)
+        figures["violations"] = study.assessment.violation_count
     if study.meshes:
         mesh = best_mesh(study.meshes)
         figures |= {"tie_cost": mesh.cost, "ties": len(mesh.ties)}
@@ -133,11 +137,9 @@ def _works(study: Study) -> dict[tuple[str, str], tuple[str, float]]:
     if plan := study.plan:
         for row in plan.works.to_dict("records"):
             work = f"{row['work']} in {row['stage']}" if plan.stages else row["work"]
-            if row["work"].endswith("substation"):
-                size = f"{row['added_kva']:,.10g} kVA"
-                add("substation", row["element"], work, size, row["cost"])
-            else:
-                add("branch", row["element"], work, row["conductor"], row["cost"])
+            place = WORKS[row["work"]].place
+            size = f"{row['added_kva']:,.10g} kVA" if place == "substation" else row["conductor"]
+            add(place, row["element"], work, size, row["cost"])
         for row in plan.branches[plan.branches["switching"] != ""].to_dict("records"):
             add("branch", row["branch"], row["switching"])
     if study.meshes:
@@ -157,10 +159,10 @@ def _differing_inputs(first: Study, second: Study) -> pd.DataFrame:
         for name, value in first.options.items()
         if name in second.options
     ]
-    for table in _IDENTIFIERS:
+    for table in _ELEMENTS:
         ours, theirs = _rows(first, table), _rows(second, table)
         for key in ours | theirs:
-            place, our, their = (table, " to ".join(key)), ours.get(key), theirs.get(key)
+            place, our, their = (table, key), ours.get(key), theirs.get(key)
             if our is None or their is None:
                 rows.append((*place, "", *("present" if r else "absent" for r in (our, their))))
             elif our != their:
@@ -169,13 +171,15 @@ def _differing_inputs(first: Study, second: Study) -> pd.DataFrame:
     return pd.DataFrame(differing, columns=["table", "element", "column", "first", "second"])
 
 
-def _rows(study: Study, name: str) -> dict[tuple[str, ...], dict[str, str]]:
-    table = getattr(study.case, name)
-    records = [] if table is None else text_table(table).to_dict("records")
-    return {
-        tuple(row[column] for column in _IDENTIFIERS[name]): {str(c): v for c, v in row.items()}
-        for row in records
-    }
+def _rows(study: Study, name: str) -> dict[str, dict[str, str]]:
+    """By the element that each describes."""
+    table, rows = getattr(study.case, name), {}
+    for row in [] if table is None else text_table(table).to_dict("records"):
+        element = _ELEMENTS[name].format_map(row)
+        while element in rows:  # one size may be on offer at two prices
+            element += ", again"
+        rows[element] = {str(column): text for column, text in row.items()}
+    return rows
 
 
 def _currencies_differ(first: Study, second: Study) -> bool:

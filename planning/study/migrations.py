@@ -23,6 +23,11 @@ _COLUMNS_OF_FORMAT_1 = {
 def _to_format_2(content: Any) -> None:
     study = content["root"]
     content["schema"] = {table: names.split() for table, names in _COLUMNS_OF_FORMAT_1.items()}
+    if plan := study["plan"]:
+        tables = [content["shared"][stage["branches"]] for stage in plan.get("stages") or [plan]]
+        columns = [column for table in tables for column in table["columns"]]
+        actions = [cell for c in columns if c["name"] == "switching" for cell in c["values"]]
+        plan["switchings"] = sum(map(bool, actions))
     for holder in (study, *study["alternatives"]):
         if holder["assessment"] and (restoration := holder["assessment"]["restoration"]):
             restoration["aftermaths"] = restoration.pop("_aftermaths")

@@ -9,14 +9,22 @@ from typing import Any
 import pandas as pd
 
 from planning.case.futures import design_state, stage_columns
+from planning.case.model import Case
 from planning.case.schema import BRANCHES, BUSES, Table
 from planning.investments.plan import Plan
+from planning.investments.prices import assumed_prices
 from planning.powerflow.result import FLOW_FIGURES
 from planning.reliability import Reliability
 from planning.restoration import Restoration
 from planning.study.assessment import Assessment
+from planning.study.readiness import assumed_frequency_hz
 from planning.study.record import Study
-from planning.study.scenarios import scenario_figures
+from planning.study.scenarios import (
+    are_many,
+    flows_in_full,
+    scenario_figures,
+    violations_by_scenario,
+)
 from planning.study.stages import (
     savings,
     spending,
@@ -60,6 +68,7 @@ _PLAN_FIGURES = (
     "substation_cost",
     "branch_cost",
     "loss_cost",
+    "switching_cost",
     "bound",
     "gap",
     "seconds",
@@ -73,13 +82,21 @@ def summary(study: Study) -> dict[str, Any]:
     sections: dict[str, Any] = {"format": FORMAT}
     if plan := study.plan:
         figures = {name: _number(getattr(plan, name)) for name in _PLAN_FIGURES}
-        sections["expansion"] = {"status": plan.status, **figures, "engine": plan.engine}
+        sections["expansion"] = {
+            "status": plan.status,
+            **figures,
+            "engine": plan.engine,
+            "switchings": int(plan.switchings),
+            **_assumed_prices(plan.original),
+            **_assumed_frequency(plan.case),
+        }
         if plan.stages:
             sections["expansion"] |= _stages_section(plan)
     if study.assessment:
         sections["network"] = _network_section(study.assessment)
     if study.meshes:
-        sections["mesh"] = {method: _mesh_section(mesh) for method, mesh in study.meshes.items()}
+        assumed = _assumed_prices(study.base)
+        sections["mesh"] = {name: _mesh_section(m) | assumed for name, m in study.meshes.items()}
     if study.assessment and (reliability := study.assessment.reliability):
         sections["reliability"] = _reliability_section(reliability)
     if study.assessment and (restoration := study.assessment.restoration):
@@ -87,8 +104,11 @@ def summary(study: Study) -> dict[str, Any]:
     return sections
 
 
-def result_tables(study: Study) -> dict[str, pd.DataFrame]:
-    """Each table that the study has, by name. The case's unknown columns follow the results."""
+def result_tables(study: Study, by_scenario: bool = True) -> dict[str, pd.DataFrame]:
+    """Each table that the study has, by name. The case's unknown columns follow the results.
+
+    `by_scenario` adds each scenario's power flow in full; of very many, the critical ones'.
+    """
     buses = _unknown(study.case.buses, BUSES).drop(columns=stage_columns(study.case))
     branches = _unknown(study.case.branches, BRANCHES)
     tables = {}
@@ -106,10 +126,11 @@ def result_tables(study: Study) -> dict[str, pd.DataFrame]:
         tables["branch_flows"] = _joined(flow.branches, branches)
     if flows := study.flows:
         tables["scenario_flows"] = scenario_figures(flows)
+    if by_scenario and (flows := flows_in_full(study.flows)):
         parts = {"substations": "substations", "bus_voltages": "buses", "branch_flows": "branches"}
         for title, part in parts.items():
-            by_scenario = {name: getattr(flow, part) for name, flow in flows.items()}
-            tables[f"scenario_{title}"] = stacked(by_scenario, "scenario")
+            each = {name: getattr(flow, part) for name, flow in flows.items()}
+            tables[f"scenario_{title}"] = stacked(each, "scenario")
     if study.assessment and study.assessment.hosting is not None:
         tables["hosting_capacity"] = _joined(study.assessment.hosting, buses)
     if meshes := study.meshes:
@@ -156,20 +177,34 @@ def _network_section(assessment: Assessment) -> dict[str, Any]:
     section: dict[str, Any] = {
         "topologies": digits(assessment.topologies),
         **{name: _number(getattr(flow, name)) if flow else None for name in FLOW_FIGURES},
-        "violations": assessment.violations if flow or assessment.flows else None,
+        "violations": assessment.listed_violations if flow or assessment.flows else None,
         "notes": list(assessment.notes),
     }
     if state := design_state(assessment.case):
         section["state"] = state
-    if assessment.flows:
+    if flows := assessment.flows:
+        listed = violations_by_scenario(flows)
         section["scenarios"] = {
             scenario: {
-                **{name: _number(getattr(one, name)) for name in FLOW_FIGURES},
-                "violations": list(map(str, one.violations)),
+                **{name: _number(figure) for name, figure in zip(FLOW_FIGURES, row, strict=True)},
+                "violations": list(map(str, listed[scenario])) if scenario in listed else None,
             }
-            for scenario, one in assessment.flows.items()
+            for scenario, *row, _ in scenario_figures(flows).itertuples(index=False)
         }
-    return section
+        if are_many(flows):
+            section["scenarios_in_full"] = list(flows_in_full(flows))
+            section["violation_count"] = assessment.violation_count
+    return section | _assumed_frequency(assessment.case)
+
+
+def _assumed_frequency(case: Case) -> dict[str, float]:
+    frequency_hz = assumed_frequency_hz(case)
+    return {} if frequency_hz is None else {"assumed_frequency_hz": frequency_hz}
+
+
+def _assumed_prices(case: Case) -> dict[str, Any]:
+    found = {kind: list(names) for kind, names in assumed_prices(case).items()}
+    return {"assumed_prices": found} if found else {}
 
 
 def _mesh_section(mesh: Mesh) -> dict[str, Any]:

@@ -16,10 +16,11 @@ BASELINES = {
 
 
 def spending(plan: Plan) -> pd.DataFrame:
-    """A row per stage. The last two columns add up to the plan's total cost.
+    """A row per stage. present_value and loss_cost add up to the plan's total cost.
 
-    stage, year, works (how many), substation_cost, branch_cost, cost (all three as spent),
-    discount_factor, present_value (of the works), loss_cost (a present value too).
+    stage, year, works (how many), substation_cost, branch_cost, cost (these two and
+    switching_cost, all as spent), discount_factor, present_value (of cost), loss_cost (a present
+    value too), switching_cost.
     """
     rows = [
         (
@@ -28,15 +29,17 @@ def spending(plan: Plan) -> pd.DataFrame:
             int((plan.works["stage"] == stage.name).sum()),
             stage.substation_cost,
             stage.branch_cost,
-            cost := stage.substation_cost + stage.branch_cost,
+            cost := stage.substation_cost + stage.branch_cost + stage.switching_cost,
             stage.discount_factor,
             cost * stage.discount_factor,
             stage.loss_cost,
+            stage.switching_cost,
         )
         for stage in plan.stages
     ]
     spent = ["stage", "year", "works", "substation_cost", "branch_cost", "cost"]
-    return pd.DataFrame(rows, columns=[*spent, "discount_factor", "present_value", "loss_cost"])
+    discounted = ["discount_factor", "present_value", "loss_cost"]
+    return pd.DataFrame(rows, columns=[*spent, *discounted, "switching_cost"])
 
 
 def savings(plan: Plan) -> dict[str, float | None]:

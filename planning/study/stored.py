@@ -19,6 +19,7 @@ from planning.restoration.result import Aftermath, Restoration
 from planning.study.assessment import Assessment
 from planning.study.codec import Record, Records
 from planning.study.record import Study
+from planning.study.scenarios import BriefFlows
 from planning.study.variants import Assessed, TieWorth, Variant
 from planning.ties import METHODS, OBJECTIVES, Mesh, TieSurvey
 
@@ -63,6 +64,7 @@ RECORDS: Records = {
         "buses branches substations losses_kw min_voltage_pu max_voltage_pu max_loading_pct "
         "violations"
     ),
+    BriefFlows: Record("case stage figures"),
     Violation: Record("kind element value limit"),
     Mesh: Record(
         "method topologies cost ties evaluations seconds proven bound trace growth notes case "

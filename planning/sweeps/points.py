@@ -5,8 +5,11 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from typing import Any
 
+import pandas as pd
+
+from planning.case.build import build_case
 from planning.case.cells import (
     CellError,
     as_text,
@@ -17,13 +20,12 @@ from planning.case.cells import (
 )
 from planning.case.futures import scaled
 from planning.case.model import Case
-from planning.case.parse_settings import parse_settings
 from planning.case.schema import SETTINGS, SETTINGS_TABLE, Column
-from planning.case.sheet import parse_sheet
+from planning.case.sheet import ROW_INDEX
 from planning.case.text import case_tables
 from planning.errors import InputError, Problem
 
-Point = dict[str, float]  # a value for each varied name
+Point = dict[str, Any]  # a number, or yes or no, for each varied name
 
 MAX_RUNS = 10_000
 _WHOLE = ("ties", "seed")
@@ -34,19 +36,19 @@ VARIABLES = {
         Column("generation_scale", "number", "Multiplies all generation.", minimum=0),
         Column("ties", "number", "Ties to add to the plan.", minimum=0),
         Column("seed", "number", "Seed of the random choices.", minimum=0),
-        *(setting for setting in SETTINGS.values() if setting.kind == "number"),
+        *(setting for setting in SETTINGS.values() if setting.kind != "text"),
     )
 }
 
 
 def grid_points(vary: Mapping[str, Iterable[object] | str]) -> list[Point]:
     """The last name changes fastest. A text is a list with commas between."""
-    axes: dict[str, list[float]] = {}
+    axes: dict[str, list[Any]] = {}
     problems = []
     for typed, values in vary.items():
         name = schema_spelling(typed)
         if name not in VARIABLES:
-            known = "Vary load_scale, generation_scale, ties, seed or a setting that is a number."
+            known = "Vary load_scale, generation_scale, ties, seed or any setting but currency."
             remedy = did_you_mean(name, VARIABLES) or known
             problems.append(Problem(f"{quoted(typed)} cannot be varied.", remedy))
         elif name in axes:
@@ -66,12 +68,21 @@ def grid_points(vary: Mapping[str, Iterable[object] | str]) -> list[Point]:
 
 
 def case_at(case: Case, point: Point) -> Case:
-    """Raises `InputError` for settings that contradict each other."""
+    """Raises `InputError` for settings that contradict each other or the tables."""
     if overrides := {name: value for name, value in point.items() if name in SETTINGS}:
-        sheet = parse_sheet(SETTINGS_TABLE, case_tables(case)["settings"], "")
-        case = replace(case, settings=parse_settings(sheet, overrides))
-        if errors := [problem for problem in sheet.problems if problem.severity == "error"]:
-            raise InputError(Problem(error.message, error.remedy) for error in errors)
+        tables = case_tables(case)
+        if case.branch_rows:
+            tables["branches"].index = pd.Index(list(case.branch_rows), name=ROW_INDEX)
+        try:
+            case = build_case(
+                tables, case.name, settings=overrides, files={"branches": case.branch_file}
+            )
+        except InputError as error:
+            errors = (problem for problem in error.problems if problem.severity == "error")
+            raise InputError(
+                Problem(one.message, one.remedy) if one.file == SETTINGS_TABLE.file else one
+                for one in errors
+            ) from None
     return scaled(case, point.get("load_scale", 1.0), point.get("generation_scale", 1.0))
 
 
@@ -79,16 +90,16 @@ def point_text(point: Point) -> str:
     return ", ".join(f"{name}={as_text(value)}" for name, value in point.items())
 
 
-def _axis(name: str, values: object) -> list[float]:
+def _axis(name: str, values: object) -> list[Any]:
     if isinstance(values, str):
         values = values.split(",")
     cells = values if isinstance(values, Iterable) else [values]
     texts = [text for cell in cells if (text := as_text(cell).strip())]
     if not texts:
         raise CellError("There are no values.", "List them with commas between.")
-    numbers = [float(parse_cell(text, VARIABLES[name])) for text in texts]
+    parsed: list[Any] = [parse_cell(text, VARIABLES[name]) for text in texts]
     if name in _WHOLE:
-        if broken := [number for number in numbers if number % 1]:
+        if broken := [number for number in parsed if number % 1]:
             raise CellError(f"{as_text(broken[0])} is not a whole number.", "Round it.")
-        numbers = [int(number) for number in numbers]
-    return list(dict.fromkeys(numbers))
+        parsed = [int(number) for number in parsed]
+    return list(dict.fromkeys(parsed))

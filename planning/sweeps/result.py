@@ -12,6 +12,7 @@ from planning.sweeps.points import Point
 from planning.sweeps.run import Run
 
 _FIGURES = ("total_cost", "bound", "gap", "tie_cost", "holds_to_growth_pct")
+_SWITCHING = ("cost_of_switching", "switchings")
 _WORK_COLUMNS = ("work", "element", "conductors", "plans", "share_pct", "cost")
 
 
@@ -21,7 +22,7 @@ class Sweep:
 
     - runs: the varied values, status (`optimal`, `feasible`, `infeasible`, `no_plan`, `failed`,
       `not_run`), total_cost (of the radial plan), bound, gap, tie_cost, cost_with_ties,
-      topologies, holds_to_growth_pct, first_limit, note
+      topologies, holds_to_growth_pct, first_limit, note, cost_of_switching, switchings
     - works (of any plan, the most often chosen first): work, element, conductors, plans,
       share_pct (of the plans), cost (the highest)
     """
@@ -44,7 +45,9 @@ class Sweep:
 
 def sweep_of(points: Sequence[Point], runs: Sequence[Run], currency: str) -> Sweep:
     rows = [point | vars(run) for point, run in zip(points, runs, strict=True)]
-    table = pd.DataFrame(rows).drop(columns="works").astype(dict.fromkeys(_FIGURES, float))
+    table = (
+        pd.DataFrame(rows).drop(columns="works").astype(dict.fromkeys(_FIGURES + _SWITCHING, float))
+    )
     place = list(table.columns).index("topologies")
     table.insert(place, "cost_with_ties", table["total_cost"] + table["tie_cost"])
     return Sweep(tuple(points[0]), table, _works(runs), currency)

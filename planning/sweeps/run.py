@@ -32,6 +32,8 @@ class Run:
     holds_to_growth_pct: float | None = None
     first_limit: str = ""
     note: str = ""
+    cost_of_switching: float | None = None  # switching_cost is a setting, and may be varied
+    switchings: int | None = None
     works: tuple[Work, ...] = ()
 
 
@@ -87,7 +89,13 @@ def _run_of(study: Study) -> Run:
     assert plan is not None
     works = tuple(map(tuple, plan.works[["work", "element", "conductor", "cost"]].to_numpy()))
     radial = Run(
-        plan.status, float(plan.total_cost), float(plan.bound), float(plan.gap), works=works
+        plan.status,
+        float(plan.total_cost),
+        float(plan.bound),
+        float(plan.gap),
+        cost_of_switching=float(plan.switching_cost),
+        switchings=int(plan.switchings),
+        works=works,
     )
     if not study.meshes:
         return radial

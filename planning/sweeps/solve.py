@@ -43,7 +43,7 @@ def sweep(
 ) -> Sweep:
     """A plan for every combination of the values in `vary`, such as {"load_scale": [1, 1.2]}.
 
-    Any setting that is a number may be varied, and load_scale, generation_scale, ties and seed.
+    Any setting but currency may be varied, and load_scale, generation_scale, ties and seed.
     Runs go to `workers` processes on this machine, by default one for two cores, or to the Dask
     `scheduler` at that address. With `out`, each is saved as it finishes, and one that is saved
     there for the same case and options is not solved again. After `stop`, the runs that had not

@@ -54,3 +54,18 @@ def test_a_difference_within_the_gap_is_flagged():
     dear = planned(3)
     dear = replace(dear, plan=replace(dear.plan, status="feasible", bound=2400.0, gap=0.2))
     assert "within the gap" in compare(dear, planned(1.5)).notes[0]
+
+
+def test_substation_sizes_and_switching_are_compared():
+    def study(sizes):
+        return Study(typed_case(substation_options=f"bus,added_kva,cost\n{sizes}"))
+
+    found = compare(study("S,500,10\nS,900,20"), study("S,900,25\nS,500,10\nS,500,12"))
+    assert found.inputs.to_numpy().tolist() == [
+        ["substation_options", "S, 900 kVA", "cost", "20", "25"],
+        ["substation_options", "S, 500 kVA, again", "", "absent", "present"],
+    ]
+    first = planned(3)
+    second = replace(first, plan=replace(first.plan, switching_cost=70.0, switchings=2))
+    changes = compare(first, second).figures["change"]
+    assert changes[["switching_cost", "switchings"]].tolist() == [70, 2]

@@ -1,10 +1,10 @@
 import json
 
 import pytest
-from planning.cli.studies import print_study
 
 import planning
 from planning import Study
+from planning.cli.printing import print_study
 from planning.study import result_tables, summary
 from planning.study.saving import parse_study, study_bytes
 from tests.study.test_saving import SAVED, assert_same
@@ -99,5 +99,5 @@ def test_a_stored_file_with_stages_and_scenarios_opens():
 def test_the_command_line_prints_them(study, capsys):
     print_study(study)
     printed = capsys.readouterr().out
-    for text in ("Spending", "Saving over planning each stage", "every scenario", "Hosting"):
+    for text in ("Spending", "over planning each stage", "every scenario", "Hosting"):
         assert text in printed

@@ -40,6 +40,10 @@ def test_namesakes_are_kept_under_another_name(namesakes):
     assert result_tables(namesakes)["branch_flows"]["tap_ratio_unused"][0] == "1.2"
 
 
+def test_the_switchings_are_counted(namesakes):
+    assert (namesakes.plan.switchings, namesakes.plan.switching_cost) == (2, 0)  # A-B and S-B
+
+
 def test_namesakes_change_no_result(namesakes, tmp_path):
     planning.write_case(namesakes.case, tmp_path)
     again = planning.expand(planning.read_case(tmp_path), time_limit=30)

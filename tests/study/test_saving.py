@@ -20,6 +20,7 @@ import planning
 from planning import Case, PowerFlow, Study, read_study, write_study
 from planning.study import codec, result_tables, summary
 from planning.study.saving import FORMAT, parse_study, study_bytes
+from planning.study.scenarios import BriefFlows
 from planning.study.stored import RECORDS
 from planning.tables import limits, zip_bytes
 from tests.dashboard import cases
@@ -106,7 +107,9 @@ def test_every_record_that_a_study_can_hold_is_listed():
         return own + [record for part in get_args(hint) for record in records_in(part)]
 
     hints = [hint for record in RECORDS for hint in codec.field_types(record).values()]
-    assert {Study, *(record for hint in hints for record in records_in(hint))} == set(RECORDS)
+    assert {Study, BriefFlows, *(record for hint in hints for record in records_in(hint))} == set(
+        RECORDS
+    )
 
 
 @dataclass(frozen=True)

@@ -49,3 +49,9 @@ def test_growth_is_that_of_the_last_stage_in_its_worst_scenario():
 
 def test_a_network_that_never_breaks_has_no_figure():
     assert breaking_growth(feeder("")) == (None, "")
+
+
+def test_a_capacitor_does_not_grow():
+    case = feeder(1300)
+    case.buses.loc[1, "capacitor_kvar"] = 500
+    assert breaking_growth(case)[0] == pytest.approx(20, abs=0.11)  # 1,300² = 1,200² + 500²

@@ -14,7 +14,7 @@ from planning.sweeps.run import solve_run
 from tests.reference_cases import CHECKOUT
 from tests.sweeps import mishaps
 from tests.sweeps.cases import one_line
-from tests.typed_cases import errors_of
+from tests.typed_cases import errors_of, typed_case
 
 LOADS = {"load_scale": [1, 2, 3, 4]}
 
@@ -84,6 +84,20 @@ def test_a_saved_run_is_not_used_after_a_change(change, solved, tmp_path):
         path.write_text(path.read_text().replace("200.0", "100.0"))
     planning.sweep(case, {"seed": [0]}, out=tmp_path, gap=0.01 if change == "option" else 1e-4)
     assert len(solved) == 2
+
+
+def test_a_setting_of_yes_or_no_is_varied_and_checked_against_the_tables(solved):
+    case = typed_case(
+        branches="from_bus,to_bus,r_ohm,status,decision\nS,A,1,,\nA,B,1,closed,forbid\nS,B,1,open,",
+        overrides={"nominal_kv": 11},
+    )
+    runs = planning.sweep(case, {"reconfigure": "Yes, no"}).runs
+    assert runs[["reconfigure", "status"]].to_numpy().tolist() == [
+        ["yes", "optimal"],
+        ["no", "failed"],
+    ]
+    assert runs["note"][1].startswith("branches.csv, row 3, decision: This closed line")
+    assert "not one of" in errors_of(planning.sweep, case, {"reconfigure": "1"})[0].message
 
 
 def test_every_fault_of_the_grid_is_reported_at_once():

@@ -5,71 +5,107 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from planning.arrays import Floats, Ints
+from planning.arrays import Flags, Floats, Ints
 from planning.compiled import inner_kernel, kernel
-from planning.powerflow.sweep import Circuit, sweep
+from planning.network.equipment import Equipment
+from planning.powerflow.sweep import (
+    Circuit,
+    rated_current2,
+    sent_power,
+    set_equipment,
+    set_line,
+    sweep,
+)
 
 # Entry i has the limits 3 i to 3 i + 2, in the order of KINDS; the substation's comes last.
 KINDS = ("undervoltage", "overvoltage", "current")
 NO_LIMIT, COLLAPSE = -1, -2
+FINE_TOLERANCE = 1e-11  # of the sweep, to see whether a broken limit gets any worse
+_TOLERANCE = 1e-7
 _UNLIMITED_PU = 1e4
 _PROBE_PU = 0.5
 _PRECISION, _PRECISION_PU = 1e-3, 1e-4
 _SECANT_STEPS = 12  # then bisection, which cannot stall
-_CONVERGED = 1e-9
 
 
 class Feeder(NamedTuple):
-    """One feeder in one scenario, in per unit, with limits that include the tolerance."""
+    """One feeder in per unit, under the points of a `Checklist`. Tables have a row per point."""
 
     circuit: Circuit
-    max_current: Floats
     u_source: float
-    u_min: float
-    u_max: float
-    capacity: float
-    other_p: float  # what the substation supplies besides this feeder
-    other_q: float
+    load_p: Floats
+    load_q: Floats
+    generation: Floats
+    ratings: Floats  # the highest squared current of each entry, then the substation's supply
+    scales: Floats
+    guarded: Ints
+    step: Floats  # the active and reactive power that one unit of the amount adds
+    others: Floats  # the same, that the substation supplies besides this feeder; NaN if unsolved
+    held: Floats  # each limit, moved to the value with nothing added where that breaks it
+    flow: Floats  # the active power through each of `ratings` with nothing added
+    is_broken: Flags
     base: Floats  # work arrays: by how much each limit is passed with nothing added,
     earlier: Floats  # at the trial before the last,
     latest: Floats  # and at the last
+    base_point: Ints  # the point that `base` is for
 
 
 @kernel
-def lower_headroom(
-    feeder: Feeder, entries: Ints, p: float, q: float, amounts: Floats, limits: Ints
+def wire(
+    circuit: Circuit,
+    buses: Ints,
+    branches: Ints,
+    r: Floats,
+    x: Floats,
+    charging: Floats,
+    equipment: Equipment,
 ) -> None:
-    """Lower each entry's amount to the multiple of p + jq that it can add, and note the limit.
+    for i in range(len(buses)):
+        set_line(circuit, i, r[branches[i]], x[branches[i]], charging[branches[i]])
+        set_equipment(circuit, i, equipment, buses[i], branches[i])
 
-    Entry -1 is the substation's own bus. A limit stays as it is where its amount does.
+
+@kernel
+def find_headroom(
+    feeder: Feeder, entries: Ints, is_smooth: bool, amounts: Floats, causes: Ints
+) -> None:
+    """The amount that each entry can add at every point, and the limit and point that bind.
+
+    Entry -1 is the substation's own bus. Unless the flow `is_smooth`, a point that passes with
+    one amount may fail with less.
     """
-    broken = _try(feeder, -1, 0.0, 0.0)
-    for k in range(len(feeder.base)):
-        feeder.base[k] = feeder.latest[k]
-    guess = _PROBE_PU
+    count, guess, binds = len(feeder.guarded), _PROBE_PU, 0
+    for point in range(count):
+        if feeder.guarded[point] == 0 and abs(feeder.step[point, 0]) > abs(feeder.step[binds, 0]):
+            binds = point
     for at in range(len(entries)):
-        amount, limit = 0.0, broken
-        if broken == NO_LIMIT and amounts[at] > 0 and p != 0:
-            amount, limit = _search(feeder, entries[at], p, q, amounts[at], guess)
-            guess = amount if 0 < amount < _UNLIMITED_PU else _PROBE_PU
-            if p < 0:  # start low: far beyond an overvoltage, export lowers the voltage again
-                guess = min(guess, _PROBE_PU)
-        if limit != NO_LIMIT and amount < amounts[at]:
-            amounts[at], limits[at] = amount, limit
+        # What bound the last bus most likely binds here too, and then one trial clears each other.
+        entry, point, has_fallen = entries[at], 0, False
+        amount, limit = _search(feeder, binds, entry, _UNLIMITED_PU, guess)
+        while point < count and amount > 0:
+            if feeder.guarded[point]:
+                if _try(feeder, point, entry, amount, feeder.latest) == NO_LIMIT:
+                    point += feeder.guarded[point]
+            elif point != binds:
+                first_trial = amount if amount < _UNLIMITED_PU else guess
+                lower, cause = _search(feeder, point, entry, amount, first_trial)
+                if cause != NO_LIMIT:
+                    amount, limit, binds, has_fallen = lower, cause, point, True
+            point += 1
+            if point == count and has_fallen and not is_smooth:
+                point, has_fallen = 0, False
+        amounts[at], causes[at, 0], causes[at, 1] = amount, limit, binds
+        guess = amount if 0 < amount < _UNLIMITED_PU else _PROBE_PU
+        if feeder.step[binds, 0] < 0:  # start low: far beyond an overvoltage, export lowers it
+            guess = min(guess, _PROBE_PU)
 
 
 @inner_kernel
-def _search(
-    feeder: Feeder, entry: int, p: float, q: float, ceiling: float, guess: float
-) -> tuple[float, int]:
+def _search(feeder: Feeder, point: int, entry: int, top: float, trial: float) -> tuple[float, int]:
     """The amount returned has been tried, and a slightly larger one breaks the limit returned."""
-    for k in range(len(feeder.base)):
-        feeder.earlier[k] = feeder.base[k]
-    top = min(ceiling, _UNLIMITED_PU)
-    low, high, limit, before = 0.0, math.inf, NO_LIMIT, 0.0
-    trial, steps = (top if ceiling < _UNLIMITED_PU else guess), 0
+    low, high, limit, before, steps = 0.0, math.inf, NO_LIMIT, 0.0, 0
     while True:
-        broken = _try(feeder, entry, trial * p, trial * q)
+        broken = _try(feeder, point, entry, trial, feeder.latest)
         if broken == NO_LIMIT:
             low = trial
         else:
@@ -77,12 +113,23 @@ def _search(
         margin = max(_PRECISION * low, _PRECISION_PU)
         if low >= top or high - low <= margin:
             return low, limit
+        if steps == 0:
+            _start_from_base(feeder, point)
         following, steps = math.inf, steps + 1
         if broken != COLLAPSE:
             following, before = _first_crossing(feeder, before, trial), trial
         if steps > _SECANT_STEPS or not low <= following < high:
             following = min(0.5 * (low + high), 4.0 * low + _PROBE_PU)
         trial = min(max(following, low + 0.5 * margin), high - 0.5 * margin, top)
+
+
+@inner_kernel
+def _start_from_base(feeder: Feeder, point: int) -> None:
+    if feeder.base_point[0] != point:
+        feeder.base_point[0] = point
+        _try(feeder, point, -1, 0.0, feeder.base)
+    for k in range(len(feeder.base)):
+        feeder.earlier[k] = feeder.base[k]
 
 
 @inner_kernel
@@ -98,28 +145,35 @@ def _first_crossing(feeder: Feeder, before: float, trial: float) -> float:
 
 
 @inner_kernel
-def _try(feeder: Feeder, entry: int, p: float, q: float) -> int:
-    """The limit that is passed most with p + jq added at the entry."""
-    circuit, excess, size = feeder.circuit, feeder.latest, len(feeder.max_current)
-    supply_p, supply_q = feeder.other_p, feeder.other_q
+def _try(feeder: Feeder, point: int, entry: int, amount: float, excess: Floats) -> int:
+    """The limit that is passed most with this amount added at the entry."""
+    circuit, size, held = feeder.circuit, len(feeder.load_p), feeder.held[point]
+    load, generation = feeder.scales[point, 0], feeder.scales[point, 1]
+    for i in range(size):
+        circuit.demand_p[i] = load * feeder.load_p[i] - generation * feeder.generation[i]
+        circuit.demand_q[i] = load * feeder.load_q[i]
+    p, q = amount * feeder.step[point, 0], amount * feeder.step[point, 1]
+    supply_p, supply_q = feeder.others[point, 0], feeder.others[point, 1]
     if entry < 0:
         supply_p, supply_q = supply_p + p, supply_q + q
-        converged = sweep(circuit, size, feeder.u_source, _CONVERGED)
     else:
-        own_p, own_q = circuit.demand_p[entry], circuit.demand_q[entry]
-        circuit.demand_p[entry], circuit.demand_q[entry] = own_p + p, own_q + q
-        converged = sweep(circuit, size, feeder.u_source, _CONVERGED)
-        circuit.demand_p[entry], circuit.demand_q[entry] = own_p, own_q
-    if not converged:
+        circuit.demand_p[entry] += p
+        circuit.demand_q[entry] += q
+    tolerance = FINE_TOLERANCE if feeder.is_broken[point] else _TOLERANCE
+    if math.isnan(supply_p) or not sweep(circuit, size, feeder.u_source, tolerance):
         return COLLAPSE
     if size:
-        supply_p += circuit.p[0] + circuit.r[0] * circuit.current2[0]
-        supply_q += circuit.q[0] + circuit.x[0] * circuit.current2[0]
+        sent_p, sent_q = sent_power(circuit, 0)
+        supply_p, supply_q = supply_p + sent_p, supply_q + sent_q
+    # An overload that is there already does not excuse one in the other direction.
+    flow, ratings = feeder.flow[point], feeder.ratings
     for i in range(size):
-        excess[3 * i] = feeder.u_min - circuit.u[i]
-        excess[3 * i + 1] = circuit.u[i] - feeder.u_max
-        excess[3 * i + 2] = math.sqrt(circuit.current2[i]) / feeder.max_current[i] - 1.0
-    excess[3 * size] = math.sqrt(supply_p * supply_p + supply_q * supply_q) / feeder.capacity - 1.0
+        max_current2 = ratings[i] if circuit.p[i] * flow[i] < 0 else held[3 * i + 2]
+        excess[3 * i] = held[3 * i] - circuit.u[i]
+        excess[3 * i + 1] = circuit.u[i] - held[3 * i + 1]
+        excess[3 * i + 2] = math.sqrt(rated_current2(circuit, i) / max_current2) - 1.0
+    max_supply = ratings[size] if supply_p * flow[size] < 0 else held[3 * size]
+    excess[3 * size] = math.hypot(supply_p, supply_q) / max_supply - 1.0
     worst, most = NO_LIMIT, 0.0
     for k in range(len(excess)):
         if excess[k] > most:

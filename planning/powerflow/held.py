@@ -12,8 +12,6 @@ from planning.network.limits import Limits
 from planning.network.model import Network
 from planning.powerflow.state import FlowState
 
-_ROUNDING = 1.0 + 1e-7  # the same state, solved again, must pass
-
 
 class HeldLimits(NamedTuple):
     """Each broken limit is moved to the present value, so it bars only what worsens it."""
@@ -24,12 +22,16 @@ class HeldLimits(NamedTuple):
     max_supply: Floats  # per bus
 
 
-def held_limits(network: Network, forest: Forest, state: FlowState, limits: Limits) -> HeldLimits:
+def held_limits(
+    network: Network, forest: Forest, state: FlowState, limits: Limits, sweep_tolerance: float
+) -> HeldLimits:
+    """The same state must pass when it is solved again, to `sweep_tolerance`."""
+    rounding = 1.0 + 100 * sweep_tolerance
     current2 = np.zeros(network.graph.branch_count + 1)
     current2[forest.parent_branch] = state.current2
     return HeldLimits(
-        np.fmin(limits.u_min, state.u / _ROUNDING),
-        np.fmax(limits.u_max, state.u * _ROUNDING),
-        np.maximum(limits.max_current2(network.lines.rating), current2[:-1] * _ROUNDING),
-        np.maximum(limits.max_supply(network.capacity), np.abs(state.supply) * _ROUNDING),
+        np.fmin(limits.u_min, state.u / rounding),
+        np.fmax(limits.u_max, state.u * rounding),
+        np.maximum(limits.max_current2(network.lines.rating), current2[:-1] * rounding),
+        np.maximum(limits.max_supply(network.capacity), np.abs(state.supply) * rounding),
     )

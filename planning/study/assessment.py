@@ -14,7 +14,7 @@ from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError
 from planning.investments.plan import Plan
 from planning.powerflow.flows import Flows
-from planning.powerflow.hosting import hosting_capacity
+from planning.powerflow.hosting import hosting_capacity, hosting_caveat
 from planning.powerflow.result import PowerFlow
 from planning.powerflow.state import NO_SOLUTION
 from planning.reliability import Reliability, study_outages
@@ -97,8 +97,11 @@ def assess(
         reliability, restoration = study_outages(case, control)
     except InputError as error:
         notes.append(f"No reliability or restoration: {error.problems[0]}")
-    if has_every_flow and (hosting := hosting_capacity(last, Control(time_limit, stop))) is None:
-        notes.append("No hosting capacity: it was stopped, or the time ran out.")
+    if has_every_flow:
+        if (hosting := hosting_capacity(last, Control(time_limit, stop, on_progress))) is None:
+            notes.append("No hosting capacity: it was stopped, or the time ran out.")
+        elif caveat := hosting_caveat(last):
+            notes.insert(0, caveat)
     return Assessment(
         case,
         count_topologies(case),

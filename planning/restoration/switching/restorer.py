@@ -17,7 +17,7 @@ from planning.powerflow.held import held_limits
 from planning.powerflow.state import solve_forest
 from planning.restoration.switching.moves import empty_board
 from planning.restoration.switching.search import empty_trail, search
-from planning.restoration.switching.state import empty_state, operate
+from planning.restoration.switching.state import SWEEP_TOLERANCE, empty_state, operate
 from planning.restoration.switching.wiring import wiring_of
 
 LimitKind = Literal["current", "capacity", "undervoltage", "overvoltage"]
@@ -56,7 +56,7 @@ class Restorer:
         if network.has_impedances(graph.is_closed):
             with suppress(ConvergenceError):
                 normal = solve_forest(forest, network.lines, network.equipment, *demand)
-                held = held_limits(network, forest, normal, limits)
+                held = held_limits(network, forest, normal, limits, SWEEP_TOLERANCE)
                 ratios = stress(normal, forest, network.lines.rating, network.capacity, limits)
                 self.starts_beyond_limits = bool((ratios > 1).any())
         self.is_electrical = held is not None

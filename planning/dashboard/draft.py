@@ -124,6 +124,15 @@ class Draft:
         table.loc[rows[0] if len(rows) else len(table), ["setting", "value"]] = [header, value]
         self.update({"settings": table.fillna("")})
 
+    def allow_as_ties(self, lines: list[int]) -> None:
+        """Lift the ban on these branches of the case, but let no plan close them."""
+        assert self.case is not None
+        branches = self.tables["branches"].copy()
+        rows = [self.case.branch_rows[line] for line in lines]
+        branches.loc[branches.index.isin(rows), "decision"] = ""
+        self.update({"branches": branches})
+        self.set_setting("reconfigure", "no")
+
     def to_save(self) -> dict[str, pd.DataFrame]:
         """A cell with an error cannot be converted, so its table keeps the units it came in."""
         return self.tables if self.case is None else self._converted()

@@ -9,6 +9,7 @@ from functools import cache
 import planning
 from tests.typed_cases import typed_case
 
+NO_LIMIT_S = 86_400.0
 NAMES = ("=1+1", "<b>x</b>", "</script>", "![a](b)")
 FILES = {
     "buses": """bus,type,p_kw,capacity_kva,lat,lon
@@ -33,5 +34,6 @@ FILES = {
 @cache
 def ring():
     case = typed_case(**FILES)
-    plan = planning.expand(case, time_limit=20)
-    return planning.Study(case, plan, planning.mesh(plan, ties=1, time_limit=5)).assessed()
+    plan = planning.expand(case, time_limit=NO_LIMIT_S)
+    meshes = planning.mesh(plan, ties=1, time_limit=NO_LIMIT_S)
+    return planning.Study(case, plan, meshes).assessed(time_limit=NO_LIMIT_S)

@@ -7,7 +7,7 @@ import pytest
 
 import planning
 from planning.report import basis
-from tests.report.studies import ring
+from tests.report.studies import NO_LIMIT_S, ring
 from tests.report.test_report import Page, workbook
 
 SPENT = {  # length times price, by hand
@@ -19,10 +19,12 @@ SPENT = {  # length times price, by hand
 
 @cache
 def solar():
+    """Every search ends by its own proof, so a slow machine gets the same study."""
     case = planning.read_case("solar")
-    plan = planning.expand(case, time_limit=120)
-    meshes = planning.mesh(plan, ties=2, time_limit=5)
-    return planning.Study(case, plan, meshes).assessed(time_limit=10)
+    plan = planning.expand(case, time_limit=NO_LIMIT_S)
+    meshes = planning.mesh(plan, ties=2, time_limit=NO_LIMIT_S)
+    assert plan.status == "optimal"
+    return planning.Study(case, plan, meshes).assessed(time_limit=NO_LIMIT_S)
 
 
 def test_the_report_bills_each_stage_and_names_the_binding_scenario():
@@ -52,7 +54,7 @@ def test_a_limit_broken_only_at_noon_fails_the_report():
     network = solar().plan.case
     doubled = network.buses.assign(generation_kw=2 * network.buses["generation_kw"])
     case = replace(network, buses=doubled)
-    study = planning.Study(case).assessed(time_limit=5)
+    study = planning.Study(case).assessed(time_limit=NO_LIMIT_S)
     assert not study.flow.violations
     page = Page(study)
     assert page.row("Highest voltage")[-1] == basis.FAILED

@@ -6,11 +6,12 @@ from typing import TypeVar
 
 import streamlit as st
 
-from planning.dashboard.router import EXPANSION
+from planning.dashboard.router import EXPANSION, RELIABILITY
 from planning.dashboard.state import MeshOptions, Workspace
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import show_problems
 from planning.errors import InputError
+from planning.presentation.numbers import counted, listed
 from planning.presentation.ties import AIMS, method_name
 from planning.ties import OBJECTIVES
 from planning.ties.candidates import find_candidates
@@ -21,7 +22,8 @@ _NETWORKS = {True: "The plan", False: "The case as it stands"}
 _EXISTING_TIES = {"keep": "Keep as ties", "choose": "Choose among them too"}
 
 
-def show_controls(workspace: Workspace) -> None:
+def show_controls(workspace: Workspace) -> bool:
+    """False when no tie can be chosen, and the page has said why."""
     options, has_plan = workspace.mesh_options, workspace.fresh_plan is not None
     row = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
     if has_plan:
@@ -38,9 +40,12 @@ def show_controls(workspace: Workspace) -> None:
     except InputError as error:
         show_problems(error.problems)
         _point_to_expansion("The expansion finds a radial network for you.")
-        return
+        return False
     new, built = len(candidates.forced) + len(candidates.free), len(candidates.kept)
     unfed = int((candidates.graph.needs_supply & ~candidates.forest.is_energised).sum())
+    if not (new or built or unfed):
+        _nothing_on_offer(workspace)
+        return False
     if options.existing_ties is None and new + built and not unfed:
         options.existing_ties = "keep" if new else "choose"
         options.ties = max(len(candidates.forced), min(options.ties or 0, new or built))
@@ -72,6 +77,35 @@ def show_controls(workspace: Workspace) -> None:
             "so plan the expansion first.",
             icon=":material/warning:",
         )
+    return True
+
+
+def _nothing_on_offer(workspace: Workspace) -> None:
+    assert workspace.draft is not None
+    branches = workspace.mesh_network.branches
+    barred = branches["branch"][(branches["status"] == "open") & (branches["decision"] == "forbid")]
+    reason = "Every line that may be used is in service."
+    if len(barred):
+        reason += f" The case forbids {counted(len(barred), 'open line')}: {listed(barred)}."
+    st.info(
+        f"**This network has no route to offer as a tie.** {literal(reason)} To choose ties, add "
+        "candidate routes to the branches on the Data page.",
+        icon=":material/info:",
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if len(barred) and st.button(
+            "Allow the forbidden lines as ties",
+            "allow_ties",
+            "Clears their decision and sets reconfigure to no, so that they stay open. A plan is "
+            "then found again.",
+            disabled=workspace.is_solving,
+        ):
+            has_plan = workspace.fresh_plan is not None
+            workspace.draft.allow_as_ties(barred.index.tolist())
+            if has_plan:
+                workspace.start_expansion()
+            st.rerun()
+        st.page_link(RELIABILITY, label="Assess it without ties", icon=":material/arrow_forward:")
 
 
 def _goal(options: MeshOptions, currency: str) -> None:

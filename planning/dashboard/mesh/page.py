@@ -54,15 +54,14 @@ def render(workspace: Workspace) -> None:
         if workspace.expansion.job is not None:
             show_run(workspace.expansion, lambda _: _await_plan())
     with st.container():
-        if has_valid_case(workspace):
-            show_controls(workspace)
-            if analysis.job is None and analysis.result is None and analysis.failure is None:
-                st.info(
-                    "A tie is a line that is normally open. Each method looks for the ties that "
-                    "give the most radial topologies: ways to switch the network and still feed "
-                    "every bus. Change the objective to choose them for reliability instead.",
-                    icon=":material/info:",
-                )
+        is_new = analysis.job is None and analysis.result is None and analysis.failure is None
+        if has_valid_case(workspace) and show_controls(workspace) and is_new:
+            st.info(
+                "A tie is a line that is normally open. Each method looks for the ties that "
+                "give the most radial topologies: ways to switch the network and still feed "
+                "every bus. Change the objective to choose them for reliability instead.",
+                icon=":material/info:",
+            )
         show_run(analysis, partial(_live, objective=workspace.started_mesh.objective))
     if analysis.result is not None and analysis.job is None:
         _results(workspace, analysis.result)

@@ -22,6 +22,7 @@ from planning.charts.style import (
     new_figure,
     plain,
 )
+from planning.sweeps.points import point_text
 
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, VIOLET, OLIVE)
 _MARKS = ("circle", "square", "diamond", "triangle-up")
@@ -38,7 +39,7 @@ def sweep_figure(
     lines = list(ordered.groupby(others)) if others else [((), ordered)]
     is_crowded = len(lines) > len(_COLOURS)
     for (values, rows), colour, mark in zip(lines, cycle(_COLOURS), cycle(_MARKS)):
-        name = ", ".join(f"{n} {value:g}" for n, value in zip(others, values, strict=True))
+        name = point_text(dict(zip(others, values, strict=True)))
         records = rows.to_dict("records")
         figure.add_scatter(
             x=rows[against].tolist(),
@@ -52,7 +53,7 @@ def sweep_figure(
                 "symbol": [mark if r["status"] == "optimal" else f"{mark}-open" for r in records],
             },
             hovertext=[
-                f"<b>{', '.join(f'{n} {run[n]:g}' for n in varied)}</b>"
+                f"<b>{point_text({n: run[n] for n in varied})}</b>"
                 f"<br>{title}: {run[column]:,.1f}<br>{run['status']}"
                 + (f"<br>First limit: {plain(run['first_limit'])}" if run["first_limit"] else "")
                 for run in records
@@ -60,12 +61,14 @@ def sweep_figure(
             hoverinfo="text",
         )
     ticks = ordered[against].unique().tolist()
-    for value in ticks:
+    is_number = runs[against].dtype != object
+    for place, value in enumerate(ticks):
+        x = value if is_number else place
         at_value = runs[runs[against] == value]
         if at_value["status"].isin(["infeasible", "no_plan"]).all():
-            figure.add_vline(value, line={"color": GREY, "dash": "dot", "width": 1})
+            figure.add_vline(x, line={"color": GREY, "dash": "dot", "width": 1})
             figure.add_annotation(
-                x=value,
+                x=x,
                 y=0.5,
                 yref="paper",
                 text="No plan",
@@ -73,7 +76,7 @@ def sweep_figure(
                 xshift=-10,
                 showarrow=False,
             )
-    if 1 < len(ticks) <= _MAX_TICKS:
+    if is_number and 1 < len(ticks) <= _MAX_TICKS:
         margin = 0.06 * (ticks[-1] - ticks[0])
         figure.update_xaxes(tickvals=ticks, range=[ticks[0] - margin, ticks[-1] + margin])
     figure.update_yaxes(exponentformat="none", separatethousands=True)

@@ -23,7 +23,7 @@ from planning.presentation import (
 )
 from planning.presentation.numbers import in_full
 from planning.presentation.tables import tabulate
-from planning.study import Assessment, Study, compare, spending
+from planning.study import Assessment, Study, compare
 from planning.study.results import tie_differences
 from planning.study.scenarios import scenario_figures
 from planning.sweeps import Sweep
@@ -67,7 +67,7 @@ def _print_plan(plan: Plan, asked_gap: float) -> None:
         say_table(f"Bill of works: {title}".rstrip(": "), shown, "Nothing needs to be built.")
     say_table("Switching of built lines", tabulate(works.switching(plan)))
     if plan.stages:
-        say_table("Spending", tabulate(spending(plan).drop(columns="discount_factor"), currency))
+        say_table("Spending", tabulate(futures.spending_table(plan), currency))
         say_notes([futures.present_value_note(plan), *futures.saving_sentences(plan)], style="")
     tell(
         f"Expansion took {plan.seconds:.1f} s, with a first plan after "
@@ -89,19 +89,19 @@ def _print_meshes(meshes: Mapping[str, Mesh]) -> None:
 
 
 def _print_network(assessment: Assessment) -> None:
-    flow, violations = assessment.flow, assessment.violations
+    flow, broken = assessment.flow, assessment.violation_count
     figures = [("Radial topologies", in_full(assessment.topologies))]
     if state := design_state(assessment.case):
         figures.append(("Figures are for", state))
     if flow:
         kept = "all kept, in every scenario" if assessment.flows else "all kept"
-        figures.append(("Limits", f"{len(violations):,} broken" if violations else kept))
+        figures.append(("Limits", f"{broken:,} broken" if broken else kept))
     say_heading("Network")
     say_figures([*figures, *(flows.flow_figures(flow) if flow else ())])
     say_notes([premises.frequency_note(assessment.case), *assessment.notes])
-    say_notes(violations[:_MAX_LISTED], "red")
-    if len(violations) > _MAX_LISTED:
-        say(f"  ... and {len(violations) - _MAX_LISTED:,} more; --out lists them all.")
+    say_notes(assessment.listed_violations[:_MAX_LISTED], "red")
+    if broken > _MAX_LISTED:
+        say(f"  ... and {broken - _MAX_LISTED:,} more; see the files of --out.")
     if assessment.flows:
         say_table("Scenarios", tabulate(scenario_figures(assessment.flows), max_rows=_MAX_LISTED))
     if flow:

@@ -36,7 +36,7 @@ def show_result_tables(
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Tables", anchor=False)
         download("Download everything (zip)", "results.zip", partial(built, everything_zip, whole))
-    tables = {**result_tables(study), **(more or {})}
+    tables = {**result_tables(study, by_scenario=False), **(more or {})}
     titles = {name: title for name, title in titles.items() if name in tables}
     for tab, name in zip(st.tabs(list(titles.values())), titles, strict=True):
         with tab:

@@ -11,7 +11,8 @@ from planning.presentation.numbers import Figure
 
 HOSTING_NOTE = (
     "Hosting capacity is how much more peak load or installed generation one bus can take, the "
-    "others unchanged, before a limit is broken in any scenario."
+    "others unchanged, before a limit is broken in any scenario. A limit that is already broken "
+    "bars only what makes it worse."
 )
 
 

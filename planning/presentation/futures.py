@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from planning.investments.plan import Plan, Stage
 from planning.powerflow.flows import Flows
 from planning.powerflow.result import PowerFlow
 from planning.presentation.numbers import money
-from planning.study import Study
+from planning.study import Study, spending
 from planning.study.scenarios import scenario_figures
 from planning.study.stages import BASELINES, savings, stacked
 
@@ -59,6 +60,12 @@ def saving_sentences(plan: Plan) -> list[str]:
     return sentences
 
 
+def spending_table(plan: Plan) -> pd.DataFrame:
+    hidden = ["discount_factor", *([] if plan.switching_cost else ["switching_cost"])]
+    return spending(plan).drop(columns=hidden)
+
+
+@lru_cache(maxsize=4)  # a page asks at every click
 def extremes(plan: Plan) -> pd.DataFrame:
     """The AC power flow's worst values, a row per stage and scenario."""
     return stacked({name: _extremes(flows) for name, flows in _by_stage(plan).items()}, "stage")

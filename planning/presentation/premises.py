@@ -5,6 +5,7 @@ from __future__ import annotations
 from planning.case.model import Case
 from planning.investments.prices import assumed_prices
 from planning.presentation.numbers import counted, listed, money
+from planning.study.readiness import assumed_frequency_hz
 
 RULES = {  # by setting
     "max_line_loading_pct": "Highest line loading allowed",
@@ -34,13 +35,13 @@ def price_note(case: Case) -> str:
 
 def frequency_note(case: Case) -> str:
     """To stand beside every power flow; "" unless line charging rests on the default."""
-    if "frequency_hz" in case.settings.given or not _has_charging(case):
-        return ""
-    return f"Assumed for line charging: {case.settings.frequency_hz:g} Hz (setting frequency_hz)."
+    hz = assumed_frequency_hz(case)
+    return f"Assumed for line charging: {hz:g} Hz (setting frequency_hz)." if hz else ""
 
 
-def notes(case: Case) -> list[str]:
-    return [note for note in (price_note(case), frequency_note(case)) if note]
+def notes(case: Case, built: Case | None = None) -> list[str]:
+    """`built` is the network after the works, whose new lines may have charging."""
+    return [note for note in (price_note(case), frequency_note(built or case)) if note]
 
 
 def equipment(case: Case) -> list[tuple[str, str]]:
@@ -62,7 +63,7 @@ def equipment(case: Case) -> list[tuple[str, str]]:
         f"{line['branch']} (ratio {line['tap_ratio']:g})"
         for line in branches[branches["tap_ratio"].fillna(1) != 1].to_dict("records")
     )
-    if _has_charging(case):
+    if branches["c_nf"].any() or case.conductors["c_nf_km"].any():
         found["Line charging"] = f"counted, at {case.settings.frequency_hz:g} Hz"
     sites = buses[buses["type"] == "substation"]
     if sites["source_voltage_pu"].notna().any():
@@ -88,7 +89,3 @@ def rules(case: Case, only_given: bool = False) -> list[tuple[str, str]]:
         texts["horizon_year"] = "no end" if horizon is None else f"{horizon:g}"
     shown = settings.given if only_given else RULES
     return [(RULES[name], text) for name, text in texts.items() if name in shown]
-
-
-def _has_charging(case: Case) -> bool:
-    return bool(case.branches["c_nf"].any() or case.conductors["c_nf_km"].any())

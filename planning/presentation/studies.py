@@ -49,6 +49,8 @@ def differing_works(comparison: Comparison) -> pd.DataFrame:
 def runs_table(sweep: Sweep) -> pd.DataFrame:
     runs = sweep.runs.assign(values=_points(sweep), gap_pct=100 * sweep.runs["gap"])
     figures = ["total_cost", "gap_pct", "tie_cost", "topologies", "holds_to_growth_pct"]
+    if runs["cost_of_switching"].any():
+        figures[1:1] = ["cost_of_switching", "switchings"]
     return runs[["values", "status", *figures, "first_limit"]]
 
 

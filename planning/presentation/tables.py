@@ -38,6 +38,7 @@ _HEADERS = {  # by the whole name: the header, and decimals to show
     "unserved_kw": ("Left out (kW)", 0),
     "worst_unserved_kw": ("Most left out (kW)", 0),
     "c_nf_km": ("C (nF/km)", 1),
+    "switchings": ("Switchings", 0),
     "gap_pct": ("Gap (%)", 2),
     "customers": ("Customers", 0),
     "unserved_customers": ("Customers left out", 0),
@@ -78,7 +79,7 @@ def heading(name: str, cells: pd.Series, currency: str = "") -> tuple[str, int |
         return "Year", None
     if name in _HEADERS:
         return _HEADERS[name]
-    if words[-1] == "cost" or name in ("bound", "present_value"):
+    if words[-1] == "cost" or name in ("bound", "present_value", "cost_of_switching"):
         words = _COST_WORDS.get(name, words)
         unit, decimals = currency or "currency units", 2 if 0 < cells.max() < 1000 else 0
     elif name == "cost_per_km":

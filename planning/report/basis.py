@@ -81,8 +81,12 @@ def scope(study: Study) -> list[str]:
 
 
 def violations(study: Study) -> list[str]:
-    """In words, of every scenario."""
-    return study.assessment.violations if study.assessment else []  # a plan has none
+    """In words; of too many to list, those of the critical scenarios."""
+    return study.assessment.listed_violations if study.assessment else []
+
+
+def violation_count(study: Study) -> int:
+    return study.assessment.violation_count if study.assessment else 0  # a plan has none
 
 
 def assumed_data(study: Study) -> list[str]:

@@ -25,7 +25,7 @@ from planning.presentation import cases, flows, futures, outages, premises, ties
 from planning.presentation.numbers import money
 from planning.presentation.tables import tabulate
 from planning.report import basis, findings
-from planning.study import Study, spending
+from planning.study import Study
 from planning.study.results import tie_differences
 from planning.ties import METHODS, best_mesh
 
@@ -59,7 +59,6 @@ def report_html(study: Study, *, map_background: bool = False) -> str:
         findings=findings,
         basis=basis,
         futures=futures,
-        spending=spending,
         state=design_state(case),
         hosting=_hosting(study),
         schema=schema,

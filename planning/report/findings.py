@@ -61,7 +61,7 @@ def conclusions(study: Study) -> list[str]:
             found.append(" ".join(savings))
     if study.meshes:
         found.append(ties.ties_sentence(study.meshes))
-    if study.flow and not basis.violations(study):
+    if study.flow and not basis.violation_count(study):
         moment = "in every scenario" if study.flows else "at peak demand"
         where = futures.every_state(plan) or moment
         found.append(f"An AC power flow {where} supplies every load within the limits given.")
@@ -75,8 +75,8 @@ def reservations(study: Study) -> list[str]:
     plan, flow, assessment, found = study.plan, study.flow, study.assessment, []
     if flow is None:
         found.append("No power flow was solved: voltages and loadings are not checked.")
-    elif broken := basis.violations(study):
-        found.append(f"The network fails the AC check in {counted(len(broken), 'place')}.")
+    elif broken := basis.violation_count(study):
+        found.append(f"The network fails the AC check in {counted(broken, 'place')}.")
     if plan and plan.status != "optimal":
         found.append(
             "The radial plan is not proven the cheapest: another may cost up to "
@@ -85,7 +85,7 @@ def reservations(study: Study) -> list[str]:
     if study.meshes and not best_mesh(study.meshes).proven:
         found.append("The ties are the best found, and not proven the best possible.")
     found += _idle_ties(study)
-    found += premises.notes(study.case)
+    found += premises.notes(study.case, study.network)
     if study.case.builtin_conductors and uses_conductors(study):
         found.append("The ratings of the built-in conductors are illustrative too.")
     if flow:

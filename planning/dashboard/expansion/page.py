@@ -126,7 +126,7 @@ def _results(workspace: Workspace, plan: Plan) -> None:
                 icon=":material/history:",
             )
         show_figures([*plans.cost_figures(plan), ("Gap to the bound", percent_at_most(plan.gap))])
-        show_assumed(*premises.notes(plan.original))
+        show_assumed(*premises.notes(plan.original, plan.case))
         if plan.stages:
             st.caption(futures.present_value_note(plan))
         _verdict(plan, workspace.expansion.was_stopped)

@@ -15,9 +15,9 @@ from planning.control import Control
 from planning.dashboard.router import MESH
 from planning.dashboard.state import ExpansionOptions
 from planning.dashboard.text import literal, money
-from planning.dashboard.widgets import show_chart, show_figure
+from planning.dashboard.widgets import show_assumed, show_chart, show_figure
 from planning.investments.plan import Plan, Stage
-from planning.powerflow.hosting import hosting_capacity
+from planning.powerflow.hosting import hosting_capacity, hosting_caveat
 from planning.presentation.flows import HOSTING_NOTE, flow_figures
 from planning.presentation.futures import has_futures, stage_label
 from planning.study.stages import BASELINES, savings
@@ -84,6 +84,7 @@ def _show_hosting(state: Plan | Stage, what: Hosted) -> None:
     else:
         show_chart(hosting_figure(state.case, hosting, what), "plan_network")
         st.caption(f"{HOSTING_NOTE} Point at a bus for its figure and its limit.")
+        show_assumed(hosting_caveat(state.case))
 
 
 def _chosen_state(plan: Plan) -> tuple[Stage | None, str | None]:

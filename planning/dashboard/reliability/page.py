@@ -250,7 +250,8 @@ def _tables(shown: Panel, panels: Sequence[Panel], worth: TieWorth | None) -> No
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(f"Tables: {found.network.name}", anchor=False)
         download("Download everything (zip)", "reliability.zip", partial(_zip, panels, worth))
-    tables = result_tables(_study(found)) | {"restoration_outages": ranked_outages(restoration)}
+    tables = result_tables(_study(found), by_scenario=False)
+    tables["restoration_outages"] = ranked_outages(restoration)
     for tab, name in zip(st.tabs(list(_TABLES.values())), _TABLES, strict=True):
         with tab:
             show_table(tables[name], f"{name}.csv")
@@ -265,7 +266,7 @@ def _zip(panels: Sequence[Panel], worth: TieWorth | None) -> bytes:
     files = {}
     for found, _, _ in panels:
         folder = found.network.name.lower().replace(",", "").replace(" ", "_")
-        own = result_tables(_study(found))
+        own = result_tables(_study(found), by_scenario=False)
         tables |= {f"{folder}/{name}": own[name] for name in _TABLES}
         files[f"{folder}/summary.json"] = json.dumps(summary(_study(found)), indent=2).encode()
     return zip_bytes({f"{name}.csv": csv_bytes(table) for name, table in tables.items()} | files)

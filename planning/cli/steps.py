@@ -38,7 +38,7 @@ def carry_out(context: typer.Context, *steps: Step) -> None:
         nonlocal kept
         kept = study
         if out is not None:  # the system may kill a process that runs out of memory
-            with suppress(InputError):  # the last write says so
+            with suppress(Exception):  # the last write tries again, and says what is wrong
                 write_results(study, out)
 
     with stop_on_interrupt() as stop:

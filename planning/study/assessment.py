@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -90,14 +91,16 @@ def assess(
     last = last_stage(case)
     if case.scenarios is not None:
         control.report("power flow", message=f"Power flow in {len(case.scenarios):,} scenarios")
-    flows, notes = _power_flows(last)
-    reliability, restoration, hosting = None, None, None
-    has_every_flow = not notes
-    try:
-        reliability, restoration = study_outages(case, control)
-    except InputError as error:
-        notes.append(f"No reliability or restoration: {error.problems[0]}")
-    if has_every_flow:
+    reliability, restoration, hosting, outage_notes = None, None, None, []
+    with ThreadPoolExecutor(1) as other_core:  # each takes seconds on a year of hours
+        solving = other_core.submit(_power_flows, last)
+        try:
+            reliability, restoration = study_outages(case, control)
+        except InputError as error:
+            outage_notes.append(f"No reliability or restoration: {error.problems[0]}")
+    flows, flow_notes = solving.result()
+    notes = flow_notes + outage_notes
+    if not flow_notes:
         if (hosting := hosting_capacity(last, Control(time_limit, stop, on_progress))) is None:
             notes.append("No hosting capacity: it was stopped, or the time ran out.")
         elif caveat := hosting_caveat(last):

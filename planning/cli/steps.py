@@ -65,6 +65,7 @@ def _deliver(study: Study, out: Path | None) -> None:
 
     try:
         if out is not None:
+            tell("Writing the results and the report")
             write_results(study, out)  # first, so that a report that cannot be made loses nothing
             write_files(report_files(study), out)
     finally:

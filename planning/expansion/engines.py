@@ -7,8 +7,9 @@ import threading
 from collections import deque
 from collections.abc import Callable
 
+from planning.arrays import Ints
 from planning.control import Control
-from planning.expansion.cone.model import build
+from planning.expansion.cone.blocks import build
 from planning.expansion.cone.scip import solve_on_scip
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import Problem
@@ -25,11 +26,15 @@ class Run:
 
     def __init__(self, problem: Problem, control: Control, gap: float, seed: int) -> None:
         self.problem, self.control, self.gap, self.seed = problem, control, gap, seed
-        self.board: Scoreboard[Solution] = Scoreboard(control)
+        self.board: Scoreboard[Solution] = Scoreboard(control, problem.cost_unit)
         self.proven = Incumbent(problem, self.board.post_plan)
+        self._start: Solution | None = None
         self._found: deque[tuple[float, Solution | None]] = deque()
         self._search_lead = 0.0  # in steps per bus: what the proof has adopted, less its own work
         self._search_advanced = threading.Condition()
+
+    def start_from(self, options: Ints) -> None:
+        self._start = self.proven.offer(options)
 
     def tasks(self, engine: str) -> list[Callable[[], None]]:
         return [self._solve_cone_model] if engine == "misocp" else [self._prove, self._search]
@@ -43,6 +48,7 @@ class Run:
 
     def _search(self) -> None:
         best = Incumbent(self.problem, self.board.post_plan)
+        best.adopt(self._start)
         cost, improved_s = math.inf, 0.0
         for work in Search(best, self.control, self.seed).run():
             if best.cost < cost or best.solution is None:

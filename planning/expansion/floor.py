@@ -7,26 +7,50 @@ import math
 import numpy as np
 
 from planning.arrays import Flags
+from planning.expansion.grid import Grid
 from planning.expansion.problem import Problem
 
 
-def least_works_cost(problem: Problem, must: Flags, may: Flags) -> float:
-    """The cheapest capacity for the demand, if works came in any size; inf when there is none."""
-    grid, substations = problem.grid, problem.substations
-    demand = np.hypot(grid.demand_p.sum(axis=1), grid.demand_q.sum(axis=1))[grid.is_one_way]
-    short = float(demand.max(initial=0.0) - substations.capacity_with(must).sum())
-    size, price = substations.expansion[may & ~must], substations.price[may & ~must]
-    if short > size.sum():
-        return math.inf
-    order = np.argsort(price / size)
-    sizes, prices = (np.append(0.0, np.cumsum(amount[order])) for amount in (size, price))
-    return substations.cost_of(must) + float(np.interp(max(short, 0.0), sizes, prices))
+class Floor:
+    def __init__(self, problem: Problem) -> None:
+        self._substations = problem.substations
+        self._demand = max(
+            _least_supply(problem.grid, c) for c in range(len(problem.grid.loss_price))
+        )
+        self.lines = _least_line_cost(problem)
+
+    def works(self, must: Flags, may: Flags) -> float:
+        """The cheapest capacity for the demand, if works came in any size; inf if there is none."""
+        substations = self._substations
+        if (substations.must_grow & (substations.per_bus(may) == 0)).any():
+            return math.inf
+        if self._demand > substations.capacity_with(may).sum():
+            return math.inf
+        short = self._demand - float(substations.capacity_with(must).sum())
+        size, price = substations.added[may & ~must], substations.price[may & ~must]
+        order = np.argsort(price / size)
+        sizes, prices = (np.append(0.0, np.cumsum(amount[order])) for amount in (size, price))
+        return substations.cost_of(must) + float(np.interp(max(short, 0.0), sizes, prices))
 
 
-def least_line_cost(problem: Problem) -> float:
+def _least_supply(grid: Grid, condition: int) -> float:
+    """Of all substations together. Losses add to it; banks and charging take off."""
+    most_charging = np.zeros(len(grid.from_bus))
+    np.maximum.at(most_charging, grid.option_branch, grid.charging)
+    given = grid.equipment.at_bus
+    banks = sum(given[name].clip(0.0).sum() for name in ("capacitor", "switched")) * grid.u_max
+    q = (
+        grid.demand_q[condition].sum()
+        - banks
+        - 2.0 * most_charging @ grid.line_u_ceiling(condition)
+    )
+    return math.hypot(max(grid.demand_p[condition].sum(), 0.0), max(q, 0.0) * (grid.x >= 0).all())
+
+
+def _least_line_cost(problem: Problem) -> float:
     """Each load needs a branch of its own, so it pays at least for its cheapest."""
     grid = problem.grid
-    cheapest = np.full(len(grid.is_substation), np.inf)
+    cheapest = np.where(grid.is_required, np.inf, 0.0)
     for end in (grid.from_bus, grid.to_bus):
         np.minimum.at(cheapest, end[grid.option_branch], grid.price)
-    return float(cheapest[grid.is_required].sum())
+    return max(0.0, problem.fixed_cost + float(cheapest[~grid.is_substation].sum()))

@@ -27,10 +27,10 @@ class Relaxed:
 
 
 class Program:
-    """Minimise cost·x with x and matrix·x between bounds. Every cost is bounded below."""
+    """Minimise constant + cost·x with x and matrix·x between bounds."""
 
-    def __init__(self, control: Control) -> None:
-        self._control = control
+    def __init__(self, control: Control, constant: float = 0.0) -> None:
+        self._control, self._constant = control, constant
         self._highs = highspy.Highs()
         self._set(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
         self._highs.cbSimplexInterrupt.subscribe(self._interrupt_if_stopped)
@@ -54,14 +54,14 @@ class Program:
         status, solution = self._highs.getModelStatus(), self._highs.getSolution()
         cost = math.inf if status in _NO_SOLUTION else -math.inf
         if status == Status.kOptimal:
-            cost = self._highs.getObjectiveValue()
+            cost = self._constant + self._highs.getObjectiveValue()
         return Relaxed(cost, np.array(solution.col_value), np.array(solution.row_dual))
 
     def solve_integer(
         self, integers: Ints, cutoff: float, max_nodes: int
     ) -> tuple[float, list[Floats]]:
         """A lower bound of at most `cutoff`, and the ever better solutions found below it."""
-        mixed = Program(self._control)
+        mixed, cutoff = Program(self._control), cutoff - self._constant
         highs = mixed._highs
         highs.passModel(self._highs.getLp())
         highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
@@ -81,7 +81,7 @@ class Program:
         elif status in (Status.kInterrupt, Status.kTimeLimit, Status.kSolutionLimit):
             bound = highs.getInfo().mip_dual_bound
         below = {cost: np.array(values) for cost, values in found if cost < cutoff}
-        return min(bound, cutoff), list(below.values())
+        return self._constant + min(bound, cutoff), list(below.values())
 
     def _set(self, **options: object) -> None:
         for name, value in options.items():

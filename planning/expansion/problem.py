@@ -2,138 +2,159 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planning.arrays import Flags, Floats, Ints
-from planning.case.futures import scenario_cases, scenario_weights
+from planning.arrays import Flags, Floats
 from planning.case.model import Case
-from planning.errors import InputError
-from planning.investments.lines import LineOption, line_options
-from planning.network.equipment import AT_BUS, ON_BRANCH, Equipment
-from planning.network.graph import Graph, adjacency, graph_of
-from planning.network.limits import LIMIT_TOLERANCE
-from planning.network.lines import missing_impedances
-from planning.network.per_unit import BASE_KVA, NO_NOMINAL_VOLTAGE, Bases, net_demand_pu
+from planning.case.settings import Settings
+from planning.expansion.grid import Grid
+from planning.expansion.offer import Offer, offer_of, possible_sources, usable_branches
+from planning.expansion.substations import Substations
+from planning.investments.lines import LineOption
+from planning.network.conditions import Conditions, conditions_of
+from planning.network.equipment import Equipment
+from planning.network.graph import Graph, adjacency
+from planning.network.limits import Limits, normal_limits
+from planning.network.lines import Lines
+from planning.network.model import Network, network_of
+from planning.network.per_unit import BASE_KVA
 
-
-class Grid(NamedTuple):
-    """Lines, demand and limits. Every limit already includes the tolerance of the AC check.
-
-    An option is one conductor on one branch. Branch b owns `option_start[b]:option_start[b + 1]`,
-    cheapest first. Demand has a row for each loading condition that a plan must withstand.
-    """
-
-    from_bus: Ints
-    to_bus: Ints
-    link_start: Ints  # the usable branches at each bus, as compressed rows
-    link_branch: Ints
-    link_bus: Ints
-    is_substation: Flags
-    is_required: Flags  # must be fed: has demand or generation, or ends a forced branch
-    is_forced: Flags
-    option_start: Ints
-    option_branch: Ints
-    r: Floats
-    x: Floats
-    max_current2: Floats
-    price: Floats
-    demand_p: Floats
-    demand_q: Floats
-    loss_price: Floats  # per condition, for one per-unit of losses
-    is_one_way: Flags  # per condition: more load or impedance can only make matters worse
-    u_source: float
-    u_min: float
-    u_max: float
-
-
-class Substations(NamedTuple):
-    """Per bus, zero at loads."""
-
-    capacity: Floats
-    expansion: Floats  # zero where there is none, or it is forbidden
-    price: Floats
-    must_build: Flags
-
-    @property
-    def may_build(self) -> Flags:
-        return self.expansion > 0
-
-    @property
-    def is_optional(self) -> Flags:
-        return self.may_build & ~self.must_build
-
-    def capacity_with(self, built: Flags) -> Floats:
-        return self.capacity + np.where(built, self.expansion, 0.0)
-
-    def cost_of(self, built: Flags) -> float:
-        return float(self.price[built].sum())
+TYPICAL_PRICE = 100.0  # of a line, in cost units
+MAX_PRICE_RATIO = 1e4  # of the dearest substation work to that
+TYPICAL_LOSS_SHARE = 0.03
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """Prices are in units of `cost_unit`, so that no solver sees the size of the currency."""
+
     graph: Graph
     grid: Grid
     substations: Substations
+    limits: Limits
     is_usable: Flags  # per branch
-    options: list[LineOption]  # in ohms and amperes, numbered as in the grid
+    open_price: Floats  # per branch: of leaving it open. Its options' prices earn that back
+    rating: Floats  # per option
+    options: list[LineOption]  # in ohms, amperes and currency
+    cost_unit: float
+
+    @property
+    def fixed_cost(self) -> float:
+        return float(self.open_price.sum())
+
+    def part(self, buses: Flags, options: Flags) -> Problem:
+        """These buses, and these options of the branches among them, numbered anew."""
+        grid, kept = self.grid, np.flatnonzero(options)
+        counts = np.bincount(grid.option_branch[kept], minlength=len(grid.from_bus))
+        branches, counts = counts > 0, counts[counts > 0]
+        graph, is_usable = self.graph.part(buses, branches), branches[branches]
+        part = Grid(
+            graph.from_bus,
+            graph.to_bus,
+            *adjacency(graph, is_usable),
+            is_substation=graph.is_substation,
+            is_required=grid.is_required[buses],
+            is_forced=graph.is_forced,
+            stays_closed=grid.stays_closed[branches],
+            option_start=np.concatenate([[0], np.cumsum(counts)]),
+            option_branch=np.repeat(np.arange(len(counts)), counts),
+            r=grid.r[kept],
+            x=grid.x[kept],
+            charging=grid.charging[kept],
+            max_current2=grid.max_current2[kept],
+            price=grid.price[kept],
+            demand_p=np.ascontiguousarray(grid.demand_p[:, buses]),
+            demand_q=np.ascontiguousarray(grid.demand_q[:, buses]),
+            loss_price=grid.loss_price,
+            is_one_way=grid.is_one_way,
+            equipment=grid.equipment.part(buses, branches),
+            u_min=grid.u_min,
+            u_max=grid.u_max,
+        )
+        return replace(
+            self,
+            graph=graph,
+            grid=part,
+            substations=self.substations.part(buses),
+            is_usable=is_usable,
+            open_price=self.open_price[branches],
+            rating=self.rating[kept],
+            options=[self.options[option] for option in kept.tolist()],
+        )
 
 
-def problem_of(case: Case, offered: list[list[LineOption]] | None = None) -> Problem:
-    """`offered` replaces the case's own options; a branch with none is then not used."""
-    graph, settings = graph_of(case), case.settings
-    substations = _substations(case, graph)
-    usable = _usable_branches(graph, substations)
-    if offered is None:
-        offered = line_options(case)
-    else:
-        usable &= np.array(list(map(bool, offered)), bool)
-    lacking = np.array([not options or np.isnan(options[0].r_ohm) for options in offered], bool)
-    problems = missing_impedances(case, usable & lacking)
-    if settings.nominal_kv is None:
-        raise InputError([NO_NOMINAL_VOLTAGE, *problems])
-    if problems:
-        raise InputError(problems)
+def problem_of(case: Case) -> Problem:
+    """Of the last stage, at the case's own prices."""
+    network = network_of(case)
+    return problem_for(network, conditions_of(case), offer_of(case, network.graph), case.settings)
 
-    demands = np.array([net_demand_pu(one) for one in scenario_cases(case).values()])
-    demand_p, demand_q = demands[:, 0].copy(), demands[:, 1].copy()
-    offered = [options if use else [] for options, use in zip(offered, usable, strict=True)]
-    inductive = all(option.x_ohm >= 0 for options in offered for option in options)
-    is_one_way = np.asarray(((demand_p >= 0) & (demand_q >= 0)).all(axis=1) & inductive)
+
+def problem_for(
+    network: Network, conditions: Conditions, offer: Offer, settings: Settings
+) -> Problem:
+    limits, graph = normal_limits(settings), _ruled(network.graph, conditions, offer)
+    usable = usable_branches(graph, possible_sources(graph, offer.works))
+    usable &= np.array(list(map(bool, offer.lines)), bool)
+    offered = [options if use else [] for options, use in zip(offer.lines, usable, strict=True)]
+    equipment, (demand_p, demand_q) = network.equipment, conditions.demands()
+    is_passive = equipment.is_plain and all(one.x_ohm >= 0 for some in offered for one in some)
+    is_one_way = np.asarray(((demand_p >= 0) & (demand_q >= 0)).all(axis=1) & is_passive)
     offered = [_worth_considering(options, bool(is_one_way.all())) for options in offered]
     options = [option for branch_options in offered for option in branch_options]
     counts = np.array([len(branch_options) for branch_options in offered], np.int64)
-    r_ohm, x_ohm, rating_a, _, price = np.array([o[1:] for o in options]).reshape(-1, 5).T
-    bases = Bases(settings.nominal_kv)
+    option_branch = np.repeat(np.arange(graph.branch_count), counts)
+    *figures, cost = np.array([option[1:] for option in options]).reshape(-1, 5).T
+    lines = Lines.in_per_unit(network.bases, *figures)
+
+    open_price = np.where(graph.is_forced, 0.0, offer.open_price)
+    price = cost + (offer.closed_price - open_price)[option_branch]
+    loss_price = settings.loss_cost_per_kw * BASE_KVA * conditions.weight
+    substations = _substations(network, graph, offer, limits)
+    losses_per_line = TYPICAL_LOSS_SHARE * np.hypot(demand_p, demand_q).mean(axis=1)
+    unit = _cost_unit(price, substations.price, float(loss_price @ losses_per_line))
+    earns = np.bincount(option_branch, price < 0, graph.branch_count) > 0
+    equipment, own_kvar = _without_substation_banks(equipment, graph)
     grid = Grid(
         graph.from_bus,
         graph.to_bus,
         *adjacency(graph, usable),
-        is_substation=graph.is_substation.copy(),
+        is_substation=graph.is_substation,
         is_required=(graph.needs_supply | _forced_ends(graph)) & ~graph.is_substation,
-        is_forced=graph.is_forced.copy(),
+        is_forced=graph.is_forced,
+        stays_closed=earns | (graph.is_closed & (not equipment.is_plain)),
         option_start=np.concatenate([[0], np.cumsum(counts)]).astype(np.int64),
-        option_branch=np.repeat(np.arange(graph.branch_count), counts),
-        r=r_ohm / bases.ohm,
-        x=x_ohm / bases.ohm,
-        max_current2=(rating_a / bases.ampere * (1 + LIMIT_TOLERANCE)) ** 2,
-        price=price.copy(),
+        option_branch=option_branch,
+        r=lines.r,
+        x=lines.x,
+        charging=lines.charging,
+        max_current2=limits.max_current2(lines.rating),
+        price=price / unit,
         demand_p=demand_p,
-        demand_q=demand_q,
-        loss_price=settings.loss_cost_per_kw * BASE_KVA * scenario_weights(case),
+        demand_q=demand_q - own_kvar,
+        loss_price=loss_price / unit,
         is_one_way=is_one_way,
-        u_source=float(settings.source_voltage_pu) ** 2,
-        u_min=(settings.v_min_pu * (1 - LIMIT_TOLERANCE)) ** 2,
-        u_max=(settings.v_max_pu * (1 + LIMIT_TOLERANCE)) ** 2,
+        equipment=equipment,
+        u_min=limits.u_min,
+        u_max=limits.u_max,
     )
-    return Problem(graph, grid, substations, usable, options)
+    substations = substations._replace(price=substations.price / unit)
+    return Problem(
+        graph, grid, substations, limits, usable, open_price / unit, lines.rating, options, unit
+    )
 
 
-def plain_equipment(grid: Grid) -> Equipment:
-    u_source = np.full(len(grid.is_substation), grid.u_source)
-    return Equipment(u_source, np.zeros(0, AT_BUS), np.zeros(0, ON_BRANCH))
+def _ruled(graph: Graph, conditions: Conditions, offer: Offer) -> Graph:
+    """With this stage's loads. A switch that may not move forces or forbids its line."""
+    return replace(
+        graph,
+        needs_supply=(conditions.load_p != 0)
+        | (conditions.load_q != 0)
+        | (conditions.generation != 0),
+        is_forced=graph.is_forced | np.isinf(offer.open_price),
+        is_forbidden=graph.is_forbidden | np.isinf(offer.closed_price),
+    )
 
 
 def _forced_ends(graph: Graph) -> Flags:
@@ -142,25 +163,36 @@ def _forced_ends(graph: Graph) -> Flags:
     return ends
 
 
-def _substations(case: Case, graph: Graph) -> Substations:
-    buses = case.buses
-    offered = graph.is_substation & (buses["decision"] != "forbid").to_numpy()
-    expansion_kva = np.where(offered, buses["expansion_kva"].fillna(0.0), 0.0)
+def _substations(network: Network, graph: Graph, offer: Offer, limits: Limits) -> Substations:
     site_in_use = ~graph.is_source & (graph.needs_supply | _forced_ends(graph))
-    per_unit = (1 + LIMIT_TOLERANCE) / BASE_KVA
+    bus = np.array([work.row for work in offer.works], np.int64)
     return Substations(
-        capacity=graph.capacity_kva * per_unit,
-        expansion=expansion_kva * per_unit,
-        price=np.where(expansion_kva > 0, buses["expansion_cost"].fillna(0.0), 0.0),
-        must_build=((buses["decision"] == "force").to_numpy() | site_in_use) & (expansion_kva > 0),
+        capacity=limits.max_supply(network.capacity),
+        must_grow=(offer.is_forced | site_in_use) & np.isin(np.arange(graph.bus_count), bus),
+        bus=bus,
+        added=limits.max_supply(np.array([work.added_kva for work in offer.works]) / BASE_KVA),
+        price=np.array([work.cost for work in offer.works]),
     )
 
 
-def _usable_branches(graph: Graph, substations: Substations) -> Flags:
-    """No plan closes a branch between two substations, or at one that can never have capacity."""
-    dead = graph.is_substation & ~graph.is_source & ~substations.may_build
-    joins_substations = graph.is_substation[graph.from_bus] & graph.is_substation[graph.to_bus]
-    return ~(graph.is_forbidden | joins_substations | dead[graph.from_bus] | dead[graph.to_bus])
+def _without_substation_banks(equipment: Equipment, graph: Graph) -> tuple[Equipment, Floats]:
+    """At a fixed voltage a bank's output is fixed, so it is returned as so much less demand."""
+    output = equipment.banks * equipment.u_source * graph.is_substation
+    at_bus = equipment.at_bus.copy()
+    if len(at_bus):
+        at_bus["capacitor"][graph.is_substation] = at_bus["switched"][graph.is_substation] = 0.0
+    return equipment._replace(at_bus=at_bus), output
+
+
+def _cost_unit(line_prices: Floats, work_prices: Floats, loss_cost_per_line: float) -> float:
+    """It grows in step with the prices, and one absurdly dear line does not move it."""
+    sizes = np.abs(line_prices[line_prices != 0])
+    typical = max(
+        float(np.median(sizes)) if len(sizes) else 0.0,
+        work_prices.max(initial=0.0) / MAX_PRICE_RATIO,
+        loss_cost_per_line,
+    )
+    return typical / TYPICAL_PRICE or 1.0
 
 
 def _worth_considering(options: list[LineOption], one_way: bool) -> list[LineOption]:

@@ -21,11 +21,12 @@ import numpy as np
 from planning.arrays import Flags, Floats
 from planning.control import Control
 from planning.expansion.choice import Choice
+from planning.expansion.cone.blocks import build
 from planning.expansion.cone.branching import Branching, Split
 from planning.expansion.cone.continuous import Continuous, Point
-from planning.expansion.cone.model import Model, build
+from planning.expansion.cone.model import Model
 from planning.expansion.feeders.partition import Partition, partition_of
-from planning.expansion.floor import least_line_cost, least_works_cost
+from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.search.dives import Dives
 
@@ -64,7 +65,7 @@ class Proof:
     ) -> None:
         self._best, self._control, self._gap, self._on_work = best, control, gap, on_work
         self._substations = best.problem.substations
-        self._line_floor = least_line_cost(best.problem)
+        self._floor = Floor(best.problem)
         self._open: list[Node] = []
         self._underway: deque[Underway] = deque()
         self._pool = ThreadPoolExecutor(CORES)
@@ -73,7 +74,7 @@ class Proof:
         self._dives = Dives(best, control)
         self._has_relaxed = False
         self._last_point: Point | None = None  # of a set of works, to guide the next
-        self._push(Node(0.0, 0, Choice(self._substations.must_build, self._substations.may_build)))
+        self._push(Node(0.0, 0, Choice.of_every_plan(self._substations)))
 
     @property
     def bound(self) -> float:
@@ -120,10 +121,9 @@ class Proof:
             self._split_wires(node, node.point)
 
     def _split_works(self, node: Node, works: Floats) -> None:
-        must, may = node.choice.must, node.choice.may
         doubt = np.minimum(works, 1.0 - works).clip(1e-6) * (self._substations.price + 1.0)
-        work = np.arange(len(may)) == np.where(node.choice.undecided, doubt, -1.0).argmax()
-        for choice in (Choice(must, may & ~work), Choice(must | work, may)):
+        work = int(np.where(node.choice.undecided, doubt, -1.0).argmax())
+        for choice in node.choice.split(self._substations, work):
             self._push(Node(node.bound, 0, choice))
 
     def _wants_partition(self, node: Node) -> bool:
@@ -150,16 +150,16 @@ class Proof:
         if node.choice.barred is not None:
             barred |= node.choice.barred
         split = branching.choose(point)
-        self._dives.consider(node.choice.must, lambda: self._options[branching.rounded(point)])
+        self._dives.consider(node.choice.must, lambda: branching.options(branching.rounded(point)))
         if split is None:
-            wires = np.flatnonzero(point.closed > 0.5)
-            self._best.offer(self._options[wires])
+            feeds = np.flatnonzero(point.closed > 0.5)
+            self._best.offer(branching.options(feeds))
             if self._closes(node.bound):
                 self._push(node)
                 return
-            split = branching.around(wires, barred)
+            split = branching.around(feeds, barred)
         if split is None:
-            self._best.offer(self._options[branching.only_plan(barred)])
+            self._best.offer(branching.options(branching.only_plan(barred)))
             return
         solves = []
         for side in split.sides:
@@ -188,8 +188,8 @@ class Proof:
         return bound >= self._best.cost * (1.0 - self._gap)
 
     def _push(self, node: Node) -> None:
-        works_floor = least_works_cost(self._best.problem, node.choice.must, node.choice.may)
-        bound = max(node.bound, works_floor + self._line_floor)
+        floor = self._floor.works(node.choice.must, node.choice.may) + self._floor.lines
+        bound = max(node.bound, floor)
         if bound < self._best.cost:
             heapq.heappush(self._open, replace(node, bound=bound, age=-next(self._ages)))
 
@@ -210,11 +210,6 @@ class Proof:
     def _branching(self) -> Branching:
         assert self._model
         return Branching(self._best.problem, self._model)
-
-    @property
-    def _options(self) -> np.ndarray:
-        assert self._model
-        return self._model.arcs.wire_option
 
     @cached_property
     def _few_feeders(self) -> Partition | None:

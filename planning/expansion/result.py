@@ -1,4 +1,4 @@
-"""From the steps that a solver chose to the plan.
+"""From the designs that a solver chose to the plan.
 
 Every figure comes from a fresh power flow of the tables that the planner gets.
 """
@@ -13,14 +13,16 @@ import pandas as pd
 from planning.case import futures
 from planning.case.model import Case
 from planning.expansion.binding import binding_scenarios
-from planning.expansion.step import Step, bill_of_works, branch_states, built_case
+from planning.investments.design import Design, branch_states, count_switchings
 from planning.investments.plan import Plan, Stage
-from planning.powerflow.solve import power_flow
+from planning.powerflow.flows import Flows
+
+BOUND_ROUNDING = 1e-5
 
 
 def plan_of(
     case: Case,
-    steps: Sequence[Step],
+    designs: Sequence[Design],
     *,
     bound: float,
     gap: float,
@@ -29,17 +31,21 @@ def plan_of(
     history: Iterable[tuple[float, float, float]],
     baselines: Mapping[str, float | None],
 ) -> Plan:
-    """`steps` has one for each stage."""
-    built, stages, bills = case, [], []
-    for number, step in enumerate(steps):
-        before, built = built, built_case(built, step)
-        stage, bill = _stage(number, before, step, built)
+    """`designs` has one for each stage."""
+    built, stages, bills, switchings = case, [], [], 0
+    for number, design in enumerate(designs):
+        before, built = built, design.built(built)
+        stage, bill = _stage(number, before, design, built)
         stages.append(stage)
         bills.append(bill)
+        switchings += count_switchings(before, built)
     substation_cost = sum(stage.substation_cost * stage.discount_factor for stage in stages)
     branch_cost = sum(stage.branch_cost * stage.discount_factor for stage in stages)
+    switching_cost = sum(stage.switching_cost * stage.discount_factor for stage in stages)
     loss_cost = sum(stage.loss_cost for stage in stages)
-    total_cost = substation_cost + branch_cost + loss_cost
+    total_cost = substation_cost + branch_cost + switching_cost + loss_cost
+    if bound > total_cost * (1.0 + BOUND_ROUNDING) + BOUND_ROUNDING:
+        bound = 0.0  # a valid plan refutes it, so it proves nothing
     bound = min(bound, total_cost)
     reached_gap = (total_cost - bound) / total_cost if total_cost > 0 else 0.0
     trace = pd.DataFrame(
@@ -71,36 +77,34 @@ def plan_of(
             name: total_cost if cost and math.isclose(cost, total_cost, rel_tol=1e-7) else cost
             for name, cost in baselines.items()
         },
+        switching_cost=switching_cost,
+        switchings=switchings,
     )
 
 
-def _stage(number: int, before: Case, step: Step, built: Case) -> tuple[Stage, pd.DataFrame]:
-    name, case = list(futures.stage_cases(built).items())[number]
-    flows = {scenario: power_flow(one) for scenario, one in futures.scenario_cases(case).items()}
-    for flow in flows.values():
-        if flow.violations:
-            raise AssertionError(f"A plan passed one AC check, not the other: {flow.violations[0]}")
-    losses_kw = futures.scenario_weights(case) @ [flow.losses_kw for flow in flows.values()]
-    bill = bill_of_works(before, step)
-    is_line = bill["added_kva"].isna()
+def _stage(number: int, before: Case, design: Design, built: Case) -> tuple[Stage, pd.DataFrame]:
+    name, case = futures.stage_names(built)[number], futures.stage_case(built, number)
+    flows, settings = Flows(case), case.settings
+    if flows.unsolved or flows.figures["violations"].any():
+        raise AssertionError("A plan passed one AC check, and not the other.")
+    losses_kw = flows.solver.conditions.weight @ flows.figures["losses_kw"].to_numpy()
+    bill = design.bill(before)
     stage = Stage(
         name=name,
         year=0.0 if built.stages is None else float(sorted(built.stages["year"])[number]),
         case=case,
         branches=branch_states(before, built),
-        flow=flows[futures.peak_scenario(case)],
+        flow=flows[flows.peak],
         flows={} if case.scenarios is None else flows,
-        substation_cost=float(bill["cost"][~is_line].sum()),
-        branch_cost=float(bill["cost"][is_line].sum()),
+        substation_cost=design.cost("substation_cost"),
+        branch_cost=design.cost("branch_cost"),
         discount_factor=float(futures.discount_factors(built)[number]),
-        loss_cost=float(
-            futures.stage_shares(built)[number] * case.settings.loss_cost_per_kw * losses_kw
-        ),
+        loss_cost=float(futures.loss_shares(built)[number] * settings.loss_cost_per_kw * losses_kw),
+        switching_cost=settings.switching_cost * count_switchings(before, built),
     )
     if case.scenarios is not None:
-        bill["binding_scenario"] = pd.Series(
-            binding_scenarios(before, step, case, flows), dtype=object
-        )
+        scenarios = binding_scenarios(before, design, flows.solver)
+        bill["binding_scenario"] = pd.Series(scenarios, dtype=object)
     if built.stages is not None:
         bill = bill.assign(
             stage=name, year=stage.year, present_value=bill["cost"] * stage.discount_factor

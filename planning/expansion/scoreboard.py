@@ -19,7 +19,10 @@ Solution = TypeVar("Solution", bound=Costed)
 
 
 class Scoreboard(Generic[Solution]):
-    def __init__(self, control: Control) -> None:
+    """Costs are posted and kept in units of `cost_unit`; the history and progress are in money."""
+
+    def __init__(self, control: Control, cost_unit: float = 1.0) -> None:
+        self.cost_unit = cost_unit
         self.solution: Solution | None = None
         self.bound = 0.0
         self.history: list[tuple[float, float, float]] = []  # seconds, cost, bound
@@ -35,7 +38,8 @@ class Scoreboard(Generic[Solution]):
     def post_bound(self, bound: float) -> None:
         with self._lock:
             # The solvers raise their bounds thousands of times, by next to nothing.
-            is_news = bound > (self.history[-1][2] if self.history else 0.0) * (1 + 1e-5)
+            noted = self.history[-1][2] if self.history else 0.0
+            is_news = bound * self.cost_unit > noted * (1 + 1e-5)
             self.bound = max(self.bound, bound)
             if is_news and math.isfinite(bound):
                 self._note()
@@ -48,11 +52,12 @@ class Scoreboard(Generic[Solution]):
         return final
 
     def report(self) -> None:
-        solution = self.solution
-        cost = None if solution is None else solution.cost
-        bound = self.bound if cost is None else min(self.bound, cost)
-        self._control.report("expansion", cost, bound)
+        solution, bound = self.solution, self.bound * self.cost_unit
+        cost = None if solution is None else solution.cost * self.cost_unit
+        self._control.report("expansion", cost, bound if cost is None else min(bound, cost))
 
     def _note(self) -> None:
         cost = math.nan if self.solution is None else self.solution.cost
-        self.history.append((self._control.elapsed_s, cost, self.bound))
+        self.history.append(
+            (self._control.elapsed_s, cost * self.cost_unit, self.bound * self.cost_unit)
+        )

@@ -5,18 +5,28 @@ from __future__ import annotations
 import math
 import threading
 
-from planning.case.futures import stage_cases
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError, Problem
-from planning.expansion.problem import problem_of
+from planning.expansion.cone.scip import check_magnitudes
+from planning.expansion.design import design_of
+from planning.expansion.offer import offer_of
+from planning.expansion.problem import problem_for
 from planning.expansion.result import plan_of
 from planning.expansion.stages.run import infeasible_stage, solve_stages
 from planning.expansion.stages.solver import StageSolver
-from planning.expansion.static import Request, out_of_time, proof_of_infeasibility, solve_static
-from planning.expansion.step import step_of
+from planning.expansion.static import (
+    Request,
+    out_of_time,
+    proof_of_infeasibility,
+    solve_static,
+    with_fewest_switchings,
+)
 from planning.expansion.warm_up import warm_up
+from planning.investments.design import Design
 from planning.investments.plan import Plan
+from planning.network.conditions import conditions_of
+from planning.network.model import network_of
 
 ENGINES = ("auto", "misocp")
 LEAST_GAP = 1e-6  # the solvers' own rounding
@@ -40,30 +50,38 @@ def expand(
     """
     check_request(gap, engine, seed)
     control = Control(time_limit, on_progress=on_progress)
-    last_stage = [*stage_cases(case).values()][-1]
-    problem = problem_of(last_stage)
+    network = network_of(case)
+    offer = offer_of(case, network.graph)
+    problem = problem_for(network, conditions_of(case), offer, case.settings)
+    if engine == "misocp":
+        check_magnitudes(case, problem)
     control.report("expansion", message="Preparing the solver")
     with control.paused():
         warm_up()
     request = Request(max(gap, LEAST_GAP), engine, seed, stop or threading.Event())
+    designs: list[Design] = []
     if case.stages is None:
         board = solve_static(case, problem, request, control)
-        steps = [step_of(case, problem, board.solution)] if board.solution else []
-        baselines, bound, history = {}, board.bound, board.history
-        if not steps and bound == math.inf:
-            raise proof_of_infeasibility(case, problem)
+        baselines, bound, history = {}, board.bound * problem.cost_unit, board.history
+        if solution := board.solution:
+            is_optimal = board.bound >= solution.cost * (1.0 - DEFAULT_GAP)
+            solution = with_fewest_switchings(problem, solution, request, control, is_optimal)
+            designs = [design_of(case, offer, problem, solution)]
+        elif bound == math.inf:
+            raise proof_of_infeasibility(case, offer, problem)
     else:
-        solver = StageSolver(case, problem, request, control)
+        solver = StageSolver(case, network, offer, request, control)
         baselines = solve_stages(solver)
-        steps = solver.assets.steps(solver.board.solution.uses) if solver.board.solution else []
         bound, history = solver.board.bound, solver.board.history
-        if not steps and bound == math.inf:
+        if solver.board.solution:
+            designs = solver.designs(solver.board.solution.uses)
+        elif bound == math.inf:
             raise infeasible_stage(case, solver)
-    if not steps:
-        raise out_of_time(last_stage, problem, request, control.elapsed_s)
+    if not designs:
+        raise out_of_time(case, offer, problem, request, control.elapsed_s)
     return plan_of(
         case,
-        steps,
+        designs,
         bound=bound,
         gap=request.gap,
         engine=engine,

@@ -8,9 +8,10 @@ import numpy as np
 
 from planning.arrays import Flags, Ints
 from planning.errors import ConvergenceError
-from planning.expansion.problem import Problem, plain_equipment
+from planning.expansion.problem import Problem
 from planning.network.forest import Forest, grow_forest
 from planning.network.lines import Lines
+from planning.powerflow.check import stress
 from planning.powerflow.state import FlowState, solve_forest
 
 
@@ -19,7 +20,7 @@ class Solution:
     """A valid plan, in the problem's numbering."""
 
     options: Ints  # one for each closed branch
-    built: Flags  # per bus: the expansions that its flows need
+    built: Flags  # per work: those that its flows need
     cost: float
 
 
@@ -48,32 +49,30 @@ def verify(problem: Problem, options: Ints) -> Solution | None:
     if states is None:
         return None
     peak_supply = np.max([np.abs(state.supply) for state in states], axis=0)
-    built = substations.must_build | (peak_supply > substations.capacity)
-    built[forest.source[fed]] |= substations.capacity[forest.source[fed]] == 0
-    if (peak_supply > substations.capacity_with(built)).any():
+    in_use = substations.capacity > 0
+    in_use[forest.source[fed]] = True
+    built = substations.cheapest_for(peak_supply, in_use)
+    if built is None:
         return None
-    losses = [state.loss.real.sum() for state in states]
-    cost = float(grid.price[options].sum() + grid.loss_price @ losses)
-    return Solution(np.sort(options), built, cost + substations.cost_of(built))
+    losses = [state.loss.sum() for state in states]
+    cost = float(problem.fixed_cost + grid.price[options].sum() + grid.loss_price @ losses)
+    return Solution(np.sort(options), built, max(cost, 0.0) + substations.cost_of(built))
 
 
 def flows_within_limits(problem: Problem, forest: Forest, options: Ints) -> list[FlowState] | None:
     """The AC flow in each condition; None when a voltage or a current is out of bounds."""
     grid = problem.grid
-    fed = np.flatnonzero(forest.parent >= 0)
-    r, x, max_current2 = np.zeros((3, problem.graph.branch_count))
-    branches = grid.option_branch[options]
-    r[branches], x[branches] = grid.r[options], grid.x[options]
-    max_current2[branches] = grid.max_current2[options]
+    figures = np.zeros((len(Lines._fields), problem.graph.branch_count))
+    by_option = (grid.r, grid.x, grid.charging, problem.rating)
+    figures[:, grid.option_branch[options]] = [figure[options] for figure in by_option]
+    lines, unlimited = Lines(*figures), np.full(problem.graph.bus_count, np.inf)
     states = []
     for p, q in zip(grid.demand_p, grid.demand_q, strict=True):
         try:
-            state = solve_forest(forest, Lines(r, x, 0 * r, r), plain_equipment(grid), p, q)
+            state = solve_forest(forest, lines, grid.equipment, p, q)
         except ConvergenceError:
             return None
-        u = state.u[fed]
-        overloaded = state.current2[fed] > max_current2[forest.parent_branch[fed]]
-        if ((u < grid.u_min) | (u > grid.u_max) | overloaded).any():
+        if (stress(state, forest, lines.rating, unlimited, problem.limits) > 1.0).any():
             return None
         states.append(state)
     return states

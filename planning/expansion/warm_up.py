@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 
 from planning.control import Control
-from planning.expansion.cone.wire_values import WireLimits, wire_values
+from planning.expansion.cone.wire_limits import WireLimits
+from planning.expansion.cone.wire_values import wire_values
 from planning.expansion.feeders.columns import Columns
 from planning.expansion.feeders.listing import list_feeders
 from planning.expansion.incumbent import Incumbent
@@ -21,11 +22,10 @@ from planning.tables.samples import sample_folder
 def warm_up() -> None:
     problem, control = problem_of(read_case(sample_folder("teaching"))), Control(np.inf)
     annealer = Annealer(problem, control, np.random.default_rng(0))
-    annealer.run(problem.substations.may_build, np.arange(0), 40, 1.0, Incumbent(problem))
+    annealer.run(problem.substations.largest, np.arange(0), 40, 1.0, Incumbent(problem))
     feeders = list_feeders(problem.grid, 1000, control)
     assert feeders is not None
     columns = Columns(problem.grid, feeders)
     columns.size(np.arange(1))
     columns.refine(0)
-    one = np.ones(1)
-    wire_values(WireLimits(one, one, one, one, 1.0), np.ones((5, 1)))
+    wire_values(WireLimits(*np.ones((5, 1, 1))), np.ones((5, 1)))

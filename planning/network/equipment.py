@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.arrays import Flags, Floats, Records
+from planning.arrays import Flags, Floats, Ints, Records
 from planning.case.model import Case
 from planning.network.graph import Graph
 from planning.network.limits import normal_limits
@@ -44,6 +44,14 @@ class Equipment(NamedTuple):
         if self.is_plain:
             return np.zeros(len(self.u_source))
         return self.at_bus["capacitor"] + self.at_bus["switched"]
+
+    def gains(self, buses: Ints, branches: Ints) -> tuple[Floats, Floats, Floats]:
+        """Where these branches feed these buses: before the line, and its least and most after."""
+        if self.is_plain:
+            return np.ones(len(buses)), np.ones(len(buses)), np.ones(len(buses))
+        own = self.on_branch[branches]
+        end_gain = np.where(own["to_bus"] == buses, own["tap"], 1.0)
+        return end_gain / own["tap"], end_gain * own["low"], end_gain * own["high"]
 
     def part(self, buses: Flags, branches: Flags) -> Equipment:
         """That of these buses and of the branches among them, numbered anew."""

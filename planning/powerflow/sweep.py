@@ -122,18 +122,57 @@ def _sweep_equipped(
                 q[parent[i]] += q[i] + x[i] * current2[i] - entry["charging"] * entry["u_start"]
         change = 0.0
         for i in range(size):
-            entry = equipment[i]
-            entry["u_start"] = entry["start_gain"] * (u[parent[i]] if parent[i] >= 0 else u_source)
-            u_end = entry["u_start"] - voltage_drop(r[i], x[i], p[i], q[i], current2[i])
-            if not u_end > COLLAPSED_U:
+            former_u, former_u_end = u[i], equipment[i]["u_end"]
+            update_voltage(circuit, i, u_source, current2[i])
+            if not equipment[i]["u_end"] > COLLAPSED_U:
                 return False
-            target = entry["u_target"] if entry["u_target"] > 0.0 else u_source
-            updated = min(max(target, entry["low"] * u_end), entry["high"] * u_end)
-            change = max(change, abs(updated - u[i]), abs(u_end - entry["u_end"]))
-            u[i], entry["u_end"] = updated, u_end
+            change = max(change, abs(u[i] - former_u), abs(equipment[i]["u_end"] - former_u_end))
         if change < tolerance:
             return True
     return False
+
+
+@inner_kernel
+def estimate_lossless(circuit: Circuit, size: int, u_source: float) -> None:
+    """Rough results in one pass, even for a feeder that collapses."""
+    parent, _, _, demand_p, demand_q, p, q, current2, _, equipment = circuit
+    for i in range(size):
+        p[i], q[i] = demand_p[i], demand_q[i]
+        if len(equipment):
+            entry = equipment[i]
+            q[i] -= (entry["capacitor"] + entry["switched"] + 2.0 * entry["charging"]) * u_source
+    for i in range(size - 1, 0, -1):
+        p[parent[i]] += p[i]
+        q[parent[i]] += q[i]
+    for i in range(size):
+        current2[i] = (p[i] * p[i] + q[i] * q[i]) / u_source
+        update_voltage(circuit, i, u_source, 0.0)
+    for i in range(size if len(equipment) else 0):  # as the currents assume
+        equipment[i]["u_start"] = equipment[i]["u_end"] = u_source
+
+
+@inner_kernel
+def update_voltage(circuit: Circuit, i: int, u_source: float, current2: float) -> None:
+    """From the voltage of the entry's parent and the entry's flow."""
+    upstream = circuit.u[circuit.parent[i]] if circuit.parent[i] >= 0 else u_source
+    drop = voltage_drop(circuit.r[i], circuit.x[i], circuit.p[i], circuit.q[i], current2)
+    if len(circuit.equipment) == 0:
+        circuit.u[i] = upstream - drop
+        return
+    entry = circuit.equipment[i]
+    entry["u_start"] = entry["start_gain"] * upstream
+    u_end = entry["u_end"] = entry["u_start"] - drop
+    target = entry["u_target"] if entry["u_target"] > 0.0 else u_source
+    circuit.u[i] = min(max(target, entry["low"] * u_end), entry["high"] * u_end)
+
+
+@inner_kernel
+def is_held(circuit: Circuit, i: int) -> bool:
+    """A regulator within its range holds the entry's bus, whatever happens upstream."""
+    if len(circuit.equipment) == 0:
+        return False
+    entry = circuit.equipment[i]
+    return bool(entry["low"] * entry["u_end"] < circuit.u[i] < entry["high"] * entry["u_end"])
 
 
 @inner_kernel

@@ -2,11 +2,20 @@
 
 import math
 from itertools import product
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
 SLACK = 1 + 1e-4
+
+
+class Valid(NamedTuple):
+    cost: float
+    loss_cost: float
+    strung: dict  # the conductor of each closed branch
+    sizes: dict  # each substation's place in `substation_sizes`
+    switchings: int
 
 
 def cheapest_cost(case, demands=None):
@@ -22,96 +31,162 @@ def peak_demand(case, load_scale=1.0, generation_scale=1.0):
 
 
 def valid_plans(case, demands=None):
-    """Yield cost, loss cost, the conductor of each closed branch and the substations expanded."""
+    """Yield a `Valid` for each set of closed lines, conductors and substation sizes that holds."""
     demands = demands or [(1.0, peak_demand(case))]
-    buses = case.buses.set_index("bus")
+    buses, settings = case.buses.set_index("bus"), case.settings
     sources = list(buses.index[buses.type == "substation"])
     needed = {bus for bus in buses.index if any(demand[bus] for _, demand in demands)}
     branches = list(case.branches.itertuples())
     for closed in product([False, True], repeat=len(branches)):
-        if any(
-            b.decision == ("forbid" if on else "force")
-            for b, on in zip(branches, closed, strict=True)
-        ):
+        pairs = list(zip(branches, closed, strict=True))
+        switchings = sum(b.status == ("open" if on else "closed") for b, on in pairs)
+        if any(b.decision == ("forbid" if on else "force") for b, on in pairs):
             continue
-        lines = [branch for branch, on in zip(branches, closed, strict=True) if on]
+        if switchings and settings.reconfigure == "no":
+            continue
+        lines = [branch for branch, on in pairs if on]
         tree = nx.MultiGraph([("root", source) for source in sources])
         tree.add_nodes_from(needed)
         tree.add_edges_from(
             (line.from_bus, line.to_bus, {"line": i}) for i, line in enumerate(lines)
         )
         if nx.is_tree(tree):
-            yield from _valid_sizings(case, buses, sources, lines, tree, demands)
+            for cost, *rest in _valid_sizings(case, buses, sources, lines, tree, demands):
+                yield Valid(cost + settings.switching_cost * switchings, *rest, switchings)
+
+
+def substation_sizes(case, bus):
+    """Added kVA and price, starting with no work."""
+    own = case.buses.set_index("bus").loc[bus]
+    sizes = [(own.expansion_kva, own.expansion_cost)] if own.expansion_kva > 0 else []
+    if (table := case.substation_options) is not None:
+        sizes += [(row.added_kva, row.cost) for row in table.itertuples() if row.bus == bus]
+    return [(0.0, 0.0), *sizes]
 
 
 def _choices(case, line):
-    """Name, impedance, rating and price."""
+    """Name, impedance, rating, price and nanofarads."""
     prices = dict(zip(case.conductors.conductor, case.conductors.cost_per_km, strict=True))
     if line.existing_conductor and case.reconductoring is not None:
         swaps = case.reconductoring[case.reconductoring.from_conductor == line.existing_conductor]
         prices = dict(zip(swaps.to_conductor, swaps.cost_per_km, strict=True))
     prices[line.existing_conductor] = 0.0
-    extra = 0.0 if line.existing_conductor else np.nan_to_num(line.cost)
-    return [
+    extra = np.nan_to_num(line.cost) if line.status == "candidate" else 0.0
+    strung = [
         (
             row.conductor,
             complex(row.r_ohm_km, row.x_ohm_km) * line.length_km,
             row.max_current_a,
             prices[row.conductor] * line.length_km + extra,
+            np.nan_to_num(row.c_nf_km) * line.length_km,
         )
         for row in case.conductors.itertuples()
         if not math.isnan(prices.get(row.conductor, math.nan))
     ]
+    if math.isnan(line.r_ohm):
+        return strung
+    own = ("", complex(line.r_ohm, line.x_ohm), line.max_current_a, 0.0, np.nan_to_num(line.c_nf))
+    return [own, *strung] if case.settings.replace_untyped_lines == "yes" else [own]
 
 
 def _valid_sizings(case, buses, sources, lines, tree, demands):
     """All sizings of one tree at once: rows are sizings, columns are lines."""
     settings = case.settings
-    steps = [
-        (up, down, tree[up][down][0]["line"])
-        for up, down in nx.bfs_edges(tree, "root")
-        if up != "root"
-    ]
     sizings = list(product(*(_choices(case, line) for line in lines)))
-    z, rating_a, price = (
-        np.array([[one[k] for one in sizing] for sizing in sizings]) for k in (1, 2, 3)
+    z, rating_a, price, c_nf = (
+        np.array([[one[k] for one in sizing] for sizing in sizings]) for k in (1, 2, 3, 4)
     )
-    phase_volts = settings.nominal_kv * 1000 / math.sqrt(3)
     is_valid, loss_kw = np.ones(len(sizings), bool), np.zeros(len(sizings))
-    peak_kva = dict.fromkeys(sources, 0.0)
-    for weight, demand in demands:
-        volts = dict.fromkeys(
-            tree, np.full(len(sizings), settings.source_voltage_pu * phase_volts + 0j)
+    peak_kva = {source: np.zeros(len(sizings)) for source in sources}
+    low, high = settings.v_min_pu * (2 - SLACK), settings.v_max_pu * SLACK
+    for (weight, demand), source in product(demands, sources):
+        own = buses.loc[source]
+        source_pu = (
+            settings.source_voltage_pu
+            if math.isnan(own.source_voltage_pu)
+            else own.source_voltage_pu
         )
-        for _ in range(40):
-            amps = {bus: np.conj(demand.get(bus, 0) * 1000 / 3 / volts[bus]) for bus in tree}
-            for up, down, _ in reversed(steps):
-                amps[up] = amps[up] + amps[down]
-            for up, down, i in steps:
-                volts[down] = volts[up] - z[:, i] * amps[down]
-        for _, down, i in steps:
-            voltage_pu = abs(volts[down]) / phase_volts
-            is_valid &= abs(amps[down]) <= rating_a[:, i] * SLACK
-            is_valid &= voltage_pu >= settings.v_min_pu * (2 - SLACK)
-            is_valid &= voltage_pu <= settings.v_max_pu * SLACK
-            loss_kw += weight * 3 * z[:, i].real * abs(amps[down]) ** 2 / 1000
-        for source in sources:
-            peak_kva[source] = np.maximum(
-                peak_kva[source], 3 * abs(volts[source] * amps[source]) / 1000
-            )
+        supply_kva = demand[source] - 1j * np.nan_to_num(own.capacitor_kvar) * source_pu**2
+        for head in set(tree[source]) - {"root"}:
+            rest = nx.bfs_edges(nx.restricted_view(tree, [source], []), head)
+            steps = [(a, b, tree[a][b][0]["line"]) for a, b in [(source, head), *rest]]
+            feeder = (case, buses, lines, steps, z, c_nf, demand, source_pu)
+            voltage_pu, *flow = _phasor_flow(*feeder, banks_on=1.0)
+            if any(buses.capacitor_control[down] == "switched" for _, down, _ in steps):
+                banks_on = 1.0 * (voltage_pu <= high).all(axis=0)
+                voltage_pu, *flow = _phasor_flow(*feeder, banks_on)
+            amps, lost_kw, drawn_kva = flow
+            allowed_a = rating_a[:, [i for *_, i in steps]].T * settings.max_line_loading_pct / 100
+            is_valid &= (
+                (amps <= allowed_a * SLACK) & (voltage_pu >= low) & (voltage_pu <= high)
+            ).all(axis=0)
+            loss_kw += weight * lost_kw
+            supply_kva += drawn_kva
+        peak_kva[source] = np.maximum(peak_kva[source], abs(supply_kva))
+
+    share = SLACK * settings.max_substation_loading_pct / 100
+    offers = {source: list(enumerate(substation_sizes(case, source))) for source in sources}
+    given = {source: tuple(buses.loc[source, ["capacity_kva", "decision"]]) for source in sources}
+
+    def adequate(source, row):
+        have, decision = np.nan_to_num(given[source][0]), given[source][1]
+        is_unused = not have and tree.degree[source] == 1
+        return [
+            (number, cost)
+            for number, (more, cost) in offers[source]
+            if decision != ("forbid" if number else "force")
+            and (is_unused or (have + more and peak_kva[source][row] <= (have + more) * share))
+        ]
 
     for row in np.flatnonzero(is_valid):
-        expanded = []
-        for source in sources:
-            have, more = np.nan_to_num(
-                buses.loc[source, ["capacity_kva", "expansion_kva"]].astype(float)
-            )
-            if peak_kva[source][row] > (have + more) * SLACK:
-                break
-            if peak_kva[source][row] > have * SLACK or (not have and tree.degree[source] > 1):
-                expanded.append(source)
-        else:
-            loss_cost = settings.loss_cost_per_kw * loss_kw[row]
-            works = price[row].sum() + sum(buses.expansion_cost[source] for source in expanded)
-            strung = {line.Index: one[0] for line, one in zip(lines, sizings[row], strict=True)}
-            yield works + loss_cost, loss_cost, strung, expanded
+        loss_cost = settings.loss_cost_per_kw * loss_kw[row]
+        strung = {line.Index: one[0] for line, one in zip(lines, sizings[row], strict=True)}
+        for sizes in product(*(adequate(source, row) for source in sources)):
+            works = price[row].sum() + sum(cost for _, cost in sizes)
+            numbers = dict(zip(sources, (number for number, _ in sizes), strict=True))
+            yield works + loss_cost, loss_cost, strung, numbers
+
+
+def _phasor_flow(case, buses, lines, steps, z, c_nf, demand, source_pu, banks_on):
+    """Of one feeder, in volts and amperes per phase. A tap or regulator is an ideal transformer.
+
+    Returns each step's voltage and larger end current, the losses and the draw.
+    """
+    base = case.settings.nominal_kv * 1000 / math.sqrt(3)
+    half_siemens = 1j * math.pi * case.settings.frequency_hz * c_nf * 1e-9
+    source, flat = steps[0][0], np.full(len(z), source_pu * base + 0j)
+    volts = dict.fromkeys([source, *(down for _, down, _ in steps)], flat)
+    start, end = dict(volts), dict(volts)
+    before, tap_after, bank = {}, {}, {}
+    for _, down, i in steps:
+        tap = np.nan_to_num(lines[i].tap_ratio, nan=1.0)
+        before[down], tap_after[down] = (1.0, tap) if lines[i].to_bus == down else (1 / tap, 1.0)
+        is_on = banks_on if buses.capacitor_control[down] == "switched" else 1.0
+        bank[down] = 1j * is_on * np.nan_to_num(buses.capacitor_kvar[down]) * 1000 / 3 / base**2
+    after = dict(tap_after)
+    for _ in range(40):
+        amps = {
+            bus: np.conj(demand[bus] * 1000 / 3 / volts[bus]) + bank[bus] * volts[bus]
+            for bus in bank
+        }
+        amps[source], series, ends = 0.0, {}, {}
+        for up, down, i in reversed(steps):
+            leaving = after[down] * amps[down]
+            series[down] = leaving + half_siemens[:, i] * end[down]
+            entering = series[down] + half_siemens[:, i] * start[down]
+            amps[up] = amps[up] + before[down] * entering
+            ends[down] = np.maximum(abs(leaving), abs(entering))
+        for up, down, i in steps:
+            start[down] = before[down] * volts[up]
+            end[down] = start[down] - z[:, i] * series[down]
+            if (reach := lines[i].regulator_pct / 100) > 0:
+                target = np.nan_to_num(lines[i].regulator_target_pu, nan=source_pu) * base
+                wanted = target / abs(tap_after[down] * end[down])
+                after[down] = tap_after[down] * wanted.clip(1 - reach, 1 + reach)
+            volts[down] = after[down] * end[down]
+    return (
+        np.array([abs(volts[down]) / base for _, down, _ in steps]),
+        np.array([ends[down] for _, down, _ in steps]),
+        sum(3 * z[:, i].real * abs(series[down]) ** 2 / 1000 for _, down, i in steps),
+        3 * volts[source] * np.conj(amps[source]) / 1000,
+    )

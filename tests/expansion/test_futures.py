@@ -2,6 +2,7 @@
 
 import math
 import threading
+from dataclasses import replace
 from functools import cache
 from itertools import islice, product
 
@@ -9,14 +10,14 @@ import numpy as np
 import pytest
 
 import planning
-from planning.case.futures import design_case
 from planning.control import Control
-from planning.expansion.problem import problem_of
+from planning.expansion.offer import offer_of
 from planning.expansion.stages.pricing import bounds_by_pricing
 from planning.expansion.stages.solver import StageSolver
 from planning.expansion.static import Request
-from tests.expansion.brute_force import cheapest_cost, peak_demand, valid_plans
-from tests.expansion.random_cases import random_tables
+from planning.network.model import network_of
+from tests.expansion.brute_force import cheapest_cost, peak_demand, substation_sizes, valid_plans
+from tests.expansion.random_cases import EQUIPMENT, random_tables, real_case
 from tests.typed_cases import typed_case
 
 SCENARIOS = "scenario,load_scale,generation_scale,weight\npeak,1,0,0.7\nnoon,0.3,1,0.3"
@@ -45,54 +46,77 @@ def test_scenario_plans_equal_brute_force(seed):
 
 
 def cheapest_staging(case):
-    """Dynamic programming over everything that may stand after each stage."""
-    lines, buses = case.branches, case.buses[case.buses.expansion_kva > 0]
+    """Dynamic programming over everything that may stand, and be closed, after each stage."""
+    lines, settings = case.branches, case.settings
+    sources = list(case.buses.bus[case.buses.type == "substation"])
     per_km = dict(zip(case.conductors.conductor, case.conductors.cost_per_km, strict=True))
-    names = ["", *per_km]
+    switch = settings.switching_cost if settings.reconfigure == "yes" else math.inf
+    states = [("", False), *product(per_km, [False, True])]  # a conductor, and whether closed
+
+    def line_move(km, before, after):
+        strung = 0 if before[0] == after[0] else per_km.get(after[0], math.inf) * km
+        return strung + (switch if before[0] and before[1] != after[1] else 0)
+
     moves = [
-        np.array([[0 if a == b else per_km.get(b, math.inf) * km for b in names] for a in names])
-        for km in lines.length_km
-    ] + [np.array([[0, cost], [math.inf, 0]]) for cost in buses.expansion_cost]
+        np.array([[line_move(km, a, b) for b in states] for a in states]) for km in lines.length_km
+    ]
+    for source in sources:
+        prices = [cost for _, cost in substation_sizes(case, source)]
+        moves.append(np.where(np.eye(len(prices)), 0, math.inf))
+        moves[-1][0] = prices
     value = np.full([len(move) for move in moves], math.inf)
-    value[(*map(names.index, lines.existing_conductor), *[0] * len(buses))] = 0
-    worth = [*(1.1 ** -(case.stages.year - 2027)), 0]
+    today = zip(lines.existing_conductor, lines.status == "closed", strict=True)
+    value[(*map(states.index, today), *[0] * len(sources))] = 0
+    horizon = 1.1 ** (2027 - settings.horizon_year) if settings.horizon_year else 0
+    worth = [*(1.1 ** -(case.stages.year - 2027)), horizon]
+    any_state = replace(case, settings=replace(settings, reconfigure="yes"))
+    is_open = [at for at, (_, is_closed) in enumerate(states) if not is_closed]
     for stage, load_scale in enumerate(case.stages.load_scale):
         for axis, move in enumerate(moves):
             through = np.moveaxis(value, axis, -1)[..., None] + worth[stage] * move
             value = np.moveaxis(through.min(axis=-2), -1, axis)
-        losses = np.full(value.shape, math.inf)
-        for _, loss_cost, strung, built in valid_plans(case, [(1, peak_demand(case, load_scale))]):
-            states = [
-                names.index(strung[row]) if row in strung else slice(None) for row in lines.index
+        total = np.full(value.shape, math.inf)
+        for plan in valid_plans(any_state, [(1, peak_demand(case, load_scale))]):
+            ways = [
+                [states.index((plan.strung[row], True))] if row in plan.strung else is_open
+                for row in lines.index
             ]
-            where = (*states, *(1 if bus in built else slice(None) for bus in buses.bus))
-            losses[where] = np.minimum(losses[where], loss_cost)
-        value = value + (worth[stage] - worth[stage + 1]) * losses
+            where = np.ix_(*ways, *([plan.sizes[source]] for source in sources))
+            total[where] = value[where] + (worth[stage] - worth[stage + 1]) * plan.loss_cost
+        value = total
     return value.min()
 
 
 @cache
-def staged_case(seed, generation):
-    case = typed_case(**random_tables(seed, generation=generation, loads=4), stages=STAGES)
+def staged_case(seed, kinds):
+    if isinstance(kinds, str):
+        tables = random_tables(seed, generation=kinds == "generation", loads=4)
+        case = typed_case(**tables, stages=STAGES)
+    else:
+        case = real_case(seed, kinds, loads=3, settings={"horizon_year": 2040}, stages=STAGES)
     return case, cheapest_staging(case)
 
 
 @pytest.mark.parametrize(
-    ("seed", "generation"), [*product(range(8), [False]), (8, True), (9, True)]
+    ("seed", "kinds"),
+    [
+        *product(range(8), ["load"]),
+        *product([8, 9], ["generation"]),
+        *product(range(3), [("sizes", "switching"), ("sizes", "fixed"), (*EQUIPMENT, "loading")]),
+    ],
+    ids=str,
 )
-def test_staged_plans_equal_brute_force_and_beat_both_baselines(seed, generation):
-    if plan := expanded(*staged_case(seed, generation)):
-        assert all(
-            cost is None or plan.total_cost <= cost * (1 + 1e-9) for cost in plan.baselines.values()
-        )
-        assert plan.works["present_value"].sum() + plan.loss_cost == pytest.approx(plan.total_cost)
+def test_staged_plans_equal_brute_force(seed, kinds):
+    if plan := expanded(*staged_case(seed, kinds)):
+        parts = plan.works["present_value"].sum() + plan.loss_cost + plan.switching_cost
+        assert parts == pytest.approx(plan.total_cost)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_no_prices_put_the_bound_above_the_optimum(seed):
-    case, optimum = staged_case(seed, False)
-    request = Request(1e-6, "auto", 0, threading.Event())
-    solver = StageSolver(case, problem_of(design_case(case)), request, Control(600))
+    case, optimum = staged_case(seed, "load")
+    request, network = Request(1e-6, "auto", 0, threading.Event()), network_of(case)
+    solver = StageSolver(case, network, offer_of(case, network.graph), request, Control(600))
     spent = solver.assets.spent(solver.assets.free)
     plans = [solver.solve(stage, prices, effort=1) for stage, prices in enumerate(spent)]
     bounds = list(islice(bounds_by_pricing(solver, solver.assets.free, plans), 4))

@@ -23,6 +23,10 @@ def searched(case, pieces):
     return best
 
 
+def money(best):
+    return round(best.cost * best.problem.cost_unit, 6)
+
+
 def overbuilt(best):
     """The same plan with the dearest conductor on every line."""
     grid, dearest = best.problem.grid, Incumbent(best.problem)
@@ -40,7 +44,7 @@ def test_a_conductor_is_bought_when_its_lower_losses_save_a_substation():
         "light,0.6,0.4,300,1000\nheavy,0.2,0.3,400,3000",
         overrides={"nominal_kv": "11"},
     )
-    assert searched(case, 3).cost == cheapest_cost(case) == 4_500
+    assert money(searched(case, 3)) == cheapest_cost(case) == 4_500
 
 
 def test_a_region_changes_the_whole_plan_by_exactly_its_own_saving():
@@ -52,7 +56,7 @@ def test_a_region_changes_the_whole_plan_by_exactly_its_own_saving():
         solve_by_partition(region.best, Control(60))
         region.merge_into(best)
         savings.append(region.former_cost - region.best.cost)
-        assert before - best.cost == pytest.approx(savings[-1], abs=1.0)
+        assert before - best.cost == pytest.approx(savings[-1], abs=0.01)
     assert max(savings) > 1.0
 
 
@@ -71,6 +75,6 @@ def test_a_bus_without_a_route_does_not_upset_the_search(stray):
         overrides={"nominal_kv": "11"},
     )
     best = searched(case, 80)
-    assert best.cost == 2000
+    assert money(best) == 2000
     inside = Layout(best.problem, best.solution).around(2, 35, np.random.default_rng(0))
     assert inside.tolist() == [False, True, False]

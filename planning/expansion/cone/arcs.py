@@ -15,7 +15,10 @@ ROOT = -1
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
-    """An arc is a branch with a direction, away from the substation. A wire adds a conductor."""
+    """An arc is a branch with a direction, away from the substation. A wire adds a conductor.
+
+    A feed is a way to treat a bus: a wire into it, or none for each of the `spare` junctions.
+    """
 
     tail: list[int]
     head: list[int]
@@ -29,7 +32,14 @@ class Arcs:
     wire_option: Ints
     least_p: Floats  # per condition and bus: the demand that can only be reached through the bus
     least_q: Floats
-    max_current2: Floats  # per condition and wire
+    start_gain: Floats  # per arc, as in the power flow: from its tail to the start of its line,
+    low: Floats  # and the least and the most from the end of its line to its head
+    high: Floats
+    spare: Ints  # where a dead end can pay, whether a junction is fed is a choice of its own
+
+    @property
+    def feed_head(self) -> Ints:
+        return np.append(self.wire_head, self.spare)
 
     def feeding(self, arc: int) -> list[int]:
         """The arcs that can come before this one."""
@@ -72,8 +82,9 @@ def arcs_of(problem: Problem) -> Arcs:
         wires.append(range(len(wire_arc), len(wire_arc) + len(options)))
         wire_arc += [arc] * len(options)
         wire_option += options
-    # Currents add up as phasors, so none exceeds the sum of the loads' own.
-    all_loads2 = np.hypot(grid.demand_p, grid.demand_q).sum(axis=1) ** 2 / grid.u_min
+    heads, branches = (np.array([link[end] for link in links], np.int64) for end in (1, 2))
+    start_gain, low, high = grid.equipment.gains(heads, branches)
+    is_spare = ~(grid.is_required | grid.is_substation) & grid.may_idle.any()
     return Arcs(
         tail=[link[0] for link in links],
         head=[link[1] for link in links],
@@ -87,5 +98,8 @@ def arcs_of(problem: Problem) -> Arcs:
         wire_option=np.array(wire_option, np.int64),
         least_p=least_p,
         least_q=least_q,
-        max_current2=np.minimum(grid.max_current2[wire_option], all_loads2[:, None]),
+        start_gain=start_gain,
+        low=low,
+        high=high,
+        spare=np.flatnonzero(is_spare),
     )

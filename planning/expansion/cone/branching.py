@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ UNTRIED_BONUS = 1.5
 
 
 class Split(NamedTuple):
-    """A bus has at most one feeding wire, so every plan does without one side or the other."""
+    """A bus has at most one feed, so every plan does without one side or the other."""
 
     sides: tuple[Ints, Ints]
     number: int = -1  # among the standing splits
@@ -31,11 +32,13 @@ class Branching:
     def __init__(self, problem: Problem, model: Model) -> None:
         self._problem, self._arcs = problem, model.arcs
         arcs = model.arcs
-        self._head, self._tail = arcs.wire_head, arcs.wire_tail
-        self._into = [np.array(model.wires(feeding), np.int64) for feeding in arcs.into]
+        self._head, self._tail, self._wires = arcs.feed_head, arcs.wire_tail, len(arcs.wire_tail)
+        ways = [[list(arcs.wires[arc]) for arc in feeding] for feeding in arcs.into]
+        for feed, bus in enumerate(arcs.spare.tolist(), self._wires):
+            ways[bus].append([feed])
+        self._into = [np.array(list(chain(*feeds)), np.int64) for feeds in ways]
         sides: list[list[int]] = []
-        for feeding in arcs.into:
-            wires = [list(arcs.wires[arc]) for arc in feeding]
+        for wires in ways:
             sides += wires if len(wires) > 2 else wires[1:]
             for rank in range(1, max(map(len, wires), default=0)):
                 sides.append([wire for options in wires for wire in options[rank:]])
@@ -69,43 +72,48 @@ class Branching:
             self._gain[split.number] += np.array(gains) / np.maximum(split.shares, 0.02)
             self._tries[split.number] += 1
 
+    def options(self, feeds: Ints) -> Ints:
+        return self._arcs.wire_option[feeds[feeds < self._wires]]
+
     def rounded(self, point: Point) -> Ints:
         """For each bus that is mostly fed, the wire that feeds it most."""
         fed = [wires for wires in self._into if point.closed[wires].sum() > 0.5]
         return np.array([wires[point.closed[wires].argmax()] for wires in fed], np.int64)
 
-    def around(self, wires: Ints, barred: Flags) -> Split | None:
+    def around(self, feeds: Ints, barred: Flags) -> Split | None:
         """Divide at a wire of this plan, one at fault if any is; None if no bus has a choice."""
+        wires = feeds[feeds < self._wires]
         at_fault = np.concatenate(cuts_against(self._problem, self._arcs, wires)[0])
         allowed = np.flatnonzero(~barred)
         has_rival = np.bincount(self._head[allowed], minlength=len(self._into))[self._head] > 1
-        for suspects in (at_fault, wires, allowed):
+        for suspects in (at_fault, feeds, allowed):
             for wire in suspects[has_rival[suspects] & ~barred[suspects]][:1].tolist():
                 return Split((np.array([wire]), np.setdiff1d(self._into[self._head[wire]], wire)))
         return None
 
     def only_plan(self, barred: Flags) -> Ints:
         """The wires that the loads need, when no bus has two left."""
-        wires = np.flatnonzero(~barred)
+        wires = np.flatnonzero(~barred[: self._wires])
         while True:
             is_needed = self._problem.grid.is_required.copy()
-            is_needed[self._tail[wires]] = True
+            is_needed[self._tail[wires]] = is_needed[self._arcs.spare] = True
             if is_needed[self._head[wires]].all():
                 return wires
             wires = wires[is_needed[self._head[wires]]]
 
     def implied(self, barred: Flags) -> Flags:
         """Also bar each wire whose start could then only be fed from its own end."""
-        buses, from_source = len(self._into), self._problem.grid.is_substation[self._tail]
+        head, tail, buses = self._arcs.wire_head, self._tail, len(self._into)
+        wires, unfed = np.split(barred, [self._wires])
         while True:
             lowest, highest = np.full(buses, buses), np.full(buses, -1)
-            np.minimum.at(lowest, self._head[~barred], self._tail[~barred])
-            np.maximum.at(highest, self._head[~barred], self._tail[~barred])
-            has_other = (lowest[self._tail] < self._head) | (highest[self._tail] > self._head)
-            dead = ~(barred | from_source | has_other)
+            np.minimum.at(lowest, head[~wires], tail[~wires])
+            np.maximum.at(highest, head[~wires], tail[~wires])
+            has_other = (lowest[tail] < head) | (highest[tail] > head)
+            dead = ~(wires | self._problem.grid.is_substation[tail] | has_other)
             if not dead.any():
-                return barred
-            barred = barred | dead
+                return np.append(wires, unfed)
+            wires = wires | dead
 
     def _per_bus(self, per_wire: Floats) -> Floats:
         return np.bincount(self._head, per_wire, len(self._into))[self._bus].astype(float)

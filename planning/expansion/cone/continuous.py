@@ -15,7 +15,7 @@ from planning.arrays import Flags, Floats
 from planning.control import Control
 from planning.expansion.choice import Choice
 from planning.expansion.cone.interior import solve_interior
-from planning.expansion.cone.lagrangian import Cut, Lagrangian
+from planning.expansion.cone.lagrangian import Lagrangian, WorksBound
 from planning.expansion.cone.model import Model
 from planning.expansion.cone.standard_form import standard_form
 
@@ -30,31 +30,31 @@ class Point:
     """The optimum of a relaxation."""
 
     bound: float  # infinite when the choice holds no plan
-    works: Floats  # per bus
-    closed: Floats  # per wire
+    works: Floats
+    closed: Floats  # per feed
     power: Floats
-    extra: Floats  # per wire: the least that closing it adds to the bound
+    extra: Floats  # per feed: the least that using it adds to the bound
 
 
 class Continuous:
     def __init__(self, model: Model, control: Control) -> None:
-        self._control, self._sources, self._arc = control, model.sources, model.arcs.wire_arc
-        self._form, self._buses = standard_form(model), len(model.grid.is_substation)
+        arcs, no_wire = model.arcs, np.zeros(len(model.arcs.spare))
+        self._control, self._form = control, standard_form(model)
         self._lagrangian = Lagrangian(model, self._form)
-        self._price = model.grid.price[model.arcs.wire_option]
-        self._rating2 = model.grid.max_current2[model.arcs.wire_option]
-        self._cuts: list[Cut] = []
+        self._arc = np.append(arcs.wire_arc, len(arcs.tail) + np.arange(len(no_wire)))  # per feed
+        self._price = np.append(model.grid.price[arcs.wire_option], no_wire)
+        self._rating2 = np.append(model.grid.max_current2[arcs.wire_option], no_wire)
+        self._cuts: list[WorksBound] = []
 
     def recall(self, choice: Choice) -> float:
         """The best bound from earlier solves. Each holds for every set of works: a Benders cut."""
-        must, may = choice.must[self._sources], choice.may[self._sources]
-        return max((cut.least(must, may) for cut in self._cuts), default=-math.inf)
+        return max((cut.least(choice.must, choice.may) for cut in self._cuts), default=-math.inf)
 
     def relax(self, choice: Choice, near: Point | None, known: float, best_cost: float) -> Point:
         """The closer the `known` bound is to the best plan's cost, the more exact the solve."""
         form, lagrangian = self._form, self._lagrangian
         allowed = np.ones(len(self._arc), bool) if choice.barred is None else ~choice.barred
-        must, may = choice.must[self._sources], choice.may[self._sources]
+        must, may = choice.must, choice.may
         gap = 1.0 - known / best_cost if best_cost else 0.0
         tolerance = float(np.clip(TOLERANCE_SHARE * gap, FINEST, COARSEST))
         offered = self._promising(allowed, near)
@@ -73,9 +73,9 @@ class Continuous:
             had = lagrangian.cheapest(priced, offered)
             reach = min(best_cost - bound, abs(bound))
             is_close = reach <= 0.0 or (had - cheapest).sum() <= MISSED_SHARE * reach
-            missed = allowed & (priced.wires < had[lagrangian.head])
+            missed = allowed & (priced.feeds < had[lagrangian.head])
             if is_close or not missed.any() or self._control.should_stop():
-                return self._point(bound, values, priced.wires - cheapest[lagrangian.head])
+                return self._point(bound, values, priced.feeds - cheapest[lagrangian.head])
             offered |= missed
             if is_ray:  # it shows one bottleneck, and there may be many
                 offered |= self._first_of_arcs(allowed, -self._rating2)
@@ -94,7 +94,6 @@ class Continuous:
         return is_first
 
     def _point(self, bound: float, values: Floats, extra: Floats) -> Point:
-        works = np.zeros(self._buses)
-        works[self._sources] = values[self._form.w]
-        y, p = self._form.of_wire[:2]
-        return Point(bound, works, values[y], np.abs(values[p]), extra)
+        (y, p), unfed = self._form.of_wire[:2], values[self._form.unfed]
+        power = np.append(np.abs(values[p]), np.zeros(len(unfed)))
+        return Point(bound, values[self._form.w], np.append(values[y], unfed), power, extra)

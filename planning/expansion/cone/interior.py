@@ -24,13 +24,14 @@ class Outcome(NamedTuple):
 
 
 def solve_interior(
-    form: StandardForm, wires: Flags, must: Flags, may: Flags, tolerance: float, control: Control
+    form: StandardForm, feeds: Flags, must: Flags, may: Flags, tolerance: float, control: Control
 ) -> Outcome:
-    """The other wires are left out, with the rows that only they are in."""
+    """The other feeds are left out, with the rows that only they are in."""
     lower, upper = form.lower.copy(), form.upper.copy()
     lower[form.w], upper[form.w] = must, may
     in_use = np.ones(len(lower), bool)
-    in_use[form.of_wire[:, ~wires]] = False
+    wires, unfed = np.split(feeds, [form.of_wire.shape[1]])
+    in_use[form.of_wire[:, ~wires]] = in_use[form.unfed[~unfed]] = False
     first_cone = len(form.limits) - CONE_SIZE * form.cones
     rows = form.rows[:, in_use].tocsr()
     needed = (np.diff(rows.indptr) > 0) | (form.limits != 0)

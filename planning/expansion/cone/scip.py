@@ -10,13 +10,44 @@ import numpy as np
 import pyscipopt
 from pyomo.contrib.solver.solvers.scip.scip_persistent import ScipPersistent
 
+from planning import errors
 from planning.arrays import Ints
+from planning.case.model import Case
 from planning.control import Control
 from planning.expansion.cone.cuts import cuts_against
 from planning.expansion.cone.model import Model
 from planning.expansion.incumbent import Incumbent
+from planning.expansion.problem import Problem
 
 _EVENT = pyscipopt.SCIP_EVENTTYPE
+_LARGEST_FIGURE = 1e7  # in per unit. Its square must stay well below SCIP's infinity, 1e20
+_LARGEST_PRICE = 1e15
+
+
+def check_magnitudes(case: Case, problem: Problem) -> None:
+    """Raise `InputError` for figures that SCIP would take for infinite."""
+    grid, substations = problem.grid, problem.substations
+    lines = np.abs([grid.r, grid.x, grid.charging]).max(axis=0) > _LARGEST_FIGURE
+    branches = np.unique(grid.option_branch[lines | (np.abs(grid.price) > _LARGEST_PRICE)])
+    powers = [*grid.demand_p, *grid.demand_q, grid.equipment.banks]
+    powers.append(np.nan_to_num(substations.capacity_with(substations.every), posinf=0.0))
+    buses = np.flatnonzero(np.abs(powers).max(axis=0) > _LARGEST_FIGURE)
+    remedy = "Check its figures and their units, or use the auto engine."
+    problems = [
+        errors.Problem(
+            f'Branch "{case.branches["branch"][branch]}" has an impedance or a price too large '
+            "for the misocp engine.",
+            remedy,
+            case.branch_file,
+            case.branch_rows[branch] if case.branch_rows else None,
+        )
+        for branch in branches.tolist()
+    ] + [
+        errors.Problem(f'Bus "{name}" has a power too large for the misocp engine.', remedy)
+        for name in case.buses["bus"][buses]
+    ]
+    if problems:
+        raise errors.InputError(problems)
 
 
 def solve_on_scip(

@@ -19,11 +19,12 @@ CONE_SIZE = 4
 
 @dataclass(frozen=True, eq=False)
 class StandardForm:
-    """Minimise cost·x, where limits - rows·x is zero, then non-negative, then in the cones.
+    """Minimise constant + cost·x. limits - rows·x is zero, then non-negative, then in cones.
 
     The rows hold every variable within its bounds, save those listed as `bounded`.
     """
 
+    constant: float
     cost: Floats
     rows: Any
     limits: Floats
@@ -34,6 +35,7 @@ class StandardForm:
     bounded: Ints
     links_wires: Flags  # per row: it is not among one wire's own limits and cones
     w: Ints
+    unfed: Ints
     of_wire: Ints  # a row for y, then one for each other variable and condition, p first
 
 
@@ -59,7 +61,7 @@ def standard_form(model: Model) -> StandardForm:
     p = unit[columns(m.p.values(), m.supply_p.values())]
     q = unit[columns(m.q.values(), m.supply_q.values())]
     # With both factors of a like size, the solver takes a third fewer steps.
-    size = np.sqrt(np.append(model.arcs.max_current2, np.ones(len(rating)))).clip(1e-3)
+    size = np.sqrt(np.append(model.wire_limits.max_current2, np.ones(len(rating)))).clip(1e-3)
     a = diags_array(1 / size) @ unit[columns(m.l.values(), rating)]
     b = diags_array(size) @ unit[columns(m.v.values(), rating)]
     cone_by_cone = np.arange(CONE_SIZE * p.shape[0]).reshape(CONE_SIZE, -1).T.ravel()
@@ -72,6 +74,7 @@ def standard_form(model: Model) -> StandardForm:
     lower, upper = np.array([variable.bounds for variable in variables], float).T
     per_wire = columns(*(variable.values() for variable in (m.y, m.p, m.q, m.l, m.v)))
     return StandardForm(
+        constant=model.fixed_cost,
         cost=(linear.c @ spread).toarray()[0],
         rows=csc_array(vstack([linear_rows, cone_rows])),
         limits=np.append((sign * np.array(linear.rhs, float))[order], np.zeros(len(cone_by_cone))),
@@ -79,8 +82,9 @@ def standard_form(model: Model) -> StandardForm:
         cones=p.shape[0],
         lower=lower,
         upper=upper,
-        bounded=columns(m.w.values(), m.depth.values()),
+        bounded=columns(*(one.values() for one in (m.w, m.depth, m.unfed, m.u, m.bank))),
         links_wires=np.concatenate([is_linking[order], np.repeat(is_substation, CONE_SIZE)]),
         w=columns(m.w.values()),
+        unfed=columns(m.unfed.values()),
         of_wire=per_wire.reshape(-1, len(m.y)),
     )

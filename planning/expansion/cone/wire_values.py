@@ -7,44 +7,20 @@ gives a bound that survives a rough dual point, and tells which wires no good pl
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from planning.arrays import Floats
 from planning.compiled import inner_kernel, kernel
-from planning.expansion.cone.model import Model
+from planning.expansion.cone.wire_limits import WireLimits
 
 PRICE_STEPS, VOLTAGE_STEPS = 30, 8
 
 
-class WireLimits(NamedTuple):
-    """The block `limits` for closed wires. The arrays run over the conditions, then the wires."""
-
-    least_p: Floats
-    least_q: Floats
-    max_current2: Floats
-    u_max: Floats
-    u_min: float
-
-
-def wire_limits(model: Model) -> WireLimits:
-    grid, arcs = model.grid, model.arcs
-    heads, one_way = arcs.wire_head, grid.is_one_way[:, None]
-    u_max = np.where(one_way, grid.u_source, np.full(len(heads), grid.u_max))
-    return WireLimits(
-        least_p=np.where(one_way, arcs.least_p[:, heads], -np.inf).ravel(),
-        least_q=np.where(one_way, arcs.least_q[:, heads], -np.inf).ravel(),
-        max_current2=arcs.max_current2.ravel(),
-        u_max=u_max.ravel(),
-        u_min=grid.u_min,
-    )
-
-
 def wire_values(limits: WireLimits, prices: Floats) -> Floats:
     """`prices` has a row for y, then for p, q, l and v in each condition, and a column per wire."""
-    values = np.empty(len(limits.u_max))
-    _fill_values(limits, np.ascontiguousarray(prices[1:].reshape(4, -1)), values)
+    values, flat = np.empty(limits.u_max.size), WireLimits(*(one.ravel() for one in limits))
+    _fill_values(flat, np.ascontiguousarray(prices[1:].reshape(4, -1)), values)
     return prices[0] + values.reshape(-1, prices.shape[1]).sum(axis=0)
 
 
@@ -58,7 +34,7 @@ def _fill_values(limits: WireLimits, prices: Floats, values: Floats) -> None:
             values[i] = math.inf
             continue
         if rating2 == 0.0:
-            values[i] = min(prices[3, i] * limits.u_min, prices[3, i] * limits.u_max[i])
+            values[i] = min(prices[3, i] * limits.u_min[i], prices[3, i] * limits.u_max[i])
             continue
         # At this price the free flow just fits; a forced flow may need a higher one.
         fitting = math.hypot(prices[0, i], prices[1, i]) * math.sqrt(limits.u_max[i] / rating2) / 2
@@ -75,7 +51,7 @@ def _fill_values(limits: WireLimits, prices: Floats, values: Floats) -> None:
 @inner_kernel
 def _least_cost(limits: WireLimits, prices: Floats, i: int, price: float) -> tuple[float, float]:
     """At this price for the squared current, and that current. The cost is convex in v."""
-    low, high = limits.u_min, limits.u_max[i]
+    low, high = limits.u_min[i], limits.u_max[i]
     least, current2 = -math.inf, 0.0
     for _ in range(VOLTAGE_STEPS):
         v = 0.5 * (low + high)

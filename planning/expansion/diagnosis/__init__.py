@@ -3,5 +3,6 @@
 from planning.expansion.diagnosis.closest import closest_plan_faults
 from planning.expansion.diagnosis.layout import layout_faults
 from planning.expansion.diagnosis.limits import limit_faults
+from planning.expansion.diagnosis.rules import with_rules
 
-__all__ = ["closest_plan_faults", "layout_faults", "limit_faults"]
+__all__ = ["closest_plan_faults", "layout_faults", "limit_faults", "with_rules"]

@@ -6,43 +6,34 @@ import math
 
 import numpy as np
 
-from planning.case.futures import scenario_cases
 from planning.case.model import Case
 from planning.control import Control
-from planning.errors import Cause, ConvergenceError
+from planning.errors import Cause
+from planning.expansion.design import design_of
 from planning.expansion.diagnosis.naming import in_scenario
 from planning.expansion.incumbent import Incumbent
+from planning.expansion.offer import Offer
 from planning.expansion.problem import Problem
 from planning.expansion.search.anneal import Annealer
-from planning.expansion.step import built_case, step_of
 from planning.expansion.verify import Solution
+from planning.powerflow.flows import Flows
 from planning.powerflow.result import Violation
-from planning.powerflow.solve import power_flow
 
 STEPS_PER_BUS, MAX_STEPS = 500, 60_000
 MAX_SECONDS = 1.0
 MAX_CAUSES = 5
 
 
-def closest_plan_faults(case: Case, problem: Problem) -> list[Cause]:
+def closest_plan_faults(case: Case, offer: Offer, problem: Problem) -> list[Cause]:
     annealer = Annealer(problem, Control(MAX_SECONDS), np.random.default_rng(0))
-    works, steps = problem.substations.may_build, STEPS_PER_BUS * problem.graph.bus_count
+    works, steps = problem.substations.largest, STEPS_PER_BUS * problem.graph.bus_count
     annealer.run(works, np.arange(0), min(steps, MAX_STEPS), 1.0, Incumbent(problem))
-    closest = built_case(
-        case, step_of(case, problem, Solution(annealer.last_plan(), works, math.nan))
-    )
-    return [
-        cause
-        for name, one in scenario_cases(closest).items()
-        for cause in in_scenario(name, _faults(one))
-    ]
+    closest = design_of(case, offer, problem, Solution(annealer.last_plan(), works, math.nan))
+    flows = Flows(closest.built(case))
+    return [cause for name in flows for cause in in_scenario(name, _faults(flows.violations(name)))]
 
 
-def _faults(closest: Case) -> list[Cause]:
-    try:
-        violations = power_flow(closest).violations
-    except ConvergenceError:
-        return []
+def _faults(violations: tuple[Violation, ...]) -> list[Cause]:
     worst_first = sorted(violations, key=lambda one: -abs(one.value - one.limit) / (one.limit or 1))
     causes = []
     for kind in dict.fromkeys(violation.kind for violation in worst_first):

@@ -55,7 +55,7 @@ def _forced_lines(case: Case, problem: Problem) -> Iterator[Cause]:
 
 def _out_of_reach(case: Case, problem: Problem) -> Iterator[Cause]:
     graph, substations = problem.graph, problem.substations
-    sources = substations.capacity_with(substations.may_build) > 0
+    sources = substations.capacity_with(substations.every) > 0
     reached = grow_forest(graph, problem.is_usable, sources).is_energised
     stranded = np.flatnonzero((problem.grid.is_required | graph.needs_supply) & ~reached)
     if len(stranded):

@@ -1,6 +1,7 @@
 """Limits that every plan must break, with every work built and the best conductor on each line.
 
-Each argument ignores losses and needs one-way flow, so its figure is the least that is missing.
+Each argument ignores losses, so its figure is the least that is missing. That of the voltage needs
+one-way flow; the others count only the demand that cannot be met on the spot.
 """
 
 from __future__ import annotations
@@ -12,13 +13,12 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph, csr_array
 
 from planning.arrays import Floats, Ints
-from planning.case.futures import scenario_cases
+from planning.case.futures import scenario_scales
 from planning.case.model import Case
 from planning.errors import Cause
 from planning.expansion.cone.arcs import Arcs, arcs_of
 from planning.expansion.diagnosis.naming import branch_names, bus_names, in_scenario, named
 from planning.expansion.problem import Problem
-from planning.network.limits import LIMIT_TOLERANCE
 from planning.network.per_unit import BASE_KVA, Bases
 
 FLOW_UNITS = 1e9  # the whole demand, for a maximum flow in 32-bit integers
@@ -28,55 +28,48 @@ MAX_CAUSES = 5  # of each kind
 def limit_faults(case: Case, problem: Problem) -> list[Cause]:
     """Those of the first condition that has any."""
     arcs = arcs_of(problem)
-    for condition in np.flatnonzero(problem.grid.is_one_way).tolist():
+    for condition, demand in problem.grid.sure_demand().items():
         lines = list(_overloaded_lines(case, problem, arcs, condition))[:MAX_CAUSES]
         known = {name for cause in lines for name in cause.branches}
-        cuts = [
-            cut for cut in _bottlenecks(case, problem, condition) if not known & {*cut.branches}
-        ]
-        if causes := [*cuts[:MAX_CAUSES], *lines, *_low_voltage(case, problem, arcs, condition)]:
-            return in_scenario(list(scenario_cases(case))[condition], causes)
+        bottlenecks = _bottlenecks(case, problem, demand, problem.grid.reach(condition))
+        causes = [cut for cut in bottlenecks if not known & {*cut.branches}][:MAX_CAUSES] + lines
+        if problem.grid.is_one_way[condition]:
+            causes += _low_voltage(case, problem, arcs, condition)
+        if causes:
+            return in_scenario(list(scenario_scales(case))[condition], causes)
     return []
-
-
-def _reach(problem: Problem) -> Floats:
-    """The most apparent power that each branch can deliver."""
-    grid, reach = problem.grid, np.zeros(problem.graph.branch_count)
-    np.maximum.at(reach, grid.option_branch, np.sqrt(grid.max_current2 * grid.u_source))
-    return reach
-
-
-def _kva(limit_pu: float) -> float:
-    return limit_pu * BASE_KVA / (1 + LIMIT_TOLERANCE)
 
 
 def _overloaded_lines(case: Case, problem: Problem, arcs: Arcs, condition: int) -> Iterator[Cause]:
     """A bus has one feeding line, which carries all the load that only it can reach."""
-    reach, load = _reach(problem), np.hypot(arcs.least_p[condition], arcs.least_q[condition])
+    grid, limits, reach = problem.grid, problem.limits, problem.grid.reach(condition)
+    load = np.hypot(arcs.least_p[condition], arcs.least_q[condition] * grid.is_one_way[condition])
     best = np.zeros(len(load))
     np.maximum.at(best, np.array(arcs.head, np.int64), reach[arcs.branch])
-    per_pu = Bases(case.settings.nominal_kv or 1.0).ampere / math.sqrt(problem.grid.u_source)
+    ampere = Bases(case.settings.nominal_kv or 1.0).ampere
     overloaded = np.flatnonzero((load > best) & ~problem.grid.is_substation & (best > 0))
     for bus in overloaded[np.argsort((best - load)[overloaded], kind="stable")].tolist():
-        lines = branch_names(case, [arcs.branch[arc] for arc in arcs.into[bus]])
-        needed_a, rating_a = load[bus] * per_pu, best[bus] * per_pu / (1 + LIMIT_TOLERANCE)
+        rows = [arcs.branch[arc] for arc in arcs.into[bus]]
+        lines = branch_names(case, rows)
+        needed_a = load[bus] * ampere / math.sqrt(grid.line_u_ceiling(condition)[rows].max())
+        rating_a = problem.rating[np.isin(grid.option_branch, rows)].max() * ampere
         yield Cause(
             "current",
             f"The line into {named('bus', bus_names(case, [bus]))} is overloaded whatever its "
             f"conductor: it must carry at least {needed_a:,.0f} A, and the best on offer for "
             f"{named('line', lines)} is rated {rating_a:,.0f} A.",
-            f"Offer a conductor rated above {needed_a:,.0f} A, or another route to part of the "
-            "load behind it.",
+            f"Offer a conductor rated above {needed_a / limits.line_share:,.0f} A, or another "
+            "route to part of the load behind it.",
             bus_names(case, [bus]),
             lines,
         )
 
 
-def _bottlenecks(case: Case, problem: Problem, condition: int) -> Iterator[Cause]:
+def _bottlenecks(
+    case: Case, problem: Problem, demand: np.ndarray, reach: Floats
+) -> Iterator[Cause]:
     """The minimum cut between the substations and the demand."""
-    grid, reach = problem.grid, _reach(problem)
-    capacity = problem.substations.capacity_with(problem.substations.may_build)
-    demand = grid.demand_p[condition] + 1j * grid.demand_q[condition]
+    grid, capacity = problem.grid, problem.substations.capacity_with(problem.substations.every)
     load = (demand * np.exp(-1j * np.angle(demand.sum()))).real
     if not load.sum() > 0:
         return
@@ -95,7 +88,8 @@ def _bottlenecks(case: Case, problem: Problem, condition: int) -> Iterator[Cause
         if needed > available:
             sources = bus_names(case, buses[inside & grid.is_substation])
             lines = branch_names(case, entering)
-            yield _shortage(needed * BASE_KVA, _kva(available), sources, lines)
+            available_kva = available * BASE_KVA / (1 + problem.limits.tolerance)
+            yield _shortage(needed * BASE_KVA, available_kva, sources, lines)
 
 
 def _beyond_the_cut(
@@ -150,7 +144,7 @@ def _low_voltage(case: Case, problem: Problem, arcs: Arcs, condition: int) -> It
 
     along_the_way = nearest(r * p[arcs.head] + x * q[arcs.head])
     drop = 2.0 * np.maximum(along_the_way, nearest(r) * p + nearest(x) * q)
-    u = np.where(grid.is_required, grid.u_source - drop, np.inf)
+    u = np.where(grid.is_required, grid.u_ceiling(condition) - drop, np.inf)
     low = np.flatnonzero(u < grid.u_min)
     if len(low):
         buses = bus_names(case, low[np.argsort(u[low], kind="stable")])

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from planning.arrays import Floats, Ints
 from planning.expansion.feeders.exact_sizing import list_cheapest, list_sizings
 from planning.expansion.feeders.tree import FeederList, empty_list, empty_tree, load_feeder
-from planning.expansion.problem import Grid
+from planning.expansion.grid import Grid
 
 MAX_SIZINGS = 2_000
 MAX_SIZING_NODES = 100_000

@@ -19,8 +19,9 @@ from planning.expansion.feeders.tree import (
     option_cost,
     set_option,
     solve_condition,
+    source_u,
 )
-from planning.expansion.problem import Grid
+from planning.expansion.grid import Grid
 from planning.powerflow.sweep import voltage_drop
 
 PRICE_STEPS = 12
@@ -89,7 +90,7 @@ def _priced_path(
     grid: Grid, tree: Tree, bus: int, decided: int, drop_price: float
 ) -> tuple[float, float]:
     """The Lagrangian of the path to `bus`, and by how much its drop passes the limit."""
-    excess = grid.u_min - grid.u_source
+    excess = grid.u_min - source_u(grid, tree)
     value = drop_price * excess
     while bus >= 0:
         branch_value, drop = _priced_choice(grid, tree, bus, decided, drop_price)
@@ -105,7 +106,8 @@ def _cost_of_voltage(grid: Grid, tree: Tree, bus: int, decided: int) -> float:
     if excess <= 0.0:
         return 0.0
     best, too_low, too_high = base, 0.0, math.inf
-    price = 4.0 * max(base, grid.price[_end(grid, tree, 0) - 1], 1.0) / (grid.u_source - grid.u_min)
+    scale = max(base, grid.price[_end(grid, tree, 0) - 1], 1.0)
+    price = 4.0 * scale / (source_u(grid, tree) - grid.u_min)
     for _ in range(PRICE_STEPS):
         value, excess = _priced_path(grid, tree, bus, decided, price)
         best = max(best, value)
@@ -145,7 +147,7 @@ def list_sizings(
                 if not append_feeder(grid, found, tree, size, cost):
                     return False
                 if only_improving:
-                    ceiling = cost * (1.0 - 1e-9)
+                    ceiling = cost - 1e-9 * abs(cost)
         elif least_cost(grid, tree, size, depth + 1) < ceiling:
             depth += 1
             tree.option[depth] = grid.option_start[tree.branch[depth]] - 1
@@ -164,7 +166,7 @@ def list_cheapest(
     cost, overload, off_voltage = size_quickly(grid, tree, size)
     if overload + off_voltage > 0.0 or not append_feeder(grid, found, tree, size, cost):
         cost = math.inf
-    ceiling = cost * (1.0 - 1e-8)
+    ceiling = cost * (1.0 - math.copysign(1e-8, cost))
     may_improve = feeders.cost[feeder] < ceiling
     if may_improve and not list_sizings(grid, tree, size, ceiling, may_improve, found, node_limit):
         return float(feeders.cost[feeder])

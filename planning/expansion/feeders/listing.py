@@ -12,7 +12,7 @@ from planning.compiled import inner_kernel, kernel
 from planning.control import Control
 from planning.expansion.feeders.exact_sizing import least_cost
 from planning.expansion.feeders.tree import FeederList, Tree, append_feeder, empty_list, empty_tree
-from planning.expansion.problem import Grid
+from planning.expansion.grid import Grid
 
 STEPS_PER_CALL = 20_000
 STEPS_PER_FEEDER = 100  # on average; more means that the list will not end
@@ -36,15 +36,16 @@ class Growth(NamedTuple):
     queue: Ints
     stamp: Ints
     reach: Floats  # per branch: the most apparent power that it can ever deliver
-    load: Floats  # per bus: demand along the network's mean power factor, in a one-way condition
+    load: Floats  # per bus: its sure demand, along the network's mean power factor
     carried: Floats  # per tree entry
+    may_idle: Flags
 
 
 def list_feeders(grid: Grid, max_feeders: int, control: Control) -> FeederList | None:
     """All feeders, each with a lower bound on its cost and draw; None if there are too many.
 
     Feeders are left out only when they provably cannot be in a cheapest plan: those that break a
-    limit with any conductors, end in a junction, or cut other loads off from supply.
+    limit with any conductors, end in a junction for nothing, or cut other loads off from supply.
     """
     feeders = empty_list(grid, max_feeders, 40 * max_feeders)
     tree, growth = empty_tree(grid), _empty_growth(grid)
@@ -68,10 +69,9 @@ def _empty_growth(grid: Grid) -> Growth:
     link, link_parent, verdict, links_before = np.zeros((4, 2 * branches + 2), np.int64)
     waiting, children, seen, queue = np.zeros((4, buses), np.int64)
     reach, load = np.zeros(branches), np.zeros(buses)
-    np.maximum.at(reach, grid.option_branch, np.sqrt(grid.max_current2 * grid.u_source))
-    demand = (grid.demand_p + 1j * grid.demand_q)[grid.is_one_way]
-    if len(demand):
-        heaviest = demand[np.abs(demand.sum(axis=1)).argmax()]
+    if demands := grid.sure_demand():
+        condition = max(demands, key=lambda condition: abs(demands[condition].sum()))
+        reach, heaviest = grid.reach(condition), demands[condition]
         load = (heaviest * np.exp(-1j * np.angle(heaviest.sum()))).real.clip(0.0)
     return Growth(
         counters=np.zeros(3, np.int64),
@@ -88,6 +88,7 @@ def _empty_growth(grid: Grid) -> Growth:
         reach=reach,
         load=load,
         carried=np.zeros(buses),
+        may_idle=grid.may_idle,
     )
 
 
@@ -123,6 +124,9 @@ def _grow(grid: Grid, growth: Growth, tree: Tree, feeders: FeederList, steps: in
             links = growth.links_before[at]
         growth.verdict[at] = LEFT
         may_leave = at > 0 and not grid.is_forced[branch]
+        entry = growth.link_parent[at]
+        if may_leave and (at + 1 == links or growth.link_parent[at + 1] != entry):  # its last link
+            may_leave = not _is_pointless(grid, growth, tree, entry)
         if may_leave and (growth.in_tree[bus] or _can_be_fed(grid, growth, bus)):
             at += 1
     growth.counters[0], growth.counters[1], growth.counters[2] = at, links, size
@@ -202,10 +206,17 @@ def _can_be_fed(grid: Grid, growth: Growth, start: int) -> bool:
 
 
 @inner_kernel
+def _is_pointless(grid: Grid, growth: Growth, tree: Tree, entry: int) -> bool:
+    """The entry is a dead end, and nothing is gained by feeding it."""
+    is_wanted = grid.is_required[tree.bus[entry]] or growth.may_idle[tree.branch[entry]]
+    return bool(growth.children[entry] == 0 and not is_wanted)
+
+
+@inner_kernel
 def _emit(grid: Grid, growth: Growth, tree: Tree, size: int, feeders: FeederList) -> bool:
     """Store the finished tree if it is of use; False when the list is full."""
     for i in range(size):
-        if growth.children[i] == 0 and not grid.is_required[tree.bus[i]]:
+        if _is_pointless(grid, growth, tree, i):
             return True
         tree.option[i] = grid.option_start[tree.branch[i]]
     cost = least_cost(grid, tree, size, 0)

@@ -32,7 +32,6 @@ class Partition:
     def __init__(self, best: Incumbent, columns: Columns, control: Control) -> None:
         self._best, self._columns, self._control = best, columns, control
         self._grid, self._substations = best.problem.grid, best.problem.substations
-        self._works = np.flatnonzero(self._substations.may_build)
         self._useful = np.zeros(0, np.int64)
         # A capacity limit is a circle; each tangent is a substation, a condition and a direction.
         self._tangents: list[tuple[int, int, complex]] = []
@@ -65,8 +64,8 @@ class Partition:
         columns, buses = self._columns, len(self._grid.is_substation)
         barred = self._substations.capacity_with(choice.may)[columns.source] == 0
         program = self._program(choice)
-        dearest = columns.cost[np.isfinite(columns.cost)].max(initial=1.0)
-        unfed_cost = np.full(buses, 100.0 * (dearest + self._substations.price.max()))
+        dearest = np.abs(columns.cost[np.isfinite(columns.cost)]).max(initial=1.0)
+        unfed_cost = np.full(buses, 100.0 * (dearest + self._substations.price.max(initial=0.0)))
         program.add_columns(unfed_cost, np.zeros(buses), np.full(buses, np.inf), eye_array(buses))
         exits = int(np.diff(self._grid.link_start)[self._grid.is_substation].sum())
         inside, entering = np.zeros(0, np.int64), self._useful[~barred[self._useful]]
@@ -90,7 +89,9 @@ class Partition:
     def _reduced_costs(self, duals: Floats) -> Floats:
         columns, buses = self._columns, len(self._grid.is_substation)
         worth = np.zeros((buses, columns.draw.shape[1]), complex)
-        for (source, condition, direction), dual in zip(self._tangents, duals[buses:], strict=True):
+        for (source, condition, direction), dual in zip(
+            self._tangents, duals[buses:], strict=False
+        ):
             worth[source, condition] += dual * direction.conjugate()
         draw_worth = (columns.draw * worth[columns.source]).real.sum(axis=1)
         return columns.cost - columns.buses @ duals[:buses] - draw_worth
@@ -118,14 +119,15 @@ class Partition:
         program = self._program(choice)
         feeders, cost, draw = (np.array([column[i] for column in columns]) for i in range(3))
         self._add(program, feeders, cost, draw, 1.0)
-        integers = np.arange(len(self._works) + len(columns))
+        integers = np.arange(len(choice.may) + len(columns))
         bound, found = program.solve_integer(integers, self._best.cutoff, max_nodes)
         misjudged = None
         for values in found:
-            picked = [columns[i] for i in np.flatnonzero(values[len(self._works) :] > 0.5)]
+            picked = [columns[i] for i in np.flatnonzero(values[len(choice.may) :] > 0.5)]
             options = [np.zeros(0, np.int64), *(column.options for column in picked)]
             solution = self._best.offer(np.concatenate(options))
             promised = sum(column.cost for column in picked) + self._substations.cost_of(choice.may)
+            promised += self._best.problem.fixed_cost
             is_true = solution is not None and solution.cost <= promised * (1 + ROUNDING)
             misjudged = None if is_true else picked
         return bound, misjudged
@@ -149,21 +151,27 @@ class Partition:
         return len(self._tangents) > count
 
     def _program(self, choice: Choice) -> Program:
-        """A row per bus, then per tangent; a column per substation work."""
-        grid, substations, works = self._grid, self._substations, self._works
+        """A row per bus, then per tangent, then per substation; a column per substation work."""
+        grid, substations = self._grid, self._substations
         own_demand = grid.demand_p + 1j * grid.demand_q
         room = [
             substations.capacity[source] - (own_demand[condition, source] / direction).real
             for source, condition, direction in self._tangents
         ]
-        program = Program(self._control)
+        program = Program(self._control, self._best.problem.fixed_cost)
         program.add_rows(np.where(grid.is_required, 1.0, -np.inf), np.ones(len(grid.is_required)))
         program.add_rows(np.full(len(room), -np.inf), np.array(room))
+        sites = np.flatnonzero(substations.per_bus(choice.undecided) > 1)
+        program.add_rows(substations.must_grow[sites].astype(float), np.ones(len(sites)))
         at = np.array([source for source, _, _ in self._tangents], np.int64)
-        added = np.where(at[:, None] == works, -substations.expansion[works], 0.0)
-        matrix = vstack([csc_array((len(grid.is_required), len(works))), csc_array(added)])
-        lower, upper = choice.must[works].astype(float), choice.may[works].astype(float)
-        program.add_columns(substations.price[works], lower, upper, matrix)
+        added = np.where(at[:, None] == substations.bus, -substations.added, 0.0)
+        blocks = (
+            (len(grid.is_required), len(choice.may)),
+            added,
+            1.0 * (sites[:, None] == substations.bus),
+        )
+        lower, upper = choice.must.astype(float), choice.may.astype(float)
+        program.add_columns(substations.price, lower, upper, vstack(list(map(csc_array, blocks))))
         return program
 
     def _add(

@@ -13,9 +13,10 @@ from planning.expansion.feeders.tree import (
     record_flows,
     set_option,
     solve_condition,
+    source_u,
 )
-from planning.expansion.problem import Grid
-from planning.powerflow.sweep import voltage_drop
+from planning.expansion.grid import Grid
+from planning.powerflow.sweep import estimate_lossless, is_held, update_voltage, voltage_drop
 
 MAX_ROUNDS = 6
 COLLAPSE_FACTOR = 4.0  # a lossless estimate understates how bad a collapsed feeder is
@@ -25,6 +26,8 @@ COLLAPSE_FACTOR = 4.0  # a lossless estimate understates how bad a collapsed fee
 def size_quickly(grid: Grid, tree: Tree, size: int) -> tuple[float, float, float]:
     """Set `tree.option`, and return the cost, the excess current and the excess voltage."""
     clear_flows(tree, size)
+    for i in range(size if len(tree.circuit.equipment) else 0):  # for the charging
+        set_option(grid, tree, i, grid.option_start[tree.branch[i]])
     for condition in range(len(grid.loss_price)):
         _estimate_lossless(grid, tree, size, condition)
     for i in range(size):
@@ -85,15 +88,7 @@ def _voltage_excess(grid: Grid, u: float) -> float:
 @inner_kernel
 def _estimate_lossless(grid: Grid, tree: Tree, size: int, condition: int) -> None:
     load_demand(grid, tree, size, condition)
-    parent, r, x, demand_p, demand_q, p, q, current2, u, _ = tree.circuit
-    for i in range(size):
-        p[i], q[i] = demand_p[i], demand_q[i]
-    for i in range(size - 1, 0, -1):
-        p[parent[i]] += p[i]
-        q[parent[i]] += q[i]
-    for i in range(size):
-        current2[i] = (p[i] * p[i] + q[i] * q[i]) / grid.u_source
-        u[i] = (u[parent[i]] if i else grid.u_source) - voltage_drop(r[i], x[i], p[i], q[i], 0.0)
+    estimate_lossless(tree.circuit, size, source_u(grid, tree))
     record_flows(grid, tree, size, condition)
 
 
@@ -115,7 +110,7 @@ def _cheapest_for_current(grid: Grid, tree: Tree, i: int) -> int:
 def _upsize_for_voltage(grid: Grid, tree: Tree, size: int) -> bool:
     """Buy the best-value voltage on the way to the worst bus until, to first order, it is cured."""
     parent, r, x, _, _, p, q, current2, u, _ = tree.circuit
-    changed = False
+    changed, u_source = False, source_u(grid, tree)
     while True:
         bus, excess = -1, 0.0
         for i in range(size):
@@ -126,7 +121,7 @@ def _upsize_for_voltage(grid: Grid, tree: Tree, size: int) -> bool:
         sign = 1.0 if u[bus] < grid.u_min else -1.0
         best_i, best_option, best_ratio = -1, -1, math.inf
         i = bus
-        while i >= 0:
+        while i >= 0 and not is_held(tree.circuit, i):
             drop = voltage_drop(r[i], x[i], p[i], q[i], current2[i])
             cost = option_cost(grid, tree, i, tree.option[i])
             # Only dearer options are tried, so this loop ends.
@@ -143,5 +138,4 @@ def _upsize_for_voltage(grid: Grid, tree: Tree, size: int) -> bool:
         set_option(grid, tree, best_i, best_option)
         changed = True
         for i in range(best_i, size):
-            upstream = u[parent[i]] if i else grid.u_source
-            u[i] = upstream - voltage_drop(r[i], x[i], p[i], q[i], current2[i])
+            update_voltage(tree.circuit, i, u_source, current2[i])

@@ -9,8 +9,16 @@ from numpy.typing import NDArray
 
 from planning.arrays import Floats, Ints
 from planning.compiled import inner_kernel, kernel
-from planning.expansion.problem import Grid, plain_equipment
-from planning.powerflow.sweep import Circuit, empty_circuit, sweep
+from planning.expansion.grid import Grid
+from planning.powerflow.sweep import (
+    Circuit,
+    empty_circuit,
+    rated_current2,
+    sent_power,
+    set_equipment,
+    set_line,
+    sweep,
+)
 
 SWEEP_TOLERANCE = 1e-8  # the final word on a plan belongs to `verify`
 
@@ -36,7 +44,7 @@ def empty_tree(grid: Grid) -> Tree:
     peak_current2, loss_weight = np.zeros((2, size))
     head_p, head_q = np.zeros((2, conditions))
     return Tree(
-        empty_circuit(size, plain_equipment(grid)),
+        empty_circuit(size, grid.equipment),
         bus,
         branch,
         option,
@@ -52,7 +60,17 @@ def empty_tree(grid: Grid) -> Tree:
 @inner_kernel
 def set_option(grid: Grid, tree: Tree, i: int, option: int) -> None:
     tree.option[i] = option
-    tree.circuit.r[i], tree.circuit.x[i] = grid.r[option], grid.x[option]
+    set_line(tree.circuit, i, grid.r[option], grid.x[option], grid.charging[option])
+
+
+@inner_kernel
+def source_of(grid: Grid, tree: Tree) -> int:
+    return int(grid.from_bus[tree.branch[0]] + grid.to_bus[tree.branch[0]] - tree.bus[0])
+
+
+@inner_kernel
+def source_u(grid: Grid, tree: Tree) -> float:
+    return float(grid.equipment.u_source[source_of(grid, tree)])
 
 
 @inner_kernel
@@ -66,22 +84,23 @@ def load_demand(grid: Grid, tree: Tree, size: int, condition: int) -> None:
     for i in range(size):
         tree.circuit.demand_p[i] = grid.demand_p[condition, tree.bus[i]]
         tree.circuit.demand_q[i] = grid.demand_q[condition, tree.bus[i]]
+    for i in range(size if len(tree.circuit.equipment) else 0):
+        set_equipment(tree.circuit, i, grid.equipment, tree.bus[i], tree.branch[i])
 
 
 @inner_kernel
 def record_flows(grid: Grid, tree: Tree, size: int, condition: int) -> None:
     circuit = tree.circuit
     for i in range(size):
-        tree.peak_current2[i] = max(tree.peak_current2[i], circuit.current2[i])
+        tree.peak_current2[i] = max(tree.peak_current2[i], rated_current2(circuit, i))
         tree.loss_weight[i] += grid.loss_price[condition] * circuit.current2[i]
-    tree.head_p[condition] = circuit.p[0] + circuit.r[0] * circuit.current2[0]
-    tree.head_q[condition] = circuit.q[0] + circuit.x[0] * circuit.current2[0]
+    tree.head_p[condition], tree.head_q[condition] = sent_power(circuit, 0)
 
 
 @inner_kernel
 def solve_condition(grid: Grid, tree: Tree, size: int, condition: int) -> bool:
     load_demand(grid, tree, size, condition)
-    if not sweep(tree.circuit, size, grid.u_source, SWEEP_TOLERANCE):
+    if not sweep(tree.circuit, size, source_u(grid, tree), SWEEP_TOLERANCE):
         return False
     record_flows(grid, tree, size, condition)
     return True
@@ -131,8 +150,7 @@ def append_feeder(grid: Grid, feeders: FeederList, tree: Tree, size: int, cost: 
     for condition in range(len(grid.loss_price)):
         feeders.head_p[feeder, condition] = tree.head_p[condition]
         feeders.head_q[feeder, condition] = tree.head_q[condition]
-    head = tree.branch[0]
-    feeders.source[feeder] = grid.from_bus[head] + grid.to_bus[head] - tree.bus[0]
+    feeders.source[feeder] = source_of(grid, tree)
     feeders.cost[feeder] = cost
     feeders.start[feeder + 1] = first + size
     feeders.length[0] += 1

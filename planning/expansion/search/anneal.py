@@ -27,7 +27,6 @@ from planning.expansion.search.walk import (
 )
 from planning.expansion.verify import closed_branches
 from planning.network.forest import Forest
-from planning.network.limits import LIMIT_TOLERANCE
 
 MEMORY_SLOTS = 1 << 17
 MIN_LEVELS = 40
@@ -60,12 +59,15 @@ class Annealer:
         """
         problem, grid = self.problem, self.problem.grid
         capacity = problem.substations.capacity_with(built)
-        forest = starting_forest(problem, capacity > 0, closed_branches(problem, start))
+        preferred = closed_branches(problem, start)
+        if not len(start) and (problem.fixed_cost or not grid.loss_price.any()):
+            preferred = problem.graph.is_closed  # today's open points are as good as any
+        forest = starting_forest(problem, capacity > 0, preferred)
         if forest is None:
             return math.inf
         span, walk = self._span(forest, start), self._walk(capacity)
         self._last_span = span
-        fixed_cost = problem.substations.cost_of(built)
+        works_cost = problem.substations.cost_of(built)
 
         def advance(steps: int, temperature: float, restring_chance: float) -> None:
             seed = int(self.random.integers(1 << 31))
@@ -99,10 +101,10 @@ class Annealer:
                 best.offer(self._options(walk))
         if walk.best_cost[0] < math.inf:
             best.offer(self._options(walk))
-            return fixed_cost + float(walk.best_cost[0])
+            return works_cost + float(walk.best_cost[0])
         violation = walk.totals[1 : OVER_CAPACITY + 1] @ (usual_penalties[1:SHORT_OVERALL] / scale)
         share_violated = float(violation) * self._typical_load / self._total_load
-        return (fixed_cost + float(walk.totals[COST])) * (1.0 + 5.0 * share_violated)
+        return (works_cost + float(walk.totals[COST])) * (1.0 + 5.0 * share_violated)
 
     def last_plan(self) -> Ints:
         """Where the last run ended, valid or not."""
@@ -133,8 +135,9 @@ class Annealer:
     def _walk(self, capacity: np.ndarray) -> Walk:
         buses, width = len(capacity), self.memory.scores.shape[1]
         return Walk(
-            sources=np.flatnonzero(self.problem.grid.is_substation),
+            sources=np.flatnonzero(capacity),
             capacity=capacity,
+            fixed_cost=self.problem.fixed_cost,
             scores=np.zeros((buses, width)),
             trial=np.zeros((16, width)),
             draw=np.zeros((buses, width)),
@@ -166,7 +169,8 @@ def _cooling(levels: int, heat: float) -> Floats:
 
 def _without_tolerance(problem: Problem) -> Problem:
     """The check's tolerance is for rounding; left to itself, the search would spend it."""
-    grid, substations, margin = problem.grid, problem.substations, 1.0 + 0.99 * LIMIT_TOLERANCE
+    grid, substations = problem.grid, problem.substations
+    margin = 1.0 + 0.99 * problem.limits.tolerance
     return replace(
         problem,
         grid=grid._replace(
@@ -175,6 +179,6 @@ def _without_tolerance(problem: Problem) -> Problem:
             u_max=grid.u_max / margin**2,
         ),
         substations=substations._replace(
-            capacity=substations.capacity / margin, expansion=substations.expansion / margin
+            capacity=substations.capacity / margin, added=substations.added / margin
         ),
     )

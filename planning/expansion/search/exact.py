@@ -32,7 +32,7 @@ def cheapest_conductors(layout: Layout, control: Control) -> Ints:
         tree.circuit.parent[:size] = entry[forest.parent[buses]]
         cost = float(grid.price[options[buses]].sum() + layout.loss_cost[buses].sum())
         found.length[0] = 0
-        list_sizings(grid, tree, size, cost * (1.0 - ROUNDING), True, found, SIZING_NODES)
+        list_sizings(grid, tree, size, cost - ROUNDING * abs(cost), True, found, SIZING_NODES)
         if found.length[0]:
             options[buses] = found.option[found.entries(found.length[0] - 1)]
     return options[options >= 0]
@@ -40,7 +40,6 @@ def cheapest_conductors(layout: Layout, control: Control) -> Ints:
 
 def solve_by_partition(best: Incumbent, control: Control) -> None:
     """Offer `best` the optimum of its problem, if there are few enough feeders to list."""
-    substations = best.problem.substations
     if partition := partition_of(best, MAX_FEEDERS, control):
-        choice = Choice(substations.must_build, substations.may_build)
+        choice = Choice.of_every_plan(best.problem.substations)
         partition.tighten(choice, 1, lambda bound: bound >= best.cutoff)

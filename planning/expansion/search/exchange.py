@@ -9,7 +9,7 @@ import numpy as np
 from planning.arrays import Ints
 from planning.compiled import inner_kernel
 from planning.expansion.feeders.tree import Tree
-from planning.expansion.problem import Grid
+from planning.expansion.grid import Grid
 
 MAX_EXCHANGES = 3  # in one move
 NEAR_CUT_CHANCE = 0.6  # small transfers are accepted far more often than large ones
@@ -175,14 +175,19 @@ def _walk_feeder(grid: Grid, span: Span, tree: Tree, head: int) -> int:
 
 @inner_kernel
 def gather_feeder(grid: Grid, span: Span, tree: Tree, head: int) -> tuple[int, int]:
-    """Copy a feeder, less the junctions that lead nowhere, into `tree`; return size and key."""
+    """Copy a feeder, less its needless dead ends, into `tree`; return size and key."""
     size = _walk_feeder(grid, span, tree, head)
     parent, place = tree.circuit.parent, tree.spare
     for i in range(size - 1, 0, -1):
         place[parent[i]] |= place[i]
     kept = key = 0
     for i in range(size):
-        if place[i]:
+        stays = grid.stays_closed[span.parent_branch[tree.bus[i]]] and (
+            i == 0 or place[parent[i]] >= 0
+        )
+        if not (place[i] or stays):
+            place[i] = -1
+        else:
             place[i] = kept
             tree.bus[kept] = tree.bus[i]
             parent[kept] = place[parent[i]] if i else -1

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planning.arrays import Flags, Ints
 from planning.expansion.incumbent import Incumbent
-from planning.expansion.problem import Problem, Substations
+from planning.expansion.problem import Problem
 from planning.expansion.verify import Solution, flows_within_limits, forest_of
-from planning.network.graph import Graph, adjacency
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +37,7 @@ class Layout:
         assert states is not None
         self.heads = np.unique(forest.head[forest.head >= 0])
         self.draw = np.array([state.sent for state in states])
-        self.loss_cost = grid.loss_price @ np.array([state.loss.real for state in states])
+        self.loss_cost = grid.loss_price @ np.array([state.loss for state in states])
         option_of_branch = np.full(len(grid.from_bus) + 1, -1)
         option_of_branch[grid.option_branch[solution.options]] = solution.options
         self.option = option_of_branch[forest.parent_branch]  # per bus
@@ -69,45 +68,16 @@ class Layout:
         demand = grid.demand_p + 1j * grid.demand_q
         others = self.heads[~inside[self.heads]]
         np.add.at(demand.T, self.forest.source[others], self.draw[:, others].T)
-        must_build = np.abs(demand).max(axis=0) > problem.substations.capacity
-        must_build = (problem.substations.must_build | must_build) & problem.substations.may_build
-
-        in_use = problem.is_usable & kept[grid.from_bus] & kept[grid.to_bus]
-        options = np.flatnonzero(in_use[grid.option_branch])
-        counts = np.diff(grid.option_start)[in_use]
-        graph = _subgraph(problem.graph, kept, in_use)
-        link_start, link_branch, link_bus = adjacency(graph, in_use[in_use])
-        part = grid._replace(
-            from_bus=graph.from_bus,
-            to_bus=graph.to_bus,
-            link_start=link_start,
-            link_branch=link_branch,
-            link_bus=link_bus,
-            is_substation=grid.is_substation[kept],
-            is_required=grid.is_required[kept],
-            is_forced=grid.is_forced[in_use],
-            option_start=np.concatenate([[0], np.cumsum(counts)]),
-            option_branch=np.repeat(np.arange(len(counts)), counts),
-            r=grid.r[options],
-            x=grid.x[options],
-            max_current2=grid.max_current2[options],
-            price=grid.price[options],
-            demand_p=np.ascontiguousarray(demand.real[:, kept]),
-            demand_q=np.ascontiguousarray(demand.imag[:, kept]),
+        options = kept[grid.from_bus[grid.option_branch]] & kept[grid.to_bus[grid.option_branch]]
+        substations = problem.substations
+        is_short = np.abs(demand).max(axis=0) > substations.capacity
+        is_short &= np.isin(np.arange(len(kept)), self.forest.source[others])
+        whole = replace(
+            problem,
+            grid=grid._replace(demand_p=demand.real, demand_q=demand.imag),
+            substations=substations._replace(must_grow=substations.must_grow | is_short),
         )
-        capacity, expansion, price, _ = problem.substations
-        substations = Substations(capacity[kept], expansion[kept], price[kept], must_build[kept])
-        best = Incumbent(Problem(graph, part, substations, in_use[in_use], []))
+        best, numbers = Incumbent(whole.part(kept, options)), np.flatnonzero(options)
         former = self.option[inside & (self.option >= 0)]
-        best.offer(np.searchsorted(options, former))
-        return Region(best, options, former, best.cost)
-
-
-def _subgraph(graph: Graph, buses: Flags, branches: Flags) -> Graph:
-    per_bus = ("is_substation", "capacity_kva", "needs_supply")
-    columns = {
-        field.name: getattr(graph, field.name)[buses if field.name in per_bus else branches]
-        for field in fields(graph)
-    }
-    number = np.cumsum(buses) - 1
-    return Graph(**columns | {end: number[columns[end]] for end in ("from_bus", "to_bus")})
+        best.offer(np.searchsorted(numbers, former))
+        return Region(best, numbers, former, best.cost)

@@ -9,6 +9,7 @@ from itertools import count
 import numpy as np
 
 from planning.control import Control
+from planning.expansion.choice import Choice
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.search.anneal import Annealer
 from planning.expansion.search.exact import cheapest_conductors, solve_by_partition
@@ -84,7 +85,8 @@ class Search:
     def _anneal_regions(self, steps_per_bus: int) -> Iterator[int]:
         """Around each substation, to question its works; then here and there."""
         problem, random = self._best.problem, self._random
-        works = random.permutation(np.flatnonzero(problem.substations.is_optional))
+        undecided = Choice.of_every_plan(problem.substations).undecided
+        works = random.permutation(np.unique(problem.substations.bus[undecided]))
         places = [(bus, REGION_BUSES[1], 3) for bus in works.tolist()]
         for bus in random.integers(self._buses, size=self._buses // 200 + 1).tolist():
             size = int(np.exp(random.uniform(*np.log(REGION_BUSES))))

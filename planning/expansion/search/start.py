@@ -31,8 +31,9 @@ def starting_forest(problem: Problem, sources: Flags, preferred: Flags) -> Fores
     detour = impedance - np.abs(distance[ends[:, 0]] - distance[ends[:, 1]])
 
     closed = np.zeros(len(preferred), bool)
+    ranks = (grid.stays_closed, preferred, grid.is_forced)  # the last counts most
     joined = DisjointSet(network)
-    for row in np.lexsort((detour, ~preferred[usable], ~grid.is_forced[usable])).tolist():
+    for row in np.lexsort((detour, *(~first[usable] for first in ranks))).tolist():
         closed[usable[row]] = joined.merge(*ends[row].tolist())
     forest = grow_forest(problem.graph, closed, sources)
     if (grid.is_required & ~forest.is_energised).any() or (grid.is_forced & ~closed).any():

@@ -8,7 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from planning.arrays import Flags
-from planning.expansion.floor import least_line_cost, least_works_cost
+from planning.expansion.choice import Choice
+from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import Problem
 
@@ -17,19 +18,16 @@ MAX_WORKS_TO_ENUMERATE = 8
 
 class SubstationSets:
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._optional = np.flatnonzero(problem.substations.is_optional)
-        self._least_line_cost = least_line_cost(problem)
+        self._substations, self._floor = problem.substations, Floor(problem)
+        self._optional = np.flatnonzero(Choice.of_every_plan(problem.substations).undecided)
         self._promise: dict[bytes, float] = {}
 
     def note(self, built: Flags, promise: float) -> None:
         self._promise[built.tobytes()] = min(promise, self._promise.get(built.tobytes(), np.inf))
 
     def worth_trying(self, best: Incumbent, count: int) -> Iterator[Flags]:
-        """The best plan's set, or every work while there is no plan; then the most promising."""
-        first = (
-            self._problem.substations.may_build if best.solution is None else best.solution.built
-        )
+        """The best plan's set, or the largest while there is no plan; then the most promising."""
+        first = self._substations.largest if best.solution is None else best.solution.built
         tried = {first.tobytes()}
         yield first
         for _ in range(count - 1):
@@ -42,7 +40,7 @@ class SubstationSets:
 
     def _expected_cost(self, built: Flags, best: Incumbent) -> float:
         """An untried set gets the benefit of the doubt."""
-        untried = self._problem.substations.cost_of(built) + self._least_line_cost
+        untried = self._substations.cost_of(built) + self._floor.lines
         return self._promise.get(built.tobytes(), min(untried, best.cost))
 
     def _rivals(self, best: Incumbent) -> Iterator[Flags]:
@@ -51,10 +49,10 @@ class SubstationSets:
         few = len(self._optional) <= MAX_WORKS_TO_ENUMERATE
         for changes in range(len(self._optional) + 1 if few else 3):
             for flipped in combinations(self._optional, changes):
-                built = best.solution.built.copy()
-                built[list(flipped)] ^= True
-                if (
-                    least_works_cost(self._problem, built, built) + self._least_line_cost
-                    < best.cost
-                ):
+                sites = self._substations.bus[list(flipped)]
+                if len(set(sites)) < changes:
+                    continue
+                built = best.solution.built & ~np.isin(self._substations.bus, sites)
+                built[list(flipped)] = ~best.solution.built[list(flipped)]
+                if self._floor.works(built, built) + self._floor.lines < best.cost:
                     yield built

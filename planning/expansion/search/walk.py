@@ -11,7 +11,7 @@ from planning.arrays import Floats, Ints
 from planning.compiled import inner_kernel, kernel
 from planning.expansion.feeders.quick_sizing import size_quickly
 from planning.expansion.feeders.tree import Tree
-from planning.expansion.problem import Grid
+from planning.expansion.grid import Grid
 from planning.expansion.search.exchange import (
     MAX_EXCHANGES,
     TOUCHED,
@@ -43,8 +43,9 @@ class Memory(NamedTuple):
 
 
 class Walk(NamedTuple):
-    sources: Ints
+    sources: Ints  # those with capacity
     capacity: Floats  # per bus
+    fixed_cost: float
     scores: Floats  # per bus: the score of the feeder that it heads, else zeros
     trial: Floats  # per touched bus
     draw: Floats  # per bus: as in a score, for a whole substation
@@ -108,6 +109,7 @@ def _count_move(span: Span, walk: Walk, sign: float) -> float:
 def _recount(grid: Grid, span: Span, walk: Walk, tree: Tree, memory: Memory) -> float:
     for kind in range(len(walk.totals)):
         walk.totals[kind] = 0.0
+    walk.totals[COST] = walk.fixed_cost
     for source in walk.sources:
         for condition in range(len(grid.loss_price)):
             walk.draw[source, DRAW + 2 * condition] = grid.demand_p[condition, source]
@@ -126,8 +128,8 @@ def _keep_if_best(span: Span, walk: Walk) -> None:
         if walk.totals[kind] > NEGLIGIBLE:
             walk.steps_violating[kind] += 1
             is_valid = False
-    if is_valid and walk.totals[COST] < walk.best_cost[0] * (1.0 - NEGLIGIBLE):
-        walk.best_cost[0] = walk.totals[COST]
+    if is_valid and max(walk.totals[COST], 0.0) < walk.best_cost[0] * (1.0 - NEGLIGIBLE):
+        walk.best_cost[0] = max(walk.totals[COST], 0.0)
         for bus in range(len(span.parent)):
             walk.best_parent_branch[bus] = span.parent_branch[bus]
         for branch in range(len(span.skipped)):

@@ -1,7 +1,9 @@
-"""The states that each line and substation can pass through, and what a schedule of them costs.
+"""The states that each asset can pass through, and what a schedule of them costs.
 
-The assets are the branches, then the substation works. State 0 is as it stands. A line's other
-states are the conductors; a substation's is 1, built. Arrays run over stage, asset and state.
+The assets are the branches, the substations that can grow and, where switching is priced or
+barred, each branch's switch. State 0 is as it stands. A line's other states are the conductors, a
+substation's are its sizes, and a switch's are `CLOSED` and `OPEN`. Arrays run over stage, asset and
+state. A stage's plan makes a use of each asset, which one state or several can serve.
 """
 
 from __future__ import annotations
@@ -13,44 +15,78 @@ import numpy as np
 from planning.arrays import Flags, Floats, Ints
 from planning.case.futures import discount_factors
 from planning.case.model import Case
+from planning.expansion.offer import Offer
 from planning.expansion.problem import Problem
-from planning.expansion.step import Step
-from planning.expansion.verify import Solution
-from planning.investments.lines import LineOption, line_options
+from planning.expansion.verify import Solution, closed_branches
+from planning.investments.investment import Investment
+from planning.investments.lines import OWN_FIGURES, LineOption, NewLine, Reconductor, line_options
+from planning.investments.substations import SubstationWork
+from planning.network.graph import Graph
 
-UNUSED = -1
+UNUSED = -1  # a use that any state serves
+CLOSED, OPEN = 1, 2
 LATENESS = 1e-10  # between equal present values, spend later
 
 
 class Assets:
-    def __init__(self, case: Case, problem: Problem) -> None:
-        self.lines = len(case.branches)
-        self.works = np.flatnonzero(problem.substations.may_build)
-        self._buses, self._is_built = len(case.buses), problem.graph.is_built
-        self._discount = discount_factors(case)
+    def __init__(self, case: Case, graph: Graph, offer: Offer) -> None:
+        self._offer, self._is_built, self._discount = offer, graph.is_built, discount_factors(case)
         self._state_of = {name: 1 + i for i, name in enumerate(["", *case.conductors["conductor"]])}
-        count, states = self.lines + len(self.works), 1 + len(self._state_of)
+        self._sizes: dict[int, list[SubstationWork]] = {}
+        for work in offer.works:
+            self._sizes.setdefault(work.row, []).append(work)
+        switching_price = (
+            case.settings.switching_cost if case.settings.reconfigure == "yes" else np.inf
+        )
+        self.lines = graph.branch_count
+        self.works = self.lines + len(self._sizes)  # the switches follow
+        count = self.works + self.lines * (switching_price > 0)
+        states = 1 + max(len(self._state_of), OPEN, *map(len, self._sizes.values()))
+
         self._price = np.full((count, states, states), np.inf)  # from a state, to a state
         self._price[:, range(states), range(states)] = 0.0
-        self._price[self.lines :, 0, 1] = problem.substations.price[self.works]
+        self._serves = np.tile(np.eye(states + 1, states, dtype=bool), (count, 1, 1))  # use, state
+        self._serves[:, UNUSED] = True
+        self.free: Flags = np.ones((len(self._discount), count, states), bool)
         self._option: dict[tuple[int, int], LineOption] = {}
-        for branch, options in enumerate(line_options(case)):
+        self._add_lines(case)
+        self._add_substations()
+        if switching_price > 0:
+            self._add_switches(graph, switching_price)
+
+    def _add_lines(self, case: Case) -> None:
+        def add(branch: int, start: int, option: LineOption, is_kept: bool) -> None:
+            state = 0 if is_kept else self._state_of[option.conductor]
+            self._price[branch, start, state] = option.cost
+            self._option[branch, state] = option
+
+        for branch, options in enumerate(self._offer.lines):
             for number, option in enumerate(options):
-                self._add(branch, 0, option, is_kept=number == 0 and self._is_built[branch])
+                add(branch, 0, option, is_kept=number == 0 and self._is_built[branch])
+        blanks = dict.fromkeys(OWN_FIGURES, np.nan)
         for name in case.conductors["conductor"]:
-            blanks = dict.fromkeys(("r_ohm", "x_ohm", "max_current_a"), np.nan)
             strung = case.branches.assign(existing_conductor=name, status="open", **blanks)
             for branch, options in enumerate(line_options(replace(case, branches=strung))):
                 for option in options[1:]:
-                    self._add(branch, self._state_of[name], option, is_kept=False)
+                    add(branch, self._state_of[name], option, is_kept=False)
 
-        self.free: Flags = np.ones((len(self._discount), count, states), bool)
-        self.free[:, self.lines :, 0] = (case.buses["decision"] != "force").to_numpy()[self.works]
+    def _add_substations(self) -> None:
+        """No size leads to another, and a larger one serves wherever a smaller would."""
+        for asset, (bus, sizes) in enumerate(self._sizes.items(), self.lines):
+            built = slice(1, 1 + len(sizes))
+            added_kva = np.array([size.added_kva for size in sizes])
+            self._price[asset, 0, built] = [size.cost for size in sizes]
+            self._serves[asset, built, built] = added_kva[:, None] <= added_kva
+            self.free[:, asset, 0] = not self._offer.is_forced[bus]
 
-    def _add(self, branch: int, start: int, option: LineOption, is_kept: bool) -> None:
-        state = 0 if is_kept else self._state_of[option.conductor]
-        self._price[branch, start, state] = option.cost
-        self._option[branch, state] = option
+    def _add_switches(self, graph: Graph, switching_price: float) -> None:
+        """A new line is closed for nothing, once."""
+        price, serves = self._price[self.works :], self._serves[self.works :]
+        is_closed = graph.is_closed & ~self._offer.is_dormant
+        price[:, CLOSED, OPEN] = price[:, OPEN, CLOSED] = switching_price
+        price[:, 0, OPEN] = np.where(is_closed, switching_price, np.inf)
+        price[:, 0, CLOSED] = np.where(is_closed, np.inf, self._offer.closed_price)
+        serves[:, CLOSED, 0], serves[:, OPEN, 0] = is_closed, ~is_closed
 
     def spent(self, allowed: Flags) -> Floats:
         """The least ever spent on an asset to have it in that state then; inf if it cannot be."""
@@ -64,13 +100,20 @@ class Assets:
             )
         return spent
 
+    def serving(self, spent: Floats, uses: Ints) -> Floats:
+        """One stage's `spent`, with inf for the states that do not serve its uses."""
+        return np.where(self._serves[np.arange(len(uses)), uses], spent, np.inf)
+
+    def charge(self, spent: Floats, uses: Ints) -> Floats:
+        """Per asset, what one stage pays: for the cheapest state that serves its use."""
+        return self.serving(spent, uses).min(axis=1)
+
     def schedule(
         self, allowed: Flags, uses: Ints | None = None, earnings: Floats | None = None
     ) -> tuple[Ints, Floats]:
         """Each asset's cheapest states that serve these uses; their present value less earnings."""
         if uses is not None:
-            wanted = uses[:, :, None]
-            allowed = allowed & ((wanted == UNUSED) | (wanted == np.arange(allowed.shape[2])))
+            allowed = allowed & self._serves[np.arange(uses.shape[1]), uses]
         value, came_from = self._start(), []
         for stage, is_possible in enumerate(allowed):
             factor = self._discount[stage] * (1.0 + LATENESS * (len(allowed) - 1 - stage))
@@ -83,53 +126,64 @@ class Assets:
             states.insert(0, previous[np.arange(len(value)), states[0]])
         return np.array(states), value.min(axis=1)
 
-    def offer(self, case: Case, spent: Floats) -> tuple[Case, list[list[LineOption]]]:
-        """A stage's case and line options, priced by what each adds to the least spent anyway."""
-        offered: list[list[LineOption]] = [[] for _ in range(self.lines)]
-        extra = (spent - spent.min(axis=1, keepdims=True)).tolist()
+    def offer(self, spent: Floats) -> Offer:
+        """For one stage: everything priced by what it adds to the least spent anyway."""
+        extra = spent - spent.min(axis=1, keepdims=True)
+        prices, is_forced = extra.tolist(), np.zeros_like(self._offer.is_forced)
+        lines: list[list[LineOption]] = [[] for _ in range(self.lines)]
         for (branch, state), option in self._option.items():
-            if extra[branch][state] < np.inf:
-                offered[branch].append(option._replace(cost=extra[branch][state]))
-        may_wait, may_build = np.isfinite(spent[self.lines :, :2]).T
-        buses = case.buses.copy()
-        buses.loc[self.works.tolist(), "decision"] = np.select(
-            [~may_wait, ~may_build], ["force", "forbid"], ""
+            if prices[branch][state] < np.inf:
+                lines[branch].append(option._replace(cost=prices[branch][state]))
+        is_forced[list(self._sizes)] = np.isinf(spent[self.lines : self.works, 0])
+        works = [
+            replace(size, cost=prices[asset][state]) for asset, state, size in self._offered(spent)
+        ]
+        offer = replace(self._offer, lines=lines, works=works, is_forced=is_forced)
+        if len(spent) == self.works:
+            return offer
+        closed_price, open_price = (
+            self.charge(extra, np.full(len(extra), use))[self.works :] for use in (CLOSED, OPEN)
         )
-        prices = [extra[self.lines + work][1] for work in range(len(self.works))]
-        buses.loc[self.works.tolist(), "expansion_cost"] = np.where(may_build, prices, 0.0)
-        return replace(case, buses=buses), offered
+        return replace(offer, closed_price=closed_price, open_price=open_price)
 
-    def uses(self, problem: Problem, solution: Solution) -> Ints:
-        """Per asset, the state in which a stage's plan has it in service."""
+    def uses(self, spent: Floats, problem: Problem, solution: Solution) -> Ints:
+        """Per asset, what a plan of the problem made from `offer(spent)` needs of it."""
         uses = np.full(len(self._price), UNUSED)
         for option in solution.options.tolist():
             branch, chosen = int(problem.grid.option_branch[option]), problem.options[option]
             kept = self._option.get((branch, 0))
-            is_kept = kept is not None and kept[:4] == chosen[:4]
+            is_kept = kept is not None and kept[:-1] == chosen[:-1]
             uses[branch] = 0 if is_kept else self._state_of[chosen.conductor]
-        uses[self.lines :] = np.where(solution.built[self.works], 1, UNUSED)
+        for (asset, state, _), is_built in zip(self._offered(spent), solution.built, strict=True):
+            if is_built:
+                uses[asset] = state
+        if len(uses) > self.works:
+            uses[self.works :] = np.where(closed_branches(problem, solution.options), CLOSED, OPEN)
         return uses
 
-    def steps(self, uses: Ints) -> list[Step]:
-        states, steps = self.schedule(self.free, uses)[0], []
-        for before, after, used in zip([0 * states[0], *states], states, uses, strict=False):
-            strung = {
-                branch: self._option[branch, after[branch]]._replace(
-                    cost=float(self._price[branch, before[branch], after[branch]])
-                )
-                for branch in np.flatnonzero((before != after)[: self.lines]).tolist()
-            }
-            expanded = np.zeros(self._buses, bool)
-            expanded[self.works] = (before != after)[self.lines :]
-            steps.append(Step(strung, expanded, used[: self.lines] != UNUSED))
-        return steps
+    def investments(self, before: Ints, after: Ints) -> list[Investment]:
+        """What takes the assets from one stage's states to the next's: substations, then lines."""
+        changed = np.flatnonzero((before != after)[: self.works]).tolist()
+        sizes = list(self._sizes.values())
+        works: list[Investment] = [
+            sizes[asset - self.lines][after[asset] - 1] for asset in changed if asset >= self.lines
+        ]
+        for branch in (asset for asset in changed if asset < self.lines):
+            kind = Reconductor if self._is_built[branch] or before[branch] else NewLine
+            cost = float(self._price[branch, before[branch], after[branch]])
+            works.append(kind(branch, cost, self._option[branch, after[branch]].conductor))
+        return works
+
+    def _offered(self, spent: Floats) -> list[tuple[int, int, SubstationWork]]:
+        """The asset and state of each size that is still possible."""
+        return [
+            (asset, state, size)
+            for asset, sizes in enumerate(self._sizes.values(), self.lines)
+            for state, size in enumerate(sizes, 1)
+            if spent[asset, state] < np.inf
+        ]
 
     def _start(self) -> Floats:
         start = np.full(self._price.shape[:2], np.inf)
         start[:, 0] = 0.0
         return start
-
-
-def cost_of(spent: Floats, uses: Ints) -> Floats:
-    """Per asset, what one stage is charged: for the state it uses, or else the least spent."""
-    return np.where(uses == UNUSED, spent.min(axis=1), spent[np.arange(len(uses)), uses])

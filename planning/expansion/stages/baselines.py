@@ -7,7 +7,6 @@ import math
 import numpy as np
 
 from planning.arrays import Flags
-from planning.expansion.stages.assets import UNUSED
 from planning.expansion.stages.solver import StagePlan, StageSolver
 
 
@@ -24,8 +23,8 @@ def just_in_time(solver: StageSolver, effort: int) -> float:
     last = solver.solve(len(at_once) - 1, assets.spent(at_once)[-1], effort)
     if last.uses is None:
         return math.inf
-    states = np.arange(solver.assets.free.shape[2])
-    allowed = solver.assets.free & ((states == 0) | (states == last.uses[:, None]))
+    states, allowed = np.arange(assets.free.shape[2]), assets.free.copy()
+    allowed[:, : assets.works] &= (states == 0) | (states == last.uses[: assets.works, None])
     return _forward(solver, allowed, [last], effort)
 
 
@@ -36,7 +35,7 @@ def _forward(solver: StageSolver, allowed: Flags, ending: list[StagePlan], effor
         plan = solver.solve(stage, spent, effort)
         if plan.uses is None:
             return math.inf
-        state = np.where(plan.uses == UNUSED, spent.argmin(axis=1), plan.uses)
+        state = solver.assets.serving(spent, plan.uses).argmin(axis=1)
         allowed[stage] = state[:, None] == np.arange(allowed.shape[2])
         plans.append(plan)
     return solver.offer(plans + ending)

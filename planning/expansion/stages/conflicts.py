@@ -11,12 +11,13 @@ from __future__ import annotations
 import heapq
 import math
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import count
 
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
-from planning.expansion.stages.assets import UNUSED, cost_of
+from planning.expansion.stages.assets import UNUSED, Assets
 from planning.expansion.stages.descent import descend
 from planning.expansion.stages.pricing import bounds_by_pricing
 from planning.expansion.stages.solver import StagePlan, StageSolver
@@ -59,12 +60,12 @@ class Conflicts:
         solver.board.post_bound(min(node.bound, self.bound))
         solver.offer(plans)
         uses = np.array([plan.uses for plan in plans])
-        works = uses[:, self._assets.lines :].tobytes()
+        works = uses[:, self._assets.lines : self._assets.works].tobytes()
         if works not in self._descended_from and not self._closes(node.bound):
             self._descended_from.add(works)
             descend(solver, plans)
         states, value = self._assets.schedule(node.allowed, uses)
-        charged = np.array(list(map(cost_of, spent, uses)))
+        charged = np.array(list(map(self._assets.charge, spent, uses)))
         # Where no schedule serves every use, the dearest use says how much is at stake.
         unpaid = np.where(
             value < math.inf, value - solver.shares @ charged, charged.max(axis=0) + 1
@@ -116,7 +117,7 @@ class Conflicts:
             allowed = node.allowed.copy()
             allowed[stage, asset] &= kept
             dearer = self._assets.spent(allowed)
-            plans = list(map(_inherited, node.plans, spent, dearer))
+            plans = list(map(partial(_inherited, self._assets), node.plans, spent, dearer))
             self._push(replace(node, allowed=allowed, plans=plans))
 
     def _push(self, node: Node) -> None:
@@ -126,9 +127,9 @@ class Conflicts:
             heapq.heappush(self._open, replace(node, bound=bound, age=-next(self._ages)))
 
 
-def _inherited(plan: StagePlan, spent: Floats, dearer: Floats) -> StagePlan:
+def _inherited(assets: Assets, plan: StagePlan, spent: Floats, dearer: Floats) -> StagePlan:
     """Nothing got cheaper, so a plan whose cost is unchanged is as good as it was."""
     assert plan.uses is not None
-    if np.array_equal(cost_of(spent, plan.uses), cost_of(dearer, plan.uses)):
+    if np.array_equal(assets.charge(spent, plan.uses), assets.charge(dearer, plan.uses)):
         return plan
     return StagePlan(plan.bound)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from planning.case.futures import stage_cases
+from planning.case.futures import stage_case, stage_names
 from planning.case.model import Case
 from planning.errors import InfeasibleError
 from planning.expansion.stages.baselines import in_turn, just_in_time
@@ -33,7 +33,9 @@ def solve_stages(solver: StageSolver) -> dict[str, float | None]:
 
 def infeasible_stage(case: Case, solver: StageSolver) -> InfeasibleError:
     spent = solver.assets.spent(solver.assets.free)
-    for stage, name in enumerate(stage_cases(case)):
+    for stage, name in enumerate(stage_names(case)):
         if solver.solve(stage, spent[stage], 0).bound == math.inf:
-            return proof_of_infeasibility(*solver.problem(stage, spent[stage]), stage=name)
+            offer = solver.assets.offer(spent[stage])
+            problem = solver.problem(stage, offer)
+            return proof_of_infeasibility(stage_case(case, stage), offer, problem, stage=name)
     return InfeasibleError(f"{INFEASIBLE} No sequence of the allowed works serves every stage.")

@@ -9,13 +9,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planning.arrays import Floats, Ints
-from planning.case.futures import stage_cases, stage_shares
+from planning.case.futures import loss_shares, stage_shares
 from planning.case.model import Case
 from planning.control import Control
-from planning.expansion.problem import Problem, problem_of
+from planning.expansion.offer import Offer
+from planning.expansion.problem import Problem, problem_for
 from planning.expansion.scoreboard import Scoreboard
-from planning.expansion.stages.assets import Assets, cost_of
-from planning.expansion.static import Request, solve_static
+from planning.expansion.stages.assets import UNUSED, Assets
+from planning.expansion.static import Request, solve_static, with_fewest_switchings
+from planning.expansion.verify import closed_branches, verify
+from planning.investments.design import Design
+from planning.network.conditions import conditions_of
+from planning.network.model import Network
 
 SOLVES_PER_STAGE = 4  # a first solve gets this share of a stage's part of the time limit
 ANY_PLAN = 0.99  # a gap
@@ -39,11 +44,16 @@ class Schedule:
 
 
 class StageSolver:
-    def __init__(self, case: Case, problem: Problem, request: Request, control: Control) -> None:
-        self.assets, self.shares = Assets(case, problem), stage_shares(case)
+    def __init__(
+        self, case: Case, network: Network, offer: Offer, request: Request, control: Control
+    ) -> None:
+        self.assets, self.shares = Assets(case, network.graph, offer), stage_shares(case)
         self.board: Scoreboard[Schedule] = Scoreboard(control)
-        self.request, self._control = request, control
-        self._cases = list(stage_cases(case).values())
+        self.request, self._control, self._case, self._network = request, control, case, network
+        self._conditions = [conditions_of(case, stage) for stage in range(len(self.shares))]
+        # Past the horizon the last stage's works still count, but its losses do not.
+        last, counted = self._conditions[-1], loss_shares(case)[-1] / self.shares[-1]
+        self._conditions[-1] = replace(last, weight=last.weight * counted)
         self._known: dict[tuple[int, bytes], StagePlan] = {}
 
     @property
@@ -53,9 +63,8 @@ class StageSolver:
     def should_stop(self) -> bool:
         return self.request.stop.is_set() or self._control.should_stop()
 
-    def problem(self, stage: int, spent: Floats) -> tuple[Case, Problem]:
-        case, offered = self.assets.offer(self._cases[stage], spent)
-        return case, problem_of(case, offered)
+    def problem(self, stage: int, offer: Offer) -> Problem:
+        return problem_for(self._network, self._conditions[stage], offer, self._case.settings)
 
     def solve(self, stage: int, spent: Floats, effort: int) -> StagePlan:
         """Effort 0 takes the first valid plan; each further one has more time than the last."""
@@ -66,16 +75,18 @@ class StageSolver:
             return StagePlan(math.inf)
         if known.effort >= effort or known.bound == math.inf or self.should_stop():
             return known
-        case, problem = self.problem(stage, spent)
+        problem = self.problem(stage, self.assets.offer(spent))
         gap = self.request.gap / 2**effort if effort else ANY_PLAN
-        share_s = self._control.time_limit_s / (SOLVES_PER_STAGE * len(self._cases))
+        share_s = self._control.time_limit_s / (SOLVES_PER_STAGE * len(self.shares))
         seconds = min(share_s * 3 ** max(effort - 1, 0), self._control.remaining_s + 1e-3)
         request = replace(self.request, gap=max(gap, 2e-7))
-        board = solve_static(case, problem, request, Control(seconds), self.board.report)
-        plan = replace(known, bound=max(known.bound, sunk + board.bound), effort=effort)
-        if board.solution and sunk + board.solution.cost < known.cost:
-            uses, cost = self.assets.uses(problem, board.solution), sunk + board.solution.cost
-            plan = replace(plan, cost=cost, uses=uses, loss_cost=cost - cost_of(spent, uses).sum())
+        board = solve_static(self._case, problem, request, Control(seconds), self.board.report)
+        bound = sunk + board.bound * problem.cost_unit
+        plan = replace(known, bound=max(known.bound, bound), effort=effort)
+        if board.solution and (cost := sunk + board.solution.cost * problem.cost_unit) < known.cost:
+            uses = self.assets.uses(spent, problem, board.solution)
+            loss_cost = cost - self.assets.charge(spent, uses).sum()
+            plan = replace(plan, cost=cost, uses=uses, loss_cost=loss_cost)
         self._known[key] = plan
         return plan
 
@@ -89,3 +100,35 @@ class StageSolver:
         if cost < self.best_cost:
             self.board.post_plan(Schedule(uses, cost))
         return cost
+
+    def designs(self, uses: Ints) -> list[Design]:
+        """A schedule stage by stage, each with the fewest switchings from the one before."""
+        assets, graph, designs = self.assets, self._network.graph, []
+        states = assets.schedule(assets.free, uses)[0]
+        for stage, (before, after) in enumerate(
+            zip([0 * states[0], *states], states, strict=False)
+        ):
+            offer = assets.offer(
+                np.where(after[:, None] == np.arange(assets.free.shape[2]), 0.0, np.inf)
+            )
+            closed, investments = (
+                uses[stage, : assets.lines] != UNUSED,
+                assets.investments(before, after),
+            )
+            is_new = (after[: assets.lines] > 0) & ~graph.is_built
+            if len(after) == assets.works:  # else the schedule has priced every switching
+                problem = self.problem(stage, offer)
+                today = replace(
+                    problem.graph,
+                    is_built=graph.is_built | is_new,
+                    is_closed=graph.is_closed | is_new,
+                )
+                problem = replace(problem, graph=today)
+                if solution := verify(problem, problem.grid.option_start[:-1][closed]):
+                    solution = with_fewest_switchings(
+                        problem, solution, self.request, self._control, False
+                    )
+                    closed = closed_branches(problem, solution.options)
+            designs.append(Design(investments, closed | offer.is_dormant))
+            graph = replace(graph, is_built=graph.is_built | is_new, is_closed=closed)
+        return designs

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import cmath
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,6 +15,7 @@ from planning.case.model import Case
 from planning.case.text import case_tables
 from planning.errors import InputError, Problem
 from planning.formats import carried
+from planning.formats.as_built import tool_network_of
 from planning.formats.exchange import FORMATS, Exported, FormatError, Imported, Notes
 from planning.formats.geojson_read import is_geojson, read_geojson
 from planning.formats.geojson_write import write_geojson
@@ -25,8 +26,8 @@ from planning.formats.opendss_read import read_opendss
 from planning.formats.opendss_write import write_opendss
 from planning.formats.pandapower_read import is_pandapower, read_pandapower
 from planning.formats.pandapower_write import write_pandapower
-from planning.formats.reduction import reduced_tables
-from planning.formats.tool_network import ToolNetwork, tool_network_of
+from planning.formats.tabulate import tables_of
+from planning.formats.tool_network import ToolNetwork
 from planning.tables.encoding import decode
 from planning.tables.limits import check_size, read_bytes
 
@@ -119,9 +120,8 @@ def _tables(
         try:
             tables = carried.unpack(net.carried)
             text = _WRITERS[key](tool_network_of(build_case(tables), Notes()), "case", [], Notes())
-            if _is_same(
-                replace(net, carried=None), replace(_READERS[key](text, usual), carried=None)
-            ):
+            again = _READERS[key](text, usual)
+            if _is_same(_network_alone(net), _network_alone(again)):
                 notes.extend(found, leaving_out=usual)
                 return tables
         except (FormatError, InputError):
@@ -131,13 +131,18 @@ def _tables(
             "candidates, costs, capacities and failure data are dropped"
         )
     notes.extend(found)
-    return reduced_tables(net, notes)
+    return tables_of(net, notes)
+
+
+def _network_alone(net: ToolNetwork) -> ToolNetwork:
+    """pandapower adds its library of line types, and a frequency, to any file that it saves."""
+    return replace(net, carried=None, library=[], states_frequency=False)
 
 
 def _is_same(one: object, other: object) -> bool:
     """Equal but for the digits that another tool loses in saving."""
-    if isinstance(one, int | float) and isinstance(other, int | float):
-        return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-9) or (
+    if isinstance(one, int | float | complex) and isinstance(other, int | float | complex):
+        return cmath.isclose(one, other, rel_tol=1e-9, abs_tol=1e-9) or (
             one != one and other != other
         )
     if isinstance(one, dict) and isinstance(other, dict):

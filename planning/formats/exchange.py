@@ -39,6 +39,11 @@ FORMATS = (
 )
 UPLOAD_SUFFIXES = (".json", ".m", ".geojson")  # an OpenDSS script can run commands
 
+# Notes that several readers give.
+STUB_CHARGING = "The charging of a line open at one end only becomes a capacitor at its live end"
+SWITCHED_BANKS = "Controlled banks are on with all steps, unless their feeder then passes v_max_pu"
+SHUNT_LOSSES = "The active power of shunts becomes a load, as at nominal voltage"
+
 
 class FormatError(Exception):
     """A fault in a file whose name the caller knows."""

@@ -9,8 +9,8 @@ from typing import Any
 from planning.case.model import Case
 from planning.case.text import case_tables
 from planning.formats import carried
+from planning.formats.as_built import is_on_map
 from planning.formats.exchange import Notes
-from planning.formats.tool_network import is_on_map
 
 
 def write_geojson(case: Case, notes: Notes) -> str:

@@ -8,10 +8,11 @@ import numpy as np
 
 from planning.arrays import Floats
 from planning.formats import carried
-from planning.formats.exchange import FormatError, Notes
+from planning.formats.exchange import SHUNT_LOSSES, FormatError, Notes
 from planning.formats.json_data import cell_text
 from planning.formats.matlab import Script
 from planning.formats.tool_network import Bus, Line, ToolNetwork, Transformer
+from planning.network.per_unit import BASE_KVA, Bases
 from planning.tables.limits import check_shape
 
 PV, REFERENCE, ISOLATED = 2, 3, 4
@@ -65,13 +66,14 @@ def _add_buses(
         name = cell_text(number)
         if name in net.buses:
             raise FormatError(f"Bus {name} appears twice in mpc.bus.", "Renumber one.")
-        if g_mw or b_mvar:
-            notes.add("Shunts become constant power, as at nominal voltage", name)
+        if g_mw:
+            notes.add(SHUNT_LOSSES, name)
         if not kv > 1e-9:
             raise FormatError(f"Bus {name} has no baseKV.", "Give it: it is never guessed.")
-        power = (p_mw + g_mw) * 1000, (q_mvar - b_mvar) * 1000
+        power = (p_mw + g_mw) * 1000, q_mvar * 1000
         description = names[at] if len(names) == len(rows) else ""
         net.buses[name] = Bus(name, kv, *power, 0.0, low, high, description=description)
+        net.buses[name].fixed_kvar = b_mvar * 1000
         kinds[name] = kind
         if kind == REFERENCE:
             net.sources[name] = pu
@@ -107,18 +109,21 @@ def _add_branches(net: ToolNetwork, rows: list[list[float]], base_mva: float, no
     for at, (first, second, r_pu, x_pu, b_pu, mva, tap, shift, status) in enumerate(rows):
         start, end = _bus(net, first, "branch", at), _bus(net, second, "branch", at)
         name, ends = f"{start.name}-{end.name}", (start.name, end.name)
-        kva, r_pu, x_pu = mva * 1000 or math.inf, r_pu / base_mva, x_pu / base_mva
-        if b_pu:
-            notes.add("Line charging is dropped", name)
+        kva, ratio = mva * 1000 or math.inf, 1 / (tap or 1)
+        z_pu, b_pu = complex(r_pu, x_pu) / base_mva, b_pu * base_mva
         if shift:
             notes.add("Phase shifts are dropped", name)
         if math.isclose(start.kv, end.kv, rel_tol=0.01):
-            if tap not in (0, 1):
-                notes.add("Regulators and in-line transformers become lines, without taps", name)
-            ohm, rating_a = end.kv**2, kva / (math.sqrt(3) * end.kv)
-            line = Line("", *ends, r_pu * ohm, x_pu * ohm, rating_a, is_closed=status > 0)
+            # MATPOWER's tap is at the start, and ours at the end: the line is referred across it.
+            bases = Bases(end.kv, net.frequency_hz)
+            z_ohm, rating_a = z_pu * bases.ohm / ratio**2, kva / BASE_KVA * bases.ampere
+            line = Line("", *ends, z_ohm.real, z_ohm.imag, rating_a, is_closed=status > 0)
+            line.c_nf, line.tap_ratio = b_pu * bases.nanofarad * ratio**2, ratio
             net.lines.append(line)
+            if b_pu:
+                net.states_frequency = True
+                notes.add(f"Line charging is put in nF at {net.frequency_hz:g} Hz", name)
         elif status > 0:
-            net.transformers.append(Transformer(name, *ends, kva, r_pu, x_pu, 1 / (tap or 1)))
+            net.transformers.append(Transformer(name, *ends, kva, z_pu, ratio, 1j * b_pu))
         else:
             notes.add("Transformers out of service are dropped", name)

@@ -10,7 +10,8 @@ from planning.case.cells import as_text
 from planning.formats import carried
 from planning.formats.exchange import Notes
 from planning.formats.matpower_read import ISOLATED, REFERENCE
-from planning.formats.tool_network import ToolNetwork, fed_buses
+from planning.formats.tool_network import Line, ToolNetwork, fed_buses
+from planning.network.per_unit import Bases
 
 BASE_MVA = 10
 _UNLIMITED_MW = 9999
@@ -40,18 +41,15 @@ def write_matpower(net: ToolNetwork, name: str, case_rows: carried.Rows, notes: 
             generators.append([at, 0, 0, most, -most, pu, BASE_MVA, 1, most, -most, *[0] * 11])
         elif own_mw:
             generators.append([at, own_mw, 0, 0, 0, 1, BASE_MVA, 1, own_mw, own_mw, *[0] * 11])
+        b_mvar = (bus.fixed_kvar + (0 if bus.is_bank_off else bus.switched_kvar)) / 1000
+        if bus.switched_kvar:
+            notes.add("Switched banks are fixed, on or off as in our power flow", bus.name)
         buses.append(
-            [at, kind, p_mw, q_mvar, 0, 0, 1, pu, 0, bus.kv, 1, bus.v_max_pu, bus.v_min_pu]
+            [at, kind, p_mw, q_mvar, 0, b_mvar, 1, pu, 0, bus.kv, 1, bus.v_max_pu, bus.v_min_pu]
         )
     for line in net.lines:
-        kv = net.buses[line.start].kv
-        ohm, mva = kv**2 / BASE_MVA, math.sqrt(3) * kv * line.max_current_a / 1000
-        ends, impedance = (
-            (number[line.start], number[line.end]),
-            (line.r_ohm / ohm, line.x_ohm / ohm),
-        )
-        rating = 0 if math.isinf(mva) else mva
-        branches.append([*ends, *impedance, 0, rating, 0, 0, 0, 0, int(line.is_closed), -360, 360])
+        ends = number[line.start], number[line.end]
+        branches.append([*ends, *_branch(line, net, notes), 0, int(line.is_closed), -360, 360])
     lines = [
         f"function mpc = {function_name(name)}",
         "% Written by feederplan.",
@@ -67,6 +65,22 @@ def write_matpower(net: ToolNetwork, name: str, case_rows: carried.Rows, notes: 
         *carried.as_comments(case_rows, "%"),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _branch(line: Line, net: ToolNetwork, notes: Notes) -> list[float]:
+    """The columns from r to ratio. The only tap is at the start, so the line is referred there."""
+    if line.regulator:
+        notes.add("Regulators become fixed taps, set as in our power flow", line.name)
+    at_start, at_end = (
+        regulator.ratio if (regulator := line.regulator_at(bus)) else 1.0
+        for bus in (line.start, line.end)
+    )
+    at_end *= line.tap_ratio
+    bases = Bases(net.buses[line.start].kv, net.frequency_hz)
+    z_pu = complex(line.r_ohm, line.x_ohm) / bases.ohm * BASE_MVA * at_end**2
+    b_pu = line.c_nf / bases.nanofarad / BASE_MVA / at_end**2
+    mva, tap = line.max_current_a / bases.ampere, at_start / at_end
+    return [z_pu.real, z_pu.imag, b_pu, 0 if math.isinf(mva) else mva, 0, 0, 0 if tap == 1 else tap]
 
 
 def _matrix(key: str, header: str, rows: Iterable[Sequence[float]]) -> list[str]:

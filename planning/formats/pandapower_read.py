@@ -1,56 +1,39 @@
-"""pandapower's JSON, read as plain data: no class that it names is built."""
+"""pandapower's JSON as a tool network."""
 
 from __future__ import annotations
 
 import math
+import re
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from statistics import fmean
 from typing import Any
 
 from planning.formats import carried
 from planning.formats.earth import is_in_degrees, lengths_km
-from planning.formats.exchange import FormatError, Notes
+from planning.formats.exchange import (
+    SHUNT_LOSSES,
+    STUB_CHARGING,
+    SWITCHED_BANKS,
+    FormatError,
+    Notes,
+)
 from planning.formats.json_data import DAMAGED, cell_text, is_number, parse_json, point
-from planning.formats.tool_network import Bus, Line, ToolNetwork, Transformer
-from planning.tables.limits import check_shape
+from planning.formats.pandapower_tables import Element, controller_settings, elements
+from planning.formats.pandapower_transformers import SIDES, regulated, three_winding, two_winding
+from planning.formats.tool_network import Bus, Line, LineType, ToolNetwork
 
 _READ = {"bus", "line", "trafo", "trafo3w", "switch", "ext_grid", "gen", "sgen", "load", "storage"}
-_READ |= {"shunt", "asymmetric_load", "asymmetric_sgen", "bus_geodata", "line_geodata"}
-
-
-@dataclass(frozen=True)
-class Element:
-    table: str
-    index: str
-    cells: dict[str, Any]
-
-    @property
-    def given_name(self) -> str:
-        return cell_text(self.cells.get("name")).strip()
-
-    @property
-    def name(self) -> str:
-        return self.given_name or f"{self.table} {self.index}"
-
-    @property
-    def is_in_service(self) -> bool:
-        return bool(self.cells.get("in_service", True))
-
-    def number(self, column: str, default: float | None = None) -> float:
-        value = self.cells.get(column)
-        if is_number(value):
-            return float(self.cells[column])
-        if default is not None and (value is None or isinstance(value, float)):
-            return default
-        raise self.fault(column, "is not a number")
-
-    def positive(self, column: str, default: float | None = None) -> float:
-        if (value := self.number(column, default)) < 1e-9:
-            raise self.fault(column, "is not above 0")
-        return value
-
-    def fault(self, column: str, what: str) -> FormatError:
-        return FormatError(f"In {self.table} {self.index}, {column} {what}.", "Correct it there.")
+_READ |= {
+    "shunt",
+    "asymmetric_load",
+    "asymmetric_sgen",
+    "bus_geodata",
+    "line_geodata",
+    "controller",
+}
+_RATED_KV = re.compile(r"[ /]([0-9]{1,3})(?:\.0| kV)$")  # "48-AL1/8-ST1A 20.0", "... 12/20 kV"
 
 
 def is_pandapower(document: object) -> bool:
@@ -72,15 +55,23 @@ class _Reader:
         self.content, self.notes = content, notes
         self.net = ToolNetwork(carried=content.get(carried.KEY))
         self.buses: dict[str, Bus | None] = {}  # by index; None when out of service
-        self.opened: set[tuple[str, str]] = set()  # kind and index of what a switch opens
+        # By an element's kind and index: the buses at which a switch opens it.
+        self.opened: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
+        self.tap_controls: dict[str, tuple[str, float]] = {}  # by transformer: side and target
+        self.switched_shunts: set[str] = set()
 
     def read(self) -> ToolNetwork:
+        if "f_hz" in self.content:
+            self.net.frequency_hz = Element("the", "network", self.content).positive("f_hz", 50.0)
+            self.net.states_frequency = True
         self._buses()
         self._switches()
+        self._controllers()
         self._lines()
         self._transformers()
         self._sources()
         self._powers()
+        self._shunts()
         self._place()
         for key, table in self.content.items():
             is_table = isinstance(table, dict) and table.get("_class") == "DataFrame"
@@ -89,25 +80,9 @@ class _Reader:
                 self.notes.add("These tables are not read", cell_text(key))
         return self.net
 
-    def _elements(self, key: str) -> list[Element]:
-        table = self.content.get(key)
-        if table is None:
-            return []
-        table = table.get("_object") if isinstance(table, dict) else table
-        match parse_json(table) if isinstance(table, str) else table:
-            case {"columns": list(columns), "index": list(index), "data": list(data)} if (
-                len(index) == len(data)
-                and all(isinstance(column, str) for column in columns)
-                and all(isinstance(row, list) and len(row) == len(columns) for row in data)
-            ):
-                check_shape(len(data), len(columns), key)
-                rows = (dict(zip(columns, row, strict=True)) for row in data)
-                return [Element(key, cell_text(i), r) for i, r in zip(index, rows, strict=True)]
-        raise FormatError(f"The {key} table is damaged.", DAMAGED)
-
     def _attached(self, key: str, *columns: str) -> Iterator[tuple[Element, list[Bus]]]:
         """Elements in service, with their buses. A line out of service is kept, as a tie."""
-        for element in self._elements(key):
+        for element in elements(self.content, key):
             buses = [self._bus(element, column) for column in columns]
             if all(buses) and (element.is_in_service or key == "line"):
                 yield element, [bus for bus in buses if bus]
@@ -120,9 +95,9 @@ class _Reader:
         return self.buses[index]
 
     def _buses(self) -> None:
-        rows = self._elements("bus")
+        rows = elements(self.content, "bus")
         is_named = len({row.given_name for row in rows} - {""}) == len(rows)
-        old_places = {row.index: row.cells for row in self._elements("bus_geodata")}
+        old_places = {row.index: row.cells for row in elements(self.content, "bus_geodata")}
         for row in rows:
             if row.index in self.buses:
                 raise row.fault("the index", "appears twice")
@@ -142,13 +117,14 @@ class _Reader:
             self.buses[row.index] = self.net.buses[bus.name] = bus
 
     def _switches(self) -> None:
-        for switch in self._elements("switch"):
+        for switch in elements(self.content, "switch"):
             kind, is_closed = cell_text(switch.cells.get("et")), bool(switch.cells.get("closed", 1))
             if kind != "b":
                 if is_closed:
                     self.notes.add("Closed switches are dropped: lines have one at each end")
                 else:
-                    self.opened.add((kind, cell_text(switch.cells.get("element"))))
+                    element, bus = (cell_text(switch.cells.get(key)) for key in ("element", "bus"))
+                    self.opened[kind, element].add(bus)
                 continue
             start, end = self._bus(switch, "bus"), self._bus(switch, "element")
             z_ohm = switch.number("z_ohm", 0.0)
@@ -164,40 +140,89 @@ class _Reader:
                     Line(switch.name, *ends, 2 * x_ohm, x_ohm, rating_a, is_closed=is_closed)
                 )
 
+    def _controllers(self) -> None:
+        for row in elements(self.content, "controller"):
+            control = controller_settings(row)
+            kind, cells = control.cells["class"], control.cells
+            if not row.is_in_service:
+                self.notes.add("Elements out of service are dropped", row.name)
+            elif kind == "DiscreteShuntController":
+                self.switched_shunts.update(_indices(cells.get("shunt_index")))
+            elif kind in ("ContinuousTapControl", "DiscreteTapControl") and (
+                cells.get("element", "trafo") == "trafo" and cells.get("trafotype", "2W") == "2W"
+            ):
+                keys = ["vm_set_pu"] if kind[0] == "C" else ["vm_lower_pu", "vm_upper_pu"]
+                if all(is_number(cells.get(key)) for key in keys):
+                    held = cell_text(cells.get("side")), fmean(map(control.positive, keys))
+                    units = _indices(cells.get("element_index", cells.get("tid")))
+                    self.tap_controls |= dict.fromkeys(units, held)
+                else:
+                    self.notes.add("Tap controllers with several targets are not read", row.name)
+            else:
+                self.notes.add("Controllers of these classes are not read", kind)
+
     def _lines(self) -> None:
-        for line, (start, end) in self._attached("line", "from_bus", "to_bus"):
-            length_km, parallel = line.number("length_km"), line.positive("parallel", 1.0)
+        types = _library(self.content.get("std_types"))
+        self.net.library = list(types.values())
+        for row, ends in self._attached("line", "from_bus", "to_bus"):
+            km, parallel = row.number("length_km"), row.positive("parallel", 1.0)
+            own = _line_type(cell_text(row.cells.get("std_type")).strip(), row)
             if parallel != 1:
-                self.notes.add("Parallel circuits of one line become one branch", line.name)
-            if line.number("c_nf_per_km", 0.0) or line.number("g_us_per_km", 0.0):
-                self.notes.add("Line charging is dropped", line.name)
-            if not line.is_in_service:
-                self.notes.add("Lines out of service become open ties", line.name)
-            self.net.lines.append(
-                Line(
-                    line.given_name,
-                    start.name,
-                    end.name,
-                    line.number("r_ohm_per_km") * length_km / parallel,
-                    line.number("x_ohm_per_km") * length_km / parallel,
-                    line.number("max_i_ka", math.inf) * 1000 * line.positive("df", 1.0) * parallel,
-                    length_km,
-                    line.is_in_service and ("l", line.index) not in self.opened,
-                    cell_text(line.cells.get("std_type")),
-                )
+                self.notes.add("Parallel circuits of one line become one branch", row.name)
+            if row.number("g_us_per_km", 0.0):
+                self.notes.add("The conductance of line insulation is dropped", row.name)
+            if not row.is_in_service:
+                self.notes.add("Lines out of service become open ties", row.name)
+            live = self._closed_ends(row, "l", ("from", "to"), ends)
+            line = Line(
+                row.given_name,
+                ends[0].name,
+                ends[1].name,
+                own.r_ohm_km * km / parallel,
+                own.x_ohm_km * km / parallel,
+                own.max_current_a * row.positive("df", 1.0) * parallel,
+                km,
+                row.is_in_service and len(live) == 2,
+                c_nf=own.c_nf_km * km * parallel,
+                line_type=types.setdefault(own.name, own) if own.name else None,
             )
+            self.net.lines.append(line)
+            if row.is_in_service and len(live) == 1 and line.c_nf > 0:
+                self.net.keep_charging(line, live[0])
+                self.notes.add(STUB_CHARGING, row.name)
+
+    def _closed_ends(
+        self, row: Element, kind: str, sides: tuple[str, ...], ends: list[Bus]
+    ) -> list[Bus]:
+        opened = self.opened[kind, row.index]
+        indices = [cell_text(row.cells.get(f"{side}_bus")) for side in sides]
+        closed = [bus for bus, index in zip(ends, indices, strict=True) if index not in opened]
+        return closed if opened <= set(indices) else []
 
     def _transformers(self) -> None:
-        for key, kind, sides in (("trafo", "t", ["lv"]), ("trafo3w", "t3", ["mv", "lv"])):
-            columns = [f"{side}_bus" for side in ("hv", *sides)]
-            for unit, (high, *lows) in self._attached(key, *columns):
-                if (kind, unit.index) in self.opened:
-                    self.notes.add("Transformers with an open switch are dropped", unit.name)
-                    continue
-                for side, low in zip(sides, lows, strict=True):
-                    self.net.transformers.append(_transformer(unit, high, low, side))
-                if key == "trafo3w":
-                    self.notes.add("Three-winding transformers become two units", unit.name)
+        dropped = "Transformers and windings with an open switch are dropped"
+        for unit, (high, low) in self._attached("trafo", "hv_bus", "lv_bus"):
+            self._note_tap_table(unit)
+            if self.opened["t", unit.index]:
+                self.notes.add(dropped, unit.name)
+            elif control := self.tap_controls.get(unit.index):
+                self.net.transformers.append(regulated(unit, high, low, *control))
+            else:
+                self.net.transformers.append(two_winding(unit, high, low))
+        for unit, buses in self._attached("trafo3w", *(f"{side}_bus" for side in SIDES)):
+            self._note_tap_table(unit)
+            star = Bus(self.net.unused_name(f"star point of {unit.name}"), math.nan)
+            self.net.buses[star.name] = star
+            closed = self._closed_ends(unit, "t3", SIDES, buses)
+            for bus, winding in zip(buses, three_winding(unit, buses, star), strict=True):
+                if bus in closed:
+                    self.net.transformers.append(winding)
+                else:
+                    self.notes.add(dropped, unit.name)
+
+    def _note_tap_table(self, unit: Element) -> None:
+        if any(unit.cells.get(key) for key in ("tap_dependency_table", "tap_dependent_impedance")):
+            self.notes.add("Tables of ratio and impedance by tap are not read", unit.name)
 
     def _sources(self) -> None:
         for source, (bus,) in self._attached("ext_grid", "bus"):
@@ -226,13 +251,20 @@ class _Reader:
                     self.notes.add("Unbalanced powers are spread over the phases", unit.name)
                 if any(unit.number(c, 0.0) for c in unit.cells if c.startswith("const_")):
                     self.notes.add("Voltage-dependent loads become constant power", unit.name)
+
+    def _shunts(self) -> None:
         for shunt, (bus,) in self._attached("shunt", "bus"):
-            scale = (
-                1000 * shunt.number("step", 1.0) * (bus.kv / shunt.positive("vn_kv", bus.kv)) ** 2
-            )
-            bus.p_kw += shunt.number("p_mw", 0.0) * scale
-            bus.q_kvar += shunt.number("q_mvar", 0.0) * scale
-            self.notes.add("Shunts become constant power, as at nominal voltage", shunt.name)
+            is_switched = shunt.index in self.switched_shunts
+            steps = shunt.number("max_step" if is_switched else "step", 1.0)
+            scale = 1000 * steps * (bus.kv / shunt.positive("vn_kv", bus.kv)) ** 2
+            bus.add_bank(-shunt.number("q_mvar", 0.0) * scale, is_switched)
+            if is_switched:
+                self.notes.add(SWITCHED_BANKS, shunt.name)
+            if shunt.cells.get("step_dependency_table"):
+                self.notes.add("Tables of a shunt's power by step are not read", shunt.name)
+            if p_mw := shunt.number("p_mw", 0.0):
+                bus.p_kw += p_mw * scale
+                self.notes.add(SHUNT_LOSSES, shunt.name)
 
     def _power(self, unit: Element, column: str, default: float | None = None) -> float:
         scaling = unit.number("scaling", 1.0)
@@ -261,22 +293,30 @@ def _position(geo: object) -> tuple[float, float] | None:
     return point(shape.get("coordinates")) if isinstance(shape, dict) else None
 
 
-def _transformer(unit: Element, high: Bus, low: Bus, side: str) -> Transformer:
-    if unit.table == "trafo":
-        mva, pair = unit.positive("sn_mva") * unit.positive("parallel", 1.0), ""
-        impedance_mva = mva
-    else:  # vk_hv is measured between hv and mv, vk_lv between hv and lv
-        mva, pair = unit.positive(f"sn_{side}_mva"), "_hv" if side == "mv" else "_lv"
-        impedance_mva = min(mva, unit.positive("sn_hv_mva"))
-    steps = unit.number("tap_pos", math.nan) - unit.number("tap_neutral", 0.0)
-    tap = 1 + steps * unit.number("tap_step_percent", 0.0) / 100 if steps == steps else 1.0
-    if tap <= 0:
-        raise unit.fault("tap_pos", "is out of range")
-    tap_side = unit.cells.get("tap_side")
-    high_pu = unit.positive("vn_hv_kv") / high.kv * (tap if tap_side == "hv" else 1)
-    low_pu = unit.positive(f"vn_{side}_kv") / low.kv * (tap if tap_side == side else 1)
-    z, r = (unit.number(f"{key}{pair}_percent") / 100 for key in ("vk", "vkr"))
-    scale = low_pu**2 / impedance_mva
-    x = math.sqrt(max(z**2 - r**2, 0.0))
-    kva = mva * 1000 * unit.positive("df", 1.0)
-    return Transformer(unit.name, high.name, low.name, kva, r * scale, x * scale, low_pu / high_pu)
+def _indices(value: object) -> list[str]:
+    return list(map(cell_text, value if isinstance(value, list) else [value]))
+
+
+def _library(std_types: object) -> dict[str, LineType]:
+    """A faulty type is passed over: pandapower calculates with the lines' own values."""
+    listed = std_types.get("line") if isinstance(std_types, dict) else None
+    types = {}
+    for key, cells in listed.items() if isinstance(listed, dict) else ():
+        name = cell_text(key).strip()
+        with suppress(FormatError):
+            if name and isinstance(cells, dict):
+                types[name] = _line_type(name, Element("line type", name, cells))
+    return types
+
+
+def _line_type(name: str, row: Element) -> LineType:
+    rated = _RATED_KV.search(name[-20:])
+    return LineType(
+        name,
+        row.number("r_ohm_per_km"),
+        row.number("x_ohm_per_km"),
+        row.number("c_nf_per_km", 0.0),
+        row.number("max_i_ka", math.inf) * 1000,
+        "cable" if row.cells.get("type") == "cs" else "overhead",
+        float(rated[1]) if rated else 0.0,
+    )

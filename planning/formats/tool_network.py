@@ -3,19 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from planning.case.futures import design_case, design_state
-from planning.case.model import Case
-from planning.errors import InputError, Problem
-from planning.formats.exchange import Notes
-from planning.network.graph import graph_of
-from planning.network.lines import built_lines, missing_impedances
-from planning.network.per_unit import BASE_KVA, NO_NOMINAL_VOLTAGE, Bases, net_demand_pu
-
-SMALLEST_REACTANCE_PU = 1e-6  # on 1 MVA; the other tools divide by it
+from planning.network.per_unit import BASE_KVA, Bases
 
 
 @dataclass
@@ -29,12 +22,47 @@ class Bus:
     v_max_pu: float = math.nan
     position: tuple[float, float] | None = None  # x and y, or longitude and latitude
     description: str = ""
+    fixed_kvar: float = 0.0  # capacitors, at 1 pu; a reactor is negative
+    switched_kvar: float = 0.0
+    is_bank_off: bool = False  # the switched one, in the state that is exported
+
+    def add_bank(self, kvar: float, is_switched: bool) -> None:
+        self.switched_kvar += kvar if is_switched else 0.0
+        self.fixed_kvar += 0.0 if is_switched else kvar
 
     def inject(self, p_kw: float, q_kvar: float) -> None:
         """A case's generation is positive and at unity power factor: the rest goes to the load."""
         self.generation_kw += max(p_kw, 0.0)
         self.p_kw -= min(p_kw, 0.0)
         self.q_kvar -= q_kvar
+
+
+@dataclass(frozen=True)
+class LineType:
+    name: str
+    r_ohm_km: float
+    x_ohm_km: float
+    c_nf_km: float
+    max_current_a: float
+    construction: str  # such as "cable"; "" for a type that is not fit for a new three-phase line
+    kv: float = field(default=0.0, compare=False)  # rated; 0 when the file does not say
+
+
+@dataclass(frozen=True)
+class Regulator:
+    bus: str  # the one that it holds
+    range_pct: float
+    target_pu: float
+    ratio: float = 1.0  # its present part in the ratio of its line or transformer
+
+    @classmethod
+    def between(
+        cls, bus: str, limits: Sequence[float], present: float, target_pu: float
+    ) -> Regulator | None:
+        """From a transformer's ratios. The middle of its range is left over, as a fixed tap."""
+        middle = sum(limits) / 2
+        range_pct = 100 * (max(limits) / middle - 1)
+        return cls(bus, range_pct, target_pu, present / middle) if range_pct > 0 else None
 
 
 @dataclass
@@ -48,6 +76,13 @@ class Line:
     length_km: float = math.nan
     is_closed: bool = True
     description: str = ""
+    c_nf: float = 0.0
+    line_type: LineType | None = None
+    tap_ratio: float = 1.0  # pu at `end` over pu at that end of the line
+    regulator: Regulator | None = None
+
+    def regulator_at(self, bus: str) -> Regulator | None:
+        return self.regulator if self.regulator and self.regulator.bus == bus else None
 
 
 @dataclass
@@ -56,9 +91,11 @@ class Transformer:
     start: str
     end: str
     kva: float  # inf when not rated
-    r_pu: float  # on 1 MVA
-    x_pu: float
+    z_pu: complex  # on 1 MVA, seen from `end`
     ratio: float = 1.0  # pu at `end` over pu at `start`, without load
+    magnetising_pu: complex = 0j  # an admittance
+    core_place: float = 0.5  # the share of the impedance that comes before it
+    regulator: Regulator | None = None
 
 
 @dataclass
@@ -67,73 +104,31 @@ class ToolNetwork:
     lines: list[Line] = field(default_factory=list)
     transformers: list[Transformer] = field(default_factory=list)
     sources: dict[str, float] = field(default_factory=dict)  # voltage in pu, by bus
+    source_z_pu: dict[str, complex] = field(default_factory=dict)  # of those that are not stiff
     couplers: list[tuple[str, str]] = field(default_factory=list)  # closed bus-bus switches
+    library: list[LineType] = field(default_factory=list)  # whether in use or not
+    frequency_hz: float = 50.0
+    states_frequency: bool = False
     is_geographic: bool = False
     carried: object = None  # the case, if this program wrote the file; see `carried`
 
+    def unused_name(self, name: str) -> str:
+        while name in self.buses:
+            name += "'"
+        return name
 
-def tool_network_of(case: Case, notes: Notes) -> ToolNetwork:
-    """The built network of a case. Raises `InputError` if it lacks electrical data."""
-    if state := design_state(case):
-        notes.add("The other tool sees the demand and generation of one state only", state)
-    case = design_case(case)
-    graph, settings = graph_of(case), case.settings
-    r_ohm, x_ohm, max_current_a = built_lines(case)
-    problems = missing_impedances(case, graph.is_built & (r_ohm != r_ohm))
-    if not graph.is_source.any():
-        remedy = "Export the plan's case, in which one is built, or use GeoJSON."
-        problems.append(Problem("No substation is built yet.", remedy, "buses.csv"))
-    if settings.nominal_kv is None:
-        raise InputError([NO_NOMINAL_VOLTAGE, *problems])
-    if problems:
-        raise InputError(problems)
-
-    net = ToolNetwork(is_geographic=is_on_map(case))
-    axes = ("lon", "lat") if net.is_geographic else ("x", "y")
-    q_kvar = net_demand_pu(case)[1] * BASE_KVA
-    for at, bus in enumerate(case.buses.fillna({"p_kw": 0, "generation_kw": 0}).to_dict("records")):
-        x, y = bus[axes[0]], bus[axes[1]]
-        net.buses[bus["bus"]] = Bus(
-            bus["bus"],
-            settings.nominal_kv,
-            bus["p_kw"],
-            float(q_kvar[at]),
-            bus["generation_kw"],
-            settings.v_min_pu,
-            settings.v_max_pu,
-            None if math.isnan(x + y) else (x, y),
-        )
-        if graph.is_source[at]:
-            net.sources[bus["bus"]] = settings.source_voltage_pu
-
-    smallest_ohm = SMALLEST_REACTANCE_PU * Bases(settings.nominal_kv).ohm
-    for at, branch in enumerate(case.branches.to_dict("records")):
-        name, x = branch["branch"], float(x_ohm[at])
-        if not graph.is_built[at]:
-            notes.add("Candidate routes are not part of the exported network", name)
-            continue
-        if abs(x) < smallest_ohm:
-            notes.add(f"A reactance near 0 is written as {smallest_ohm:.3g} ohm", name)
-            x = smallest_ohm
-        ends = branch["from_bus"], branch["to_bus"]
-        rating_a, is_closed = float(max_current_a[at]), bool(graph.is_closed[at])
-        net.lines.append(
-            Line(name, *ends, float(r_ohm[at]), x, rating_a, branch["length_km"], is_closed)
-        )
-    notes.add(
-        "Costs, substation capacities, conductors and failure data travel in the file for "
-        "feederplan alone: the other tool does not use them"
-    )
-    return net
-
-
-def is_on_map(case: Case) -> bool:
-    return bool((case.buses["lat"] + case.buses["lon"]).notna().any())
+    def keep_charging(self, line: Line, live_end: Bus) -> None:
+        """A line that is open at the other end only is a capacitor at this one."""
+        bases = Bases(live_end.kv, self.frequency_hz)
+        y_half = 0.5j * line.c_nf / bases.nanofarad
+        far_half = y_half / (1 + y_half * complex(line.r_ohm, line.x_ohm) / bases.ohm)
+        live_end.fixed_kvar += (y_half + far_half).imag * BASE_KVA
 
 
 def fed_buses(net: ToolNetwork) -> set[str]:
-    """The buses that closed lines join to a source."""
-    group = groups(net, [(line.start, line.end) for line in net.lines if line.is_closed])
+    """The buses that closed lines and transformers join to a source."""
+    links = [(line.start, line.end) for line in net.lines if line.is_closed]
+    group = groups(net, links + [(unit.start, unit.end) for unit in net.transformers])
     fed = {group[name] for name in net.sources}
     return {name for name in net.buses if group[name] in fed}
 

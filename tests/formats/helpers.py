@@ -1,8 +1,12 @@
+import numpy as np
 import pandas as pd
+from pandapower.pypower.idx_brch import branch_cols
+from pandapower.pypower.makeYbus import makeYbus
 
 from planning.case.build import build_case
 from planning.case.text import case_tables
 from planning.formats import read_upload
+from planning.formats.matlab import Script
 from planning.powerflow.solve import power_flow
 from tests.typed_cases import errors_of
 
@@ -22,6 +26,26 @@ def refusal(text, file_name):
 
 def voltages(case):
     return power_flow(case).buses.set_index("bus")["voltage_pu"].dropna()
+
+
+def matpower_voltages(text):
+    """From the admittance matrix of PYPOWER, the port of MATPOWER inside pandapower."""
+    fields = Script(text).read().fields
+    base_mva, bus, gen = fields["baseMVA"].item(), fields["bus"], fields["gen"]
+    row = {number: at for at, number in enumerate(bus[:, 0])}
+    branch = np.zeros((len(fields["branch"]), branch_cols))
+    branch[:, :11] = fields["branch"][:, :11]
+    branch[:, :2] = np.vectorize(row.get)(branch[:, :2])
+    admittance = makeYbus(base_mva, bus, branch)[0].toarray()
+    power, voltage = -(bus[:, 2] + 1j * bus[:, 3]) / base_mva, np.ones(len(bus), complex)
+    for number, p_mw, q_mvar, *_, pu in gen[:, :6]:
+        power[row[number]] += complex(p_mw, q_mvar) / base_mva
+        voltage[row[number]] = pu
+    free, held = bus[:, 1] < 3, bus[:, 1] == 3
+    for _ in range(200):
+        current = (power / voltage).conj()[free] - admittance[free][:, held] @ voltage[held]
+        voltage[free] = np.linalg.solve(admittance[free][:, free], current)
+    return pd.Series(abs(voltage), [f"{number:g}" for number in bus[:, 0]])
 
 
 def assert_same_case(one, other):

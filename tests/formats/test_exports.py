@@ -1,5 +1,6 @@
 """Exports solve in the other tools, and read back equal."""
 
+import io
 import json
 import re
 
@@ -12,9 +13,10 @@ from hypothesis import strategies as st
 
 import planning
 from planning.case.build import build_case
+from planning.case.futures import scaled
 from planning.formats import FORMATS, export_case
 from planning.formats.opendss_write import script_names
-from tests.formats.helpers import assert_same_case, voltages
+from tests.formats.helpers import assert_same_case, matpower_voltages, voltages
 from tests.typed_cases import errors_of, typed_case
 
 HOSTILE = ["=1+1", "<b>x</b>", "![a](b)", "007", "NA", "a.1", "A.1", "São João", "x'];y=['"]
@@ -54,8 +56,43 @@ def hostile():
     return build_case(tables, HOSTILE[9], settings={"nominal_kv": 11})
 
 
-@pytest.mark.parametrize("solve", [pandapower_voltages, opendss_voltages])
-@pytest.mark.parametrize("name", ["sample54_plan", "baranwu33", "hostile"])
+@pytest.fixture(scope="module")
+def equipped():
+    """Every kind of equipment, with lines drawn both ways. The bank at F is switched off."""
+    buses = """bus,type,p_kw,q_kvar,source_voltage_pu,capacitor_kvar,capacitor_control
+S,substation,0,0,1.01,300,
+A,,900,400,,600,switched
+B,,800,300,,-200,
+C,,700,300,,500,fixed
+D,,600,200,,,
+T,substation,0,0,1.04,,
+E,,100,50,,,
+F,,100,50,,3000,switched
+G,,900,400,,,
+H,,300,100,,,"""
+    branches = """\
+from_bus,to_bus,status,r_ohm,x_ohm,c_nf,tap_ratio,regulator_pct,regulator_target_pu
+S,A,closed,1,1,2000,,,
+B,A,closed,1,1,900,1.02,10,1.03
+B,C,closed,2,1,900,0.98,1,
+C,D,closed,2,1,,,10,
+T,E,closed,1,2,500,,,
+E,F,closed,1,2,500,,,
+T,G,closed,2,2,500,0.97,,
+H,G,closed,2,2,500,1.01,,
+D,F,open,1,1,3000,1.05,5,"""
+    tables = {"buses": buses, "branches": branches}
+    frames = {key: pd.read_csv(io.StringIO(text)) for key, text in tables.items()}
+    return build_case(frames, settings={"nominal_kv": 11, "frequency_hz": 60})
+
+
+def matpower_solution(case):
+    text = export_case(case, "matpower").data.decode()
+    return matpower_voltages(text).set_axis(case.buses["bus"])
+
+
+@pytest.mark.parametrize("solve", [pandapower_voltages, opendss_voltages, matpower_solution])
+@pytest.mark.parametrize("name", ["sample54_plan", "baranwu33", "hostile", "equipped"])
 def test_the_other_tool_finds_our_voltages(name, solve, request):
     case = request.getfixturevalue(name)
     ours = voltages(case)
@@ -63,6 +100,29 @@ def test_the_other_tool_finds_our_voltages(name, solve, request):
     print(f"{name} {solve.__name__} {difference:.1e} pu")
     assert ours.min() < ours.max() - 0.01
     assert difference < 1e-5
+
+
+def test_an_exported_regulator_follows_the_load_in_opendss(equipped):
+    engine = dss.DSS.NewContext()
+    engine.Text.Commands(export_case(equipped, "opendss").data.decode())
+    engine.Text.Commands("Set LoadMult=0.5\nSolve")
+    circuit = engine.ActiveCircuit
+    theirs = dict(zip(circuit.AllNodeNames, circuit.AllBusVmagPu, strict=True))
+    for bus, pu in voltages(scaled(equipped, 0.5)).items():
+        assert theirs[f"{bus.lower()}.1"] == pytest.approx(pu, abs=3e-4)
+
+
+@pytest.mark.parametrize("key", ["pandapower", "matpower", "opendss"])
+def test_what_a_format_cannot_hold_is_said(equipped, key):
+    notes = "\n".join(map(str, export_case(equipped, key).notes))
+    assert "Switched banks" in notes
+    assert "egulators" in notes
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_equipment_is_read_back(equipped, suffix, tmp_path):
+    planning.write_case(equipped, tmp_path / f"a{suffix}")
+    assert_same_case(planning.read_case(tmp_path / f"a{suffix}"), equipped)
 
 
 def test_names_stay_text_in_a_matlab_script(hostile):
@@ -75,9 +135,10 @@ def test_names_stay_text_in_a_matlab_script(hostile):
 
 
 @pytest.mark.parametrize("suffix", [".json", ".m", ".dss"])
-def test_the_network_alone_reads_back_to_the_same_voltages(sample54_plan, suffix, tmp_path):
-    path = tmp_path / f"plan{suffix}"
-    planning.write_case(sample54_plan, path)
+@pytest.mark.parametrize("name", ["sample54_plan", "equipped"])
+def test_the_network_alone_reads_back_to_the_same_voltages(name, suffix, tmp_path, request):
+    case, path = request.getfixturevalue(name), tmp_path / f"plan{suffix}"
+    planning.write_case(case, path)
     if suffix == ".json":
         document = json.loads(path.read_text())
         del document["_object"]["feederplan"]
@@ -86,7 +147,10 @@ def test_the_network_alone_reads_back_to_the_same_voltages(sample54_plan, suffix
         path.write_text(re.sub(r"(?m)^.feederplan .*", "", path.read_text()))
     bare = planning.read_case(path)
     assert bare.builtin_conductors
-    assert sorted(voltages(bare)) == pytest.approx(sorted(voltages(sample54_plan)), abs=1e-9)
+    own = voltages(bare)[lambda pu: ~pu.index.str.endswith(("start", "end"))]
+    assert sorted(own) == pytest.approx(
+        sorted(voltages(case)), abs=1e-9 + 1e-5 * (name == "equipped")
+    )
 
 
 @pytest.mark.parametrize(

@@ -4,55 +4,177 @@ import sys
 import pandapower as pp
 import pandapower.networks as networks
 import pytest
+import simbench
+from pandapower import control
 
 from planning.formats import export_case
 from planning.powerflow.solve import power_flow
 from tests.formats.helpers import assert_same_case, refusal, uploaded, voltages
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
+CABLE = "NA2XS2Y 1x95 RM/25 12/20 kV"
 
 
 def imported(net):
     return uploaded(pp.to_json(net), "net.json")
 
 
-def worst_difference_pu(case, net):
-    pp.runpp(net, numba=False)
+def assert_agrees(net, tolerance_pu=1e-6, **options):
+    """With pandapower's solution of the whole network, transformers included."""
+    case, _ = imported(net)
+    pp.runpp(net, numba=False, **options)
+    ours, flow = voltages(case), power_flow(case)
     theirs = net.res_bus["vm_pu"].set_axis(net.bus["name"].astype(str))
-    ours = voltages(case)
+    at_level = net.line["from_bus"].map(net.bus["vn_kv"]) == case.settings.nominal_kv
+    losses_kw = 1000 * net.res_line["pl_mw"][at_level].sum()
+    worst_pu, share = (ours - theirs[ours.index]).abs().max(), flow.losses_kw / losses_kw - 1
+    print(f"voltages {worst_pu:.0e} pu, losses {100 * abs(share):.0e} %")
     assert len(ours) == len(case.buses)
-    return (ours - theirs[ours.index]).abs().max()
+    assert worst_pu < tolerance_pu
+    assert abs(share) < 1e-3
+    return case
 
 
 @pytest.mark.parametrize(
-    ("make", "buses", "ties", "capacities", "axis", "whole_network_pu"),
+    ("make", "buses", "ties", "capacities", "axis"),
     [
-        (networks.case33bw, 33, 5, [], "x", 1e-7),
-        (networks.mv_oberrhein, 177, 6, [25_000, 25_000], "lat", 0.018),
-        (networks.create_cigre_network_mv, 14, 3, [25_000, 25_000], "x", 0.005),
-        (lambda: networks.create_cigre_network_mv("all"), 14, 3, [25_000, 25_000], "x", 0.005),
+        (networks.case33bw, 33, 5, [], "x"),
+        (networks.mv_oberrhein, 177, 6, [25_000, 25_000], "lat"),
+        (lambda: networks.mv_oberrhein("generation"), 177, 6, [25_000, 25_000], "lat"),
+        (networks.create_cigre_network_mv, 14, 3, [25_000, 25_000], "x"),
+        (lambda: networks.create_cigre_network_mv("all"), 14, 3, [25_000, 25_000], "x"),
     ],
-    ids=["case33bw", "mv_oberrhein", "cigre", "cigre with generation"],
+    ids=["case33bw", "oberrhein", "oberrhein generation", "cigre", "cigre with generation"],
 )
-def test_voltages_match_on_the_same_network(make, buses, ties, capacities, axis, whole_network_pu):
-    net = make()
-    case, _ = imported(net)
+def test_published_networks_keep_their_voltages_and_losses(make, buses, ties, capacities, axis):
+    case = assert_agrees(make())
     assert len(case.buses) == buses
     assert (case.branches["status"] == "open").sum() == ties
     assert case.buses["capacity_kva"].dropna().tolist() == capacities
     assert case.buses[axis].notna().all()
 
-    whole = worst_difference_pu(case, net)
-    net.ext_grid["in_service"] = net.trafo.empty
-    net.trafo["in_service"] = False
-    for bus in net.trafo["lv_bus"]:
-        pp.create_ext_grid(net, bus, vm_pu=case.settings.source_voltage_pu)
-    with_charging = worst_difference_pu(case, net)
-    net.line["c_nf_per_km"] = 0.0
-    same = worst_difference_pu(case, net)
-    print(f"whole {whole:.1e}, with charging {with_charging:.1e}, same {same:.1e} pu")
-    assert same < 1e-7
-    assert whole < whole_network_pu
+
+@pytest.mark.parametrize(("area", "capacities"), [("rural", [50_000]), ("urban", [63_000] * 2)])
+def test_simbench_grids_keep_their_voltages_and_losses(area, capacities):
+    net = simbench.get_simbench_net(f"1-MV-{area}--0-sw")
+    del net["profiles"]
+    case = assert_agrees(net)
+    assert case.buses["capacity_kva"].dropna().tolist() == capacities
+    assert 3 <= case.conductors["cost_per_km"].count() <= 8
+
+
+def feeder():
+    """Grid, HV, then S, A, B and C along a cable. Nothing joins HV and S yet."""
+    net = pp.create_empty_network(f_hz=60)
+    for name, kv in [("grid", 110), ("HV", 110), ("S", 20), ("A", 20), ("B", 20), ("C", 20)]:
+        pp.create_bus(net, kv, name)
+    pp.create_ext_grid(net, 0, 1.02)
+    for _ in range(2):
+        pp.create_line(net, 0, 1, 30, "149-AL1/24-ST1A 110.0")
+    pp.create_load(net, 1, 20, 8)
+    for start in (2, 3, 4):
+        pp.create_line(net, start, start + 1, 4, CABLE, name=f"L{start}")
+        pp.create_load(net, start + 1, 2, 0.8)
+    return net
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"tap_pos": -4},
+        {"tap_pos": 3, "tap_side": "lv", "vn_lv_kv": 21.0},
+        {"tap_pos": -4, "tap_changer_type": None},
+        {"tap_pos": -4, "tap_step_degree": 30.0},
+        {"i0_percent": 3.0, "parallel": 2},
+    ],
+    ids=str,
+)
+def test_the_busbar_has_the_voltage_behind_its_transformer(changes):
+    net = feeder()
+    pp.create_transformer(net, 1, 2, "25 MVA 110/20 kV")
+    for column, value in changes.items():
+        net.trafo[column] = value
+    pp.create_shunt(net, 4, -0.5, vn_kv=22, step=3, max_step=4)
+    pp.create_shunt(net, 2, 1.0)
+    case = assert_agrees(net)
+    assert case.buses["capacitor_kvar"][2] == pytest.approx(1500 * (20 / 22) ** 2)
+    assert case.buses["q_kvar"].tolist() == [0, 800, 800, 800]
+
+
+def test_the_third_winding_and_unequal_units_count():
+    net = feeder()
+    pp.create_load(net, third := pp.create_bus(net, 10, "third"), 15, 6)
+    pp.create_transformer3w(net, 1, 2, third, "63/25/38 MVA 110/20/10 kV", tap_pos=-8)
+    pp.create_transformer(net, 1, 2, "40 MVA 110/20 kV", tap_pos=-7)
+    net.trafo["shift_degree"] = 0
+    case = assert_agrees(net)
+    assert case.buses["capacity_kva"][0] == 25_000 + 40_000
+    assert case.settings.v_max_pu == case.settings.source_voltage_pu > 1.05
+    assert "limits are widened" in imported(net)[1]
+
+
+@pytest.mark.parametrize("tap_side", ["hv", "lv"])
+@pytest.mark.parametrize("target_pu", [None, 1.01, 1.2])
+def test_an_in_line_transformer_is_a_tap_or_a_regulator(tap_side, target_pu):
+    net = feeder()
+    pp.create_transformer(net, 1, 2, "25 MVA 110/20 kV")
+    net.line.loc[3, "from_bus"] = held = pp.create_bus(net, 20, "held")
+    taps = {"tap_neutral": 0, "tap_min": -8, "tap_max": 8, "tap_step_percent": 1.25, "tap_pos": 2}
+    unit = pp.create_transformer_from_parameters(
+        net, 3, held, 10, 20, 20, 0, 0.5, 0, 0, tap_side=tap_side, tap_changer_type="Ratio", **taps
+    )
+    if target_pu:
+        control.ContinuousTapControl(net, unit, target_pu, tol=1e-7)
+    net.trafo["shift_degree"] = 0
+    # Seen from a tapped winding, the impedance changes with the tap. Ours stays as it is found.
+    tolerance_pu = 3e-4 if (tap_side, target_pu) == ("hv", 1.2) else 1e-5
+    case = assert_agrees(net, tolerance_pu, run_control=True)
+    assert case.branches["regulator_pct"].count() == (target_pu is not None)
+
+
+def test_a_controlled_shunt_is_switched_with_all_its_steps():
+    net = feeder()
+    pp.create_transformer(net, 1, 2, "25 MVA 110/20 kV")
+    control.DiscreteShuntController(net, pp.create_shunt(net, 4, -0.3, step=1, max_step=3), 1.0)
+    bus = imported(net)[0].buses.iloc[2]
+    assert (bus["capacitor_kvar"], bus["capacitor_control"]) == (900, "switched")
+
+
+@pytest.mark.parametrize(("load_mw", "word"), [(2, "own load and taps"), (2000, "without load")])
+def test_a_loop_or_a_collapse_still_imports(load_mw, word):
+    net = feeder()
+    pp.create_transformer(net, 1, 2, "25 MVA 110/20 kV")
+    pp.create_line(net, 2, 5, 1, CABLE)
+    net.load.loc[1, "p_mw"] = load_mw
+    case, notes = imported(net)
+    assert word in notes
+    if load_mw == 2:
+        pp.runpp(net, numba=False)
+        assert case.settings.source_voltage_pu == pytest.approx(net.res_bus["vm_pu"][2], abs=1e-3)
+
+
+def test_line_types_become_a_small_priced_catalogue():
+    net = feeder()
+    pp.create_transformer(net, 1, 2, "25 MVA 110/20 kV")
+    net.line.loc[3, ["parallel", "df"]] = 2, 0.8
+    net.line.loc[4, "r_ohm_per_km"] = 0.5
+    case = assert_agrees(net)
+    strongest = "NA2XS2Y 1x240 RM/25 12/20 kV"
+    catalogue = case.conductors.set_index("conductor")
+    assert catalogue["max_current_a"].to_dict() == {
+        CABLE: 252,
+        strongest: 421,
+        f"2 x {strongest}": 842,
+    }
+    assert catalogue["cost_per_km"][CABLE] == 10_000 + 60 * 252
+    assert case.branches["existing_conductor"].tolist() == [CABLE] * 3
+    assert case.branches["r_ohm"].fillna(0).tolist() == [0, 0.626, 2]
+    assert case.branches["max_current_a"].fillna(0).tolist() == [0, 403.2, 0]
+    assert case.substation_options["added_kva"].tolist() == [12_500, 25_000]
+    assert {*catalogue["price_assumed"], *case.substation_options["price_assumed"]} == {"yes"}
+    assert case.settings.replace_untyped_lines == "yes"
+    assert "prices are assumed" in imported(net)[1]
 
 
 @pytest.fixture(scope="module")
@@ -113,7 +235,7 @@ def test_lines_keep_their_meaning(awkward):
 
 @pytest.mark.parametrize(
     "word",
-    ["spare", "to nowhere", "island", "ward", "LV", "S'", "charging", "placeholder", "projected"],
+    ["spare", "to nowhere", "island", "ward", "LV", "S'", "placeholder", "projected"],
 )
 def test_what_is_dropped_is_listed(awkward, word):
     assert word in awkward[1]

@@ -107,9 +107,9 @@ class PhasorNetwork:
                 end = start - complex(line.r_ohm, line.x_ohm) / self.ohm * series[bus]
                 target = _or(line.regulator_target_pu, self._source_pu(source))
                 reach = _or(line.regulator_pct) / 100
-                gain[bus] = own * min(max(target / abs(end * own), 1 - reach), 1 + reach)
-                change = max(change, abs(end * gain[bus] - volts[bus]))
-                volts[bus] = end * gain[bus]
+                ratio = own * min(max(target / abs(end * own), 1 - reach), 1 + reach)
+                change = max(change, abs(end * ratio - volts[bus]), abs(ratio - gain[bus]))
+                volts[bus], gain[bus] = end * ratio, ratio
             if change < 1e-10:
                 magnitudes = {bus: abs(volts[bus]) for _, bus, _ in steps}
                 return magnitudes, rated, volts[source] * amps[source].conjugate()

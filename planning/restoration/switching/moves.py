@@ -9,11 +9,19 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.compiled import inner_kernel
-from planning.restoration.switching.state import CAPACITY, CURRENT, State, gather, substation_excess
+from planning.restoration.switching.state import (
+    CAPACITY,
+    CURRENT,
+    OVERVOLTAGE,
+    State,
+    gather,
+    substation_excess,
+)
 from planning.restoration.switching.wiring import Wiring
 
 TRANSFER_DISCOUNT = 0.3  # load that another tie may pick up is less of a loss
 PARTIAL_CURE = 1.3
+LAST_RESORT = 1e3  # the score of a move that is not known to help
 HOPELESS = 1e6  # a healthy part with no tie of its own
 
 
@@ -188,12 +196,15 @@ def push_openings(
         else:
             board.relief[i] = above + (1.8 * circuit.r[i] + 0.9 * circuit.x[i]) * board.on_path[i]
     for i in range(size):
-        board.relief[i] *= board.load[i]
+        board.relief[i] *= _export(wiring, state, i) if kind == OVERVOLTAGE else board.load[i]
+    # Even a part without load can matter: its cables and banks raise the voltage.
+    least_load = 0.0 if wiring.is_one_way else 1e-9
     for i in range(size - 1, -1, -1):
         branch = state.parent_branch[state.members[i]]
-        if wiring.is_switchable[branch] and not board.is_locked[branch] and board.load[i] > 0:
-            cure = board.relief[i] / excess + 1e-12
-            score = board.load[i] if cure >= 1.0 else PARTIAL_CURE * board.load[i] / cure
+        load = board.load[i] + least_load
+        if wiring.is_switchable[branch] and not board.is_locked[branch] and load > 0:
+            cure = max(board.relief[i], 0.0) / excess + 1e-12
+            score = load if cure >= 1.0 else PARTIAL_CURE * load / cure
             if not board.has_exit[i] and not board.was_cut_off[state.members[i]]:
                 score *= HOPELESS
             board.moves[top] = branch
@@ -204,6 +215,14 @@ def push_openings(
             board.relief[parent[i]] += board.relief[i]
             board.has_exit[parent[i]] |= board.has_exit[i]
     return top
+
+
+@inner_kernel
+def _export(wiring: Wiring, state: State, entry: int) -> float:
+    """Roughly what a gathered bus and its line give, active and reactive together."""
+    bus = state.members[entry]
+    reactive = wiring.banks[bus] + 2.0 * wiring.charging[state.parent_branch[bus]] - wiring.q[bus]
+    return float(reactive - wiring.p[bus])
 
 
 @inner_kernel

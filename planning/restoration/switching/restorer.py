@@ -60,20 +60,15 @@ class Restorer:
                 ratios = stress(normal, forest, network.lines.rating, network.capacity, limits)
                 self.starts_beyond_limits = bool((ratios > 1).any())
         self.is_electrical = held is not None
-        self._wiring = wiring = wiring_of(network, switchable, priority, demand, held)
         self._ampere, self._is_closed = network.bases.ampere, graph.is_closed
         self._is_live = live = forest.is_energised
         # A line to a bus that has no supply even normally is of no use.
         is_offered = graph.is_tie & live[graph.from_bus] & live[graph.to_bus]
         self.lacks_impedance = is_offered & network.lacks_impedance & self.is_electrical
         self.is_tie = is_offered & ~self.lacks_impedance
-        # Otherwise, merely losing load can break a limit, and adding load can mend one.
-        self.is_one_way = held is None or bool(
-            network.equipment.is_plain
-            and min(wiring.p.min(), wiring.q.min()) >= 0
-            and (wiring.x[graph.is_closed | self.is_tie] >= 0).all()
-            and (network.equipment.u_source[graph.is_source] <= limits.u_max).all()
-        )
+        usable = graph.is_closed | self.is_tie
+        self._wiring = wiring = wiring_of(network, usable, switchable, priority, demand, held)
+        self.is_one_way = wiring.is_one_way
         exits = graph.is_closed & (graph.is_source[graph.from_bus] | graph.is_source[graph.to_bus])
         self._state = empty_state(wiring, graph.is_closed & ~exits)
         self._board, self._trail = empty_board(wiring), empty_trail(wiring)
@@ -113,7 +108,7 @@ class Restorer:
             closed=closed,
             tie_current_a=current_a,
             dark=np.flatnonzero(is_dark),
-            is_proven=bool(is_complete and (self.is_one_way or not fault) and lost < np.inf),
+            is_proven=bool(is_complete and lost < np.inf),
             limit_met=(_KINDS[int(fault) - 1], int(place)) if fault else None,
             ties_seen=np.flatnonzero(board.is_seen & self.is_tie),
         )

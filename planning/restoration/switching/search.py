@@ -1,8 +1,8 @@
 """Branch and bound over switch operations, led by what is wrong with the present state.
 
-While a limit is broken, one of the switches on that feeder or substation must open. Otherwise a tie
-into the dark area is closed, or ruled out. With one-way flow this reaches every state that can be
-best. The tree is walked again and again, each time allowing more departures from the first choice.
+While a limit is broken, one of the switches on that feeder or substation must open, unless
+`additions` may mend it. Otherwise a tie into the dark area is closed, or ruled out. The tree is
+walked again and again, each time allowing more departures from the first choice.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import numpy as np
 
 from planning.arrays import Floats, Ints
 from planning.compiled import inner_kernel, kernel
+from planning.restoration.switching.additions import push_additions
 from planning.restoration.switching.moves import (
     Board,
     best_tie,
@@ -42,12 +43,13 @@ class Trail(NamedTuple):
     seeds: Ints  # the ends of the outage's branches and of each operated one
     best_operations: Ints
     best: Floats  # priority lost, operations, the fault that last forced an opening, its place
+    untried: Floats  # the least priority lost, then operations, of any state that is out of reach
 
 
 def empty_trail(wiring: Wiring) -> Trail:
     seeds = np.zeros(2 * MAX_DEPTH + 2 * len(wiring.from_bus), np.int64)
     levels, operations = np.zeros((MAX_DEPTH + 1, 8), np.int64), np.zeros(MAX_DEPTH, np.int64)
-    return Trail(levels, seeds, operations, np.zeros(4))
+    return Trail(levels, seeds, operations, np.zeros(4), np.zeros(2))
 
 
 @kernel
@@ -63,13 +65,14 @@ def search(
     is_valid = _worst_fault(wiring, state, trail, seed_count)[0] == NO_FAULT
     trail.best[0] = lost if is_valid else math.inf
     trail.best[1] = trail.best[2] = trail.best[3] = 0.0
+    trail.untried[0] = math.inf
     allowed, is_complete = 0, False
     while not is_complete and max_nodes > 0:
         is_complete, max_nodes = _walk(wiring, state, board, trail, seed_count, allowed, max_nodes)
         allowed += 1 + allowed // 2
     for i in range(survey(wiring, state, board, trail.seeds, seed_count)[0]):
         board.was_cut_off[board.dark[i]] = False
-    return is_complete
+    return is_complete and not _beats(trail.untried[0], trail.untried[1], trail.best)
 
 
 @inner_kernel
@@ -135,7 +138,14 @@ def _expand(
     level[FAULT_AT] = bus if kind == CAPACITY else state.fault_bus[bus]
     if kind == CURRENT:
         level[FAULT_AT] = state.parent_branch[level[FAULT_AT]]
-    if not _is_better(trail, lost, level[OPERATIONS] + islands + (kind != NO_FAULT)):
+    operations = level[OPERATIONS] + islands
+    may_add = kind != NO_FAULT and not wiring.is_one_way
+    if may_add and _beats(lost, operations + (islands == 0), trail.best):
+        top, may_take_over = push_additions(wiring, state, board, bus, kind, top)
+        level[END] = top
+        if may_take_over and _beats(lost, operations + 2, trail.untried):  # one opens, one closes
+            trail.untried[0], trail.untried[1] = lost, operations + 2
+    if not _beats(lost, operations + (kind != NO_FAULT), trail.best):
         return
     if kind == CAPACITY:
         excess = substation_excess(wiring, state, bus)
@@ -154,10 +164,10 @@ def _expand(
 
 
 @inner_kernel
-def _is_better(trail: Trail, lost: float, operations: int) -> bool:
-    if lost == math.inf or abs(lost - trail.best[0]) > NEGLIGIBLE:
-        return bool(lost < trail.best[0])
-    return bool(operations < trail.best[1])
+def _beats(lost: float, operations: float, rival: Floats) -> bool:
+    if lost == math.inf or abs(lost - rival[0]) > NEGLIGIBLE:
+        return bool(lost < rival[0])
+    return bool(operations < rival[1])
 
 
 @inner_kernel

@@ -56,7 +56,7 @@ def empty_state(wiring: Wiring, closed: Flags) -> State:
         current2=current2,
         u=equipment.u_source.copy(),
         draw_p=np.where(wiring.is_source, wiring.p, 0.0),
-        draw_q=np.where(wiring.is_source, wiring.q - equipment.banks * equipment.u_source, 0.0),
+        draw_q=np.where(wiring.is_source, wiring.q - wiring.banks * equipment.u_source, 0.0),
         fault=fault,
         fault_bus=fault_bus,
         excess=excess,
@@ -74,8 +74,7 @@ def gather(wiring: Wiring, state: State, top: int) -> int:
     while read < size:
         bus = state.members[read]
         above = state.parent_branch[bus]
-        set_line(circuit, read, wiring.r[above], wiring.x[above], wiring.charging[above])
-        set_equipment(circuit, read, wiring.equipment, bus, above)
+        circuit.r[read], circuit.x[read] = wiring.r[above], wiring.x[above]
         circuit.demand_p[read], circuit.demand_q[read] = wiring.p[bus], wiring.q[bus]
         for link in range(wiring.link_start[bus], wiring.link_start[bus + 1]):
             branch, child = wiring.link_branch[link], wiring.link_bus[link]
@@ -84,6 +83,11 @@ def gather(wiring: Wiring, state: State, top: int) -> int:
                 state.members[size], circuit.parent[size] = child, read
                 size += 1
         read += 1
+    for i in range(size if len(circuit.equipment) else 0):
+        bus = state.members[i]
+        above = state.parent_branch[bus]
+        set_line(circuit, i, wiring.r[above], wiring.x[above], wiring.charging[above])
+        set_equipment(circuit, i, wiring.equipment, bus, above)
     return size
 
 
@@ -102,7 +106,7 @@ def _solve_feeder(wiring: Wiring, state: State, head: int) -> None:
     fault, fault_bus, excess = NO_FAULT, head, 0.0
     for i in range(size):
         bus = state.members[i]
-        current2 = rated_current2(circuit, i)
+        current2 = rated_current2(circuit, i) if len(circuit.equipment) else circuit.current2[i]
         state.head[bus], state.current2[bus], state.u[bus] = head, current2, circuit.u[i]
         rating2 = wiring.max_current2[state.parent_branch[bus]]
         if current2 > rating2:

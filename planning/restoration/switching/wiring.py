@@ -8,7 +8,7 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.network.equipment import Equipment
-from planning.network.graph import adjacency
+from planning.network.graph import Graph, adjacency
 from planning.network.model import Network
 from planning.powerflow.held import HeldLimits
 
@@ -33,10 +33,16 @@ class Wiring(NamedTuple):
     u_max: Floats
     max_current2: Floats
     max_supply: Floats
+    banks: Floats
+    is_inductive: bool  # no line has a negative reactance
+    is_one_way: bool  # losing load breaks no limit, and adding load mends none
+    export_p: float  # the most that any part of the network can give to the rest
+    export_q: float
 
 
 def wiring_of(
     network: Network,
+    usable: Flags,
     switchable: Flags,
     priority: Floats,
     demand: tuple[Floats, Floats],
@@ -52,6 +58,37 @@ def wiring_of(
         limits = HeldLimits(per_bus, per_bus + np.inf, per_branch + np.inf, per_bus + np.inf)
     layout = (graph.from_bus, graph.to_bus, *adjacency(graph, graph.is_built), graph.is_source)
     needs_supply = graph.needs_supply | (priority > 0)
+    is_inductive = bool((x[usable] >= 0).all())
+    is_one_way = bool(
+        is_inductive
+        and equipment.is_plain
+        and np.min(demand) >= 0
+        and equipment.u_source[graph.is_source].max() <= limits.u_max.min()
+    )
     return Wiring(
-        *layout, switchable, priority, needs_supply, equipment, r, x, charging, *demand, *limits
+        *(*layout, switchable, priority, needs_supply, equipment, r, x, charging, *demand, *limits),
+        equipment.banks,
+        is_inductive,
+        is_one_way,
+        *_exports(graph, equipment, charging * usable, demand, limits.u_max),
+    )
+
+
+def _exports(
+    graph: Graph,
+    equipment: Equipment,
+    charging: Floats,
+    demand: tuple[Floats, Floats],
+    u_max: Floats,
+) -> tuple[float, float]:
+    """Summed over the buses that give more than they take, each with one line's charging."""
+    p, q = demand
+    if not equipment.is_plain:
+        tap, low = equipment.on_branch["tap"], equipment.on_branch["low"]
+        most = 2.0 * charging * u_max.max() / (np.minimum(tap, 1.0) * low)
+        feeding = np.zeros(graph.bus_count)
+        np.maximum.at(feeding, np.append(graph.from_bus, graph.to_bus), np.tile(most, 2))
+        q = q - feeding - equipment.banks.clip(0.0) * u_max
+    return -float(p.clip(max=0.0)[~graph.is_source].sum()), -float(
+        q.clip(max=0.0)[~graph.is_source].sum()
     )

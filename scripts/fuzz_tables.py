@@ -27,6 +27,7 @@ PIECES = [
     *"1,234 1.234,5 1e999 1e-999 ² ٣ R$ (MW) (m) (ohm/km)".encode().split(),
     *"sep=; _xD800_ \ufeff bus setting".encode().split(),
     *b"p_kw value Demanda r_ohm_per_km nominal_kv <f>1</f> <row> </c>".split(),
+    *b"voltage_pu capacitor_kvar c_nf (uF/km) regulator_pct added_kva price_assumed".split(),
     b"9" * 5000,
 ]
 

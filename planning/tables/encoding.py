@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import logging
 
 UNKNOWN = "ISO-8859-1"  # fits any bytes, so the library never goes on to guess from the content
+logging.getLogger("bs4.dammit").setLevel(logging.ERROR)  # it takes an empty file for damage
 
 
 def decode(data: bytes) -> tuple[str, str]:

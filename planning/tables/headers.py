@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 
 from planning.case.cells import schema_spelling
-from planning.case.schema import TABLES, Column, Table
+from planning.case.schema import BUSES, SUBSTATION_OPTIONS, TABLES, Column, Table
 from planning.tables import vocabulary
 from planning.tables.vocabulary import listed
 
@@ -45,6 +45,10 @@ class Match:
     def is_vague(self) -> bool:
         return self.rank >= _VAGUE
 
+    @property
+    def lacks_unit(self) -> bool:
+        return not self.has_unit and self.meaning.column.name in vocabulary.NEEDS_UNIT
+
 
 def plain(text: str) -> str:
     """Lower-case words without accents, punctuation or linking words."""
@@ -61,8 +65,9 @@ def meanings(column: Column, table: Table | None = None) -> list[Meaning]:
     for unit, ratio in vocabulary.UNITS.get(column.unit, {}).items():
         above, _, below = ratio.partition("/")
         found.append(Meaning(column, unit, Fraction(above) / Fraction(below or 1)))
-    if column.unit == "ohm" and table is not None and LENGTH in table.column_names:
-        found.append(Meaning(column, "ohm/km", is_per_km=True))
+    if table is not None and LENGTH in table.column_names:
+        per_km = [each for each in found if each.unit in ("ohm", "nF", "uF")]
+        found += [replace(each, unit=f"{each.unit}/km", is_per_km=True) for each in per_km]
     return found
 
 
@@ -87,6 +92,8 @@ def match_name(name: str, table: Table) -> Match | None:
 def match_headers(headers: Sequence[str], table: Table) -> list[Match | None]:
     """Headers that are equally likely all get the column: choosing one would be a guess."""
     matches = [match_name(header, table) for header in headers]
+    if table in TABLES.values():
+        matches = [None if match and match.lacks_unit else match for match in matches]
     best: dict[str, int] = {}
     for match in filter(None, matches):
         name = match.meaning.column.name
@@ -112,7 +119,8 @@ def table_called(title: str) -> str:
 
 
 def known_columns(cells: Iterable[str], table: Table) -> set[Column]:
-    return {match.meaning.column for cell in cells if (match := match_name(cell, table))}
+    matches = (match_name(cell, table) for cell in cells)
+    return {match.meaning.column for match in matches if match and not match.lacks_unit}
 
 
 def likeliest_table(headers: Sequence[str]) -> str:
@@ -123,7 +131,12 @@ def likeliest_table(headers: Sequence[str]) -> str:
         missing = sum(c.required and c not in found for c in TABLES[name].columns)
         return sum(3 if column.required else 1 for column in found) - missing
 
-    first, second, *_ = sorted(TABLES, key=likeness, reverse=True)
+    # A list of buses may well have a cost, so the sizes must explain more headers than it does.
+    as_sizes, as_buses = (known_columns(headers, each) for each in (SUBSTATION_OPTIONS, BUSES))
+    names = [
+        n for n in TABLES if n != SUBSTATION_OPTIONS.name or len(as_sizes) > max(2, len(as_buses))
+    ]
+    first, second, *_ = sorted(names, key=likeness, reverse=True)
     is_clear = likeness(first) >= 4 and likeness(first) > likeness(second)
     return first if is_clear else ""
 
@@ -155,7 +168,8 @@ def _names(table: Table) -> dict[tuple[str, str], Match]:
     """By name and unit. Where two columns share both, the earlier has them."""
     names: dict[tuple[str, str], Match] = {}
     for column in table.columns:
-        for stem in stems(column):
+        own_names = listed(vocabulary.COLUMN_NAMES.get(f"{table.name}.{column.name}", ""))
+        for stem in (*stems(column), *own_names):
             for meaning in meanings(column, table):
                 unit = _unit(plain(meaning.unit).split())
                 names.setdefault((stem, unit), Match(meaning, _USUAL))
@@ -179,7 +193,7 @@ def _names(table: Table) -> dict[tuple[str, str], Match]:
 
 def stems(column: Column) -> Iterator[str]:
     words = column.name.split("_")
-    unit_words = {"per", "hours", *plain(column.unit).split()}
+    unit_words = {"per", "hours", "pct", *plain(column.unit).split()}
     while len(words) > 1 and column.unit and words[-1] in unit_words:
         words.pop()
     yield " ".join(words)

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from planning.case.cells import DOUBT, NUMBER, CellError, as_text, parse_cell
 from planning.case.schema import Column
-from planning.tables.raw import StoredNumber
+from planning.tables.raw import StoredNumber, StoredPercentage
 
 MARKS = {".": "point", ",": "comma"}
 _LONGEST_NUMBER = 60
@@ -27,11 +27,15 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def readings(text: str, column: Column) -> dict[str, str]:
     """The plain number that the cell is under each decimal mark that can explain it."""
+    if isinstance(text, StoredPercentage) and column.unit == "%":
+        return dict.fromkeys(MARKS, scaled(text, Fraction(100)))
     if isinstance(text, StoredNumber):
         return dict.fromkeys(MARKS, str(text))
     bare = text.translate(_SPACES).strip() if not text.startswith("'") else ""
     if column.unit.startswith("currency"):
         bare = _MONEY.sub("", bare)
+    if column.unit == "%":
+        bare = bare.removesuffix("%").rstrip()
     is_percent = bare.endswith("%") and column.maximum is not None and column.maximum <= 10
     bare = bare.removesuffix("%").rstrip() if is_percent else bare
     if len(bare) > _LONGEST_NUMBER or not bare.isascii():
@@ -61,7 +65,7 @@ def plain_number(text: str, column: Column, mark: str, factor: Fraction) -> str:
     What is not a number comes back as typed, for the checks to report. `factor` leads to the
     column's unit: it tells which readings are in range, and is not applied.
     """
-    if text.isdecimal():
+    if text.isdecimal() and not isinstance(text, StoredPercentage):
         return str(text)
     options = readings(text, column)
     if not options:

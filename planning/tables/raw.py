@@ -13,6 +13,12 @@ class StoredNumber(str):
     __slots__ = ()
 
 
+class StoredPercentage(StoredNumber):
+    """One that is shown as a percentage: it holds 0.8 for 80 %."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True, eq=False)
 class RawTable:
     file: str  # as problems cite it

@@ -12,12 +12,13 @@ from planning.case.cells import DOUBT, quoted, schema_spelling
 from planning.case.schema import BUSES, SETTINGS_TABLE, TABLES, Column, Table, stage_demand
 from planning.case.sheet import ROW_INDEX
 from planning.errors import InputError, Problem
-from planning.tables import headers, numerals
+from planning.tables import headers, numerals, vocabulary
 from planning.tables.headers import Meaning
 from planning.tables.layout import find_header, split_header
 from planning.tables.raw import RawTable, StoredNumber
 from planning.tables.units import SETTING_NAMES, given_meaning, in_schema_units, unit_header
 
+_SOURCE_VOLTAGE = "source_voltage_pu"
 _TOTALS = ("total", "totals", "totais", "totales", "sum", "soma", "suma")
 _OFTEN_SCALED = ("kW", "kvar", "kVA", "km")
 _SPACED_STAGE = re.compile(r"(p[ _-]kw|q[ _-]kvar)[ -]+(\w.*)", re.IGNORECASE)
@@ -69,6 +70,8 @@ def interpret(
     header_row, header, body = split_header(raw, table)
     meanings, notes = _meanings(header, table, mapping)
     typed = [[cells[at] for cells in body.values()] for at in range(len(header))]
+    if table is BUSES:
+        notes += _find_source_voltages(header, meanings, typed, mapping)
     columns = [
         [(text, meaning) for text in texts] for texts, meaning in zip(typed, meanings, strict=True)
     ]
@@ -148,6 +151,29 @@ def _meanings(
             message = f"The header names no unit, so this is read in {meaning.unit}."
             notes.append((title, message, "Put the unit in the header."))
     return meanings, notes
+
+
+def _find_source_voltages(
+    header: list[str],
+    meanings: list[Meaning | None],
+    typed: list[list[str]],
+    mapping: Mapping[int, Meaning | None],
+) -> list[tuple[str, str, str]]:
+    """A plain "voltage_pu" gets a meaning if only substations have one. Else it is a result."""
+    names = [meaning.column.name if meaning else "" for meaning in meanings]
+    voltages = vocabulary.listed(vocabulary.BUS_VOLTAGE_NAMES)
+    found = [
+        at for at, h in enumerate(header) if headers.plain(h) in voltages and at not in mapping
+    ]
+    if len(found) != 1 or "type" not in names or _SOURCE_VOLTAGE in names:
+        return []
+    at, place = found[0], names.index("type")
+    given = (kind for kind, cell in zip(typed[place], typed[at], strict=True) if cell.strip())
+    if {_read_cell(kind, meanings[place], "").strip().lower() for kind in given} != {"substation"}:
+        return []
+    meanings[at] = Meaning(BUSES.columns[BUSES.column_names.index(_SOURCE_VOLTAGE)], "pu")
+    message = f"Only substations have a value here, so it is read as {_SOURCE_VOLTAGE}."
+    return [(header[at], message, "Give it that name, or another if that is wrong.")]
 
 
 def _stage_meaning(title: str) -> Meaning | None:

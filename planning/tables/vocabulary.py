@@ -11,12 +11,14 @@ TABLE_NAMES = {
     "branches": "lines, edges, routes, ramos, trechos, linhas, ramas, tramos, lineas",
     "conductors": "condutores, conductores",
     "reconductoring": "recondutoramento, reconductorado, recalibracion",
+    "substation_options": "substation sizes, transformer sizes, opcoes subestacao, "
+    "opcoes subestacoes, opciones subestacion, opciones subestaciones",
     "scenarios": "cenarios, escenarios",
     "stages": "estagios, etapas",
     "settings": "parameters, parametros, configuracoes, configuracion, ajustes",
 }
 
-# Columns and settings, each without its unit.
+# Columns and settings, each without its unit. A table's name in front confines an entry to it.
 COLUMN_NAMES = {
     "bus": "bus id, bus name, bus number, bus no, node, node id, node name, barra, barramento, "
     "id barra, nome barra, no, nodo, nudo",
@@ -77,19 +79,54 @@ COLUMN_NAMES = {
     "tension nominal, voltaje nominal",
     "v_min_pu": "vmin, minimum voltage, tensao minima, tension minima",
     "v_max_pu": "vmax, maximum voltage, tensao maxima, tension maxima",
+    "buses.source_voltage_pu": "substation voltage",
     "source_voltage_pu": "tensao fonte, tensao subestacao, tension fuente, tension subestacion",
     "loss_cost_per_kw": "custo perdas, costo perdidas, coste perdidas",
     "power_factor": "fator potencia, factor potencia",
     "load_factor": "fator carga, factor carga",
     "currency": "moeda, moneda",
     "discount_rate": "taxa desconto, tasa descuento",
+    "capacitor_kvar": "capacitors, capacitor bank, capacitores, banco capacitores, condensador, "
+    "condensadores, banco condensadores, bateria condensadores",
+    "capacitor_control": "controle capacitor, control capacitor, control condensador",
+    "c_nf": "capacitance, capacitancia",
+    "tap_ratio": "relacao tap, relacion tap",
+    "regulator_pct": "regulator range, regulador, faixa regulador, rango regulador",
+    "regulator_target_pu": "regulator voltage, tensao regulador, tension regulador",
+    "price_assumed": "assumed price, preco estimado, precio estimado",
+    "substation_options.bus": "substation, subestacao, subestacion",
+    "substation_options.cost": "expansion cost, custo expansao, custo ampliacao, costo expansion, "
+    "coste expansion, costo ampliacion, coste ampliacion",
+    "added_kva": "added capacity, size, expansion, expansao, ampliacao, capacidade adicional, "
+    "potencia adicional, ampliacion, capacidad adicional",
+    "horizon_year": "ano horizonte",
+    "frequency_hz": "frequencia, frecuencia",
+    "max_line_loading_pct": "maximum line loading, carregamento maximo linhas, carga maxima lineas",
+    "max_substation_loading_pct": "maximum substation loading, "
+    "carregamento maximo subestacoes, carga maxima subestaciones",
+    "reconfigure": "reconfigurar",
+    "switching_cost": "custo manobra, costo maniobra, coste maniobra",
 }
 COLUMN_NAMES |= {
     "r_ohm_km": COLUMN_NAMES["r_ohm"],
     "x_ohm_km": COLUMN_NAMES["x_ohm"],
+    "c_nf_km": COLUMN_NAMES["c_nf"],
     "cost_per_km": COLUMN_NAMES["cost"],
     "failure_rate_per_km_year": COLUMN_NAMES["failure_rate_per_year"],
 }
+
+# Without a unit, "C", "capacitor" or "regulator" may as well be a label, a count or a flag.
+NEEDS_UNIT = (
+    "source_voltage_pu",
+    "capacitor_kvar",
+    "c_nf",
+    "c_nf_km",
+    "regulator_pct",
+    "regulator_target_pu",
+)
+
+# A power flow's result, unless only the substations have one.
+BUS_VOLTAGE_NAMES = "voltage pu, v pu, vm pu, u pu, tensao pu, tension pu, voltaje pu"
 
 # These name a table's first column, when nothing else does; the earlier is preferred.
 IDENTIFIER_NAMES = ("id", "code", "codigo", "name", "nome", "nombre")
@@ -108,6 +145,10 @@ CHOICE_NAMES = {
     "from": "de, origem, desde, origen",
     "to": "para, destino, hasta",
     "both": "ambos, ambas",
+    "fixed": "fixo, fixa, fijo, fija",
+    "switched": "automatic, chaveado, automatico, conmutado, maniobrable",
+    "yes": "true, y, 1, sim, si, verdadeiro, verdadero",
+    "no": "false, n, 0, nao, falso",
 }
 
 # By the schema's unit: what a header may say instead, and how many of the schema's that is.
@@ -120,6 +161,8 @@ UNITS = {
     "km": {"m": "0.001", "mi": "1.609344", "ft": "0.0003048"},
     "ohm": {"mohm": "0.001"},
     "ohm/km": {"ohm/m": "1000", "mohm/m": "1", "mohm/km": "0.001", "ohm/mi": "1/1.609344"},
+    "nF": {"uF": "1000", "pF": "0.001"},
+    "nF/km": {"uF/km": "1000", "pF/m": "1", "nF/mi": "1/1.609344", "nF/kft": "1/0.3048"},
     "h": {"min": "1/60"},
     "currency": {"thousand currency": "1000"},
     "currency/km": {"currency/m": "1000", "thousand currency/km": "1000"},
@@ -128,6 +171,8 @@ UNITS = {
 UNIT_WORDS = {
     "ohm": "ohms, \N{GREEK SMALL LETTER OMEGA}, ohmios",
     "mohm": "m\N{GREEK SMALL LETTER OMEGA}",
+    "uf": "\N{GREEK SMALL LETTER MU}f",
+    "%": "pct, percent",
     "m": "metres, meters, metros",
     "mi": "mile, miles",
     "ft": "feet",

@@ -14,7 +14,7 @@ from openpyxl import load_workbook
 from planning.case.cells import as_text, quoted
 from planning.errors import InputError, Problem
 from planning.tables import limits
-from planning.tables.raw import RawTable, StoredNumber, filled_width
+from planning.tables.raw import RawTable, StoredNumber, StoredPercentage, filled_width
 
 _ESCAPE = re.compile(r"_x(?![dD][89a-fA-F])([0-9A-Fa-f]{4})_")
 _MAX_HELD_ELEMENTS = 300_000  # openpyxl holds a row, or a part that is not a sheet, all at once
@@ -134,4 +134,5 @@ def _text(cell: Any) -> str:
         return as_text(value)
     if isinstance(value, int) and re.fullmatch("0{2,20}", cell.number_format or ""):
         return StoredNumber(str(value).zfill(len(cell.number_format)))  # shown as 007
-    return StoredNumber(as_text(value))
+    is_percentage = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")  # not as a label
+    return (StoredPercentage if is_percentage else StoredNumber)(as_text(value))

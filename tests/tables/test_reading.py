@@ -166,7 +166,8 @@ def test_rows_keep_their_numbers_under_a_title():
 
 def test_the_vocabulary_can_be_matched():
     columns = {name for table in TABLES.values() for name in table.column_names}
-    assert vocabulary.COLUMN_NAMES.keys() <= columns | SETTINGS.keys()
+    confined = {f"{t.name}.{name}" for t in TABLES.values() for name in t.column_names}
+    assert vocabulary.COLUMN_NAMES.keys() <= columns | confined | SETTINGS.keys()
     for names in (vocabulary.COLUMN_NAMES, vocabulary.TABLE_NAMES, vocabulary.CHOICE_NAMES):
         for name in vocabulary.listed(", ".join(names.values())):
             assert plain(name) == name

@@ -45,12 +45,18 @@ def cases(draw):
             "type": ["substation"] + ["load"] * lines,
             "p_kw": column(st.none() | AMOUNTS),
             "q_kvar": column(AMOUNTS.map(lambda value: -value)),
+            "capacitor_kvar": column(st.none() | AMOUNTS),
+            "capacitor_control": column(st.sampled_from(["", "fixed", "switched"])),
+            "source_voltage_pu": [1.025] + [None] * lines,
             draw(st.sampled_from(["=note", "Demand (MW)", "name", "a;b"])): column(TEXTS),
         },
         "branches": {
             "from_bus": names[:-1],
             "to_bus": names[1:],
             "length_km": column(AMOUNTS, lines),
+            "c_nf": column(st.none() | AMOUNTS, lines),
+            "tap_ratio": column(st.none() | st.floats(0.5, 2), lines),
+            "regulator_pct": column(st.none() | st.floats(0, 50), lines),
             "existing_conductor": column(st.sampled_from(["", conductor]), lines),
         },
         "conductors": {"conductor": [conductor], "cost_per_km": [draw(AMOUNTS)]},
@@ -62,6 +68,9 @@ def cases(draw):
     if draw(st.booleans()):
         swap = {"from_conductor": conductor, "to_conductor": conductor, "cost_per_km": 1.234}
         tables["reconductoring"] = {name: column(st.just(v), 1) for name, v in swap.items()}
+    if draw(st.booleans()):
+        sizes = {"bus": names[0], "added_kva": column(AMOUNTS), "cost": column(AMOUNTS)}
+        tables["substation_options"] = sizes | {"price_assumed": "yes"}
     return build_case({name: pd.DataFrame(table) for name, table in tables.items()})
 
 

@@ -121,7 +121,7 @@ class Canvas:
         graph = self.graph
         names = self.case.buses["bus"].map(plain).to_numpy()
         if labels and self.case.buses["source_voltage_pu"].notna().any():
-            held = held_voltages_pu(self.case).map(" · {:.3f} pu".format).to_numpy()
+            held = held_voltages_pu(self.case).map("<br>{:.3f} pu".format).to_numpy()
             names = np.where(graph.is_substation, names + held, names)
         self._mark_equipment(1.0 if labels else 0.65)
         sides = _label_sides(graph, self._buses)
@@ -235,7 +235,7 @@ class Canvas:
 
 def _labels(names: np.ndarray, sides: np.ndarray, font: dict[str, Any]) -> dict[str, Any]:
     padded = [f"\N{NO-BREAK SPACE}{name}\N{NO-BREAK SPACE}" for name in names]  # clear of a ring
-    return {"text": padded, "textposition": sides.tolist(), "textfont": font}
+    return {"text": padded, "textposition": sides.tolist(), "textfont": font, "cliponaxis": False}
 
 
 def _label_sides(graph: Graph, buses: Floats) -> np.ndarray:

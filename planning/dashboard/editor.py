@@ -128,8 +128,10 @@ def edit_settings(
 
 def edit_setting(draft: Draft, name: str, key: str, example: str = "", title: str = "") -> None:
     setting, header = SETTINGS[name], draft.setting_header(name)
-    if st.session_state.get(key) != draft.setting(name):
-        st.session_state[key] = draft.setting(name)
+    # A box in a closed popover misses what the session sets, so it starts from a value too.
+    start = draft.setting(name)
+    if st.session_state.get(key, start) != start:
+        st.session_state[key], start = start, ""
     default = as_text(getattr(Settings() if draft.case is None else draft.case.settings, name))
     label = _label(replace(setting, name=title or name))
     if given_meaning(header, SETTING_NAMES):
@@ -143,9 +145,11 @@ def edit_setting(draft: Draft, name: str, key: str, example: str = "", title: st
     blank = example or (f"{default} (default)" if default else "not set")
     if setting.choices and draft.setting(name) in ("", *setting.choices):
         blank = f"{getattr(Settings(), name)} (default)"
-        st.selectbox(options=["", *setting.choices], format_func=lambda c: c or blank, **shared)
+        options = ["", *setting.choices]
+        at = options.index(start)
+        st.selectbox(options=options, index=at, format_func=lambda c: c or blank, **shared)
     else:
-        st.text_input(placeholder=blank, **shared)
+        st.text_input(value=start, placeholder=blank, **shared)
 
 
 def _keep_setting(draft: Draft, setting: Column, text: str) -> None:

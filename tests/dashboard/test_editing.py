@@ -44,6 +44,11 @@ def test_files_are_told_apart_by_their_headers_and_a_double_is_reported():
     assert [problem.file for problem in upload.problems] == ["4.csv"]
 
 
+def test_a_file_named_for_a_table_wins_in_any_order():
+    files = [("proposal.csv", b"from_bus,to_bus\nS,007"), ("branches.csv", cases.BRANCHES)]
+    assert [problem.file for problem in read_uploads(files).problems] == ["proposal.csv"]
+
+
 def test_small_amounts_keep_their_cents_and_a_bound_is_never_rounded_up():
     assert (money(139.551, ""), money(0, "USD"), money(1999.7, "")) == ("139.55", "0 USD", "2,000")
     assert (rounded_down(139.559), rounded_down(1999.7)) == (139.55, 1999)

@@ -54,7 +54,7 @@ def test_each_kind_of_equipment_is_listed_and_drawn():
     assert [len(mark.x) for mark in marks] == [1] * 5
     assert len({mark.marker.symbol for mark in marks}) == 5  # told apart without colour
     drawn = json.dumps(json.loads(figure.to_json()), ensure_ascii=False)
-    for words in ("S · 1.020 pu", "Reactor 20.0 kvar", "Regulator ±10 %", "ratio 1.01"):
+    for words in ("S<br>1.020 pu", "Reactor 20.0 kvar", "Regulator ±10 %", "ratio 1.01"):
         assert words in drawn
 
 

@@ -43,7 +43,8 @@ class Upload:
 
 def read_uploads(files: Iterable[tuple[str, bytes]]) -> Upload:
     upload = Upload()
-    for file_name, data in files:
+    # A file that is named for a table goes before one that only looks like it.
+    for file_name, data in sorted(files, key=lambda file: not table_called(PurePath(file[0]).stem)):
         try:
             _add(upload, file_name, data)
         except InputError as error:

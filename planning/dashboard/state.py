@@ -231,6 +231,20 @@ class Workspace:
             options = Options(("worth",), limit_s, existing_ties=self.finished_mesh.existing_ties)
             self.worth.start(partial(start_run, study, options), inputs)
 
+    def allow_as_ties(self, lines: list[int]) -> None:
+        """The lines stay open, so a plan that switches nothing still holds, with its bound."""
+        assert self.draft is not None
+        plan = self.fresh_plan
+        self.draft.allow_as_ties(lines)
+        if plan and plan.switchings:
+            self.start_expansion()
+        elif plan:
+            case, built = self._checked_case(), plan.case.branches.copy()
+            built.loc[lines, "decision"] = ""
+            planned = replace(plan.case, branches=built, settings=case.settings)
+            kept = replace(plan, original=case, case=planned)
+            self.expansion.adopt(kept, self.case_inputs, self.expansion.options)
+
     def _pass_on_failure_data(self, case: Case) -> None:
         if plan := self.fresh_plan:
             planned = with_failure_data(plan.case, case)

@@ -90,11 +90,12 @@ def test_from_two_csv_files_to_downloaded_ties(open_tab):
 
 def test_a_mistyped_cell_is_mended_in_the_editor_and_survives_a_change_of_page(open_tab):
     page = open_tab()
-    upload(page, buses=cases.BUSES.replace(b"5000", b"lots"), branches=cases.BRANCHES)
+    buses = cases.BUSES.replace(b"5000", b"lots").replace(b"capacity_kva", b"Capacity (MVA)")
+    upload(page, buses=buses, branches=cases.BRANCHES)
     expect(page.get_by_role("alert").filter(has_text="row 2, capacity_kva")).to_be_visible()
     grid = editor(page)
     grid.dblclick(position={"x": grid.bounding_box()["width"] - 40, "y": 52})
-    page.locator(".gdg-input").fill("4000")
+    page.locator(".gdg-input").fill("4")
     page.keyboard.press("Enter")
     expect(metric(page, "Peak demand")).to_have_text("300 kW")
     go_to(page, "Mesh")

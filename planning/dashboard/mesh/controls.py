@@ -58,7 +58,9 @@ def show_controls(workspace: Workspace) -> bool:
         _methods(options)
         st.space("stretch")
         _search_options(options)
-        is_blocked = workspace.mesh.job is not None or not options.chosen_methods or not has_limit
+        awaits_plan = workspace.expansion.job is not None and not has_plan
+        is_busy = awaits_plan or workspace.mesh.job is not None
+        is_blocked = is_busy or not options.chosen_methods or not has_limit
         if st.button(
             "Choose ties", "mesh", type="primary", icon=":material/play_arrow:", disabled=is_blocked
         ):
@@ -81,7 +83,6 @@ def show_controls(workspace: Workspace) -> bool:
 
 
 def _nothing_on_offer(workspace: Workspace) -> None:
-    assert workspace.draft is not None
     branches = workspace.mesh_network.branches
     barred = branches["branch"][(branches["status"] == "open") & (branches["decision"] == "forbid")]
     reason = "Every line that may be used is in service."
@@ -96,14 +97,10 @@ def _nothing_on_offer(workspace: Workspace) -> None:
         if len(barred) and st.button(
             "Allow the forbidden lines as ties",
             "allow_ties",
-            "Clears their decision and sets reconfigure to no, so that they stay open. A plan is "
-            "then found again.",
+            "Clears their decision, and sets reconfigure to no so that no plan closes them.",
             disabled=workspace.is_solving,
         ):
-            has_plan = workspace.fresh_plan is not None
-            workspace.draft.allow_as_ties(barred.index.tolist())
-            if has_plan:
-                workspace.start_expansion()
+            workspace.allow_as_ties(barred.index.tolist())
             st.rerun()
         st.page_link(RELIABILITY, label="Assess it without ties", icon=":material/arrow_forward:")
 

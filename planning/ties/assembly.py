@@ -14,6 +14,7 @@ from planning.arrays import Ints
 from planning.case.futures import last_stage
 from planning.case.model import Case
 from planning.control import Control
+from planning.investments.design import Design
 from planning.network.graph import graph_of
 from planning.ties.candidates import Candidates
 from planning.ties.counting import digits, leading_determinants
@@ -32,14 +33,13 @@ def assemble_mesh(candidates: Candidates, search: TieSearch, goal: str, loss: Lo
     chosen = np.concatenate([candidates.forced, candidates.free[list(search.best)]])
     chosen = _in_best_first_order(candidates, np.sort(chosen), loss, search.control)
     counts = leading_determinants(candidates.cycles(chosen))[len(candidates.kept) :]
-    costs = candidates.costs(chosen)
+    ties = tie_table(candidates.case, candidates.design(chosen))
     growth = {
         "ties": range(len(counts)),
         "topologies": [digits(count) for count in counts],
         "log10_topologies": [math.log10(count) for count in counts],
-        "cost": [math.fsum(costs[:count]) for count in range(len(counts))],
+        "cost": running_costs(ties),
     }
-    case = with_ties_built(candidates, chosen)
     column = LOSS_COLUMNS.get(goal, "log10_topologies")
     trace = pd.DataFrame(search.trace, columns=["evaluations", "seconds", column])
     bound = counts[-1] if search.proven else _count_at_most(search.bound)
@@ -48,8 +48,8 @@ def assemble_mesh(candidates: Candidates, search: TieSearch, goal: str, loss: Lo
     return Mesh(
         method=search.method,
         topologies=counts[-1],
-        cost=math.fsum(costs),
-        ties=_tie_table(candidates, case, chosen),
+        cost=math.fsum(ties["cost"]),
+        ties=ties,
         evaluations=evaluations,
         seconds=seconds,
         proven=search.proven,
@@ -57,7 +57,7 @@ def assemble_mesh(candidates: Candidates, search: TieSearch, goal: str, loss: Lo
         trace=trace,
         growth=pd.DataFrame(growth),
         notes=(*search.notes, *_notes(candidates, chosen)),
-        case=case,
+        case=with_ties_built(candidates, chosen),
         objective=goal,
     )
 
@@ -94,28 +94,31 @@ def _passed_over(candidates: Candidates, chosen: Ints) -> Ints:
 
 
 def with_ties_built(candidates: Candidates, chosen: Ints) -> Case:
-    branches = candidates.case.branches.copy()
-    branches.loc[chosen.tolist(), "status"] = "open"
-    conductors = [candidates.prices[branch].conductor for branch in chosen.tolist()]
-    branches.loc[chosen.tolist(), "existing_conductor"] = conductors
+    case = candidates.design(chosen).built(candidates.case)
+    branches = case.branches.copy()
     # Still built, but no part of this mesh: later counts and assessments must not use them.
     branches.loc[_passed_over(candidates, chosen).tolist(), "decision"] = "forbid"
-    return replace(candidates.case, branches=branches)
+    return replace(case, branches=branches)
 
 
-def _tie_table(candidates: Candidates, built: Case, chosen: Ints) -> pd.DataFrame:
-    columns = ["branch", "from_bus", "to_bus", "length_km", "existing_conductor"]
-    return (
-        built.branches.iloc[chosen][columns]
-        .rename(columns={"existing_conductor": "conductor"})
-        .assign(cost=candidates.costs(chosen), existing=candidates.graph.is_built[chosen])
-        .reset_index(drop=True)
-    )
+def tie_table(case: Case, design: Design) -> pd.DataFrame:
+    """`Mesh.ties`, from the bill. `case` is the network before the works."""
+    bill = design.bill(case).rename(columns={"element": "branch"})
+    is_built = case.branches["status"].to_numpy()[[tie.row for tie in design.investments]] == "open"
+    bill["conductor"] = bill["conductor"].mask(is_built, bill["from_conductor"])
+    columns = ["branch", "from_bus", "to_bus", "length_km", "conductor", "cost"]
+    return bill[columns].assign(existing=is_built)
+
+
+def running_costs(ties: pd.DataFrame) -> list[float]:
+    """Of the first 0, 1, 2, ... ties."""
+    costs = ties["cost"].tolist()
+    return [math.fsum(costs[:count]) for count in range(len(costs) + 1)]
 
 
 def _notes(candidates: Candidates, chosen: Ints) -> Iterator[str]:
     case, graph = candidates.case, candidates.graph
-    caveats = np.array([candidates.prices[branch].caveat for branch in chosen.tolist()], dtype=str)
+    caveats = np.array([candidates.works[branch].caveat for branch in chosen.tolist()], dtype=str)
     joins_sources = graph.is_source[graph.from_bus] & graph.is_source[graph.to_bus]
     usable = np.concatenate([candidates.kept, candidates.forced])
     remarks = {str(caveat): chosen[caveats == caveat] for caveat in caveats if caveat}
@@ -134,8 +137,7 @@ def _notes(candidates: Candidates, chosen: Ints) -> Iterator[str]:
     unfed = np.flatnonzero(needs_supply & ~candidates.forest.is_energised)
     if len(unfed):
         yield f"Buses without supply are not counted: {_listed(case.buses['bus'], unfed)}."
-    new_ties = chosen[~graph.is_built[chosen]].tolist()
-    if case.builtin_conductors and any(candidates.prices[tie].conductor for tie in new_ties):
+    if case.builtin_conductors and any(candidates.works[tie].conductor for tie in chosen.tolist()):
         yield "Conductors and prices come from the built-in catalogue."
 
 

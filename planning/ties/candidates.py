@@ -12,10 +12,11 @@ from planning.arrays import Floats, Ints
 from planning.case.futures import last_stage
 from planning.case.model import Case
 from planning.errors import InputError, Problem
+from planning.investments.design import Design
+from planning.investments.ties import Tie, price_ties
 from planning.network.forest import Forest, radial_forest
 from planning.network.graph import Graph, graph_of
 from planning.ties.cycles import cycle_matrix, has_energised_ends
-from planning.ties.pricing import TiePrice, price_ties
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +29,13 @@ class Candidates:
     kept: Ints  # open lines that are ties from the start, on top of those asked for
     forced: Ints  # always among the ties asked for
     free: Ints  # what the searches choose from
-    prices: dict[int, TiePrice]
+    works: dict[int, Tie]  # of the forced and the free
 
     def costs(self, branches: Ints) -> Floats:
-        return np.array([self.prices[branch].cost for branch in branches.tolist()], dtype=float)
+        return np.array([self.works[branch].cost for branch in branches.tolist()], dtype=float)
+
+    def design(self, branches: Ints) -> Design:
+        return Design([self.works[branch] for branch in branches.tolist()])
 
     def cycles(self, branches: Ints) -> sparse.csr_array:
         """C for the kept ties followed by these."""
@@ -42,7 +46,7 @@ def find_candidates(case: Case, keep_existing: bool) -> Candidates:
     graph = graph_of(case)
     forest = radial_forest(case, graph)
     is_usable = ~graph.is_closed & ~graph.is_forbidden & has_energised_ends(graph, forest)
-    is_kept = is_usable & graph.is_built & keep_existing
+    is_kept = is_usable & graph.is_tie & keep_existing
     is_offered = is_usable & ~is_kept
     return Candidates(
         case,
@@ -51,7 +55,7 @@ def find_candidates(case: Case, keep_existing: bool) -> Candidates:
         kept=np.flatnonzero(is_kept),
         forced=np.flatnonzero(is_offered & graph.is_forced),
         free=np.flatnonzero(is_offered & ~graph.is_forced),
-        prices=price_ties(case, graph, forest, np.flatnonzero(is_offered)),
+        works=price_ties(case, graph, forest, np.flatnonzero(is_offered)),
     )
 
 
@@ -72,10 +76,7 @@ def check_tie_count(candidates: Candidates, ties: int) -> None:
     remedies = [f"Ask for at most {offered}, or add" if offered else "Add"]
     remedies.append("candidate routes to branches.csv.")
     if len(candidates.kept):
-        remedies.append(
-            f"The case's {_counted(len(candidates.kept), 'open line')} already in place can "
-            'compete too: set existing ties to "choose".'
-        )
+        remedies.append(built_ties_advice(candidates))
     if (graph_of(last_stage(candidates.case)).needs_supply & ~candidates.forest.is_energised).any():
         remedies.append("Some loads have no supply yet: plan the expansion first.")
     message = (
@@ -83,6 +84,13 @@ def check_tie_count(candidates: Candidates, ties: int) -> None:
         f"{_counted(offered, 'candidate route')} with both ends energised."
     )
     raise InputError([Problem(message, " ".join(remedies))])
+
+
+def built_ties_advice(candidates: Candidates) -> str:
+    return (
+        f"The case has {_counted(len(candidates.kept), 'open line')} in place, kept as ties. "
+        'To see what they restore, assess it; to rank them, set existing ties to "choose".'
+    )
 
 
 def free_budget(candidates: Candidates, budget: float) -> float:

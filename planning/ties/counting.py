@@ -24,7 +24,7 @@ def count_topologies(case: Case) -> int:
     """
     graph = graph_of(case)
     forest = grow_forest(graph, graph.is_closed, graph.is_source)
-    is_tie = graph.is_built & ~graph.is_closed & ~graph.is_forbidden
+    is_tie = graph.is_tie
     is_tie[forest.loop_branches] = True
     ties = np.flatnonzero(is_tie & has_energised_ends(graph, forest))
     return determinant(cycle_matrix(graph, forest, ties))

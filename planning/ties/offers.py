@@ -30,8 +30,7 @@ class Offers:
 
 
 def ties_in_use(case: Case) -> list[int]:
-    graph = graph_of(case)
-    return list(np.flatnonzero(graph.is_built & ~graph.is_closed & ~graph.is_forbidden).tolist())
+    return list(np.flatnonzero(graph_of(case).is_tie).tolist())
 
 
 def branch_rows(case: Case, names: list[str]) -> list[int]:

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from planning.control import Control, Progress, ProgressCallback
 from planning.ties.assembly import assemble_mesh, with_shared_bound
-from planning.ties.candidates import Candidates, check_tie_count, free_budget
+from planning.ties.candidates import Candidates, built_ties_advice, check_tie_count, free_budget
 from planning.ties.loss_objective import Loss, LossObjective
 from planning.ties.methods import METHODS
 from planning.ties.objective import TieSet
@@ -54,7 +54,7 @@ def choose_ties(
             _run(search)
             known.append(search.best)
             found = assemble_mesh(candidates, search, request.objective, loss)
-            meshes[name] = _with_budget(found, request)
+            meshes[name] = _with_budget(found, candidates, request)
     meshes = {name: meshes[name] for name in request.methods}
     return with_shared_bound(meshes) if loss is None else meshes
 
@@ -90,9 +90,12 @@ def _run(search: TieSearch) -> None:
     search.record()
 
 
-def _with_budget(found: Mesh, request: TieRequest) -> Mesh:
+def _with_budget(found: Mesh, candidates: Candidates, request: TieRequest) -> Mesh:
     notes, count = found.notes, len(found.ties)
-    if request.budget is not None and count == 0 and request.ties != 0:
+    if request.ties is None and not count + len(candidates.free):
+        advice = f" {built_ties_advice(candidates)}" if len(candidates.kept) else ""
+        notes = (*notes, f"There is no candidate route with both ends energised to buy.{advice}")
+    elif request.budget is not None and count == 0 and request.ties != 0:
         notes = (*notes, "No tie that gains anything fits the budget.")
     elif request.ties is not None and count < request.ties:
         notes = (

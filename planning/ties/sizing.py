@@ -10,12 +10,14 @@ import pandas as pd
 from planning.case.futures import design_case
 from planning.case.model import Case
 from planning.control import Control
+from planning.investments.design import Design
 from planning.investments.lines import LineOption, line_options
+from planning.investments.ties import UNDERRATED, Tie, cheapest_fit
 from planning.network.lines import built_lines
 from planning.reliability import TieEvaluator, study_outages
 from planning.restoration import Restoration
+from planning.ties.assembly import running_costs, tie_table
 from planning.ties.offers import branch_rows, ties_in_use
-from planning.ties.pricing import UNDERRATED, cheapest_fit
 from planning.ties.result import Mesh
 
 _LIMIT_WORDS = {
@@ -118,7 +120,7 @@ def resized(mesh: Mesh, original: Case) -> Mesh:
     }
 
     def strung(sizes: dict[int, LineOption]) -> Mesh:
-        return _restrung(mesh, rows, sizes)
+        return _restrung(mesh, original, rows, sizes)
 
     def fitted(case: Case) -> dict[int, LineOption]:
         peak_a = _peak_currents_a(case)
@@ -148,19 +150,15 @@ def _peak_currents_a(case: Case) -> dict[int, float]:
     return peak_a
 
 
-def _restrung(mesh: Mesh, rows: list[int], sizes: dict[int, LineOption]) -> Mesh:
-    branches = mesh.case.branches.copy()
-    branches.loc[list(sizes), "existing_conductor"] = [size.conductor for size in sizes.values()]
-    costs = [
-        sizes[row].cost + mesh.case.settings.tie_switch_cost if row in sizes else cost
-        for row, cost in zip(rows, mesh.ties["cost"].tolist(), strict=True)
-    ]
-    conductors = branches["existing_conductor"].iloc[rows].tolist()
+def _restrung(mesh: Mesh, original: Case, rows: list[int], sizes: dict[int, LineOption]) -> Mesh:
+    resized = {row: Tie.strung(original, row, size) for row, size in sizes.items()}
+    before = map(Tie, rows, mesh.ties["cost"], mesh.ties["conductor"])
+    ties = tie_table(original, Design([resized.get(tie.row, tie) for tie in before]))
     return replace(
         mesh,
-        case=replace(mesh.case, branches=branches),
-        cost=math.fsum(costs),
-        ties=mesh.ties.assign(conductor=conductors, cost=costs),
-        growth=mesh.growth.assign(cost=[math.fsum(costs[:end]) for end in range(len(costs) + 1)]),
+        case=Design([*resized.values()]).built(mesh.case),
+        cost=math.fsum(ties["cost"]),
+        ties=ties,
+        growth=mesh.growth.assign(cost=running_costs(ties)),
         notes=tuple(note for note in mesh.notes if not note.startswith(UNDERRATED)),
     )

@@ -1,9 +1,11 @@
+import re
 from dataclasses import replace
 
 import pytest
 
 from planning import mesh
 from planning.errors import InputError
+from planning.network.lines import built_charging_nf, built_lines
 from planning.ties import METHODS, best_mesh, count_topologies
 from tests.ties.networks import network
 
@@ -140,3 +142,17 @@ def test_best_mesh_prefers_topologies_then_cost_then_method_order():
 
     assert winner((2**60, 1), (2**60, 1), (2**60 + 1, 9)) == "bvns"
     assert winner((5, 2), (5, 1), (5, 1)) == "vnd"
+
+
+def test_a_network_with_open_lines_but_no_candidates_is_told_what_it_can_do():
+    case, advice = network(FEEDERS, [("A1", "B1", OPEN)]), '1 open line in place.*"choose"'
+    with pytest.raises(InputError, match=advice):
+        mesh(case, ties=1)
+    assert re.search(f"no candidate route.*{advice}", mesh(case, budget=1e6)["ahc"].notes[0])
+
+
+def test_a_new_tie_gets_the_charging_of_its_conductor_and_keeps_its_own_rating():
+    route = {"length_km": 2, "c_nf": 7, "max_current_a": 60}
+    case = network(FEEDERS, [("A2", "B2", route)], conductors=[CATALOGUE[0] | {"c_nf_km": 250}])
+    built = best_mesh(mesh(case, ties=1)).case
+    assert (built_charging_nf(built)[-1], built_lines(built)[2][-1]) == (500, 60)

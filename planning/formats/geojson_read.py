@@ -65,7 +65,9 @@ def read_geojson(document: dict[str, Any], notes: Notes) -> dict[str, pd.DataFra
             axes = ("lon", "lat") if on_map else ("x", "y")
             bus.cells.update(zip(axes, map(cell_text, bus.path[0]), strict=True))
     _measure(branches, on_map, notes)
-    tables = carried.unpack(document[carried.KEY]) if carried.KEY in document else {}
+    tables = {"settings": pd.DataFrame({"setting": ["replace_untyped_lines"], "value": ["yes"]})}
+    if carried.KEY in document:
+        tables = carried.unpack(document[carried.KEY])
     return tables | {"buses": _table(buses, "buses"), "branches": _table(branches, "branches")}
 
 

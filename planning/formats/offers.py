@@ -1,5 +1,4 @@
-"""What an imported network may be reinforced with. Power flow files hold no prices, so these are
-assumed, and marked as such."""
+"""What an imported network may be reinforced with. The files hold no prices: these are assumed."""
 
 from __future__ import annotations
 
@@ -7,6 +6,8 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any
+
+import pandas as pd
 
 from planning.case.catalogue import builtin_conductors
 from planning.formats.exchange import Notes
@@ -30,18 +31,21 @@ def conductor_rows(
     # A cable or an insulator serves up to a fifth above its rated voltage.
     suitable = [each for each in library if kv / 1.2 <= each.kv <= kv * 1.4]
     offered = _on_offer(used_km, suitable)
+    needs_builtin = not offered and any(line.length_km > 0 for line in lines)
+    builtin = builtin_conductors().assign(price_assumed="yes") if needs_builtin else pd.DataFrame()
+    ratings_a = [*map(float, builtin.get("max_current_a", ())), *(t.max_current_a for t in offered)]
+    offered += _for_untyped(lines, max(ratings_a, default=math.inf))
     rows = {each.name: _conductor_row(each, each in offered) for each in (*offered, *used_km)}
     if offered:
         notes.add(
             f"Line prices are assumed, at {LINE_COST_PER_KM:,.0f} per km and "
             f"{LINE_COST_PER_KM_AND_A:g} more for each ampere of rating: put yours in the "
-            "conductors table",
-            *(each.name for each in offered),
+            "conductors table"
         )
-    elif any(line.length_km > 0 for line in lines):
+    if needs_builtin:
         notes.add("No line type has a rating, so the built-in conductors and prices are assumed")
-        for row in builtin_conductors().to_dict("records") if rows else ():
-            rows.setdefault(row["conductor"], {**row, "price_assumed": "yes"})  # type: ignore[dict-item]
+        for row in builtin.to_dict("records") if rows else ():
+            rows.setdefault(row["conductor"], {str(key): text for key, text in row.items()})
     return sorted(rows.values(), key=lambda row: float(row["r_ohm_km"]), reverse=True)
 
 
@@ -60,6 +64,17 @@ def _on_offer(used_km: dict[LineType, float], library: list[LineType]) -> list[L
             offered += [max(used, key=used_km.__getitem__), max(used, key=strength), strongest]
             offered.append(_double_circuit(strongest))
     return list(dict.fromkeys(offered))
+
+
+def _for_untyped(lines: list[Line], strongest_a: float) -> list[LineType]:
+    """A double circuit of the strongest line without a type, if nothing on offer is stronger."""
+    untyped = (line for line in lines if not line.line_type and line.length_km > 0)
+    strong = [k for k in untyped if strongest_a <= k.max_current_a < math.inf and k.r_ohm >= 0]
+    if not strong:
+        return []
+    line = max(strong, key=lambda line: line.max_current_a)
+    r, x, c = (value / line.length_km for value in (line.r_ohm, line.x_ohm, line.c_nf))
+    return [_double_circuit(LineType(f"{line.max_current_a:g} A", r, x, c, line.max_current_a, ""))]
 
 
 def _double_circuit(one: LineType) -> LineType:

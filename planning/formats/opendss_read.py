@@ -90,6 +90,7 @@ class _Reader:
         self._run_controls()
         self._lines()
         self._voltages_and_places()
+        self._offer_line_codes()
         self._transformers()
         self._powers()
         self._shunts()
@@ -174,6 +175,14 @@ class _Reader:
     def _line_codes(self) -> dict[str, LineType]:
         codes = self.circuit.LineCodes
         return {c.Name: _line_type(c.Name, c, _KM[int(c.Units)]) for c in codes if c.Units in _KM}
+
+    def _offer_line_codes(self) -> None:
+        """A code states no voltage, so those not in use suit only a circuit of one level."""
+        levels = {self.net.buses[line.start].kv for line in self.net.lines if line.line_type}
+        if len(levels) == 1:
+            self.net.library = [
+                replace(code, kv=min(levels)) for code in self._line_codes().values()
+            ]
 
     def _rated_kv(self, winding: int) -> float:
         """Line to line, of the active transformer. Makes this winding the active one."""

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import planning
-from planning.formats import export_case
+from planning.formats import export_case, read_upload
 from tests.formats.helpers import refusal, uploaded
 from tests.typed_cases import errors_of, typed_case
 
@@ -38,7 +38,15 @@ def test_drawn_lines_find_their_buses_and_lengths():
     assert case.branches["branch"].tolist() == ["007-junction 3", "junction 3-A"]
     # A degree of a great circle is 111.195 km.
     assert case.branches["length_km"].tolist() == pytest.approx([1.11195, 2.2239], abs=1e-3)
+    assert case.settings.replace_untyped_lines == "yes"
     assert all(word in notes for word in ("Junctions", "measured", "Shapes", "Bends"))
+
+
+def test_lines_without_any_point_meet_at_junctions():
+    ends = [[0, 0], [0.01, 0], [0.010004, 0], [0.02, 0]]
+    text = layer(feature("LineString", ends[:2]), feature("LineString", ends[2:]))
+    branches = read_upload(text.encode(), "gis.geojson").tables["branches"]
+    assert branches["to_bus"].iloc[0] == branches["from_bus"].iloc[1] == "junction 2"
 
 
 def test_a_named_projection_becomes_degrees():

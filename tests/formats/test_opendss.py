@@ -97,6 +97,16 @@ def test_a_regulator_keeps_its_range_and_target(tmp_path):
     assert line["regulator_target_pu"] == pytest.approx(124 * 60 * 3**0.5 / 12_470)
 
 
+def test_the_strongest_spare_line_code_is_on_offer(tmp_path):
+    spare = "".join(
+        f"New Linecode.{name} nphases={phases} units=km r1=.1 x1=.3 normamps={amps}\n"
+        for name, phases, amps in (("big", 3, 600), ("middling", 3, 500), ("single", 1, 9000))
+    )
+    catalogue = planning.read_case(written(tmp_path, FEEDER + spare + BASES)).conductors
+    assert catalogue["conductor"].tolist() == ["abc", "big", "2 x big"]
+    assert catalogue["max_current_a"].tolist() == [400, 600, 1200]
+
+
 def test_an_open_delta_bank_is_one_branch(tmp_path):
     more = (
         "Edit Line.on bus1=r\nNew Line.common phases=1 bus1=a.2 bus2=r.2 r1=1e-4 x1=0 c1=0 c0=0\n"

@@ -7,6 +7,7 @@ import pytest
 import simbench
 from pandapower import control
 
+import planning
 from planning.formats import export_case
 from planning.powerflow.solve import power_flow
 from tests.formats.helpers import assert_same_case, refusal, uploaded, voltages
@@ -175,6 +176,25 @@ def test_line_types_become_a_small_priced_catalogue():
     assert {*catalogue["price_assumed"], *case.substation_options["price_assumed"]} == {"yes"}
     assert case.settings.replace_untyped_lines == "yes"
     assert "prices are assumed" in imported(net)[1]
+
+
+@pytest.mark.parametrize(("ka", "strongest"), [(0.2, "builtin-240"), (0.7, "2 x 700 A")])
+def test_lines_without_a_type_have_something_stronger(ka, strongest):
+    net = feeder()
+    pp.create_transformer(net, 1, 2, "25 MVA 110/20 kV")
+    net.line[["std_type", "max_i_ka"]] = None, ka
+    case, notes = imported(net)
+    assert case.conductors.set_index("conductor")["max_current_a"].idxmax() == strongest
+    assert "prices are assumed" in notes
+
+
+def test_an_overloaded_import_is_planned_as_it_arrives():
+    net = feeder()
+    pp.create_transformer(net, 1, 2, "25 MVA 110/20 kV", tap_pos=-8)
+    net.load.loc[1, "p_mw"], net.line.loc[2, "length_km"] = 21.5, 1.0
+    plan = planning.expand(imported(net)[0], time_limit=60)
+    # 25.6 MVA, or 740 A: the smaller size, and the double circuit on the first kilometre.
+    assert plan.total_cost == pytest.approx((200_000 + 30 * 12_500) + (10_000 + 60 * 842))
 
 
 @pytest.fixture(scope="module")

@@ -22,6 +22,7 @@ from planning.network.layout import bus_positions
 # A browser draws a few long paths at once, but not thousands of markers; and WebGL takes many
 # seconds to start without a graphics card. So a large network has no dot for each bus.
 LARGE_FROM_BUSES = 1000
+_SHORT_SHARE = 0.06  # of the drawing
 _MAX_LABELLED_BUSES = 100
 _MAX_LABELLED_SUBSTATIONS = 40
 _MAX_LABELLED_IN_A_PANEL = 8
@@ -63,6 +64,12 @@ class Canvas:
             legend={"tracegroupgap": 0},
         )
         note_place_on_earth(self.figure, case, self._buses)
+
+    @property
+    def is_short(self) -> Flags:
+        """Per branch: too short on the screen for its stroke to show, as most real cables are."""
+        lengths = np.hypot(*(self._paths[:, 2] - self._paths[:, 0]).T)
+        return np.asarray(lengths < _SHORT_SHARE * np.ptp(self._buses, axis=0).max())
 
     def add_branches(
         self, chosen: Flags, stroke: Stroke, colours: Sequence[str] | None = None
@@ -106,7 +113,7 @@ class Canvas:
         )
 
     def mark_branches(self, chosen: Flags, label: str, marker: dict[str, Any]) -> None:
-        self._mark(self._paths[chosen, 1], label, marker)
+        self._mark(self._paths[chosen, 1], label, marker, zorder=1)  # above the buses at its ends
 
     def mark_buses(self, chosen: Flags, label: str, marker: dict[str, Any]) -> None:
         self._mark(self._buses[chosen], label, marker)
@@ -197,9 +204,9 @@ class Canvas:
                 if mark.chosen.sum() < LARGE_FROM_BUSES:
                     self._mark(points[mark.chosen], mark.label, mark.marker(size_px * scale))
 
-    def _mark(self, points: Floats, label: str, marker: dict[str, Any]) -> None:
+    def _mark(self, points: Floats, label: str, marker: dict[str, Any], **more: Any) -> None:
         if len(points):
-            self._add(points, mode="markers", name=label, marker=marker, hoverinfo="skip")
+            self._add(points, mode="markers", name=label, marker=marker, hoverinfo="skip", **more)
 
     def _add_hovers(self, points: Floats, hovers: list[str]) -> None:
         """The corners of an unseen line answer the pointer, and cost the browser nothing."""

@@ -43,8 +43,8 @@ def ties_figure(
     canvas.add_branches(is_kept, Stroke("Kept open", 2.5, "4px,2px"))
     canvas.add_branches(is_existing, Stroke("Built tie", 4, "5px,2px", colour))
     canvas.add_branches(is_tie & ~is_existing, Stroke("New tie", 4.5, colour=colour))
-    if canvas.is_large:  # where a tie is only a few pixels long
-        canvas.mark_branches(is_tie, "Tie", {"size": 7, "color": colour})
+    dot = {"size": 7 if canvas.is_large else 11, "color": colour}
+    canvas.mark_branches(is_tie & (canvas.is_large | canvas.is_short), "Tie", dot)
     canvas.mark_branches(
         is_tie & branches["branch"].isin(disputed).to_numpy(),
         "Differs",

@@ -43,6 +43,8 @@ _PLAN_STROKES = {
     "reconductored": Stroke("Reconductored", 5.5, "4px,2px", VERMILION),
 }
 _OUT_OF_SERVICE = ("unbuilt", "idle")
+_SWITCHED = {"open": ("To open", "x-thin-open"), "close": ("To close", "circle-open")}
+_MAX_SWITCHED = 60  # more marks would hide the network
 _GENERATOR = {"symbol": "diamond-open", "size": 14, "color": GREEN, "line": {"width": 1.5}}
 _RING = {"symbol": "circle-open", "size": 30, "color": GREY, "line": {"width": 2}}
 
@@ -68,6 +70,10 @@ def plan_figure(plan: Plan, colour_by: ColourBy = "substation", height_px: int =
         canvas.add_branches((state == name).to_numpy(), stroke, colours)
     canvas.add_branch_hovers(branch_hovers(plan.case, _labels(state, _PLAN_STROKES), plan.flow))
     canvas.add_substation_key()
+    for action, (label, symbol) in _SWITCHED.items():
+        marker = {"symbol": symbol, "size": 15, "color": VERMILION, "line": {"width": 2.5}}
+        if (chosen := (plan.branches["switching"] == action).to_numpy()).sum() <= _MAX_SWITCHED:
+            canvas.mark_branches(chosen, label, marker)
     at_sites = [work for work, kind in WORKS.items() if kind.place == "substation"]
     sites = plan.works.loc[plan.works["work"].isin(at_sites), "element"]
     canvas.mark_buses(plan.case.buses["bus"].isin(sites).to_numpy(), "Built or enlarged", _RING)

@@ -81,7 +81,7 @@ def _print_meshes(meshes: Mapping[str, Mesh]) -> None:
     compared = ties.method_comparison(meshes, in_full).drop(columns="seconds")
     say_table("Ties by method", tabulate(compared, currency))
     say_notes([ties.ties_sentence(meshes), *ties.method_notes(meshes)], style="")
-    say_notes([premises.price_note(best.case)])
+    say_notes([premises.price_note(best.case, of_ties=True)])
     say_table(f"Ties chosen by {ties.method_name(best.method)}", tabulate(best.ties, currency))
     say_table("Ties on which the methods differ", tabulate(tie_differences(meshes), currency))
     times = (f"{mesh.seconds:.2f} s by {ties.method_name(name)}" for name, mesh in meshes.items())

@@ -97,12 +97,14 @@ class Draft:
             self.case, self.problems, self.fingerprint = None, (*notes, *error.problems), ""
             self.design_fingerprint = ""
         else:
-            self.last_valid_case = self.case
             # The pages ask for a missing nominal voltage in a box of its own.
             ahead = [found for found in obstacles(self.case) if found.column != "nominal_kv"]
             cited = {table.file: files[name] for name, table in TABLES.items()}
             ahead = [replace(found, file=cited.get(found.file, found.file)) for found in ahead]
             self.problems = (*notes, *self.case.warnings, *ahead)
+            # As on the command line, a report lists all that was said of the files.
+            said = (*self.import_notes, *notes, *self.case.warnings)
+            self.case = self.last_valid_case = replace(self.case, warnings=said)
             self.fingerprint = _fingerprint(self.case)
             self.design_fingerprint = _fingerprint(without_failure_data(self.case))
 

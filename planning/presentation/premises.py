@@ -17,14 +17,14 @@ RULES = {  # by setting
 }
 
 
-def price_note(case: Case) -> str:
+def price_note(case: Case, of_ties: bool = False) -> str:
     """To stand beside every cost; "" when all prices are the planner's own."""
     assumed, parts = assumed_prices(case), []
     if names := assumed.get("conductors"):
-        own = f"{counted(len(names), 'conductor')} ({listed(names, 3)})"
+        own = counted(len(names), "conductor")
         parts.append("the built-in conductor catalogue" if case.builtin_conductors else own)
-    if names := assumed.get("substations"):
-        parts.append(f"the sizes at {counted(len(names), 'substation')} ({listed(names, 3)})")
+    if (names := assumed.get("substations")) and not of_ties:
+        parts.append(f"the sizes at {counted(len(names), 'substation')}")
     if not parts:
         return ""
     return (

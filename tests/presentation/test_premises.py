@@ -33,7 +33,7 @@ B,C,1,<b>x</b>,,1.01
     "substation_options": "bus,added_kva,cost,price_assumed\nS,500,9,yes\nS,900,15,",
     "settings": "setting,value\nnominal_kv,11\nmax_line_loading_pct,80\n",
 }
-PRICES = "Assumed prices: those of 1 conductor (<b>x</b>) and of the sizes at 1 substation (S)"
+PRICES = "Assumed prices: those of 1 conductor and of the sizes at 1 substation are"
 FREQUENCY = "Assumed for line charging: 50 Hz"
 
 

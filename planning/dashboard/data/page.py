@@ -101,7 +101,8 @@ def _uploader(workspace: Workspace, label: str) -> None:
 
 def _take_uploads(workspace: Workspace, key: str) -> None:
     files = [(file.name, file.getvalue()) for file in st.session_state[key]]
-    upload = read_uploads(files)
+    with st.spinner("Reading the files"):
+        upload = read_uploads(files)
     if upload.readings or upload.imported:
         draft = workspace.draft
         if draft is None:

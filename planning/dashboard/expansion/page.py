@@ -23,7 +23,7 @@ from planning.dashboard.widgets import show_assumed, show_chart, show_figures
 from planning.errors import InfeasibleError, NoPlanError
 from planning.investments.plan import Plan
 from planning.jobs.job import Job
-from planning.presentation import futures, plans, premises
+from planning.presentation import futures, plans, premises, works
 from planning.presentation.numbers import duration, percent_at_most, rounded_down
 from planning.study import Study
 
@@ -31,6 +31,7 @@ _WIDE_GAP = 0.1
 _ENGINES = {"auto": "Automatic", "misocp": "Cone model alone"}
 _TABLES = {
     "bill_of_works": "Bill of works",
+    "switching": "Switching",
     "spending": "Spending",
     "stage_switching": "Switching by stage",
     "worst_values": "Worst values",
@@ -152,13 +153,14 @@ def _results(workspace: Workspace, plan: Plan) -> None:
 
 
 def _more(plan: Plan) -> dict[str, pd.DataFrame]:
-    """The tables of a plan for several futures; the bill has its stage and scenario in front."""
+    """For several futures, the bill has its stage and scenario in front."""
+    tables = {"switching": works.switching(plan)} if plan.switchings and not plan.stages else {}
     if not futures.has_futures(plan.original):
-        return {}
+        return tables
     front = [
         name for name in ("stage", "work", "element", "binding_scenario") if name in plan.works
     ]
-    tables = {"bill_of_works": plan.works[[*front, *plan.works.columns.drop(front)]]}
+    tables["bill_of_works"] = plan.works[[*front, *plan.works.columns.drop(front)]]
     if futures.every_state(plan):
         tables["worst_values"] = futures.extremes(plan)
     if (hosting := hosting_of(plan)) is not None:

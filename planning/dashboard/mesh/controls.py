@@ -69,6 +69,8 @@ def show_controls(workspace: Workspace) -> bool:
     if not has_limit:
         st.warning("Give a number of ties, a budget, or both.", icon=":material/warning:")
     offer = f"Candidate routes that can be ties: {new:,}. Open lines already built: {built:,}."
+    if options.existing_ties == "choose" and not new and built > (options.ties or built):
+        offer += f" Those not chosen count as out of use: ask for {built:,} to keep them all."
     if has_plan:
         st.caption(offer)
     else:

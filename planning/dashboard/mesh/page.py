@@ -118,7 +118,7 @@ def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
                 icon=":material/history:",
             )
         _verdict(meshes, best, workspace.mesh.was_stopped)
-        show_assumed(price_note(best.case))
+        show_assumed(price_note(best.case, of_ties=True))
         if st.button("Next: see what the ties are worth", icon=":material/arrow_forward:"):
             st.switch_page(RELIABILITY)
     for column, mesh in zip(st.columns(len(meshes), border=True), meshes.values(), strict=True):

@@ -73,7 +73,10 @@ def render(workspace: Workspace) -> None:
             )
         if panels:
             _verdict(panels, analysis.was_stopped)
-            show_assumed(*premises.notes(results[0].network.case))
+            network = results[0].network.case
+            show_assumed(
+                premises.price_note(network, of_ties=True), premises.frequency_note(network)
+            )
         elif results:
             _not_assessed(results[0])
     # Keeps its place as results come and go, and stays while a typed value is wrong.

@@ -62,7 +62,7 @@ def test_another_tools_file_comes_in_with_its_losses_and_goes_out(app):
     """
     send(app, "two.m", text)
     assert metrics(app, "Peak demand") == ["400 kW"]
-    assert said(app.markdown, "Shunts become constant power")
+    assert said(app.markdown, "no transformer rating have unlimited capacity")
     case = app.session_state["workspace"].case
     for each in FORMATS:
         run(app.radio("export_format").set_value(each.label))

@@ -8,6 +8,7 @@ import pytest
 
 from planning import assess
 from planning.reliability import TieEvaluator
+from tests.phasor_flow import with_random_equipment
 from tests.typed_cases import typed_case
 
 TIES = range(9, 12)
@@ -72,10 +73,14 @@ def test_more_kilowatts_can_mean_fewer_customers():
     assert (one.saidi_hours, both.saidi_hours) == pytest.approx((1.03, 3.97))
 
 
-@pytest.mark.parametrize("generation_kw", [0, 700])
+@pytest.mark.parametrize(("generation_kw", "is_equipped"), [(0, False), (700, False), (0, True)])
 @pytest.mark.parametrize("seed", range(5, 9))
-def test_one_evaluator_agrees_with_a_fresh_assessment_of_each_subset(seed, generation_kw):
+def test_one_evaluator_agrees_with_a_fresh_assessment_of_each_subset(
+    seed, generation_kw, is_equipped
+):
     case = random_case(seed, 11, generation_kw)
+    if is_equipped:
+        case = with_random_equipment(case, np.random.default_rng(seed))
     evaluator = TieEvaluator(case, max_nodes=20_000)
     for ties in SUBSETS:
         found = assessed_with(case, ties)

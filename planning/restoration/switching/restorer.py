@@ -127,5 +127,4 @@ class Restorer:
         return np.hypot(self._state.draw_p, self._state.draw_q) > self._wiring.max_supply
 
     def _operate(self, branches: Ints) -> None:
-        for branch in branches.tolist():
-            operate(self._wiring, self._state, branch)
+        operate(self._wiring, self._state, branches.copy())  # in order in memory, as compiled

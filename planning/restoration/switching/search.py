@@ -27,8 +27,9 @@ from planning.restoration.switching.state import (
     CURRENT,
     NO_FAULT,
     State,
-    operate,
+    solve_stale,
     substation_excess,
+    switch,
 )
 from planning.restoration.switching.wiring import Wiring
 
@@ -72,6 +73,7 @@ def search(
         allowed += 1 + allowed // 2
     for i in range(survey(wiring, state, board, trail.seeds, seed_count)[0]):
         board.was_cut_off[board.dark[i]] = False
+    solve_stale(wiring, state)
     return is_complete and not _beats(trail.untried[0], trail.untried[1], trail.best)
 
 
@@ -92,7 +94,7 @@ def _walk(
     while depth >= 0:
         level = levels[depth]
         if level[OPERATED] >= 0:
-            operate(wiring, state, level[OPERATED])
+            switch(wiring, state, level[OPERATED])
             level[OPERATED] = -1
         departures = level[DEPARTURES] + level[NEXT] - level[FIRST]
         is_done = level[NEXT] == level[END]
@@ -116,7 +118,7 @@ def _walk(
                 wiring.from_bus[branch],
                 wiring.to_bus[branch],
             )
-            operate(wiring, state, branch)
+            switch(wiring, state, branch)
         depth, nodes_left = depth + 1, nodes_left - 1
         levels[depth, FIRST], levels[depth, DEPARTURES] = level[END], departures
         levels[depth, OPERATIONS] = level[OPERATIONS] + (branch >= 0)
@@ -133,12 +135,15 @@ def _expand(
     top = level[NEXT] = level[END] = level[FIRST]
     level[OPERATED] = -1
     dark_count, lost, islands = survey(wiring, state, board, trail.seeds, seed_count + 2 * depth)
+    operations = level[OPERATIONS] + islands
+    if not _beats(lost, operations, trail.best):
+        return
+    solve_stale(wiring, state)
     kind, bus = _worst_fault(wiring, state, trail, seed_count + 2 * depth)
     level[FAULT] = kind
     level[FAULT_AT] = bus if kind == CAPACITY else state.fault_bus[bus]
     if kind == CURRENT:
         level[FAULT_AT] = state.parent_branch[level[FAULT_AT]]
-    operations = level[OPERATIONS] + islands
     may_add = kind != NO_FAULT and not wiring.is_one_way
     if may_add and _beats(lost, operations + (islands == 0), trail.best):
         top, may_take_over = push_additions(wiring, state, board, bus, kind, top)

@@ -1,4 +1,4 @@
-"""The switches' positions and the flows that follow. An operation solves only its own feeder."""
+"""The switches' positions and the flows that follow. Only changed feeders are solved."""
 
 from __future__ import annotations
 
@@ -38,6 +38,8 @@ class State(NamedTuple):
     fault: Ints  # per head: the kind of its worst violation
     fault_bus: Ints
     excess: Floats  # per head: apparent power or squared voltage beyond the limit
+    is_stale: Flags  # per head: switched since it was last solved
+    stale: Ints  # how many those are, and then each
     circuit: Circuit
     members: Ints  # the buses of the circuit
 
@@ -60,34 +62,41 @@ def empty_state(wiring: Wiring, closed: Flags) -> State:
         fault=fault,
         fault_bus=fault_bus,
         excess=excess,
+        is_stale=np.zeros(buses, bool),
+        stale=np.zeros(buses + 1, np.int64),
         circuit=empty_circuit(buses, equipment),
         members=members,
     )
 
 
 @inner_kernel
-def gather(wiring: Wiring, state: State, top: int) -> int:
-    """Put `top` and all that hangs from it into the circuit, and return how many that is."""
-    circuit = state.circuit
-    state.members[0], circuit.parent[0] = top, -1
+def _list_members(wiring: Wiring, state: State, top: int) -> int:
+    """List `top` and all that hangs from it, with their parents, and return how many that is."""
+    state.members[0], state.circuit.parent[0] = top, -1
     read, size = 0, 1
     while read < size:
         bus = state.members[read]
-        above = state.parent_branch[bus]
-        circuit.r[read], circuit.x[read] = wiring.r[above], wiring.x[above]
-        circuit.demand_p[read], circuit.demand_q[read] = wiring.p[bus], wiring.q[bus]
         for link in range(wiring.link_start[bus], wiring.link_start[bus + 1]):
             branch, child = wiring.link_branch[link], wiring.link_bus[link]
-            if branch != above and state.is_closed[branch]:
+            if branch != state.parent_branch[bus] and state.is_closed[branch]:
                 state.parent[child], state.parent_branch[child] = bus, branch
-                state.members[size], circuit.parent[size] = child, read
+                state.members[size], state.circuit.parent[size] = child, read
                 size += 1
         read += 1
-    for i in range(size if len(circuit.equipment) else 0):
+    return size
+
+
+@inner_kernel
+def gather(wiring: Wiring, state: State, head: int) -> int:
+    """Put the feeder into the circuit, and return its size."""
+    size, circuit = _list_members(wiring, state, head), state.circuit
+    for i in range(size):
         bus = state.members[i]
         above = state.parent_branch[bus]
+        circuit.demand_p[i], circuit.demand_q[i] = wiring.p[bus], wiring.q[bus]
         set_line(circuit, i, wiring.r[above], wiring.x[above], wiring.charging[above])
-        set_equipment(circuit, i, wiring.equipment, bus, above)
+        if len(circuit.equipment):
+            set_equipment(circuit, i, wiring.equipment, bus, above)
     return size
 
 
@@ -107,7 +116,7 @@ def _solve_feeder(wiring: Wiring, state: State, head: int) -> None:
     for i in range(size):
         bus = state.members[i]
         current2 = rated_current2(circuit, i) if len(circuit.equipment) else circuit.current2[i]
-        state.head[bus], state.current2[bus], state.u[bus] = head, current2, circuit.u[i]
+        state.current2[bus], state.u[bus] = current2, circuit.u[i]
         rating2 = wiring.max_current2[state.parent_branch[bus]]
         if current2 > rating2:
             over = (math.sqrt(current2) - math.sqrt(rating2)) * math.sqrt(circuit.u[i])
@@ -127,28 +136,42 @@ def _solve_feeder(wiring: Wiring, state: State, head: int) -> None:
 
 
 @kernel
-def operate(wiring: Wiring, state: State, branch: int) -> None:
-    """Open or close a branch, never into a loop."""
+def operate(wiring: Wiring, state: State, branches: Ints) -> None:
+    """Open or close each branch in turn, and solve the flows."""
+    for branch in branches:
+        switch(wiring, state, branch)
+    solve_stale(wiring, state)
+
+
+@inner_kernel
+def switch(wiring: Wiring, state: State, branch: int) -> None:
+    """Open or close a branch, never into a loop. Most states are left again unsolved."""
     near, far = wiring.from_bus[branch], wiring.to_bus[branch]
-    state.is_closed[branch] = not state.is_closed[branch]
+    state.is_closed[branch] = is_closed = not state.is_closed[branch]
     if state.head[near] < 0 and state.head[far] < 0:
         return
-    if state.is_closed[branch]:
-        if state.head[near] < 0:
-            near, far = far, near
-        state.parent[far], state.parent_branch[far] = near, branch
-        _solve_feeder(wiring, state, far if wiring.is_source[near] else state.head[near])
-        return
-    if state.parent_branch[far] != branch:
-        far = near
-    head = state.head[far]
-    for i in range(gather(wiring, state, far)):
-        state.head[state.members[i]] = -1
-    if head == far:
+    if state.head[near] < 0 if is_closed else state.parent_branch[far] != branch:
+        near, far = far, near
+    state.parent[far], state.parent_branch[far] = near, branch
+    head = far if wiring.is_source[near] else state.head[near]
+    for i in range(_list_members(wiring, state, far)):
+        state.head[state.members[i]] = head if is_closed else -1
+    if head == far and not is_closed:
         _set_draw(state, head, 0.0, 0.0)
         state.fault[head] = NO_FAULT
-    else:
-        _solve_feeder(wiring, state, head)
+    elif not state.is_stale[head]:
+        state.stale[0] += 1
+        state.is_stale[head], state.stale[state.stale[0]] = True, head
+
+
+@inner_kernel
+def solve_stale(wiring: Wiring, state: State) -> None:
+    for i in range(1, state.stale[0] + 1):
+        head = state.stale[i]
+        state.is_stale[head] = False
+        if state.head[head] == head:
+            _solve_feeder(wiring, state, head)
+    state.stale[0] = 0
 
 
 @inner_kernel

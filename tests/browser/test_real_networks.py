@@ -2,6 +2,7 @@
 
 import pandapower
 import pandapower.networks
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_planner_journey import download, metric, press, rows, type_into
@@ -9,15 +10,23 @@ from tests.reference_cases import reference_folder
 
 
 def find_the_plan(page):
-    """Any valid plan will do: the first one ends the search."""
-    press(page, "Options")
-    type_into(page, "Time limit (s)", "600")
-    type_into(page, "Stop within this of the bound (%)", "50")
-    press(page, "Options")
+    """Any valid plan will do, so the search is stopped at its first unless it has ended."""
     press(page, "Find the plan")
-    expect(page.get_by_text("It passed the AC check")).to_be_visible()
+    checked = page.get_by_text("It passed the AC check")
+    first = metric(page, "Best plan so far").filter(has_not_text="none yet")
+    expect(checked.or_(first).first).to_be_visible()
+    stop = page.get_by_role("button", name="Stop")
+    stop.evaluate_all("buttons => buttons.forEach(button => button.click())")
+    expect(checked).to_be_visible()
 
 
+def choose_three_ties(page):
+    page.locator(".st-key-mesh button").click()
+    expect(page.get_by_text("3 added ties give")).to_be_visible()
+    expect(page.get_by_text("Without an up-to-date plan")).to_be_hidden()
+
+
+@pytest.mark.filterwarnings("ignore:tap_dependency_table")
 def test_mv_oberrhein_with_half_as_much_load_again(open_tab, tmp_path):
     network = pandapower.networks.mv_oberrhein()
     pandapower.to_json(network, str(tmp_path / "mv_oberrhein.json"))
@@ -34,9 +43,7 @@ def test_mv_oberrhein_with_half_as_much_load_again(open_tab, tmp_path):
     assert 1.5 * peak_kw < supplied_kw < 1.5 * peak_kw * 1.06  # with the losses
 
     press(page, "Next: choose ties")
-    press(page, "Choose ties")
-    expect(page.get_by_text("3 added ties give")).to_be_visible()
-    expect(page.get_by_text("Without an up-to-date plan")).to_be_hidden()
+    choose_three_ties(page)
     assert len(rows(download(page, "Download ties_ahc.csv"))) == 3
 
 
@@ -54,6 +61,4 @@ def test_cineldi124_growth_has_ties_only_once_its_reserve_lines_are_allowed(open
     press(page, "Next: choose ties")
     expect(page.get_by_text("This network has no route to offer as a tie")).to_be_visible()
     press(page, "Allow the forbidden lines as ties")
-    press(page, "Choose ties")
-    expect(page.get_by_text("3 added ties give")).to_be_visible()
-    expect(page.get_by_text("Without an up-to-date plan")).to_be_hidden()
+    choose_three_ties(page)

@@ -10,6 +10,7 @@ from planning.charts.expansion import cost_history_figure, voltage_profile_figur
 from planning.charts.mesh import convergence_figure, ties_figure, topologies_by_ties_figure
 from planning.charts.network import COLOURINGS, case_figure, plan_figure
 from planning.charts.style import method_colour, substation_colours
+from planning.charts.sweep import sweep_figure
 from planning.tables import read_table
 from tests.charts.test_layout import tree
 from tests.dashboard import cases
@@ -113,3 +114,17 @@ def test_parallel_branches_do_not_hide_each_other():
     branches = pd.DataFrame({"from_bus": ["S", "A"], "to_bus": ["A", "S"], "length_km": 1})
     lines = case_figure(build_case({"buses": buses, "branches": branches})).data[0]
     assert lines.y[1] != lines.y[5]
+
+
+def test_a_sweep_over_a_choice_is_drawn_by_its_words():
+    runs = pd.DataFrame(
+        {
+            "reconfigure": ["yes", "no"],
+            "status": ["optimal", "infeasible"],
+            "total_cost": [5.0, np.nan],
+            "first_limit": "",
+        }
+    )
+    figure = sweep_figure(runs, ["reconfigure"], "reconfigure", "total_cost", "Cost")
+    assert figure.data[0].x == ("no", "yes")
+    assert [note.x for note in figure.layout.annotations] == [0]  # "No plan", at the first word

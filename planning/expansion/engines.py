@@ -12,7 +12,7 @@ from planning.control import Control
 from planning.expansion.cone.blocks import build
 from planning.expansion.cone.scip import solve_on_scip
 from planning.expansion.incumbent import Incumbent
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 from planning.expansion.proof import Proof
 from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.search.rounds import Search
@@ -24,7 +24,7 @@ PATIENCE, MIN_PATIENCE_S = 2.0, 15.0
 class Run:
     """The first task decides: when it ends, `proven` is the answer and the others are stopped."""
 
-    def __init__(self, problem: Problem, control: Control, gap: float, seed: int) -> None:
+    def __init__(self, problem: ExpansionProblem, control: Control, gap: float, seed: int) -> None:
         self.problem, self.control, self.gap, self.seed = problem, control, gap, seed
         self.board: Scoreboard[Solution] = Scoreboard(control, problem.cost_unit)
         self.proven = Incumbent(problem, self.board.post_plan)

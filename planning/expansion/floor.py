@@ -8,11 +8,11 @@ import numpy as np
 
 from planning.arrays import Flags
 from planning.expansion.grid import Grid
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 
 
 class Floor:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ExpansionProblem) -> None:
         self._substations = problem.substations
         self._demand = max(
             _least_supply(problem.grid, c) for c in range(len(problem.grid.loss_price))
@@ -35,22 +35,16 @@ class Floor:
 
 def _least_supply(grid: Grid, condition: int) -> float:
     """Of all substations together. Losses add to it; banks and charging take off."""
-    most_charging = np.zeros(len(grid.from_bus))
-    np.maximum.at(most_charging, grid.option_branch, grid.charging)
-    given = grid.equipment.at_bus
-    banks = sum(given[name].clip(0.0).sum() for name in ("capacitor", "switched")) * grid.u_max
-    q = (
-        grid.demand_q[condition].sum()
-        - banks
-        - 2.0 * most_charging @ grid.line_u_ceiling(condition)
-    )
+    given = grid.equipment.banks.clip(0.0).sum() * grid.u_max
+    given += 2.0 * grid.most_charging @ grid.line_u_ceiling(condition)
+    q = grid.demand_q[condition].sum() - given
     return math.hypot(max(grid.demand_p[condition].sum(), 0.0), max(q, 0.0) * (grid.x >= 0).all())
 
 
-def _least_line_cost(problem: Problem) -> float:
+def _least_line_cost(problem: ExpansionProblem) -> float:
     """Each load needs a branch of its own, so it pays at least for its cheapest."""
     grid = problem.grid
     cheapest = np.where(grid.is_required, np.inf, 0.0)
     for end in (grid.from_bus, grid.to_bus):
         np.minimum.at(cheapest, end[grid.option_branch], grid.price)
-    return max(0.0, problem.fixed_cost + float(cheapest[~grid.is_substation].sum()))
+    return problem.fixed_cost + float(cheapest[~grid.is_substation].sum())

@@ -48,10 +48,11 @@ class Grid(NamedTuple):
         return earns | (not self.equipment.is_plain)
 
     @property
-    def is_inductive(self) -> bool:
-        """No line or bank gives reactive power."""
-        gives = (self.x < 0).any() or self.charging.any() or (self.equipment.banks != 0).any()
-        return not gives
+    def most_charging(self) -> Floats:
+        """Per branch, with any of its conductors."""
+        most = np.zeros(len(self.from_bus))
+        np.maximum.at(most, self.option_branch, self.charging)
+        return most
 
     def u_ceiling(self, condition: int) -> float:
         """No bus of a valid plan is higher."""

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 
 from planning.arrays import Ints
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 from planning.expansion.verify import Solution, verify
 
 ROUNDING = 1e-7  # costs closer than this share count as equal
@@ -15,7 +15,9 @@ ROUNDING = 1e-7  # costs closer than this share count as equal
 class Incumbent:
     """Takes only plans that pass the AC check, and tells its listener of each better one."""
 
-    def __init__(self, problem: Problem, listener: Callable[[Solution], None] | None = None):
+    def __init__(
+        self, problem: ExpansionProblem, listener: Callable[[Solution], None] | None = None
+    ):
         self.problem = problem
         self.solution: Solution | None = None
         self._listener = listener

@@ -27,7 +27,7 @@ TYPICAL_LOSS_SHARE = 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class ExpansionProblem:
     """Prices are in units of `cost_unit`, so that no solver sees the size of the currency."""
 
     graph: Graph
@@ -44,7 +44,7 @@ class Problem:
     def fixed_cost(self) -> float:
         return float(self.open_price.sum())
 
-    def part(self, buses: Flags, options: Flags) -> Problem:
+    def part(self, buses: Flags, options: Flags) -> ExpansionProblem:
         """These buses, and these options of the branches among them, numbered anew."""
         grid, kept = self.grid, np.flatnonzero(options)
         counts = np.bincount(grid.option_branch[kept], minlength=len(grid.from_bus))
@@ -85,7 +85,7 @@ class Problem:
         )
 
 
-def problem_of(case: Case) -> Problem:
+def problem_of(case: Case) -> ExpansionProblem:
     """Of the last stage, at the case's own prices."""
     network = network_of(case)
     return problem_for(network, conditions_of(case), offer_of(case, network.graph), case.settings)
@@ -93,7 +93,7 @@ def problem_of(case: Case) -> Problem:
 
 def problem_for(
     network: Network, conditions: Conditions, offer: Offer, settings: Settings
-) -> Problem:
+) -> ExpansionProblem:
     limits, graph = normal_limits(settings), _ruled(network.graph, conditions, offer)
     usable = usable_branches(graph, possible_sources(graph, offer.works))
     usable &= np.array(list(map(bool, offer.lines)), bool)
@@ -140,7 +140,7 @@ def problem_for(
         u_max=limits.u_max,
     )
     substations = substations._replace(price=substations.price / unit)
-    return Problem(
+    return ExpansionProblem(
         graph, grid, substations, limits, usable, open_price / unit, lines.rating, options, unit
     )
 

@@ -25,6 +25,7 @@ from planning.expansion.cone.blocks import build
 from planning.expansion.cone.branching import Branching, Split
 from planning.expansion.cone.continuous import Continuous, Point
 from planning.expansion.cone.model import Model
+from planning.expansion.cone.sure_flows import SureFlows
 from planning.expansion.feeders.partition import Partition, partition_of
 from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
@@ -36,6 +37,7 @@ MAX_BUSES_TO_LIST = 300
 OPTIONS_PER_SECOND, ALWAYS_BUILT = 400, 3_000  # conductor options, times conditions
 MAX_WORKS_TO_RECALL = 12  # with so few left, splitting them all is cheaper than one more solve
 NARROW_GAP = 0.03  # of lines and losses; a cone relaxation this close needs few branches
+MOSTLY_BUILT = 0.8  # of the usable branches
 WORTHWHILE = 0.25  # the share of a gap that a turn of the partition must close to get another
 
 
@@ -181,14 +183,18 @@ class Proof:
             self._push(child)
 
     def _relaxed(self, node: Node, near: Point | None, best_cost: float) -> Node:
-        point = self._cone.relax(node.choice, near, node.bound, best_cost)
+        choice, limits = node.choice, None
+        if choice.barred is not None and self._sure_flows:
+            budget = best_cost - self._floor.works(choice.must, choice.may) - self._floor.lines
+            limits = self._sure_flows.limits(~choice.barred, budget)
+        point = self._cone.relax(choice, near, node.bound, best_cost, limits)
         return replace(node, bound=max(node.bound, point.bound), point=point)
 
     def _closes(self, bound: float) -> bool:
         return bound >= self._best.cost * (1.0 - self._gap)
 
     def _push(self, node: Node) -> None:
-        floor = self._floor.works(node.choice.must, node.choice.may) + self._floor.lines
+        floor = self._floor.works(node.choice.must, node.choice.may) + max(self._floor.lines, 0.0)
         bound = max(node.bound, floor)
         if bound < self._best.cost:
             heapq.heappush(self._open, replace(node, bound=bound, age=-next(self._ages)))
@@ -210,6 +216,16 @@ class Proof:
     def _branching(self) -> Branching:
         assert self._model
         return Branching(self._best.problem, self._model)
+
+    @cached_property
+    def _sure_flows(self) -> SureFlows | None:
+        """For reinforcing a network that stands. Among many new routes, little is ever sure."""
+        assert self._model
+        problem = self._best.problem
+        has_choice = len(problem.options) > problem.is_usable.sum()
+        is_built = problem.graph.is_built[problem.is_usable].mean() > MOSTLY_BUILT
+        is_wanted = has_choice and is_built
+        return SureFlows(self._model) if is_wanted else None
 
     @cached_property
     def _few_feeders(self) -> Partition | None:

@@ -20,8 +20,8 @@ from planning.expansion.static import (
     out_of_time,
     proof_of_infeasibility,
     solve_static,
-    with_fewest_switchings,
 )
+from planning.expansion.switchings.effort import with_fewest_switchings
 from planning.expansion.warm_up import warm_up
 from planning.investments.design import Design
 from planning.investments.plan import Plan
@@ -65,7 +65,9 @@ def expand(
         baselines, bound, history = {}, board.bound * problem.cost_unit, board.history
         if solution := board.solution:
             is_optimal = board.bound >= solution.cost * (1.0 - DEFAULT_GAP)
-            solution = with_fewest_switchings(problem, solution, request, control, is_optimal)
+            solution = with_fewest_switchings(
+                problem, solution, request, control.elapsed_s, is_optimal
+            )
             designs = [design_of(case, offer, problem, solution)]
         elif bound == math.inf:
             raise proof_of_infeasibility(case, offer, problem)

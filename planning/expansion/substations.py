@@ -56,6 +56,11 @@ class Substations(NamedTuple):
         built[fits[np.diff(self.bus[fits], prepend=-1) > 0]] = True
         return built if built.sum() == grows.sum() else None
 
+    def after(self, built: Flags) -> Substations:
+        """With these works done, and no others on offer."""
+        none = (self.bus[:0], self.added[:0], self.price[:0])
+        return Substations(self.capacity_with(built), np.zeros_like(self.must_grow), *none)
+
     def part(self, buses: Flags) -> Substations:
         kept, number = buses[self.bus], np.cumsum(buses) - 1
         works = (number[self.bus[kept]], self.added[kept], self.price[kept])

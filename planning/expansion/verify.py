@@ -8,7 +8,7 @@ import numpy as np
 
 from planning.arrays import Flags, Ints
 from planning.errors import ConvergenceError
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 from planning.network.forest import Forest, grow_forest
 from planning.network.lines import Lines
 from planning.powerflow.check import stress
@@ -24,17 +24,17 @@ class Solution:
     cost: float
 
 
-def closed_branches(problem: Problem, options: Ints) -> Flags:
+def closed_branches(problem: ExpansionProblem, options: Ints) -> Flags:
     closed = np.zeros(problem.graph.branch_count, bool)
     closed[problem.grid.option_branch[options]] = True
     return closed
 
 
-def forest_of(problem: Problem, options: Ints) -> Forest:
+def forest_of(problem: ExpansionProblem, options: Ints) -> Forest:
     return grow_forest(problem.graph, closed_branches(problem, options), problem.grid.is_substation)
 
 
-def verify(problem: Problem, options: Ints) -> Solution | None:
+def verify(problem: ExpansionProblem, options: Ints) -> Solution | None:
     """The plan that closes these options, with its true cost; None when it is not valid."""
     grid, substations = problem.grid, problem.substations
     forest = forest_of(problem, options)
@@ -59,26 +59,34 @@ def verify(problem: Problem, options: Ints) -> Solution | None:
     return Solution(np.sort(options), built, max(cost, 0.0) + substations.cost_of(built))
 
 
-def flows_within_limits(problem: Problem, forest: Forest, options: Ints) -> list[FlowState] | None:
-    """The AC flow in each condition; None when a voltage or a current is out of bounds."""
-    grid = problem.grid
-    figures = np.zeros((len(Lines._fields), problem.graph.branch_count))
+def flows_of(problem: ExpansionProblem, forest: Forest, options: Ints) -> list[FlowState]:
+    """The AC flow in each condition. Raises `ConvergenceError`."""
+    grid, lines = problem.grid, _lines(problem, options)
+    demands = zip(grid.demand_p, grid.demand_q, strict=True)
+    return [solve_forest(forest, lines, grid.equipment, p, q) for p, q in demands]
+
+
+def flows_within_limits(
+    problem: ExpansionProblem, forest: Forest, options: Ints
+) -> list[FlowState] | None:
+    """None when a voltage or a current is out of bounds."""
+    try:
+        states = flows_of(problem, forest, options)
+    except ConvergenceError:
+        return None
+    rating, unlimited = _lines(problem, options).rating, np.full(len(forest.parent), np.inf)
+    ratios = (stress(state, forest, rating, unlimited, problem.limits) for state in states)
+    return None if any(ratio.max() > 1.0 for ratio in ratios) else states
+
+
+def _lines(problem: ExpansionProblem, options: Ints) -> Lines:
+    grid, figures = problem.grid, np.zeros((len(Lines._fields), problem.graph.branch_count))
     by_option = (grid.r, grid.x, grid.charging, problem.rating)
     figures[:, grid.option_branch[options]] = [figure[options] for figure in by_option]
-    lines, unlimited = Lines(*figures), np.full(problem.graph.bus_count, np.inf)
-    states = []
-    for p, q in zip(grid.demand_p, grid.demand_q, strict=True):
-        try:
-            state = solve_forest(forest, lines, grid.equipment, p, q)
-        except ConvergenceError:
-            return None
-        if (stress(state, forest, lines.rating, unlimited, problem.limits) > 1.0).any():
-            return None
-        states.append(state)
-    return states
+    return Lines(*figures)
 
 
-def feeders_of(problem: Problem, options: Ints) -> list[Ints]:
+def feeders_of(problem: ExpansionProblem, options: Ints) -> list[Ints]:
     """The options of each feeder. Those that reach no substation are left out."""
     grid, forest = problem.grid, forest_of(problem, options)
     branches = grid.option_branch[options]

@@ -33,10 +33,11 @@ def peak_demand(case, load_scale=1.0, generation_scale=1.0):
 def valid_plans(case, demands=None):
     """Yield a `Valid` for each set of closed lines, conductors and substation sizes that holds."""
     demands = demands or [(1.0, peak_demand(case))]
-    buses, settings = case.buses.set_index("bus"), case.settings
-    sources = list(buses.index[buses.type == "substation"])
-    needed = {bus for bus in buses.index if any(demand[bus] for _, demand in demands)}
+    buses, settings = {row.bus: row for row in case.buses.itertuples()}, case.settings
+    sources = {bus: substation_sizes(case, bus) for bus in buses if buses[bus].type == "substation"}
+    needed = {bus for bus in buses if any(demand[bus] for _, demand in demands)}
     branches = list(case.branches.itertuples())
+    choices = [_choices(case, branch) for branch in branches]
     for closed in product([False, True], repeat=len(branches)):
         pairs = list(zip(branches, closed, strict=True))
         switchings = sum(b.status == ("open" if on else "closed") for b, on in pairs)
@@ -45,13 +46,18 @@ def valid_plans(case, demands=None):
         if switchings and settings.reconfigure == "no":
             continue
         lines = [branch for branch, on in pairs if on]
+        if len(lines) != len(
+            {*sources, *needed, *(end for b in lines for end in (b.from_bus, b.to_bus))}
+        ) - len(sources):
+            continue
         tree = nx.MultiGraph([("root", source) for source in sources])
         tree.add_nodes_from(needed)
         tree.add_edges_from(
             (line.from_bus, line.to_bus, {"line": i}) for i, line in enumerate(lines)
         )
         if nx.is_tree(tree):
-            for cost, *rest in _valid_sizings(case, buses, sources, lines, tree, demands):
+            sizings = list(product(*(choices[line.Index] for line in lines)))
+            for cost, *rest in _valid_sizings(case, buses, sources, lines, sizings, tree, demands):
                 yield Valid(cost + settings.switching_cost * switchings, *rest, switchings)
 
 
@@ -89,10 +95,9 @@ def _choices(case, line):
     return [own, *strung] if case.settings.replace_untyped_lines == "yes" else [own]
 
 
-def _valid_sizings(case, buses, sources, lines, tree, demands):
+def _valid_sizings(case, buses, sources, lines, sizings, tree, demands):
     """All sizings of one tree at once: rows are sizings, columns are lines."""
     settings = case.settings
-    sizings = list(product(*(_choices(case, line) for line in lines)))
     z, rating_a, price, c_nf = (
         np.array([[one[k] for one in sizing] for sizing in sizings]) for k in (1, 2, 3, 4)
     )
@@ -100,7 +105,7 @@ def _valid_sizings(case, buses, sources, lines, tree, demands):
     peak_kva = {source: np.zeros(len(sizings)) for source in sources}
     low, high = settings.v_min_pu * (2 - SLACK), settings.v_max_pu * SLACK
     for (weight, demand), source in product(demands, sources):
-        own = buses.loc[source]
+        own = buses[source]
         source_pu = (
             settings.source_voltage_pu
             if math.isnan(own.source_voltage_pu)
@@ -112,7 +117,7 @@ def _valid_sizings(case, buses, sources, lines, tree, demands):
             steps = [(a, b, tree[a][b][0]["line"]) for a, b in [(source, head), *rest]]
             feeder = (case, buses, lines, steps, z, c_nf, demand, source_pu)
             voltage_pu, *flow = _phasor_flow(*feeder, banks_on=1.0)
-            if any(buses.capacitor_control[down] == "switched" for _, down, _ in steps):
+            if any(buses[down].capacitor_control == "switched" for _, down, _ in steps):
                 banks_on = 1.0 * (voltage_pu <= high).all(axis=0)
                 voltage_pu, *flow = _phasor_flow(*feeder, banks_on)
             amps, lost_kw, drawn_kva = flow
@@ -125,17 +130,15 @@ def _valid_sizings(case, buses, sources, lines, tree, demands):
         peak_kva[source] = np.maximum(peak_kva[source], abs(supply_kva))
 
     share = SLACK * settings.max_substation_loading_pct / 100
-    offers = {source: list(enumerate(substation_sizes(case, source))) for source in sources}
-    given = {source: tuple(buses.loc[source, ["capacity_kva", "decision"]]) for source in sources}
 
     def adequate(source, row):
-        have, decision = np.nan_to_num(given[source][0]), given[source][1]
+        have, decision = np.nan_to_num(buses[source].capacity_kva), buses[source].decision
         is_unused = not have and tree.degree[source] == 1
         return [
             (number, cost)
-            for number, (more, cost) in offers[source]
+            for number, (more, cost) in enumerate(sources[source])
             if decision != ("forbid" if number else "force")
-            and (is_unused or (have + more and peak_kva[source][row] <= (have + more) * share))
+            and (peak_kva[source][row] <= (have + more) * share if have + more else is_unused)
         ]
 
     for row in np.flatnonzero(is_valid):
@@ -161,10 +164,10 @@ def _phasor_flow(case, buses, lines, steps, z, c_nf, demand, source_pu, banks_on
     for _, down, i in steps:
         tap = np.nan_to_num(lines[i].tap_ratio, nan=1.0)
         before[down], tap_after[down] = (1.0, tap) if lines[i].to_bus == down else (1 / tap, 1.0)
-        is_on = banks_on if buses.capacitor_control[down] == "switched" else 1.0
-        bank[down] = 1j * is_on * np.nan_to_num(buses.capacitor_kvar[down]) * 1000 / 3 / base**2
+        is_on = banks_on if buses[down].capacitor_control == "switched" else 1.0
+        bank[down] = 1j * is_on * np.nan_to_num(buses[down].capacitor_kvar) * 1000 / 3 / base**2
     after = dict(tap_after)
-    for _ in range(40):
+    for _ in range(25):
         amps = {
             bus: np.conj(demand[bus] * 1000 / 3 / volts[bus]) + bank[bus] * volts[bus]
             for bus in bank

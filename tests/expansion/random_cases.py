@@ -98,7 +98,7 @@ def real_case(seed, kinds, *, loads=5, settings=None, **tables):
         given["frequency_hz"] = 60
     if "sizes" in kinds:
         rows = [
-            f"{bus},{kva},{random.integers(1, 50)}500"
+            f"{bus},{kva},{random.integers(1, 30)}500"
             for bus in buses.bus[is_source]
             for kva in (500, 1500)
         ]

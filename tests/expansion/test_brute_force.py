@@ -28,7 +28,9 @@ REAL += [(seed, EVERYTHING) for seed in range(3, 11)]
 def case_and_optimum(seed, kinds):
     is_plain = isinstance(kinds, str)
     case = (
-        random_case(seed, generation=kinds == "generation") if is_plain else real_case(seed, kinds)
+        random_case(seed, generation=kinds == "generation")
+        if is_plain
+        else real_case(seed, kinds, loads=4)
     )
     return case, cheapest_cost(case)
 
@@ -91,7 +93,7 @@ def test_a_relaxation_that_knows_no_plan_stays_below_the_optimum(seed, kinds):
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("kinds", [(), ("charging", "sizes")], ids=str)
 def test_no_plan_of_equal_cost_switches_less(seed, kinds):
-    case = real_case(seed, kinds, settings={"loss_cost_per_kw": 0, "v_min_pu": 0.9})
+    case = real_case(seed, kinds, loads=4, settings={"loss_cost_per_kw": 0, "v_min_pu": 0.9})
     plans = list(valid_plans(case))
     least = min(plan.cost for plan in plans)
     fewest = min(plan.switchings for plan in plans if plan.cost <= least * (1 + 1e-9))

@@ -62,7 +62,9 @@ def test_a_region_changes_the_whole_plan_by_exactly_its_own_saving():
 
 def test_exact_sizing_undoes_needless_upgrades():
     best = searched(planning.read_case("teaching"), 5)
-    resized = cheapest_conductors(Layout(best.problem, overbuilt(best).solution), Control(60))
+    resized = cheapest_conductors(
+        Layout(best.problem, overbuilt(best).solution), Control(60), set()
+    )
     assert sorted(resized) == sorted(best.solution.options)
 
 

@@ -8,7 +8,8 @@ import networkx as nx
 import numpy as np
 
 from planning.arrays import Floats, Ints
-from planning.expansion.problem import Problem
+from planning.expansion.grid import Grid
+from planning.expansion.problem import ExpansionProblem
 
 ROOT = -1
 
@@ -50,7 +51,28 @@ class Arcs:
         return [other for other in self.out_of[head] if self.head[other] != self.tail[arc]]
 
 
-def arcs_of(problem: Problem) -> Arcs:
+def load_behind(tails: Ints, heads: Ints, grid: Grid, demand: Floats) -> Floats:
+    """For each row of `demand` and each bus, what these arcs can only reach through that bus."""
+    return _summed(_gates(tails, heads, grid), demand)
+
+
+def _gates(tails: Ints, heads: Ints, grid: Grid) -> dict[int, int]:
+    """For each bus within reach, nearest first, the last bus that every supply must pass."""
+    network = nx.DiGraph([(ROOT, bus) for bus in np.flatnonzero(grid.is_substation).tolist()])
+    network.add_edges_from(zip(tails.tolist(), heads.tolist(), strict=True))
+    gate = nx.immediate_dominators(network, ROOT)
+    return {bus: gate[bus] for _, bus in nx.bfs_edges(network, ROOT)}
+
+
+def _summed(gate: dict[int, int], demand: Floats) -> Floats:
+    total = demand.T.copy()
+    for bus in reversed(gate):
+        if gate[bus] != ROOT:
+            total[gate[bus]] += total[bus]
+    return total.T
+
+
+def arcs_of(problem: ExpansionProblem) -> Arcs:
     grid = problem.grid
     bus_count = len(grid.is_substation)
     near = np.repeat(np.arange(bus_count), np.diff(grid.link_start))
@@ -59,16 +81,10 @@ def arcs_of(problem: Problem) -> Arcs:
         for tail, head, branch in np.column_stack([near, grid.link_bus, grid.link_branch]).tolist()
         if not grid.is_substation[head]
     ]
-    network = nx.DiGraph([(ROOT, bus) for bus in np.flatnonzero(grid.is_substation).tolist()])
-    network.add_edges_from(link[:2] for link in links)
-    gate = nx.immediate_dominators(network, ROOT)  # the last bus that every supply must pass
+    tails, heads = (np.array([link[end] for link in links], np.int64) for end in (0, 1))
+    gate = _gates(tails, heads, grid)
     links = [link for link in links if link[0] in gate and gate[link[0]] != link[1]]
-
-    least_p, least_q = grid.demand_p.copy(), grid.demand_q.copy()
-    for bus in reversed(list(nx.bfs_tree(network, ROOT))[1:]):
-        if gate[bus] != ROOT:
-            least_p[:, gate[bus]] += least_p[:, bus]
-            least_q[:, gate[bus]] += least_q[:, bus]
+    least_p, least_q = _summed(gate, grid.demand_p), _summed(gate, grid.demand_q)
 
     into: list[list[int]] = [[] for _ in range(bus_count)]
     out_of: list[list[int]] = [[] for _ in range(bus_count)]

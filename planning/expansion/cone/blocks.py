@@ -13,10 +13,10 @@ import pyomo.environ as pyo
 from planning.control import Control
 from planning.expansion.cone.equipment import end_currents, regulators, switched_banks
 from planning.expansion.cone.model import Model
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 
 
-def build(problem: Problem, control: Control) -> Model | None:
+def build(problem: ExpansionProblem, control: Control) -> Model | None:
     """None when the time ran out first."""
     model = Model(problem)
     for block in (
@@ -74,7 +74,6 @@ def voltage_drop(model: Model) -> Iterator[Any]:
     """A closed arc starts at the voltage of the arc before it; an open one is tied to nothing."""
     grid, arcs = model.grid, model.arcs
     for c in model.conditions:
-        u_ceiling = grid.u_ceiling(c)
         for arc, tail in enumerate(arcs.tail):
             sending = sum(model.u_start(c, wire) for wire in arcs.wires[arc])
             sending /= float(arcs.start_gain[arc])
@@ -85,9 +84,9 @@ def voltage_drop(model: Model) -> Iterator[Any]:
             u_tail = model.u_head(c, before)
             fed_but_open = model.closed(before) - model.closed([arc])
             yield sending <= u_tail - grid.u_min * fed_but_open
-            if grid.is_one_way[c]:  # nothing is gained by understating a voltage
-                yield sending <= u_ceiling * model.closed([arc])
-            else:
+            u_ceiling = float(model.u_head_max[c, before].max(initial=grid.u_min))
+            yield sending <= u_ceiling * model.closed([arc])
+            if not grid.is_one_way[c]:  # else nothing is gained by understating a voltage
                 yield sending >= u_tail - u_ceiling * fed_but_open
 
 
@@ -180,12 +179,27 @@ def connectivity(model: Model) -> Iterator[Any]:
 
 
 def directed_balance(model: Model) -> Iterator[Any]:
-    """Power does not turn back along the branch that brought it. This only tightens the bound."""
-    arcs = model.arcs
+    """What an arc brings, less the demand, leaves by the others. This only tightens the bound."""
+    m, arcs = model.pyomo, model.arcs
+    branches = model.grid.option_branch[arcs.wire_option]
     for c in model.conditions:
         for flow, demand, least in model.flows(c):
-            for arc, head in enumerate(arcs.head if np.isfinite(least).all() else ()):
+            if not np.isfinite(least).all():
+                continue
+            if flow is m.q:
+                least = least - np.multiply(model.charging, model.grid.line_u_ceiling(c)[branches])
+            sent_back = np.zeros(len(arcs.head))
+            np.maximum.at(sent_back, arcs.wire_arc, -least)
+            for arc, head in enumerate(arcs.head):
                 onward = arcs.following(arc)
                 if len(arcs.into[head]) > 1 and len(onward) < len(arcs.out_of[head]):
-                    spare = model.total(flow, c, [arc]) - demand[head] * model.closed([arc])
-                    yield spare <= model.sent(flow, c, onward)
+                    spare = model.delivered(flow, c, [arc]) - demand[head] * model.closed([arc])
+                    if flow is m.q and (bank := model.least_banks.get(head)):
+                        spare += bank * model.u_head(c, [arc])
+                    # While another arc feeds the bus, the onward ones may bring power back.
+                    slack = sum(
+                        float(sent_back[after]) * model.closed(set(arcs.feeding(after)) - {arc})
+                        for after in onward
+                        if sent_back[after]
+                    )
+                    yield spare <= model.sent(flow, c, onward) + slack

@@ -12,7 +12,7 @@ from planning.arrays import Flags, Floats, Ints
 from planning.expansion.cone.continuous import Point
 from planning.expansion.cone.cuts import cuts_against
 from planning.expansion.cone.model import Model
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 
 WHOLE = 1e-4  # a wire this close to 0 or 1 is open or closed
 UNTRIED_BONUS = 1.5
@@ -29,7 +29,7 @@ class Split(NamedTuple):
 class Branching:
     """Learns what each split does to the bound, and picks the one that should raise it most."""
 
-    def __init__(self, problem: Problem, model: Model) -> None:
+    def __init__(self, problem: ExpansionProblem, model: Model) -> None:
         self._problem, self._arcs = problem, model.arcs
         arcs = model.arcs
         self._head, self._tail, self._wires = arcs.feed_head, arcs.wire_tail, len(arcs.wire_tail)

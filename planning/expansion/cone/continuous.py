@@ -8,8 +8,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from planning.arrays import Flags, Floats
 from planning.control import Control
@@ -18,6 +20,7 @@ from planning.expansion.cone.interior import solve_interior
 from planning.expansion.cone.lagrangian import Lagrangian, WorksBound
 from planning.expansion.cone.model import Model
 from planning.expansion.cone.standard_form import standard_form
+from planning.expansion.cone.wire_limits import WireLimits
 
 FINEST, COARSEST = 1e-8, 3e-5  # the solver's tolerance
 TOLERANCE_SHARE = 0.001  # of the gap
@@ -40,7 +43,7 @@ class Continuous:
     def __init__(self, model: Model, control: Control) -> None:
         arcs, no_wire = model.arcs, np.zeros(len(model.arcs.spare))
         self._control, self._form = control, standard_form(model)
-        self._lagrangian = Lagrangian(model, self._form)
+        self._model = model
         self._arc = np.append(arcs.wire_arc, len(arcs.tail) + np.arange(len(no_wire)))  # per feed
         self._price = np.append(model.grid.price[arcs.wire_option], no_wire)
         self._rating2 = np.append(model.grid.max_current2[arcs.wire_option], no_wire)
@@ -50,9 +53,20 @@ class Continuous:
         """The best bound from earlier solves. Each holds for every set of works: a Benders cut."""
         return max((cut.least(choice.must, choice.may) for cut in self._cuts), default=-math.inf)
 
-    def relax(self, choice: Choice, near: Point | None, known: float, best_cost: float) -> Point:
-        """The closer the `known` bound is to the best plan's cost, the more exact the solve."""
-        form, lagrangian = self._form, self._lagrangian
+    def relax(
+        self,
+        choice: Choice,
+        near: Point | None,
+        known: float,
+        best_cost: float,
+        limits: WireLimits | None = None,
+    ) -> Point:
+        """The closer the `known` bound is to the best plan's cost, the more exact the solve.
+
+        `limits` may have higher least flows than the model's, that hold for this choice.
+        """
+        form, limits = self._form, limits or self._model.wire_limits
+        lagrangian, floors = Lagrangian(self._model, form, limits), self._floors(limits)
         allowed = np.ones(len(self._arc), bool) if choice.barred is None else ~choice.barred
         must, may = choice.must, choice.may
         gap = 1.0 - known / best_cost if best_cost else 0.0
@@ -60,7 +74,7 @@ class Continuous:
         offered = self._promising(allowed, near)
         while True:
             values, dual, is_ray = solve_interior(
-                form, offered, must, may, tolerance, self._control
+                form, offered, choice, floors, tolerance, self._control
             )
             priced = lagrangian.along(dual, offered, must, may) if is_ray else lagrangian.at(dual)
             cut = lagrangian.cut(priced, allowed)
@@ -79,6 +93,15 @@ class Continuous:
             offered |= missed
             if is_ray:  # it shows one bottleneck, and there may be many
                 offered |= self._first_of_arcs(allowed, -self._rating2)
+
+    def _floors(self, limits: WireLimits) -> Any:
+        """A row, flow - least * y, for each least flow that is above the model's own."""
+        least, own = np.vstack(limits[:2]), np.vstack(self._model.wire_limits[:2])
+        flow, wire = np.nonzero(least > own)
+        columns = np.append(self._form.of_wire[1 + flow, wire], self._form.of_wire[0, wire])
+        entries = np.append(np.ones(len(wire)), -least[flow, wire])
+        places = (np.tile(np.arange(len(wire)), 2), columns)
+        return csc_array((entries, places), shape=(len(wire), len(self._form.cost)))
 
     def _promising(self, allowed: Flags, near: Point | None) -> Flags:
         if near is None:

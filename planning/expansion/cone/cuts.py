@@ -8,7 +8,7 @@ import numpy as np
 
 from planning.arrays import Ints
 from planning.expansion.cone.arcs import Arcs
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 from planning.expansion.verify import feeders_of, flows_within_limits, forest_of
 
 
@@ -19,7 +19,7 @@ class Cut(NamedTuple):
     others: Ints
 
 
-def cuts_against(problem: Problem, arcs: Arcs, wires: Ints) -> list[Cut]:
+def cuts_against(problem: ExpansionProblem, arcs: Arcs, wires: Ints) -> list[Cut]:
     """Forbid each feeder of the plan that breaks a limit, or failing that the very plan.
 
     More load can cure an overvoltage, so a feeder is only forbidden exactly as it is.

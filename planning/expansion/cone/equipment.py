@@ -6,11 +6,8 @@ Fixed banks, taps and charging are exact, and are terms of the balance and the v
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import Any
-
-import numpy as np
 
 from planning.expansion.cone.model import Model
 
@@ -23,21 +20,7 @@ def regulators(model: Model) -> Iterator[Any]:
             yield u >= float(arcs.low[arc]) * v
             yield u <= float(arcs.high[arc]) * v
             yield u >= grid.u_min * closed
-            yield u <= min(grid.u_max, _highest_output(model, c, arc)) * closed
-
-
-def _highest_output(model: Model, c: int, arc: int) -> float:
-    """A regulator passes its target only at the bottom of its range, which takes a high input."""
-    grid, arcs, limits = model.grid, model.arcs, model.wire_limits
-    target = grid.equipment.on_branch["u_target"][arcs.branch[arc]]
-    rise = 0.0
-    for wire in arcs.wires[arc]:
-        most = math.sqrt(limits.max_current2[c, wire] * limits.u_max[c, wire])
-        back_p, back_q = (most * np.isinf(least[c, wire]) for least in limits[:2])
-        rise = max(rise, 2.0 * (model.r[wire] * back_p + abs(model.x[wire]) * back_q))
-    highest_input = arcs.start_gain[arc] * grid.u_max + rise
-    target = target or grid.equipment.u_source[grid.is_substation].max()
-    return float(max(target, arcs.low[arc] * highest_input))
+            yield u <= float(model.u_head_max[c, arc]) * closed
 
 
 def switched_banks(model: Model) -> Iterator[Any]:

@@ -10,6 +10,7 @@ from scipy.sparse import csc_matrix, eye_array, vstack
 
 from planning.arrays import Flags, Floats
 from planning.control import Control
+from planning.expansion.choice import Choice
 from planning.expansion.cone.standard_form import CONE_SIZE, StandardForm
 
 COST_UNIT = 100.0  # times the mean cost; the solver takes more steps with a smaller one
@@ -24,11 +25,19 @@ class Outcome(NamedTuple):
 
 
 def solve_interior(
-    form: StandardForm, feeds: Flags, must: Flags, may: Flags, tolerance: float, control: Control
+    form: StandardForm,
+    feeds: Flags,
+    choice: Choice,
+    floors: Any,
+    tolerance: float,
+    control: Control,
 ) -> Outcome:
-    """The other feeds are left out, with the rows that only they are in."""
+    """The other feeds are left out, with the rows that only they are in.
+
+    `floors` has further rows, each at least zero, whose prices are not needed.
+    """
     lower, upper = form.lower.copy(), form.upper.copy()
-    lower[form.w], upper[form.w] = must, may
+    lower[form.w], upper[form.w] = choice.must, choice.may
     in_use = np.ones(len(lower), bool)
     wires, unfed = np.split(feeds, [form.of_wire.shape[1]])
     in_use[form.of_wire[:, ~wires]] = in_use[form.unfed[~unfed]] = False
@@ -37,12 +46,14 @@ def solve_interior(
     needed = (np.diff(rows.indptr) > 0) | (form.limits != 0)
     needed[first_cone:] = np.repeat(needed[first_cone::CONE_SIZE], CONE_SIZE)
     unit = eye_array(len(lower), format="csr")[form.bounded][:, in_use]
+    floors = floors[:, in_use].tocsr()
+    floors = floors[np.diff(floors.indptr) > 0]
     equalities = int(needed[: form.equalities].sum())
     cones: list[Any] = [
         clarabel.ZeroConeT(equalities),
         clarabel.NonnegativeConeT(int(needed[:first_cone].sum()) - equalities),
         *[clarabel.SecondOrderConeT(CONE_SIZE)] * (int(needed[first_cone:].sum()) // CONE_SIZE),
-        clarabel.NonnegativeConeT(2 * len(form.bounded)),
+        clarabel.NonnegativeConeT(2 * len(form.bounded) + floors.shape[0]),
     ]
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
@@ -52,8 +63,15 @@ def solve_interior(
     solver = clarabel.DefaultSolver(
         csc_matrix((unit.shape[1], unit.shape[1])),
         form.cost[in_use] / cost_unit,
-        csc_matrix(vstack([rows[needed], -unit, unit], format="csr")),
-        np.concatenate([form.limits[needed], -lower[form.bounded], upper[form.bounded]]),
+        csc_matrix(vstack([rows[needed], -unit, unit, -floors], format="csr")),
+        np.concatenate(
+            [
+                form.limits[needed],
+                -lower[form.bounded],
+                upper[form.bounded],
+                np.zeros(floors.shape[0]),
+            ]
+        ),
         cones,
         settings,
     )

@@ -10,6 +10,7 @@ import numpy as np
 from planning.arrays import Flags, Floats
 from planning.expansion.cone.model import Model
 from planning.expansion.cone.standard_form import StandardForm
+from planning.expansion.cone.wire_limits import WireLimits
 from planning.expansion.cone.wire_values import wire_values
 
 ROUNDING = 1e-9
@@ -33,11 +34,11 @@ class Priced(NamedTuple):
 
 
 class Lagrangian:
-    def __init__(self, model: Model, form: StandardForm) -> None:
+    def __init__(self, model: Model, form: StandardForm, limits: WireLimits) -> None:
         self.head = model.arcs.feed_head
         # No plan costs as much.
         self.ceiling = 2.0 * float(form.constant + np.abs(form.cost) @ form.upper.clip(0.0)) + 1.0
-        self._form, self._limits = form, model.wire_limits
+        self._form, self._limits = form, limits
         self._unfed = np.where(model.grid.is_required, math.inf, 0.0)
         self._unfed[model.arcs.spare] = math.inf  # for these, that is one of the feeds
 

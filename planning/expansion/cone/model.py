@@ -16,17 +16,17 @@ import pyomo.environ as pyo
 from planning.arrays import Floats
 from planning.expansion.cone.arcs import Arcs, arcs_of
 from planning.expansion.cone.wire_limits import wire_limits
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 
 
 class Model:
     """The Pyomo model with the numbering of its variables."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ExpansionProblem) -> None:
         self.grid, self.substations = grid, _ = problem.grid, problem.substations
         self.fixed_cost = problem.fixed_cost
         self.arcs: Arcs = arcs_of(problem)
-        self.wire_limits = wire_limits(grid, self.arcs)
+        self.wire_limits, self.u_head_max = wire_limits(grid, self.arcs)
         self.conditions = range(len(grid.loss_price))
         self.loads = np.flatnonzero(~grid.is_substation).tolist()
         self.sources = np.flatnonzero(grid.is_substation).tolist()
@@ -37,6 +37,7 @@ class Model:
         at_bus = grid.equipment.at_bus
         self.capacitors = _by_bus(at_bus["capacitor"])
         self.switched_banks = _by_bus(at_bus["switched"])
+        self.least_banks = _by_bus(at_bus["capacitor"] + at_bus["switched"].clip(max=0.0))
         self.regulated = np.flatnonzero(self.arcs.low < self.arcs.high).tolist()
         self.pyomo: Any = pyo.ConcreteModel()
         self.is_contradictory = False
@@ -49,7 +50,7 @@ class Model:
         must = substations.unavoidable(substations.every)
 
         def flow(least: Floats) -> Any:
-            lowest = np.where(np.isfinite(least), 0.0, -most)
+            lowest = np.clip(least, -most, 0.0)
             return pyo.Var(self.conditions, wires, bounds=lambda _, *i: (lowest[i], most[i]))
 
         def supply() -> Any:

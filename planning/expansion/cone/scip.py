@@ -10,21 +10,21 @@ import numpy as np
 import pyscipopt
 from pyomo.contrib.solver.solvers.scip.scip_persistent import ScipPersistent
 
-from planning import errors
 from planning.arrays import Ints
 from planning.case.model import Case
 from planning.control import Control
+from planning.errors import InputError, Problem
 from planning.expansion.cone.cuts import cuts_against
 from planning.expansion.cone.model import Model
 from planning.expansion.incumbent import Incumbent
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 
 _EVENT = pyscipopt.SCIP_EVENTTYPE
 _LARGEST_FIGURE = 1e7  # in per unit. Its square must stay well below SCIP's infinity, 1e20
 _LARGEST_PRICE = 1e15
 
 
-def check_magnitudes(case: Case, problem: Problem) -> None:
+def check_magnitudes(case: Case, problem: ExpansionProblem) -> None:
     """Raise `InputError` for figures that SCIP would take for infinite."""
     grid, substations = problem.grid, problem.substations
     lines = np.abs([grid.r, grid.x, grid.charging]).max(axis=0) > _LARGEST_FIGURE
@@ -34,7 +34,7 @@ def check_magnitudes(case: Case, problem: Problem) -> None:
     buses = np.flatnonzero(np.abs(powers).max(axis=0) > _LARGEST_FIGURE)
     remedy = "Check its figures and their units, or use the auto engine."
     problems = [
-        errors.Problem(
+        Problem(
             f'Branch "{case.branches["branch"][branch]}" has an impedance or a price too large '
             "for the misocp engine.",
             remedy,
@@ -43,11 +43,11 @@ def check_magnitudes(case: Case, problem: Problem) -> None:
         )
         for branch in branches.tolist()
     ] + [
-        errors.Problem(f'Bus "{name}" has a power too large for the misocp engine.', remedy)
+        Problem(f'Bus "{name}" has a power too large for the misocp engine.', remedy)
         for name in case.buses["bus"][buses]
     ]
     if problems:
-        raise errors.InputError(problems)
+        raise InputError(problems)
 
 
 def solve_on_scip(

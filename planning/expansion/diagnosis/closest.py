@@ -13,7 +13,7 @@ from planning.expansion.design import design_of
 from planning.expansion.diagnosis.naming import in_scenario
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.offer import Offer
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 from planning.expansion.search.anneal import Annealer
 from planning.expansion.verify import Solution
 from planning.powerflow.flows import Flows
@@ -24,7 +24,7 @@ MAX_SECONDS = 1.0
 MAX_CAUSES = 5
 
 
-def closest_plan_faults(case: Case, offer: Offer, problem: Problem) -> list[Cause]:
+def closest_plan_faults(case: Case, offer: Offer, problem: ExpansionProblem) -> list[Cause]:
     annealer = Annealer(problem, Control(MAX_SECONDS), np.random.default_rng(0))
     works, steps = problem.substations.largest, STEPS_PER_BUS * problem.graph.bus_count
     annealer.run(works, np.arange(0), min(steps, MAX_STEPS), 1.0, Incumbent(problem))

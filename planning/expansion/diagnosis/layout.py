@@ -11,18 +11,18 @@ from scipy.cluster.hierarchy import DisjointSet
 from planning.case.model import Case
 from planning.errors import Cause
 from planning.expansion.diagnosis.naming import branch_names, bus_names, named
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 from planning.network.forest import grow_forest
 
 ROOT = -1
 
 
-def layout_faults(case: Case, problem: Problem) -> list[Cause]:
+def layout_faults(case: Case, problem: ExpansionProblem) -> list[Cause]:
     """With none of these, some forest holds every load and every forced line."""
     return [*_forced_lines(case, problem), *_out_of_reach(case, problem)]
 
 
-def _forced_lines(case: Case, problem: Problem) -> Iterator[Cause]:
+def _forced_lines(case: Case, problem: ExpansionProblem) -> Iterator[Cause]:
     graph = problem.graph
     node = np.where(graph.is_substation, ROOT, np.arange(graph.bus_count)).tolist()
     forced, joined = nx.Graph(), DisjointSet(node)
@@ -53,7 +53,7 @@ def _forced_lines(case: Case, problem: Problem) -> Iterator[Cause]:
             forced.add_edge(one, other, row=branch)
 
 
-def _out_of_reach(case: Case, problem: Problem) -> Iterator[Cause]:
+def _out_of_reach(case: Case, problem: ExpansionProblem) -> Iterator[Cause]:
     graph, substations = problem.graph, problem.substations
     sources = substations.capacity_with(substations.every) > 0
     reached = grow_forest(graph, problem.is_usable, sources).is_energised

@@ -18,14 +18,14 @@ from planning.case.model import Case
 from planning.errors import Cause
 from planning.expansion.cone.arcs import Arcs, arcs_of
 from planning.expansion.diagnosis.naming import branch_names, bus_names, in_scenario, named
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 from planning.network.per_unit import BASE_KVA, Bases
 
 FLOW_UNITS = 1e9  # the whole demand, for a maximum flow in 32-bit integers
 MAX_CAUSES = 5  # of each kind
 
 
-def limit_faults(case: Case, problem: Problem) -> list[Cause]:
+def limit_faults(case: Case, problem: ExpansionProblem) -> list[Cause]:
     """Those of the first condition that has any."""
     arcs = arcs_of(problem)
     for condition, demand in problem.grid.sure_demand().items():
@@ -40,7 +40,9 @@ def limit_faults(case: Case, problem: Problem) -> list[Cause]:
     return []
 
 
-def _overloaded_lines(case: Case, problem: Problem, arcs: Arcs, condition: int) -> Iterator[Cause]:
+def _overloaded_lines(
+    case: Case, problem: ExpansionProblem, arcs: Arcs, condition: int
+) -> Iterator[Cause]:
     """A bus has one feeding line, which carries all the load that only it can reach."""
     grid, limits, reach = problem.grid, problem.limits, problem.grid.reach(condition)
     load = np.hypot(arcs.least_p[condition], arcs.least_q[condition] * grid.is_one_way[condition])
@@ -66,7 +68,7 @@ def _overloaded_lines(case: Case, problem: Problem, arcs: Arcs, condition: int) 
 
 
 def _bottlenecks(
-    case: Case, problem: Problem, demand: np.ndarray, reach: Floats
+    case: Case, problem: ExpansionProblem, demand: np.ndarray, reach: Floats
 ) -> Iterator[Cause]:
     """The minimum cut between the substations and the demand."""
     grid, capacity = problem.grid, problem.substations.capacity_with(problem.substations.every)
@@ -127,7 +129,9 @@ def _shortage(
     )
 
 
-def _low_voltage(case: Case, problem: Problem, arcs: Arcs, condition: int) -> Iterator[Cause]:
+def _low_voltage(
+    case: Case, problem: ExpansionProblem, arcs: Arcs, condition: int
+) -> Iterator[Cause]:
     grid = problem.grid
     r, x = np.full((2, problem.graph.branch_count), np.inf)
     np.minimum.at(r, grid.option_branch, grid.r)

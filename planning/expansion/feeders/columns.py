@@ -15,6 +15,7 @@ from planning.expansion.grid import Grid
 
 MAX_SIZINGS = 2_000
 MAX_SIZING_NODES = 100_000
+LONG_FEEDER_BUSES = 30  # beyond, each node takes longer and the search is unlikely to end
 
 
 class Column(NamedTuple):
@@ -58,7 +59,7 @@ class Columns:
         for feeder in feeders[~self.is_sized[feeders]].tolist():
             self._found.length[0] = 0
             self.cost[feeder] = list_cheapest(
-                self._grid, self._feeders, feeder, self._tree, self._found, MAX_SIZING_NODES
+                self._grid, self._feeders, feeder, self._tree, self._found, self._max_nodes(feeder)
             )
             last = int(self._found.length[0]) - 1
             guess = self._stored(self._found, last, feeder) if last >= 0 else self.of(feeder)[0]
@@ -80,7 +81,7 @@ class Columns:
         extra = 2.0 * (stand_in.cost - self.cost[feeder]) or (spread or 1.0) / (4 * size)
         ceiling = self.cost[feeder] + extra if extra < spread else math.inf
         found.length[0] = 0
-        if not list_sizings(grid, tree, size, ceiling, False, found, MAX_SIZING_NODES):
+        if not list_sizings(grid, tree, size, ceiling, False, found, self._max_nodes(feeder)):
             return False
         kept: list[Column] = []
         for row in np.argsort(found.cost[: found.length[0]], kind="stable").tolist():
@@ -91,6 +92,10 @@ class Columns:
             kept.append(self._stand_in(kept[-1] if kept else stand_in, ceiling))
         self._columns[feeder] = kept
         return True
+
+    def _max_nodes(self, feeder: int) -> int:
+        size = self._feeders.start[feeder + 1] - self._feeders.start[feeder]
+        return int(MAX_SIZING_NODES * min(1.0, LONG_FEEDER_BUSES / size) ** 3) + int(size)
 
     def _draws_no_more(self, column: Column, other: Column) -> bool:
         excess = column.draw - other.draw

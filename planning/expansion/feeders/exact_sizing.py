@@ -1,7 +1,7 @@
 """The provably cheapest conductors for a feeder, by branch and bound.
 
-Bounds come from the one-way conditions alone: there, giving each undecided branch the least
-impedance on offer yields currents no higher and voltages no lower than any real choice does.
+In a one-way condition, giving each undecided branch the least impedance on offer yields currents no
+higher and voltages no lower than any real choice does. Elsewhere only the demand bounds the flows.
 """
 
 from __future__ import annotations
@@ -40,6 +40,9 @@ def least_cost(grid: Grid, tree: Tree, size: int, decided: int) -> float:
             circuit.r[i] = min(circuit.r[i], grid.r[option])
             circuit.x[i] = min(circuit.x[i], grid.x[option])
     clear_flows(tree, size)
+    for condition in range(len(grid.loss_price)):
+        if not grid.is_one_way[condition]:
+            _record_least_flows(grid, tree, size, condition)
     lowest_u, lowest_bus, lowest_condition, last_condition = math.inf, -1, -1, -1
     for condition in range(len(grid.loss_price)):
         if grid.is_one_way[condition]:
@@ -60,6 +63,34 @@ def least_cost(grid: Grid, tree: Tree, size: int, decided: int) -> float:
         # Solving again would count this condition's losses twice.
         return cost
     return cost + _cost_of_voltage(grid, tree, lowest_bus, decided)
+
+
+@inner_kernel
+def _record_least_flows(grid: Grid, tree: Tree, size: int, condition: int) -> None:
+    """With no losses, every bank and cable at its utmost, and the highest voltage allowed."""
+    p, q, parent, equipment = tree.circuit.p, tree.circuit.q, tree.circuit.parent, grid.equipment
+    has_q_bound = True  # a series capacitor gives reactive power without limit
+    for i in range(size):
+        p[i], q[i] = grid.demand_p[condition, tree.bus[i]], grid.demand_q[condition, tree.bus[i]]
+        has_q_bound &= tree.circuit.x[i] >= 0.0
+    for i in range(size - 1, -1, -1):
+        u_line = grid.u_max
+        if len(equipment.at_bus):
+            own, line = equipment.at_bus[tree.bus[i]], equipment.on_branch[tree.branch[i]]
+            u_line /= line["low"] * min(line["tap"], 1.0)
+            charging = 0.0
+            for option in range(grid.option_start[tree.branch[i]], _end(grid, tree, i)):
+                charging = max(charging, grid.charging[option])
+            q[i] -= (
+                max(own["capacitor"] + own["switched"], 0.0) * grid.u_max + 2.0 * charging * u_line
+            )
+        current2 = (max(p[i], 0.0) ** 2 + has_q_bound * max(q[i], 0.0) ** 2) / u_line
+        tree.peak_current2[i] = max(tree.peak_current2[i], current2)
+        tree.loss_weight[i] += grid.loss_price[condition] * current2
+        if i:
+            p[parent[i]] += p[i]
+            q[parent[i]] += q[i]
+    tree.head_p[condition], tree.head_q[condition] = p[0], q[0]
 
 
 @inner_kernel

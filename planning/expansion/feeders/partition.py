@@ -142,10 +142,11 @@ class Partition:
         return any(changed + [self._add_tangents(source, supply[source]) for source in sources])
 
     def _add_tangents(self, source: int, supply: np.ndarray) -> bool:
-        count = len(self._tangents)
+        """Draws are known from below, so a tangent must face more power and not less."""
+        count, widest = len(self._tangents), math.pi / 2 * (self._grid.x >= 0).all()
         if math.isfinite(self._substations.capacity[source]):
-            for condition in np.flatnonzero(self._grid.is_one_way).tolist():
-                direction = complex(np.exp(1j * round(float(np.angle(supply[condition])), 5)))
+            for condition, angle in enumerate(np.angle(supply).round(5).clip(0.0, widest).tolist()):
+                direction = complex(np.exp(1j * angle))
                 if (source, condition, direction) not in self._tangents:
                     self._tangents.append((source, condition, direction))
         return len(self._tangents) > count
@@ -153,7 +154,10 @@ class Partition:
     def _program(self, choice: Choice) -> Program:
         """A row per bus, then per tangent, then per substation; a column per substation work."""
         grid, substations = self._grid, self._substations
-        own_demand = grid.demand_p + 1j * grid.demand_q
+        # A reactor at a site draws nothing unless the site is built.
+        own_demand = grid.demand_p + 1j * np.where(
+            substations.capacity > 0, grid.demand_q, grid.demand_q.clip(max=0.0)
+        )
         room = [
             substations.capacity[source] - (own_demand[condition, source] / direction).real
             for source, condition, direction in self._tangents

@@ -11,7 +11,7 @@ from planning.arrays import Flags, Floats, Ints
 from planning.control import Control
 from planning.expansion.feeders.tree import empty_tree
 from planning.expansion.incumbent import Incumbent
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 from planning.expansion.search.exchange import Span, span_of
 from planning.expansion.search.start import starting_forest
 from planning.expansion.search.walk import (
@@ -28,7 +28,7 @@ from planning.expansion.search.walk import (
 from planning.expansion.verify import closed_branches
 from planning.network.forest import Forest
 
-MEMORY_SLOTS = 1 << 17
+MEMORY_SLOTS, MEMORY_NUMBERS = 1 << 17, 1 << 23  # the second caps it with many scenarios
 MIN_LEVELS = 40
 MAX_STEPS_PER_LEVEL = 10_000  # keeps Stop prompt
 # Temperatures, as shares of the cost of a typical branch, at these shares of a run.
@@ -40,11 +40,14 @@ RESTRING_BELOW = 0.2  # a temperature
 
 
 class Annealer:
-    def __init__(self, problem: Problem, control: Control, random: np.random.Generator) -> None:
+    def __init__(
+        self, problem: ExpansionProblem, control: Control, random: np.random.Generator
+    ) -> None:
         self.problem, self.control, self.random = _without_tolerance(problem), control, random
         grid = problem.grid
-        scores = np.zeros((MEMORY_SLOTS, DRAW + 2 * len(grid.loss_price)))
-        self.memory = Memory(np.zeros(MEMORY_SLOTS, np.int64), scores)
+        width = DRAW + 2 * len(grid.loss_price)
+        slots = min(MEMORY_SLOTS, 1 << (MEMORY_NUMBERS // width).bit_length())
+        self.memory = Memory(np.zeros(slots, np.int64), np.zeros((slots, width)))
         self._tree = empty_tree(grid)
         self._keys = random.integers(1, 1 << 62, len(grid.price))
         load = np.hypot(grid.demand_p, grid.demand_q).max(axis=0)
@@ -167,7 +170,7 @@ def _cooling(levels: int, heat: float) -> Floats:
     return np.exp(np.interp(np.linspace(0.0, 1.0, levels), TEMPERATURE_AT, corners))
 
 
-def _without_tolerance(problem: Problem) -> Problem:
+def _without_tolerance(problem: ExpansionProblem) -> ExpansionProblem:
     """The check's tolerance is for rounding; left to itself, the search would spend it."""
     grid, substations = problem.grid, problem.substations
     margin = 1.0 + 0.99 * problem.limits.tolerance

@@ -11,14 +11,19 @@ from planning.expansion.feeders.exact_sizing import list_sizings
 from planning.expansion.feeders.partition import partition_of
 from planning.expansion.feeders.tree import empty_list, empty_tree
 from planning.expansion.incumbent import ROUNDING, Incumbent
+from planning.expansion.search.linear_sizing import sized_by_linear_model
 from planning.expansion.search.region import Layout
 
 SIZING_NODES = 2_000
+NEAR_LIMIT_U = 0.005  # a feeder this close to the lowest voltage is probably sized for it
 MAX_FEEDERS = 3_000
 
 
-def cheapest_conductors(layout: Layout, control: Control) -> Ints:
-    """The plan's options, with each feeder sized by branch and bound."""
+def cheapest_conductors(layout: Layout, control: Control, sized: set[bytes]) -> Ints:
+    """The plan's options, with each feeder sized by branch and bound, or else by a linear model.
+
+    `sized` collects the feeders that this cannot improve, so that none is tried twice.
+    """
     grid, forest = layout.problem.grid, layout.forest
     options, tree, found = layout.option.copy(), empty_tree(grid), empty_list(grid, 100, 100_000)
     entry = np.full(len(options), -1)
@@ -27,14 +32,22 @@ def cheapest_conductors(layout: Layout, control: Control) -> Ints:
             break
         buses = forest.order[forest.head[forest.order] == head]
         size = len(buses)
+        if options[buses].tobytes() in sized:
+            continue
         entry[buses] = np.arange(size)
         tree.bus[:size], tree.branch[:size] = buses, forest.parent_branch[buses]
         tree.circuit.parent[:size] = entry[forest.parent[buses]]
         cost = float(grid.price[options[buses]].sum() + layout.loss_cost[buses].sum())
         found.length[0] = 0
-        list_sizings(grid, tree, size, cost - ROUNDING * abs(cost), True, found, SIZING_NODES)
+        is_exact = list_sizings(
+            grid, tree, size, cost - ROUNDING * abs(cost), True, found, SIZING_NODES
+        )
         if found.length[0]:
             options[buses] = found.option[found.entries(found.length[0] - 1)]
+        if not is_exact and layout.lowest_u[buses].min() < grid.u_min + NEAR_LIMIT_U:
+            feeder = np.sort(sized_by_linear_model(layout.problem, options[buses], control))
+            options[buses] = feeder[np.searchsorted(grid.option_branch[feeder], tree.branch[:size])]
+        sized.add(options[buses].tobytes())
     return options[options >= 0]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from planning.arrays import Flags, Ints
 from planning.expansion.incumbent import Incumbent
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 from planning.expansion.verify import Solution, flows_within_limits, forest_of
 
 
@@ -30,13 +30,14 @@ class Region:
 class Layout:
     """A plan by feeder. A feeder is known by its head, the first bus after the substation."""
 
-    def __init__(self, problem: Problem, solution: Solution) -> None:
+    def __init__(self, problem: ExpansionProblem, solution: Solution) -> None:
         self.problem, self.solution, grid = problem, solution, problem.grid
         self.forest = forest = forest_of(problem, solution.options)
         states = flows_within_limits(problem, forest, solution.options)
         assert states is not None
         self.heads = np.unique(forest.head[forest.head >= 0])
         self.draw = np.array([state.sent for state in states])
+        self.lowest_u = np.min([state.u for state in states], axis=0)
         self.loss_cost = grid.loss_price @ np.array([state.loss for state in states])
         option_of_branch = np.full(len(grid.from_bus) + 1, -1)
         option_of_branch[grid.option_branch[solution.options]] = solution.options

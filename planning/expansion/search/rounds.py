@@ -35,6 +35,7 @@ class Search:
         self._random = np.random.default_rng(seed)
         self._buses = best.problem.graph.bus_count
         self._layout: Layout | None = None
+        self._sized: set[bytes] = set()
 
     def run(self) -> Iterator[float]:
         """Pause after each piece of work, giving its size in steps per bus."""
@@ -67,7 +68,7 @@ class Search:
                 yield from self._restart(RESTART_SHARE * steps_per_bus // FIRST_STEPS_PER_BUS)
             if self._buses > 2 * REGION_BUSES[0]:
                 yield from self._anneal_regions(steps_per_bus)
-            best.offer(cheapest_conductors(self._current(), self._control))
+            best.offer(cheapest_conductors(self._current(), self._control, self._sized))
             for _ in range(steps_per_bus * self._buses // (10 * EXACT_REGION_STEPS) + 1):
                 region = self._region(int(self._random.integers(self._buses)), EXACT_REGION_BUSES)
                 solve_by_partition(region.best, self._control)

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from planning.arrays import Flags
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 from planning.network.forest import Forest, grow_forest
 
 
-def starting_forest(problem: Problem, sources: Flags, preferred: Flags) -> Forest | None:
+def starting_forest(problem: ExpansionProblem, sources: Flags, preferred: Flags) -> Forest | None:
     """Forced branches, then the preferred ones, then the electrically shortest ways to a source.
 
     None when these sources cannot reach every load.

@@ -11,13 +11,13 @@ from planning.arrays import Flags
 from planning.expansion.choice import Choice
 from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 
 MAX_WORKS_TO_ENUMERATE = 8
 
 
 class SubstationSets:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ExpansionProblem) -> None:
         self._substations, self._floor = problem.substations, Floor(problem)
         self._optional = np.flatnonzero(Choice.of_every_plan(problem.substations).undecided)
         self._promise: dict[bytes, float] = {}

@@ -16,7 +16,7 @@ from planning.arrays import Flags, Floats, Ints
 from planning.case.futures import discount_factors
 from planning.case.model import Case
 from planning.expansion.offer import Offer
-from planning.expansion.problem import Problem
+from planning.expansion.problem import ExpansionProblem
 from planning.expansion.verify import Solution, closed_branches
 from planning.investments.investment import Investment
 from planning.investments.lines import OWN_FIGURES, LineOption, NewLine, Reconductor, line_options
@@ -146,7 +146,7 @@ class Assets:
         )
         return replace(offer, closed_price=closed_price, open_price=open_price)
 
-    def uses(self, spent: Floats, problem: Problem, solution: Solution) -> Ints:
+    def uses(self, spent: Floats, problem: ExpansionProblem, solution: Solution) -> Ints:
         """Per asset, what a plan of the problem made from `offer(spent)` needs of it."""
         uses = np.full(len(self._price), UNUSED)
         for option in solution.options.tolist():

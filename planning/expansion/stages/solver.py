@@ -5,18 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
-from planning.arrays import Floats, Ints
+from planning.arrays import Flags, Floats, Ints
 from planning.case.futures import loss_shares, stage_shares
 from planning.case.model import Case
 from planning.control import Control
 from planning.expansion.offer import Offer
-from planning.expansion.problem import Problem, problem_for
+from planning.expansion.problem import ExpansionProblem, problem_for
 from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.stages.assets import UNUSED, Assets
-from planning.expansion.static import Request, solve_static, with_fewest_switchings
+from planning.expansion.static import Request, solve_static
+from planning.expansion.switchings.effort import with_fewest_switchings
 from planning.expansion.verify import closed_branches, verify
 from planning.investments.design import Design
 from planning.network.conditions import conditions_of
@@ -63,7 +65,7 @@ class StageSolver:
     def should_stop(self) -> bool:
         return self.request.stop.is_set() or self._control.should_stop()
 
-    def problem(self, stage: int, offer: Offer) -> Problem:
+    def problem(self, stage: int, offer: Offer) -> ExpansionProblem:
         return problem_for(self._network, self._conditions[stage], offer, self._case.settings)
 
     def solve(self, stage: int, spent: Floats, effort: int) -> StagePlan:
@@ -105,30 +107,24 @@ class StageSolver:
         """A schedule stage by stage, each with the fewest switchings from the one before."""
         assets, graph, designs = self.assets, self._network.graph, []
         states = assets.schedule(assets.free, uses)[0]
-        for stage, (before, after) in enumerate(
-            zip([0 * states[0], *states], states, strict=False)
-        ):
-            offer = assets.offer(
-                np.where(after[:, None] == np.arange(assets.free.shape[2]), 0.0, np.inf)
-            )
-            closed, investments = (
-                uses[stage, : assets.lines] != UNUSED,
-                assets.investments(before, after),
-            )
-            is_new = (after[: assets.lines] > 0) & ~graph.is_built
+        is_built, was_closed = graph.is_built, graph.is_closed
+        for stage, (before, after) in enumerate(pairwise([0 * states[0], *states])):
+            as_built = np.where(after[:, None] == np.arange(assets.free.shape[2]), 0.0, np.inf)
+            offer, closed = assets.offer(as_built), uses[stage, : assets.lines] != UNUSED
+            is_new = (after[: assets.lines] > 0) & ~is_built
+            is_built = is_built | is_new
             if len(after) == assets.works:  # else the schedule has priced every switching
                 problem = self.problem(stage, offer)
-                today = replace(
-                    problem.graph,
-                    is_built=graph.is_built | is_new,
-                    is_closed=graph.is_closed | is_new,
-                )
-                problem = replace(problem, graph=today)
-                if solution := verify(problem, problem.grid.option_start[:-1][closed]):
-                    solution = with_fewest_switchings(
-                        problem, solution, self.request, self._control, False
-                    )
-                    closed = closed_branches(problem, solution.options)
-            designs.append(Design(investments, closed | offer.is_dormant))
-            graph = replace(graph, is_built=graph.is_built | is_new, is_closed=closed)
+                today = replace(problem.graph, is_built=is_built, is_closed=was_closed | is_new)
+                closed = self._least_switched(replace(problem, graph=today), closed)
+            designs.append(Design(assets.investments(before, after), closed | offer.is_dormant))
+            was_closed = closed
         return designs
+
+    def _least_switched(self, problem: ExpansionProblem, closed: Flags) -> Flags:
+        """`problem` has the stage's works done, and so one option for each line."""
+        solution = verify(problem, problem.grid.option_start[:-1][closed])
+        assert solution
+        took_s = self._control.elapsed_s / len(self.shares)
+        solution = with_fewest_switchings(problem, solution, self.request, took_s, any_works=False)
+        return closed_branches(problem, solution.options)

@@ -1,4 +1,4 @@
-"""Among plans of equal cost, one that opens and closes the fewest built lines."""
+"""The ways to trade a plan for one that costs the same and switches less."""
 
 from __future__ import annotations
 
@@ -9,22 +9,24 @@ from itertools import islice
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
-from planning.expansion.problem import TYPICAL_PRICE, Problem
+from planning.expansion.problem import TYPICAL_PRICE, ExpansionProblem
+from planning.expansion.substations import Substations
 from planning.expansion.verify import Solution, closed_branches, forest_of, verify
 from planning.network.forest import Forest, grow_forest
 
 EQUAL = 1e-9  # costs closer than this share are the same
 TOKEN_SHARE = 1e-5  # of a plan's cost: a price on switching that only breaks ties
 MAX_BUSES_CHECKED = 50_000  # over all the exchanges that are tried
+MAX_WORK_SETS = 4
 
-# Given a problem, a valid plan of it and a gap: the best plan found, and whether it is proven.
-Solve = Callable[[Problem, Ints, float], tuple[Ints, bool]]
+# The best plan found from a start, to a gap, in a share of the time that is left.
+Solve = Callable[[ExpansionProblem, Ints, float, float], Ints]
 
 
 class FewestSwitchings:
     """`solution` is only ever replaced by one that costs no more and switches less."""
 
-    def __init__(self, problem: Problem, solution: Solution) -> None:
+    def __init__(self, problem: ExpansionProblem, solution: Solution) -> None:
         self._problem, self.solution = problem, solution
         graph, grid = problem.graph, problem.grid
         self._is_open = graph.is_built & ~graph.is_closed
@@ -60,30 +62,33 @@ class FewestSwitchings:
             else:
                 return
 
-    def solve_with_same_works(self, solve: Solve) -> bool:
-        """Count nothing but the switchings. True if no plan with these works has fewer."""
-        problem, solution = self._problem, self.solution
+    def solve_with_same_lines(self, solve: Solve) -> None:
+        """Count nothing but the switchings, with each set of substation works of the same cost."""
+        problem, start = self._problem, self.solution
         kept = problem.grid.price == 0
-        kept[solution.options] = True
-        part = problem.part(np.ones(problem.graph.bus_count, bool), kept)
-        substations = part.substations
-        as_built = substations.part(np.zeros_like(substations.must_grow))._replace(
-            capacity=substations.capacity_with(solution.built),
-            must_grow=np.zeros_like(substations.must_grow),
+        kept[start.options] = True
+        part, numbers = (
+            problem.part(np.ones(problem.graph.bus_count, bool), kept),
+            np.flatnonzero(kept),
         )
-        part = _with_price(replace(part, substations=as_built), np.zeros(kept.sum()), TYPICAL_PRICE)
-        numbers = np.flatnonzero(kept)
-        found, is_proven = solve(
-            part, np.searchsorted(numbers, solution.options), 0.99 / self.count
-        )
-        self._offer(numbers[found])
-        return is_proven
+        part = _with_price(part, np.zeros(len(numbers)), TYPICAL_PRICE)
+        sets = list(islice(_at_same_cost(problem.substations, start.built), MAX_WORK_SETS))
+        for done, built in enumerate(sets):
+            if self.count:
+                fixed = replace(part, substations=problem.substations.after(built))
+                found = solve(
+                    fixed,
+                    np.searchsorted(numbers, start.options),
+                    0.99 / self.count,
+                    1 / (len(sets) - done),
+                )
+                self._offer(numbers[found])
 
     def solve_with_any_works(self, solve: Solve) -> None:
-        """Other works may cost the very same."""
+        """Other lines may cost the very same. This takes as long as the plan itself did."""
         problem, solution = self._problem, self.solution
         priced = _with_price(problem, problem.grid.price, TOKEN_SHARE * solution.cost)
-        self._offer(solve(priced, solution.options, 0.5 * TOKEN_SHARE)[0])
+        self._offer(solve(priced, solution.options, 0.5 * TOKEN_SHARE, 1.0))
 
     def _count(self, options: Ints) -> int:
         closed = closed_branches(self._problem, options)
@@ -111,6 +116,18 @@ class FewestSwitchings:
                     yield np.append(options[branches != closed], self._as_it_is[opened])
 
 
+def _at_same_cost(substations: Substations, built: Flags) -> Iterator[Flags]:
+    """These works, then the same with one of them moved to another site or size of its price."""
+    yield built
+    for work in np.flatnonzero(built).tolist():
+        for rival in np.flatnonzero(~built & (substations.price == substations.price[work])):
+            other = built.copy()
+            other[work], other[rival] = False, True
+            count = substations.per_bus(other)
+            if count.max() == 1 and count[substations.must_grow].all():
+                yield other
+
+
 def _way_up(forest: Forest, bus: int) -> set[int]:
     branches = set()
     while forest.parent[bus] >= 0:
@@ -119,7 +136,9 @@ def _way_up(forest: Forest, bus: int) -> set[int]:
     return branches
 
 
-def _with_price(problem: Problem, option_price: Floats, switching_price: float) -> Problem:
+def _with_price(
+    problem: ExpansionProblem, option_price: Floats, switching_price: float
+) -> ExpansionProblem:
     graph, grid = problem.graph, problem.grid
     is_closed: Flags = graph.is_closed & problem.is_usable
     closing = switching_price * (1.0 * (graph.is_built & ~graph.is_closed) - is_closed)

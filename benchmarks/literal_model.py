@@ -17,8 +17,9 @@ import pyomo.environ as pyo
 from planning.case.model import Case
 from planning.expansion.cone.scip import load_into_scip
 from planning.investments.lines import line_options
+from planning.network.conditions import conditions_of
 from planning.network.graph import Graph, graph_of
-from planning.network.per_unit import BASE_KVA, Bases, net_demand_pu
+from planning.network.per_unit import BASE_KVA, Bases
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ def _wires(case: Case, graph: Graph) -> list[_Wire]:
     assert case.settings.nominal_kv is not None
     bases = Bases(case.settings.nominal_kv)
     # The model needs a rating for every line: the whole demand, with a fifth for losses.
-    unrated = 1.2 * float(np.hypot(*net_demand_pu(case)).sum()) / case.settings.v_min_pu
+    unrated = 1.2 * float(np.hypot(*conditions_of(case).demand(0)).sum()) / case.settings.v_min_pu
     return [
         _Wire(
             branch,
@@ -110,7 +111,7 @@ def _wires(case: Case, graph: Graph) -> list[_Wire]:
 
 
 def _add_balance(model: Any, case: Case, wires: list[_Wire]) -> None:
-    demand_p, demand_q = net_demand_pu(case)
+    demand_p, demand_q = conditions_of(case).demand(0)
     for flow, supply, demand, impedance in (
         (model.p, model.supply_p, demand_p, [wire.r for wire in wires]),
         (model.q, model.supply_q, demand_q, [wire.x for wire in wires]),

@@ -19,6 +19,12 @@ def check_equipment(buses: Sheet, branches: Sheet, settings: Settings) -> None:
 
 def _check_source_voltages(buses: Sheet, settings: Settings) -> None:
     column, low, high = "source_voltage_pu", settings.v_min_pu, settings.v_max_pu
+    own = [
+        pu for pu, kind in zip(buses[column], buses["type"], strict=True) if kind == "substation"
+    ]
+    if column in settings.given and own and not any(map(isnan, own)):
+        message = f"Every substation has its own voltage here, so the setting {column} is not used."
+        buses.report(None, column, message, "Change these cells, or clear them.", "warning")
     for position, voltage_pu in enumerate(buses[column]):
         if isnan(voltage_pu) or buses.is_unread(position, "type"):
             continue

@@ -1,4 +1,4 @@
-"""The scenarios and stages of a case, each as a case of its own."""
+"""The scenarios and stages of a case: their scales and weights, and one of them as a case."""
 
 from __future__ import annotations
 
@@ -28,11 +28,6 @@ def stage_columns(case: Case) -> list[str]:
     return [column for column in columns if column in case.buses]
 
 
-def scenario_cases(case: Case) -> dict[str, Case]:
-    """By name. A case without scenarios is its own only one, named ""."""
-    return {name: scenario_case(case, name) for name in scenario_scales(case)}
-
-
 def scenario_case(case: Case, name: str) -> Case:
     """With that scenario's demand and generation, and no scenarios."""
     if case.scenarios is None:
@@ -55,11 +50,6 @@ def scenario_weights(case: Case) -> Floats:
     weights = case.scenarios["weight"]
     share = max(0.0, 1.0 - weights.sum()) / max(1, weights.isna().sum())
     return weights.fillna(share).to_numpy()
-
-
-def stage_cases(case: Case) -> dict[str, Case]:
-    """By name, earliest first, each with the scenarios. Without stages, the case itself as ""."""
-    return {name: stage_case(case, number) for number, name in enumerate(stage_names(case))}
 
 
 def stage_names(case: Case) -> list[str]:

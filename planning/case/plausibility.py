@@ -33,6 +33,7 @@ _SPANS = {
 }
 _LOW_VOLTAGE_KV = 1.0
 _HIGHEST_LIKELY_KV = 200.0
+_HIGHEST_LIKELY_SHARE = 2.0
 
 
 def check_units(sheets: Mapping[str, Sheet], settings: Settings) -> None:
@@ -58,3 +59,9 @@ def check_units(sheets: Mapping[str, Sheet], settings: Settings) -> None:
         message = f"{nominal_kv:g} kV is a transmission voltage: it looks like volts."
         remedy = f"If it is, give {nominal_kv / 1000:g}."
         sheets["settings"].report(None, "nominal_kv", message, remedy, "warning")
+    for name in ("max_line_loading_pct", "max_substation_loading_pct"):
+        if (percent := getattr(settings, name)) <= _HIGHEST_LIKELY_SHARE:
+            message = f"{percent:g} % allows next to no load: it looks like a share."
+            sheets["settings"].report(
+                None, name, message, f"If it is, give {100 * percent:g}.", "warning"
+            )

@@ -22,6 +22,7 @@ from planning.case.schema import Column, Table
 from planning.errors import Problem
 
 ROW_INDEX = "row"
+_REMARK = "description"  # a header that is meant as it stands, however like "decision" it looks
 _MAX_SUGGESTIONS = 20  # each one compares against every known name
 
 
@@ -106,7 +107,11 @@ def parse_sheet(table: Table, frame: pd.DataFrame, file: str = "") -> Sheet:
             sheet.report(None, column.name, "This column is missing.", remedy)
     for name in unknown:
         sheet.columns[name] = texts[name]
-        if sheet.is_complete and (hint := did_you_mean(name, absent, cutoff=0.72)):
+        if (
+            sheet.is_complete
+            and name != _REMARK
+            and (hint := did_you_mean(name, absent, cutoff=0.72))
+        ):
             sheet.report(None, name, "This column is kept but not used.", hint, "warning")
     return sheet
 

@@ -1,12 +1,10 @@
-"""The per-unit system, on 1 MVA and the nominal voltage, and the demand expressed in it."""
+"""The per-unit system, on 1 MVA and the nominal voltage."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
 
-from planning.arrays import Floats
-from planning.case.model import Case
 from planning.errors import Problem
 
 BASE_KVA = 1000.0
@@ -36,12 +34,3 @@ class Bases:
     def nanofarad(self) -> float:
         """The capacitance whose susceptance is one per unit."""
         return 1e9 / (2.0 * math.pi * self.frequency_hz * self.ohm)
-
-
-def net_demand_pu(case: Case) -> tuple[Floats, Floats]:
-    """Active and reactive demand per bus, less generation at unity power factor."""
-    buses = case.buses
-    p_kw = buses["p_kw"].fillna(0.0)
-    q_kvar = buses["q_kvar"].fillna(p_kw * math.tan(math.acos(case.settings.power_factor)))
-    net_kw = p_kw - buses["generation_kw"].fillna(0.0)
-    return net_kw.to_numpy() / BASE_KVA, q_kvar.to_numpy() / BASE_KVA

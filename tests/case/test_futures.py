@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import planning
-from planning.case.futures import design_case, design_state, stage_cases
+from planning.case.futures import design_case, design_state, stage_case, stage_names
 from tests.typed_cases import BRANCHES, errors_of, typed_case
 
 BUSES = "bus,type,p_kw,generation_kw,p_kw_late\nS,substation,,,\nA,load,100,400,\nB,load,200,,500"
@@ -68,7 +68,10 @@ def test_stages_without_a_discount_rate_warn():
 )
 def test_a_stages_demand_is_read_like_p_kw(header, cell):
     case = staged(f"bus;type;p_kw;{header}\nS;substation;;\nA;load;100;\nB;load;200;{cell}")
-    assert stage_cases(case)["late"].buses["p_kw"].tolist()[1:] == [200, 1234.5]
+    assert stage_case(case, stage_names(case).index("late")).buses["p_kw"].tolist()[1:] == [
+        200,
+        1234.5,
+    ]
 
 
 def test_a_bad_cell_of_a_stage_is_an_error():

@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint browser bench bench-quick
+.PHONY: run test test-quick lint browser bench bench-quick
 
 run: .venv/.installed
 	$(BIN)/python -m planning $(ARGS)
 
 test: lint browser
 	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
+
+test-quick: lint
+	$(BIN)/python -m pytest -n 2 $(addprefix tests/,case tables powerflow charts) \
+		$(addprefix tests/expansion/test_,expand.py rules.py diagnosis.py) $(ARGS)
 
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)

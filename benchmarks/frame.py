@@ -102,7 +102,7 @@ def case_folder(name: str) -> Path | None:
 
     try:
         return reference_folder(name)
-    except pytest.skip.Exception:
+    except (pytest.skip.Exception, pytest.fail.Exception):
         return None
 
 

@@ -11,6 +11,7 @@ GROUPS = {
     "small": "benchmarks.expansion:small_rows",
     "medium": "benchmarks.expansion:medium_rows",
     "losses": "benchmarks.expansion:loss_rows",
+    "real": "benchmarks.real:rows",
     "scale": "benchmarks.expansion:scale_rows",
     "ties": "benchmarks.ties:rows",
     "worth": "benchmarks.worth:rows",

@@ -13,10 +13,11 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 
 
 def reference_folder(name: str) -> Path:
-    """The case's folder; the calling test is skipped when it is absent."""
+    """The case's folder. Where it is absent the calling test is skipped, but in CI it fails."""
     root = Path(os.environ.get("FEEDERPLAN_CASES") or CHECKOUT.parent / "shared" / "cases")
     if not (root / name).is_dir():
-        pytest.skip(f"reference case {name} not found: set FEEDERPLAN_CASES to the cases' folder")
+        end = pytest.fail if os.environ.get("CI") else pytest.skip
+        end(f"reference case {name} not found: set FEEDERPLAN_CASES to the cases' folder")
     return root / name
 
 

@@ -3,7 +3,9 @@
 import pytest
 
 import planning
+from benchmarks.generator import expansion_case
 from tests.expansion.brute_force import cheapest_cost
+from tests.pandapower_oracle import pandapower_flow
 from tests.reference_cases import reference_case
 
 
@@ -39,3 +41,25 @@ def test_reference_cases(name, engine, cost):
     plan = planning.expand(reference_case(name), engine=engine)
     assert plan.status == "optimal"
     assert plan.total_cost == pytest.approx(cost, rel=2e-5)
+
+
+def test_a_real_grid_is_reinforced_for_its_voltage():
+    plan = planning.expand(reference_case("cineldi124-growth"), gap=0.01)
+    assert plan.gap <= 0.01
+    assert plan.bound <= 6_929_314 <= plan.total_cost + 1 <= 6_952_632
+
+
+def test_417_buses():
+    plan = planning.expand(reference_case("bernal417"), gap=0.12)
+    assert 0.85 * 581.56 < plan.bound < 581.56 < plan.total_cost + 0.01
+
+
+def test_a_town_of_a_thousand_buses_holds_in_pandapower():
+    plan = planning.expand(expansion_case(1000), gap=0.9)
+    flow, settings = pandapower_flow(plan.case), plan.case.settings
+    has_load = (plan.case.buses["p_kw"] > 0).to_numpy()
+    assert (flow.buses["voltage_pu"][has_load] > settings.v_min_pu * (1 - 1e-4)).all()
+    rating_a = plan.flow.branches.set_index("branch")["max_current_a"][flow.branches.index]
+    assert (flow.branches["current_a"] <= rating_a * (1 + 1e-4)).all()
+    cost = plan.works["cost"].sum() + settings.loss_cost_per_kw * flow.losses_kw
+    assert plan.total_cost == pytest.approx(cost, rel=1e-6)

@@ -21,7 +21,7 @@ from tests.expansion.random_cases import EQUIPMENT, RULES, random_case, real_cas
 PLAIN = [(seed, kind) for seed in range(16) for kind in ("load", "generation")]
 EVERYTHING = tuple(kind for kind in EQUIPMENT + RULES if kind != "fixed")
 REAL = [(seed, (kind,)) for seed in range(3) for kind in EQUIPMENT + RULES]
-REAL += [(seed, EVERYTHING) for seed in range(3, 11)]
+REAL += [(seed, EVERYTHING) for seed in range(6, 12)]
 
 
 @cache

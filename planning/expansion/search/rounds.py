@@ -23,6 +23,7 @@ NO_LINES = np.zeros(0, np.int64)
 MAX_BUSES_AT_ONCE = 1500  # larger networks are only annealed whole until they have a plan
 MAX_BUSES_TO_RESTART = 500
 REGION_BUSES = (80, 400)
+LONG_FEEDER_BUSES, EQUIPPED_EFFORT = 30, 4.0  # both make a step take longer than an ordinary one
 EXACT_REGION_BUSES = 35
 EXACT_REGION_STEPS = 10_000  # what one such solve costs, in annealing steps
 
@@ -38,11 +39,15 @@ class Search:
         self._sized: set[bytes] = set()
 
     def run(self) -> Iterator[float]:
-        """Pause after each piece of work, giving its size in steps per bus."""
+        """Pause after each piece of work, giving its size in ordinary steps per bus."""
+        grid = self._best.problem.grid
+        exits = np.diff(grid.link_start)[grid.is_substation].sum()
+        effort = max(1.0, self._buses / max(exits, 1) / LONG_FEEDER_BUSES)
+        effort *= 1.0 if grid.equipment.is_plain else EQUIPPED_EFFORT
         for steps in self._rounds():
             if self._control.should_stop():
                 return
-            yield steps / self._buses
+            yield effort * steps / self._buses
 
     def polish(self) -> None:
         """One pass over the regions of a plan that came from elsewhere."""

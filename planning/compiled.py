@@ -38,6 +38,11 @@ def inner_kernel(function: Function) -> Function:
     return cast(Function, _compile(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def inline_kernel(function: Function) -> Function:
+    """An inner kernel so short, and called so often, that handing it its arrays would cost most."""
+    return cast(Function, _compile(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
 class _Cache(FunctionCache):
     """numba's own cache watches one file, though a kernel holds code and constants from others."""
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Floats, Ints, Records
-from planning.compiled import inner_kernel, kernel
+from planning.compiled import inline_kernel, inner_kernel, kernel
 from planning.network.equipment import Equipment
 
 EXACT = 1e-12  # the change in squared voltage at which a reported flow has converged
@@ -41,14 +41,14 @@ def empty_circuit(size: int, equipment: Equipment) -> Circuit:
     return Circuit(np.zeros(size, np.int64), r, x, demand_p, demand_q, p, q, current2, u, entries)
 
 
-@inner_kernel
+@inline_kernel
 def set_line(circuit: Circuit, i: int, r: float, x: float, charging: float) -> None:
     circuit.r[i], circuit.x[i] = r, x
     if len(circuit.equipment):
         circuit.equipment[i]["charging"] = charging
 
 
-@inner_kernel
+@inline_kernel
 def set_equipment(circuit: Circuit, i: int, equipment: Equipment, bus: int, branch: int) -> None:
     """A tap stays at its branch's to_bus; a regulator is at whichever end is downstream."""
     if len(circuit.equipment):
@@ -75,7 +75,7 @@ def sweep(circuit: Circuit, size: int, u_source: float, tolerance: float) -> boo
     return converged
 
 
-@inner_kernel
+@inline_kernel
 def _sweep_plain(circuit: Circuit, size: int, u_source: float, tolerance: float) -> bool:
     """The search spends most of its time here, so a plain network has a loop of its own."""
     parent, r, x, demand_p, demand_q, p, q, current2, u, _ = circuit
@@ -132,7 +132,7 @@ def _sweep_equipped(
     return False
 
 
-@inner_kernel
+@inline_kernel
 def estimate_lossless(circuit: Circuit, size: int, u_source: float) -> None:
     """Rough results in one pass, even for a feeder that collapses."""
     parent, _, _, demand_p, demand_q, p, q, current2, _, equipment = circuit
@@ -151,7 +151,7 @@ def estimate_lossless(circuit: Circuit, size: int, u_source: float) -> None:
         equipment[i]["u_start"] = equipment[i]["u_end"] = u_source
 
 
-@inner_kernel
+@inline_kernel
 def update_voltage(circuit: Circuit, i: int, u_source: float, current2: float) -> None:
     """From the voltage of the entry's parent and the entry's flow."""
     upstream = circuit.u[circuit.parent[i]] if circuit.parent[i] >= 0 else u_source
@@ -166,7 +166,7 @@ def update_voltage(circuit: Circuit, i: int, u_source: float, current2: float) -
     circuit.u[i] = min(max(target, entry["low"] * u_end), entry["high"] * u_end)
 
 
-@inner_kernel
+@inline_kernel
 def is_held(circuit: Circuit, i: int) -> bool:
     """A regulator within its range holds the entry's bus, whatever happens upstream."""
     if len(circuit.equipment) == 0:
@@ -175,13 +175,13 @@ def is_held(circuit: Circuit, i: int) -> bool:
     return bool(entry["low"] * entry["u_end"] < circuit.u[i] < entry["high"] * entry["u_end"])
 
 
-@inner_kernel
+@inline_kernel
 def voltage_drop(r: float, x: float, p: float, q: float, current2: float) -> float:
     """The fall in squared voltage along an impedance that delivers p + jq."""
     return 2.0 * (r * p + x * q) + (r * r + x * x) * current2
 
 
-@inner_kernel
+@inline_kernel
 def sent_power(circuit: Circuit, i: int) -> tuple[float, float]:
     """What enters the entry's branch. For entry 0, that is the feeder's draw on its substation."""
     q = circuit.q[i] + circuit.x[i] * circuit.current2[i]
@@ -190,7 +190,7 @@ def sent_power(circuit: Circuit, i: int) -> tuple[float, float]:
     return circuit.p[i] + circuit.r[i] * circuit.current2[i], q
 
 
-@inner_kernel
+@inline_kernel
 def rated_current2(circuit: Circuit, i: int) -> float:
     """The squared current that the rating must carry: with charging, the larger of both ends'."""
     if len(circuit.equipment) == 0:

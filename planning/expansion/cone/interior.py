@@ -46,14 +46,14 @@ def solve_interior(
     needed = (np.diff(rows.indptr) > 0) | (form.limits != 0)
     needed[first_cone:] = np.repeat(needed[first_cone::CONE_SIZE], CONE_SIZE)
     unit = eye_array(len(lower), format="csr")[form.bounded][:, in_use]
-    floors = floors[:, in_use].tocsr()
-    floors = floors[np.diff(floors.indptr) > 0]
+    raised = floors[:, in_use].tocsr() if floors.shape[0] else unit[:0]
+    raised = raised[np.diff(raised.indptr) > 0]
     equalities = int(needed[: form.equalities].sum())
     cones: list[Any] = [
         clarabel.ZeroConeT(equalities),
         clarabel.NonnegativeConeT(int(needed[:first_cone].sum()) - equalities),
         *[clarabel.SecondOrderConeT(CONE_SIZE)] * (int(needed[first_cone:].sum()) // CONE_SIZE),
-        clarabel.NonnegativeConeT(2 * len(form.bounded) + floors.shape[0]),
+        clarabel.NonnegativeConeT(2 * len(form.bounded) + raised.shape[0]),
     ]
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
@@ -63,13 +63,13 @@ def solve_interior(
     solver = clarabel.DefaultSolver(
         csc_matrix((unit.shape[1], unit.shape[1])),
         form.cost[in_use] / cost_unit,
-        csc_matrix(vstack([rows[needed], -unit, unit, -floors], format="csr")),
+        csc_matrix(vstack([rows[needed], -unit, unit, -raised], format="csr")),
         np.concatenate(
             [
                 form.limits[needed],
                 -lower[form.bounded],
                 upper[form.bounded],
-                np.zeros(floors.shape[0]),
+                np.zeros(raised.shape[0]),
             ]
         ),
         cones,

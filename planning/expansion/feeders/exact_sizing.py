@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from planning.compiled import inner_kernel, kernel
+from planning.compiled import inline_kernel, inner_kernel, kernel
 from planning.expansion.feeders.quick_sizing import assess_sizing, size_quickly
 from planning.expansion.feeders.tree import (
     FeederList,
@@ -93,12 +93,12 @@ def _record_least_flows(grid: Grid, tree: Tree, size: int, condition: int) -> No
     tree.head_p[condition], tree.head_q[condition] = p[0], q[0]
 
 
-@inner_kernel
+@inline_kernel
 def _end(grid: Grid, tree: Tree, i: int) -> int:
     return int(grid.option_start[tree.branch[i] + 1])
 
 
-@inner_kernel
+@inline_kernel
 def _priced_choice(
     grid: Grid, tree: Tree, i: int, decided: int, drop_price: float
 ) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
-from planning.compiled import inner_kernel, kernel
+from planning.compiled import inline_kernel, inner_kernel, kernel
 from planning.control import Control
 from planning.expansion.feeders.exact_sizing import least_cost
 from planning.expansion.feeders.tree import FeederList, Tree, append_feeder, empty_list, empty_tree
@@ -205,7 +205,7 @@ def _can_be_fed(grid: Grid, growth: Growth, start: int) -> bool:
     return not needed or (exits > 0 and load <= supply * (1.0 + 1e-9))
 
 
-@inner_kernel
+@inline_kernel
 def _is_pointless(grid: Grid, growth: Growth, tree: Tree, entry: int) -> bool:
     """The entry is a dead end, and nothing is gained by feeding it."""
     is_wanted = grid.is_required[tree.bus[entry]] or growth.may_idle[tree.branch[entry]]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from planning.compiled import inner_kernel
+from planning.compiled import inline_kernel, inner_kernel
 from planning.expansion.feeders.tree import (
     Tree,
     clear_flows,
@@ -80,7 +80,7 @@ def assess_sizing(grid: Grid, tree: Tree, size: int) -> tuple[float, float, floa
     return cost, overload, off_voltage, worst
 
 
-@inner_kernel
+@inline_kernel
 def _voltage_excess(grid: Grid, u: float) -> float:
     return max(0.0, grid.u_min - u, u - grid.u_max)
 
@@ -92,7 +92,7 @@ def _estimate_lossless(grid: Grid, tree: Tree, size: int, condition: int) -> Non
     record_flows(grid, tree, size, condition)
 
 
-@inner_kernel
+@inline_kernel
 def _cheapest_for_current(grid: Grid, tree: Tree, i: int) -> int:
     """The cheapest option that carries the current, or else the one that carries the most."""
     first = grid.option_start[tree.branch[i]] + tree.skipped[i]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning.arrays import Floats, Ints
-from planning.compiled import inner_kernel, kernel
+from planning.compiled import inline_kernel, inner_kernel, kernel
 from planning.expansion.grid import Grid
 from planning.powerflow.sweep import (
     Circuit,
@@ -57,29 +57,29 @@ def empty_tree(grid: Grid) -> Tree:
     )
 
 
-@inner_kernel
+@inline_kernel
 def set_option(grid: Grid, tree: Tree, i: int, option: int) -> None:
     tree.option[i] = option
     set_line(tree.circuit, i, grid.r[option], grid.x[option], grid.charging[option])
 
 
-@inner_kernel
+@inline_kernel
 def source_of(grid: Grid, tree: Tree) -> int:
     return int(grid.from_bus[tree.branch[0]] + grid.to_bus[tree.branch[0]] - tree.bus[0])
 
 
-@inner_kernel
+@inline_kernel
 def source_u(grid: Grid, tree: Tree) -> float:
     return float(grid.equipment.u_source[source_of(grid, tree)])
 
 
-@inner_kernel
+@inline_kernel
 def clear_flows(tree: Tree, size: int) -> None:
     for i in range(size):
         tree.peak_current2[i] = tree.loss_weight[i] = 0.0
 
 
-@inner_kernel
+@inline_kernel
 def load_demand(grid: Grid, tree: Tree, size: int, condition: int) -> None:
     for i in range(size):
         tree.circuit.demand_p[i] = grid.demand_p[condition, tree.bus[i]]
@@ -88,7 +88,7 @@ def load_demand(grid: Grid, tree: Tree, size: int, condition: int) -> None:
         set_equipment(tree.circuit, i, grid.equipment, tree.bus[i], tree.branch[i])
 
 
-@inner_kernel
+@inline_kernel
 def record_flows(grid: Grid, tree: Tree, size: int, condition: int) -> None:
     circuit = tree.circuit
     for i in range(size):
@@ -106,7 +106,7 @@ def solve_condition(grid: Grid, tree: Tree, size: int, condition: int) -> bool:
     return True
 
 
-@inner_kernel
+@inline_kernel
 def option_cost(grid: Grid, tree: Tree, i: int, option: int) -> float:
     return float(grid.price[option] + grid.r[option] * tree.loss_weight[i])
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Ints
-from planning.compiled import inner_kernel
+from planning.compiled import inline_kernel, inner_kernel
 from planning.expansion.feeders.tree import Tree
 from planning.expansion.grid import Grid
 
@@ -41,12 +41,12 @@ def span_of(parent: Ints, parent_branch: Ints, movable: Ints, skipped: Ints, key
     )
 
 
-@inner_kernel
+@inline_kernel
 def is_head(grid: Grid, span: Span, bus: int) -> bool:
     return bool(span.parent[bus] >= 0 and grid.is_substation[span.parent[bus]])
 
 
-@inner_kernel
+@inline_kernel
 def _touch(span: Span, bus: int) -> None:
     for i in range(span.counters[TOUCHED]):
         if span.touched[i] == bus:
@@ -134,13 +134,13 @@ def restring(grid: Grid, span: Span) -> bool:
     return True
 
 
-@inner_kernel
+@inline_kernel
 def begin_move(span: Span) -> None:
     span.counters[CHANGES] = span.counters[TOUCHED] = 0
     span.counters[RESTRUNG] = -1
 
 
-@inner_kernel
+@inline_kernel
 def confirm(grid: Grid, span: Span) -> None:
     for row in range(span.counters[CHANGES]):
         branch = span.journal[row, 2]
@@ -149,7 +149,7 @@ def confirm(grid: Grid, span: Span) -> None:
             span.skipped[branch] = 0
 
 
-@inner_kernel
+@inline_kernel
 def undo(span: Span) -> None:
     if span.counters[RESTRUNG] >= 0:
         span.skipped[span.counters[RESTRUNG]] = span.counters[SKIPPED_BEFORE]
@@ -158,7 +158,7 @@ def undo(span: Span) -> None:
         span.parent[bus], span.parent_branch[bus] = span.journal[row, 1], span.journal[row, 2]
 
 
-@inner_kernel
+@inline_kernel
 def _walk_feeder(grid: Grid, span: Span, tree: Tree, head: int) -> int:
     tree.bus[0], tree.circuit.parent[0] = head, -1
     read, size = 0, 1

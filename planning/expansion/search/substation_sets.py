@@ -21,6 +21,7 @@ class SubstationSets:
         self._substations, self._floor = problem.substations, Floor(problem)
         self._optional = np.flatnonzero(Choice.of_every_plan(problem.substations).undecided)
         self._promise: dict[bytes, float] = {}
+        self._near: dict[bytes, list[tuple[Flags, float]]] = {}  # with the least that each costs
 
     def note(self, built: Flags, promise: float) -> None:
         self._promise[built.tobytes()] = min(promise, self._promise.get(built.tobytes(), np.inf))
@@ -43,16 +44,23 @@ class SubstationSets:
         untried = self._substations.cost_of(built) + self._floor.lines
         return self._promise.get(built.tobytes(), min(untried, best.cost))
 
-    def _rivals(self, best: Incumbent) -> Iterator[Flags]:
+    def _rivals(self, best: Incumbent) -> list[Flags]:
         if best.solution is None:
-            return
-        few = len(self._optional) <= MAX_WORKS_TO_ENUMERATE
+            return []
+        key = best.solution.built.tobytes()
+        if key not in self._near:
+            near = self._sets_near(best.solution.built)
+            self._near[key] = [(built, self._floor.works(built, built)) for built in near]
+        return [built for built, floor in self._near[key] if floor + self._floor.lines < best.cost]
+
+    def _sets_near(self, start: Flags) -> Iterator[Flags]:
+        """Each change builds a work in place of any other at its bus, or drops it."""
+        bus, few = self._substations.bus, len(self._optional) <= MAX_WORKS_TO_ENUMERATE
         for changes in range(len(self._optional) + 1 if few else 3):
             for flipped in combinations(self._optional, changes):
-                sites = self._substations.bus[list(flipped)]
-                if len(set(sites)) < changes:
-                    continue
-                built = best.solution.built & ~np.isin(self._substations.bus, sites)
-                built[list(flipped)] = ~best.solution.built[list(flipped)]
-                if self._floor.works(built, built) + self._floor.lines < best.cost:
+                if len({bus[work] for work in flipped}) == changes:
+                    built = start.copy()
+                    for work in flipped:
+                        built[bus == bus[work]] = False
+                        built[work] = not start[work]
                     yield built

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Floats, Ints
-from planning.compiled import inner_kernel, kernel
+from planning.compiled import inline_kernel, inner_kernel, kernel
 from planning.expansion.feeders.quick_sizing import size_quickly
 from planning.expansion.feeders.tree import Tree
 from planning.expansion.grid import Grid
@@ -57,7 +57,7 @@ class Walk(NamedTuple):
     best_skipped: Ints
 
 
-@inner_kernel
+@inline_kernel
 def _score(grid: Grid, span: Span, tree: Tree, memory: Memory, head: int, score: Floats) -> None:
     size, key = gather_feeder(grid, span, tree, head) if is_head(grid, span, head) else (0, 0)
     if size == 0:
@@ -77,7 +77,7 @@ def _score(grid: Grid, span: Span, tree: Tree, memory: Memory, head: int, score:
         score[column] = known[column]
 
 
-@inner_kernel
+@inline_kernel
 def _count(walk: Walk, score: Floats, sign: float) -> None:
     for column in range(SOURCE):
         walk.totals[column] += sign * score[column]
@@ -121,7 +121,7 @@ def _recount(grid: Grid, span: Span, walk: Walk, tree: Tree, memory: Memory) -> 
     return _count_move(span, walk, 1.0)
 
 
-@inner_kernel
+@inline_kernel
 def _keep_if_best(span: Span, walk: Walk) -> None:
     is_valid = True
     for kind in range(OVERLOAD, KINDS):
@@ -136,7 +136,7 @@ def _keep_if_best(span: Span, walk: Walk) -> None:
             walk.best_skipped[branch] = span.skipped[branch]
 
 
-@inner_kernel
+@inline_kernel
 def _propose(grid: Grid, span: Span, tree: Tree, restring_chance: float) -> bool:
     begin_move(span)
     if np.random.random() < restring_chance:

@@ -51,6 +51,11 @@ def solve_static(
     if layout_faults(case, problem) or limit_faults(case, problem):
         board.post_bound(math.inf)
     elif problem.grid.is_required.any() or problem.is_usable[problem.grid.may_idle].any():
+        # With losses free, a network that holds as it stands needs no search.
+        if request.engine == "auto" and not problem.grid.loss_price.any():
+            run.start_from(
+                problem.grid.option_start[:-1][problem.graph.is_closed & problem.is_usable]
+            )
         watch(run, request, report or board.report)
     else:
         run.proven.offer(np.zeros(0, np.int64))

@@ -46,6 +46,7 @@ def test_errors(tables, file, row, column):
         ({"buses": BUSES.format("capacitor_control", "", "switched")}, "capacitor_kvar"),
         ({"branches": BRANCHES.format("regulator_target_pu", 1, "")}, "regulator_pct"),
         ({"branches": BRANCHES.format("c_nf", "", 300)}, "c_nf"),
+        ({"overrides": {"horizon_year": 2040}}, ""),
         ({"overrides": {"max_line_loading_pct": 0.8}}, "max_line_loading_pct"),
     ],
 )

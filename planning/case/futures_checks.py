@@ -74,6 +74,9 @@ def check_stages(stages: Sheet, settings: Settings) -> None:
         message = f"Year {max(first):g} is after horizon_year, {settings.horizon_year:g}."
         remedy = "Give the horizon on the same scale as these years, and not before the last."
         stages.report(first[max(first)], "year", message, remedy)
+    if settings.horizon_year is not None and len(stages) and settings.discount_rate == 0:
+        message = "With a discount_rate of 0, losses until horizon_year would count for nothing."
+        stages.report(None, "", message, "Give a rate above 0, or clear horizon_year.")
     if settings.horizon_year is not None and not len(stages):
         message = "There are no stages, so the setting horizon_year is not used."
         stages.report(None, "", message, "Add a stage with today's year, or clear it.", "warning")

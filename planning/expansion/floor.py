@@ -7,16 +7,13 @@ import math
 import numpy as np
 
 from planning.arrays import Flags
-from planning.expansion.grid import Grid
 from planning.expansion.problem import ExpansionProblem
 
 
 class Floor:
     def __init__(self, problem: ExpansionProblem) -> None:
         self._substations = problem.substations
-        self._demand = max(
-            _least_supply(problem.grid, c) for c in range(len(problem.grid.loss_price))
-        )
+        self._demand = max(_least_supply(problem, c) for c in range(len(problem.grid.loss_price)))
         self.lines = _least_line_cost(problem)
 
     def works(self, must: Flags, may: Flags) -> float:
@@ -33,11 +30,12 @@ class Floor:
         return substations.cost_of(must) + float(np.interp(max(short, 0.0), sizes, prices))
 
 
-def _least_supply(grid: Grid, condition: int) -> float:
+def _least_supply(problem: ExpansionProblem, condition: int) -> float:
     """Of all substations together. Losses add to it; banks and charging take off."""
+    grid = problem.grid
     given = grid.equipment.banks.clip(0.0).sum() * grid.u_max
     given += 2.0 * grid.most_charging @ grid.line_u_ceiling(condition)
-    q = grid.demand_q[condition].sum() - given
+    q = problem.substations.sure_q(grid.demand_q[condition], grid.is_substation).sum() - given
     return math.hypot(max(grid.demand_p[condition].sum(), 0.0), max(q, 0.0) * (grid.x >= 0).all())
 
 

@@ -44,8 +44,7 @@ class Grid(NamedTuple):
     @property
     def may_idle(self) -> Flags:
         """Per branch: closing it can pay even where it feeds no load."""
-        earns = np.bincount(self.option_branch, self.price < 0, len(self.from_bus)) > 0
-        return earns | (not self.equipment.is_plain)
+        return self.stays_closed | (not self.equipment.is_plain)
 
     @property
     def most_charging(self) -> Floats:

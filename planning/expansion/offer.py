@@ -24,7 +24,9 @@ class Offer:
     is_forced: Flags  # per bus: one of its works is built
     closed_price: Floats  # per branch, for its switch; inf where that position is not allowed
     open_price: Floats
-    is_dormant: Flags  # closed lines that no plan can energise. They are left as they are
+    is_dormant: (
+        Flags  # closed lines without supply, which stay as they are while both ends are dead
+    )
 
 
 def offer_of(case: Case, graph: Graph) -> Offer:
@@ -38,6 +40,10 @@ def offer_of(case: Case, graph: Graph) -> Offer:
     require_electrical_data(case, usable & lacking)
 
     reached = grow_forest(graph, usable, sources).is_energised
+    if settings.reconfigure == "no" and case.stages is None:  # nothing is built just to feed them
+        reached &= grow_forest(
+            graph, graph.is_closed, graph.is_source | graph.needs_supply
+        ).is_energised
     is_dormant = graph.is_closed & ~(
         graph.is_forbidden | reached[graph.from_bus] | reached[graph.to_bus]
     )

@@ -35,6 +35,7 @@ class ExpansionProblem:
     substations: Substations
     limits: Limits
     is_usable: Flags  # per branch
+    is_dormant: Flags  # as in the offer
     open_price: Floats  # per branch: of leaving it open. Its options' prices earn that back
     rating: Floats  # per option
     options: list[LineOption]  # in ohms, amperes and currency
@@ -79,6 +80,7 @@ class ExpansionProblem:
             grid=part,
             substations=self.substations.part(buses),
             is_usable=is_usable,
+            is_dormant=self.is_dormant[branches],
             open_price=self.open_price[branches],
             rating=self.rating[kept],
             options=[self.options[option] for option in kept.tolist()],
@@ -123,7 +125,9 @@ def problem_for(
         is_substation=graph.is_substation,
         is_required=(graph.needs_supply | _forced_ends(graph)) & ~graph.is_substation,
         is_forced=graph.is_forced,
-        stays_closed=earns | (graph.is_closed & (not equipment.is_plain)),
+        stays_closed=earns
+        | (offer.is_dormant & usable)
+        | (graph.is_closed & (not equipment.is_plain)),
         option_start=np.concatenate([[0], np.cumsum(counts)]).astype(np.int64),
         option_branch=option_branch,
         r=lines.r,
@@ -141,7 +145,16 @@ def problem_for(
     )
     substations = substations._replace(price=substations.price / unit)
     return ExpansionProblem(
-        graph, grid, substations, limits, usable, open_price / unit, lines.rating, options, unit
+        graph,
+        grid,
+        substations,
+        limits,
+        usable,
+        offer.is_dormant,
+        open_price / unit,
+        lines.rating,
+        options,
+        unit,
     )
 
 

@@ -41,6 +41,10 @@ class Substations(NamedTuple):
         np.maximum.at(added, self.bus[works], self.added[works])
         return self.capacity + added
 
+    def sure_q(self, demand_q: Floats, is_substation: Flags) -> Floats:
+        """A reactor at a site draws nothing unless the site is built."""
+        return np.where(is_substation & (self.capacity == 0), demand_q.clip(max=0.0), demand_q)
+
     def cost_of(self, works: Flags) -> float:
         return float(self.price[works].sum())
 

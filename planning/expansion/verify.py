@@ -37,12 +37,12 @@ def forest_of(problem: ExpansionProblem, options: Ints) -> Forest:
 def verify(problem: ExpansionProblem, options: Ints) -> Solution | None:
     """The plan that closes these options, with its true cost; None when it is not valid."""
     grid, substations = problem.grid, problem.substations
-    forest = forest_of(problem, options)
+    forest, closed = forest_of(problem, options), closed_branches(problem, options)
     fed = np.flatnonzero(forest.parent >= 0)
     if (
         len(fed) != len(options)  # a loop, an island, or two conductors on a branch
         or (grid.is_required & ~forest.is_energised).any()
-        or (grid.is_forced & ~closed_branches(problem, options)).any()
+        or (grid.is_forced & ~closed).any()
     ):
         return None
     states = flows_within_limits(problem, forest, options)
@@ -53,6 +53,9 @@ def verify(problem: ExpansionProblem, options: Ints) -> Solution | None:
     in_use[forest.source[fed]] = True
     built = substations.cheapest_for(peak_supply, in_use)
     if built is None:
+        return None
+    is_live = (forest.parent >= 0) | (substations.capacity_with(built) > 0)
+    if (problem.is_dormant & ~closed & (is_live[grid.from_bus] | is_live[grid.to_bus])).any():
         return None
     losses = [state.loss.sum() for state in states]
     cost = float(problem.fixed_cost + grid.price[options].sum() + grid.loss_price @ losses)

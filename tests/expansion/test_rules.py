@@ -74,6 +74,33 @@ def test_closed_lines_that_nothing_can_reach_are_left_alone():
     assert (plan.total_cost, plan.switchings) == (0, 0)
 
 
+@pytest.mark.parametrize(("far_km", "cost"), [(1, 1000), (9, 2000)])
+def test_dead_lines_without_load_are_fed_only_where_that_pays(far_km, cost):
+    buses = "bus,type,p_kw\nS,substation,\nA,load,100\nX,load,\nY,load,\nZ,load,"
+    lines = "from_bus,to_bus,length_km,existing_conductor\nX,Y,5,light\nY,Z,5,light\n"
+    plan = planned(buses, f"{lines}S,X,1,\nY,A,1,\nS,A,{far_km},", {"reconfigure": "no"})
+    assert (plan.status, plan.total_cost, plan.switchings) == ("optimal", cost, 0)
+
+
+def test_a_reactor_at_a_site_that_is_not_built_draws_nothing():
+    buses = "bus,type,p_kw,capacity_kva,expansion_kva,expansion_cost,capacitor_kvar\n"
+    buses += "S,substation,,1100,,,\nT,substation,,,100,9,-3000\nA,load,1000,,,,"
+    plan = planned(buses, f"{ONE_LINE}\nT,A,1,", {"loss_cost_per_kw": 1})
+    assert (plan.status, plan.substation_cost) == ("optimal", 0)
+
+
+def test_the_best_plan_may_close_no_line():
+    buses = "bus,type\nS,substation\nX,load\nY,load"
+    lines = "from_bus,to_bus,length_km,existing_conductor\nX,Y,1,light\nS,X,1,"
+    assert planned(buses, lines, {"switching_cost": 10}).total_cost == 10
+
+
+def test_a_horizon_needs_a_discount_rate():
+    settings, stages = {"discount_rate": 0, "horizon_year": 30}, "stage,year\nnow,0"
+    (error,) = errors_of(case_of, ONE_LOAD, ONE_LINE, settings, stages=stages)
+    assert "discount_rate" in error.message
+
+
 @pytest.mark.parametrize(
     ("p_kw", "settings", "added_kva", "cost"),
     [

@@ -154,10 +154,7 @@ class Partition:
     def _program(self, choice: Choice) -> Program:
         """A row per bus, then per tangent, then per substation; a column per substation work."""
         grid, substations = self._grid, self._substations
-        # A reactor at a site draws nothing unless the site is built.
-        own_demand = grid.demand_p + 1j * np.where(
-            substations.capacity > 0, grid.demand_q, grid.demand_q.clip(max=0.0)
-        )
+        own_demand = grid.demand_p + 1j * substations.sure_q(grid.demand_q, grid.is_substation)
         room = [
             substations.capacity[source] - (own_demand[condition, source] / direction).real
             for source, condition, direction in self._tangents

@@ -57,7 +57,9 @@ class Layout:
             if len(outside) == 0:
                 break
             inside |= owner == owner[random.choice(outside)]
-        if not inside[self.heads].any():  # no usable route leads from `bus` to a feeder
+        if (
+            len(self.heads) and not inside[self.heads].any()
+        ):  # no usable route leads from `bus` to a feeder
             return self.around(int(random.choice(self.heads)), size, random)
         return inside
 

@@ -30,7 +30,7 @@ class FewestSwitchings:
         self._problem, self.solution = problem, solution
         graph, grid = problem.graph, problem.grid
         self._is_open = graph.is_built & ~graph.is_closed
-        self._is_closed = graph.is_closed & problem.is_usable
+        self._is_closed = graph.is_closed & problem.is_usable & ~problem.is_dormant
         # A line's first option is the cheapest: for a built one, to stay as it is.
         self._as_it_is = grid.option_start[:-1]
 

@@ -4,6 +4,7 @@ import sys
 import time
 from pathlib import Path
 
+from planning.dashboard import reruns
 from planning.dashboard.analysis import Analysis
 from planning.errors import InputError, UnexpectedError
 from planning.jobs.job import Job
@@ -69,8 +70,8 @@ def test_a_bug_and_a_crash_each_leave_a_message_and_a_log():
 
 
 def test_a_solve_ends_with_the_tab_that_held_it():
-    analysis = Analysis()
-    analysis.start(solves.until_stopped, 600, "inputs")
+    analysis = Analysis(reruns.PLAN)
+    analysis.start(lambda: Job(solves.until_stopped, 600), "inputs")
     job = analysis.job
     del analysis
     assert isinstance(job.wait(50).error, JobError)

@@ -24,6 +24,7 @@ MAX_BUSES_AT_ONCE = 1500  # larger networks are only annealed whole until they h
 MAX_BUSES_TO_RESTART = 500
 REGION_BUSES = (80, 400)
 LONG_FEEDER_BUSES, EQUIPPED_EFFORT = 30, 4.0  # both make a step take longer than an ordinary one
+HEAD_START_STEPS = 200_000  # count for nothing then, or the proof would long lack the first plans
 EXACT_REGION_BUSES = 35
 EXACT_REGION_STEPS = 10_000  # what one such solve costs, in annealing steps
 
@@ -44,10 +45,12 @@ class Search:
         exits = np.diff(grid.link_start)[grid.is_substation].sum()
         effort = max(1.0, self._buses / max(exits, 1) / LONG_FEEDER_BUSES)
         effort *= 1.0 if grid.equipment.is_plain else EQUIPPED_EFFORT
+        head_start = 0 if grid.equipment.is_plain else HEAD_START_STEPS
         for steps in self._rounds():
             if self._control.should_stop():
                 return
-            yield effort * steps / self._buses
+            head_start -= steps
+            yield effort * steps / self._buses if head_start < 0 else 0.0
 
     def polish(self) -> None:
         """One pass over the regions of a plan that came from elsewhere."""

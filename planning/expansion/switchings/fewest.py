@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 
 from planning.arrays import Flags, Floats, Ints
 from planning.expansion.problem import TYPICAL_PRICE, ExpansionProblem
@@ -66,6 +67,7 @@ class FewestSwitchings:
         """Count nothing but the switchings, with each set of substation works of the same cost."""
         problem, start = self._problem, self.solution
         kept = problem.grid.price == 0
+        paid = problem.grid.option_branch[start.options[~kept[start.options]]]
         kept[start.options] = True
         part, numbers = (
             problem.part(np.ones(problem.graph.bus_count, bool), kept),
@@ -74,7 +76,7 @@ class FewestSwitchings:
         part = _with_price(part, np.zeros(len(numbers)), TYPICAL_PRICE)
         sets = list(islice(_at_same_cost(problem.substations, start.built), MAX_WORK_SETS))
         for done, built in enumerate(sets):
-            if self.count:
+            if self.count > self._least_count(paid, built):
                 fixed = replace(part, substations=problem.substations.after(built))
                 found = solve(
                     fixed,
@@ -89,6 +91,19 @@ class FewestSwitchings:
         problem, solution = self._problem, self.solution
         priced = _with_price(problem, problem.grid.price, TOKEN_SHARE * solution.cost)
         self._offer(solve(priced, solution.options, 0.5 * TOKEN_SHARE, 1.0))
+
+    def _least_count(self, paid: Ints, built: Flags) -> int:
+        """With these lines closed and these works built, each loop must be opened somewhere."""
+        graph, is_source = self._problem.graph, self._problem.substations.capacity_with(built) > 0
+        node = np.where(is_source, -1, np.arange(graph.bus_count))
+        joined, closed = (
+            DisjointSet(node.tolist()),
+            np.union1d(paid, np.flatnonzero(self._is_closed)),
+        )
+        ends = zip(
+            node[graph.from_bus[closed]].tolist(), node[graph.to_bus[closed]].tolist(), strict=True
+        )
+        return sum(not joined.merge(*pair) for pair in ends) + int(self._is_open[paid].sum())
 
     def _count(self, options: Ints) -> int:
         closed = closed_branches(self._problem, options)

@@ -24,12 +24,13 @@ if TYPE_CHECKING:
     from planning.case.settings import Settings
     from planning.expansion import expand
     from planning.formats import read_case, write_case
-    from planning.investments.plan import Plan, Stage
+    from planning.plan import Plan, Stage
     from planning.powerflow.flows import Flows
     from planning.powerflow.result import PowerFlow, Violation
     from planning.reliability import Reliability
     from planning.report import write_report
     from planning.restoration import Restoration
+    from planning.security.result import Security
     from planning.study import (
         Assessment,
         Comparison,
@@ -65,6 +66,7 @@ __all__ = [
     "Progress",
     "Reliability",
     "Restoration",
+    "Security",
     "Settings",
     "Stage",
     "Study",
@@ -94,12 +96,13 @@ _HOMES = {
     "Comparison": "study",
     "Flows": "powerflow.flows",
     "Mesh": "ties",
-    "Plan": "investments.plan",
+    "Plan": "plan",
     "PowerFlow": "powerflow.result",
     "Reliability": "reliability",
     "Restoration": "restoration",
+    "Security": "security.result",
     "Settings": "case.settings",
-    "Stage": "investments.plan",
+    "Stage": "plan",
     "Study": "study",
     "Sweep": "sweeps",
     "TieSurvey": "ties",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class ConvergenceError(PlanningError):
 class Cause:
     """A reason why there is no plan, the place on the network, and what would mend it."""
 
-    kind: str  # capacity, current, undervoltage, overvoltage, forced or unreachable
+    kind: str  # capacity, current, undervoltage, overvoltage, forced, unreachable or outage
     message: str
     remedy: str
     buses: tuple[str, ...] = ()
@@ -76,9 +76,11 @@ class Cause:
 
 
 class _UnplannedError(PlanningError):
-    def __init__(self, message: str, causes: Iterable[Cause] = ()) -> None:
-        self.message, self.causes = message, tuple(causes)
-        super().__init__(self.message, self.causes)
+    """Where only security stands in the way, `closest` is the `Plan` that leaves least load out."""
+
+    def __init__(self, message: str, causes: Iterable[Cause] = (), closest: Any = None) -> None:
+        self.message, self.causes, self.closest = message, tuple(causes), closest
+        super().__init__(self.message, self.causes, self.closest)
 
     def __str__(self) -> str:
         return "\n".join([self.message, *(f"- {cause}" for cause in self.causes)])

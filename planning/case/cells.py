@@ -81,6 +81,8 @@ def _parse_number(text: str, column: Column) -> float:
     ):
         fault = "negative" if value < 0 and column.minimum == 0 else "out of range"
         raise CellError(f"{quoted(text)} is {fault}.", f"It must be {column.allowed}.")
+    if column.is_whole and not value.is_integer():
+        raise CellError(f"{quoted(text)} is not a whole number.", "It is a count.")
     return value
 
 

@@ -20,6 +20,7 @@ class Column:
     above: float | None = None  # a minimum that is itself not allowed
     maximum: float | None = None
     choices: tuple[str, ...] = ()
+    is_whole: bool = False  # a count
 
     @property
     def allowed(self) -> str:
@@ -106,6 +107,12 @@ BUSES = Table(
             "fixed switched",
             "Default: fixed. A feeder's switched banks are on, unless it then passes v_max_pu.",
         ),
+        _choice("backup", "yes no", "No: after an outage this load may wait for the repair."),
+        _positive(
+            "largest_unit_kva",
+            "kVA",
+            "The transformer that this substation may lose. Blank: it is lost whole.",
+        ),
     ),
     required=True,
 )
@@ -171,6 +178,7 @@ BRANCHES = Table(
             "The voltage that the regulator holds. Default: its substation's.",
             2,
         ),
+        _choice("proposed_route", "yes no", "Yes: proposed from coordinates, and not surveyed."),
     ),
     required=True,
 )
@@ -326,6 +334,27 @@ SETTINGS = {
             "replace_untyped_lines",
             "yes no",
             "Yes: a built line given by impedance and length may get a catalogue conductor.",
+        ),
+        _choice(
+            "security",
+            "none lines all",
+            "The single outages that a plan must survive: of lines, or of substations too.",
+        ),
+        Column(
+            "max_switching_operations",
+            "number",
+            "Openings and closings after one outage, once it is isolated. Default: no cap.",
+            minimum=0,
+            is_whole=True,
+        ),
+        _amount("max_unserved_kw", "kW", "Load that one outage may leave out, beyond the exempt."),
+        _amount("feeder_bay_cost", "currency", "Price of each end of a new line at a substation."),
+        Column(
+            "detour_factor",
+            "number",
+            "Length over straight distance, for lengths from coordinates.",
+            minimum=1,
+            maximum=10,
         ),
     )
 }

@@ -34,6 +34,11 @@ class Settings:
     reconfigure: str = "yes"
     switching_cost: float = 0.0
     replace_untyped_lines: str = "no"
+    security: str = "none"
+    max_switching_operations: float | None = None  # None: no cap
+    max_unserved_kw: float = 0.0
+    feeder_bay_cost: float = 0.0
+    detour_factor: float = 1.3
     given: frozenset[str] = frozenset()  # the names that the user set; the rest are defaults
     unknown: tuple[tuple[str, str], ...] = ()  # carried into the output as typed
     remarks: tuple[tuple[str, str, str], ...] = ()  # unknown columns: (setting, column, text)

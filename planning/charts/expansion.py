@@ -17,9 +17,9 @@ from planning.charts.style import (
     plain,
     substation_colours,
 )
-from planning.investments.plan import Plan
 from planning.network.forest import radial_forest
 from planning.network.graph import graph_of
+from planning.plan import Plan
 
 _MAX_IN_LEGEND = 16  # more would crowd out the chart
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from planning.case.futures import peak_scenario, scenario_case
 from planning.charts.style import BLUE, GREY, ORANGE, cost_title, new_figure, plain
-from planning.investments.plan import Plan, Stage
+from planning.plan import Plan, Stage
 from planning.presentation.futures import stage_label
 
 

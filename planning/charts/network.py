@@ -24,7 +24,7 @@ from planning.charts.style import (
     substation_colours,
 )
 from planning.investments.design import WORKS
-from planning.investments.plan import Plan
+from planning.plan import Plan
 
 ColourBy = Literal["substation", "works", "voltage", "loading"]
 COLOURINGS: tuple[ColourBy, ...] = get_args(ColourBy)

@@ -9,7 +9,7 @@ from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.cli.terminal import say, say_figures, say_heading, say_notes, say_table, tell
 from planning.control import DEFAULT_GAP
-from planning.investments.plan import Plan
+from planning.plan import Plan
 from planning.presentation import (
     cases,
     flows,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Generic, NamedTuple
 
-from planning.investments.plan import Plan
 from planning.jobs.outcome import Result
+from planning.plan import Plan
 from planning.presentation.numbers import money
 from planning.presentation.ties import gain_phrase
 from planning.study import better_plan

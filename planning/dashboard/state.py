@@ -20,8 +20,8 @@ from planning.dashboard.failure_data import with_failure_data
 from planning.dashboard.keeper import Keeper
 from planning.dashboard.sweep_state import SweepOptions
 from planning.errors import Problem
-from planning.investments.plan import Plan
 from planning.jobs.runs import start_run
+from planning.plan import Plan
 from planning.study import Options, Study
 from planning.study.variants import Assessed, TieWorth
 from planning.sweeps import Sweep

@@ -14,7 +14,7 @@ from planning.case import futures
 from planning.case.model import Case
 from planning.expansion.binding import binding_scenarios
 from planning.investments.design import Design, branch_states, count_switchings
-from planning.investments.plan import Plan, Stage
+from planning.plan import Plan, Stage
 from planning.powerflow.flows import Flows
 
 BOUND_ROUNDING = 1e-5

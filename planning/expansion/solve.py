@@ -24,9 +24,10 @@ from planning.expansion.static import (
 from planning.expansion.switchings.effort import with_fewest_switchings
 from planning.expansion.warm_up import warm_up
 from planning.investments.design import Design
-from planning.investments.plan import Plan
 from planning.network.conditions import conditions_of
 from planning.network.model import network_of
+from planning.plan import Plan
+from planning.security.rule import with_security
 
 ENGINES = ("auto", "misocp")
 LEAST_GAP = 1e-6  # the solvers' own rounding
@@ -39,6 +40,7 @@ def expand(
     gap: float = DEFAULT_GAP,
     engine: str = "auto",
     seed: int = 0,
+    security: str | None = None,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
@@ -49,6 +51,7 @@ def expand(
     set. Raises InfeasibleError if no plan can exist, and NoPlanError if none was found in time.
     """
     check_request(gap, engine, seed)
+    case = with_security(case, security)
     control = Control(time_limit, on_progress=on_progress)
     network = network_of(case)
     offer = offer_of(case, network.graph)

@@ -1,1 +1,1 @@
-"""What can be built, a choice of it, and the plan that an optimiser hands on."""
+"""What can be built, and a choice of it."""

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from planning.case.model import Case
-from planning.investments.plan import Plan, Stage
+from planning.plan import Plan, Stage
 from planning.powerflow.flows import Flows
 from planning.powerflow.result import PowerFlow
 from planning.presentation.numbers import money

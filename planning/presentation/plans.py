@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from planning.investments.design import WORKS
-from planning.investments.plan import Plan
+from planning.plan import Plan
 from planning.presentation.futures import every_state
 from planning.presentation.numbers import (
     Figure,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from planning.investments.plan import Plan
+from planning.plan import Plan
 from planning.presentation.futures import stage_label
 from planning.study import Study
 from planning.ties import best_mesh

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from planning.investments.plan import Plan
+from planning.plan import Plan
 from planning.presentation import flows, futures, outages, plans, premises, ties
 from planning.presentation.numbers import Figure, cost_figure, counted, money, percent_at_most
 from planning.report import basis

@@ -13,13 +13,14 @@ from planning.case.futures import last_stage, scenario_scales
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError
-from planning.investments.plan import Plan
+from planning.plan import Plan
 from planning.powerflow.flows import Flows
 from planning.powerflow.hosting import hosting_capacity, hosting_caveat
 from planning.powerflow.result import PowerFlow
 from planning.powerflow.state import NO_SOLUTION
 from planning.reliability import Reliability, study_outages
 from planning.restoration import Restoration
+from planning.security.result import Security
 from planning.study.scenarios import MAX_SCENARIOS_IN_FULL, scenario_figures, violations_by_scenario
 from planning.ties import count_topologies
 
@@ -43,6 +44,7 @@ class Assessment:
     restoration: Restoration | None = None
     flows: Mapping[str, PowerFlow] = field(default_factory=dict)  # by scenario, if it has any
     hosting: pd.DataFrame | None = None
+    security: Security | None = None  # None unless asked for
 
     @property
     def violations(self) -> list[str]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from planning.expansion.solve import LEAST_GAP
-from planning.investments.plan import Plan
+from planning.plan import Plan
 
 
 def better_plan(held: Plan, new: Plan, gap: float) -> Plan:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
-from planning.investments.plan import Plan
+from planning.plan import Plan
 from planning.powerflow.result import PowerFlow
 from planning.study.assessment import Assessment, assess
 from planning.study.variants import Assessed, TieWorth

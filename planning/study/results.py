@@ -11,8 +11,8 @@ import pandas as pd
 from planning.case.futures import design_state, stage_columns
 from planning.case.model import Case
 from planning.case.schema import BRANCHES, BUSES, Table
-from planning.investments.plan import Plan
 from planning.investments.prices import assumed_prices
+from planning.plan import Plan
 from planning.powerflow.result import FLOW_FIGURES
 from planning.reliability import Reliability
 from planning.restoration import Restoration

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from planning.investments.plan import Plan
+from planning.plan import Plan
 from planning.study.scenarios import scenario_figures
 
 BASELINES = {

@@ -12,10 +12,11 @@ from planning.case.model import Case
 from planning.case.schema import SETTINGS
 from planning.case.settings import Settings
 from planning.errors import Problem
-from planning.investments.plan import Plan, Stage
+from planning.plan import Plan, Stage
 from planning.powerflow.result import PowerFlow, Violation
 from planning.reliability.result import Reliability
 from planning.restoration.result import Aftermath, Restoration
+from planning.security.result import Security
 from planning.study.assessment import Assessment
 from planning.study.codec import Record, Records
 from planning.study.record import Study
@@ -54,11 +55,11 @@ RECORDS: Records = {
     Plan: Record(
         "original case status total_cost substation_cost branch_cost loss_cost bound gap seconds "
         "first_plan_seconds engine works branches flow history flows stages baselines "
-        "switching_cost switchings"
+        "switching_cost switchings tie_cost security"
     ),
     Stage: Record(
         "name year case branches flow flows substation_cost branch_cost discount_factor loss_cost "
-        "switching_cost"
+        "switching_cost tie_cost security"
     ),
     PowerFlow: Record(
         "buses branches substations losses_kw min_voltage_pu max_voltage_pu max_loading_pct "
@@ -70,11 +71,12 @@ RECORDS: Records = {
         "method topologies cost ties evaluations seconds proven bound trace growth notes case "
         "objective budget ens_mwh unserved_kw"
     ),
-    Assessment: Record("case topologies flow notes reliability restoration flows hosting"),
+    Assessment: Record("case topologies flow notes reliability restoration flows hosting security"),
     Reliability: Record(
         "saifi saidi_hours caidi_hours asai ens_mwh buses feeders branches assumptions"
     ),
     Restoration: Record("case outages steps ties limits_checked notes aftermaths=_aftermaths"),
+    Security: Record("level secure table restoration notes"),
     Aftermath: Record("interrupted cut_off dark faulted opened closed"),
     Assessed: Record("network assessment"),
     Variant: Record("name case methods cost", _checked_variant),

@@ -12,8 +12,8 @@ from planning.arrays import Ints
 from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
-from planning.investments.plan import Plan
 from planning.network.lines import built_lines
+from planning.plan import Plan
 from planning.reliability import study_outages
 from planning.ties.candidates import find_candidates
 from planning.ties.offers import Offers, branch_rows

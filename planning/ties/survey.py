@@ -13,7 +13,7 @@ import pandas as pd
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError, Problem
-from planning.investments.plan import Plan
+from planning.plan import Plan
 from planning.ties.candidates import check_tie_count, find_candidates
 from planning.ties.counting import determinant, digits
 from planning.ties.objective import TieSet

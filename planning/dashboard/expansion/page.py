@@ -21,8 +21,8 @@ from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import show_assumed, show_chart, show_figures
 from planning.errors import InfeasibleError, NoPlanError
-from planning.investments.plan import Plan
 from planning.jobs.job import Job
+from planning.plan import Plan
 from planning.presentation import futures, plans, premises, works
 from planning.presentation.numbers import duration, percent_at_most, rounded_down
 from planning.study import Study

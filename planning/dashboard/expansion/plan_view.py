@@ -16,7 +16,7 @@ from planning.dashboard.router import MESH
 from planning.dashboard.state import ExpansionOptions
 from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import show_assumed, show_chart, show_figure
-from planning.investments.plan import Plan, Stage
+from planning.plan import Plan, Stage
 from planning.powerflow.hosting import hosting_capacity, hosting_caveat
 from planning.presentation.flows import HOSTING_NOTE, flow_figures
 from planning.presentation.futures import has_futures, stage_label

@@ -10,6 +10,7 @@ import pandas as pd
 
 from planning.case.model import Case
 from planning.powerflow.result import PowerFlow
+from planning.security.result import Security
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,18 +28,23 @@ class Stage:
     discount_factor: float
     loss_cost: float  # already a present value: of the losses until the next stage
     switching_cost: float = 0.0
+    tie_cost: float = 0.0
+    security: Security | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     """A radial expansion plan that has passed the AC check.
 
-    - works (the bill): work (`new substation`, `enlarge substation`, `new line`, `reconductor`),
-      element, from_bus, to_bus, length_km, from_conductor, conductor, added_kva, cost
+    - works (the bill): work (`new substation`, `enlarge substation`, `new line`, `reconductor`,
+      `new tie`, `tie switch`), element, from_bus, to_bus, length_km, from_conductor, conductor,
+      added_kva, cost
     - branches (the rows of the case, in order): branch, from_bus, to_bus, state (`existing`,
       `new`, `reconductored`, `idle`, `unbuilt`), switching (`open`, `close` or blank)
     - history: seconds, cost, bound; a row per better plan or bound, cost blank before the first
 
+    With security, `works` gains outage and outage_kind: an outage that has no witness without the
+    work. They are blank for a work that the normal state needs.
     With scenarios, `flow` is that of the peak scenario and `works` gains binding_scenario.
     With stages, the costs are present values, `case` and the flows are those of the last stage,
     and `works` gains stage, year and present_value; its cost is as spent.
@@ -66,3 +72,5 @@ class Plan:
     baselines: Mapping[str, float | None] = field(default_factory=dict)
     switching_cost: float = 0.0
     switchings: int = 0  # built lines that are opened or closed; with stages, over them all
+    tie_cost: float = 0.0  # of the new open lines and their switches
+    security: Security | None = None  # None unless asked for; with stages, of the last

@@ -1,0 +1,1 @@
+"""Whether a network survives every single outage, with a witness for each."""

@@ -1,0 +1,46 @@
+"""The verdict on a network under the N-1 rule."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from planning.restoration.result import Restoration
+
+
+@dataclass(frozen=True, eq=False)
+class Security:
+    """`secure` is True only if the normal state is valid and every outage has a witness.
+
+    A witness is switching that passed the AC check. Its steps are in `restoration.steps`.
+
+    `table` has a row for each outage of the level: kind (branch or substation), element, secured,
+    cut_off_kw, exempt_kw, exempt_reason (faulted zone, no backup, no route; several are joined by
+    a comma), unserved_kw (beyond what is exempt), operations, limit and limit_at (what binds, as in
+    `Restoration.outages`; blank where secured), proven (a failed outage surely has no witness).
+    """
+
+    level: str  # lines or all
+    secure: bool
+    table: pd.DataFrame
+    restoration: Restoration
+    notes: tuple[str, ...] = ()  # why it is not secure, where no outage says so
+
+    @property
+    def outages(self) -> int:
+        return len(self.table)
+
+    @property
+    def secured(self) -> int:
+        return int(self.table["secured"].sum())
+
+    @property
+    def exempt(self) -> int:
+        """The number of outages with exempt load."""
+        return int((self.table["exempt_kw"] > 0).sum())
+
+    @property
+    def exempt_kw(self) -> float:
+        """Summed over the outages."""
+        return float(self.table["exempt_kw"].sum())

@@ -14,7 +14,7 @@ from planning.network.limits import emergency_limits
 from planning.network.model import network_of
 from planning.restoration.causes import ExplainingRestorer
 from planning.restoration.switching.restorer import LimitMet, Restored
-from planning.restoration.zones import Subtrees, find_zones
+from planning.restoration.zones import Subtrees, find_zones, switchgear_of
 
 # Customers without a stated demand are still worth restoring, though after any real load.
 _TOKEN_KW_PER_CUSTOMER = 1e-6
@@ -41,7 +41,8 @@ class Outages:
             remedy = "Give p_kw or customers, and close the lines that reach them."
             raise InputError([Problem("No demand or customer is supplied.", remedy)])
         self.subtrees = Subtrees(self.forest)
-        self.zoning = find_zones(case, self.graph, self.forest)
+        self.switchgear = switchgear_of(case, self.graph, as_built=True)
+        self.zoning = find_zones(self.switchgear, self.graph, self.forest)
         self.zones = self.zoning.zones
         self.in_service = self.zoning.of_branch >= 0
         self.priority = np.where(p_kw > 0, p_kw, self.customers * _TOKEN_KW_PER_CUSTOMER)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,26 @@ from planning.arrays import Flags, Floats, Ints
 from planning.case.model import Case
 from planning.network.forest import Forest
 from planning.network.graph import Graph
+
+
+class Switchgear(NamedTuple):
+    """Per branch, built or not."""
+
+    at_from: Flags  # has a disconnector at that end
+    at_to: Flags
+    is_protected: Flags  # has a breaker or a fuse, at whichever end is upstream
+
+
+def switchgear_of(case: Case, graph: Graph, as_built: bool = False) -> Switchgear:
+    """A line at a substation has a breaker by default; `as_built`, only if that is a source."""
+    has_bays = graph.is_source if as_built else graph.is_substation
+    protection, disconnector = case.branches["protection"], case.branches["disconnector"]
+    is_head = has_bays[graph.from_bus] | has_bays[graph.to_bus]
+    return Switchgear(
+        disconnector.isin(["", "both", "from"]).to_numpy(),
+        disconnector.isin(["", "both", "to"]).to_numpy(),
+        np.where(protection == "", is_head, protection != "none"),
+    )
 
 
 @dataclass(eq=False)
@@ -62,12 +83,8 @@ class Zoning:
     is_switchable: Flags
 
 
-def find_zones(case: Case, graph: Graph, forest: Forest) -> Zoning:
-    protection, disconnector = case.branches["protection"], case.branches["disconnector"]
-    at_from = disconnector.isin(["", "both", "from"]).to_numpy()
-    at_to = disconnector.isin(["", "both", "to"]).to_numpy()
-    is_head = graph.is_source[graph.from_bus] | graph.is_source[graph.to_bus]
-    is_protected = np.where(protection == "", is_head, protection != "none")
+def find_zones(switchgear: Switchgear, graph: Graph, forest: Forest) -> Zoning:
+    at_from, at_to, is_protected = switchgear
     runs_down = forest.parent_branch[graph.to_bus] == np.arange(graph.branch_count)
     parts_above = (np.where(runs_down, at_from, at_to) | is_protected).tolist()
     parts_below = np.where(runs_down, at_to, at_from).tolist()

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from planning.reliability import Reliability
     from planning.report import write_report
     from planning.restoration import Restoration
+    from planning.routing import routes
     from planning.security.result import Security
     from planning.study import (
         Assessment,
@@ -81,6 +82,7 @@ __all__ = [
     "mesh",
     "read_case",
     "read_study",
+    "routes",
     "sweep",
     "write_case",
     "write_report",
@@ -115,6 +117,7 @@ _HOMES = {
     "mesh": "ties",
     "read_case": "formats",
     "read_study": "study",
+    "routes": "routing",
     "sweep": "sweeps",
     "write_case": "formats",
     "write_report": "report",

@@ -16,7 +16,7 @@ from planning.case.futures_checks import check_scenarios, check_stages, parse_bu
 from planning.case.model import Case
 from planning.case.parse_settings import parse_settings
 from planning.case.plausibility import check_units
-from planning.case.schema import CONDUCTORS, TABLES
+from planning.case.schema import BRANCHES, CONDUCTORS, TABLES
 from planning.case.sheet import Sheet, parse_sheet
 from planning.errors import InputError, Problem
 
@@ -28,6 +28,7 @@ def build_case(
     settings: Mapping[str, object] | None = None,
     unreadable: Collection[str] = (),
     files: Mapping[str, str] | None = None,
+    require_routes: bool = True,
 ) -> Case:
     """Check the tables and make a case of them, or raise `InputError` with every problem.
 
@@ -38,7 +39,10 @@ def build_case(
     An empty reconductoring table allows no swap; other optional tables count as absent if empty.
     `unreadable` names tables whose failure the caller reports itself: no check relies on them.
     `files` gives the name by which problems cite a table, where it is not the usual one.
+    Without `require_routes`, branches may be missing, so that routes can then be proposed.
     """
+    if not require_routes and tables.get("branches", pd.DataFrame()).empty:
+        tables = {**tables, "branches": pd.DataFrame(columns=BRANCHES.column_names)}
     frames, files = {key: tables.get(key, pd.DataFrame()) for key in TABLES}, files or {}
     sheets = {
         key: parse_sheet(table, frames[key], files.get(key, ""))
@@ -58,7 +62,7 @@ def build_case(
         sheets["conductors"] = parse_sheet(CONDUCTORS, builtin_conductors())
 
     _fill_defaults(sheets["buses"], sheets["branches"])
-    _check(sheets, is_builtin, has_swaps="reconductoring" in tables)
+    _check(sheets, is_builtin, "reconductoring" in tables, require_routes)
     parsed_settings = parse_settings(sheets["settings"], settings or {})
     check_scenarios(sheets["scenarios"])
     check_stages(sheets["stages"], parsed_settings)
@@ -99,7 +103,7 @@ def _unused_table(key: str) -> Problem:
     return Problem("This table is not used.", hint, f"{key}.csv", severity="warning")
 
 
-def _check(sheets: dict[str, Sheet], is_builtin: bool, has_swaps: bool) -> None:
+def _check(sheets: dict[str, Sheet], is_builtin: bool, has_swaps: bool, needs_routes: bool) -> None:
     buses, branches = sheets["buses"], sheets["branches"]
     conductors, swaps = sheets["conductors"], sheets["reconductoring"]
     sizes = sheets["substation_options"]
@@ -108,12 +112,12 @@ def _check(sheets: dict[str, Sheet], is_builtin: bool, has_swaps: bool) -> None:
     if buses.is_complete:
         checks.check_buses(buses, has_sizes)
         checks.check_sizes(sizes, buses)
-    if branches.is_complete:
+    if branches.is_complete and (needs_routes or len(branches)):
         checks.check_branches(branches)
     if buses.is_complete and len(buses):
         branches.check_known("from_bus", buses["bus"], buses.file)
         branches.check_known("to_bus", buses["bus"], buses.file)
-        if branches.is_complete:
+        if branches.is_complete and needs_routes:
             checks.check_routes(buses, branches, has_sizes)
     if has_swaps and swaps.is_complete:
         checks.check_reconductoring(swaps)

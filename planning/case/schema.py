@@ -356,5 +356,6 @@ SETTINGS = {
             minimum=1,
             maximum=10,
         ),
+        _choice("xy_unit", "m km ft mi", "Of x and y. Default: told from the known lengths."),
     )
 }

@@ -39,6 +39,7 @@ class Settings:
     max_unserved_kw: float = 0.0
     feeder_bay_cost: float = 0.0
     detour_factor: float = 1.3
+    xy_unit: str = ""  # "": told from the known lengths
     given: frozenset[str] = frozenset()  # the names that the user set; the rest are defaults
     unknown: tuple[tuple[str, str], ...] = ()  # carried into the output as typed
     remarks: tuple[tuple[str, str, str], ...] = ()  # unknown columns: (setting, column, text)

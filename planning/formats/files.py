@@ -31,6 +31,7 @@ def read_case(
     buses: str | Path | pd.DataFrame | None = None,
     branches: str | Path | pd.DataFrame | None = None,
     settings: Mapping[str, object] | None = None,
+    require_routes: bool = True,
 ) -> Case:
     """Read and check a case: a folder, a zip, a workbook, a bundled sample or another tool's file.
 
@@ -39,14 +40,18 @@ def read_case(
     only one that you trust.
 
     `buses` and `branches`, each a file or a DataFrame, replace that table or stand in for
-    `source`. `settings` overrides single settings. Raises `InputError` with every problem.
+    `source`. `settings` overrides single settings. `require_routes=False` lets loads lack a route,
+    for `routes` to propose one. Raises `InputError` with every problem.
     """
     if source is None or format_of(path := Path(source)) is None:
-        return tables.read_case(source, buses=buses, branches=branches, settings=settings)
+        return tables.read_case(
+            source, buses=buses, branches=branches, settings=settings, require_routes=require_routes
+        )
     imported = read_local(path)
     ready = {key: (frame, f"{path.name}, {key}") for key, frame in imported.tables.items()}
     found = Found(passed_over=list(imported.notes), ready=ready)
-    return case_from(found, path.stem, {"buses": buses, "branches": branches}, settings)
+    replacements = {"buses": buses, "branches": branches}
+    return case_from(found, path.stem, replacements, settings, require_routes)
 
 
 def write_case(case: Case, target: str | Path) -> tuple[Problem, ...]:

@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from planning.case.cells import quoted, schema_spelling
+from planning.case.earth import SNAP_M, Position, is_in_degrees, lengths_km, snapped
 from planning.case.schema import BRANCHES, BUSES, Table
 from planning.case.sheet import ROW_INDEX
 from planning.formats import carried
-from planning.formats.earth import SNAP_M, Position, is_in_degrees, lengths_km, snapped
 from planning.formats.exchange import FormatError, Notes
 from planning.formats.json_data import DAMAGED, cell_text, point
 from planning.tables.limits import check_shape

@@ -10,8 +10,8 @@ from contextlib import suppress
 from statistics import fmean
 from typing import Any
 
+from planning.case.earth import is_in_degrees, lengths_km
 from planning.formats import carried
-from planning.formats.earth import is_in_degrees, lengths_km
 from planning.formats.exchange import (
     SHUNT_LOSSES,
     STUB_CHARGING,

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from planning.arrays import Floats
 from planning.case.model import Case
 from planning.investments.investment import Investment
 from planning.network.lines import built_charging_nf, built_lines
@@ -87,23 +88,31 @@ def line_options(case: Case) -> list[list[LineOption]]:
         return LineOption(name, r_ohm, x_ohm, rating_a, c_nf, cost)
 
     def options(branch: Any, own: tuple[float, float, float, float]) -> list[LineOption]:
-        status, length_km, existing, cost = branch
+        status, length_km, existing, cost, bays = branch
         if status != "candidate":
             kept, prices, extra = [LineOption(existing, *own, 0.0)], swap_prices.get(existing), 0.0
         elif not math.isnan(own[0]):
-            kept, prices, extra = [LineOption("", *own, _or(cost, 0.0))], None, 0.0
+            kept, prices, extra = [LineOption("", *own, _or(cost, 0.0) + bays)], None, 0.0
         else:
-            kept, prices, extra = [], new_prices, _or(cost, 0.0)
+            kept, prices, extra = [], new_prices, _or(cost, 0.0) + bays
         if prices is None or math.isnan(length_km):
             return kept
         return kept + [
             strung(name, length_km, price * length_km + extra) for name, price in prices.items()
         ]
 
-    given = (case.branches[name] for name in ("status", "length_km", "existing_conductor", "cost"))
+    names = ("status", "length_km", "existing_conductor", "cost")
+    given = (*(case.branches[name].to_numpy() for name in names), bay_costs(case))
     as_built = (*built_lines(case), built_charging_nf(case))
     rows = (zip(*(one.tolist() for one in columns), strict=True) for columns in (given, as_built))
     return list(map(options, *rows))
+
+
+def bay_costs(case: Case) -> Floats:
+    """Per branch: what its ends at substations add to its price, if it is built new."""
+    substations = case.buses["bus"][case.buses["type"] == "substation"]
+    bays = sum(case.branches[end].isin(substations).to_numpy() for end in ("from_bus", "to_bus"))
+    return np.asarray(bays * case.settings.feeder_bay_cost, float)
 
 
 def _swap_prices(case: Case, existing: str, new_prices: dict[str, float]) -> dict[str, float]:

@@ -9,7 +9,7 @@ from typing import Self
 
 from planning.arrays import Ints
 from planning.case.model import Case
-from planning.investments.lines import LineOption, LineWork, line_options
+from planning.investments.lines import LineOption, LineWork, bay_costs, line_options
 from planning.network.forest import Forest
 from planning.network.graph import Graph
 
@@ -39,7 +39,7 @@ class Tie(LineWork):
 def price_ties(case: Case, graph: Graph, forest: Forest, branches: Ints) -> dict[int, Tie]:
     """Each of these branches as a tie; a new one on its cheapest fit conductor."""
     options, own_costs = line_options(case), case.branches["cost"].tolist()
-    switch_cost = case.settings.tie_switch_cost
+    switchgear_costs = (case.settings.tie_switch_cost + bay_costs(case)).tolist()
 
     def backup_rating_a(branch: int) -> float:
         """Backing up the line that feeds one end loads the other end's: the weaker sets the cap."""
@@ -50,11 +50,11 @@ def price_ties(case: Case, graph: Graph, forest: Forest, branches: Ints) -> dict
     def price(branch: int) -> Tie:
         if graph.is_built[branch]:
             return Tie(branch, 0.0, "")
-        own_cost = own_costs[branch]
+        own_cost, switchgear = own_costs[branch], switchgear_costs[branch]
         if not any(option.conductor for option in options[branch]) and math.isnan(own_cost):
-            return Tie(branch, switch_cost, "", "No price data, so the line is counted as free")
+            return Tie(branch, switchgear, "", "No price data, so the line is counted as free")
         if not options[branch]:
-            return Tie(branch, own_cost + switch_cost, "")
+            return Tie(branch, own_cost + switchgear, "")
         needed_a = backup_rating_a(branch)
         option = cheapest_fit(options[branch], needed_a)
         return Tie.strung(

@@ -33,18 +33,20 @@ def read_case(
     buses: str | Path | pd.DataFrame | None = None,
     branches: str | Path | pd.DataFrame | None = None,
     settings: Mapping[str, object] | None = None,
+    require_routes: bool = True,
 ) -> Case:
     """Read and check a case: a folder, a zip, a workbook or the name of a bundled sample.
 
     `buses` and `branches`, each a file or a DataFrame, replace that table or stand in for
     `source`. `settings` overrides single settings. Raises `InputError` with every problem.
     """
-    if source is None and (buses is None or branches is None):
+    if source is None and (buses is None or (branches is None and require_routes)):
         remedy = "Name a folder, a zip or a sample, or give both a bus and a branch table."
         raise InputError([Problem("No case was given.", remedy)])
     path = None if source is None else locate(source)
     found = Found() if path is None else _find_tables(path)
-    return case_from(found, _name(path), {"buses": buses, "branches": branches}, settings)
+    replacements = {"buses": buses, "branches": branches}
+    return case_from(found, _name(path), replacements, settings, require_routes)
 
 
 def case_from(
@@ -52,6 +54,7 @@ def case_from(
     name: str,
     replacements: Mapping[str, str | Path | pd.DataFrame | None],
     settings: Mapping[str, object] | None,
+    require_routes: bool = True,
 ) -> Case:
     """The checked case, with any of its tables replaced by a file or a DataFrame."""
     for key, given in replacements.items():
@@ -74,6 +77,7 @@ def case_from(
             settings=settings,
             unreadable=found.unreadable,
             files={key: file for key, (_, file) in tables.items()},
+            require_routes=require_routes,
         )
     except InputError as error:
         raise InputError([*found.errors, *notes, *error.problems]) from None

@@ -1,0 +1,5 @@
+"""Routes to choose from, proposed from the buses' coordinates."""
+
+from planning.routing.propose import routes
+
+__all__ = ["routes"]

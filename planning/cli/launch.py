@@ -20,6 +20,8 @@ def streamlit_arguments(host: str, port: int | None) -> list[str]:
         "browser.gatherUsageStats": "false",
         "server.showEmailPrompt": "false",
         "server.fileWatcherType": "none",
+        # A full collection after every click and refresh takes time from the solver.
+        "runner.postScriptGC": "false",
     }
     if port is not None:
         flags["server.port"] = str(port)

@@ -7,13 +7,14 @@ import pickle
 import threading
 import time
 from collections.abc import Callable
-from contextlib import closing
 from typing import Generic
 
 from planning.control import Progress
+from planning.errors import UnexpectedError
 from planning.jobs.outcome import JobError, Outcome, Result, WithdrawnError
-from planning.jobs.process import POLL_S, Process
+from planning.jobs.process import POLL_S
 from planning.jobs.slots import SHARED_SLOTS, Slots
+from planning.jobs.spares import keep_process, take_process
 
 START_ALLOWANCE_S = 120.0  # imports and a first compilation come before the solver's own clock
 STOP_GRACE_S = 45.0
@@ -24,7 +25,7 @@ def allowed_s(time_limit_s: float, runs: int, start_s: float = START_ALLOWANCE_S
 
 
 class Job(Generic[Result]):
-    """Runs `solve(on_progress=..., stop=...)` in a new process. No method blocks but `wait`.
+    """Runs `solve(on_progress=..., stop=...)` in a worker process. No method blocks but `wait`.
 
     `solve` must be picklable: a module's function, or a `functools.partial` of one. A watchdog
     asks it to stop once it is well past `time_limit_s`, and kills it if it ignores a request to
@@ -114,11 +115,19 @@ class Job(Generic[Result]):
         return True
 
     def _run(self) -> Outcome[Result]:
-        with closing(Process()) as process:
-            self.pid = process.pid
+        process, is_sound = take_process(), False
+        self.pid = process.pid
+        try:
             outcome = process.call(
                 self._request, self._hear, self._must_die, lambda: self.is_stopping
             )
+            # After a fault or a Stop, threads of the solve may still be running in it.
+            is_sound = not isinstance(outcome.error, JobError | UnexpectedError)
+        finally:
+            if is_sound and not process.was_stopped:
+                keep_process(process)
+            else:
+                process.close()
         self._request, self.was_stopped = b"", process.was_stopped
         return outcome
 

@@ -11,6 +11,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -19,18 +20,18 @@ from planning.jobs.outcome import Interim, JobError, Outcome
 
 POLL_S = 0.1
 _LOG_BYTES = 4000
+# Linux ties a child's life to the thread that started it, so one that stays starts them all.
+_STARTER = ThreadPoolExecutor(1)
 
 
 class Process:
-    """Takes one call at a time, until it dies or is closed.
-
-    Linux ties a child's life to the thread that started it, so that thread has to stay.
-    """
+    """Takes one call at a time, until it dies or is closed."""
 
     def __init__(self) -> None:
         search_path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
-        self._child: Any = subprocess.Popen(
+        self._child: Any = _STARTER.submit(
+            subprocess.Popen,
             [sys.executable, "-m", "planning.jobs.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -42,7 +43,7 @@ class Process:
                 "PYTHONSAFEPATH": "1",
             },
             start_new_session=True,
-        )
+        ).result()
         self.pid: int = self._child.pid
         self.was_stopped = False  # asked to stop before it had finished
 
@@ -59,6 +60,7 @@ class Process:
     ) -> Outcome[Any]:
         """The outcome of the pickled `solve`. The two rules are asked every `POLL_S`."""
         is_sent, kept, answer = threading.Event(), None, None
+        self._log.truncate(self._log.seek(0))  # an earlier call's words are not this one's
 
         def talk() -> None:
             nonlocal kept, answer

@@ -13,6 +13,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+NO_GRAPHICS = ["--disable-gpu", "--disable-software-rasterizer"]  # emulating a card is slow
 PATIENCE_MS = 150_000  # a machine's first solve compiles the search
 
 
@@ -21,7 +22,7 @@ def browser():
     with sync_playwright() as playwright:
         on_path = next(filter(None, map(shutil.which, BROWSERS)), None)
         try:
-            chromium = playwright.chromium.launch(executable_path=on_path)
+            chromium = playwright.chromium.launch(executable_path=on_path, args=NO_GRAPHICS)
         except Error as error:
             if os.environ.get("CI"):
                 raise
@@ -54,15 +55,22 @@ def wait_for_port(port, server):
     pytest.fail("The dashboard did not start.")
 
 
-@pytest.fixture
-def open_tab(browser, address):
-    context = browser.new_context(viewport={"width": 1400, "height": 1000})
+@pytest.fixture(scope="package")
+def context(browser):
+    """One for all, so that the dashboard's scripts are fetched and compiled once."""
+    context = browser.new_context(viewport={"width": 1400, "height": 1000}, reduced_motion="reduce")
     context.set_default_timeout(PATIENCE_MS)
+    return context
 
+
+@pytest.fixture
+def open_tab(context, address):
     def open_tab(path=""):
         page = context.new_page()
         page.goto(f"{address}/{path}")
         return page
 
     yield open_tab
-    context.close()
+    context.set_offline(False)
+    for page in context.pages:
+        page.close()

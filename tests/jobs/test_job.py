@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -93,3 +94,18 @@ def test_the_solver_dies_with_its_parent():
         assert not is_gone(worker_pid)
         parent.kill()
     wait_until(lambda: is_gone(worker_pid))
+
+
+def test_a_process_serves_the_next_job_unless_it_was_stopped_or_has_died():
+    first = Job(solves.chatty, 60).wait(60).result
+    stopped = Job(solves.until_stopped, 60)
+    stopped.stop()
+    stopped.wait(60)
+    assert stopped.pid == first
+    assert is_gone(first)
+
+    idle = Job(solves.chatty, 60).wait(60).result
+    os.kill(idle, signal.SIGKILL)
+    wait_until(lambda: is_gone(idle))
+    assert Job(solves.chatty, 60).wait(60).result not in (None, idle)
+    assert Job(solves.dying, 60).wait(60).log == "last words"

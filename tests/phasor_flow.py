@@ -7,7 +7,19 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 SLACK = 1 + 1e-4
+COLLAPSED_PU = 0.3
+
+
+class Fed(NamedTuple):
+    """One feeder. Its voltages are NaN where the flow has no solution."""
+
+    voltage_pu: dict  # by bus
+    current_a: dict  # by branch: the larger of its two ends'
+    drawn_kva: complex
+    loss_kw: float
 
 
 class Solved(NamedTuple):
@@ -17,27 +29,27 @@ class Solved(NamedTuple):
 
 
 def _or(value, default=0.0):
-    return default if math.isnan(value) else value
+    return default if isinstance(value, float) and math.isnan(value) else value
+
+
+def peak_demand(case, load_scale=1.0, generation_scale=1.0):
+    buses = case.buses.set_index("bus")
+    p_kw, generation_kw = buses.p_kw.fillna(0), buses.generation_kw.fillna(0)
+    q_kvar = buses.q_kvar.fillna(p_kw * math.tan(math.acos(case.settings.power_factor)))
+    return (load_scale * (p_kw + 1j * q_kvar) - generation_scale * generation_kw).to_dict()
 
 
 class PhasorNetwork:
-    """For lines given by their impedance."""
+    """For lines given by their impedance. `demand` is the kVA of each bus."""
 
-    def __init__(self, case):
+    def __init__(self, case, demand=None):
         self.settings = settings = case.settings
         self.buses = {bus.bus: bus for bus in case.buses.itertuples()}
         self.lines = list(case.branches.itertuples())
         self.ohm = settings.nominal_kv**2
         self.ampere = 1000 / (math.sqrt(3) * settings.nominal_kv)
         self.sources = [name for name, bus in self.buses.items() if bus.type == "substation"]
-        tangent = math.tan(math.acos(settings.power_factor))
-        self.power = {
-            name: complex(
-                _or(bus.p_kw) - _or(bus.generation_kw), _or(bus.q_kvar, _or(bus.p_kw) * tangent)
-            )
-            / 1000
-            for name, bus in self.buses.items()
-        }
+        self.power = {bus: kva / 1000 for bus, kva in (demand or peak_demand(case)).items()}
 
     def feeders(self, closed, out_bus=None):
         """Each as (bus before, bus, line), parents first; None if they are not radial."""
@@ -60,60 +72,74 @@ class PhasorNetwork:
         if (feeders := self.feeders(closed, out_bus)) is None:
             return None
         voltage = {name: self._source_pu(name) for name in self.sources if name != out_bus}
-        supply = {
-            name: self.power[name] - 1j * _or(self.buses[name].capacitor_kvar) / 1000 * held**2
-            for name, held in voltage.items()
-        }
-        current = {}
+        supply, current = {name: self.own_kva(name) for name in voltage}, {}
         for steps in feeders:
-            flow = self._feeder(steps, banks_on=True)
-            if not flow or max(flow[0].values()) > self.settings.v_max_pu * SLACK:
-                flow = self._feeder(steps, banks_on=False)
-            if not flow:
+            fed = self.feeder(steps)
+            if math.isnan(sum(fed.voltage_pu.values())):
                 return None
-            voltage |= flow[0]
-            current |= flow[1]
-            supply[steps[0][0]] += flow[2]
-        return Solved(voltage, current, {name: 1000 * abs(s) for name, s in supply.items()})
+            voltage |= fed.voltage_pu
+            current |= fed.current_a
+            supply[steps[0][0]] += fed.drawn_kva
+        return Solved(voltage, current, {name: abs(kva) for name, kva in supply.items()})
+
+    def own_kva(self, source):
+        """What a substation supplies at its own busbar."""
+        bank_kvar = _or(self.buses[source].capacitor_kvar) * self._source_pu(source) ** 2
+        return 1000 * self.power[source] - 1j * bank_kvar
 
     def _source_pu(self, name):
         return _or(self.buses[name].source_voltage_pu, self.settings.source_voltage_pu)
 
-    def _feeder(self, steps, banks_on):
-        source = steps[0][0]
+    def feeder(self, steps):
+        """A line's figures may be arrays, to solve many sizings of the feeder at once."""
+        fed = self._sweep(steps, banks_on=1.0)
+        if any(self.buses[bus].capacitor_control == "switched" for _, bus, _ in steps):
+            highest_pu = np.max([*fed.voltage_pu.values()], axis=0)
+            if not np.all(banks_on := highest_pu <= self.settings.v_max_pu * SLACK):
+                return self._sweep(steps, 1.0 * banks_on)
+        return fed
+
+    def _sweep(self, steps, banks_on):
+        """A tap or a regulator is an ideal transformer."""
+        source, hertz = steps[0][0], self.settings.frequency_hz
         volts = dict.fromkeys([source, *(bus for _, bus, _ in steps)], self._source_pu(source) + 0j)
-        gain = {bus: 1.0 for _, bus, _ in steps}  # of the bus over its line's end
+        z, half, bank, tap_before, tap_after = {}, {}, {}, {}, {}
+        for _, bus, line in steps:
+            row, tap = self.buses[bus], _or(line.tap_ratio, 1.0)
+            z[bus] = (line.r_ohm + 1j * line.x_ohm) / self.ohm
+            half[bus] = 1j * math.pi * hertz * _or(line.c_nf) * 1e-9 * self.ohm
+            is_on = banks_on if row.capacitor_control == "switched" else 1.0
+            bank[bus] = 1j * is_on * _or(row.capacitor_kvar) / 1000
+            tap_before[bus], tap_after[bus] = (1.0, tap) if line.to_bus == bus else (tap, 1.0)
+        gain, is_alive = dict(tap_after), True  # of the bus over its line's end
         for _ in range(200):
-            amps, series, rated = {source: 0j}, {}, {}
-            for _, bus, _ in steps:
-                row = self.buses[bus]
-                is_on = banks_on or row.capacitor_control != "switched"
-                bank = 1j * is_on * _or(row.capacitor_kvar) / 1000 * volts[bus]
-                amps[bus] = (self.power[bus] / volts[bus]).conjugate() + bank
-            for before, bus, line in reversed(steps):
-                half = 1j * math.pi * self.settings.frequency_hz * _or(line.c_nf) * 1e-9 * self.ohm
-                tap = _or(line.tap_ratio, 1.0) if line.to_bus == before else 1.0
+            amps = {b: (self.power[b] / volts[b]).conjugate() + bank[b] * volts[b] for b in bank}
+            amps[source], series, ends, change = 0j, {}, {}, 0.0
+            for before, bus, _ in reversed(steps):
                 leaving = amps[bus] * gain[bus]
-                series[bus] = leaving + half * volts[bus] / gain[bus]
-                entering = series[bus] + half * volts[before] / tap
-                amps[before] += entering / tap
-                rated[line.branch] = max(abs(leaving), abs(entering)) * self.ampere
-            change = 0.0
+                series[bus] = leaving + half[bus] * volts[bus] / gain[bus]
+                entering = series[bus] + half[bus] * volts[before] / tap_before[bus]
+                amps[before] = amps[before] + entering / tap_before[bus]
+                ends[bus] = abs(leaving), abs(entering)
             for before, bus, line in steps:
-                tap = _or(line.tap_ratio, 1.0)
-                start, own = (
-                    (volts[before], tap) if line.to_bus == bus else (volts[before] / tap, 1)
-                )
-                end = start - complex(line.r_ohm, line.x_ohm) / self.ohm * series[bus]
-                target = _or(line.regulator_target_pu, self._source_pu(source))
-                reach = _or(line.regulator_pct) / 100
-                ratio = own * min(max(target / abs(end * own), 1 - reach), 1 + reach)
-                change = max(change, abs(end * ratio - volts[bus]), abs(ratio - gain[bus]))
-                volts[bus], gain[bus] = end * ratio, ratio
-            if change < 1e-10:
-                magnitudes = {bus: abs(volts[bus]) for _, bus, _ in steps}
-                return magnitudes, rated, volts[source] * amps[source].conjugate()
-        return None
+                end = volts[before] / tap_before[bus] - z[bus] * series[bus]
+                if (reach := line.regulator_pct / 100) > 0:
+                    target = _or(line.regulator_target_pu, self._source_pu(source))
+                    wanted = target / abs(end * tap_after[bus])
+                    moved = tap_after[bus] * np.clip(wanted, 1 - reach, 1 + reach)
+                    change, gain[bus] = change + abs(moved - gain[bus]), moved
+                change = change + abs(end * gain[bus] - volts[bus])
+                volts[bus] = end * gain[bus]
+                is_alive = is_alive & (abs(end) > COLLAPSED_PU)
+            if not np.any(is_alive & (change > 1e-10)):
+                break
+        solved = np.where(is_alive & (change <= 1e-10), 1.0, np.nan)
+        return Fed(
+            {bus: solved * abs(volts[bus]) for bus in bank},
+            {line.branch: np.maximum(*ends[bus]) * self.ampere for _, bus, line in steps},
+            1000 * volts[source] * amps[source].conjugate(),
+            1000 * sum(z[bus].real * abs(series[bus]) ** 2 for bus in bank),
+        )
 
     def stresses(self, solved, line_share=1.0, substation_share=1.0):
         """By kind and element: above 1 where the limit is broken."""

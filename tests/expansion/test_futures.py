@@ -16,8 +16,9 @@ from planning.expansion.stages.pricing import bounds_by_pricing
 from planning.expansion.stages.solver import StageSolver
 from planning.expansion.static import Request
 from planning.network.model import network_of
-from tests.expansion.brute_force import cheapest_cost, peak_demand, substation_sizes, valid_plans
+from tests.expansion.brute_force import cheapest_cost, substation_sizes, valid_plans
 from tests.expansion.random_cases import EQUIPMENT, random_tables, real_case
+from tests.phasor_flow import peak_demand
 from tests.typed_cases import typed_case
 
 SCENARIOS = "scenario,load_scale,generation_scale,weight\npeak,1,0,0.7\nnoon,0.3,1,0.3"

@@ -1,4 +1,4 @@
-"""The outage study: search every zone's switching, then draw both results from it."""
+"""The outage study: search every zone's switching, then draw the results from it."""
 
 from __future__ import annotations
 
@@ -11,8 +11,10 @@ from planning.reliability.indices import reliability_of
 from planning.reliability.result import Reliability
 from planning.restoration import Restoration
 from planning.restoration.outages import Outages
-from planning.restoration.rounds import search_zones
+from planning.restoration.rounds import Searched, search_zones
 from planning.restoration.tables import restoration_of
+from planning.security.result import Security
+from planning.security.verdict import Hints, judge
 
 
 def study_outages(case: Case, control: Control | None = None) -> tuple[Reliability, Restoration]:
@@ -21,9 +23,21 @@ def study_outages(case: Case, control: Control | None = None) -> tuple[Reliabili
     with control.paused():  # the first use compiles the search
         outages = Outages(case)
         outages.restore(0, outages.is_tie, 1)
-    results, unsearched, is_finished = search_zones(outages, control)
-    reliability = reliability_of(outages, results, is_finished)
+    searched = search_zones(outages, control)
+    return _reliability(case, outages, searched), restoration_of(outages, searched)
+
+
+def study_security(
+    case: Case, control: Control | None = None, hints: Hints | None = None
+) -> tuple[Reliability, Restoration, Security]:
+    """As `study_outages`, for a case with a security level: the switching is the verdict's."""
+    security, outages, searched = judge(case, control or Control(), hints)
+    return _reliability(case, outages, searched), security.restoration, security
+
+
+def _reliability(case: Case, outages: Outages, searched: Searched) -> Reliability:
+    reliability = reliability_of(outages, searched.results, searched.is_finished)
     if state := design_state(case):
         basis = f"Demand and generation are those of {state}."
         reliability = replace(reliability, assumptions=(basis, *reliability.assumptions))
-    return reliability, restoration_of(outages, results, unsearched, is_finished)
+    return reliability

@@ -15,7 +15,7 @@ from planning.reliability.failures import (
     mwh_per_kw_hour,
 )
 from planning.reliability.result import Reliability
-from planning.restoration.outages import Outages
+from planning.restoration.outages import COLLAPSE_NOTE, Outages
 from planning.restoration.switching import Restored
 
 
@@ -25,8 +25,10 @@ def reliability_of(outages: Outages, results: list[Restored], is_finished: bool)
     branches = _branch_table(outages, failures, results)
     saifi, saidi_hours = float(branches["saifi"].sum()), float(branches["saidi_hours"].sum())
     assumed = assumptions(outages.case, outages.in_service, outages.forest.is_energised)
-    if not outages.restorer.is_electrical:
+    if not outages.is_electrical:
         assumed.append("Assumed: every transfer is possible, as there is no power flow.")
+    if outages.has_collapsed:
+        assumed.append(COLLAPSE_NOTE)
     if not is_finished:
         assumed.append("The search for switching was cut short, so durations may be overstated.")
     return Reliability(

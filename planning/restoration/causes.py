@@ -10,21 +10,22 @@ from planning.arrays import Flags, Ints
 from planning.restoration.switching import Restored, Restorer
 from planning.restoration.switching.restorer import LimitMet
 from planning.restoration.switching.state import CURRENT, NO_FAULT, UNDERVOLTAGE
+from planning.restoration.zones import Zone
 
 
 class ExplainingRestorer(Restorer):
     """The search names a limit only where it restored something. This names one everywhere."""
 
-    def next_limits(
-        self, restored: Restored, out_branches: list[int], out_buses: list[int], ties: Flags
-    ) -> list[LimitMet | None]:
-        """For each switch between live and dark load, the limit that closing it breaks, if any."""
+    def pickups(
+        self, zone: Zone, restored: Restored, wanted: Flags, ties: Flags
+    ) -> list[tuple[LimitMet | None, int]]:
+        """For each switch between live and dark load, the limit that closing it breaks, if any,
+        and the operations that this takes."""
         wiring, state = self._wiring, self._state
-        out = {*out_branches, *(branch for bus in out_buses for branch, _ in self._links(bus))}
-        tripped = [branch for branch in sorted(out) if self._is_closed[branch]]
-        operations = np.array([*tripped, *restored.opened, *restored.closed], np.int64)
+        out = np.unique(self._out(zone))
+        operations = np.concatenate([out[self._is_closed[out]], restored.operations])
         is_usable = self._is_closed | ties
-        is_usable[list(out)] = False
+        is_usable[out] = False
         self._operate(operations)
         found = []
         switches = np.concatenate([np.flatnonzero(ties & is_usable), restored.opened])
@@ -32,12 +33,14 @@ class ExplainingRestorer(Restorer):
         is_dark = state.head[one] < 0
         leads_in = is_dark != (state.head[other] < 0)
         dark_ends = np.where(is_dark, one, other)[leads_in].tolist()
-        for switch, bus in zip(switches[leads_in].tolist(), dark_ends, strict=True):
-            pickup = self._smallest_pickup(switch, bus, is_usable)
-            if len(pickup):
-                self._operate(pickup)
-                found.append(self._broken_limit(bus))
-                self._operate(pickup[::-1])
+        with self._weakened(zone):
+            for switch, bus in zip(switches[leads_in].tolist(), dark_ends, strict=True):
+                pickup = self._smallest_pickup(switch, bus, is_usable, wanted)
+                if len(pickup):
+                    self._operate(pickup)
+                    undone = int((state.is_closed[pickup] == self._is_closed[pickup]).sum())
+                    found.append((self._broken_limit(bus), len(pickup) - 2 * undone))
+                    self._operate(pickup[::-1])
         self._operate(operations[::-1])
         return found
 
@@ -47,8 +50,8 @@ class ExplainingRestorer(Restorer):
         branches, buses = wiring.link_branch[links].tolist(), wiring.link_bus[links].tolist()
         return list(zip(branches, buses, strict=True))
 
-    def _smallest_pickup(self, switch: int, first: int, is_usable: Flags) -> Ints:
-        """The operations that feed the nearest dark load through `switch`; none without load."""
+    def _smallest_pickup(self, switch: int, first: int, is_usable: Flags, wanted: Flags) -> Ints:
+        """The operations that feed the nearest wanted load through `switch`; none without load."""
         wiring, state = self._wiring, self._state
         piece: dict[int, int] = {}  # each bus, and the branch that is to feed it
         queue, has_load = deque([(switch, first)]), False
@@ -56,7 +59,7 @@ class ExplainingRestorer(Restorer):
             branch, bus = queue.popleft()
             if bus in piece:
                 continue
-            piece[bus], has_load = branch, has_load or wiring.priority[bus] > 0
+            piece[bus], has_load = branch, has_load or wanted[bus]
             for link in self._links(bus):
                 if is_usable[link[0]] and state.head[link[1]] < 0 and link[1] not in piece:
                     (queue.append if wiring.is_switchable[link[0]] else queue.appendleft)(link)

@@ -2,23 +2,32 @@
 
 from __future__ import annotations
 
+import math
+from contextlib import suppress
+
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.case.futures import design_case
 from planning.case.model import Case
-from planning.errors import InputError, Problem
+from planning.errors import ConvergenceError, InputError, Problem
 from planning.network.conditions import conditions_of
 from planning.network.forest import radial_forest
 from planning.network.limits import emergency_limits
 from planning.network.model import network_of
+from planning.powerflow.check import stress
+from planning.powerflow.held import held_limits
+from planning.powerflow.state import solve_forest
 from planning.restoration.causes import ExplainingRestorer
-from planning.restoration.switching.restorer import LimitMet, Restored
-from planning.restoration.zones import Subtrees, find_zones, switchgear_of
+from planning.restoration.switching import NO_ROWS, Goal, Restored, max_operations
+from planning.restoration.switching.restorer import LimitMet
+from planning.restoration.switching.state import SWEEP_TOLERANCE
+from planning.restoration.zones import Subtrees, find_zones, sum_below, switchgear_of
 
 # Customers without a stated demand are still worth restoring, though after any real load.
 _TOKEN_KW_PER_CUSTOMER = 1e-6
-_NO_ROWS, _NO_CURRENTS = np.zeros(0, np.int64), np.zeros(0)
+_NO_CURRENTS = np.zeros(0)
+COLLAPSE_NOTE = "The normal state has no power flow solution, so no transfer is taken as possible."
 
 
 class Outages:
@@ -32,25 +41,48 @@ class Outages:
     def __init__(self, case: Case) -> None:
         self.case = case = design_case(case)
         self.network = network = network_of(case)
-        self.graph, self.forest = network.graph, radial_forest(case, network.graph)
-        is_fed = self.forest.is_energised  # elsewhere there is no supply to lose
+        self.graph, self.forest = graph, forest = network.graph, radial_forest(case, network.graph)
+        is_fed = forest.is_energised  # elsewhere there is no supply to lose
         self.p_kw = p_kw = case.buses["p_kw"].fillna(0.0).clip(lower=0.0).to_numpy() * is_fed
         customers = case.buses["customers"].fillna(0.0).to_numpy() * is_fed
         self.customers = customers if customers.any() else (p_kw > 0).astype(float)
         if not self.customers.any():
             remedy = "Give p_kw or customers, and close the lines that reach them."
             raise InputError([Problem("No demand or customer is supplied.", remedy)])
-        self.subtrees = Subtrees(self.forest)
-        self.switchgear = switchgear_of(case, self.graph, as_built=True)
-        self.zoning = find_zones(self.switchgear, self.graph, self.forest)
-        self.zones = self.zoning.zones
-        self.in_service = self.zoning.of_branch >= 0
+        self.subtrees, self.switchgear = Subtrees(forest), switchgear_of(case, graph, as_built=True)
         self.priority = np.where(p_kw > 0, p_kw, self.customers * _TOKEN_KW_PER_CUSTOMER)
-        demand, limits = conditions_of(case).demand(0), emergency_limits(case.settings)
+        self.goal = Goal(max_operations(case.settings))
+        self.demand, self.limits = conditions_of(case).demand(0), emergency_limits(case.settings)
+        self._healthy_stake = np.where(is_fed & (graph.needs_supply | (customers > 0)), np.inf, 0.0)
+
+        held, self.starts_beyond_limits = None, False
+        self.is_electrical = network.has_impedances(graph.is_closed)
+        with suppress(ConvergenceError):
+            if self.is_electrical:
+                normal = solve_forest(forest, network.lines, network.equipment, *self.demand)
+                held = held_limits(network, forest, normal, self.limits, SWEEP_TOLERANCE)
+                ratios = stress(normal, forest, network.lines.rating, network.capacity, self.limits)
+                self.starts_beyond_limits = bool((ratios > 1).any())
+        # A network that cannot carry its own load is not credited with carrying any more.
+        self.has_collapsed = self.is_electrical and held is None
+        self.zoning = find_zones(self.switchgear, graph, forest, self._supply_left())
+        self.zones, self.in_service = self.zoning.zones, self.zoning.of_branch >= 0
+        is_offered = self._offered_ties()
+        self.lacks_impedance = is_offered & network.lacks_impedance & self.is_electrical
+        self.is_tie = is_offered & ~self.lacks_impedance
         self.restorer = ExplainingRestorer(
-            network, self.forest, demand, limits, self.zoning.is_switchable, self.priority
+            network, forest, self.demand, held, self.zoning.is_switchable, self.is_tie
         )
-        self.is_tie, self.isolating_is_safe = self.restorer.is_tie, self.restorer.is_one_way
+        self.isolating_is_safe = self.restorer.is_one_way
+
+    def _supply_left(self) -> Floats | None:
+        """Per substation, after its own outage."""
+        return None
+
+    def _offered_ties(self) -> Flags:
+        """A line to a bus that has no supply even normally is of no use."""
+        live = self.forest.is_energised
+        return self.graph.is_tie & live[self.graph.from_bus] & live[self.graph.to_bus]
 
     def per_zone(self, per_branch: Floats) -> Floats:
         zone = self.zoning.of_branch[self.in_service]
@@ -60,18 +92,38 @@ class Outages:
         """Per zone. Where it is False, `isolate` gives the best there is."""
         ends = np.concatenate([self.graph.from_bus[ties], self.graph.to_bus[ties]])
         ends_at = np.bincount(ends, minlength=len(self.priority)).astype(float)
-        ends_below = self.subtrees.sum_below(ends_at)
-        return (ends_below[[zone.top for zone in self.zones]] > 0) | (not self.isolating_is_safe)
+        has_tie = sum_below(self.forest, ends_at)[[zone.top for zone in self.zones]] > 0
+        keeps_busbar = np.array([zone.max_supply is not None for zone in self.zones])
+        return (has_tie | keeps_busbar | (not self.isolating_is_safe)) & (not self.has_collapsed)
 
     def isolate(self, zone: int, is_proven: bool = True) -> Restored:
         """The outcome without any switching beyond the zone's own."""
         dark = self.subtrees.below(self.zones[zone].top)
-        return Restored(_NO_ROWS, _NO_ROWS, _NO_CURRENTS, dark, is_proven, None, _NO_ROWS)
+        is_proven &= not self.has_collapsed
+        return Restored(NO_ROWS, NO_ROWS, _NO_CURRENTS, dark, is_proven, None, NO_ROWS)
 
-    def restore(self, zone: int, ties: Flags, max_nodes: int) -> Restored:
-        out = self.zones[zone]
-        branches, buses = np.array(out.branches, np.int64), np.array(out.buses, np.int64)
-        return self.restorer.restore(branches, buses, ties, max_nodes)
+    def stake(self, zone: int) -> Floats:
+        """What each bus counts for if it is dark. Load that the outage spares is never shed."""
+        out, stake = self.zones[zone], self._healthy_stake.copy()
+        cut_off = self.subtrees.below(out.top)
+        stake[cut_off] = self.priority[cut_off]
+        stake[out.buses] = 0.0
+        return stake
+
+    def restore(
+        self, zone: int, ties: Flags, max_nodes: int, known: Restored | None = None
+    ) -> Restored:
+        """No worse than `known`, which is valid switching for this zone."""
+        stake, goal = self.stake(zone), self.goal
+        if known is not None:
+            lost = math.fsum(stake[known.dark])
+            goal = goal._replace(lost=lost, operations=len(known.operations))
+        found = self.restorer.restore(self.zones[zone], stake, goal, max_nodes, ties)
+        if found.meets_goal:
+            return found
+        if known is None:
+            return found._replace(is_proven=False)
+        return known._replace(is_proven=found.is_proven, ties_seen=found.ties_seen)
 
     def why_dark(self, zone: int, restored: Restored, ties: Flags) -> tuple[str, LimitMet | None]:
         """The `limit` of `Restoration.outages`, and the limit that is met, if any."""
@@ -79,13 +131,22 @@ class Outages:
         left_out = np.count_nonzero(self.priority[restored.dark])
         if left_out == np.count_nonzero(self.priority[out.buses]):
             return "faulted zone" if left_out else "", None
-        if self.isolating_is_safe and not len(restored.ties_seen):
+        if self.has_collapsed:
+            return "no power flow", None
+        if self.isolating_is_safe and not len(restored.ties_seen) and not len(restored.opened):
             return "no tie", None
-        limits = self.restorer.next_limits(restored, out.branches, out.buses, ties)
-        if not limits:
+        pickups = self.restorer.pickups(out, restored, self._wanted(zone, restored), ties)
+        if not pickups:
             return "no tie", None
-        limit_met = next(filter(None, limits), restored.limit_met)
+        spare = self.goal.max_operations - len(restored.operations)
+        if any(limit is None and operations > spare for limit, operations in pickups):
+            return "operations", None
+        limit_met = next((limit for limit, _ in pickups if limit), restored.limit_met)
         return limit_met[0] if limit_met else "not found", limit_met
+
+    def _wanted(self, zone: int, restored: Restored) -> Flags:
+        """The buses for which `why_dark` answers."""
+        return self.priority > 0
 
     def interrupted(self, zone: int, restored: Restored) -> Ints:
         """The buses behind the protection that trips, and any that must be shut down besides."""

@@ -31,7 +31,8 @@ class Restoration:
       protection trips), cut_off_kw (once the fault is isolated), restored_kw (of that, by
       switching), unserved_kw, unserved_customers, operations (after isolating), limit, limit_at,
       proven. `limit` is why load is left out: current, capacity, undervoltage or overvoltage at
-      the branch or bus `limit_at`; "no tie"; "faulted zone"; "not searched" (time ran out);
+      the branch or bus `limit_at`; "operations" (the cap on them); "no tie"; "faulted zone";
+      "no power flow" (the normal state has no solution); "not searched" (time ran out);
       "not found" (an unproven search met no limit); or "" if none is.
     - `steps`: kind, element, step (from 1), action (isolate, open, reclose or close), branch,
       from_bus, to_bus, current_a (of a closed tie, in the restored state).
@@ -42,7 +43,7 @@ class Restoration:
     outages: pd.DataFrame
     steps: pd.DataFrame
     ties: pd.DataFrame
-    limits_checked: bool  # False without a power flow: every transfer is then taken as possible
+    limits_checked: bool  # False without electrical data: every transfer is then taken as possible
     notes: tuple[str, ...]
     _aftermaths: tuple[Aftermath, ...] = field(repr=False)
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 import numpy as np
 
 from planning.control import Control
@@ -16,35 +19,42 @@ _NODES_PER_ROUND = 200_000
 _REPORT_EVERY_S = 0.25
 
 
-def search_zones(outages: Outages, control: Control) -> tuple[list[Restored], set[int], bool]:
-    """Each zone's result, the zones never reached, and whether the search ran to its end.
+class Searched(NamedTuple):
+    results: list[Restored]  # per zone
+    unsearched: set[int]  # the zones that were never reached
+    is_finished: bool
 
-    Every zone gets a short search first; those left unproven then get longer and longer ones.
+
+def search_zones(
+    outages: Outages,
+    control: Control,
+    known: Mapping[int, Restored] | None = None,
+    nodes_per_round: int = _NODES_PER_ROUND,
+) -> Searched:
+    """Every zone gets a short search first; those left unproven then get longer and longer ones.
+
+    `known` has valid switching for some zones, which is only ever improved on.
     """
-    needs_search = outages.needs_search(outages.is_tie)
+    needs_search, known = outages.needs_search(outages.is_tie), known or {}
     results = [outages.isolate(zone, not needed) for zone, needed in enumerate(needs_search)]
     pending = np.flatnonzero(needs_search).tolist()
-    unsearched, nodes, reported_s = set(pending), _FIRST_NODES, -_REPORT_EVERY_S
-
-    def lost(restored: Restored) -> tuple[float, int]:
-        priority = round(float(outages.priority[restored.dark].sum()), 7)
-        return priority, len(restored.opened) + len(restored.closed)
-
+    for zone in known.keys() & pending:
+        results[zone] = known[zone]
+    unsearched, nodes, reported_s = set(pending) - known.keys(), _FIRST_NODES, -_REPORT_EVERY_S
+    work = "Restoring"
     while pending:
         for done, zone in enumerate(pending):
             if control.elapsed_s >= reported_s + _REPORT_EVERY_S:
                 reported_s = control.elapsed_s
-                work = "Restoring" if unsearched else "Searching further for"
                 control.report("restoration", message=f"{work} {done + 1:,} of {len(pending):,}")
             if control.should_stop():
-                return results, unsearched, False
-            found = outages.restore(zone, outages.is_tie, nodes)
-            if zone in unsearched or lost(found) <= lost(results[zone]):
-                results[zone] = found
+                return Searched(results, unsearched, False)
+            best = results[zone] if zone not in unsearched and results[zone].meets_goal else None
+            results[zone] = outages.restore(zone, outages.is_tie, nodes, best)
             unsearched.discard(zone)
         pending = [zone for zone in pending if not results[zone].is_proven]
-        more = min(nodes * _GROWTH, _MAX_NODES, _NODES_PER_ROUND // max(len(pending), 1))
+        more = min(nodes * _GROWTH, _MAX_NODES, nodes_per_round // max(len(pending), 1))
         if more < 2 * nodes:
             break
-        nodes = more
-    return results, unsearched, True
+        nodes, work = more, "Searching further for"
+    return Searched(results, unsearched, True)

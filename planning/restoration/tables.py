@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from planning.case.model import Case
 from planning.network.lines import built_lines
-from planning.restoration.outages import Outages
+from planning.restoration.outages import COLLAPSE_NOTE, Outages
 from planning.restoration.result import Aftermath, Restoration
+from planning.restoration.rounds import Searched
 from planning.restoration.switching import Restored
 
 
-def restoration_of(
-    outages: Outages, results: list[Restored], unsearched: set[int], is_finished: bool
-) -> Restoration:
+def restoration_of(outages: Outages, searched: Searched) -> Restoration:
+    results, unsearched, is_finished = searched
     branches, zoning = np.flatnonzero(outages.in_service), outages.zoning
     branch_ids, bus_ids = outages.case.branches["branch"], outages.case.buses["bus"]
     elements = pd.DataFrame(
@@ -34,10 +35,22 @@ def restoration_of(
         outages=elements.join(figures, on="zone").drop(columns="zone"),
         steps=steps,
         ties=_tie_table(outages, steps),
-        limits_checked=outages.restorer.is_electrical,
+        limits_checked=outages.is_electrical,
         notes=_notes(outages, is_finished),
         _aftermaths=tuple(aftermaths[zone] for zone in elements["zone"]),
     )
+
+
+def empty_restoration(case: Case, notes: tuple[str, ...]) -> Restoration:
+    """For a network whose outages cannot be studied."""
+    columns = (
+        "kind element interrupted_kw cut_off_kw restored_kw unserved_kw unserved_customers "
+        "operations limit limit_at proven",
+        "kind element step action branch from_bus to_bus current_a",
+        "branch from_bus to_bus outages peak_current_a max_current_a",
+    )
+    outages, steps, ties = (pd.DataFrame(columns=names.split()) for names in columns)
+    return Restoration(case, outages, steps, ties, False, notes, ())
 
 
 def _aftermath(outages: Outages, number: int, restored: Restored) -> Aftermath:
@@ -68,7 +81,8 @@ def _zone_table(
 
     def row(zone: int, restored: Restored, aftermath: Aftermath) -> dict[str, Any]:
         cut_off = aftermath.cut_off
-        refed = np.setdiff1d(cut_off, restored.dark, True) if len(restored.closed) else cut_off[:0]
+        is_back = len(restored.closed) or outages.zones[zone].max_supply is not None
+        refed = np.setdiff1d(cut_off, restored.dark, True) if is_back else cut_off[:0]
         kind, place = limit(zone, restored)
         return {
             "interrupted_kw": p_kw[aftermath.interrupted].sum(),
@@ -76,7 +90,7 @@ def _zone_table(
             "restored_kw": p_kw[refed].sum(),
             "unserved_kw": p_kw[restored.dark].sum(),
             "unserved_customers": customers[restored.dark].sum(),
-            "operations": len(restored.opened) + len(restored.closed),
+            "operations": len(restored.operations),
             "limit": kind,
             "limit_at": place,
             "proven": restored.is_proven,
@@ -99,7 +113,7 @@ def _step_table(outages: Outages, results: list[Restored]) -> pd.DataFrame:
         rows += [(number, place, *step) for place, step in enumerate(steps, 1)]
     table = pd.DataFrame(rows, columns=["zone", "step", "action", "row", "current_a"])
     table = table.astype({"zone": int, "step": int, "row": int, "current_a": float})
-    current_a = table.pop("current_a") if outages.restorer.is_electrical else math.nan
+    current_a = table.pop("current_a") if outages.is_electrical else math.nan
     names = outages.case.branches[["branch", "from_bus", "to_bus"]]
     columns = ["zone", "step", "action", *names.columns]
     return table.join(names, on="row")[columns].assign(current_a=current_a)
@@ -118,13 +132,14 @@ def _tie_table(outages: Outages, steps: pd.DataFrame) -> pd.DataFrame:
 
 def _notes(outages: Outages, is_finished: bool) -> tuple[str, ...]:
     unfed = (outages.graph.needs_supply & ~outages.forest.is_energised).sum()
-    unusable = outages.restorer.lacks_impedance.sum()
+    unusable = outages.lacks_impedance.sum()
     notes = {
         "There is no power flow, so every transfer is assumed possible.": (
-            not outages.restorer.is_electrical
+            not outages.is_electrical
         ),
+        COLLAPSE_NOTE: outages.has_collapsed,
         "The normal state already breaks a limit. Restoration may not make that any worse.": (
-            outages.restorer.starts_beyond_limits
+            outages.starts_beyond_limits
         ),
         f"Buses with no supply even in the normal state are not counted: {unfed:,}.": unfed,
         f"Open lines without an impedance are not used: {unusable:,}.": unusable,

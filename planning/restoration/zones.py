@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -42,19 +43,28 @@ class Zone:
     buses: list[int] = field(default_factory=list)
     branches: list[int] = field(default_factory=list)
     boundary: list[int] = field(default_factory=list)  # the branches that are opened to isolate it
+    max_supply: float | None = None  # of a substation that loses one unit and keeps its busbar
+
+
+def sum_below(forest: Forest, values: Floats) -> Floats:
+    """Per bus, over it and all that it feeds."""
+    total, parent = [*values.tolist(), 0.0], forest.parent.tolist()
+    for bus in forest.order[::-1].tolist():
+        total[parent[bus]] += total[bus]
+    return np.array(total[:-1])
 
 
 class Subtrees:
     """The fed buses, depth first, so that a bus and all below it are one slice."""
 
     def __init__(self, forest: Forest) -> None:
-        self._order, self._parent = forest.order.tolist(), forest.parent.tolist()
-        size = self.sum_below(np.ones(len(self._parent))).astype(np.int64)
+        parent = forest.parent.tolist()
+        size = sum_below(forest, np.ones(len(parent))).astype(np.int64)
         sizes, start = size.tolist(), [-1] * len(size)
         free = [0] * (len(size) + 1)  # the next place under each bus; the last is for the sources
-        for bus in self._order:
-            start[bus] = free[self._parent[bus]]
-            free[self._parent[bus]] += sizes[bus]
+        for bus in forest.order.tolist():
+            start[bus] = free[parent[bus]]
+            free[parent[bus]] += sizes[bus]
             free[bus] = start[bus] + 1
         self.start = np.array(start, np.int64)
         self.end = self.start + size
@@ -68,12 +78,6 @@ class Subtrees:
         place = self.start[buses]
         return buses[(place < self.start[bus]) | (place >= self.end[bus])]
 
-    def sum_below(self, values: Floats) -> Floats:
-        total = [*values.tolist(), 0.0]
-        for bus in reversed(self._order):
-            total[self._parent[bus]] += total[bus]
-        return np.array(total[:-1])
-
 
 @dataclass(frozen=True, eq=False)
 class Zoning:
@@ -83,7 +87,10 @@ class Zoning:
     is_switchable: Flags
 
 
-def find_zones(switchgear: Switchgear, graph: Graph, forest: Forest) -> Zoning:
+def find_zones(
+    switchgear: Switchgear, graph: Graph, forest: Forest, supply_left: Floats | None = None
+) -> Zoning:
+    """A substation with `supply_left` after its outage keeps its busbar. Others are lost whole."""
     at_from, at_to, is_protected = switchgear
     runs_down = forest.parent_branch[graph.to_bus] == np.arange(graph.branch_count)
     parts_above = (np.where(runs_down, at_from, at_to) | is_protected).tolist()
@@ -97,7 +104,11 @@ def find_zones(switchgear: Switchgear, graph: Graph, forest: Forest) -> Zoning:
         branch = feeding[bus]
         if branch < 0:
             zone = Zone(bus, bus)
-            of_source[bus] = numbers.setdefault(zone, len(numbers))
+            own = zone
+            if supply_left is not None:  # the copy shares the lists that are filled in below
+                left = float(supply_left[bus])
+                own = Zone(bus, bus, max_supply=left) if left > 0 else copy(zone)
+            of_source[bus] = numbers.setdefault(own, len(numbers))
         else:
             zone = zone_at[parents[bus]]
             if parts_above[branch]:

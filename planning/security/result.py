@@ -8,6 +8,20 @@ import pandas as pd
 
 from planning.restoration.result import Restoration
 
+COLUMNS = {  # of `Security.table`
+    "kind": object,
+    "element": object,
+    "secured": bool,
+    "cut_off_kw": float,
+    "exempt_kw": float,
+    "exempt_reason": object,
+    "unserved_kw": float,
+    "operations": int,
+    "limit": object,
+    "limit_at": object,
+    "proven": bool,
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Security:
@@ -18,7 +32,8 @@ class Security:
     `table` has a row for each outage of the level: kind (branch or substation), element, secured,
     cut_off_kw, exempt_kw, exempt_reason (faulted zone, no backup, no route; several are joined by
     a comma), unserved_kw (beyond what is exempt), operations, limit and limit_at (what binds, as in
-    `Restoration.outages`; blank where secured), proven (a failed outage surely has no witness).
+    `Restoration.outages`, or "normal state"; blank where secured), proven (it is secured, or it
+    surely has no witness).
     """
 
     level: str  # lines or all

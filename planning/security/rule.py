@@ -15,10 +15,10 @@ from planning.investments.lines import line_options
 from planning.investments.substations import substation_works
 from planning.network.graph import Graph
 from planning.network.per_unit import BASE_KVA
+from planning.restoration.switching import max_operations
 from planning.restoration.zones import Switchgear, switchgear_of
 
 LEVELS = SETTINGS["security"].choices
-NO_CAP = 1_000_000
 _CAPS_AND_FACTORS = {
     "max_line_loading_pct": "emergency_line_factor",
     "max_substation_loading_pct": "emergency_substation_factor",
@@ -53,10 +53,9 @@ def rule_of(case: Case, graph: Graph) -> Rule:
     has_impedance = [any(not math.isnan(one.r_ohm) for one in row) for row in line_options(case)]
     is_passable = sites | ~graph.is_substation
     routes = np.array(has_impedance, bool) & ~graph.is_forbidden
-    cap = settings.max_switching_operations
     return Rule(
         level=settings.security,
-        max_operations=NO_CAP if cap is None else int(min(cap, NO_CAP)),
+        max_operations=max_operations(settings),
         max_unserved=settings.max_unserved_kw / BASE_KVA,
         needs_backup=case.buses["backup"].to_numpy() != "no",
         largest_unit=unit_kva / BASE_KVA,

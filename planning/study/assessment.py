@@ -18,9 +18,11 @@ from planning.powerflow.flows import Flows
 from planning.powerflow.hosting import hosting_capacity, hosting_caveat
 from planning.powerflow.result import PowerFlow
 from planning.powerflow.state import NO_SOLUTION
-from planning.reliability import Reliability, study_outages
+from planning.reliability import Reliability, study_outages, study_security
 from planning.restoration import Restoration
 from planning.security.result import Security
+from planning.security.rule import with_security
+from planning.security.verdict import check_security, hints_from
 from planning.study.scenarios import MAX_SCENARIOS_IN_FULL, scenario_figures, violations_by_scenario
 from planning.ties import count_topologies
 
@@ -78,18 +80,29 @@ class Assessment:
 def assess(
     network: Case | Plan,
     *,
+    security: str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT_S,
     stop: threading.Event | None = None,
     on_progress: ProgressCallback | None = None,
 ) -> Assessment:
     """The power flows, hosting capacity, topologies, reliability and restoration of a network.
 
+    `security` (none, lines or all) takes the place of the setting. With a level, the result has
+    the verdict, and a plan's own witnesses are tried first.
+
     `time_limit`, in seconds, and `stop` end the search for switching. Each outage then keeps the
     best switching found so far, and `restoration.notes` says so. The hosting capacity has as
     long again.
     """
-    control = Control(time_limit, stop, on_progress)
-    case = network.case if isinstance(network, Plan) else network
+    case, known = (network.case, network.security) if isinstance(network, Plan) else (network, None)
+    return assess_case(with_security(case, security), Control(time_limit, stop, on_progress), known)
+
+
+def assess_case(case: Case, control: Control, known: Security | None = None) -> Assessment:
+    """`known` is a verdict on the same network, perhaps with fewer ties: none of it is lost."""
+    limits = control.time_limit_s, control.stop, control.on_progress
+    hints, security = None if known is None else hints_from(known, case), None
+    has_level = case.settings.security != "none"
     last = last_stage(case)
     if case.scenarios is not None:
         control.report("power flow", message=f"Power flow in {len(case.scenarios):,} scenarios")
@@ -97,13 +110,17 @@ def assess(
     with ThreadPoolExecutor(1) as other_core:  # each takes seconds on a year of hours
         solving = other_core.submit(_power_flows, last)
         try:
-            reliability, restoration = study_outages(case, control)
+            if has_level:
+                reliability, restoration, security = study_security(case, control, hints)
+            else:
+                reliability, restoration = study_outages(case, control)
         except InputError as error:
+            security = check_security(case, control) if has_level else None
             outage_notes.append(f"No reliability or restoration: {error.problems[0]}")
     flows, flow_notes = solving.result()
     notes = flow_notes + outage_notes
     if not flow_notes:
-        if (hosting := hosting_capacity(last, Control(time_limit, stop, on_progress))) is None:
+        if (hosting := hosting_capacity(last, Control(*limits))) is None:
             notes.append("No hosting capacity: it was stopped, or the time ran out.")
         elif caveat := hosting_caveat(last):
             notes.insert(0, caveat)
@@ -116,6 +133,7 @@ def assess(
         restoration,
         flows if flows and case.scenarios is not None else {},
         hosting,
+        security,
     )
 
 

@@ -12,7 +12,7 @@ from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.plan import Plan
 from planning.powerflow.result import PowerFlow
-from planning.study.assessment import Assessment, assess
+from planning.study.assessment import Assessment, assess_case
 from planning.study.variants import Assessed, TieWorth
 from planning.ties import Mesh, best_mesh, tie_sizes
 
@@ -66,7 +66,8 @@ class Study:
         on_progress: ProgressCallback | None = None,
     ) -> Study:
         """This study, with the assessment of its final network."""
-        assessment = assess(self.network, time_limit=time_limit, stop=stop, on_progress=on_progress)
+        known = self.plan.security if self.plan else None
+        assessment = assess_case(self.network, Control(time_limit, stop, on_progress), known)
         sizes = None
         if self.meshes and assessment.restoration and len((mesh := best_mesh(self.meshes)).ties):
             sizes = tie_sizes(mesh, assessment.restoration, Control(time_limit, stop))

@@ -69,7 +69,7 @@ def compared(seed):
 
 def test_every_restored_state_holds_and_every_proof_is_true():
     proven, limited = 0, set()
-    for seed in (*range(9), 88):  # in the last, the best switching is out of the search's reach
+    for seed in (*range(9), 88):  # in the last, a feeder is mended by taking over part of another
         for outage, best in compared(seed):
             if outage["proven"]:
                 assert (outage["unserved_kw"], outage["operations"]) == best, seed

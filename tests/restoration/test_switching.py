@@ -7,11 +7,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from planning.network.conditions import conditions_of
-from planning.network.forest import radial_forest
-from planning.network.limits import Limits
-from planning.network.model import network_of
-from planning.restoration.switching import Restorer
+from planning.powerflow.held import held_limits
+from planning.powerflow.solve import FlowSolver
+from planning.restoration.outages import Outages
+from planning.restoration.switching import Goal, Restorer
+from planning.restoration.zones import Zone
 from tests.typed_cases import typed_case
 
 V_MIN_PU, SLACK = 0.95, 1 + 1e-4
@@ -93,24 +93,29 @@ def best_by_brute_force(plain, normal, free, out_bus):
     return min(results)
 
 
-def restorer_of(case, switchable):
-    network, p_kw = network_of(case), case.buses.p_kw.fillna(0).to_numpy()
-    forest, demand = radial_forest(case, network.graph), conditions_of(case).demand(0)
-    return Restorer(network, forest, demand, Limits(V_MIN_PU, 1.05), switchable, p_kw)
+def restore(case, switchable, zone):
+    outages = Outages(case)
+    if outages.starts_beyond_limits:
+        return None
+    network, forest, demand = outages.network, outages.forest, outages.demand
+    held = held_limits(network, forest, FlowSolver(case).state(0), outages.limits, 1e-9)
+    restorer = Restorer(network, forest, demand, held, switchable, ~network.graph.is_closed)
+    stake, cut_off = np.where(outages.p_kw > 0, np.inf, 0), outages.subtrees.below(zone.top)
+    stake[cut_off] = outages.p_kw[cut_off]
+    return restorer.restore(zone, stake, Goal(), 10**6)
 
 
 def outcomes(seed):
     case, switchable = random_network(seed)
     plain, is_closed = Plain(case), (case.branches.status == "closed").to_numpy()
     worth = case.buses.p_kw.fillna(0).to_numpy()
-    restorer = restorer_of(case, switchable)
-    if restorer.starts_beyond_limits:
-        return
     at_s = (case.branches.from_bus == "S").to_numpy()
     for branches, buses in (([0], []), ([1], []), ([2], []), ([], [0])):
         is_out = at_s if buses else np.arange(len(at_s)) == branches[0]
         out_bus, normal = "S" if buses else None, is_closed & ~is_out
-        found = restorer.restore(np.array(branches, int), np.array(buses, int), ~is_closed, 10**6)
+        top = 0 if buses else branches[0] + 2
+        if (found := restore(case, switchable, Zone(top, top, buses, branches))) is None:
+            return
         free = (switchable | ~is_closed) & ~is_out
         closed = normal.copy()
         closed[found.opened], closed[found.closed] = False, True
@@ -138,9 +143,7 @@ def test_load_is_passed_on_to_a_third_feeder():
         "B,B2,.1,.1,60,closed\nS,C,.1,.1,60,closed\nA,B,.1,.1,60,open\nB2,C,.1,.1,60,open",
         overrides={"nominal_kv": "11"},
     )
-    everything = np.ones(6, bool)
-    restorer = restorer_of(case, everything)
-    found = restorer.restore(np.array([0]), np.array([], int), everything, 1000)
+    found = restore(case, np.ones(6, bool), Zone(1, 1, branches=[0]))
     assert (found.opened.tolist(), found.closed.tolist(), found.dark.tolist()) == ([2], [4, 5], [])
     assert found.limit_met == ("current", 1)
     assert found.tie_current_a[0] == pytest.approx(600 / 0.9 / (math.sqrt(3) * 11 * 1.05), rel=0.01)

@@ -1,5 +1,12 @@
 """The switching that restores the most load after one outage."""
 
-from planning.restoration.switching.restorer import Restored, Restorer
+from planning.restoration.switching.restorer import (
+    NO_CAP,
+    NO_ROWS,
+    Goal,
+    Restored,
+    Restorer,
+    max_operations,
+)
 
-__all__ = ["Restored", "Restorer"]
+__all__ = ["NO_CAP", "NO_ROWS", "Goal", "Restored", "Restorer", "max_operations"]

@@ -1,28 +1,47 @@
-"""One network, and the best switching after each outage put to it."""
+"""One network, and the switching after each outage put to it."""
 
 from __future__ import annotations
 
-from contextlib import suppress
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
-from planning.errors import ConvergenceError
+from planning.case.settings import Settings
 from planning.network.forest import Forest
-from planning.network.limits import Limits
 from planning.network.model import Network
-from planning.powerflow.check import stress
-from planning.powerflow.held import held_limits
-from planning.powerflow.state import solve_forest
-from planning.restoration.switching.moves import empty_board
-from planning.restoration.switching.search import empty_trail, search
-from planning.restoration.switching.state import SWEEP_TOLERANCE, empty_state, operate
+from planning.powerflow.held import HeldLimits
+from planning.restoration.switching.board import empty_board
+from planning.restoration.switching.conflicts import empty_choices
+from planning.restoration.switching.cuts import empty_transport
+from planning.restoration.switching.search import empty_trail
+from planning.restoration.switching.state import empty_state, operate
+from planning.restoration.switching.trial import try_outage
 from planning.restoration.switching.wiring import wiring_of
+from planning.restoration.zones import Zone
 
+NO_CAP = 1_000_000  # on operations
+NO_ROWS = np.zeros(0, np.int64)
 LimitKind = Literal["current", "capacity", "undervoltage", "overvoltage"]
 _KINDS: tuple[LimitKind, ...] = ("current", "capacity", "undervoltage", "overvoltage")
 LimitMet = tuple[LimitKind, int]  # with its branch or bus
+
+
+def max_operations(settings: Settings) -> int:
+    cap = settings.max_switching_operations
+    return NO_CAP if cap is None else int(min(cap, NO_CAP))
+
+
+class Goal(NamedTuple):
+    """Leave less than `lost` dark, or as much in fewer than `operations`."""
+
+    max_operations: int = NO_CAP
+    lost: float = math.inf
+    operations: float = math.inf
+    stops_at_first: bool = False
 
 
 class Restored(NamedTuple):
@@ -35,12 +54,18 @@ class Restored(NamedTuple):
     is_proven: bool  # nothing restores more, or as much in fewer operations
     limit_met: LimitMet | None  # the one that last forced an opening
     ties_seen: Ints  # the result is the same whichever other open lines are offered
+    meets_goal: bool = True  # otherwise this is the start, and `is_proven` says that nothing does
+
+    @property
+    def operations(self) -> Ints:
+        return np.concatenate([self.opened, self.closed])
 
 
 class Restorer:
-    """Restores the most `priority`, then in the fewest operations, and never drops healthy load.
+    """Leaves the least stake dark, and then takes the fewest operations.
 
-    Not for use from several threads at once.
+    `ties` are the open lines that it may ever close, and `routes` those that a proof may name.
+    Without `limits` every transfer is possible. Not for use from several threads at once.
     """
 
     def __init__(
@@ -48,80 +73,97 @@ class Restorer:
         network: Network,
         forest: Forest,
         demand: tuple[Floats, Floats],
-        limits: Limits,
+        limits: HeldLimits | None,
         switchable: Flags,
-        priority: Floats,
+        ties: Flags,
+        routes: Flags | None = None,
     ) -> None:
-        graph, held, self.starts_beyond_limits = network.graph, None, False
-        if network.has_impedances(graph.is_closed):
-            with suppress(ConvergenceError):
-                normal = solve_forest(forest, network.lines, network.equipment, *demand)
-                held = held_limits(network, forest, normal, limits, SWEEP_TOLERANCE)
-                ratios = stress(normal, forest, network.lines.rating, network.capacity, limits)
-                self.starts_beyond_limits = bool((ratios > 1).any())
-        self.is_electrical = held is not None
+        graph, self.is_tie, self._is_live = network.graph, ties, forest.is_energised
         self._ampere, self._is_closed = network.bases.ampere, graph.is_closed
-        self._is_live = live = forest.is_energised
-        # A line to a bus that has no supply even normally is of no use.
-        is_offered = graph.is_tie & live[graph.from_bus] & live[graph.to_bus]
-        self.lacks_impedance = is_offered & network.lacks_impedance & self.is_electrical
-        self.is_tie = is_offered & ~self.lacks_impedance
-        usable = graph.is_closed | self.is_tie
-        self._wiring = wiring = wiring_of(network, usable, switchable, priority, demand, held)
+        routes = ties if routes is None else routes
+        self._wiring = wiring = wiring_of(network, forest, ties, routes, switchable, demand, limits)
         self.is_one_way = wiring.is_one_way
-        exits = graph.is_closed & (graph.is_source[graph.from_bus] | graph.is_source[graph.to_bus])
-        self._state = empty_state(wiring, graph.is_closed & ~exits)
+        exits = graph.is_closed & (
+            wiring.is_source[graph.from_bus] | wiring.is_source[graph.to_bus]
+        )
+        self._state = state = empty_state(wiring, graph.is_closed & ~exits)
         self._board, self._trail = empty_board(wiring), empty_trail(wiring)
+        self._work = (empty_transport(wiring), empty_choices(wiring), self._trail)
+        self._currents, self._is_shut = np.zeros(graph.branch_count), ~(graph.is_closed | ties)
         self._operate(np.flatnonzero(exits))
+        # Every search must also mend what is beyond the limits in the normal state.
+        is_overloaded = wiring.is_source & self._is_overloaded()
+        self._troubled = np.flatnonzero((state.fault > 0) | is_overloaded).tolist()
 
-    def restore(self, out_branches: Ints, out_buses: Ints, ties: Flags, max_nodes: int) -> Restored:
-        """`ties` marks the open lines that may be closed; `max_nodes` caps the states tried."""
-        wiring, state, board, trail = self._wiring, self._state, self._board, self._trail
-        at_buses = [
-            wiring.link_branch[slice(*wiring.link_start[bus : bus + 2])] for bus in out_buses
-        ]
-        out = np.unique(np.concatenate([out_branches, *at_buses]).astype(np.int64))
-        tripped = out[self._is_closed[out]]
-        np.logical_not(self._is_closed | (ties & self.is_tie), out=board.is_locked)
-        board.is_locked[out], board.is_seen[:] = True, False
-        ends = np.concatenate([wiring.from_bus[tripped], wiring.to_bus[tripped]])
-        ends = ends[self._is_live[ends]]
-        trail.seeds[: len(ends)] = ends
+    def restore(
+        self,
+        zone: Zone,
+        stake: Floats,
+        goal: Goal,
+        max_nodes: int,
+        ties: Flags | None = None,
+        start: Ints = NO_ROWS,
+    ) -> Restored:
+        """`stake` is what each bus counts for if it is dark: inf where it must not be.
 
-        self._operate(tripped)
-        is_complete = search(wiring, state, board, trail, len(ends), max(max_nodes, 1))
-        lost, count, fault, place = trail.best.tolist()
-        operations = trail.best_operations[: int(count)].copy()
-        if lost == np.inf:
-            operations = self._shut_down(ends)
-        self._operate(operations)
-        closed = operations[~self._is_closed[operations]]
-        one, other = wiring.from_bus[closed], wiring.to_bus[closed]
-        fed = np.where(state.parent_branch[one] == closed, one, other)
-        current_a = np.sqrt(state.current2[fed]) * self._ampere * (state.head[fed] >= 0)
-        is_dark = self._is_live & (state.head < 0)
-        is_dark[out_buses] = self._is_live[out_buses]
-        self._operate(operations[::-1])
-        self._operate(tripped[::-1])
+        `max_nodes` caps the states tried; with none, the result is `start`. The goal's operations
+        count from `start`. Only `ties` may be closed, if given.
+        """
+        wiring, board = self._wiring, self._board
+        board.is_locked[:] = (
+            self._is_shut if ties is None else self._is_shut | (self.is_tie & ~ties)
+        )
+        board.is_seen[:], board.stake[:] = False, stake
+        seeds = self._troubled if zone.max_supply is None else [*self._troubled, zone.top]
+        board.seeds[: len(seeds)] = seeds
+        tally = board.tally[0]
+        tally["seeds"], tally["nodes_left"], tally["is_found"] = len(seeds), max_nodes, False
+        tally["max_operations"], tally["best_lost"], tally["best_operations"] = goal[:3]
+        tally["stops_at_first"], out = goal.stops_at_first, self._out(zone)
+        with self._weakened(zone):
+            is_proven, count = try_outage(
+                wiring, self._state, board, *self._work, out, start, self._currents
+            )
+        operations, dark = self._trail.best[:count], board.dark[: tally["dark"]]
+        closes, is_found = ~self._is_closed[operations], bool(tally["is_found"])
+        dark = np.sort(dark[self._is_live[dark]])
+        if zone.buses and wiring.is_source[zone.buses[0]]:
+            dark = np.union1d(dark, zone.buses)
+        fault = int(tally["fault"]) * is_found
         return Restored(
-            opened=operations[self._is_closed[operations]],
-            closed=closed,
-            tie_current_a=current_a,
-            dark=np.flatnonzero(is_dark),
-            is_proven=bool(is_complete and lost < np.inf),
-            limit_met=(_KINDS[int(fault) - 1], int(place)) if fault else None,
-            ties_seen=np.flatnonzero(board.is_seen & self.is_tie),
+            opened=operations[~closes],
+            closed=operations[closes],
+            tie_current_a=self._currents[:count][closes] * self._ampere,
+            dark=dark,
+            is_proven=is_proven,
+            limit_met=(_KINDS[fault - 1], int(tally["fault_at"])) if fault else None,
+            ties_seen=(board.is_seen & self.is_tie).nonzero()[0],
+            meets_goal=is_found,
         )
 
-    def _shut_down(self, ends: Ints) -> Ints:
-        """Losing load can push an exporting feeder past a limit that no switching cures."""
-        wiring, state = self._wiring, self._state
-        heads = np.unique(state.head[ends[state.head[ends] >= 0]])
-        sources = np.where(wiring.is_source[heads], heads, state.parent[heads])
-        overloaded = sources[self._is_overloaded()[sources]]
-        is_head = (state.head == np.arange(len(state.head))) & ~wiring.is_source
-        trips = is_head & ((state.fault > 0) | np.isin(state.parent, overloaded))
-        return state.parent_branch[trips]
+    def last_proof(self) -> Flags:
+        """The branches on which it rests: lines by their conductors, routes by being absent."""
+        if self._board.tally[0]["counts_on_exports"] and not self._wiring.equipment.is_plain:
+            return np.ones_like(self.is_tie)  # any line's charging adds to the exports
+        return self._board.in_proof.copy()
+
+    def _out(self, zone: Zone) -> Ints:
+        """The zone's lines, and all that end at its buses."""
+        start, branch = self._wiring.link_start, self._wiring.link_branch
+        at_buses = (line for bus in zone.buses for line in branch[start[bus] : start[bus + 1]])
+        return np.array([*zone.branches, *at_buses], np.int64)
+
+    @contextmanager
+    def _weakened(self, zone: Zone) -> Iterator[None]:
+        """A substation that is lost whole has no limit left to break."""
+        max_supply = self._wiring.max_supply
+        whole = max_supply[zone.top]
+        if zone.max_supply is not None:
+            max_supply[zone.top] = zone.max_supply
+        elif zone.top in zone.buses[:1]:
+            max_supply[zone.top] = math.inf
+        yield
+        max_supply[zone.top] = whole
 
     def _is_overloaded(self) -> Flags:
         return np.hypot(self._state.draw_p, self._state.draw_q) > self._wiring.max_supply

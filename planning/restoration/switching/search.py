@@ -1,27 +1,36 @@
-"""Branch and bound over switch operations, led by what is wrong with the present state.
+"""Branch and bound over how buses are fed, led by what is wrong with the present state.
 
-While a limit is broken, one of the switches on that feeder or substation must open, unless
-`additions` may mend it. Otherwise a tie into the dark area is closed, or ruled out. The tree is
-walked again and again, each time allowing more departures from the first choice.
+Ties are closed until all load is fed or a limit breaks. A broken limit gives a conflict, whose
+choices are the branches of the tree. The tree is walked again and again, each time allowing more
+departures from the first choice. A walk that leaves nothing out is a proof.
 """
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from planning.arrays import Floats, Ints
-from planning.compiled import inner_kernel, kernel
-from planning.restoration.switching.additions import push_additions
-from planning.restoration.switching.moves import (
+from planning.arrays import Ints, Records
+from planning.compiled import inline_kernel, inner_kernel
+from planning.restoration.switching.board import (
     Board,
-    best_tie,
-    bring_best_forward,
-    push_openings,
-    survey,
+    beats_best,
+    fed_by,
+    toggle,
+    toggle_back,
+    touched,
+    touched_count,
 )
+from planning.restoration.switching.conflicts import (
+    KEEP_ALL,
+    NO_CHOICE,
+    Choices,
+    push_conflict,
+    push_path,
+)
+from planning.restoration.switching.cuts import Transport, is_starved, lay_flows, lock, root, uproot
+from planning.restoration.switching.islands import best_tie, least_operations, survey
 from planning.restoration.switching.state import (
     CAPACITY,
     CURRENT,
@@ -29,170 +38,198 @@ from planning.restoration.switching.state import (
     State,
     solve_stale,
     substation_excess,
-    switch,
 )
 from planning.restoration.switching.wiring import Wiring
 
-MAX_DEPTH = 199
-NEGLIGIBLE = 1e-7
-# The columns of a level of the tree.
-FIRST, NEXT, END, OPERATED, FAULT, FAULT_AT, DEPARTURES, OPERATIONS = range(8)
+MAX_DEPTH = 300
+_SIMPLE_OPERATIONS = 2  # one tie closes, and one line opens
+_EVERY = 1 << 40
+# Its choices are from `first` to `end`. `switched` and `rooted` are the board's heights.
+_LEVEL = np.dtype(
+    [
+        (name, np.int64)
+        for name in ("first", "end", "switched", "rooted", "locked", "departures", "fault", "at")
+    ]
+)
 
 
 class Trail(NamedTuple):
-    levels: Ints
-    seeds: Ints  # the ends of the outage's branches and of each operated one
-    best_operations: Ints
-    best: Floats  # priority lost, operations, the fault that last forced an opening, its place
-    untried: Floats  # the least priority lost, then operations, of any state that is out of reach
+    levels: Records
+    best: Ints  # the branches that the best state has changed
 
 
 def empty_trail(wiring: Wiring) -> Trail:
-    seeds = np.zeros(2 * MAX_DEPTH + 2 * len(wiring.from_bus), np.int64)
-    levels, operations = np.zeros((MAX_DEPTH + 1, 8), np.int64), np.zeros(MAX_DEPTH, np.int64)
-    return Trail(levels, seeds, operations, np.zeros(4), np.zeros(2))
-
-
-@kernel
-def search(
-    wiring: Wiring, state: State, board: Board, trail: Trail, seed_count: int, max_nodes: int
-) -> bool:
-    """Leave the best operations in `trail` and the state as it was; True if none can be better."""
-    dark_count = survey(wiring, state, board, trail.seeds, seed_count)[0]
-    lost = 0.0
-    for i in range(dark_count):
-        board.was_cut_off[board.dark[i]] = True
-        lost += wiring.priority[board.dark[i]]
-    is_valid = _worst_fault(wiring, state, trail, seed_count)[0] == NO_FAULT
-    trail.best[0] = lost if is_valid else math.inf
-    trail.best[1] = trail.best[2] = trail.best[3] = 0.0
-    trail.untried[0] = math.inf
-    allowed, is_complete = 0, False
-    while not is_complete and max_nodes > 0:
-        is_complete, max_nodes = _walk(wiring, state, board, trail, seed_count, allowed, max_nodes)
-        allowed += 1 + allowed // 2
-    for i in range(survey(wiring, state, board, trail.seeds, seed_count)[0]):
-        board.was_cut_off[board.dark[i]] = False
-    solve_stale(wiring, state)
-    return is_complete and not _beats(trail.untried[0], trail.untried[1], trail.best)
+    return Trail(np.zeros(MAX_DEPTH + 1, _LEVEL), np.zeros(len(wiring.from_bus), np.int64))
 
 
 @inner_kernel
+def search(
+    wiring: Wiring, state: State, board: Board, transport: Transport, choices: Choices, trail: Trail
+) -> bool:
+    """Leave the best changes in `trail` and the state as it was; True if none can be better.
+
+    The first two walks move no healthy load, and do not count against the nodes. One is greedy,
+    and the other tries every simple transfer.
+    """
+    tally = board.tally[0]
+    nodes, max_operations = tally["nodes_left"], tally["max_operations"]
+    transport.layers[0], walk, allowed = 0, 0, 0
+    while True:
+        tally["is_local"], tally["counts_on_exports"] = walk < 2, False
+        if walk == 0:
+            tally["nodes_left"] = MAX_DEPTH
+        elif walk == 1:
+            allowed, tally["nodes_left"] = _EVERY, 1000 + 10 * len(board.stake)
+            tally["max_operations"] = min(max_operations, _SIMPLE_OPERATIONS)
+        elif walk == 2:
+            allowed, tally["nodes_left"], tally["max_operations"] = 0, nodes, max_operations
+        if walk >= 2 and len(wiring.route_bus):
+            board.in_proof[:] = False
+        is_complete = _walk(wiring, state, board, transport, choices, trail, allowed, walk > 0)
+        if tally["is_found"] and tally["stops_at_first"]:
+            return False
+        if walk >= 2 and (is_complete or tally["nodes_left"] <= 0 or allowed > _EVERY):
+            return is_complete
+        walk, allowed = walk + 1, allowed + 1 + allowed // 2
+
+
+@inline_kernel
 def _walk(
     wiring: Wiring,
     state: State,
     board: Board,
+    transport: Transport,
+    choices: Choices,
     trail: Trail,
-    seed_count: int,
     allowed: int,
-    nodes_left: int,
-) -> tuple[bool, int]:
-    levels, depth = trail.levels, 0
-    levels[0, FIRST] = levels[0, DEPARTURES] = levels[0, OPERATIONS] = 0
-    _expand(wiring, state, board, trail, seed_count, 0)
-    is_complete = True
+    uses_flows: bool,
+) -> bool:
+    tally, levels = board.tally[0], trail.levels
+    depth, height, is_complete = 0, tally["switched"], True
+    levels[0]["first"] = levels[0]["departures"] = 0
+    _expand(wiring, state, board, transport, choices, trail, depth, uses_flows)
     while depth >= 0:
         level = levels[depth]
-        if level[OPERATED] >= 0:
-            switch(wiring, state, level[OPERATED])
-            level[OPERATED] = -1
-        departures = level[DEPARTURES] + level[NEXT] - level[FIRST]
-        is_done = level[NEXT] == level[END]
-        # The first walk always runs to its end, so that there is a result.
-        is_spent = departures > allowed or depth == MAX_DEPTH or (nodes_left <= 0 < allowed)
-        if is_done or is_spent:
-            is_complete &= is_done
-            for i in range(level[FIRST], level[NEXT]):
-                if board.moves[i] >= 0:
-                    board.is_locked[board.moves[i]] = False
+        toggle_back(wiring, state, board, level["switched"])
+        uproot(wiring, board, transport, level["rooted"])
+        if level["locked"] >= 0:
+            board.is_locked[level["locked"]], level["locked"] = False, -1
+        choice, least = -1, NO_CHOICE
+        for i in range(level["first"], level["end"]):
+            if choices.score[i] < least:
+                choice, least = i, choices.score[i]
+        is_spent = (
+            level["departures"] > allowed
+            or tally["nodes_left"] <= 0
+            or (tally["is_found"] and tally["stops_at_first"])
+            or depth == MAX_DEPTH
+            or level["end"] + len(board.stake) + 1 >= len(choices.bus)
+            or tally["switched"] + 2 * len(board.changed) + 2 >= len(board.switched)
+        )
+        if choice < 0 or is_spent:
+            is_complete &= choice < 0
             depth -= 1
             continue
-        bring_best_forward(board, level[NEXT], level[END])
-        branch = board.moves[level[NEXT]]
-        level[NEXT] += 1
-        seed = seed_count + 2 * depth
-        trail.seeds[seed] = trail.seeds[seed + 1] = -1
-        if branch >= 0:  # once tried and undone, it stays locked in its former position
-            board.is_locked[branch], level[OPERATED] = True, branch
-            trail.seeds[seed], trail.seeds[seed + 1] = (
-                wiring.from_bus[branch],
-                wiring.to_bus[branch],
-            )
-            switch(wiring, state, branch)
-        depth, nodes_left = depth + 1, nodes_left - 1
-        levels[depth, FIRST], levels[depth, DEPARTURES] = level[END], departures
-        levels[depth, OPERATIONS] = level[OPERATIONS] + (branch >= 0)
-        _expand(wiring, state, board, trail, seed_count, depth)
-    return is_complete, nodes_left
+        choices.score[choice] = NO_CHOICE
+        for i in range(level["first"], choice):
+            root(wiring, state, board, transport, choices.bus[i])
+        if choices.bus[choice] != KEEP_ALL:
+            level["locked"] = state.parent_branch[choices.bus[choice]]
+            _open(wiring, state, board, transport, level["locked"])
+        depth += 1
+        tally["nodes_left"] -= 1
+        levels[depth]["first"], levels[depth]["departures"] = level["end"], level["departures"]
+        # A choice that a bound rules out at once is no departure.
+        level["departures"] += _expand(
+            wiring, state, board, transport, choices, trail, depth, uses_flows
+        )
+    toggle_back(wiring, state, board, height)
+    return is_complete
+
+
+@inline_kernel
+def _open(wiring: Wiring, state: State, board: Board, transport: Transport, branch: int) -> None:
+    """And with it the ties that it leaves dark, which are chosen anew."""
+    toggle(wiring, state, board, branch)
+    lock(wiring, state, board, transport, branch)
+    for i in range(board.tally[0]["changed"] - 1, -1, -1):
+        tie = board.changed[i]
+        if state.is_closed[tie] and state.head[wiring.from_bus[tie]] < 0:
+            toggle(wiring, state, board, tie)
 
 
 @inner_kernel
 def _expand(
-    wiring: Wiring, state: State, board: Board, trail: Trail, seed_count: int, depth: int
-) -> None:
-    """Stack the moves from this state; none if it cannot lead to a better one."""
-    level = trail.levels[depth]
-    top = level[NEXT] = level[END] = level[FIRST]
-    level[OPERATED] = -1
-    dark_count, lost, islands = survey(wiring, state, board, trail.seeds, seed_count + 2 * depth)
-    operations = level[OPERATIONS] + islands
-    if not _beats(lost, operations, trail.best):
-        return
-    solve_stale(wiring, state)
-    kind, bus = _worst_fault(wiring, state, trail, seed_count + 2 * depth)
-    level[FAULT] = kind
-    level[FAULT_AT] = bus if kind == CAPACITY else state.fault_bus[bus]
-    if kind == CURRENT:
-        level[FAULT_AT] = state.parent_branch[level[FAULT_AT]]
-    may_add = kind != NO_FAULT and not wiring.is_one_way
-    if may_add and _beats(lost, operations + (islands == 0), trail.best):
-        top, may_take_over = push_additions(wiring, state, board, bus, kind, top)
-        level[END] = top
-        if may_take_over and _beats(lost, operations + 2, trail.untried):  # one opens, one closes
-            trail.untried[0], trail.untried[1] = lost, operations + 2
-    if not _beats(lost, operations + (kind != NO_FAULT), trail.best):
-        return
-    if kind == CAPACITY:
-        excess = substation_excess(wiring, state, bus)
-        for link in range(wiring.link_start[bus], wiring.link_start[bus + 1]):
-            if state.is_closed[wiring.link_branch[link]]:
-                top = push_openings(wiring, state, board, wiring.link_bus[link], kind, excess, top)
-    elif kind != NO_FAULT:
-        top = push_openings(wiring, state, board, bus, kind, state.excess[bus], top)
-    elif islands > 0:
-        board.moves[top], board.moves[top + 1] = best_tie(wiring, state, board, dark_count), -1
-        board.scores[top] = board.scores[top + 1] = 0.0
-        top += 2
-    else:
-        _keep(trail, depth, lost)
-    level[END] = top
+    wiring: Wiring,
+    state: State,
+    board: Board,
+    transport: Transport,
+    choices: Choices,
+    trail: Trail,
+    depth: int,
+    uses_flows: bool,
+) -> bool:
+    """Close ties until there is a choice to make, and stack it. False if that led to nothing."""
+    tally, level = board.tally[0], trail.levels[depth]
+    top, is_kept = level["first"], False
+    level["locked"], level["fault"] = -1, NO_FAULT
+    while True:
+        lost = survey(wiring, state, board)
+        operations = least_operations(wiring, state, board)
+        if not beats_best(board, tally["beyond_reach"], operations):
+            break
+        if uses_flows:
+            if not transport.layers[0]:
+                lay_flows(wiring, state, board, transport)
+            if is_starved(wiring, state, board, transport, operations):
+                break
+            uses_flows = False  # closing a tie decides nothing
+        solve_stale(wiring, state)
+        kind, at = worst_fault(wiring, state, board)
+        if kind != NO_FAULT:
+            level["fault"], level["at"] = kind, at if kind == CAPACITY else state.fault_bus[at]
+            if kind == CURRENT:
+                level["at"] = state.parent_branch[level["at"]]
+            may_open = beats_best(board, tally["beyond_reach"], operations + 1)
+            top = push_conflict(wiring, state, board, choices, at, kind, may_open, top)
+            break
+        if beats_best(board, lost, tally["changed"]):
+            _keep(board, trail, depth, lost)
+            is_kept, operations = True, least_operations(wiring, state, board)
+            if tally["stops_at_first"] or not beats_best(board, tally["beyond_reach"], operations):
+                break
+        tie = best_tie(wiring, state, board) if tally["changed"] < tally["max_operations"] else -1
+        if tie >= 0:
+            toggle(wiring, state, board, tie)
+            continue
+        for i in range(tally["changed"]):  # fewer ties, or others, may do
+            bus = fed_by(wiring, state, board.changed[i])
+            if state.is_closed[board.changed[i]] and not board.is_rooted[bus]:
+                top = push_path(wiring, state, board, choices, bus, top)
+                break
+        break
+    level["end"], level["switched"], level["rooted"] = top, tally["switched"], tally["rooted"]
+    return bool(is_kept or top > level["first"])
 
 
-@inner_kernel
-def _beats(lost: float, operations: float, rival: Floats) -> bool:
-    if lost == math.inf or abs(lost - rival[0]) > NEGLIGIBLE:
-        return bool(lost < rival[0])
-    return bool(operations < rival[1])
-
-
-@inner_kernel
-def _keep(trail: Trail, depth: int, lost: float) -> None:
-    trail.best[0], trail.best[1] = lost, trail.levels[depth, OPERATIONS]
-    trail.best[2] = NO_FAULT
+@inline_kernel
+def _keep(board: Board, trail: Trail, depth: int, lost: float) -> None:
+    tally = board.tally[0]
+    tally["best_lost"], tally["best_operations"], tally["is_found"] = lost, tally["changed"], True
+    for i in range(tally["changed"]):
+        trail.best[i] = board.changed[i]
+    tally["fault"] = NO_FAULT
     for i in range(depth):
-        level = trail.levels[i]
-        if level[OPERATED] >= 0:
-            trail.best_operations[level[OPERATIONS]] = level[OPERATED]
-        if level[FAULT] != NO_FAULT:
-            trail.best[2], trail.best[3] = level[FAULT], level[FAULT_AT]
+        if trail.levels[i]["fault"] != NO_FAULT:
+            tally["fault"], tally["fault_at"] = trail.levels[i]["fault"], trail.levels[i]["at"]
 
 
 @inner_kernel
-def _worst_fault(wiring: Wiring, state: State, trail: Trail, seed_count: int) -> tuple[int, int]:
+def worst_fault(wiring: Wiring, state: State, board: Board) -> tuple[int, int]:
     """A violation's kind, with its feeder's head or its substation. Feeders come first."""
     overloaded = -1
-    for i in range(seed_count):
-        head = state.head[trail.seeds[i]] if trail.seeds[i] >= 0 else -1
+    for number in range(touched_count(board) - 1, -1, -1):
+        head = state.head[touched(wiring, board, number)]
         if head >= 0:
             if state.fault[head] != NO_FAULT:
                 return int(state.fault[head]), int(head)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
-from planning.compiled import inner_kernel, kernel
+from planning.compiled import inline_kernel, inner_kernel, kernel
 from planning.powerflow.sweep import (
     Circuit,
     empty_circuit,
@@ -69,7 +69,7 @@ def empty_state(wiring: Wiring, closed: Flags) -> State:
     )
 
 
-@inner_kernel
+@inline_kernel
 def _list_members(wiring: Wiring, state: State, top: int) -> int:
     """List `top` and all that hangs from it, with their parents, and return how many that is."""
     state.members[0], state.circuit.parent[0] = top, -1
@@ -86,21 +86,17 @@ def _list_members(wiring: Wiring, state: State, top: int) -> int:
     return size
 
 
-@inner_kernel
-def gather(wiring: Wiring, state: State, head: int) -> int:
-    """Put the feeder into the circuit, and return its size."""
-    size, circuit = _list_members(wiring, state, head), state.circuit
-    for i in range(size):
-        bus = state.members[i]
-        above = state.parent_branch[bus]
-        circuit.demand_p[i], circuit.demand_q[i] = wiring.p[bus], wiring.q[bus]
-        set_line(circuit, i, wiring.r[above], wiring.x[above], wiring.charging[above])
-        if len(circuit.equipment):
-            set_equipment(circuit, i, wiring.equipment, bus, above)
-    return size
+@inline_kernel
+def set_entry(wiring: Wiring, state: State, i: int, bus: int) -> None:
+    """Put a live bus and the line that feeds it into the circuit."""
+    circuit, above = state.circuit, state.parent_branch[bus]
+    circuit.demand_p[i], circuit.demand_q[i] = wiring.p[bus], wiring.q[bus]
+    set_line(circuit, i, wiring.r[above], wiring.x[above], wiring.charging[above])
+    if len(circuit.equipment):
+        set_equipment(circuit, i, wiring.equipment, bus, above)
 
 
-@inner_kernel
+@inline_kernel
 def _set_draw(state: State, head: int, p: float, q: float) -> None:
     source = state.parent[head]
     state.draw_p[source] += p - state.draw_p[head]
@@ -110,7 +106,9 @@ def _set_draw(state: State, head: int, p: float, q: float) -> None:
 
 @inner_kernel
 def _solve_feeder(wiring: Wiring, state: State, head: int) -> None:
-    size, circuit = gather(wiring, state, head), state.circuit
+    size, circuit = _list_members(wiring, state, head), state.circuit
+    for i in range(size):
+        set_entry(wiring, state, i, state.members[i])
     converged = sweep(circuit, size, state.u[state.parent[head]], SWEEP_TOLERANCE)
     fault, fault_bus, excess = NO_FAULT, head, 0.0
     for i in range(size):
@@ -174,6 +172,8 @@ def solve_stale(wiring: Wiring, state: State) -> None:
     state.stale[0] = 0
 
 
-@inner_kernel
+@inline_kernel
 def substation_excess(wiring: Wiring, state: State, source: int) -> float:
-    return math.hypot(state.draw_p[source], state.draw_q[source]) - float(wiring.max_supply[source])
+    return math.sqrt(state.draw_p[source] ** 2 + state.draw_q[source] ** 2) - float(
+        wiring.max_supply[source]
+    )

@@ -13,6 +13,7 @@ from planning.case.catalogue import builtin_conductors
 from planning.case.cells import did_you_mean
 from planning.case.equipment_checks import check_equipment
 from planning.case.futures_checks import check_scenarios, check_stages, parse_buses
+from planning.case.lengths import with_missing_lengths
 from planning.case.model import Case
 from planning.case.parse_settings import parse_settings
 from planning.case.plausibility import check_units
@@ -77,7 +78,7 @@ def build_case(
     problems += [_unused_table(key) for key in tables if key not in TABLES]
     if any(problem.severity == "error" for problem in problems):
         raise InputError(problems)
-    return Case(
+    case = Case(
         name=name,
         buses=sheets["buses"].frame(),
         branches=sheets["branches"].frame(),
@@ -92,6 +93,7 @@ def build_case(
         stages=_unless_empty(sheets["stages"]),
         substation_options=_unless_empty(sheets["substation_options"]),
     )
+    return with_missing_lengths(case)
 
 
 def _unless_empty(sheet: Sheet) -> pd.DataFrame | None:

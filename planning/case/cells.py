@@ -86,6 +86,12 @@ def _parse_number(text: str, column: Column) -> float:
     return value
 
 
+def quoted_few(names: list[str]) -> str:
+    """The first few, for a message."""
+    more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
+    return ", ".join(map(quoted, names[:5])) + more
+
+
 def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
 

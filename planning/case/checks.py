@@ -21,6 +21,7 @@ def check_buses(buses: Sheet, has_sizes: set[str]) -> None:
             continue
         if kind == "substation":
             _check_substation(buses, position, has_sizes)
+            _check_outage_cells(buses, position)
         else:
             _check_load(buses, position)
     if not any(_may_be_substation(buses, at) for at in range(len(buses))):
@@ -35,7 +36,13 @@ def check_buses(buses: Sheet, has_sizes: set[str]) -> None:
 
 
 def _check_load(buses: Sheet, position: int) -> None:
-    for column in ("capacity_kva", "expansion_kva", "expansion_cost", "decision"):
+    for column in (
+        "capacity_kva",
+        "expansion_kva",
+        "expansion_cost",
+        "largest_unit_kva",
+        "decision",
+    ):
         value = buses[column][position]
         if value if column == "decision" else value > 0:
             remedy = 'Clear the cell, or set the type to "substation".'
@@ -51,6 +58,18 @@ def _check_substation(buses: Sheet, position: int, has_sizes: set[str]) -> None:
     elif buses["decision"][position] == "force" and buses["bus"][position] not in has_sizes:
         remedy = "Give expansion_kva, or clear the decision."
         buses.report(position, "decision", "There is no expansion to force.", remedy)
+
+
+def _check_outage_cells(buses: Sheet, position: int) -> None:
+    unit_kva, capacity_kva = buses["largest_unit_kva"][position], buses["capacity_kva"][position]
+    if unit_kva > capacity_kva > 0:
+        message = f"{unit_kva:,.10g} kVA is more than the capacity, {capacity_kva:,.10g} kVA."
+        remedy = "Give the rating of the largest transformer that is installed."
+        buses.report(position, "largest_unit_kva", message, remedy)
+    if buses["backup"][position] == "no" and not _has_power(buses, position):
+        message = "This applies to a bus's own load, and this substation has none."
+        remedy = "Mark the loads that may wait for the repair."
+        buses.report(position, "backup", message, remedy, "warning")
 
 
 def check_sizes(sizes: Sheet, buses: Sheet) -> None:
@@ -114,6 +133,8 @@ def check_routes(buses: Sheet, branches: Sheet, has_sizes: set[str]) -> None:
         if bus and bus not in reached and _has_power(buses, position):
             message = f"No route reaches {quoted(bus)} from a substation."
             remedy = f"Add a branch to it in {branches.file}, or allow a forbidden one."
+            if not (isnan(buses["x"][position]) and isnan(buses["lat"][position])):
+                remedy += " Or have routes proposed from the coordinates."
             buses.report(position, "bus", message, remedy)
 
 

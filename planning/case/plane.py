@@ -13,6 +13,7 @@ from planning.case.earth import EARTH_RADIUS_M
 from planning.case.settings import Settings
 from planning.errors import InputError, Problem
 
+SHORTEST_KM = 0.01  # two buses in one place still need some line between them
 KM_PER_UNIT = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
 # Real lines are this much longer than the straight distance. Feet and miles are never inferred:
 # a mile would pass for a kilometre with a detour.

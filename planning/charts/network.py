@@ -19,12 +19,14 @@ from planning.charts.style import (
     FAINT,
     GREEN,
     GREY,
+    ORANGE,
     STRESS_SCALE,
     VERMILION,
     substation_colours,
 )
 from planning.investments.design import WORKS
 from planning.plan import Plan
+from planning.routing import is_proposed
 
 ColourBy = Literal["substation", "works", "voltage", "loading"]
 COLOURINGS: tuple[ColourBy, ...] = get_args(ColourBy)
@@ -32,6 +34,7 @@ COLOURINGS: tuple[ColourBy, ...] = get_args(ColourBy)
 # Drawn in this order: what matters most comes last, on top.
 _CASE_STROKES = {
     "candidate": Stroke("Candidate route", 1.5, "dot", GREY),
+    "proposed": Stroke("Proposed route", 2, "dot", ORANGE),
     "open": Stroke("Built, open", 2, "dash", VERMILION),
     "closed": Stroke("Built, closed", 2.5, colour=BLUE),
 }
@@ -51,7 +54,7 @@ _RING = {"symbol": "circle-open", "size": 30, "color": GREY, "line": {"width": 2
 
 def case_figure(case: Case, height_px: int = 560) -> go.Figure:
     canvas = Canvas(case, height_px)
-    status = case.branches["status"]
+    status = case.branches["status"].mask(is_proposed(case), "proposed")
     for name, stroke in _CASE_STROKES.items():
         canvas.add_branches((status == name).to_numpy(), stroke)
     canvas.add_branch_hovers(branch_hovers(case, _labels(status, _CASE_STROKES), None))

@@ -18,6 +18,7 @@ from planning.cli.convert import convert
 from planning.cli.inputs import load_case
 from planning.cli.launch import open_dashboard
 from planning.cli.report import report
+from planning.cli.routes import routes
 from planning.cli.steps import carry_out
 from planning.cli.sweep import sweep
 from planning.cli.terminal import say, tell, tell_problems
@@ -180,6 +181,7 @@ def assess(
 
 app.command()(_exit_statuses()(sweep))
 app.command()(_exit_statuses()(convert))
+app.command()(_exit_statuses()(routes))
 
 
 @app.command()

@@ -13,22 +13,22 @@ from planning.cli.inputs import load_case
 from planning.cli.terminal import say, tell_problems
 from planning.errors import InputError, Problem
 
-_KINDS = "a folder, .zip, .xlsx, .json (pandapower), .m (MATPOWER), .geojson or .dss (OpenDSS)"
+KINDS = "a folder, .zip, .xlsx, .json (pandapower), .m (MATPOWER), .geojson or .dss (OpenDSS)"
 
 
 def convert(
-    source: Annotated[str, Argument(metavar="IN", help=f"A sample, {_KINDS}.")],
+    source: Annotated[str, Argument(metavar="IN", help=f"A sample, {KINDS}.")],
     target: Annotated[Path, Argument(metavar="OUT", help="Any of the same kinds.")],
     overrides: opt.Overrides = None,
 ) -> None:
     """Convert a case between formats, by extension, and list what is dropped or approximated."""
-    _check_target(source, target)
+    check_target(source, target)
     case = load_case(source, None, None, overrides)
     tell_problems(planning.write_case(case, target))
     say(f"Wrote {target}: {len(case.buses):,} buses and {len(case.branches):,} branches.")
 
 
-def _check_target(source: str, target: Path) -> None:
+def check_target(source: str, target: Path) -> None:
     from planning.formats import FORMATS
     from planning.tables.read import locate
 
@@ -36,4 +36,4 @@ def _check_target(source: str, target: Path) -> None:
         raise InputError([Problem("This is the input itself.", "Give another name.", str(target))])
     known = ("", ".zip", ".xlsx", *(each.suffix for each in FORMATS))
     if target.suffix.lower() not in known and not target.is_dir():
-        raise InputError([Problem("This extension is not known.", f"Give {_KINDS}.", str(target))])
+        raise InputError([Problem("This extension is not known.", f"Give {KINDS}.", str(target))])

@@ -23,9 +23,16 @@ def load_case(
     branches: Path | None,
     overrides: list[str] | None,
     out: Path | None = None,
+    require_routes: bool = True,
 ) -> Case:
     """Read the case, and make sure now, not after a long solve, that `out` can take the results."""
-    case = planning.read_case(source, buses=buses, branches=branches, settings=_parse(overrides))
+    case = planning.read_case(
+        source,
+        buses=buses,
+        branches=branches,
+        settings=_parse(overrides),
+        require_routes=require_routes,
+    )
     if out is not None:
         from planning.study import check_output_folder
         from planning.tables.read import locate

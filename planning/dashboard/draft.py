@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import pandas as pd
 
@@ -40,6 +42,8 @@ class Draft:
     edited: set[str] = field(default_factory=set)  # the tables changed since they were read
     growth_pct: float = 0.0  # `case` has this much more demand than the tables
     import_notes: tuple[Problem, ...] = ()  # what another tool's file lost on the way in
+    unrouted_case: Case | None = None  # `case`, but also while some loads have no route yet
+    route_notes: tuple[Problem, ...] = ()  # of the last proposal of routes
 
     def take(self, readings: Iterable[Reading], instead_of: Reading | None = None) -> None:
         """Use these in place of the tables of their names. One without a name waits for it."""
@@ -63,7 +67,7 @@ class Draft:
 
     def clear(self) -> None:
         self.tables, self.readings, self.edited, self.import_notes = {}, [], set(), ()
-        self.growth_pct = 0.0
+        self.growth_pct, self.route_notes = 0.0, ()
 
     def grow(self, growth_pct: float) -> None:
         self.growth_pct = growth_pct
@@ -89,13 +93,14 @@ class Draft:
                 self.tables[name] = _as_sheet(name, table)
         files = {name: self.file_of(name) for name in TABLES}
         notes = [note for reading in self.readings for note in reading.warnings]
+        build = partial(build_case, self._converted(), self.name, files=files)
         try:
-            self.case = _grown(
-                build_case(self._converted(), self.name, files=files), self.growth_pct
-            )
+            self.case = self.unrouted_case = _grown(build(), self.growth_pct)
         except InputError as error:
             self.case, self.problems, self.fingerprint = None, (*notes, *error.problems), ""
-            self.design_fingerprint = ""
+            self.design_fingerprint, self.unrouted_case = "", None
+            with suppress(InputError):
+                self.unrouted_case = _grown(build(require_routes=False), self.growth_pct)
         else:
             # The pages ask for a missing nominal voltage in a box of its own.
             ahead = [found for found in obstacles(self.case) if found.column != "nominal_kv"]

@@ -144,7 +144,7 @@ def edit_setting(draft: Draft, name: str, key: str, example: str = "", title: st
     }
     blank = example or (f"{default} (default)" if default else "not set")
     if setting.choices and draft.setting(name) in ("", *setting.choices):
-        blank = f"{getattr(Settings(), name)} (default)"
+        blank = f"{usual} (default)" if (usual := getattr(Settings(), name)) else "not set"
         options = ["", *setting.choices]
         at = options.index(start)
         st.selectbox(options=options, index=at, format_func=lambda c: c or blank, **shared)

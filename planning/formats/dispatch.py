@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import cmath
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path, PurePath
 
@@ -13,10 +12,10 @@ import pandas as pd
 from planning.case.build import build_case
 from planning.case.model import Case
 from planning.case.text import case_tables
-from planning.errors import InputError, Problem
+from planning.errors import InputError
 from planning.formats import carried
 from planning.formats.as_built import tool_network_of
-from planning.formats.exchange import FORMATS, Exported, FormatError, Imported, Notes
+from planning.formats.exchange import FORMATS, Exported, FormatError, Imported, Notes, citing
 from planning.formats.geojson_read import is_geojson, read_geojson
 from planning.formats.geojson_write import write_geojson
 from planning.formats.json_data import parse_json
@@ -42,7 +41,7 @@ _READERS: dict[str, Callable[[str, Notes], ToolNetwork]] = {
 def read_upload(data: bytes, file_name: str) -> Imported:
     """The tables in another tool's file. Raises `InputError`, and always does for OpenDSS."""
     suffix, notes = PurePath(file_name).suffix.lower(), Notes()
-    with _citing(file_name):
+    with citing(file_name):
         if suffix == ".dss":
             raise FormatError(
                 "An OpenDSS script can run commands, so it is not accepted as an upload.",
@@ -75,7 +74,7 @@ def read_local(path: Path) -> Imported:
         return replace(read_opendss(path, notes), carried=carried.from_comments(_text(data), "!"))
 
     notes = Notes()
-    with _citing(path.name):
+    with citing(path.name):
         return Imported(_tables("opendss", read, notes), notes.problems(path.name))
 
 
@@ -94,19 +93,6 @@ def export_case(case: Case, key: str) -> Exported:
 
 def _text(data: bytes) -> str:
     return decode(data)[0].replace("\r\n", "\n").replace("\r", "\n")
-
-
-@contextmanager
-def _citing(file_name: str) -> Iterator[None]:
-    try:
-        yield
-    except FormatError as error:
-        raise InputError([Problem(error.message, error.remedy, file_name)]) from None
-    except InputError as error:
-        raise InputError(replace(each, file=file_name) for each in error.problems) from None
-    except ArithmeticError:
-        message = "Some values are too large or too small to calculate with."
-        raise InputError([Problem(message, "Check their units.", file_name)]) from None
 
 
 def _tables(

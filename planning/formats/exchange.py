@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from planning.case.cells import quoted
-from planning.errors import Problem
+from planning.case.cells import quoted_few
+from planning.errors import InputError, Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,19 @@ class FormatError(Exception):
         self.message, self.remedy = message, remedy
 
 
+@contextmanager
+def citing(file_name: str) -> Iterator[None]:
+    try:
+        yield
+    except FormatError as error:
+        raise InputError([Problem(error.message, error.remedy, file_name)]) from None
+    except InputError as error:
+        raise InputError(replace(each, file=file_name) for each in error.problems) from None
+    except ArithmeticError:
+        message = "Some values are too large or too small to calculate with."
+        raise InputError([Problem(message, "Check their units.", file_name)]) from None
+
+
 class Notes:
     """What was dropped or approximated: one warning per kind, naming the first few elements."""
 
@@ -75,6 +90,4 @@ class Notes:
 
 
 def _listed(names: list[str]) -> str:
-    names = list(dict.fromkeys(names))
-    more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
-    return f": {', '.join(map(quoted, names[:5]))}{more}" if names else ""
+    return f": {quoted_few(list(dict.fromkeys(names)))}" if names else ""

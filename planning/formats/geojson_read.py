@@ -47,7 +47,7 @@ def read_geojson(document: dict[str, Any], notes: Notes) -> dict[str, pd.DataFra
         for bus in placed
         if "lat" in bus.cells and not (bus.cells["lat"] and bus.cells.get("lon"))
     )
-    if to_degrees := _projection(document.get("crs"), notes):
+    if to_degrees := projection_of(document.get("crs"), notes):
         for feature in (*buses, *branches):
             feature.path = [to_degrees(*position) for position in feature.path]
     on_map = not is_drawing and all(is_in_degrees(p) for f in (*buses, *branches) for p in f.path)
@@ -121,7 +121,7 @@ def _name_columns(features: list[Feature], table: Table) -> None:
         feature.cells = {renamed.get(key, key): text for key, text in feature.cells.items()}
 
 
-def _projection(crs: object, notes: Notes) -> Callable[[float, float], Position] | None:
+def projection_of(crs: object, notes: Notes) -> Callable[[Any, Any], Any] | None:
     """Only a system's number is accepted: a free definition could name files to open."""
     if not crs:
         return None

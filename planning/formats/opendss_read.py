@@ -195,6 +195,7 @@ class _Reader:
     def _transformers(self) -> None:
         units, controls = self.circuit.Transformers, self._regulator_controls()
         banks: defaultdict[tuple[str, str], list[Transformer]] = defaultdict(list)
+        by_phase = set()  # the banks whose units cannot stand in for each other
         for name, buses in self._each("transformer", units):
             taps, rated_pu, r_pct, kva = [], [], [], []
             for winding, bus in enumerate(buses, start=1):
@@ -218,7 +219,11 @@ class _Reader:
                     limits = [ratio * tap if tapped else ratio / tap for tap in taps[tapped]]
                     unit.regulator = Regulator.between(buses[held].name, limits, ratio, target_pu)
                 banks[unit.start, unit.end].append(unit)
-        self.net.transformers = [_as_one(bank, self.notes) for bank in banks.values()]
+                if self.element.NumPhases < 3:
+                    by_phase.add((unit.start, unit.end))
+        self.net.transformers = [
+            _as_one(bank, ends in by_phase, self.notes) for ends, bank in banks.items()
+        ]
         # An open-delta bank passes its common phase through on a jumper.
         self.net.lines = [line for line in self.net.lines if not self._is_jumper(line, banks)]
 
@@ -343,11 +348,13 @@ def _charging_nf(values: Any) -> float:
     return _positive_sequence(np.reshape(values, (size, size))[:3, :3].ravel()).real
 
 
-def _as_one(bank: list[Transformer], notes: Notes) -> Transformer:
+def _as_one(bank: list[Transformer], is_by_phase: bool, notes: Notes) -> Transformer:
     """The units between two buses, side by side or one to a phase."""
     if len({round(unit.ratio, 9) for unit in bank}) > 1:
         notes.add("Transformers of one bank get the mean of their taps", bank[0].name)
     one = replace(bank[0], kva=sum(u.kva for u in bank), ratio=fmean(u.ratio for u in bank))
+    if not is_by_phase:
+        one.largest_share = max(unit.kva for unit in bank) / one.kva
     one.z_pu = reduce(_in_parallel, (unit.z_pu for unit in bank))
     one.magnetising_pu = sum(unit.magnetising_pu for unit in bank)
     if held := [(unit.regulator, unit.ratio) for unit in bank if unit.regulator]:

@@ -24,6 +24,7 @@ def two_winding(unit: Element, high: Bus, low: Bus) -> Transformer:
         _impedance(unit, "") / mva * low_pu**2,
         low_pu / high_pu,
         _magnetising(unit, unit.positive("sn_mva")) * parallel / low_pu**2,
+        largest_share=min(1.0, 1 / parallel),
     )
 
 

@@ -21,6 +21,7 @@ class Level:
     buses: list[Bus]
     lines: list[Line]
     capacity_kva: dict[str, float]  # by substation; inf when unlimited
+    largest_unit_kva: dict[str, float]  # of the substations with several transformers
     above: list[str]  # the buses between the sources and the substations
 
 
@@ -35,7 +36,8 @@ def planning_level(net: ToolNetwork, notes: Notes) -> Level:
     lines = [line for line in net.lines if {line.start, line.end} <= level]
     in_line = (unit for unit in net.transformers if {unit.start, unit.end} <= level)
     lines += [_as_line(unit, kv, notes) for unit in in_line if unit.start != unit.end]
-    capacity_kva, above = _fold_other_levels(net, level, notes)
+    units, above = _fold_other_levels(net, level, notes)
+    capacity_kva = {name: sum(unit.kva for unit in own) for name, own in units.items()}
     capacity_kva |= {name: math.inf for name in net.sources if name in level}
     if not capacity_kva:
         message = f"Nothing feeds the {kv:g} kV network."
@@ -51,7 +53,9 @@ def planning_level(net: ToolNetwork, notes: Notes) -> Level:
         if math.isinf(kva):
             notes.add("Substations with no transformer rating have unlimited capacity", name)
     lines = [line for line in lines if group[line.start] in reached]
-    return Level(net, kv, buses, lines, capacity_kva, above)
+    largest = {name: max(k.kva * k.largest_share for k in own) for name, own in units.items()}
+    largest = {name: kva for name, kva in largest.items() if kva < capacity_kva[name] < math.inf}
+    return Level(net, kv, buses, lines, capacity_kva, largest, above)
 
 
 def _as_line(unit: Transformer, kv: float, notes: Notes) -> Line:
@@ -109,16 +113,16 @@ def _planning_kv(net: ToolNetwork) -> float:
 
 def _fold_other_levels(
     net: ToolNetwork, level: set[str], notes: Notes
-) -> tuple[dict[str, float], list[str]]:
+) -> tuple[dict[str, list[Transformer]], list[str]]:
     """Each stretch of other levels either holds a source, or is a load on the level.
 
-    Returns the capacity of each busbar, and the buses of the stretches that feed one.
+    Returns the transformers of each busbar, and the buses of the stretches that feed one.
     """
     links: list[Line | Transformer] = [*net.transformers]
     links += [line for line in net.lines if line.is_closed]
     group = groups(net, [(k.start, k.end) for k in links if not {k.start, k.end} & level])
     supplied = {group[name] for name in net.sources if name not in level}
-    capacity_kva: dict[str, float] = {}
+    units: dict[str, list[Transformer]] = {}
     feeding = set()
     host: dict[str, str] = {}
     for link in links:
@@ -129,7 +133,7 @@ def _fold_other_levels(
             message = f'A line joins "{inside}" and "{outside}", whose nominal voltages differ.'
             raise FormatError(message, "Correct the voltage, or make it a transformer.")
         if group[outside] in supplied:
-            capacity_kva[inside] = capacity_kva.get(inside, 0.0) + link.kva
+            units.setdefault(inside, []).append(link)
             feeding.add(group[outside])
             notes.add("Supply transformers become substations, without their losses", link.name)
         elif host.setdefault(group[outside], inside) != inside:
@@ -146,4 +150,4 @@ def _fold_other_levels(
             )
         else:
             notes.add("Buses above the substations, or cut off, are dropped with their load", name)
-    return capacity_kva, [name for name in net.buses if group[name] in feeding]
+    return units, [name for name in net.buses if group[name] in feeding]

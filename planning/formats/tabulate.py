@@ -94,6 +94,7 @@ def _bus_row(bus: Bus, level: Level, notes: Notes) -> Row:
         "p_kw": bus.p_kw,
         "q_kvar": bus.q_kvar,
         "capacity_kva": level.capacity_kva.get(bus.name),
+        "largest_unit_kva": level.largest_unit_kva.get(bus.name),
         "generation_kw": bus.generation_kw or None,
         "source_voltage_pu": None,
         "capacitor_kvar": bus.fixed_kvar + bus.switched_kvar or None,

@@ -96,6 +96,7 @@ class Transformer:
     magnetising_pu: complex = 0j  # an admittance
     core_place: float = 0.5  # the share of the impedance that comes before it
     regulator: Regulator | None = None
+    largest_share: float = 1.0  # of `kva`, where it stands for several units in parallel
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """Routes to choose from, proposed from the buses' coordinates."""
 
-from planning.routing.propose import routes
+from planning.routing.proposal import StreetFile, propose, routes
+from planning.routing.sketch import is_proposed
 
-__all__ = ["routes"]
+__all__ = ["StreetFile", "is_proposed", "propose", "routes"]

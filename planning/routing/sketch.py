@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from planning.arrays import Floats, Ints
+from planning.arrays import Flags, Floats, Ints
 from planning.case.futures import stage_names
 from planning.case.model import Case
-from planning.case.plane import Plane
+from planning.case.plane import SHORTEST_KM, Plane
 from planning.investments.substations import substation_works
 from planning.network.conditions import conditions_of
 from planning.network.graph import graph_of
 from planning.network.per_unit import BASE_KVA
 
-SHORTEST_KM = 0.01  # two buses in one place still need some line between them
-
 Measure = Callable[[Ints], Floats]  # the km of a line between each row of two buses
+
+
+def is_proposed(case: Case) -> Flags:
+    """Per branch: a proposed route that is not built."""
+    marks, status = (case.branches[name].to_numpy() for name in ("proposed_route", "status"))
+    return np.asarray((marks == "yes") & (status == "candidate"))
 
 
 class Route(NamedTuple):
@@ -51,8 +56,7 @@ class Sketch:
 
         ends = np.column_stack([graph.from_bus, graph.to_bus])
         is_dead = graph.is_substation & ~self.can_supply
-        is_proposed = (case.branches["proposed_route"].to_numpy() == "yes") & ~graph.is_built
-        is_usable = ~(graph.is_forbidden | is_proposed | is_dead[ends].any(axis=1))
+        is_usable = ~(graph.is_forbidden | is_proposed(case) | is_dead[ends].any(axis=1))
         given_km = case.branches["length_km"].to_numpy()
         guessed_km = np.nan_to_num(plane.straight_km(ends)) * case.settings.detour_factor
         branch_km = np.where(np.isnan(given_km), guessed_km, given_km).clip(SHORTEST_KM)
@@ -75,7 +79,8 @@ class Sketch:
     def allows(self, route: Route) -> bool:
         """A line between two substations would feed nothing."""
         joins_substations = self.can_supply[route.one] and self.can_supply[route.other]
-        return route.km <= self._max_km and route.pair not in self._barred and not joins_substations
+        is_short = math.isfinite(route.km) and route.km <= self._max_km
+        return is_short and route.pair not in self._barred and not joins_substations
 
     def add(self, route: Route, purpose: str) -> None:
         if self.links.has_edge(route.one, route.other):

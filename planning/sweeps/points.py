@@ -29,6 +29,7 @@ Point = dict[str, Any]  # a number, or yes or no, for each varied name
 
 MAX_RUNS = 10_000
 _WHOLE = ("ties", "seed")
+_READ_ONCE = ("detour_factor", "xy_unit")  # a case has its lengths before any sweep
 VARIABLES = {
     column.name: column
     for column in (
@@ -36,7 +37,7 @@ VARIABLES = {
         Column("generation_scale", "number", "Multiplies all generation.", minimum=0),
         Column("ties", "number", "Ties to add to the plan.", minimum=0),
         Column("seed", "number", "Seed of the random choices.", minimum=0),
-        *(setting for setting in SETTINGS.values() if setting.kind != "text"),
+        *(one for one in SETTINGS.values() if one.kind != "text" and one.name not in _READ_ONCE),
     )
 }
 

@@ -106,6 +106,18 @@ COLUMN_NAMES = {
     "carregamento maximo subestacoes, carga maxima subestaciones",
     "reconfigure": "reconfigurar",
     "switching_cost": "custo manobra, costo maniobra, coste maniobra",
+    "backup": "needs backup, requires backup, requer socorro, precisa socorro, respaldo, "
+    "requiere respaldo",
+    "largest_unit_kva": "largest transformer, maior transformador, maior unidade, "
+    "mayor transformador, transformador mayor, unidad mayor",
+    "proposed_route": "rota proposta, tracado proposto, ruta propuesta, trazado propuesto",
+    "security": "security level, seguranca, seguridad",
+    "max_switching_operations": "maximum switching operations, maximo manobras, maximo maniobras",
+    "max_unserved_kw": "maximum unserved load, max unserved load, carga maxima nao atendida, "
+    "carga maxima no suministrada",
+    "feeder_bay_cost": "bay cost, custo bay, custo vao, costo bahia, coste posicion",
+    "detour_factor": "fator sinuosidade, factor sinuosidad, factor rodeo",
+    "xy_unit": "coordinate unit, unidade coordenadas, unidad coordenadas",
 }
 COLUMN_NAMES |= {
     "r_ohm_km": COLUMN_NAMES["r_ohm"],
@@ -149,6 +161,12 @@ CHOICE_NAMES = {
     "switched": "automatic, chaveado, automatico, conmutado, maniobrable",
     "yes": "true, y, 1, sim, si, verdadeiro, verdadero",
     "no": "false, n, 0, nao, falso",
+    "lines": "linhas, lineas",
+    "all": "todos, todas, tudo, todo",
+    "m": "metres, meters, metros",
+    "km": "kilometres, kilometers, quilometros, kilometros",
+    "ft": "feet",
+    "mi": "miles",
 }
 
 # By the schema's unit: what a header may say instead, and how many of the schema's that is.

@@ -68,3 +68,23 @@ def test_another_tools_file_comes_in_with_its_losses_and_goes_out(app):
         run(app.radio("export_format").set_value(each.label))
         labels = [button.label.replace("\\", "") for button in app.get("download_button")]
         assert f"Download {export_case(case, each.key).file_name}" in labels
+
+
+def test_routes_are_proposed_for_a_new_load_in_the_tables_own_unit_and_removed(app):
+    buses = b"bus,type,p_kw,x,y\nS,substation,,0,0\nA,load,100,1,0\nB,load,100,1,2"
+    branches = b"from,to,length (m),conductor\nS,A,1200,builtin-50"
+    upload(app, buses=buses, branches=branches, settings=b"setting,value\nnominal_kv,11")
+    draft = app.session_state["workspace"].draft
+    assert said(app.error, "No route reaches")
+    run(app.number_input("routes_max_km").set_value(1))
+    run(app.button("propose_routes").click())
+    assert said(app.error, "Allow routes longer than 1 km")
+
+    run(app.number_input("routes_max_km").set_value(None))
+    run(app.button("propose_routes").click())
+    assert (metrics(app, "Candidate routes"), len(app.error)) == (["2"], 0)
+    assert draft.tables["branches"]["length (m)"].tolist() == ["1200", "2600", "2907"]
+    assert draft.case.branches["proposed_route"].tolist() == ["", "yes", "yes"]
+    assert said(app.markdown, "Proposed 2 routes")
+    run(app.button("remove_routes").click())
+    assert draft.tables["branches"]["length (m)"].tolist() == ["1200"]

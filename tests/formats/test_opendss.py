@@ -140,6 +140,22 @@ New RegControl.r transformer=r1
     assert all(word in notes for word in ("load.off", "lateral", "Regulators"))
 
 
+@pytest.mark.parametrize(
+    ("units", "largest_kva"),
+    [
+        (["buses=[grid s] kvs=[115 12.47] kvas=[10000 10000]"], 0),
+        ([f"buses=[grid s] kvs=[115 12.47] kvas=[{k} {k}]" for k in (4000, 6000)], 6000),
+        ([f"phases=1 buses=[grid.{k} s.{k}] kvs=[66.4 7.2] kvas=[3000 3000]" for k in "123"], 0),
+    ],
+    ids=["one", "side by side", "one to a phase"],
+)
+def test_only_transformers_side_by_side_give_a_largest_unit(tmp_path, units, largest_kva):
+    lines = FEEDER.splitlines()
+    lines[2:3] = [f"New Transformer.t{at} {unit} xhl=6" for at, unit in enumerate(units)]
+    case = planning.read_case(written(tmp_path, "\n".join([*lines, BASES])))
+    assert case.buses["largest_unit_kva"].sum() == largest_kva
+
+
 def test_an_upload_is_never_run(tmp_path):
     script = f"{FEEDER}{BASES}Export voltages {tmp_path / 'ran.csv'}"
     assert "can run commands" in refusal(script, "feeder.DSS")

@@ -237,6 +237,7 @@ def test_transformers_on_coupled_busbars_are_one_substation(awkward):
         "T": "substation",
     }
     assert buses.loc["S", "capacity_kva"] == 2 * 25_000 + 40_000
+    assert buses["largest_unit_kva"].dropna().to_dict() == {"S": 40_000}
 
 
 def test_powers_are_scaled_and_lumped(awkward):

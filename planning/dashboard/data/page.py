@@ -9,6 +9,7 @@ from planning.case.schema import SETTINGS_TABLE, STAGES, TABLES, Table
 from planning.charts.network import case_figure
 from planning.dashboard.data.exports import show_exports
 from planning.dashboard.data.readings import show_import_notes, show_readings
+from planning.dashboard.data.routes import show_routes
 from planning.dashboard.data.uploads import read_uploads
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import edit_settings, edit_table
@@ -137,6 +138,8 @@ def _case(workspace: Workspace, draft: Draft) -> None:
     with st.container():
         show_import_notes(draft.import_notes)
         show_readings(draft)
+    with st.container():
+        show_routes(draft)
     with st.container():
         if draft.growth_pct:
             st.info(

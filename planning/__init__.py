@@ -42,6 +42,7 @@ if TYPE_CHECKING:
         write_results,
         write_study,
     )
+    from planning.study.security_price import SecurityPrice
     from planning.study.variants import Assessed, TieWorth, Variant
     from planning.sweeps import Sweep, sweep
     from planning.ties import Mesh, TieSurvey, mesh
@@ -68,6 +69,7 @@ __all__ = [
     "Reliability",
     "Restoration",
     "Security",
+    "SecurityPrice",
     "Settings",
     "Stage",
     "Study",
@@ -103,6 +105,7 @@ _HOMES = {
     "Reliability": "reliability",
     "Restoration": "restoration",
     "Security": "security.result",
+    "SecurityPrice": "study.security_price",
     "Settings": "case.settings",
     "Stage": "plan",
     "Study": "study",

@@ -74,3 +74,4 @@ class Plan:
     switchings: int = 0  # built lines that are opened or closed; with stages, over them all
     tie_cost: float = 0.0  # of the new open lines and their switches
     security: Security | None = None  # None unless asked for; with stages, of the last
+    least_cost: Plan | None = None  # with security: the cheapest plan without it, if one was found

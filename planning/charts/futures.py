@@ -7,7 +7,7 @@ from dataclasses import replace
 import plotly.graph_objects as go
 
 from planning.case.futures import peak_scenario, scenario_case
-from planning.charts.style import BLUE, GREY, ORANGE, cost_title, new_figure, plain
+from planning.charts.style import BLUE, GREY, ORANGE, VIOLET, cost_title, new_figure, plain
 from planning.plan import Plan, Stage
 from planning.presentation.futures import stage_label
 
@@ -21,6 +21,7 @@ def plan_at(plan: Plan, stage: Stage | None = None, scenario: str | None = None)
             branches=stage.branches,
             flow=stage.flow,
             flows=stage.flows,
+            security=stage.security,
             works=plan.works[plan.works["stage"] == stage.name],
         )
     if not plan.flows:
@@ -33,11 +34,10 @@ def spending_figure(plan: Plan, height_px: int = 300) -> go.Figure:
     currency = plan.case.settings.currency
     figure = new_figure("", cost_title(currency, "As spent"), height_px)
     places = list(range(len(plan.stages)))
-    for name, colour, costs in (
-        ("Substations", ORANGE, [stage.substation_cost for stage in plan.stages]),
-        ("Lines", BLUE, [stage.branch_cost for stage in plan.stages]),
-        ("Switching", GREY, [stage.switching_cost for stage in plan.stages]),
-    )[: 3 if plan.switching_cost else 2]:
+    bars = [("Substations", ORANGE, "substation_cost"), ("Lines", BLUE, "branch_cost")]
+    seldom = [("Ties", VIOLET, "tie_cost"), ("Switching", GREY, "switching_cost")]
+    for name, colour, account in bars + [bar for bar in seldom if getattr(plan, bar[2])]:
+        costs = [getattr(stage, account) for stage in plan.stages]
         figure.add_bar(
             x=places, y=costs, name=name, marker_color=colour, hovertemplate="%{y:,.0f}", width=0.5
         )

@@ -22,6 +22,7 @@ from planning.charts.style import (
     ORANGE,
     STRESS_SCALE,
     VERMILION,
+    VIOLET,
     substation_colours,
 )
 from planning.investments.design import WORKS
@@ -44,8 +45,16 @@ _PLAN_STROKES = {
     "existing": Stroke("Existing", 1.8),
     "new": Stroke("New", 5.5, colour=BLUE),
     "reconductored": Stroke("Reconductored", 5.5, "4px,2px", VERMILION),
+    "idle tie": Stroke("Built tie", 2.5, "7px,3px", VIOLET),
+    "new tie": Stroke("New tie", 5.5, "7px,3px", VIOLET),
+    "reconductored tie": Stroke("Reconductored tie", 5.5, "3px,3px", VIOLET),
 }
-_OUT_OF_SERVICE = ("unbuilt", "idle")
+_OUT_OF_SERVICE = ("unbuilt", "idle", "idle tie", "new tie", "reconductored tie")
+_OVERVIEW = {
+    "work": Stroke("Works", 3.5, colour=BLUE),
+    "kept": Stroke("As it was", 1.5, colour=FAINT),
+    "tie": Stroke("Tie", 3.5, "5px,2px", VIOLET),
+}
 _SWITCHED = {"open": ("To open", "x-thin-open"), "close": ("To close", "circle-open")}
 _MAX_SWITCHED = 60  # more marks would hide the network
 _GENERATOR = {"symbol": "diamond-open", "size": 14, "color": GREEN, "line": {"width": 1.5}}
@@ -67,21 +76,45 @@ def case_figure(case: Case, height_px: int = 560) -> go.Figure:
 def plan_figure(plan: Plan, colour_by: ColourBy = "substation", height_px: int = 580) -> go.Figure:
     canvas = Canvas(plan.case, height_px)
     bus_colours, branch_colours = _colours(plan, colour_by, canvas)
-    state = plan.branches["state"]
+    state, switching = plan.branches["state"], plan.branches["switching"]
+    if plan.security:  # its open lines are there to be closed
+        switching = switching.mask(state == "new", "")
+        state = state.mask(canvas.graph.is_tie, state + " tie")
     for name, stroke in _PLAN_STROKES.items():
         colours = None if name in _OUT_OF_SERVICE else branch_colours
         canvas.add_branches((state == name).to_numpy(), stroke, colours)
+    is_unseen = state.str.endswith("tie").to_numpy() & (canvas.is_large | canvas.is_short)
+    canvas.mark_branches(is_unseen, "Tie", {"size": 7 if canvas.is_large else 9, "color": VIOLET})
     canvas.add_branch_hovers(branch_hovers(plan.case, _labels(state, _PLAN_STROKES), plan.flow))
     canvas.add_substation_key()
     for action, (label, symbol) in _SWITCHED.items():
         marker = {"symbol": symbol, "size": 15, "color": VERMILION, "line": {"width": 2.5}}
-        if (chosen := (plan.branches["switching"] == action).to_numpy()).sum() <= _MAX_SWITCHED:
+        if (chosen := (switching == action).to_numpy()).sum() <= _MAX_SWITCHED:
             canvas.mark_branches(chosen, label, marker)
     at_sites = [work for work, kind in WORKS.items() if kind.place == "substation"]
     sites = plan.works.loc[plan.works["work"].isin(at_sites), "element"]
     canvas.mark_buses(plan.case.buses["bus"].isin(sites).to_numpy(), "Built or enlarged", _RING)
     _mark_generation(canvas, plan.original)
     canvas.add_buses(bus_hovers(plan.case, plan.flow), bus_colours)
+    return canvas.figure
+
+
+def overview_figure(network: Case, before: Case, height_px: int = 360) -> go.Figure:
+    """Small, to stand beside others: the ties, and the lines that are works since `before`."""
+    canvas = Canvas(network, height_px)
+    graph = canvas.graph
+    old, new = before.branches, network.branches
+    is_work = (old["status"] == "candidate") | (
+        old["existing_conductor"] != new["existing_conductor"]
+    )
+    kinds = np.select(
+        [graph.is_closed & is_work.to_numpy(), graph.is_closed, graph.is_tie], list(_OVERVIEW), ""
+    )
+    for name, stroke in _OVERVIEW.items():
+        canvas.add_branches(kinds == name, stroke)
+    labels = [_OVERVIEW[kind].label if kind else "" for kind in kinds]
+    canvas.add_branch_hovers(branch_hovers(network, labels, None), kinds != "")
+    canvas.add_buses(bus_hovers(network, None), labels=False, plain_substations=True)
     return canvas.figure
 
 

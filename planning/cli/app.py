@@ -115,8 +115,9 @@ def expand(
     gap: opt.Gap = DEFAULT_GAP,
     engine: opt.EngineChoice = opt.Engine.AUTO,
     seed: opt.Seed = 0,
+    security: opt.Security = None,
 ) -> None:
-    """Find the cheapest radial plan."""
+    """Find the cheapest radial plan; with --security, the cheapest that survives any outage."""
     carry_out(context, "expand", "assess")
 
 
@@ -159,6 +160,7 @@ def plan(
     gap: opt.Gap = DEFAULT_GAP,
     engine: opt.EngineChoice = opt.Engine.AUTO,
     seed: opt.Seed = 0,
+    security: opt.Security = None,
 ) -> None:
     """Find the cheapest radial plan, choose its ties, and assess the result."""
     carry_out(context, "expand", "mesh", "assess")
@@ -174,8 +176,9 @@ def assess(
     overrides: opt.Overrides = None,
     out: opt.Out = None,
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    security: opt.Security = None,
 ) -> None:
-    """Assess the case as it stands: power flow, topologies, reliability and restoration."""
+    """Assess the case as it stands: power flow, topologies, reliability, restoration, security."""
     carry_out(context, "assess")
 
 

@@ -25,6 +25,12 @@ class Objective(StrEnum):
     RESTORATION = "restoration"
 
 
+class Level(StrEnum):
+    NONE = "none"
+    LINES = "lines"
+    ALL = "all"
+
+
 SAVED_STUDY_HELP = "A .feederplan file, or a folder that --out wrote."
 _INPUT, _SEARCH, _TIES = "Input and output", "Search", "Ties"
 
@@ -73,12 +79,24 @@ EngineChoice = Annotated[
         rich_help_panel=_SEARCH,
     ),
 ]
+Security = Annotated[
+    Level | None,
+    Option(
+        help="The single outages to survive: of lines, or of all lines and substations. "
+        "Default: the setting security, else none.",
+    ),
+]
 Seed = Annotated[
     int, Option(metavar="N", min=0, help="Seed of the random choices.", rich_help_panel=_SEARCH)
 ]
 Ties = Annotated[
     int | None,
-    Option(metavar="P", min=0, help="Ties to add; with --budget, at most.", rich_help_panel=_TIES),
+    Option(
+        metavar="P",
+        min=0,
+        help="Ties to add, beyond those that security needs; with --budget, at most.",
+        rich_help_panel=_TIES,
+    ),
 ]
 Budget = Annotated[
     float | None,

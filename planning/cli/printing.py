@@ -17,6 +17,8 @@ from planning.presentation import (
     outages,
     plans,
     premises,
+    price,
+    security,
     studies,
     ties,
     works,
@@ -26,6 +28,8 @@ from planning.presentation.tables import tabulate
 from planning.study import Assessment, Study, compare
 from planning.study.results import tie_differences
 from planning.study.scenarios import scenario_figures
+from planning.study.security_price import SecurityPrice
+from planning.study.verdicts import is_closest
 from planning.sweeps import Sweep
 from planning.ties import Mesh, best_mesh
 
@@ -51,13 +55,20 @@ def print_study(study: Study) -> None:
         _print_outages(study.assessment)
     if study.tie_sizes is not None:
         say_table("The ties in restoration", tabulate(study.tie_sizes))
+        say_notes([ties.idle_sentence(study.tie_sizes, study.case)])
+    if study.security:
+        _print_security(study)
+    if study.security_price:
+        _print_price(study.security_price)
 
 
 def _print_plan(plan: Plan, asked_gap: float) -> None:
     currency = plan.case.settings.currency
     status = f"feasible, not proven the cheapest. {plans.proof_sentence(plan)}"
-    if plan.status == "optimal":  # its bound differs from run to run
-        status = f"optimal: no valid plan is more than {100 * asked_gap:g}% cheaper"
+    if is_closest(plan):
+        status = f"NOT SECURE, only the closest found. {plans.proof_sentence(plan)}"
+    elif plan.status == "optimal":  # its bound differs from run to run
+        status = f"optimal: no {plans.rivals(plan)} is more than {100 * asked_gap:g}% cheaper"
     say_heading("Expansion")
     say_figures([*plans.cost_figures(plan), ("Status", status)])
     say_notes([plans.works_sentence(plan)], style="")
@@ -134,6 +145,28 @@ def _print_outages(assessment: Assessment) -> None:
         say_notes(restoration.notes)
         worst = outages.outages_leaving_load_out(restoration).head(_WORST_LISTED)
         say_table("Worst outages", tabulate(worst))
+
+
+def _print_security(study: Study) -> None:
+    """Each failing outage and each exempt load is listed, however many."""
+    verdicts = study.verdicts
+    say_heading("Security")
+    said = security.statement(verdicts)
+    say_notes([said.headline], "green" if said.tone == "secure" else "bold red")
+    say_notes([said.detail, said.exempt, security.rule_sentence(verdicts)], style="")
+    if said.needs_routes:
+        say_notes(["`feederplan routes CASE OUT` proposes routes that could back it up."])
+    say_notes(said.notes)
+    say_table("Security by stage", tabulate(security.by_stage(verdicts)))
+    say_table("Outages that fail, worst first", tabulate(security.failures(verdicts)))
+    say_table("Exempt load", tabulate(security.exemptions(verdicts)))
+
+
+def _print_price(found: SecurityPrice) -> None:
+    currency = found.networks[0].settings.currency
+    say_table("The price of security", tabulate(price.side_by_side(found, in_full), currency))
+    say_notes([price.sentence(found), *price.notes(found)], style="")
+    say_table("Works that differ from the least-cost plan", tabulate(price.works(found), currency))
 
 
 def print_comparison(first: Study, second: Study, paths: tuple[Path, Path]) -> None:

@@ -11,28 +11,24 @@ import typer
 from planning.cli.inputs import given_options, load_case
 from planning.cli.running import shown_progress, stop_on_interrupt
 from planning.cli.terminal import tell
-from planning.errors import InputError, Problem
+from planning.errors import InfeasibleError, InputError, NoPlanError, Problem
 
 if TYPE_CHECKING:
-    from planning import Study
+    from planning import Case, Study
+    from planning.study import Options
     from planning.study.options import Step
 
 
 def carry_out(context: typer.Context, *steps: Step) -> None:
     """Whatever ends a later step, the earlier steps' results are written."""
-    from planning.study import Options, UnfinishedError, run, write_results
+    from planning.study import Study, UnfinishedError, run, write_results
 
-    given = given_options(context)
-    if "mesh" in steps and given["ties"] is None and given["budget"] is None:
-        message = "Nothing says how many ties to add."
-        raise InputError([Problem(message, "Give --ties, --budget, or both.")])
-    options = Options(steps, **given)
     buses, branches, out = (
         None if (typed := context.params[name]) is None else Path(typed)
         for name in ("buses", "branches", "out")
     )
     case = load_case(context.params["source"], buses, branches, context.params["overrides"], out)
-    kept = None
+    options, kept = _options(context, steps, case), None
 
     def keep(study: Study) -> None:
         nonlocal kept
@@ -49,11 +45,34 @@ def carry_out(context: typer.Context, *steps: Step) -> None:
             _deliver(unfinished.study, out)
             tell(unfinished.what_is_kept, "yellow")
             raise unfinished.error from None
+        except (InfeasibleError, NoPlanError) as error:
+            if closest := error.closest:
+                _deliver(Study(closest.original, closest), out)
+                where = "--out would write it" if out is None else "written as not secure"
+                tell(f"The plan above only comes closest to the rule; {where}.", "yellow")
+            raise
         except KeyboardInterrupt:
             if kept is not None:
                 _deliver(kept, out)
             raise
         _deliver(study, out)
+
+
+def _options(context: typer.Context, steps: tuple[Step, ...], case: Case) -> Options:
+    """A secure plan has its own ties, so none need be asked for; and it comes with its price."""
+    from planning.study import Options
+
+    given = given_options(context)
+    is_secure = "expand" in steps and (given["security"] or case.settings.security) != "none"
+    if "mesh" in steps and given["ties"] is None and given["budget"] is None:
+        if not is_secure:
+            remedy = "Give --ties, --budget, or both"
+            remedy += (
+                "; or --security for the ties that outages need." if "expand" in steps else "."
+            )
+            raise InputError([Problem("Nothing says how many ties to add.", remedy)])
+        steps = tuple(step for step in steps if step != "mesh")
+    return Options((*steps, "security_price") if is_secure else steps, **given)
 
 
 def _deliver(study: Study, out: Path | None) -> None:

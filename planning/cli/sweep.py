@@ -54,6 +54,7 @@ def sweep(
     gap: opt.Gap = DEFAULT_GAP,
     engine: opt.EngineChoice = opt.Engine.AUTO,
     seed: opt.Seed = 0,
+    security: opt.Security = None,
     ties: opt.Ties = None,
     budget: opt.Budget = None,
     objective: opt.ObjectiveChoice = opt.Objective.TOPOLOGIES,

@@ -31,8 +31,13 @@ class Analysis(Generic[Result]):
     notice: str = ""  # why the last run's result is not the one shown
     revision: int = 0  # counts the results so far
     options: Asked = field(default_factory=dict)  # what the result's run was asked for
+    study: Study | None = None  # that the result was taken from, with what else its run found
     _job_inputs: str = ""
     _job_question: object = None
+
+    @property
+    def failed_inputs(self) -> str:
+        return self._job_inputs if self.failure else ""
 
     def start(self, launch: Callable[[], Job[Any]], inputs: str, question: object = None) -> None:
         if self.job is None:  # a double click starts one job
@@ -64,12 +69,13 @@ class Analysis(Generic[Result]):
         else:
             self.adopt(new, self._job_inputs, asked, self._job_question)
             self.was_stopped = job.was_stopped
+            self.study = outcome.result if isinstance(outcome.result, Study) else None
 
     def adopt(
         self, result: Result, inputs: str, options: Asked | None = None, question: object = None
     ) -> None:
         self.result, self.inputs, self.options = result, inputs, options or {}
-        self.question = question
+        self.question, self.study = question, None
         self.revision += 1
 
     def abandon(self) -> None:

@@ -1,4 +1,7 @@
-"""The inputs that only reliability reads. Editing them leaves a plan valid, so it takes them on."""
+"""The inputs that only reliability reads. Editing them leaves a plan valid, so it takes them on.
+
+A secure plan rests on some of them too: its rule, and where the switches are.
+"""
 
 from __future__ import annotations
 
@@ -8,17 +11,15 @@ import pandas as pd
 
 from planning.case.model import Case
 from planning.case.settings import Settings
+from planning.presentation.security import RULE
 
-FAILURE_SETTINGS = (
+FAILURE_SETTINGS: tuple[str, ...] = (
     "failure_rate_per_km_year",
     "failure_rate_per_branch_year",
     "repair_hours",
     "switching_hours",
     "load_factor",
-    "emergency_v_min_pu",
-    "emergency_v_max_pu",
-    "emergency_line_factor",
-    "emergency_substation_factor",
+    *RULE,
 )
 FAILURE_COLUMNS = {
     "branches": [
@@ -33,6 +34,7 @@ FAILURE_COLUMNS = {
     "conductors": ["failure_rate_per_km_year"],
     "buses": ["customers"],
 }
+_SWITCHGEAR = ["protection", "disconnector"]
 
 
 def with_failure_data(network: Case, source: Case) -> Case:
@@ -41,14 +43,20 @@ def with_failure_data(network: Case, source: Case) -> Case:
         name: getattr(network, name).assign(**getattr(source, name)[columns])
         for name, columns in FAILURE_COLUMNS.items()
     }
-    return replace(network, settings=_merged(network.settings, source.settings), **tables)
+    return replace(
+        network, settings=_merged(network.settings, source.settings, FAILURE_SETTINGS), **tables
+    )
 
 
 def without_failure_data(case: Case) -> Case:
     tables = {
         name: _blanked(getattr(case, name), columns) for name, columns in FAILURE_COLUMNS.items()
     }
-    return replace(case, settings=_merged(case.settings, Settings()), **tables)  # type: ignore[arg-type]
+    names = FAILURE_SETTINGS
+    if case.settings.security != "none":
+        names = tuple(name for name in names if name not in RULE)
+        tables["branches"][_SWITCHGEAR] = case.branches[_SWITCHGEAR]
+    return replace(case, settings=_merged(case.settings, Settings(), names), **tables)  # type: ignore[arg-type]
 
 
 def _blanked(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
@@ -57,9 +65,6 @@ def _blanked(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     )
 
 
-def _merged(settings: Settings, source: Settings) -> Settings:
-    given = settings.given.difference(FAILURE_SETTINGS) | source.given.intersection(
-        FAILURE_SETTINGS
-    )
-    values = {name: getattr(source, name) for name in FAILURE_SETTINGS}
-    return replace(settings, given=given, **values)
+def _merged(settings: Settings, source: Settings, names: tuple[str, ...]) -> Settings:
+    given = settings.given.difference(names) | source.given.intersection(names)
+    return replace(settings, given=given, **{name: getattr(source, name) for name in names})

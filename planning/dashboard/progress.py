@@ -70,6 +70,8 @@ def _show_failure(failure: Outcome[Any]) -> None:
     if isinstance(error, InfeasibleError | NoPlanError):
         is_proven = isinstance(error, InfeasibleError)
         title = "No valid plan exists." if is_proven else "No plan yet."
+        if error.closest:
+            title = "No plan meets the security rule." if is_proven else "No secure plan yet."
         detail = "This is proven: more time will not help." if is_proven else literal(error.message)
         causes = [f"- {literal(cause.message)} *{literal(cause.remedy)}*" for cause in error.causes]
         st.error("\n".join([f"**{title}** {detail}", *causes]), icon=":material/error:")

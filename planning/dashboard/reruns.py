@@ -11,6 +11,7 @@ from planning.presentation.numbers import money
 from planning.presentation.ties import gain_phrase
 from planning.study import better_plan
 from planning.study.record import Asked
+from planning.study.security_price import SecurityPrice
 from planning.study.variants import Assessed, TieWorth
 from planning.sweeps import Sweep
 from planning.ties import Mesh, best_mesh
@@ -81,4 +82,5 @@ ASSESSED = Rule[list[Assessed]](
     lambda study: list(study.alternatives), _fuller("assessment", _assessed)
 )
 WORTH = Rule[TieWorth](lambda study: study.tie_worth, _fuller("result", _weighed))
+PRICE = Rule[SecurityPrice](lambda price: price, lambda _, new, *__: (new, ""))
 SWEEP = Rule[Sweep](lambda sweep: sweep, _fuller("sweep", _swept))

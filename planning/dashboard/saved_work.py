@@ -28,6 +28,8 @@ def current_studies(workspace: Workspace) -> list[Study]:
     if case is None:
         return []
     planned = Study(case, plan, options=workspace.expansion.options if plan else {})
+    if plan:
+        planned = replace(planned, security_price=workspace.fresh_price)
     if not meshes:
         return [_with_reliability(planned, workspace)]
     base = planned if workspace.plan_meshes else Study(case)
@@ -39,6 +41,11 @@ def current_studies(workspace: Workspace) -> list[Study]:
 def has_stale_results(workspace: Workspace) -> bool:
     return (
         (workspace.expansion.result is not None and workspace.fresh_plan is None)
+        or (
+            workspace.price.result is not None
+            and workspace.is_priceable
+            and not workspace.fresh_price
+        )
         or (workspace.mesh.result is not None and not workspace.is_mesh_fresh)
         or (workspace.reliability.result is not None and not _assessed(workspace))
     )
@@ -53,6 +60,8 @@ def reopen(workspace: Workspace, study: Study) -> None:
     if study.plan:
         own = {name: value for name, value in study.options.items() if name not in _TIE_OPTIONS}
         workspace.expansion.adopt(study.plan, workspace.case_inputs, own)
+    if study.security_price:
+        workspace.price.adopt(study.security_price, workspace.price_inputs)
     if study.meshes:
         own = {name: value for name, value in study.options.items() if name in _TIE_OPTIONS}
         inputs = workspace.plan_inputs if study.plan else workspace.case_inputs
@@ -61,7 +70,10 @@ def reopen(workspace: Workspace, study: Study) -> None:
         run = MeshRun(options.objective, options.existing_ties or "keep", workspace.fingerprint)
         workspace.started_mesh = workspace.finished_mesh = run
     if assessed := list(study.alternatives) or _final_network(study):
-        workspace.reliability.adopt(assessed, workspace.reliability_inputs)
+        level = verdict.level if (verdict := assessed[0].assessment.security) else "none"
+        workspace.reliability.adopt(assessed, workspace.reliability_inputs, question=level)
+        if level != study.case.settings.security:
+            workspace.reliability_options.security = level
     if worth := study.tie_worth or _sizes_alone(study):
         workspace.worth.adopt(worth, workspace.reliability_inputs)
 

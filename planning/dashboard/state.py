@@ -20,12 +20,13 @@ from planning.dashboard.failure_data import with_failure_data
 from planning.dashboard.keeper import Keeper
 from planning.dashboard.sweep_state import SweepOptions
 from planning.errors import Problem
-from planning.jobs.runs import start_run
+from planning.jobs.runs import start_pricing, start_run
 from planning.plan import Plan
-from planning.study import Options, Study
+from planning.study import Options, Study, better_plan
+from planning.study.security_price import SecurityPrice, has_price
 from planning.study.variants import Assessed, TieWorth
 from planning.sweeps import Sweep
-from planning.ties import METHODS, Mesh, methods_for
+from planning.ties import METHODS, Mesh, best_mesh, methods_for
 
 _KEY = "workspace"
 _ADDRESS_KEY = "work"
@@ -40,6 +41,7 @@ class ExpansionOptions:
     engine: str = "auto"
     seed: int = 0
     colour_by: ColourBy = "substation"
+    outage: str = ""  # whose witness is shown
 
 
 @dataclass
@@ -76,6 +78,7 @@ class ReliabilityOptions:
     time_limit_s: float = _TIME_LIMIT_S
     network: str = ""  # the one shown in detail, by name
     outage: str = ""
+    security: str | None = None  # the level to check; None follows the case
 
 
 @dataclass
@@ -86,6 +89,7 @@ class Workspace:
     upload_problems: tuple[Problem, ...] = ()
     expansion_options: ExpansionOptions = field(default_factory=ExpansionOptions)
     expansion: Analysis[Plan] = field(default_factory=partial(Analysis, reruns.PLAN))
+    price: Analysis[SecurityPrice] = field(default_factory=partial(Analysis, reruns.PRICE))
     mesh_options: MeshOptions = field(default_factory=MeshOptions)
     mesh: Analysis[dict[str, Mesh]] = field(default_factory=partial(Analysis, reruns.MESHES))
     started_mesh: MeshRun = field(default_factory=MeshRun)
@@ -136,6 +140,32 @@ class Workspace:
         return self.expansion.result if self.expansion.inputs == self.case_inputs else None
 
     @property
+    def price_inputs(self) -> str:
+        return f"plan {self.expansion.revision} of {self.fingerprint}"
+
+    @property
+    def is_priceable(self) -> bool:
+        plan = self.fresh_plan
+        return plan is not None and has_price(plan)
+
+    @property
+    def fresh_price(self) -> SecurityPrice | None:
+        return self.price.result if self.price.inputs == self.price_inputs else None
+
+    @property
+    def closest_plan(self) -> Plan | None:
+        """What the last run offered for today's case, when it could not meet the security rule."""
+        analysis, held = self.expansion, self.fresh_plan
+        if analysis.failure is None or analysis.failed_inputs != self.case_inputs:
+            return None
+        closest = getattr(analysis.failure.error, "closest", None)
+        return (
+            None
+            if held and closest and better_plan(held, closest, 0.0).case is held.case
+            else closest
+        )
+
+    @property
     def is_mesh_fresh(self) -> bool:
         return self.mesh.inputs in (self.case_inputs, self.plan_inputs)
 
@@ -162,8 +192,11 @@ class Workspace:
     @property
     def assessed_network(self) -> Case:
         """The network that today's ties were added to; without any, the plan or else the case."""
-        plan = self.fresh_plan if self.plan_meshes or not self.fresh_meshes else None
-        return plan.case if plan else self._checked_case()
+        return plan.case if (plan := self._assessed_plan) else self._checked_case()
+
+    @property
+    def _assessed_plan(self) -> Plan | None:
+        return self.fresh_plan if self.plan_meshes or not self.fresh_meshes else None
 
     @property
     def has_matching_worth(self) -> bool:
@@ -176,12 +209,16 @@ class Workspace:
         self.draft, self.grids, self.upload_problems = draft, {}, ()
         self.expansion, self.mesh = Analysis(reruns.PLAN), Analysis(reruns.MESHES)
         self.reliability, self.worth = Analysis(reruns.ASSESSED), Analysis(reruns.WORTH)
-        self.sweep, self.failure_grids = Analysis(reruns.SWEEP), {}
+        self.price, self.sweep, self.failure_grids = (
+            Analysis(reruns.PRICE),
+            Analysis(reruns.SWEEP),
+            {},
+        )
         self.mesh_options, self.reliability_options = MeshOptions(), ReliabilityOptions()
         self._failure_data_given_to = ""
 
     def collect_results(self) -> None:
-        meshes_before = self.mesh.revision
+        plans_before, meshes_before = self.expansion.revision, self.mesh.revision
         for analysis in self._analyses():
             analysis.collect()
         if self.mesh.revision != meshes_before:
@@ -189,6 +226,8 @@ class Workspace:
         if self.case is not None and self._failure_data_given_to != self.reliability_inputs:
             self._pass_on_failure_data(self.case)
             self._failure_data_given_to = self.reliability_inputs
+        if self.expansion.revision != plans_before:
+            self.start_pricing()
 
     @property
     def mesh_question(self) -> tuple[object, ...]:
@@ -202,12 +241,26 @@ class Workspace:
         options = partial(Options, ("expand",), asked.time_limit_s, asked.gap, asked.engine)
         self.expansion.start(lambda: start_run(case, options(seed=asked.seed)), self.case_inputs)
 
+    def open_closest_plan(self) -> None:
+        if plan := self.closest_plan:
+            self.expansion.adopt(plan, self.case_inputs)
+
+    def start_pricing(self) -> None:
+        """For a secure plan. Ties that were chosen before security was asked for are compared."""
+        plan, meshes = self.fresh_plan, self.mesh.result
+        self.price.abandon()
+        if plan and self.is_priceable:
+            best = best_mesh(meshes) if meshes else None
+            own_ties = best if best and best.case.settings.security == "none" else None
+            limit_s = self.reliability_options.time_limit_s
+            self.price.start(partial(start_pricing, plan, own_ties, limit_s), self.price_inputs)
+
     def start_mesh(self) -> None:
         asked = self.mesh_options
         existing_ties = asked.existing_ties or "keep"
         options = partial(
             Options,
-            ("mesh",),
+            ("mesh", "tie_sizes"),
             asked.time_limit_s,
             seed=asked.seed,
             ties=asked.ties,
@@ -222,9 +275,11 @@ class Workspace:
 
     def start_reliability(self) -> None:
         """Two runs, so that the networks can be read while the worth of the ties is found."""
-        study = Study(self.assessed_network, meshes=self.fresh_meshes)
+        study = Study(self.assessed_network, self._assessed_plan, self.fresh_meshes)
         limit_s, inputs = self.reliability_options.time_limit_s, self.reliability_inputs
-        self.reliability.start(partial(start_run, study, Options(("variants",), limit_s)), inputs)
+        level = self.reliability_options.security or study.case.settings.security
+        variants = Options(("variants",), limit_s, security=level)
+        self.reliability.start(partial(start_run, study, variants), inputs, level)
         self.reliability_options.network = ""
         self.worth.abandon()
         if study.meshes:
@@ -232,11 +287,14 @@ class Workspace:
             self.worth.start(partial(start_run, study, options), inputs)
 
     def allow_as_ties(self, lines: list[int]) -> None:
-        """The lines stay open, so a plan that switches nothing still holds, with its bound."""
+        """The lines stay open, so a plan that switches nothing still holds, with its bound.
+
+        A secure plan does not: load that had no route is no longer exempt.
+        """
         assert self.draft is not None
         plan = self.fresh_plan
         self.draft.allow_as_ties(lines)
-        if plan and plan.switchings:
+        if plan and (plan.switchings or plan.security):
             self.start_expansion()
         elif plan:
             case, built = self._checked_case(), plan.case.branches.copy()
@@ -247,8 +305,10 @@ class Workspace:
 
     def _pass_on_failure_data(self, case: Case) -> None:
         if plan := self.fresh_plan:
+            if least := plan.least_cost:
+                least = replace(least, case=with_failure_data(least.case, case))
             planned = with_failure_data(plan.case, case)
-            self.expansion.result = replace(plan, original=case, case=planned)
+            self.expansion.result = replace(plan, original=case, case=planned, least_cost=least)
         if meshes := self.fresh_meshes:
             self.mesh.result = {
                 method: replace(mesh, case=with_failure_data(mesh.case, case))
@@ -260,7 +320,7 @@ class Workspace:
         return self.case
 
     def _analyses(self) -> tuple[Analysis[Any], ...]:
-        return self.expansion, self.mesh, self.reliability, self.worth, self.sweep
+        return self.expansion, self.price, self.mesh, self.reliability, self.worth, self.sweep
 
 
 _KEEPER: Keeper[Workspace] = Keeper()

@@ -16,6 +16,7 @@ class SweepOptions:
             "load_scale": "0.9, 1, 1.1, 1.2",
             "generation_scale": "0, 1, 2",
             "ties": "0, 1, 2",
+            "security": "none, lines",
             "seed": "0, 1, 2",
         }
     )

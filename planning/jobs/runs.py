@@ -1,4 +1,4 @@
-"""`study.run` as a job."""
+"""`study.run` as a job, and the price of security."""
 
 from __future__ import annotations
 
@@ -9,13 +9,24 @@ from functools import partial
 from planning.case.model import Case
 from planning.jobs.job import Job
 from planning.jobs.outcome import Interim
+from planning.plan import Plan
 from planning.study import Options, Study, run
+from planning.study.security_price import SEARCHES, SecurityPrice, price_security
 from planning.study.steps import UnfinishedError, searches
+from planning.ties import Mesh
 
 
 def start_run(start: Case | Study, options: Options) -> Job[Study]:
     """After a failure, the outcome's result is the study of the steps that finished, if any."""
     return Job(partial(_run, start, options), options.time_limit, searches(start, options))
+
+
+def start_pricing(
+    plan: Plan, own_ties: Mesh | None, time_limit_s: float
+) -> Job[SecurityPrice | None]:
+    return Job(
+        partial(price_security, plan, own_ties, time_limit=time_limit_s), time_limit_s, SEARCHES
+    )
 
 
 def _run(

@@ -61,8 +61,8 @@ def saving_sentences(plan: Plan) -> list[str]:
 
 
 def spending_table(plan: Plan) -> pd.DataFrame:
-    hidden = ["discount_factor", *([] if plan.switching_cost else ["switching_cost"])]
-    return spending(plan).drop(columns=hidden)
+    unspent = [name for name in ("switching_cost", "tie_cost") if not getattr(plan, name)]
+    return spending(plan).drop(columns=["discount_factor", *unspent])
 
 
 @lru_cache(maxsize=4)  # a page asks at every click

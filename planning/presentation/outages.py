@@ -12,6 +12,14 @@ from planning.restoration import Restoration
 from planning.study.variants import Assessed
 
 _INDICES = ("saifi", "saidi_hours", "caidi_hours", "asai", "ens_mwh")
+_LIMITS = {
+    "current": "the rating of line {}",
+    "capacity": "the capacity of substation {}",
+    "undervoltage": "low voltage at bus {}",
+    "overvoltage": "high voltage at bus {}",
+    "operations": "the cap on switching operations",
+    "not found": "the search, which met no limit",
+}
 
 
 def index_figures(indices: Reliability) -> list[Figure]:
@@ -62,6 +70,15 @@ def ranked_outages(restoration: Restoration) -> pd.DataFrame:
 
 def outage_name(kind: str, element: str) -> str:
     return f"{'Line' if kind == 'branch' else 'Substation'} {element}"
+
+
+def needing_outage(kind: str, element: str) -> str:
+    """Why a work is in a secure plan; "" where no outage needs it."""
+    return f"outage of {'line' if kind == 'branch' else 'substation'} {element}" if element else ""
+
+
+def limit_text(limit: str, place: str) -> str:
+    return _LIMITS.get(limit, "{1}").format(place, limit)
 
 
 def outages_leaving_load_out(restoration: Restoration) -> pd.DataFrame:

@@ -13,13 +13,18 @@ from planning.presentation.numbers import (
     percent_at_most,
     rounded_down,
 )
+from planning.study.stages import switched_lines
+from planning.study.verdicts import is_closest
 
 _DOING = {  # by work; one that is not listed goes by its name in the bill
     "new substation": "builds",
     "enlarge substation": "enlarges",
     "new line": "builds",
     "reconductor": "reconductors",
+    "new tie": "builds",
+    "tie switch": "fits",
 }
+_THINGS = {"new tie": ("tie", "ties"), "tie switch": ("tie switch", "tie switches")}
 
 
 def cost_figures(plan: Plan) -> list[Figure]:
@@ -29,6 +34,7 @@ def cost_figures(plan: Plan) -> list[Figure]:
         "Total present value" if plan.stages else "Total cost": plan.total_cost,
         f"Substations{basis}": plan.substation_cost,
         f"Lines{basis}": plan.branch_cost,
+        **({f"Ties{basis}": plan.tie_cost} if plan.security else {}),
         f"Cost of losses{basis}": plan.loss_cost,
     }
     if plan.switchings or plan.switching_cost:
@@ -36,12 +42,19 @@ def cost_figures(plan: Plan) -> list[Figure]:
     return [cost_figure(*each, plan.case.settings.currency) for each in costs.items()]
 
 
+def rivals(plan: Plan) -> str:
+    """What the bound holds for."""
+    return "secure plan" if plan.security else "valid plan"
+
+
 def proof_sentence(plan: Plan) -> str:
     check = f"AC check {every_state(plan)}".strip()
+    if is_closest(plan):
+        return f"Its normal state passed the {check}, but it does not meet the security rule."
     return (
-        f"It passed the {check}, and no valid plan from these routes, sites and prices costs less "
-        f"than {money(rounded_down(plan.bound), plan.case.settings.currency)}, a gap of at most "
-        f"{percent_at_most(plan.gap)}."
+        f"It passed the {check}, and no {rivals(plan)} from these routes, sites and prices costs "
+        f"less than {money(rounded_down(plan.bound), plan.case.settings.currency)}, a gap of at "
+        f"most {percent_at_most(plan.gap)}."
     )
 
 
@@ -52,13 +65,13 @@ def works_sentence(plan: Plan) -> str:
         sizes = rows["added_kva" if is_site else "length_km"]
         size = f" ({sizes.sum():,.0f} kVA)" if is_site else f" ({sizes.sum():,.1f} km)"
         if len(rows):
-            places = counted(len(rows), "substation" if is_site else "line")
-            parts.append(
-                f"{_DOING.get(work, f'{work}:')} {places}{size * bool(sizes.notna().all())}"
-            )
+            places = counted(len(rows), *_THINGS.get(work, ("substation" if is_site else "line",)))
+            has_size = bool(sizes.notna().all()) and work != "tie switch"
+            parts.append(f"{_DOING.get(work, f'{work}:')} {places}{size * has_size}")
     steps = [step.branches for step in plan.stages or (plan,)]
-    if switched := len({row for lines in steps for row in lines.index[lines["switching"] != ""]}):
+    if switched := len({row for lines in steps for row in switched_lines(lines).index}):
         parts.append(f"switches {counted(switched, 'built line')}")
     if not parts:
         return "The radial network needs no works and no switching."
-    return f"The radial plan {' and '.join(filter(None, [', '.join(parts[:-1]), parts[-1]]))}."
+    subject = "plan" if plan.security else "radial plan"
+    return f"The {subject} {' and '.join(filter(None, [', '.join(parts[:-1]), parts[-1]]))}."

@@ -51,6 +51,9 @@ def runs_table(sweep: Sweep) -> pd.DataFrame:
     figures = ["total_cost", "gap_pct", "tie_cost", "topologies", "holds_to_growth_pct"]
     if runs["cost_of_switching"].any():
         figures[1:1] = ["cost_of_switching", "switchings"]
+    if runs["secure"].notna().any():
+        runs["secure"] = runs["secure"].map({True: "yes", False: "no"}).fillna("")
+        figures[:0] = ["secure", "exempt_kw"]
     return runs[["values", "status", *figures, "first_limit"]]
 
 

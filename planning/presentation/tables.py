@@ -9,7 +9,7 @@ import pandas as pd
 
 from planning.ties import METHODS
 
-_FIGURES_AS_TEXT = ("topologies", "below_best", "change")
+_FIGURES_AS_TEXT = ("topologies", "below_best", "change", "outages_restored")
 _COST_WORDS = {
     "substation_cost": ["substations"],
     "branch_cost": ["lines"],
@@ -72,7 +72,7 @@ def tabulate(frame: pd.DataFrame, currency: str = "", max_rows: int | None = Non
 
 def heading(name: str, cells: pd.Series, currency: str = "") -> tuple[str, int | None]:
     """The header with its unit, and the decimals to show; None unless the cells are floats."""
-    words = name.split("_")
+    words = name.replace("least_cost_", "least-cost_").split("_")
     if not pd.api.types.is_float_dtype(cells):
         return METHODS[name].label if name in METHODS else " ".join(words).capitalize(), None
     if name == "year":
@@ -81,7 +81,7 @@ def heading(name: str, cells: pd.Series, currency: str = "") -> tuple[str, int |
         return _HEADERS[name]
     if words[-1] == "cost" or name in ("bound", "present_value", "cost_of_switching"):
         words = _COST_WORDS.get(name, words)
-        unit, decimals = currency or "currency units", 2 if 0 < cells.max() < 1000 else 0
+        unit, decimals = currency or "currency units", 2 if 0 < cells.abs().max() < 1000 else 0
     elif name == "cost_per_km":
         words, unit, decimals = ["price"], f"{currency or 'currency units'}/km", 2
     elif words[-1] in _UNITS:

@@ -7,6 +7,7 @@ from decimal import ROUND_CEILING, Context
 
 import pandas as pd
 
+from planning.case.model import Case
 from planning.presentation.numbers import amount, count, counted, money
 from planning.ties import METHODS, Mesh, best_mesh
 from planning.ties.result import LOSS_COLUMNS
@@ -54,6 +55,16 @@ def price_and_proof(meshes: Mapping[str, Mesh]) -> str:
 
 def ties_sentence(meshes: Mapping[str, Mesh]) -> str:
     return f"{gain_phrase(best_mesh(meshes))} {price_and_proof(meshes)}"
+
+
+def idle_sentence(sizes: pd.DataFrame, case: Case) -> str:
+    """For `Study.tie_sizes`; "" unless no outage's switching closes any of the added ties."""
+    if sizes.empty or sizes["outages"].any():
+        return ""
+    text = "The added ties restore nothing: no outage's switching closes any of them."
+    if case.settings.security != "none":
+        return text
+    return f"{text} A plan made with security chooses lines, substations and ties together."
 
 
 def method_notes(meshes: Mapping[str, Mesh]) -> list[str]:

@@ -6,10 +6,12 @@ import pandas as pd
 
 from planning.plan import Plan
 from planning.presentation.futures import stage_label
+from planning.presentation.outages import needing_outage
 from planning.study import Study
+from planning.study.stages import switched_lines
 from planning.ties import best_mesh
 
-_OF_FUTURES = ("stage", "year", "binding_scenario", "present_value")
+_OPTIONAL = ("stage", "year", "binding_scenario", "needed_for", "present_value")
 _BILL_COLUMNS = [
     "stage",
     "year",
@@ -22,25 +24,31 @@ _BILL_COLUMNS = [
     "conductor",
     "added_kva",
     "binding_scenario",
+    "needed_for",
     "cost",
     "present_value",
 ]
 
 
+def plan_bill(plan: Plan) -> pd.DataFrame:
+    """`Plan.works`, with the outage that needs each in words."""
+    if "outage" not in (works := plan.works):
+        return works
+    needs = list(map(needing_outage, works["outage_kind"], works["outage"]))
+    return works.drop(columns=["outage", "outage_kind"]).assign(needed_for=needs)
+
+
 def full_bill(study: Study) -> pd.DataFrame:
     """Everything to pay for: the radial plan's works, then the best method's ties."""
-    works = study.plan.works.to_dict("records") if study.plan else []
+    planned = plan_bill(study.plan) if study.plan else pd.DataFrame()
+    works = planned.to_dict("records")
     if study.meshes:
         works += [
             {**tie, "work": "built line as tie" if tie["existing"] else "new tie"}
             | {"element": tie["branch"]}
             for tie in best_mesh(study.meshes).ties.to_dict("records")
         ]
-    columns = [
-        name
-        for name in _BILL_COLUMNS
-        if name not in _OF_FUTURES or (study.plan and name in study.plan.works)
-    ]
+    columns = [name for name in _BILL_COLUMNS if name not in _OPTIONAL or name in planned]
     bill = pd.DataFrame(works, columns=columns)
     numbers = ["year", "length_km", "added_kva", "cost", "present_value"]
     texts = {name: "" for name in columns if name not in numbers}
@@ -65,4 +73,4 @@ def switching(plan: Plan) -> pd.DataFrame:
     if stages := plan.stages:
         lines = pd.concat(stage.branches.assign(stage=stage.name) for stage in stages)
         columns.insert(0, "stage")
-    return lines.loc[lines["switching"] != "", columns]
+    return switched_lines(lines)[columns]

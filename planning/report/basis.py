@@ -62,10 +62,17 @@ def scope(study: Study) -> list[str]:
     ]
     if state := design_state(case):
         found.append(f"Ties, outages, peak losses and the voltage profile are for {state}.")
-    if study.plan and study.meshes:
+    if study.plan and study.meshes and study.plan.security:
+        found.append("The plan has the ties that security needs. The others are added afterwards.")
+    elif study.plan and study.meshes:
         found.append(
             "The radial plan is chosen first and the ties afterwards. Each proof covers its own "
             "step; another radial plan might do better once ties are counted."
+        )
+    if study.security:
+        found.append(
+            "Security covers one outage at a time, at the highest net demand. Load that is cut off "
+            "is without supply until the switching is done."
         )
     if study.meshes:
         found.append(

@@ -18,19 +18,31 @@ from planning.charts.expansion import voltage_profile_figure
 from planning.charts.futures import plan_at, spending_figure
 from planning.charts.hosting import hosting_figure
 from planning.charts.mesh import ties_figure
-from planning.charts.network import case_figure, plan_figure
+from planning.charts.network import case_figure, overview_figure, plan_figure
 from planning.charts.reliability import outage_time_figure
 from planning.errors import InputError, Problem
-from planning.presentation import cases, flows, futures, outages, premises, ties, works
+from planning.presentation import (
+    cases,
+    flows,
+    futures,
+    outages,
+    premises,
+    price,
+    security,
+    ties,
+    works,
+)
 from planning.presentation.numbers import money
 from planning.presentation.tables import tabulate
 from planning.report import basis, findings
 from planning.study import Study
 from planning.study.results import tie_differences
+from planning.study.security_price import PLANS
 from planning.ties import METHODS, best_mesh
 
 _WIDTH_PX = 672  # of the text on A4 and on Letter: a chart is printed as it was drawn
 _MAX_ROWS = 15  # of supporting tables; the bill of works is never cut
+_MAX_WITNESSES = 300
 _LOOK = {
     "template": "none",
     "width": _WIDTH_PX,
@@ -66,6 +78,8 @@ def report_html(study: Study, *, map_background: bool = False) -> str:
         flows=flows,
         outages=outages,
         premises=premises,
+        price=price,
+        security=security,
         ties=ties,
         works=works,
         methods=METHODS,
@@ -77,6 +91,7 @@ def report_html(study: Study, *, map_background: bool = False) -> str:
         money=partial(money, currency=case.settings.currency),
         tabulate=partial(tabulate, currency=case.settings.currency),
         max_rows=_MAX_ROWS,
+        max_witnesses=_MAX_WITNESSES,
         charts={name: json.loads(figure.to_json()) for name, figure in charts.items()},
         tile_origin=tile_origin() if map_background else "",
         plotly_js=get_plotlyjs(),
@@ -97,6 +112,9 @@ def _charts(study: Study) -> dict[str, go.Figure]:
         charts["network"] = case_figure(study.case, height_px=500)
     if study.meshes:
         charts["ties"] = ties_figure(best_mesh(study.meshes), height_px=370, labels=True)
+    if study.security_price:
+        for name, network in zip(PLANS[1:], study.security_price.networks[1:], strict=True):
+            charts[name] = overview_figure(network, study.case, height_px=320)
     if (hosting := _hosting(study)) is not None:
         for what in ("load", "generation"):
             charts[f"room_{what}"] = hosting_figure(study.network, hosting, what, height_px=380)

@@ -5,16 +5,17 @@ from __future__ import annotations
 import math
 
 from planning.plan import Plan
-from planning.presentation import flows, futures, outages, plans, premises, ties
+from planning.presentation import flows, futures, outages, plans, premises, price, security, ties
 from planning.presentation.numbers import Figure, cost_figure, counted, money, percent_at_most
 from planning.report import basis
 from planning.study import Study
+from planning.study.verdicts import is_closest
 from planning.ties import best_mesh
 
 
 def title(study: Study) -> str:
     if study.plan:
-        return "Expansion plan"
+        return "Closest plan, not secure" if is_closest(study.plan) else "Expansion plan"
     return "Plan of ties" if study.meshes else "Network assessment"
 
 
@@ -26,16 +27,19 @@ def costs(study: Study) -> list[Figure]:
         parts = plan.stages or (plan,)
         amounts["Substations"] = sum(part.substation_cost for part in parts)
         amounts["Lines"] = sum(part.branch_cost for part in parts)
+        if plan.security:
+            amounts["Ties for security"] = sum(part.tie_cost for part in parts)
         if plan.switchings or plan.switching_cost:
             switchings = counted(plan.switchings, "switching")
             amounts[f"Cost of {switchings}"] = sum(part.switching_cost for part in parts)
     if study.meshes:
-        amounts["Ties"] = best_mesh(study.meshes).cost
+        amounts["Added ties" if plan and plan.security else "Ties"] = best_mesh(study.meshes).cost
     if plan and plan.stages:
         amounts["Investment, as spent"] = sum(amounts.values())
         amounts["Present value of works"] = plan.total_cost - plan.loss_cost
         amounts["Present value of losses"] = plan.loss_cost
-        total = "Present value, without ties" if study.meshes else "Total present value"
+        ties_left_out = "added ties" if plan.security else "ties"
+        total = f"Present value, without {ties_left_out}" if study.meshes else "Total present value"
         amounts[total] = plan.total_cost
     elif amounts:
         amounts["Investment"] = sum(amounts.values())
@@ -59,6 +63,11 @@ def conclusions(study: Study) -> list[str]:
         found += [plans.works_sentence(plan), _cost_sentence(plan)]
         if savings := futures.saving_sentences(plan):
             found.append(" ".join(savings))
+    if verdicts := study.verdicts:
+        said = security.statement(verdicts)
+        found.append(" ".join(filter(None, (said.headline, said.detail, said.exempt))))
+    if study.security_price:
+        found.append(price.sentence(study.security_price))
     if study.meshes:
         found.append(ties.ties_sentence(study.meshes))
     if study.flow and not basis.violation_count(study):
@@ -77,10 +86,11 @@ def reservations(study: Study) -> list[str]:
         found.append("No power flow was solved: voltages and loadings are not checked.")
     elif broken := basis.violation_count(study):
         found.append(f"The network fails the AC check in {counted(broken, 'place')}.")
-    if plan and plan.status != "optimal":
+    found += _insecurity(study)
+    if plan and plan.status != "optimal" and not is_closest(plan):
         found.append(
-            "The radial plan is not proven the cheapest: another may cost up to "
-            f"{percent_at_most(plan.gap)} less."
+            f"The {'secure' if plan.security else 'radial'} plan is not proven the cheapest: "
+            f"another may cost up to {percent_at_most(plan.gap)} less."
         )
     if study.meshes and not best_mesh(study.meshes).proven:
         found.append("The ties are the best found, and not proven the best possible.")
@@ -111,6 +121,17 @@ def reservations(study: Study) -> list[str]:
     return [*found, *assessment.notes]
 
 
+def _insecurity(study: Study) -> list[str]:
+    if not (verdicts := study.verdicts):
+        return []
+    said = security.statement(verdicts)
+    found = {
+        "failed": f"The network is {security.brief(verdicts)}. See Security.",
+        "vacuous": "The security rule backs up no load, since all of it is exempt. See Security.",
+    }
+    return [found[said.tone], *said.notes] if said.tone in found else said.notes
+
+
 def _idle_ties(study: Study) -> list[str]:
     restoration = study.assessment.restoration if study.assessment else None
     if not study.meshes or restoration is None:
@@ -135,6 +156,8 @@ def uses_conductors(study: Study) -> bool:
 def _cost_sentence(plan: Plan) -> str:
     currency = plan.case.settings.currency
     cost = f"It costs {money(plan.total_cost, currency)}" + (" with losses" * bool(plan.loss_cost))
+    if is_closest(plan):
+        return f"{cost}{', as a present value' * bool(plan.stages)}. {plans.proof_sentence(plan)}"
     if plan.stages:
         cost += f", as a present value in year {plan.stages[0].year:g},"
     verdict = "is optimal" if plan.status == "optimal" else "is the best found"

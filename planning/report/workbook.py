@@ -10,7 +10,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 import planning
 from planning.case.model import Case
 from planning.case.schema import BRANCHES, BUSES
-from planning.presentation import outages, premises, works
+from planning.presentation import outages, premises, security, works
 from planning.presentation.tables import heading, is_blank
 from planning.presentation.ties import method_name
 from planning.report import basis, findings
@@ -21,6 +21,8 @@ _TITLES = {
     "mesh_comparison": "Method comparison",
     "mesh_convergence": "Tie convergence",
     "mesh_growth": "Tie by tie",
+    "security_price": "Price of security",
+    "security_works": "Extra works for security",
 }
 _PROSE_WIDTHS = {"A": 38, "B": 20, "C": 52}
 _CHARACTERS_PER_LINE = 105  # across those three columns
@@ -109,6 +111,7 @@ def _add_summary(workbook: Workbook, study: Study) -> None:
     for title, sentences in (
         ("Findings", findings.conclusions(study)),
         ("Reservations", findings.reservations(study)),
+        ("Security", [security.rule_sentence(study.verdicts)] if study.security else []),
         ("Equipment", [": ".join(fact) for fact in premises.equipment(study.case)]),
         ("The planner's rules", [": ".join(rule) for rule in premises.rules(study.case)]),
         ("Assumptions", [*basis.scope(study), *basis.assumed_data(study)]),

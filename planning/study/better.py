@@ -9,14 +9,20 @@ import pandas as pd
 
 from planning.expansion.solve import LEAST_GAP
 from planning.plan import Plan
+from planning.study.verdicts import is_closest, shortfall_kw
 
 
 def better_plan(held: Plan, new: Plan, gap: float) -> Plan:
     """The cheaper, with the higher bound: each bound holds for any plan.
 
     At equal cost `held` stays, unless `new` has fewer switchings. It is optimal if it is within
-    `gap`, which is what the new solve was asked for.
+    `gap`, which is what the new solve was asked for. A secure plan beats one that only comes
+    closest, whatever they cost.
     """
+    if is_closest(held) or is_closest(new):
+        return min(
+            held, new, key=lambda plan: (is_closest(plan), shortfall_kw(plan), plan.total_cost)
+        )
     is_equal = math.isclose(new.total_cost, held.total_cost, rel_tol=1e-9)
     is_better = new.switchings < held.switchings if is_equal else new.total_cost < held.total_cost
     kept = new if is_better else held

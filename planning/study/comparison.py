@@ -10,8 +10,9 @@ import pandas as pd
 from planning.case.cells import as_text
 from planning.case.schema import SETTINGS
 from planning.case.text import text_table
-from planning.investments.design import WORKS
+from planning.study.differing_works import Works, differing_works, works_of
 from planning.study.record import Study
+from planning.study.verdicts import is_closest
 from planning.ties import best_mesh
 
 _ELEMENTS = {  # by table: what names a row
@@ -28,6 +29,7 @@ _FIGURES = {  # by the name in the results: the label and the unit
     "total_cost": ("Expansion cost", _MONEY),
     "substation_cost": ("Substations", _MONEY),
     "branch_cost": ("Lines", _MONEY),
+    "security_tie_cost": ("Ties for security", _MONEY),
     "loss_cost": ("Cost of losses", _MONEY),
     "switching_cost": ("Cost of switching", _MONEY),
     "bound": ("Lower bound", _MONEY),
@@ -46,9 +48,11 @@ _FIGURES = {  # by the name in the results: the label and the unit
     "fully_restored": ("Fully restored", ""),
     "unserved_kw": ("Left out over all outages", "kW"),
     "worst_unserved_kw": ("Left out in the worst", "kW"),
+    "security_outages": ("Outages under the security rule", ""),
+    "secured": ("Outages secured", ""),
+    "exempt_kw": ("Exempt load over all outages", "kW"),
 }
 COSTS = [name for name, (_, unit) in _FIGURES.items() if unit == _MONEY]
-_NO_WORK = ("", 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +78,7 @@ def compare(first: Study, second: Study) -> Comparison:
     return Comparison(
         _figure_table(first, second),
         (_topologies(first), _topologies(second)),
-        _differing_works(first, second),
+        differing_works(_works(first), _works(second)),
         _differing_inputs(first, second),
         _notes(first, second),
     )
@@ -99,10 +103,16 @@ def _figures(study: Study) -> dict[str, float | None]:
         name: len(value) if name in ("outages", "violations") else value
         for result in (study.plan, study.flow, reliability, restoration)
         for name in _FIGURES
-        if name != "ties" and (value := getattr(result, name, None)) is not None
+        if name not in ("ties", "tie_cost") and (value := getattr(result, name, None)) is not None
     }
     if study.assessment and study.assessment.flows:
         figures["violations"] = study.assessment.violation_count
+    if study.plan and study.plan.security:
+        figures["security_tie_cost"] = study.plan.tie_cost
+        figures["bound"] = None if is_closest(study.plan) else study.plan.bound
+    if verdict := study.security:
+        figures["security_outages"] = verdict.outages
+        figures |= {"secured": verdict.secured, "exempt_kw": verdict.exempt_kw}
     if study.meshes:
         mesh = best_mesh(study.meshes)
         figures |= {"tie_cost": mesh.cost, "ties": len(mesh.ties)}
@@ -115,38 +125,8 @@ def _topologies(study: Study) -> int | None:
     return best_mesh(study.meshes).topologies if study.meshes else None
 
 
-def _differing_works(first: Study, second: Study) -> pd.DataFrame:
-    ours, theirs, rows = _works(first), _works(second), []
-    for key in ours | theirs:
-        (our, our_cost), (their, their_cost) = ours.get(key, _NO_WORK), theirs.get(key, _NO_WORK)
-        if our != their or not math.isclose(our_cost, their_cost):
-            rows.append((*key, our, their, our_cost, their_cost))
-    columns = ["kind", "element", "first", "second", "first_cost", "second_cost"]
-    return pd.DataFrame(rows, columns=columns).astype({"first_cost": float, "second_cost": float})
-
-
-def _works(study: Study) -> dict[tuple[str, str], tuple[str, float]]:
-    """All that is done to each element, in words, and its cost."""
-    works: dict[tuple[str, str], tuple[str, float]] = {}
-
-    def add(kind: str, element: str, work: str, size: object = "", cost: float = 0.0) -> None:
-        words = f"{work} ({size})" if as_text(size) else work
-        before, spent = works.get((kind, element), _NO_WORK)
-        works[kind, element] = (f"{before}, {words}" if before else words, spent + cost)
-
-    if plan := study.plan:
-        for row in plan.works.to_dict("records"):
-            work = f"{row['work']} in {row['stage']}" if plan.stages else row["work"]
-            place = WORKS[row["work"]].place
-            size = f"{row['added_kva']:,.10g} kVA" if place == "substation" else row["conductor"]
-            add(place, row["element"], work, size, row["cost"])
-        for row in plan.branches[plan.branches["switching"] != ""].to_dict("records"):
-            add("branch", row["branch"], row["switching"])
-    if study.meshes:
-        for row in best_mesh(study.meshes).ties.to_dict("records"):
-            work = "use as tie" if row["existing"] else "new tie"
-            add("branch", row["branch"], work, row["conductor"], row["cost"])
-    return works
+def _works(study: Study) -> Works:
+    return works_of(study.plan, best_mesh(study.meshes) if study.meshes else None)
 
 
 def _differing_inputs(first: Study, second: Study) -> pd.DataFrame:
@@ -190,7 +170,7 @@ def _notes(first: Study, second: Study) -> tuple[str, ...]:
     notes = []
     if _currencies_differ(first, second):
         notes.append("The studies are in different currencies, so costs are not subtracted.")
-    elif first.plan and second.plan:
+    elif first.plan and second.plan and not (is_closest(first.plan) or is_closest(second.plan)):
         cheaper, dearer = sorted((first.plan, second.plan), key=lambda plan: plan.total_cost)
         if dearer.status != "optimal" and dearer.bound < cheaper.total_cost < dearer.total_cost:
             notes.append(
@@ -198,8 +178,12 @@ def _notes(first: Study, second: Study) -> tuple[str, ...]:
                 "could remove it."
             )
     for place, study, other in (("first", first, second), ("second", second, first)):
-        if study.plan and study.plan.status != "optimal":
+        if study.plan and is_closest(study.plan):
+            notes.append(f"The {place} plan is not secure: it only comes closest to the rule.")
+        elif study.plan and study.plan.status != "optimal":
             notes.append(f"The {place} plan is not proven the cheapest: gap {study.plan.gap:.2%}.")
+        if other.security and not study.security:
+            notes.append(f"The {place} study was not checked for security.")
         if other.plan and not study.plan:
             notes.append(f"The {place} study has no expansion plan.")
         if other.assessment and not study.assessment:

@@ -9,7 +9,7 @@ from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control
 from planning.expansion.solve import check_request
 from planning.ties.request import TieRequest, method_names
 
-Step = Literal["expand", "mesh", "assess", "variants", "worth"]
+Step = Literal["expand", "mesh", "assess", "variants", "worth", "tie_sizes", "security_price"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Options:
     objective: str = "topologies"
     methods: tuple[str, ...] | None = None  # None: all that serve the objective
     existing_ties: str = "keep"
+    security: str | None = None  # None: the case's setting
 
     def __post_init__(self) -> None:
         Control(self.time_limit)

@@ -12,8 +12,11 @@ from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.plan import Plan
 from planning.powerflow.result import PowerFlow
+from planning.security.result import Security
 from planning.study.assessment import Assessment, assess_case
+from planning.study.security_price import SecurityPrice
 from planning.study.variants import Assessed, TieWorth
+from planning.study.verdicts import verdicts_of
 from planning.ties import Mesh, best_mesh, tie_sizes
 
 Asked = Mapping[str, str | int | float | None]
@@ -34,6 +37,7 @@ class Study:
     tie_sizes: pd.DataFrame | None = None  # of the best method's ties; comes with the assessment
     alternatives: tuple[Assessed, ...] = ()  # this and the next: the steps "variants", "worth"
     tie_worth: TieWorth | None = None
+    security_price: SecurityPrice | None = None
 
     @property
     def base(self) -> Case:
@@ -57,6 +61,25 @@ class Study:
         if self.assessment:
             return self.assessment.flows
         return self.plan.flows if self.plan else {}
+
+    @property
+    def security(self) -> Security | None:
+        """The verdict on the final network, in the last stage. Added ties take no witness away."""
+        found = self.assessment.security if self.assessment else None
+        planned = self.plan.security if self.plan else None
+        if planned and found and planned.level == found.level and planned.secure > found.secure:
+            return planned
+        return found or planned
+
+    @property
+    def verdicts(self) -> dict[str, Security]:
+        """By stage, where the plan has stages and a verdict in each; else `security`, under ""."""
+        if not (last := self.security):
+            return {}
+        found = verdicts_of(self.plan) if self.plan else {}
+        if not found or any(verdict.level != last.level for verdict in found.values()):
+            return {"": last}
+        return found | {next(reversed(found)): last}
 
     def assessed(
         self,

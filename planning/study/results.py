@@ -16,6 +16,7 @@ from planning.plan import Plan
 from planning.powerflow.result import FLOW_FIGURES
 from planning.reliability import Reliability
 from planning.restoration import Restoration
+from planning.security.result import Security
 from planning.study.assessment import Assessment
 from planning.study.readiness import assumed_frequency_hz
 from planning.study.record import Study
@@ -32,6 +33,7 @@ from planning.study.stages import (
     stage_flows,
     stage_switching,
 )
+from planning.study.verdicts import is_closest
 from planning.ties import METHODS, Mesh, digits
 
 FORMAT = 1
@@ -61,6 +63,11 @@ TABLE_NAMES = (
     "restoration_outages",
     "restoration_steps",
     "restoration_ties",
+    "security_outages",
+    "stage_security_outages",
+    "stage_restoration_steps",
+    "security_price",
+    "security_works",
     *(f"ties_{method}" for method in METHODS),
 )
 _PLAN_FIGURES = (
@@ -69,6 +76,7 @@ _PLAN_FIGURES = (
     "branch_cost",
     "loss_cost",
     "switching_cost",
+    "tie_cost",
     "bound",
     "gap",
     "seconds",
@@ -90,6 +98,8 @@ def summary(study: Study) -> dict[str, Any]:
             **_assumed_prices(plan.original),
             **_assumed_frequency(plan.case),
         }
+        if is_closest(plan):
+            sections["expansion"] |= {"status": "not_secure", "bound": None, "gap": None}
         if plan.stages:
             sections["expansion"] |= _stages_section(plan)
     if study.assessment:
@@ -101,6 +111,8 @@ def summary(study: Study) -> dict[str, Any]:
         sections["reliability"] = _reliability_section(reliability)
     if study.assessment and (restoration := study.assessment.restoration):
         sections["restoration"] = _restoration_section(restoration)
+    if study.security:
+        sections["security"] = _security_section(study)
     return sections
 
 
@@ -153,7 +165,7 @@ def result_tables(study: Study, by_scenario: bool = True) -> dict[str, pd.DataFr
         tables["restoration_outages"] = restoration.outages
         tables["restoration_steps"] = restoration.steps
         tables["restoration_ties"] = _joined(restoration.ties, branches)
-    return tables
+    return tables | _security_tables(study)
 
 
 def tie_differences(meshes: Mapping[str, Mesh]) -> pd.DataFrame:
@@ -162,6 +174,40 @@ def tie_differences(meshes: Mapping[str, Mesh]) -> pd.DataFrame:
     chosen = {method: ties["branch"].isin(mesh.ties["branch"]) for method, mesh in meshes.items()}
     choices = ties.drop(columns="existing").assign(**chosen)
     return choices[~choices[list(meshes)].all(axis="columns")].reset_index(drop=True)
+
+
+def _security_tables(study: Study) -> dict[str, pd.DataFrame]:
+    if not (verdict := study.security):
+        return {}
+    tables = {"security_outages": verdict.table, "restoration_steps": verdict.restoration.steps}
+    if "" not in (verdicts := study.verdicts):
+        outages = {stage: each.table for stage, each in verdicts.items()}
+        steps = {stage: each.restoration.steps for stage, each in verdicts.items()}
+        tables["stage_security_outages"] = stacked(outages, "stage")
+        tables["stage_restoration_steps"] = stacked(steps, "stage")
+    if price := study.security_price:
+        tables |= {"security_price": price.plans, "security_works": price.works}
+    return tables
+
+
+def _security_section(study: Study) -> dict[str, Any]:
+    """With stages, the figures are those of the last, and `secure` is true only if all are."""
+    verdicts = study.verdicts
+    *_, last = verdicts.values()
+    section = {"level": last.level, **_verdict_figures(last)}
+    if "" not in verdicts:
+        section["secure"] = all(verdict.secure for verdict in verdicts.values())
+        section["stages"] = {stage: _verdict_figures(each) for stage, each in verdicts.items()}
+    if price := study.security_price:
+        plans = price.plans.set_index("plan")
+        section["price"] = plans.astype(object).where(plans.notna(), None).to_dict("index")
+    return section
+
+
+def _verdict_figures(verdict: Security) -> dict[str, Any]:
+    names = ("outages", "secured", "exempt", "exempt_kw")
+    figures = {name: getattr(verdict, name) for name in names}
+    return {"secure": bool(verdict.secure), **figures, "notes": list(verdict.notes)}
 
 
 def _stages_section(plan: Plan) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from planning.plan import Plan
+from planning.plan import Plan, Stage
 from planning.study.scenarios import scenario_figures
 
 BASELINES = {
@@ -18,9 +18,9 @@ BASELINES = {
 def spending(plan: Plan) -> pd.DataFrame:
     """A row per stage. present_value and loss_cost add up to the plan's total cost.
 
-    stage, year, works (how many), substation_cost, branch_cost, cost (these two and
-    switching_cost, all as spent), discount_factor, present_value (of cost), loss_cost (a present
-    value too), switching_cost.
+    stage, year, works (how many), substation_cost, branch_cost, cost (these two, switching_cost
+    and tie_cost, all as spent), discount_factor, present_value (of cost), loss_cost (a present
+    value too), switching_cost, tie_cost.
     """
     rows = [
         (
@@ -29,17 +29,27 @@ def spending(plan: Plan) -> pd.DataFrame:
             int((plan.works["stage"] == stage.name).sum()),
             stage.substation_cost,
             stage.branch_cost,
-            cost := stage.substation_cost + stage.branch_cost + stage.switching_cost,
+            cost := spent_in(stage),
             stage.discount_factor,
             cost * stage.discount_factor,
             stage.loss_cost,
             stage.switching_cost,
+            stage.tie_cost,
         )
         for stage in plan.stages
     ]
     spent = ["stage", "year", "works", "substation_cost", "branch_cost", "cost"]
     discounted = ["discount_factor", "present_value", "loss_cost"]
-    return pd.DataFrame(rows, columns=[*spent, *discounted, "switching_cost"])
+    return pd.DataFrame(rows, columns=[*spent, *discounted, "switching_cost", "tie_cost"])
+
+
+def spent_in(stage: Stage) -> float:
+    return stage.substation_cost + stage.branch_cost + stage.switching_cost + stage.tie_cost
+
+
+def switched_lines(branches: pd.DataFrame) -> pd.DataFrame:
+    """Of a plan's or a stage's `branches`. A new tie is built open, so nobody switches it."""
+    return branches[(branches["switching"] != "") & (branches["state"] != "new")]
 
 
 def savings(plan: Plan) -> dict[str, float | None]:
@@ -54,8 +64,7 @@ def stage_switching(plan: Plan) -> pd.DataFrame:
     rows = [
         (stage.name, stage.year, *row)
         for stage in plan.stages
-        for row in stage.branches[columns].to_numpy().tolist()
-        if row[-1] in ("open", "close")
+        for row in switched_lines(stage.branches)[columns].to_numpy().tolist()
     ]
     return pd.DataFrame(rows, columns=["stage", "year", *columns])
 

@@ -5,16 +5,20 @@ from __future__ import annotations
 import threading
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from planning.case.model import Case
 from planning.control import Control, ProgressCallback
-from planning.errors import PlanningError, UnexpectedError
+from planning.errors import InputError, PlanningError, UnexpectedError
 from planning.expansion import expand
+from planning.security.rule import with_security
 from planning.study.options import Options, Step
 from planning.study.record import Study
-from planning.study.variants import assess_variants, weigh_ties
-from planning.ties import best_mesh, mesh
+from planning.study.security_price import SEARCHES, has_price, price_security
+from planning.study.variants import announced, assess_variants, weigh_ties
+from planning.ties import best_mesh, mesh, tie_sizes
+from planning.ties.meshing import check_existing_ties
 
 
 class UnfinishedError(PlanningError):
@@ -47,7 +51,9 @@ def run(
     taken, and then `UnfinishedError` is raised. `on_step` gets the study between steps, to keep
     in case the process is killed.
     """
-    study = start if isinstance(start, Study) else Study(start)
+    study = start if isinstance(start, Study) else Study(with_security(start, options.security))
+    if "mesh" in options.steps:  # now, not after a long solve
+        check_existing_ties(study.case, options.existing_ties)
     control = Control(options.time_limit, stop, on_progress)
     failures: list[tuple[Step, PlanningError]] = []
     for place, step in enumerate(options.steps):
@@ -72,14 +78,16 @@ def searches(start: Case | Study, options: Options) -> int:
     meshes = len(start.meshes) if isinstance(start, Study) else 0
     meshes = methods if "mesh" in options.steps else meshes
     most = {"expand": 1, "mesh": 2 * methods, "assess": 3, "variants": 2 * (meshes + 2)}
+    most |= {"tie_sizes": 1, "security_price": SEARCHES}
     return sum(most.get(step, meshes + 2) for step in options.steps)
 
 
 def _expand(study: Study, options: Options, control: Control) -> Study:
     names = ("time_limit", "gap", "engine", "seed")
     asked = {name: getattr(options, name) for name in names}
-    plan = expand(study.case, **asked, on_progress=control.on_progress, stop=control.stop)
-    return Study(study.case, plan, options=asked)
+    case = with_security(study.case, options.security)
+    plan = expand(case, **asked, on_progress=control.on_progress, stop=control.stop)
+    return Study(case, plan, options=asked)
 
 
 def _mesh(study: Study, options: Options, control: Control) -> Study:
@@ -92,7 +100,8 @@ def _mesh(study: Study, options: Options, control: Control) -> Study:
         "tie_seed": options.seed,
         "tie_time_limit": options.time_limit,
     }
-    return Study(study.case, study.plan, meshes, options={**study.options, **recorded})
+    asked = {**study.options, **recorded}
+    return Study(study.case, study.plan, meshes, options=asked, security_price=study.security_price)
 
 
 def _assess(study: Study, options: Options, control: Control) -> Study:
@@ -102,7 +111,8 @@ def _assess(study: Study, options: Options, control: Control) -> Study:
 
 
 def _variants(study: Study, options: Options, control: Control) -> Study:
-    assessed = assess_variants(study.base, study.meshes, control)
+    known = study.plan.security if study.plan else None
+    assessed = assess_variants(study.base, study.meshes, control, options.security, known)
     best = best_mesh(study.meshes).method if study.meshes else None
     final = (
         found.assessment
@@ -120,6 +130,31 @@ def _worth(study: Study, options: Options, control: Control) -> Study:
     return replace(study, tie_worth=worth, tie_sizes=worth.sizes)
 
 
+def _tie_sizes(study: Study, options: Options, control: Control) -> Study:
+    """Left out if the search is cut short: unsearched, the ties would look idle."""
+    own = Control(options.time_limit, control.stop)
+    if own.should_stop() or not study.meshes or not len((best := best_mesh(study.meshes)).ties):
+        return study
+    announced("Trying the ties in every outage", control)
+    with suppress(InputError):  # nobody is supplied
+        sizes = tie_sizes(best, control=own)
+        return study if own.should_stop() else replace(study, tie_sizes=sizes)
+    return study
+
+
+def _security_price(study: Study, options: Options, control: Control) -> Study:
+    if not (study.plan and has_price(study.plan)):
+        return study
+    price = price_security(
+        study.plan,
+        indices=study.assessment.reliability if study.assessment and not study.meshes else None,
+        time_limit=options.time_limit,
+        stop=control.stop,
+        on_progress=control.on_progress,
+    )
+    return replace(study, security_price=price)
+
+
 # Each with what the study lacks when it fails.
 _STEPS: dict[Step, tuple[Callable[[Study, Options, Control], Study], str]] = {
     "expand": (_expand, "no plan was found"),
@@ -127,4 +162,6 @@ _STEPS: dict[Step, tuple[Callable[[Study, Options, Control], Study], str]] = {
     "assess": (_assess, "the network was not assessed"),
     "variants": (_variants, "the networks were not compared"),
     "worth": (_worth, "the worth of the ties was not found"),
+    "tie_sizes": (_tie_sizes, "the ties were not tried in the outages"),
+    "security_price": (_security_price, "the price of security was not found"),
 }

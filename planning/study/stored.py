@@ -21,6 +21,7 @@ from planning.study.assessment import Assessment
 from planning.study.codec import Record, Records
 from planning.study.record import Study
 from planning.study.scenarios import BriefFlows
+from planning.study.security_price import PLANS, SecurityPrice
 from planning.study.variants import Assessed, TieWorth, Variant
 from planning.ties import METHODS, OBJECTIVES, Mesh, TieSurvey
 
@@ -42,9 +43,22 @@ def _checked_variant(variant: Variant) -> Variant:
     return variant
 
 
+def _checked_price(price: SecurityPrice) -> SecurityPrice:
+    if tuple(price.plans["plan"]) != PLANS or len(price.networks) != len(PLANS):
+        raise ValueError("other plans than the three")
+    return price
+
+
+def _checked_verdict(verdict: Security) -> Security:
+    if verdict.level not in ("lines", "all"):
+        raise ValueError("an unknown level of security")
+    return verdict
+
+
 RECORDS: Records = {
     Study: Record(
-        "case plan meshes assessment options tie_sizes alternatives tie_worth", _checked_study
+        "case plan meshes assessment options tie_sizes alternatives tie_worth security_price",
+        _checked_study,
     ),
     Case: Record(
         "name buses branches conductors reconductoring settings builtin_conductors warnings "
@@ -55,7 +69,7 @@ RECORDS: Records = {
     Plan: Record(
         "original case status total_cost substation_cost branch_cost loss_cost bound gap seconds "
         "first_plan_seconds engine works branches flow history flows stages baselines "
-        "switching_cost switchings tie_cost security"
+        "switching_cost switchings tie_cost security least_cost"
     ),
     Stage: Record(
         "name year case branches flow flows substation_cost branch_cost discount_factor loss_cost "
@@ -76,7 +90,8 @@ RECORDS: Records = {
         "saifi saidi_hours caidi_hours asai ens_mwh buses feeders branches assumptions"
     ),
     Restoration: Record("case outages steps ties limits_checked notes aftermaths=_aftermaths"),
-    Security: Record("level secure table restoration notes"),
+    Security: Record("level secure table restoration notes", _checked_verdict),
+    SecurityPrice: Record("plans works networks has_own_ties least_cost_gap", _checked_price),
     Aftermath: Record("interrupted cut_off dark faulted opened closed"),
     Assessed: Record("network assessment"),
     Variant: Record("name case methods cost", _checked_variant),

@@ -9,7 +9,9 @@ import pandas as pd
 
 from planning.case.model import Case
 from planning.control import Control, Progress, ProgressCallback
-from planning.study.assessment import Assessment, assess
+from planning.security.result import Security
+from planning.security.rule import with_security
+from planning.study.assessment import Assessment, assess_case
 from planning.ties import METHODS, Mesh, TieSurvey, best_mesh, survey_ties, tie_benefit, tie_sizes
 
 
@@ -60,28 +62,46 @@ def variants_of(base: Case, meshes: Mapping[str, Mesh]) -> list[Variant]:
 
 
 def assess_variants(
-    base: Case, meshes: Mapping[str, Mesh], control: Control
+    base: Case,
+    meshes: Mapping[str, Mesh],
+    control: Control,
+    security: str | None = None,
+    known: Security | None = None,
 ) -> tuple[Assessed, ...]:
-    """After Stop, variants not yet begun are left out: unsearched, their ties would look idle."""
+    """After Stop, variants not yet begun are left out: unsearched, their ties would look idle.
+
+    `security` takes the place of the setting, and the witnesses of `known` are tried first.
+    """
     variants, done = variants_of(base, meshes), list[Assessed]()
     for place, variant in enumerate(variants, 1):
         if done and control.stop.is_set():
             break
-        report = _announced(f"{variant.name} ({place} of {len(variants)})", control)
-        found = assess(
-            variant.case, time_limit=control.time_limit_s, stop=control.stop, on_progress=report
-        )
+        report = announced(f"{variant.name} ({place} of {len(variants)})", control)
+        network = _to_judge(with_security(variant.case, security), base)
+        found = assess_case(network, Control(control.time_limit_s, control.stop, report), known)
         done.append(Assessed(variant, found))
     return tuple(done)
+
+
+def _to_judge(variant: Case, base: Case) -> Case:
+    """A tie that a variant only leaves out is still a route: the load behind it is not exempt."""
+    branches = variant.branches
+    is_left_out = (branches["decision"] == "forbid") & (base.branches["decision"] != "forbid")
+    if variant.settings.security == "none" or not is_left_out.any():
+        return variant
+    status = branches["status"].mask(is_left_out, "candidate")
+    return replace(
+        variant, branches=branches.assign(status=status, decision=base.branches["decision"])
+    )
 
 
 def weigh_ties(
     base: Case, meshes: Mapping[str, Mesh], existing_ties: str, control: Control
 ) -> TieWorth:
     best, sizes, survey, stop = best_mesh(meshes), None, None, control.stop
-    benefit = tie_benefit(meshes, on_progress=_announced("What each tie buys", control), stop=stop)
+    benefit = tie_benefit(meshes, on_progress=announced("What each tie buys", control), stop=stop)
     if len(best.ties) and not stop.is_set():
-        _announced("Sizing the ties", control)
+        announced("Sizing the ties", control)
         sizes = tie_sizes(best)
     if len(best.ties) and not stop.is_set():
         survey = survey_ties(
@@ -89,13 +109,13 @@ def weigh_ties(
             ties=len(best.ties),
             existing_ties=existing_ties,
             time_limit=control.time_limit_s,
-            on_progress=_announced("Trying other sets of ties", control),
+            on_progress=announced("Trying other sets of ties", control),
             stop=stop,
         )
     return TieWorth(benefit, sizes, best.method, survey, base.settings.currency)
 
 
-def _announced(name: str, control: Control) -> ProgressCallback:
+def announced(name: str, control: Control) -> ProgressCallback:
     """Says that this part begins, and puts its name before each of its reports."""
 
     def report(progress: Progress) -> None:

@@ -11,8 +11,8 @@ import pandas as pd
 from planning.sweeps.points import Point
 from planning.sweeps.run import Run
 
-_FIGURES = ("total_cost", "bound", "gap", "tie_cost", "holds_to_growth_pct")
-_SWITCHING = ("cost_of_switching", "switchings")
+_FIGURES = ("total_cost", "bound", "gap", "tie_cost", "cost_with_ties", "holds_to_growth_pct")
+_LATER_FIGURES = ("cost_of_switching", "switchings", "exempt_kw")
 _WORK_COLUMNS = ("work", "element", "conductors", "plans", "share_pct", "cost")
 
 
@@ -21,8 +21,9 @@ class Sweep:
     """A plan for every combination of the varied values.
 
     - runs: the varied values, status (`optimal`, `feasible`, `infeasible`, `no_plan`, `failed`,
-      `not_run`), total_cost (of the radial plan), bound, gap, tie_cost, cost_with_ties,
-      topologies, holds_to_growth_pct, first_limit, note, cost_of_switching, switchings
+      `not_run`), total_cost (of the plan), bound, gap, tie_cost, cost_with_ties,
+      topologies, holds_to_growth_pct, first_limit, note, cost_of_switching, switchings, secure,
+      exempt_kw. total_cost holds the ties that security needs; tie_cost those and the added ones
     - works (of any plan, the most often chosen first): work, element, conductors, plans,
       share_pct (of the plans), cost (the highest)
     """
@@ -46,10 +47,10 @@ class Sweep:
 def sweep_of(points: Sequence[Point], runs: Sequence[Run], currency: str) -> Sweep:
     rows = [point | vars(run) for point, run in zip(points, runs, strict=True)]
     table = (
-        pd.DataFrame(rows).drop(columns="works").astype(dict.fromkeys(_FIGURES + _SWITCHING, float))
+        pd.DataFrame(rows)
+        .drop(columns="works")
+        .astype(dict.fromkeys(_FIGURES + _LATER_FIGURES, float))
     )
-    place = list(table.columns).index("topologies")
-    table.insert(place, "cost_with_ties", table["total_cost"] + table["tie_cost"])
     return Sweep(tuple(points[0]), table, _works(runs), currency)
 
 

@@ -27,13 +27,16 @@ class Run:
     total_cost: float | None = None
     bound: float | None = None
     gap: float | None = None
-    tie_cost: float | None = None
+    tie_cost: float | None = None  # of the plan's own ties, and of those added to it
+    cost_with_ties: float | None = None
     topologies: str = ""
     holds_to_growth_pct: float | None = None
     first_limit: str = ""
     note: str = ""
     cost_of_switching: float | None = None  # switching_cost is a setting, and may be varied
     switchings: int | None = None
+    secure: bool | None = None  # None unless security is asked for
+    exempt_kw: float | None = None
     works: tuple[Work, ...] = ()
 
 
@@ -79,7 +82,9 @@ def solve_run(
         return replace(_run_of(study), holds_to_growth_pct=growth_pct, first_limit=limit)
     except (InfeasibleError, NoPlanError) as error:
         status = "infeasible" if isinstance(error, InfeasibleError) else "no_plan"
-        return Run(status, note=error.causes[0].message if error.causes else error.message)
+        note = error.causes[0].message if error.causes else error.message
+        is_asked = point.get("security", case.settings.security) != "none"
+        return Run(status, note=note, secure=False if is_asked else None)
     except Exception as error:
         return failed(error, kept)
 
@@ -97,11 +102,23 @@ def _run_of(study: Study) -> Run:
         switchings=int(plan.switchings),
         works=works,
     )
+    if plan.security:  # `expand` returns only secure plans
+        radial = replace(
+            radial,
+            tie_cost=float(plan.tie_cost),
+            cost_with_ties=float(plan.total_cost),
+            secure=bool(plan.security.secure),
+            exempt_kw=plan.security.exempt_kw,
+        )
     if not study.meshes:
         return radial
     best = best_mesh(study.meshes)
     rows = best.ties[["branch", "conductor", "cost"]].to_numpy()
     works += tuple(("tie", branch, conductor, cost) for branch, conductor, cost in rows)
     return replace(
-        radial, tie_cost=float(best.cost), topologies=digits(best.topologies), works=works
+        radial,
+        tie_cost=float(plan.tie_cost + best.cost),
+        cost_with_ties=float(plan.total_cost + best.cost),
+        topologies=digits(best.topologies),
+        works=works,
     )

@@ -10,6 +10,7 @@ from pathlib import Path
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError, Problem
+from planning.security.rule import with_security
 from planning.study import Options
 from planning.sweeps.cluster import run_on_cluster
 from planning.sweeps.local import default_workers, run_locally
@@ -33,6 +34,7 @@ def sweep(
     gap: float = DEFAULT_GAP,
     engine: str = "auto",
     seed: int = 0,
+    security: str | None = None,
     ties: int | None = None,
     budget: float | None = None,
     objective: str = "topologies",
@@ -49,7 +51,7 @@ def sweep(
     there for the same case and options is not solved again. After `stop`, the runs that had not
     finished are `not_run`. The other arguments are those of `expand` and `mesh`.
     """
-    points = grid_points(vary)
+    case, points = with_security(case, security), grid_points(vary)
     options = Options(
         time_limit=float(time_limit),
         gap=float(gap),

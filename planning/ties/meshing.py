@@ -12,6 +12,7 @@ from planning.arrays import Ints
 from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
+from planning.errors import InputError, Problem
 from planning.network.lines import built_lines
 from planning.plan import Plan
 from planning.reliability import study_outages
@@ -61,6 +62,7 @@ def mesh(
         ties, budget, objective, names, existing_ties, seed, iterations, time_limit
     )
     case = network.case if isinstance(network, Plan) else network
+    check_existing_ties(case, existing_ties)
     candidates = find_candidates(case, keep_existing=existing_ties == "keep")
     if objective not in LOSS_COLUMNS:
         return choose_ties(candidates, request, None, on_progress, stop)
@@ -80,6 +82,13 @@ def mesh(
             finished[key] = _assessed_figures(found, control)
         meshes[name] = replace(found, ens_mwh=finished[key][0], unserved_kw=finished[key][1])
     return meshes
+
+
+def check_existing_ties(case: Case, existing_ties: str) -> None:
+    """Open lines that lose to others go out of use, and their witnesses with them."""
+    if existing_ties == "choose" and case.settings.security != "none":
+        message = "The case asks for security, which may need any of its open lines."
+        raise InputError([Problem(message, "Keep the existing ties, or set security to none.")])
 
 
 def _sized(found: Mesh, offers: Offers, case: Case, control: Control) -> Mesh:

@@ -28,10 +28,17 @@ def upload(app, **files):
 def solve(app, button):
     run(app.button(button).click())
     workspace = app.session_state["workspace"]
-    analyses = (workspace.expansion, workspace.mesh, workspace.reliability, workspace.worth)
-    for job in filter(None, (analysis.job for analysis in analyses)):
-        assert job.wait(150)
-    return run(app)
+    analyses = (
+        workspace.expansion,
+        workspace.price,
+        workspace.mesh,
+        workspace.reliability,
+        workspace.worth,
+    )
+    while jobs := [analysis.job for analysis in analyses if analysis.job]:  # one may start another
+        assert all(job.wait(150) for job in jobs)
+        run(app)
+    return app
 
 
 def metrics(app, label):

@@ -1,4 +1,4 @@
-"""Expansion: the cheapest radial plan, the evidence for it, and its tables."""
+"""Expansion: the cheapest radial or secure plan, the evidence for it, and its tables."""
 
 from __future__ import annotations
 
@@ -14,24 +14,32 @@ from planning.charts.causes import causes_figure
 from planning.charts.expansion import cost_history_figure, voltage_profile_figure
 from planning.dashboard.downloads import show_result_tables
 from planning.dashboard.expansion.plan_view import hosting_of, show_network, show_spending
-from planning.dashboard.expansion.rules import edit_growth, edit_rules
+from planning.dashboard.expansion.price_view import show_price
+from planning.dashboard.expansion.rules import edit_growth, edit_rules, edit_security
 from planning.dashboard.gates import has_nominal_voltage, has_valid_case
+from planning.dashboard.outage_view import show_outage
 from planning.dashboard.progress import show_run
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal, money
+from planning.dashboard.verdict_view import show_verdict, show_verdict_tables
 from planning.dashboard.widgets import show_assumed, show_chart, show_figures
 from planning.errors import InfeasibleError, NoPlanError
 from planning.jobs.job import Job
 from planning.plan import Plan
-from planning.presentation import futures, plans, premises, works
+from planning.presentation import futures, plans, premises, price, security, works
 from planning.presentation.numbers import duration, percent_at_most, rounded_down
 from planning.study import Study
+from planning.study.security_price import has_price
+from planning.study.verdicts import is_closest, verdicts_of
 
 _WIDE_GAP = 0.1
 _ENGINES = {"auto": "Automatic", "misocp": "Cone model alone"}
 _TABLES = {
     "bill_of_works": "Bill of works",
     "switching": "Switching",
+    "security_outages": "Security by outage",
+    "restoration_steps": "Witnesses",
+    "stage_restoration_steps": "Witnesses by stage",
     "spending": "Spending",
     "stage_switching": "Switching by stage",
     "worst_values": "Worst values",
@@ -51,6 +59,7 @@ def render(workspace: Workspace) -> None:
     if draft and draft.last_valid_case:  # they stay while a typed value is wrong
         with header:
             edit_growth(draft)
+            edit_security(draft)
             edit_rules(draft)
     with st.container():
         if has_valid_case(workspace) and draft and has_nominal_voltage(draft):
@@ -60,15 +69,31 @@ def render(workspace: Workspace) -> None:
                 st.info(
                     "Finds the cheapest substations, lines, conductors and switching that feed "
                     "every load radially and within limits. To plan for more demand than today's, "
-                    "set **Load growth**. Then press **Find the plan**.",
+                    "set **Load growth**; to survive any single outage, set **Security**. "
+                    "Then press **Find the plan**.",
                     icon=":material/info:",
                 )
         show_run(analysis, partial(_live, case=case))
         error = analysis.failure.error if analysis.failure else None
+        if closest := workspace.closest_plan:
+            _offer(workspace, closest)
         if case and isinstance(error, InfeasibleError | NoPlanError) and error.causes:
-            show_chart(causes_figure(case, error.causes), "causes")
+            network = error.closest.case if error.closest else case
+            show_chart(causes_figure(network, error.causes), "causes")
     if analysis.result is not None and analysis.job is None:
         _results(workspace, analysis.result)
+
+
+def _offer(workspace: Workspace, closest: Plan) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Open the closest plan",
+            "closest",
+            icon=":material/near_me:",
+            on_click=workspace.open_closest_plan,
+        )
+        cost = money(closest.total_cost, closest.case.settings.currency)
+        st.caption(f"It costs {cost}, and is {security.brief(verdicts_of(closest))}.")
 
 
 def _controls(workspace: Workspace) -> None:
@@ -126,23 +151,39 @@ def _results(workspace: Workspace, plan: Plan) -> None:
                 "The case has changed since this plan was found. Find the plan again.",
                 icon=":material/history:",
             )
-        show_figures([*plans.cost_figures(plan), ("Gap to the bound", percent_at_most(plan.gap))])
+        if verdicts := verdicts_of(plan):
+            show_verdict(verdicts)
+        gap = [] if is_closest(plan) else [("Gap to the bound", percent_at_most(plan.gap))]
+        show_figures([*plans.cost_figures(plan), *gap])
         show_assumed(*premises.notes(plan.original, plan.case))
         if plan.stages:
             st.caption(futures.present_value_note(plan))
         _verdict(plan, workspace.expansion.was_stopped)
         rules = [f"{label}: {rule}." for label, rule in premises.rules(plan.original, True)]
-        st.markdown(literal(plans.works_sentence(plan)))
+        summary = plans.works_sentence(plan)
+        if plan.least_cost and not is_closest(plan):
+            extra = price.extra_sentence(plan.total_cost, plan.least_cost.total_cost, currency)
+            summary = f"{extra} {summary}"
+        st.markdown(literal(summary))
         if rules:
             st.caption(literal(" ".join(rules)))
     shown = show_network(plan, workspace.expansion_options)
+    if has_price(plan):
+        show_price(workspace, plan)
+    if shown.security and shown.security.outages:
+        st.subheader("When something fails", anchor=False)
+        if plan.stages:
+            st.caption("In the stage that is chosen above the network.")
+        show_outage(shown.security.restoration, workspace.expansion_options, shown.security)
+        show_verdict_tables(verdicts)
     voltages, convergence = st.columns(2, gap="large")
     with voltages:
         st.subheader("Voltage profile", anchor=False)
         show_chart(voltage_profile_figure(shown), "voltage_profile")
-    with convergence:
-        st.subheader("Cost and bound", anchor=False)
-        show_chart(cost_history_figure(plan.history, currency, plan.seconds), "history")
+    if not is_closest(plan):
+        with convergence:
+            st.subheader("Cost and bound", anchor=False)
+            show_chart(cost_history_figure(plan.history, currency, plan.seconds), "history")
     if plan.stages:
         show_spending(plan)
     show_result_tables(Study(plan.original, plan, workspace.plan_meshes), _TABLES, _more(plan))
@@ -170,7 +211,9 @@ def _more(plan: Plan) -> dict[str, pd.DataFrame]:
 
 def _verdict(plan: Plan, was_stopped: bool) -> None:
     proof, took = literal(plans.proof_sentence(plan)), duration(plan.seconds)
-    if plan.status == "optimal":
+    if is_closest(plan):
+        st.warning(f"**This is only the closest plan.** {proof}", icon=":material/near_me:")
+    elif plan.status == "optimal":
         st.success(f"**Optimal**, proven in {took}. {proof}", icon=":material/verified:")
     else:
         when = f"when stopped after {took}" if was_stopped else f"in {took}"

@@ -20,7 +20,7 @@ from planning.plan import Plan, Stage
 from planning.powerflow.hosting import hosting_capacity, hosting_caveat
 from planning.presentation.flows import HOSTING_NOTE, flow_figures
 from planning.presentation.futures import has_futures, stage_label
-from planning.study.stages import BASELINES, savings
+from planning.study.stages import BASELINES, savings, spent_in
 
 _HOSTED: dict[str, Hosted] = {"room for load": "load", "room for generation": "generation"}
 _HOSTING_TIME_LIMIT_S = 10.0
@@ -40,7 +40,8 @@ def show_network(plan: Plan, options: ExpansionOptions) -> Plan:
         choice = st.radio("Colour by", colourings, first, str.capitalize, key="colour_by")
         for figure in flow_figures(shown.flow, "Losses" if plan.flows else "Peak losses"):
             show_figure(figure)
-        if st.button("Next: choose ties", icon=":material/arrow_forward:"):
+        label = "Add more ties" if plan.security else "Next: choose ties"
+        if st.button(label, icon=":material/arrow_forward:"):
             st.switch_page(MESH)
     with picture:
         if choice in COLOURINGS:
@@ -105,8 +106,7 @@ def _chosen_state(plan: Plan) -> tuple[Stage | None, str | None]:
 
 
 def _stage_note(stage: Stage) -> str:
-    cost = stage.substation_cost + stage.branch_cost + stage.switching_cost
-    spent = money(cost, stage.case.settings.currency)
+    spent = money(spent_in(stage), stage.case.settings.currency)
     return (
         f"Stage {literal(stage_label(stage))} spends {spent}. Its works are drawn thick or ringed; "
         "those of earlier stages count as existing."

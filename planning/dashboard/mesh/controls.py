@@ -43,7 +43,10 @@ def show_controls(workspace: Workspace) -> bool:
         return False
     new, built = len(candidates.forced) + len(candidates.free), len(candidates.kept)
     unfed = int((candidates.graph.needs_supply & ~candidates.forest.is_energised).sum())
-    if not (new or built or unfed):
+    is_secure = workspace.mesh_network.settings.security != "none"
+    if is_secure:
+        options.existing_ties = None if options.existing_ties == "choose" else options.existing_ties
+    if not (new or unfed or (built and not is_secure)):
         _nothing_on_offer(workspace)
         return False
     if options.existing_ties is None and new + built and not unfed:
@@ -51,7 +54,7 @@ def show_controls(workspace: Workspace) -> bool:
         options.ties = max(len(candidates.forced), min(options.ties or 0, new or built))
     with row:
         _goal(options, workspace.mesh_network.settings.currency)
-        if built:
+        if built and not is_secure:
             _existing_ties(options)
     has_limit = options.ties is not None or options.budget is not None
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
@@ -69,6 +72,8 @@ def show_controls(workspace: Workspace) -> bool:
     if not has_limit:
         st.warning("Give a number of ties, a budget, or both.", icon=":material/warning:")
     offer = f"Candidate routes that can be ties: {new:,}. Open lines already built: {built:,}."
+    if is_secure and built:
+        offer += " Security may need them, so they all stay, and yours come on top."
     if options.existing_ties == "choose" and not new and built > (options.ties or built):
         offer += f" Those not chosen count as out of use: ask for {built:,} to keep them all."
     if has_plan:
@@ -88,11 +93,13 @@ def _nothing_on_offer(workspace: Workspace) -> None:
     branches = workspace.mesh_network.branches
     barred = branches["branch"][(branches["status"] == "open") & (branches["decision"] == "forbid")]
     reason = "Every line that may be used is in service."
+    if ((branches["status"] == "open") & (branches["decision"] != "forbid")).any():
+        reason = "Every line that may be used is in service, or a tie already."
     if len(barred):
         reason += f" The case forbids {counted(len(barred), 'open line')}: {listed(barred)}."
     st.info(
         f"**This network has no route to offer as a tie.** {literal(reason)} To choose ties, add "
-        "candidate routes to the branches on the Data page.",
+        "or propose candidate routes on the Data page.",
         icon=":material/info:",
     )
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -104,7 +111,7 @@ def _nothing_on_offer(workspace: Workspace) -> None:
         ):
             workspace.allow_as_ties(barred.index.tolist())
             st.rerun()
-        st.page_link(RELIABILITY, label="Assess it without ties", icon=":material/arrow_forward:")
+        st.page_link(RELIABILITY, label="Assess it as it is", icon=":material/arrow_forward:")
 
 
 def _goal(options: MeshOptions, currency: str) -> None:

@@ -20,7 +20,8 @@ from planning.dashboard.downloads import show_result_tables
 from planning.dashboard.gates import has_valid_case
 from planning.dashboard.mesh.controls import show_controls
 from planning.dashboard.progress import show_run
-from planning.dashboard.router import RELIABILITY
+from planning.dashboard.router import EXPANSION, RELIABILITY
+from planning.dashboard.saved_work import current_studies
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import (
@@ -118,6 +119,7 @@ def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
                 icon=":material/history:",
             )
         _verdict(meshes, best, workspace.mesh.was_stopped)
+        _say_if_idle(workspace, best)
         show_assumed(price_note(best.case, of_ties=True))
         if st.button("Next: see what the ties are worth", icon=":material/arrow_forward:"):
             st.switch_page(RELIABILITY)
@@ -150,6 +152,23 @@ def _verdict(meshes: dict[str, Mesh], best: Mesh, was_stopped: bool) -> None:
     if was_stopped:
         text += " The search was stopped early."
     (st.success if best.proven else st.info)(text, icon=":material/hub:")
+
+
+def _say_if_idle(workspace: Workspace, best: Mesh) -> None:
+    if not workspace.is_mesh_fresh:
+        return
+    own = workspace.mesh.study if workspace.has_mesh_failure_data else None
+    known = [study.tie_sizes for study in (*current_studies(workspace), own) if study]
+    sizes = next((table for table in known if table is not None), None)
+    if sizes is None or not (sentence := ties.idle_sentence(sizes, best.case)):
+        return
+    st.warning(literal(sentence), icon=":material/power_off:")
+    if best.case.settings.security == "none" and workspace.draft:
+        label = "Plan for security, and compare"
+        if st.button(label, "to_security", type="primary", icon=":material/shield:"):
+            workspace.draft.set_setting("security", "lines")
+            workspace.start_expansion()
+            st.switch_page(EXPANSION)
 
 
 def _method(mesh: Mesh, best: Mesh, disputed: Collection[str]) -> None:

@@ -28,11 +28,12 @@ def edit_failure_data(draft: Draft, grids: dict[str, Grid], assumptions: Sequenc
     with st.expander("Edit the failure data and emergency limits", icon=":material/edit:"):
         st.caption(
             "A line's own figure comes first, then its conductor's, then the defaults. A value "
-            "in grey is assumed. Edits here keep the plan and its ties: press Assess again."
+            "in grey is assumed. Edits here keep the plan and its ties: press Assess again. Only a "
+            "secure plan must be found again, when its rule, protection or disconnectors change."
         )
         defaults, *tabs = st.tabs(["Defaults", *(title for title, _ in _EDITORS.values())])
         with defaults:
-            edit_settings(draft, FAILURE_SETTINGS, per_row=5)
+            edit_settings(draft, FAILURE_SETTINGS, per_row=4)
         for tab, (name, (_, labels)) in zip(tabs, _EDITORS.items(), strict=True):
             with tab:
                 if name in draft.tables:

@@ -9,20 +9,25 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from planning.charts.reliability import outage_time_figure
+from planning.charts.reliability import (
+    costliest_lines_figure,
+    outage_time_figure,
+    worst_outages_figure,
+)
 from planning.charts.style import GREY, method_colour
 from planning.dashboard.downloads import show_handover
 from planning.dashboard.gates import has_valid_case
+from planning.dashboard.outage_view import show_outage
 from planning.dashboard.progress import show_run
 from planning.dashboard.reliability.failure_editor import edit_failure_data
-from planning.dashboard.reliability.outage_view import show_outages
 from planning.dashboard.reliability.worth_view import show_worth, worth_tables
 from planning.dashboard.router import EXPANSION
 from planning.dashboard.saved_work import current_studies
 from planning.dashboard.state import ReliabilityOptions, Workspace
 from planning.dashboard.text import literal, money
+from planning.dashboard.verdict_view import show_verdict, show_verdict_tables
 from planning.dashboard.widgets import download, show_assumed, show_chart, show_heading, show_table
-from planning.presentation import premises
+from planning.presentation import premises, security
 from planning.presentation.numbers import amount, count, counted
 from planning.presentation.outages import network_comparison, ranked_outages
 from planning.reliability import Reliability
@@ -40,6 +45,7 @@ _INDICES = {  # the label, the unit and what it means
 }
 _TABLES = {
     "restoration_outages": "Outages",
+    "security_outages": "Security by outage",
     "restoration_steps": "Switching steps",
     "restoration_ties": "Use of the ties",
     "reliability_feeders": "Feeders",
@@ -47,10 +53,11 @@ _TABLES = {
     "reliability_branches": "Lines and their failure data",
 }
 _PANELS_PER_ROW = 3
+_LEVEL = "checked_level"
 
 
 def render(workspace: Workspace) -> None:
-    header = st.container(horizontal=True, vertical_alignment="center")
+    header = st.container(horizontal=True, vertical_alignment="bottom")
     header.title("Reliability", anchor=False)
     analysis = workspace.reliability
     with st.container():
@@ -72,6 +79,7 @@ def render(workspace: Workspace) -> None:
                 icon=":material/history:",
             )
         if panels:
+            _security(panels)
             _verdict(panels, analysis.was_stopped)
             network = results[0].network.case
             show_assumed(
@@ -87,7 +95,11 @@ def render(workspace: Workspace) -> None:
     if panels:
         _side_by_side(panels)
         shown = _chosen_panel(panels, workspace.reliability_options)
-        show_outages(shown[1], shown[2], workspace.reliability_options)
+        verdict = shown[0].assessment.security
+        show_outage(shown[2], workspace.reliability_options, verdict)
+        if verdict:
+            show_verdict_tables({"": verdict})
+        _rankings(shown[1], shown[2])
         with st.container():
             show_worth(workspace, results)
         if analysis.inputs == workspace.reliability_inputs and (
@@ -99,6 +111,17 @@ def render(workspace: Workspace) -> None:
 
 def _controls(workspace: Workspace) -> None:
     options = workspace.reliability_options
+    st.session_state[_LEVEL] = options.security or workspace.assessed_network.settings.security
+    st.selectbox(
+        "Check security",
+        list(security.LEVELS),
+        format_func=security.LEVELS.__getitem__,
+        key=_LEVEL,
+        help="Whether switching brings the load back after any one such outage (N-1). The rule is "
+        "with the failure data below. This changes neither the case nor the plan.",
+        on_change=lambda: setattr(options, "security", st.session_state[_LEVEL]),
+        width=205,
+    )
     with st.popover("Options", icon=":material/tune:"):
         options.time_limit_s = st.number_input(
             "Time limit per network (s)", 1.0, 86_400.0, options.time_limit_s, 10.0, "%g", "limit"
@@ -113,7 +136,11 @@ def _controls(workspace: Workspace) -> None:
 
 def _scope(workspace: Workspace) -> None:
     analysis = workspace.reliability
-    if analysis.job is not None or analysis.inputs == workspace.reliability_inputs:
+    if analysis.job is not None:
+        return
+    if analysis.inputs == workspace.reliability_inputs:
+        if analysis.question != st.session_state[_LEVEL]:
+            st.caption("Press **Assess** again to apply this choice of security.")
         return
     base, meshes = workspace.assessed_network, workspace.fresh_meshes
     network = "the case as it stands" if base is workspace.case else "the plan"
@@ -135,6 +162,26 @@ def _not_assessed(found: Assessed) -> None:
         icon=":material/error:",
     )
     st.page_link(EXPANSION, label="Plan the expansion", icon=":material/arrow_back:")
+
+
+def _security(panels: Sequence[Panel]) -> None:
+    """Of the network that does best; each panel has its own in brief."""
+    judged = {found.network.name: v for found, _, _ in panels if (v := found.assessment.security)}
+    if judged:
+        name = max(reversed(judged), key=lambda name: (judged[name].secure, judged[name].secured))
+        show_verdict({"": judged[name]}, name if len(judged) > 1 else "")
+
+
+def _rankings(reliability: Reliability, restoration: Restoration) -> None:
+    left_out, energy = st.columns(2, gap="large")
+    with left_out:
+        st.subheader("Worst outages", anchor=False)
+        st.caption("By the peak load that waits for the repair.")
+        show_chart(worst_outages_figure(restoration), "worst_outages")
+    with energy:
+        st.subheader("Lines that lose most energy", anchor=False)
+        st.caption("Counting how often each fails, and for how long.")
+        show_chart(costliest_lines_figure(reliability), "costliest_lines")
 
 
 def _verdict(panels: Sequence[Panel], was_stopped: bool) -> None:
@@ -207,6 +254,8 @@ def _panel(panel: Panel, radial: Reliability, highest_hours: float) -> None:
         facts.append(f"{count(found.assessment.topologies)} topologies")
     if network.cost:
         facts.append(f"cost {money(network.cost, network.case.settings.currency)}")
+    if verdict := found.assessment.security:
+        facts.append(security.brief({"": verdict}))
     if not restoration.proven:
         facts.append("some switching not proven best")
     st.caption(" · ".join(facts))
@@ -255,7 +304,8 @@ def _tables(shown: Panel, panels: Sequence[Panel], worth: TieWorth | None) -> No
         download("Download everything (zip)", "reliability.zip", partial(_zip, panels, worth))
     tables = result_tables(_study(found), by_scenario=False)
     tables["restoration_outages"] = ranked_outages(restoration)
-    for tab, name in zip(st.tabs(list(_TABLES.values())), _TABLES, strict=True):
+    titles = {name: title for name, title in _TABLES.items() if name in tables}
+    for tab, name in zip(st.tabs(list(titles.values())), titles, strict=True):
         with tab:
             show_table(tables[name], f"{name}.csv")
 
@@ -270,6 +320,6 @@ def _zip(panels: Sequence[Panel], worth: TieWorth | None) -> bytes:
     for found, _, _ in panels:
         folder = found.network.name.lower().replace(",", "").replace(" ", "_")
         own = result_tables(_study(found), by_scenario=False)
-        tables |= {f"{folder}/{name}": own[name] for name in _TABLES}
+        tables |= {f"{folder}/{name}": own[name] for name in _TABLES if name in own}
         files[f"{folder}/summary.json"] = json.dumps(summary(_study(found)), indent=2).encode()
     return zip_bytes({f"{name}.csv": csv_bytes(table) for name, table in tables.items()} | files)

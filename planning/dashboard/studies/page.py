@@ -16,11 +16,13 @@ from planning.dashboard.studies.sweep_view import show_sweep
 from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import show_problems
 from planning.errors import InputError, Problem
+from planning.presentation import security
 from planning.presentation.numbers import amount, counted
 from planning.presentation.premises import price_note
 from planning.report import report_html, workbook_bytes
 from planning.study import Study
 from planning.study.saving import SUFFIX, parse_study, study_bytes
+from planning.study.verdicts import is_closest
 from planning.tables.limits import MAX_FILE_BYTES
 from planning.ties import best_mesh
 
@@ -149,8 +151,11 @@ def _contents(study: Study) -> str:
     parts = [f"{len(study.case.buses):,} buses"]
     if plan := study.plan:
         proof = "optimal" if plan.status == "optimal" else "not proven optimal"
+        proof = "only the closest" if is_closest(plan) else proof
         proof += ", at assumed prices" if price_note(study.case) else ""
         parts.append(f"plan of {money(plan.total_cost, plan.case.settings.currency)}, {proof}")
+    if verdicts := study.verdicts:
+        parts.append(security.brief(verdicts))
     if study.meshes:
         parts.append(counted(len(best_mesh(study.meshes).ties), "tie"))
     if study.assessment and (indices := study.assessment.reliability):

@@ -1,4 +1,4 @@
-"""One outage, picked from a list or on the map, with its switching; and the worst of them."""
+"""One outage, picked from a list or on the map, with its switching."""
 
 from __future__ import annotations
 
@@ -9,19 +9,17 @@ import pandas as pd
 import streamlit as st
 
 from planning.charts.canvas import LARGE_FROM_BUSES
-from planning.charts.reliability import (
-    costliest_lines_figure,
-    outage_figure,
-    outage_steps,
-    worst_outages_figure,
-)
-from planning.dashboard.state import ReliabilityOptions
+from planning.charts.reliability import outage_figure, outage_steps
+from planning.dashboard.state import ExpansionOptions, ReliabilityOptions
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import show_chart
 from planning.presentation.numbers import amount
 from planning.presentation.outages import outage_name, ranked_outages
-from planning.reliability import Reliability
+from planning.presentation.security import outage_sentence
 from planning.restoration import Restoration
+from planning.security.result import Security
+
+Choice = ExpansionOptions | ReliabilityOptions  # each remembers its `outage`
 
 _PICKER, _MAP = "outage", "outage_map"
 _ACTIONS = {
@@ -37,18 +35,30 @@ _LIMITS = {
     "overvoltage": "The voltage at bus {} would be too high.",
     "no tie": "No tie reaches that load.",
     "faulted zone": "That load is inside the faulted zone: no switch separates it from the fault.",
+    "operations": "More switching operations would be needed than the cap allows.",
+    "no power flow": "The normal state has no power flow, so no transfer is credited.",
     "not found": "The search found no way to feed it, though one may exist.",
     "not searched": "The search ended before it reached this outage.",
 }
 
 
 @st.fragment
-def show_outages(
-    reliability: Reliability, restoration: Restoration, options: ReliabilityOptions
-) -> None:
-    ranked = ranked_outages(restoration)
+def show_outage(restoration: Restoration, options: Choice, verdict: Security | None = None) -> None:
+    """With a verdict, the outages that fail it come first."""
+    ranked, judged = ranked_outages(restoration), {}
+    if verdict:
+        judged = {
+            outage_name(row["kind"], row["element"]): row
+            for row in verdict.table.to_dict("records")
+        }
     names = map(outage_name, ranked["kind"], ranked["element"])
     rows = dict(zip(names, ranked.index.tolist(), strict=True))
+    failing = {
+        name: row for name, row in rows.items() if name in judged and not judged[name]["secured"]
+    }
+    rows = failing | {name: row for name, row in rows.items() if name in judged} | rows
+    if options.outage not in rows and failing:
+        options.outage = next(iter(failing))
     if options.outage not in rows:  # start where the ties do most
         lines = ranked[ranked["kind"] == "branch"]
         first = (lines.nlargest(1, "restored_kw") if len(lines) else ranked).iloc[0]
@@ -63,25 +73,23 @@ def show_outages(
             on_change=lambda: setattr(options, "outage", st.session_state[_PICKER]),
         )
         outage = rows[options.outage]
-        _facts(restoration.outages.iloc[outage], restoration.limits_checked)
+        _figures(restoration.outages.iloc[outage])
+        if row := judged.get(options.outage):
+            headline, rest = outage_sentence(row)
+            (st.success if row["secured"] else st.error)(f"**{headline}** {literal(rest)}")
+        else:
+            _outcome(restoration.outages.iloc[outage], restoration.limits_checked)
+            if verdict:
+                st.caption("The security rule does not cover this outage.")
         _steps(outage_steps(restoration, outage))
     with picture:
         pick = partial(_pick_on_map, restoration, options)
         show_chart(outage_figure(restoration, outage), _MAP, on_click=pick)
         if len(restoration.case.buses) < LARGE_FROM_BUSES:
             st.caption("Click the middle of a line to fail it.")
-    left_out, energy = st.columns(2, gap="large")
-    with left_out:
-        st.subheader("Worst outages", anchor=False)
-        st.caption("By the peak load that waits for the repair.")
-        show_chart(worst_outages_figure(restoration), "worst_outages")
-    with energy:
-        st.subheader("Lines that lose most energy", anchor=False)
-        st.caption("Counting how often each fails, and for how long.")
-        show_chart(costliest_lines_figure(reliability), "costliest_lines")
 
 
-def _pick_on_map(restoration: Restoration, options: ReliabilityOptions) -> None:
+def _pick_on_map(restoration: Restoration, options: Choice) -> None:
     branches = restoration.case.branches
     for point in st.session_state[_MAP]["selection"]["points"]:
         row = point.get("customdata")
@@ -89,7 +97,7 @@ def _pick_on_map(restoration: Restoration, options: ReliabilityOptions) -> None:
             options.outage = outage_name("branch", branches["branch"].iloc[row])
 
 
-def _facts(outage: pd.Series, limits_checked: bool) -> None:
+def _figures(outage: pd.Series) -> None:
     with st.container(horizontal=True):
         for label, column in (("Re-fed", "restored_kw"), ("Left out", "unserved_kw")):
             st.metric(label, amount(outage[column], "kW"))
@@ -97,6 +105,9 @@ def _facts(outage: pd.Series, limits_checked: bool) -> None:
         f"The fault interrupts {amount(outage['interrupted_kw'], 'kW')}. Once it is isolated, "
         f"{amount(outage['cut_off_kw'], 'kW')} is cut off from its source."
     )
+
+
+def _outcome(outage: pd.Series, limits_checked: bool) -> None:
     proof = "Proven best." if outage["proven"] else "Best switching found, not proven best."
     check = "Passed the AC check." if limits_checked else "Limits were not checked."
     if outage["limit"]:

@@ -1,0 +1,23 @@
+"""A plan's verdicts under the N-1 rule: its own, or one for each stage."""
+
+from __future__ import annotations
+
+from planning.plan import Plan
+from planning.security.result import Security
+
+
+def verdicts_of(plan: Plan) -> dict[str, Security]:
+    """By the stage's name, which is "" without stages. Empty unless security was asked for."""
+    found = {stage.name: stage.security for stage in plan.stages} or {"": plan.security}
+    return {name: verdict for name, verdict in found.items() if verdict}
+
+
+def is_closest(plan: Plan) -> bool:
+    """It fails the security that was asked for, so its status and bound mean nothing."""
+    return not all(verdict.secure for verdict in verdicts_of(plan).values())
+
+
+def shortfall_kw(plan: Plan) -> float:
+    """The load that the failing outages leave out beyond what is exempt, summed."""
+    tables = (verdict.table for verdict in verdicts_of(plan).values())
+    return float(sum(table.loc[~table["secured"], "unserved_kw"].sum() for table in tables))

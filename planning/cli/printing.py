@@ -36,6 +36,7 @@ from planning.ties import Mesh, best_mesh
 _MAX_LISTED = 15
 _WORST_LISTED = 5
 _MAX_INPUTS_LISTED = 30
+_MAX_OUTAGES_LISTED = 300
 
 
 def print_case(case: Case) -> None:
@@ -72,7 +73,7 @@ def _print_plan(plan: Plan, asked_gap: float) -> None:
     say_heading("Expansion")
     say_figures([*plans.cost_figures(plan), ("Status", status)])
     say_notes([plans.works_sentence(plan)], style="")
-    say_notes([premises.price_note(plan.original)])
+    say_notes([premises.price_note(plan.original), premises.route_note(plan.original, plan.case)])
     for title, bill in works.bills_by_stage(Study(plan.original, plan)):
         shown = tabulate(bill.drop(columns=["from_bus", "to_bus"]), currency)
         say_table(f"Bill of works: {title}".rstrip(": "), shown, "Nothing needs to be built.")
@@ -148,7 +149,6 @@ def _print_outages(assessment: Assessment) -> None:
 
 
 def _print_security(study: Study) -> None:
-    """Each failing outage and each exempt load is listed, however many."""
     verdicts = study.verdicts
     say_heading("Security")
     said = security.statement(verdicts)
@@ -157,9 +157,10 @@ def _print_security(study: Study) -> None:
     if said.needs_routes:
         say_notes(["`feederplan routes CASE OUT` proposes routes that could back it up."])
     say_notes(said.notes)
-    say_table("Security by stage", tabulate(security.by_stage(verdicts)))
-    say_table("Outages that fail, worst first", tabulate(security.failures(verdicts)))
-    say_table("Exempt load", tabulate(security.exemptions(verdicts)))
+    for title, table in security.evidence(verdicts).items():
+        say_table(title, tabulate(table, max_rows=_MAX_OUTAGES_LISTED))
+        if len(table) > _MAX_OUTAGES_LISTED:
+            say("  The files of --out list them all.")
 
 
 def _print_price(found: SecurityPrice) -> None:

@@ -241,6 +241,13 @@ class Workspace:
         options = partial(Options, ("expand",), asked.time_limit_s, asked.gap, asked.engine)
         self.expansion.start(lambda: start_run(case, options(seed=asked.seed)), self.case_inputs)
 
+    def plan_for_security(self) -> None:
+        """Without a nominal voltage, the Expansion page asks for that first."""
+        assert self.draft is not None
+        self.draft.set_setting("security", "lines")
+        if self.case is not None and self.case.settings.nominal_kv:
+            self.start_expansion()
+
     def open_closest_plan(self) -> None:
         if plan := self.closest_plan:
             self.expansion.adopt(plan, self.case_inputs)

@@ -29,11 +29,6 @@ def show_verdict(verdicts: Verdicts, subject: str = "") -> None:
 
 def show_verdict_tables(verdicts: Verdicts) -> None:
     st.caption(literal(security.rule_sentence(verdicts)))
-    for title, name, table in (
-        ("Security by stage", "security_by_stage", security.by_stage(verdicts)),
-        ("Outages that fail, worst first", "failing_outages", security.failures(verdicts)),
-        ("Exempt load, by outage", "exempt_load", security.exemptions(verdicts)),
-    ):
-        if len(table):
-            with st.expander(f"{title} ({len(table):,})", expanded=name == "failing_outages"):
-                show_table(table, f"{name}.csv")
+    for title, table in security.evidence(verdicts).items():
+        with st.expander(f"{title} ({len(table):,})", expanded=title == security.FAILURES):
+            show_table(table, f"{title.lower().replace(' ', '_')}.csv")

@@ -6,13 +6,17 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
 from planning.case.model import Case
+from planning.control import Control
 from planning.errors import PlanningError
 from planning.jobs.job import Job
 from planning.jobs.outcome import Result
 from planning.jobs.slots import Slots
-from planning.study import Assessment, Study, assess
+from planning.security.result import Security
+from planning.study import Assessment, Study
+from planning.study.assessment import assess_case
 
 _TIME_LIMIT_S = 10.0  # a download has no progress bar and no Stop
 _APART_FROM_BUSES = 1000  # below, starting a process takes longer than the writing
@@ -35,15 +39,20 @@ def with_assessment(study: Study) -> Study:
         return study
     try:
         with _ONE_AT_A_TIME:
-            return replace(study, assessment=_assessment(study.network))
+            known = study.plan.security if study.plan else None
+            return replace(study, assessment=_assessment(study.network, known))
     except PlanningError:
         return study
 
 
 @lru_cache(maxsize=4)
-def _assessment(network: Case) -> Assessment:
+def _assessment(network: Case, known: Security | None) -> Assessment:
     """Kept, so that the report and the workbook agree even when time cut the search short."""
-    return _apart(partial(assess, network, time_limit=_TIME_LIMIT_S), _TIME_LIMIT_S)
+    return _apart(partial(_assessed, network, known), _TIME_LIMIT_S)
+
+
+def _assessed(network: Case, known: Security | None, **controls: Any) -> Assessment:
+    return assess_case(network, Control(_TIME_LIMIT_S, **controls), known)
 
 
 def _written(write: Callable[[Study], bytes], study: Study, **_controls: object) -> bytes:

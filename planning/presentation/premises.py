@@ -39,9 +39,18 @@ def frequency_note(case: Case) -> str:
     return f"Assumed for line charging: {hz:g} Hz (setting frequency_hz)." if hz else ""
 
 
+def route_note(case: Case, built: Case) -> str:
+    """Blank unless a new line or tie follows a route that was only proposed."""
+    is_new = (case.branches["status"] == "candidate") & (built.branches["status"] != "candidate")
+    if not (lines := int((is_new & (case.branches["proposed_route"] == "yes")).sum())):
+        return ""
+    return f"New lines on routes that were proposed from coordinates, and not surveyed: {lines:,}."
+
+
 def notes(case: Case, built: Case | None = None) -> list[str]:
     """`built` is the network after the works, whose new lines may have charging."""
-    return [note for note in (price_note(case), frequency_note(built or case)) if note]
+    built = built or case
+    return list(filter(None, (price_note(case), frequency_note(built), route_note(case, built))))
 
 
 def equipment(case: Case) -> list[tuple[str, str]]:

@@ -29,12 +29,12 @@ def sentence(price: SecurityPrice) -> str:
     least, tied, secure = price.plans.to_dict("records")
     currency = price.networks[0].settings.currency
     text = extra_sentence(secure["total_cost"], least["total_cost"], currency)
-    text += f" That plan restores {restored(least)} outages"
+    text += f" That plan secures {restored(least)} outages"
     if added := tied["ties"] - least["ties"]:
         whose = "of your choice" if price.has_own_ties else "chosen for the most topologies"
         text += (
             f"; with {counted(added, 'tie')} {whose}, for {money(tied['extra_cost'], currency)}, "
-            f"it restores {restored(tied)}"
+            f"it secures {restored(tied)}"
         )
     return f"{text}."
 

@@ -16,7 +16,7 @@ from planning.study.stages import stacked
 
 Verdicts = Mapping[str, Security]  # by stage; the name is "" without stages
 
-LEVELS = {"none": "None", "lines": "Any line may fail", "all": "Any line or substation"}
+LEVELS = {"none": "None", "lines": "Any line may fail", "all": "Any line or substation may fail"}
 RULE = {  # by setting
     "emergency_line_factor": "Emergency rating of lines",
     "emergency_substation_factor": "Emergency rating of substations",
@@ -25,6 +25,7 @@ RULE = {  # by setting
     "max_switching_operations": "Most switching operations per outage",
     "max_unserved_kw": "Load that an outage may leave out",
 }
+FAILURES = "Outages that fail"
 _OUTAGES = {"lines": "line outage", "all": "line and substation outage"}
 _REASONS = {
     "faulted zone": "no switch separates it from the fault",
@@ -76,7 +77,8 @@ def brief(verdicts: Verdicts) -> str:
     """For a caption or a list."""
     said, table = statement(verdicts), _table(verdicts)
     if said.tone == "failed":
-        return f"not secure: {table['secured'].sum():,} of {counted(len(table), 'outage')} secured"
+        secured = f": {table['secured'].sum():,} of {counted(len(table), 'outage')} secured"
+        return said.headline.lower().removesuffix(".") + secured * bool(len(table))
     if said.tone == "vacuous":
         return "nothing can be backed up"
     worst_kw = table["exempt_kw"].max()
@@ -98,7 +100,17 @@ def rule_sentence(verdicts: Verdicts) -> str:
     )
 
 
-def by_stage(verdicts: Verdicts) -> pd.DataFrame:
+def evidence(verdicts: Verdicts) -> dict[str, pd.DataFrame]:
+    """The tables that go with the statement, by title; none is empty."""
+    tables = {
+        "Security by stage": _by_stage(verdicts),
+        FAILURES: _failures(verdicts),
+        "Exempt load": _exemptions(verdicts),
+    }
+    return {title: table for title, table in tables.items() if len(table)}
+
+
+def _by_stage(verdicts: Verdicts) -> pd.DataFrame:
     """Empty without stages."""
     return pd.DataFrame(
         {
@@ -113,16 +125,16 @@ def by_stage(verdicts: Verdicts) -> pd.DataFrame:
     )
 
 
-def failures(verdicts: Verdicts) -> pd.DataFrame:
+def _failures(verdicts: Verdicts) -> pd.DataFrame:
     """Worst first."""
     table = _worst_failures(_table(verdicts))
     return table.assign(
         held_back_by=list(map(limit_text, table["limit"], table["limit_at"])),
-        finding=np.where(table["proven"], "proven: no switching does", "none found, not proven"),
+        finding=np.where(table["proven"], "proven to fail", "no switching found"),
     )[["stage", "outage", "cut_off_kw", "unserved_kw", "held_back_by", "finding"]]
 
 
-def exemptions(verdicts: Verdicts) -> pd.DataFrame:
+def _exemptions(verdicts: Verdicts) -> pd.DataFrame:
     """The most first."""
     table = _table(verdicts).query("exempt_kw > 0").rename(columns={"exempt_reason": "reason"})
     table = table.sort_values("exempt_kw", ascending=False, kind="stable")
@@ -209,7 +221,7 @@ def _reasons(table: pd.DataFrame) -> list[str]:
 def _exempt_sentence(table: pd.DataFrame) -> str:
     exempt_kw = table["exempt_kw"][table["exempt_kw"] > 0]
     if exempt_kw.empty:
-        return "No load is exempt."
+        return "No load is exempt." if len(table) else ""
     load = amount(exempt_kw.max(), "kW")
     if len(exempt_kw) > 1:
         load = f"up to {load} ({amount(exempt_kw.sum(), 'kW')} summed over them)"

@@ -14,7 +14,7 @@ from planning.plan import Plan
 from planning.powerflow.result import PowerFlow
 from planning.security.result import Security
 from planning.study.assessment import Assessment, assess_case
-from planning.study.security_price import SecurityPrice
+from planning.study.security_price import SecurityPrice, has_price, price_security
 from planning.study.variants import Assessed, TieWorth
 from planning.study.verdicts import verdicts_of
 from planning.ties import Mesh, best_mesh, tie_sizes
@@ -95,3 +95,19 @@ class Study:
         if self.meshes and assessment.restoration and len((mesh := best_mesh(self.meshes)).ties):
             sizes = tie_sizes(mesh, assessment.restoration, Control(time_limit, stop))
         return replace(self, assessment=assessment, tie_sizes=sizes)
+
+    def priced(
+        self,
+        *,
+        time_limit: float = DEFAULT_TIME_LIMIT_S,
+        stop: threading.Event | None = None,
+        on_progress: ProgressCallback | None = None,
+    ) -> Study:
+        """This study with the price of security, if its plan is secure and `stop` is not set."""
+        if self.plan is None or not has_price(self.plan):
+            return self
+        indices = self.assessment.reliability if self.assessment and not self.meshes else None
+        price = price_security(
+            self.plan, indices=indices, time_limit=time_limit, stop=stop, on_progress=on_progress
+        )
+        return replace(self, security_price=price or self.security_price)

@@ -15,7 +15,7 @@ from planning.expansion import expand
 from planning.security.rule import with_security
 from planning.study.options import Options, Step
 from planning.study.record import Study
-from planning.study.security_price import SEARCHES, has_price, price_security
+from planning.study.security_price import SEARCHES
 from planning.study.variants import announced, assess_variants, weigh_ties
 from planning.ties import best_mesh, mesh, tie_sizes
 from planning.ties.meshing import check_existing_ties
@@ -143,16 +143,9 @@ def _tie_sizes(study: Study, options: Options, control: Control) -> Study:
 
 
 def _security_price(study: Study, options: Options, control: Control) -> Study:
-    if not (study.plan and has_price(study.plan)):
-        return study
-    price = price_security(
-        study.plan,
-        indices=study.assessment.reliability if study.assessment and not study.meshes else None,
-        time_limit=options.time_limit,
-        stop=control.stop,
-        on_progress=control.on_progress,
+    return study.priced(
+        time_limit=options.time_limit, stop=control.stop, on_progress=control.on_progress
     )
-    return replace(study, security_price=price)
 
 
 # Each with what the study lacks when it fails.

@@ -78,8 +78,7 @@ def render(workspace: Workspace) -> None:
         if closest := workspace.closest_plan:
             _offer(workspace, closest)
         if case and isinstance(error, InfeasibleError | NoPlanError) and error.causes:
-            network = error.closest.case if error.closest else case
-            show_chart(causes_figure(network, error.causes), "causes")
+            show_chart(causes_figure(case, error.causes), "causes")
     if analysis.result is not None and analysis.job is None:
         _results(workspace, analysis.result)
 

@@ -43,7 +43,7 @@ def edit_security(draft: Draft) -> None:
         help="Plan so that switching brings the load back after any one such outage (N-1). Lines, "
         "substations and ties are then chosen together.",
         on_change=keep,
-        width=205,
+        width=250,
     )
     if level != "none":
         with st.popover("Security rule", icon=":material/shield:"):

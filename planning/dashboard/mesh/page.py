@@ -119,10 +119,14 @@ def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
                 icon=":material/history:",
             )
         _verdict(meshes, best, workspace.mesh.was_stopped)
-        _say_if_idle(workspace, best)
+        if idle := _idle_sentence(workspace, best):
+            st.warning(literal(idle), icon=":material/power_off:")
         show_assumed(price_note(best.case, of_ties=True))
-        if st.button("Next: see what the ties are worth", icon=":material/arrow_forward:"):
-            st.switch_page(RELIABILITY)
+        with st.container(horizontal=True):
+            if idle and best.case.settings.security == "none":
+                _lead_to_security(workspace)
+            if st.button("Next: see what the ties are worth", icon=":material/arrow_forward:"):
+                st.switch_page(RELIABILITY)
     for column, mesh in zip(st.columns(len(meshes), border=True), meshes.values(), strict=True):
         with column:
             _method(mesh, best, set(disputed["branch"]))
@@ -154,21 +158,20 @@ def _verdict(meshes: dict[str, Mesh], best: Mesh, was_stopped: bool) -> None:
     (st.success if best.proven else st.info)(text, icon=":material/hub:")
 
 
-def _say_if_idle(workspace: Workspace, best: Mesh) -> None:
-    if not workspace.is_mesh_fresh:
-        return
+def _idle_sentence(workspace: Workspace, best: Mesh) -> str:
+    """By the Reliability page's results, or else by what the search for the ties found."""
     own = workspace.mesh.study if workspace.has_mesh_failure_data else None
-    known = [study.tie_sizes for study in (*current_studies(workspace), own) if study]
-    sizes = next((table for table in known if table is not None), None)
-    if sizes is None or not (sentence := ties.idle_sentence(sizes, best.case)):
-        return
-    st.warning(literal(sentence), icon=":material/power_off:")
-    if best.case.settings.security == "none" and workspace.draft:
-        label = "Plan for security, and compare"
-        if st.button(label, "to_security", type="primary", icon=":material/shield:"):
-            workspace.draft.set_setting("security", "lines")
-            workspace.start_expansion()
-            st.switch_page(EXPANSION)
+    for study in (*current_studies(workspace), own) if workspace.is_mesh_fresh else ():
+        if study and study.tie_sizes is not None:
+            return ties.idle_sentence(study.tie_sizes, best.case)
+    return ""
+
+
+def _lead_to_security(workspace: Workspace) -> None:
+    label, is_busy = "Plan for security, and compare", workspace.expansion.job is not None
+    if st.button(label, "to_security", type="primary", icon=":material/shield:", disabled=is_busy):
+        workspace.plan_for_security()
+        st.switch_page(EXPANSION)
 
 
 def _method(mesh: Mesh, best: Mesh, disputed: Collection[str]) -> None:

@@ -120,7 +120,7 @@ def _controls(workspace: Workspace) -> None:
         help="Whether switching brings the load back after any one such outage (N-1). The rule is "
         "with the failure data below. This changes neither the case nor the plan.",
         on_change=lambda: setattr(options, "security", st.session_state[_LEVEL]),
-        width=205,
+        width=260,
     )
     with st.popover("Options", icon=":material/tune:"):
         options.time_limit_s = st.number_input(
@@ -166,10 +166,11 @@ def _not_assessed(found: Assessed) -> None:
 
 def _security(panels: Sequence[Panel]) -> None:
     """Of the network that does best; each panel has its own in brief."""
-    judged = {found.network.name: v for found, _, _ in panels if (v := found.assessment.security)}
+    judged = [(found.network, v) for found, _, _ in panels if (v := found.assessment.security)]
     if judged:
-        name = max(reversed(judged), key=lambda name: (judged[name].secure, judged[name].secured))
-        show_verdict({"": judged[name]}, name if len(judged) > 1 else "")
+        network, verdict = max(reversed(judged), key=lambda each: (each[1].secure, each[1].secured))
+        subject = f"With the ties of {network.name}" if network.methods else network.name
+        show_verdict({"": verdict}, subject if len(judged) > 1 else "")
 
 
 def _rankings(reliability: Reliability, restoration: Restoration) -> None:

@@ -108,7 +108,7 @@ def scale_rows(quick: bool) -> Iterator[Row]:
     name = "generated, 1,000 buses"
     ours = run_ours(1000, limit_s, 0.05)
     yield first_plan_row(name, ours.value, 15, limit_s)
-    yield _memory_row(name, ours, 2, quick)
+    yield memory_row(name, ours, 2, quick)
     yield _gap_row_with_baseline(name, 1000, ours.value, 0.05, 300, quick)
     if quick:
         return
@@ -118,7 +118,7 @@ def scale_rows(quick: bool) -> Iterator[Row]:
     name, limit_s = "generated, 10,000 buses", 120.0
     ours = run_ours(10_000, limit_s)
     yield first_plan_row(name, ours.value, 120, limit_s)
-    yield _memory_row(name, ours, 4, quick)
+    yield memory_row(name, ours, 4, quick)
     yield Row(f"{name}: gap", "", _outcome(ours.value))
     first_s = {
         buses: run_ours(buses, limit_s, good_enough=math.inf).value.seconds_to()
@@ -143,11 +143,11 @@ def _known_rows(
     yield _gap_row_with_baseline(known.name, folder, ours, 0.01, 120, quick, known)
 
 
-def first_plan_row(name: str, ours: Solve, by_s: float, limit_s: float) -> Row:
+def first_plan_row(name: str, ours: Solve, by_s: float, limit_s: float, kind: str = "valid") -> Row:
     at_s = ours.seconds_to()
     text = seconds_text(at_s) if math.isfinite(at_s) else _outcome(ours)
     met = _verdict(at_s <= by_s, limit_s >= by_s)
-    return Row(f"{name}: first plan", f"valid plan in {by_s:g} s", text, met=met)
+    return Row(f"{name}: first plan", f"{kind} plan in {by_s:g} s", text, met=met)
 
 
 def cost_row(known: Known, ours: Solve, by_s: float, limit_s: float, baseline: str = "") -> Row:
@@ -174,14 +174,26 @@ def _gap_row_with_baseline(
     known: Known | None = None,
 ) -> Row:
     baseline = run_baseline(source, QUICK_BASELINE_S if quick else by_s, gap)
+    return gap_row(name, ours, gap, by_s, quick, baseline.text, known)
+
+
+def gap_row(
+    name: str,
+    ours: Solve,
+    gap: float,
+    by_s: float,
+    quick: bool,
+    baseline: str,
+    known: Known | None = None,
+) -> Row:
     met = _verdict(ours.reached(gap) and ours.seconds <= by_s, not quick)
     if known is not None and known.refutes(ours):
         met = False
     target = f"gap at most {100 * gap:g} % in {by_s:g} s"
-    return Row(f"{name}: gap", target, _outcome(ours, known), baseline.text, met)
+    return Row(f"{name}: gap", target, _outcome(ours, known), baseline, met)
 
 
-def _memory_row(name: str, ours: Measured[Solve], limit_gb: float, quick: bool) -> Row:
+def memory_row(name: str, ours: Measured[Solve], limit_gb: float, quick: bool) -> Row:
     is_within = ours.peak_gb < limit_gb
     met = None if quick and is_within else is_within  # a longer run may need more
     return Row(f"{name}: memory", f"under {limit_gb:g} GB", f"{ours.peak_gb:.2f} GB", met=met)

@@ -13,6 +13,7 @@ GROUPS = {
     "losses": "benchmarks.expansion:loss_rows",
     "real": "benchmarks.real:rows",
     "scale": "benchmarks.expansion:scale_rows",
+    "security": "benchmarks.security:rows",
     "ties": "benchmarks.ties:rows",
     "worth": "benchmarks.worth:rows",
     "reliability": "benchmarks.reliability:rows",

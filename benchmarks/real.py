@@ -18,7 +18,7 @@ GROWTH = 1.5
 
 def rows(quick: bool) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
-        grown_here, grown_before = isolated(_write_oberrhein, Path(scratch)).value
+        grown_here, grown_before = isolated(write_oberrhein, Path(scratch)).value
         yield from _rows("mv_oberrhein, load grown by 50 % after import", grown_here, quick)
         yield from _rows("mv_oberrhein, load grown by 50 % in the file", grown_before, quick)
     yield from _rows("cineldi124-growth", case_folder("cineldi124-growth"), quick)
@@ -36,7 +36,7 @@ def _rows(name: str, source: Path | None, quick: bool) -> Iterator[Row]:
     yield Row(f"{name}: gap", target, text, met=met if met or not quick else None)
 
 
-def _write_oberrhein(folder: Path) -> tuple[Path, Path]:
+def write_oberrhein(folder: Path) -> tuple[Path, Path]:
     """Grown in the file, the load also pulls down the busbars, which the import then holds."""
     import pandapower as pp
     from pandapower.networks import mv_oberrhein

@@ -6,6 +6,7 @@ import math
 import os
 import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -95,16 +96,19 @@ def outcome_text(cost: float, bound: float, seconds: float) -> str:
 @cache
 def _fill_kernel_cache() -> None:
     """Compile once beforehand, so that the compiler's memory is in no measurement."""
-    isolated(_warm_up)
+    isolated(warm_up, "lines")
 
 
-def _warm_up() -> None:
-    planning.expand(planning.read_case("teaching"))
+def warm_up(security: str = "none") -> None:
+    case = planning.read_case("teaching")
+    for level in dict.fromkeys(["none", security]):
+        with suppress(planning.InfeasibleError, planning.NoPlanError):
+            planning.expand(case, security=level, time_limit=5)
 
 
 def _expand(source: Source, limit_s: float, gap: float, good_enough: float, engine: str) -> Solve:
     case, stop = load(source), threading.Event()
-    _warm_up()
+    warm_up(case.settings.security)
     lag_s = 0.0  # of the plan's clock, which starts after the case is turned into arrays
 
     def listen(progress: planning.Progress) -> None:
@@ -118,7 +122,7 @@ def _expand(source: Source, limit_s: float, gap: float, good_enough: float, engi
         plan = planning.expand(
             case, time_limit=limit_s, gap=gap, engine=engine, on_progress=listen, stop=stop
         )
-    except planning.NoPlanError:
+    except (planning.NoPlanError, planning.InfeasibleError):
         return Solve(time.perf_counter() - started)
     seconds = time.perf_counter() - started
     found = plan.history.dropna(subset="cost")

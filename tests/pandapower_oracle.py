@@ -6,6 +6,7 @@ It reads the case's tables directly, so that it shares no code with the power fl
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import pandapower as pp
 import pandas as pd
 
@@ -39,32 +40,42 @@ def pandapower_flow(case) -> OracleFlow:
 
 
 def pandapower_net(case):
-    net, settings, buses = pp.create_empty_network(), case.settings, case.buses
+    """Without taps, regulators or the switching of banks."""
+    settings, buses = case.settings, case.buses
+    net = pp.create_empty_network(f_hz=settings.frequency_hz)
     numbers = pp.create_buses(net, len(buses), settings.nominal_kv, name=list(buses["bus"]))
     number = dict(zip(buses["bus"], numbers, strict=True))
     p_kw = buses["p_kw"].fillna(0)
     q_kvar = buses["q_kvar"].fillna(p_kw * math.sqrt(settings.power_factor**-2 - 1))
     pp.create_loads(net, numbers, p_kw.to_numpy() / 1000, q_kvar.to_numpy() / 1000)
     pp.create_sgens(net, numbers, buses["generation_kw"].fillna(0).to_numpy() / 1000)
+    if len(banks := buses["capacitor_kvar"].reset_index(drop=True).dropna()):
+        pp.create_shunts(net, numbers[banks.index], -banks.to_numpy() / 1000)
     for bus in buses[buses["type"] == "substation"].itertuples():
         is_unlimited = math.isnan(bus.capacity_kva) and not bus.expansion_kva > 0
         if is_unlimited or bus.capacity_kva > 0:
-            pp.create_ext_grid(net, number[bus.bus], settings.source_voltage_pu, name=bus.bus)
+            held_pu = np.nan_to_num(bus.source_voltage_pu, nan=settings.source_voltage_pu)
+            pp.create_ext_grid(net, number[bus.bus], held_pu, name=bus.bus)
 
-    for branch in case.branches[case.branches["status"] == "closed"].itertuples():
-        ends = number[branch.from_bus], number[branch.to_bus]
-        r_ohm, x_ohm = (_ohms(case, branch, column) for column in ("r_ohm", "x_ohm"))
-        if r_ohm == x_ohm == 0:  # Newton-Raphson cannot take it as a line
-            pp.create_switch(net, *ends, et="b")
-        else:
-            pp.create_line_from_parameters(net, *ends, 1, r_ohm, x_ohm, 0, 1, name=branch.branch)
+    lines = line_figures(case)[case.branches["status"] == "closed"]
+    is_solid = (lines["r_ohm"] == 0) & (lines["x_ohm"] == 0)
+    for line in lines[is_solid].itertuples():  # Newton-Raphson cannot take it as a line
+        pp.create_switch(net, number[line.from_bus], number[line.to_bus], et="b")
+    lines = lines[~is_solid]
+    ends = (lines[end].map(number).to_numpy() for end in ("from_bus", "to_bus"))
+    figures = (lines[name].to_numpy() for name in ("r_ohm", "x_ohm", "c_nf"))
+    pp.create_lines_from_parameters(net, *ends, 1, *figures, 1, name=lines["branch"].to_numpy())
     return net
 
 
-def _ohms(case, branch, column):
-    if not math.isnan(own := getattr(branch, column)):
-        return own
-    if not branch.existing_conductor:
-        return 0.0
-    per_km = case.conductors.set_index("conductor")[f"{column}_km"]
-    return per_km[branch.existing_conductor] * branch.length_km
+def line_figures(case):
+    """The branches, with their conductors' figures where they have none of their own."""
+    branches = case.branches
+    conductors = case.conductors.set_index("conductor").reindex(branches["existing_conductor"])
+    conductors = conductors.set_axis(branches.index)
+    figures = {
+        name: branches[name].fillna(conductors[f"{name}_km"] * branches["length_km"]).fillna(0)
+        for name in ("r_ohm", "x_ohm", "c_nf")
+    }
+    rating_a = branches["max_current_a"].fillna(conductors["max_current_a"]).fillna(math.inf)
+    return branches.assign(**figures, max_current_a=rating_a)

@@ -212,10 +212,10 @@ def cases(draw):
     return build_case({k: pd.DataFrame(v) for k, v in tables.items()}, settings=given_settings)
 
 
-@pytest.mark.parametrize("suffix", SUFFIXES)
 @settings(max_examples=15)
 @given(case=cases())
-def test_a_case_written_and_read_again_is_equal(suffix, case, tmp_path_factory):
-    path = tmp_path_factory.getbasetemp() / f"again{suffix}"
-    planning.write_case(case, path)
-    assert_same_case(planning.read_case(path), case)
+def test_a_case_written_and_read_again_is_equal(case, tmp_path_factory):
+    for suffix in SUFFIXES:
+        path = tmp_path_factory.getbasetemp() / f"again{suffix}"
+        planning.write_case(case, path)
+        assert_same_case(planning.read_case(path), case)

@@ -1,7 +1,6 @@
 """A case written and read again is equal, whatever its names and numbers."""
 
 import pandas as pd
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -74,10 +73,10 @@ def cases(draw):
     return build_case({name: pd.DataFrame(table) for name, table in tables.items()})
 
 
-@pytest.mark.parametrize("target", ["folder", "case.zip", "case.xlsx"])
 @settings(max_examples=30, derandomize=True, deadline=None)
 @given(case=cases())
-def test_a_case_comes_back_equal(target, tmp_path_factory, case):
-    path = tmp_path_factory.mktemp("round_trip") / target
-    write_case(case, path)
-    assert_same_case(read_case(path), case)
+def test_a_case_comes_back_equal(tmp_path_factory, case):
+    folder = tmp_path_factory.mktemp("round_trip")
+    for target in ("folder", "case.zip", "case.xlsx"):
+        write_case(case, folder / target)
+        assert_same_case(read_case(folder / target), case)

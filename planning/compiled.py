@@ -8,10 +8,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import njit, typeof
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.types.misc import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,13 +38,46 @@ def kernel(function: Function) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """A kernel that only other kernels may call. It compiles several times faster."""
-    return cast(Function, _compile(no_cpython_wrapper=True, **_OPTIONS)(function))
+    """A kernel that only other kernels may call. It is compiled to machine code as part of them."""
+    return _inner(function, forceinline=False)
 
 
 def inline_kernel(function: Function) -> Function:
     """An inner kernel so short, and called so often, that handing it its arrays would cost most."""
-    return cast(Function, _compile(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return _inner(function, forceinline=True)
+
+
+def bound_to(function: Function, arguments: tuple[Any, ...]) -> Function:
+    """The kernel, for arguments of just these types. Telling the types of large tuples is slow."""
+    compiled: Any = function
+    return cast(Function, compiled.compile(tuple(map(typeof, arguments))))
+
+
+def _inner(function: Function, forceinline: bool) -> Function:
+    options = {"no_cpython_wrapper": True, "pipeline_class": _InnerCompiler, **_OPTIONS}
+    compiled = _compile(forceinline=forceinline, **options)(function)
+    template = compiled.get_call_template
+    # numba would compile it anew for each constant that it is called with.
+    compiled.get_call_template = lambda args, kwargs: template(tuple(map(unliteral, args)), kwargs)
+    return cast(Function, compiled)
+
+
+class _InnerCode(JITCodeLibrary):
+    """numba would optimise and assemble it, with all that it calls, at each level of calls."""
+
+    codegen = SimpleNamespace(set_env=lambda name, environment: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _InnerCompiler(Compiler):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _InnerCode(self.state.targetctx.codegen(), "inner")
 
 
 class _Cache(FunctionCache):

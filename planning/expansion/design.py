@@ -3,23 +3,62 @@
 from __future__ import annotations
 
 from itertools import compress
+from typing import NamedTuple
 
+import numpy as np
+
+from planning.arrays import Flags
 from planning.case.model import Case
 from planning.expansion.offer import Offer
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.verify import Solution, closed_branches
 from planning.investments.design import Design
 from planning.investments.investment import Investment
-from planning.investments.lines import NewLine, Reconductor
+from planning.investments.lines import LineOption, NewLine, Reconductor
+from planning.investments.ties import Tie
 
 
-def design_of(case: Case, offer: Offer, problem: ExpansionProblem, solution: Solution) -> Design:
-    """The substations, then the lines, each in the order of the case's rows."""
-    conductors, is_built = case.branches["existing_conductor"].tolist(), problem.graph.is_built
-    investments: list[Investment] = list(compress(offer.works, solution.built))
-    for option in solution.options.tolist():
-        branch, line = int(problem.grid.option_branch[option]), problem.options[option]
-        if not is_built[branch] or line.conductor != conductors[branch]:
-            kind = Reconductor if is_built[branch] else NewLine
+class Selection(NamedTuple):
+    """What a plan takes from an offer."""
+
+    lines: dict[int, LineOption]  # by branch, in order: those that it relies on, closed or as ties
+    closed: Flags  # per branch
+    works: Flags  # per substation work
+
+
+def selection_of(problem: ExpansionProblem, solution: Solution) -> Selection:
+    branches = problem.grid.option_branch.tolist()
+    lines = {branches[option]: problem.options[option] for option in solution.options.tolist()}
+    return Selection(lines, closed_branches(problem, solution.options), solution.built)
+
+
+def selection_in(built: Case, offer: Offer) -> Selection:
+    """What took the offer's case to `built`, with every line that it then has."""
+    branches, capacity_kva = built.branches, built.buses["capacity_kva"].to_numpy()
+    names, status = branches["existing_conductor"].tolist(), branches["status"].to_numpy()
+    lines = {
+        branch: line
+        for branch in np.flatnonzero(status != "candidate").tolist()
+        for line in reversed(offer.lines[branch])
+        if line.conductor == names[branch]
+    }
+    works = np.zeros(len(offer.works), bool)
+    dearest_first = sorted(enumerate(offer.works), key=lambda pair: -pair[1].cost)
+    sizes = {w.row: number for number, w in dearest_first if w.capacity_kva == capacity_kva[w.row]}
+    works[[number for number in sizes.values() if offer.works[number].capacity_kva < np.inf]] = True
+    return Selection(lines, status == "closed", works)
+
+
+def design_of(case: Case, offer: Offer, selection: Selection) -> Design:
+    """The substations, then the closed lines and then the ties, each in the order of their rows."""
+    conductors = case.branches["existing_conductor"].tolist()
+    is_new = case.branches["status"].to_numpy() == "candidate"
+    investments: list[Investment] = list(compress(offer.works, selection.works))
+    ties: list[Investment] = []
+    for branch, line in selection.lines.items():
+        if is_new[branch] and not selection.closed[branch]:
+            ties.append(Tie.planned(branch, line.cost + offer.tie_price[branch], line.conductor))
+        elif is_new[branch] or line.conductor != conductors[branch]:
+            kind = NewLine if is_new[branch] else Reconductor
             investments.append(kind(branch, line.cost, line.conductor))
-    return Design(investments, closed_branches(problem, solution.options) | offer.is_dormant)
+    return Design(investments + ties, selection.closed | offer.is_dormant)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
-from collections import deque
 from collections.abc import Callable
 
 from planning.arrays import Ints
@@ -14,6 +12,7 @@ from planning.expansion.cone.scip import solve_on_scip
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.proof import Proof
+from planning.expansion.relay import Relay
 from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.search.rounds import Search
 from planning.expansion.verify import Solution
@@ -29,9 +28,7 @@ class Run:
         self.board: Scoreboard[Solution] = Scoreboard(control, problem.cost_unit)
         self.proven = Incumbent(problem, self.board.post_plan)
         self._start: Solution | None = None
-        self._found: deque[tuple[float, Solution | None]] = deque()
-        self._search_lead = 0.0  # in steps per bus: what the proof has adopted, less its own work
-        self._search_advanced = threading.Condition()
+        self._relay: Relay[Solution | None] = Relay(control, self.proven.adopt)
 
     def start_from(self, options: Ints) -> None:
         self._start = self.proven.offer(options)
@@ -53,26 +50,13 @@ class Run:
         for work in Search(best, self.control, self.seed).run():
             if best.cost < cost or best.solution is None:
                 cost, improved_s = best.cost, self.control.elapsed_s
-            is_stale = self.control.elapsed_s > PATIENCE * improved_s + MIN_PATIENCE_S
-            with self._search_advanced:
-                self._found.append((work, best.solution))
-                self._search_advanced.notify()
-                # A search that has stopped finding anything leaves both cores to the proof.
-                while is_stale and self._found and not self.control.should_stop():
-                    self._search_advanced.wait(0.05)
-
-    def _catch_up(self, work: float) -> None:
-        """Adopt the search's plans by work done, not by the clock, so that results repeat."""
-        self._search_lead -= work
-        with self._search_advanced:
-            while self._search_lead < 0 and not self.control.should_stop():
-                if self._search_advanced.wait_for(lambda: self._found, 0.05):
-                    searched, solution = self._found.popleft()
-                    self._search_lead += searched
-                    self.proven.adopt(solution)
+            self._relay.hand_over(work, best.solution)
+            # A search that has stopped finding anything leaves both cores to the proof.
+            if self.control.elapsed_s > PATIENCE * improved_s + MIN_PATIENCE_S:
+                self._relay.wait_until_taken()
 
     def _prove(self) -> None:
-        proof = Proof(self.proven, self.control, self.gap, self._catch_up)
+        proof = Proof(self.proven, self.control, self.gap, self._relay.catch_up)
         self.board.post_bound(proof.bound)
         while not proof.is_complete and not self.control.should_stop():
             proof.step()

@@ -8,6 +8,7 @@ import numpy as np
 
 from planning.arrays import Flags, Floats
 from planning.case.model import Case
+from planning.case.settings import Settings
 from planning.investments.lines import LineOption, line_options
 from planning.investments.substations import SubstationWork, substation_works
 from planning.network.forest import grow_forest
@@ -24,6 +25,7 @@ class Offer:
     is_forced: Flags  # per bus: one of its works is built
     closed_price: Floats  # per branch, for its switch; inf where that position is not allowed
     open_price: Floats
+    tie_price: Floats  # per branch, for the switch of a new line that is left open
     is_dormant: (
         Flags  # closed lines without supply, which stay as they are while both ends are dead
     )
@@ -32,7 +34,7 @@ class Offer:
 def offer_of(case: Case, graph: Graph) -> Offer:
     """Raises `InputError` where a line that a plan could use has no impedance."""
     settings, lines, works = case.settings, line_options(case), substation_works(case, graph)
-    price = settings.switching_cost if settings.reconfigure == "yes" else np.inf
+    price = price_of_switching(settings)
     closed_price = np.where(graph.is_built & ~graph.is_closed, price, 0.0)
     sources = possible_sources(graph, works)
     usable = usable_branches(graph, sources) & np.isfinite(closed_price)
@@ -49,7 +51,12 @@ def offer_of(case: Case, graph: Graph) -> Offer:
     )
     open_price = np.where(graph.is_closed & ~is_dormant, price, 0.0)
     is_forced = case.buses["decision"].to_numpy() == "force"
-    return Offer(lines, works, is_forced, closed_price, open_price, is_dormant)
+    tie_price = np.where(graph.is_built, 0.0, settings.tie_switch_cost)
+    return Offer(lines, works, is_forced, closed_price, open_price, tie_price, is_dormant)
+
+
+def price_of_switching(settings: Settings) -> float:
+    return settings.switching_cost if settings.reconfigure == "yes" else np.inf
 
 
 def possible_sources(graph: Graph, works: list[SubstationWork]) -> Flags:

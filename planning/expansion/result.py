@@ -6,7 +6,7 @@ Every figure comes from a fresh power flow of the tables that the planner gets.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import pandas as pd
 
@@ -18,6 +18,8 @@ from planning.plan import Plan, Stage
 from planning.powerflow.flows import Flows
 
 BOUND_ROUNDING = 1e-5
+# From a stage's number, the network before it, its design, and the stage and its bill so far.
+Judge = Callable[[int, Case, Design, Stage, pd.DataFrame], tuple[Stage, pd.DataFrame]]
 
 
 def plan_of(
@@ -30,20 +32,24 @@ def plan_of(
     seconds: float,
     history: Iterable[tuple[float, float, float]],
     baselines: Mapping[str, float | None],
+    judge: Judge | None = None,
 ) -> Plan:
-    """`designs` has one for each stage."""
+    """`designs` has one for each stage. With security, `judge` gives each stage its verdict."""
     built, stages, bills, switchings = case, [], [], 0
     for number, design in enumerate(designs):
         before, built = built, design.built(built)
         stage, bill = _stage(number, before, design, built)
+        if judge:
+            stage, bill = judge(number, before, design, stage, bill)
         stages.append(stage)
         bills.append(bill)
         switchings += count_switchings(before, built)
     substation_cost = sum(stage.substation_cost * stage.discount_factor for stage in stages)
     branch_cost = sum(stage.branch_cost * stage.discount_factor for stage in stages)
     switching_cost = sum(stage.switching_cost * stage.discount_factor for stage in stages)
+    tie_cost = sum(stage.tie_cost * stage.discount_factor for stage in stages)
     loss_cost = sum(stage.loss_cost for stage in stages)
-    total_cost = substation_cost + branch_cost + switching_cost + loss_cost
+    total_cost = substation_cost + branch_cost + switching_cost + tie_cost + loss_cost
     if bound > total_cost * (1.0 + BOUND_ROUNDING) + BOUND_ROUNDING:
         bound = 0.0  # a valid plan refutes it, so it proves nothing
     bound = min(bound, total_cost)
@@ -79,6 +85,8 @@ def plan_of(
         },
         switching_cost=switching_cost,
         switchings=switchings,
+        tie_cost=tie_cost,
+        security=stages[-1].security,
     )
 
 
@@ -101,6 +109,7 @@ def _stage(number: int, before: Case, design: Design, built: Case) -> tuple[Stag
         discount_factor=float(futures.discount_factors(built)[number]),
         loss_cost=float(futures.loss_shares(built)[number] * settings.loss_cost_per_kw * losses_kw),
         switching_cost=settings.switching_cost * count_switchings(before, built),
+        tie_cost=design.cost("tie_cost"),
     )
     if case.scenarios is not None:
         scenarios = binding_scenarios(before, design, flows.solver)

@@ -2,30 +2,14 @@
 
 from __future__ import annotations
 
-import math
 import threading
 
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError, Problem
-from planning.expansion.cone.scip import check_magnitudes
-from planning.expansion.design import design_of
-from planning.expansion.offer import offer_of
-from planning.expansion.problem import problem_for
-from planning.expansion.result import plan_of
-from planning.expansion.stages.run import infeasible_stage, solve_stages
-from planning.expansion.stages.solver import StageSolver
-from planning.expansion.static import (
-    Request,
-    out_of_time,
-    proof_of_infeasibility,
-    solve_static,
-)
-from planning.expansion.switchings.effort import with_fewest_switchings
-from planning.expansion.warm_up import warm_up
-from planning.investments.design import Design
-from planning.network.conditions import conditions_of
-from planning.network.model import network_of
+from planning.expansion.least_cost import least_cost_plan
+from planning.expansion.secure_plan import secure_plan
+from planning.expansion.static import Request
 from planning.plan import Plan
 from planning.security.rule import with_security
 
@@ -46,54 +30,16 @@ def expand(
 ) -> Plan:
     """The cheapest valid radial plan found within `time_limit` seconds, with a lower bound.
 
-    It holds in every scenario of the case, and with stages has the least present value.
+    It holds in every scenario of the case, and with stages has the least present value. With
+    `security` of "lines" or "all", in place of the setting, it survives every such single outage.
     The run ends early once the plan is within the share `gap` of the bound, or when `stop` is
     set. Raises InfeasibleError if no plan can exist, and NoPlanError if none was found in time.
     """
     check_request(gap, engine, seed)
-    case = with_security(case, security)
-    control = Control(time_limit, on_progress=on_progress)
-    network = network_of(case)
-    offer = offer_of(case, network.graph)
-    problem = problem_for(network, conditions_of(case), offer, case.settings)
-    if engine == "misocp":
-        check_magnitudes(case, problem)
-    control.report("expansion", message="Preparing the solver")
-    with control.paused():
-        warm_up()
+    case, control = with_security(case, security), Control(time_limit, on_progress=on_progress)
     request = Request(max(gap, LEAST_GAP), engine, seed, stop or threading.Event())
-    designs: list[Design] = []
-    if case.stages is None:
-        board = solve_static(case, problem, request, control)
-        baselines, bound, history = {}, board.bound * problem.cost_unit, board.history
-        if solution := board.solution:
-            is_optimal = board.bound >= solution.cost * (1.0 - DEFAULT_GAP)
-            solution = with_fewest_switchings(
-                problem, solution, request, control.elapsed_s, is_optimal
-            )
-            designs = [design_of(case, offer, problem, solution)]
-        elif bound == math.inf:
-            raise proof_of_infeasibility(case, offer, problem)
-    else:
-        solver = StageSolver(case, network, offer, request, control)
-        baselines = solve_stages(solver)
-        bound, history = solver.board.bound, solver.board.history
-        if solver.board.solution:
-            designs = solver.designs(solver.board.solution.uses)
-        elif bound == math.inf:
-            raise infeasible_stage(case, solver)
-    if not designs:
-        raise out_of_time(case, offer, problem, request, control.elapsed_s)
-    return plan_of(
-        case,
-        designs,
-        bound=bound,
-        gap=request.gap,
-        engine=engine,
-        seconds=control.elapsed_s,
-        history=history,
-        baselines=baselines,
-    )
+    solve = least_cost_plan if case.settings.security == "none" else secure_plan
+    return solve(case, request, control)
 
 
 def check_request(gap: float, engine: str, seed: int) -> None:

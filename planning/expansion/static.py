@@ -48,7 +48,7 @@ def solve_static(
     """The bound is infinite when no plan exists. `control.stop` is used up."""
     run = Run(problem, control, request.gap, request.seed)
     board = run.board
-    if layout_faults(case, problem) or limit_faults(case, problem):
+    if has_certain_faults(case, problem):
         board.post_bound(math.inf)
     elif problem.grid.is_required.any() or problem.is_usable[problem.grid.may_idle].any():
         # With losses free, a network that holds as it stands needs no search.
@@ -56,11 +56,15 @@ def solve_static(
             run.start_from(
                 problem.grid.option_start[:-1][problem.graph.is_closed & problem.is_usable]
             )
-        watch(run, request, report or board.report)
+        watch(run.tasks(request.engine), control, request.stop, report or board.report)
     else:
         run.proven.offer(np.zeros(0, np.int64))
         board.post_bound(run.proven.cost)
     return final_board(run)
+
+
+def has_certain_faults(case: Case, problem: ExpansionProblem) -> bool:
+    return bool(layout_faults(case, problem) or limit_faults(case, problem))
 
 
 def final_board(run: Run) -> Scoreboard[Solution]:
@@ -92,13 +96,17 @@ def out_of_time(
     )
 
 
-def watch(run: Run, request: Request, report: Callable[[], None]) -> None:
+def watch(
+    tasks: list[Callable[[], None]],
+    control: Control,
+    stop: threading.Event,
+    report: Callable[[], None],
+) -> None:
     """Solvers work in threads, so that this one is free for progress, Stop and Ctrl-C."""
-    control = run.control
     pool = ThreadPoolExecutor()
-    futures = [pool.submit(task) for task in run.tasks(request.engine)]
+    futures = [pool.submit(task) for task in tasks]
     try:
-        while not request.stop.is_set() and not control.should_stop():
+        while not stop.is_set() and not control.should_stop():
             if wait(futures, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED).done:
                 break
             report()

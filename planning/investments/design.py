@@ -14,9 +14,16 @@ from planning.case.model import Case
 from planning.investments.investment import Investment
 from planning.investments.lines import NewLine, Reconductor
 from planning.investments.substations import EnlargeSubstation, NewSubstation
-from planning.investments.ties import Tie
+from planning.investments.ties import Tie, TieSwitch
 
-KINDS: tuple[type[Investment], ...] = (NewSubstation, EnlargeSubstation, NewLine, Reconductor, Tie)
+KINDS: tuple[type[Investment], ...] = (
+    NewSubstation,
+    EnlargeSubstation,
+    NewLine,
+    Reconductor,
+    Tie,
+    TieSwitch,
+)
 WORKS = {kind.work: kind for kind in KINDS}  # by the `work` column of a bill
 BILL_COLUMNS = {  # each with its blank
     "work": "",

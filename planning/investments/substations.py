@@ -28,6 +28,8 @@ class SubstationWork(Investment):
     def built(cls, case: Case, works: Sequence[Self]) -> Case:
         buses, sizes, rows = case.buses.copy(), case.substation_options, [w.row for w in works]
         buses.loc[rows, "capacity_kva"] = [work.capacity_kva for work in works]
+        units_kva = buses["largest_unit_kva"].to_numpy()[rows]
+        buses.loc[rows, "largest_unit_kva"] = np.maximum(units_kva, [w.added_kva for w in works])
         buses.loc[rows, ["expansion_kva", "expansion_cost"]] = np.nan
         buses.loc[rows, "decision"] = ""
         if sizes is not None:

@@ -24,6 +24,12 @@ class Tie(LineWork):
     account = "tie_cost"
 
     caveat: str = ""  # why the price needs care
+    is_capped: bool = True  # by its route's own rating
+
+    @classmethod
+    def planned(cls, row: int, cost: float, conductor: str) -> Self:
+        """One of a secure plan, which has its conductor's rating as the plan's other lines do."""
+        return cls(row, float(cost), conductor, is_capped=False)
 
     @classmethod
     def strung(cls, case: Case, row: int, option: LineOption, caveat: str = "") -> Self:
@@ -31,9 +37,19 @@ class Tie(LineWork):
 
     @classmethod
     def built(cls, case: Case, works: Sequence[Self]) -> Case:
-        """A route's own rating still caps what its tie may carry."""
-        branches = super().built(case, works).branches
-        return replace(case, branches=branches.assign(max_current_a=case.branches["max_current_a"]))
+        branches, capped = (
+            super().built(case, works).branches,
+            [w.row for w in works if w.is_capped],
+        )
+        branches.loc[capped, "max_current_a"] = case.branches["max_current_a"][capped]
+        return replace(case, branches=branches)
+
+
+class TieSwitch(LineWork):
+    """For a line that an earlier stage built, once a later one needs it as a tie."""
+
+    work = "tie switch"
+    account = "tie_cost"
 
 
 def price_ties(case: Case, graph: Graph, forest: Forest, branches: Ints) -> dict[int, Tie]:

@@ -9,7 +9,7 @@ import numpy as np
 from planning.case.model import Case
 from planning.control import Control
 from planning.errors import Cause
-from planning.expansion.design import design_of
+from planning.expansion.design import design_of, selection_of
 from planning.expansion.diagnosis.naming import in_scenario
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.offer import Offer
@@ -28,7 +28,8 @@ def closest_plan_faults(case: Case, offer: Offer, problem: ExpansionProblem) -> 
     annealer = Annealer(problem, Control(MAX_SECONDS), np.random.default_rng(0))
     works, steps = problem.substations.largest, STEPS_PER_BUS * problem.graph.bus_count
     annealer.run(works, np.arange(0), min(steps, MAX_STEPS), 1.0, Incumbent(problem))
-    closest = design_of(case, offer, problem, Solution(annealer.last_plan(), works, math.nan))
+    last = Solution(annealer.last_plan(), works, math.nan)
+    closest = design_of(case, offer, selection_of(problem, last))
     flows = Flows(closest.built(case))
     return [cause for name in flows for cause in in_scenario(name, _faults(flows.violations(name)))]
 

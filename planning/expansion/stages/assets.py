@@ -1,9 +1,10 @@
 """The states that each asset can pass through, and what a schedule of them costs.
 
 The assets are the branches, the substations that can grow and, where switching is priced or
-barred, each branch's switch. State 0 is as it stands. A line's other states are the conductors, a
-substation's are its sizes, and a switch's are `CLOSED` and `OPEN`. Arrays run over stage, asset and
-state. A stage's plan makes a use of each asset, which one state or several can serve.
+barred, each branch's switch. With security there are always the switches, and then each branch's
+tie switch. State 0 is as it stands. A line's other states are the conductors, a substation's are
+its sizes, a switch's are `CLOSED` and `OPEN`, and a tie switch's is `FITTED`. Arrays run over
+stage, asset and state. A stage's plan makes a use of each asset, which several states may serve.
 """
 
 from __future__ import annotations
@@ -15,16 +16,16 @@ import numpy as np
 from planning.arrays import Flags, Floats, Ints
 from planning.case.futures import discount_factors
 from planning.case.model import Case
-from planning.expansion.offer import Offer
-from planning.expansion.problem import ExpansionProblem
-from planning.expansion.verify import Solution, closed_branches
+from planning.expansion.design import Selection
+from planning.expansion.offer import Offer, price_of_switching
 from planning.investments.investment import Investment
 from planning.investments.lines import OWN_FIGURES, LineOption, NewLine, Reconductor, line_options
 from planning.investments.substations import SubstationWork
+from planning.investments.ties import Tie, TieSwitch
 from planning.network.graph import Graph
 
 UNUSED = -1  # a use that any state serves
-CLOSED, OPEN = 1, 2
+CLOSED, OPEN, FITTED = 1, 2, 1
 LATENESS = 1e-10  # between equal present values, spend later
 
 
@@ -35,12 +36,17 @@ class Assets:
         self._sizes: dict[int, list[SubstationWork]] = {}
         for work in offer.works:
             self._sizes.setdefault(work.row, []).append(work)
-        switching_price = (
-            case.settings.switching_cost if case.settings.reconfigure == "yes" else np.inf
+        switching_price, has_ties = (
+            price_of_switching(case.settings),
+            case.settings.security != "none",
         )
         self.lines = graph.branch_count
-        self.works = self.lines + len(self._sizes)  # the switches follow
-        count = self.works + self.lines * (switching_price > 0)
+        self.works = self.lines + len(self._sizes)
+        self.switches = slice(
+            self.works, self.works + self.lines * (has_ties or switching_price > 0)
+        )
+        self._ties = slice(self.switches.stop, self.switches.stop + self.lines * has_ties)
+        count = self._ties.stop
         states = 1 + max(len(self._state_of), OPEN, *map(len, self._sizes.values()))
 
         self._price = np.full((count, states, states), np.inf)  # from a state, to a state
@@ -51,8 +57,10 @@ class Assets:
         self._option: dict[tuple[int, int], LineOption] = {}
         self._add_lines(case)
         self._add_substations()
-        if switching_price > 0:
+        if count > self.works:
             self._add_switches(graph, switching_price)
+        if has_ties:
+            self._price[self._ties, 0, FITTED] = np.where(graph.is_built, np.inf, offer.tie_price)
 
     def _add_lines(self, case: Case) -> None:
         def add(branch: int, start: int, option: LineOption, is_kept: bool) -> None:
@@ -81,7 +89,7 @@ class Assets:
 
     def _add_switches(self, graph: Graph, switching_price: float) -> None:
         """A new line is closed for nothing, once."""
-        price, serves = self._price[self.works :], self._serves[self.works :]
+        price, serves = self._price[self.switches], self._serves[self.switches]
         is_closed = graph.is_closed & ~self._offer.is_dormant
         price[:, CLOSED, OPEN] = price[:, OPEN, CLOSED] = switching_price
         price[:, 0, OPEN] = np.where(is_closed, switching_price, np.inf)
@@ -142,37 +150,49 @@ class Assets:
         if len(spent) == self.works:
             return offer
         closed_price, open_price = (
-            self.charge(extra, np.full(len(extra), use))[self.works :] for use in (CLOSED, OPEN)
+            self.charge(extra, np.full(len(extra), use))[self.switches] for use in (CLOSED, OPEN)
         )
-        return replace(offer, closed_price=closed_price, open_price=open_price)
+        offer = replace(offer, closed_price=closed_price, open_price=open_price)
+        if len(spent) == self.switches.stop:
+            return offer
+        return replace(offer, tie_price=np.where(self._is_built, 0.0, extra[self._ties, FITTED]))
 
-    def uses(self, spent: Floats, problem: ExpansionProblem, solution: Solution) -> Ints:
-        """Per asset, what a plan of the problem made from `offer(spent)` needs of it."""
+    def uses(self, spent: Floats, selection: Selection) -> Ints:
+        """Per asset, what a selection from `offer(spent)` needs of it."""
         uses = np.full(len(self._price), UNUSED)
-        for option in solution.options.tolist():
-            branch, chosen = int(problem.grid.option_branch[option]), problem.options[option]
+        for branch, chosen in selection.lines.items():
             kept = self._option.get((branch, 0))
             is_kept = kept is not None and kept[:-1] == chosen[:-1]
             uses[branch] = 0 if is_kept else self._state_of[chosen.conductor]
-        for (asset, state, _), is_built in zip(self._offered(spent), solution.built, strict=True):
+            if not (selection.closed[branch] or self._is_built[branch]):
+                uses[self._ties.start + branch] = FITTED
+        for (asset, state, _), is_built in zip(self._offered(spent), selection.works, strict=True):
             if is_built:
                 uses[asset] = state
         if len(uses) > self.works:
-            uses[self.works :] = np.where(closed_branches(problem, solution.options), CLOSED, OPEN)
+            uses[self.switches] = np.where(selection.closed, CLOSED, OPEN)
         return uses
 
-    def investments(self, before: Ints, after: Ints) -> list[Investment]:
+    def investments(self, before: Ints, after: Ints, uses: Ints) -> list[Investment]:
         """What takes the assets from one stage's states to the next's: substations, then lines."""
         changed = np.flatnonzero((before != after)[: self.works]).tolist()
         sizes = list(self._sizes.values())
         works: list[Investment] = [
             sizes[asset - self.lines][after[asset] - 1] for asset in changed if asset >= self.lines
         ]
+        is_tie = set(np.flatnonzero(uses[self._ties] == FITTED).tolist())
+        fitted = (after[self._ties] > before[self._ties]).nonzero()[0].tolist()
+        unpaid = {branch: float(self._offer.tie_price[branch]) for branch in fitted}
         for branch in (asset for asset in changed if asset < self.lines):
-            kind = Reconductor if self._is_built[branch] or before[branch] else NewLine
             cost = float(self._price[branch, before[branch], after[branch]])
-            works.append(kind(branch, cost, self._option[branch, after[branch]].conductor))
-        return works
+            conductor = self._option[branch, after[branch]].conductor
+            if self._is_built[branch] or before[branch]:
+                works.append(Reconductor(branch, cost, conductor))
+            elif branch in is_tie:
+                works.append(Tie.planned(branch, cost + unpaid.pop(branch, 0.0), conductor))
+            else:
+                works.append(NewLine(branch, cost, conductor))
+        return works + [TieSwitch(branch, cost, "") for branch, cost in unpaid.items() if cost]
 
     def _offered(self, spent: Floats) -> list[tuple[int, int, SubstationWork]]:
         """The asset and state of each size that is still possible."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,16 +13,21 @@ from planning.arrays import Flags, Floats, Ints
 from planning.case.futures import loss_shares, stage_shares
 from planning.case.model import Case
 from planning.control import Control
+from planning.expansion.design import Selection, selection_of
 from planning.expansion.offer import Offer
 from planning.expansion.problem import ExpansionProblem, problem_for
 from planning.expansion.scoreboard import Scoreboard
-from planning.expansion.stages.assets import UNUSED, Assets
-from planning.expansion.static import Request, solve_static
+from planning.expansion.secure.engine import solve_secure
+from planning.expansion.secure.problem import secure_problem
+from planning.expansion.stages.assets import CLOSED, UNUSED, Assets
+from planning.expansion.static import Request, has_certain_faults, solve_static
 from planning.expansion.switchings.effort import with_fewest_switchings
 from planning.expansion.verify import closed_branches, verify
 from planning.investments.design import Design
 from planning.network.conditions import conditions_of
 from planning.network.model import Network
+from planning.security.rule import rule_of
+from planning.security.verdict import Hints
 
 SOLVES_PER_STAGE = 4  # a first solve gets this share of a stage's part of the time limit
 ANY_PLAN = 0.99  # a gap
@@ -37,12 +42,14 @@ class StagePlan:
     uses: Ints | None = None
     loss_cost: float = 0.0
     effort: int = 0
+    witnesses: Hints = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
     uses: Ints  # per stage and asset
     cost: float
+    witnesses: list[Hints]  # per stage
 
 
 class StageSolver:
@@ -56,6 +63,7 @@ class StageSolver:
         # Past the horizon the last stage's works still count, but its losses do not.
         last, counted = self._conditions[-1], loss_shares(case)[-1] / self.shares[-1]
         self._conditions[-1] = replace(last, weight=last.weight * counted)
+        self._rule = None if case.settings.security == "none" else rule_of(case, network.graph)
         self._known: dict[tuple[int, bytes], StagePlan] = {}
 
     @property
@@ -77,20 +85,39 @@ class StageSolver:
             return StagePlan(math.inf)
         if known.effort >= effort or known.bound == math.inf or self.should_stop():
             return known
-        problem = self.problem(stage, self.assets.offer(spent))
         gap = self.request.gap / 2**effort if effort else ANY_PLAN
         share_s = self._control.time_limit_s / (SOLVES_PER_STAGE * len(self.shares))
         seconds = min(share_s * 3 ** max(effort - 1, 0), self._control.remaining_s + 1e-3)
         request = replace(self.request, gap=max(gap, 2e-7))
-        board = solve_static(self._case, problem, request, Control(seconds), self.board.report)
-        bound = sunk + board.bound * problem.cost_unit
-        plan = replace(known, bound=max(known.bound, bound), effort=effort)
-        if board.solution and (cost := sunk + board.solution.cost * problem.cost_unit) < known.cost:
-            uses = self.assets.uses(spent, problem, board.solution)
+        bound, cost, selection, witnesses = self._solve(stage, spent, request, Control(seconds))
+        plan = replace(known, bound=max(known.bound, sunk + bound), effort=effort)
+        if selection and (cost := sunk + cost) < known.cost:
+            uses = self.assets.uses(spent, selection)
             loss_cost = cost - self.assets.charge(spent, uses).sum()
-            plan = replace(plan, cost=cost, uses=uses, loss_cost=loss_cost)
+            plan = replace(plan, cost=cost, uses=uses, loss_cost=loss_cost, witnesses=witnesses)
         self._known[key] = plan
         return plan
+
+    def _solve(
+        self, stage: int, spent: Floats, request: Request, control: Control
+    ) -> tuple[float, float, Selection | None, Hints]:
+        """The bound; and the cost, selection and witnesses of any plan."""
+        offer, settings, report = self.assets.offer(spent), self._case.settings, self.board.report
+        if self._rule is None:
+            problem = self.problem(stage, offer)
+            board = solve_static(self._case, problem, request, control, report)
+            bound = board.bound * problem.cost_unit
+            if plan := board.solution:
+                return bound, plan.cost * problem.cost_unit, selection_of(problem, plan), {}
+            return bound, math.inf, None, {}
+        secure = secure_problem(self._network, self._conditions[stage], offer, settings, self._rule)
+        if has_certain_faults(self._case, secure.normal):
+            return math.inf, math.inf, None, {}
+        found = solve_secure(secure, request, control, report=report).board
+        if solution := found.solution:
+            selection, unit = secure.selection_of(solution.scheme), found.cost_unit
+            return found.bound * unit, solution.cost * unit, selection, solution.witnesses
+        return found.bound * found.cost_unit, math.inf, None, {}
 
     def offer(self, plans: Sequence[StagePlan]) -> float:
         """The present value of serving these plans in turn; inf when no schedule can."""
@@ -100,7 +127,7 @@ class StageSolver:
         works = self.assets.schedule(self.assets.free, uses)[1].sum()
         cost = float(works + self.shares @ [plan.loss_cost for plan in plans])
         if cost < self.best_cost:
-            self.board.post_plan(Schedule(uses, cost))
+            self.board.post_plan(Schedule(uses, cost, [plan.witnesses for plan in plans]))
         return cost
 
     def designs(self, uses: Ints) -> list[Design]:
@@ -113,11 +140,14 @@ class StageSolver:
             offer, closed = assets.offer(as_built), uses[stage, : assets.lines] != UNUSED
             is_new = (after[: assets.lines] > 0) & ~is_built
             is_built = is_built | is_new
-            if len(after) == assets.works:  # else the schedule has priced every switching
+            if len(after) > assets.works:  # the schedule has every switch's position
+                closed = uses[stage, assets.switches] == CLOSED
+            else:
                 problem = self.problem(stage, offer)
                 today = replace(problem.graph, is_built=is_built, is_closed=was_closed | is_new)
                 closed = self._least_switched(replace(problem, graph=today), closed)
-            designs.append(Design(assets.investments(before, after), closed | offer.is_dormant))
+            works = assets.investments(before, after, uses[stage])
+            designs.append(Design(works, closed | offer.is_dormant))
             was_closed = closed
         return designs
 

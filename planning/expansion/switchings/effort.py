@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from planning.arrays import Ints
@@ -29,7 +27,7 @@ def with_fewest_switchings(
             return start
         run = Run(priced, Control(time_share * clock.remaining_s + 1e-3), gap, request.seed)
         run.start_from(start)
-        watch(run, replace(request, engine="auto"), lambda: None)
+        watch(run.tasks("auto"), run.control, request.stop, lambda: None)
         found = final_board(run).solution
         return found.options if found else start
 

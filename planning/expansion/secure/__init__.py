@@ -1,0 +1,1 @@
+"""The cheapest plan that survives every single outage."""

@@ -1,0 +1,108 @@
+"""Why the rule is not met: the outages that the closest plan fails, and the least remedies."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from planning.case.model import Case
+from planning.errors import Cause
+from planning.expansion.secure.gate import SecureSolution, inspector_of
+from planning.expansion.secure.problem import UNBUILT, Scheme, SecureProblem
+from planning.security.inspection import Outage
+from planning.security.result import Security
+
+MAX_CAUSES = 5
+NODES = 2000  # of each search for a witness
+MAX_BUSES_TO_EASE = 500  # a larger network takes too long to search again for each setting
+_LIMITS = {
+    "current": 'the rating of line "{}"',
+    "capacity": 'the capacity of substation "{}"',
+    "undervoltage": 'the lowest voltage, at bus "{}"',
+    "overvoltage": 'the highest voltage, at bus "{}"',
+    "operations": "the cap on switching operations",
+}
+# Each setting with the field of the limits that it sets, and the last value worth trying.
+_SETTINGS = {
+    "emergency_line_factor": ("line_share", 3.0),
+    "emergency_substation_factor": ("substation_share", 3.0),
+    "emergency_v_min_pu": ("v_min_pu", 0.7),
+    "emergency_v_max_pu": ("v_max_pu", 1.3),
+}
+STEP, MAX_OPERATIONS = 0.005, 40
+
+
+def outage_causes(
+    case: Case, problem: SecureProblem, closest: SecureSolution, security: Security
+) -> list[Cause]:
+    table = security.table
+    failed = table[~table["secured"]].sort_values("unserved_kw", ascending=False, kind="stable")
+    rows = {"branch": case.branches["branch"].tolist(), "substation": case.buses["bus"].tolist()}
+    causes, everything = [], _with_everything(problem, closest.scheme)
+    for row in failed.head(MAX_CAUSES).to_dict("records"):
+        outage = Outage(row["kind"], rows[row["kind"]].index(row["element"]))
+        causes.append(_cause(row, list(_easings(problem, everything, outage))))
+    if (more := len(failed) - MAX_CAUSES) > 0:
+        remedy = f"All hold with max_unserved_kw at {math.ceil(failed['unserved_kw'].max()):,}."
+        causes.append(Cause("outage", f"{more:,} more outages fail.", remedy, is_certain=False))
+    return causes
+
+
+def _cause(row: dict[Any, Any], easings: list[str]) -> Cause:
+    is_line, limit, place = row["kind"] == "branch", row["limit"], row["limit_at"]
+    harm = f"leaves {row['unserved_kw']:,.0f} kW without supply" if row["unserved_kw"] else "fails"
+    message = f"In the closest plan, the outage of {'line' if is_line else 'substation'} "
+    message += f'"{row["element"]}" {harm}.'
+    if limit in _LIMITS:
+        message += f" What binds is {_LIMITS[limit].format(place)}."
+    if row["unserved_kw"]:
+        easings.append(f"max_unserved_kw at {math.ceil(row['unserved_kw']):,}")
+    further = "a larger size there" if limit == "capacity" else "another route or conductor"
+    remedy = f"It holds with {', or with '.join(easings)}. Else offer" if easings else "Offer"
+    at_line, at_bus = (limit == "current") * (place,), (limit != "current") * (place,)
+    return Cause(
+        "outage",
+        message,
+        f"{remedy} {further}.",
+        buses=tuple(filter(None, (not is_line) * (row["element"],) + at_bus)),
+        branches=is_line * (row["element"],) + at_line,
+        is_certain=False,
+    )
+
+
+def _with_everything(problem: SecureProblem, scheme: Scheme) -> Scheme:
+    """The same normal state, with every route on its dearest conductor and every largest size."""
+    option = np.where(problem.is_usable, problem.grid.option_start[1:] - 1, UNBUILT)
+    return Scheme(option, scheme.closed, problem.normal.substations.largest)
+
+
+def _easings(problem: SecureProblem, scheme: Scheme, outage: Outage) -> Iterator[str]:
+    """Each setting that alone gives the outage a witness, at the first value that does."""
+
+    def least(values: list[Any], eased: Callable[[Any], SecureProblem]) -> Any:
+        def holds(value: Any) -> bool:
+            return inspector_of(eased(value), scheme).find(outage, NODES).is_secured
+
+        is_mended = bool(values) and holds(values[-1]) and not holds(values[0])
+        return values[bisect_left(values, True, key=holds)] if is_mended else None
+
+    if len(problem.load) > MAX_BUSES_TO_EASE:
+        return
+    for setting, (field, last) in _SETTINGS.items():
+        now, sign = getattr(problem.emergency, field), -1 if last < 1 else 1
+        values = np.arange(now, last, sign * STEP).round(4).tolist()
+
+        def with_limit(value: float, field: str = field) -> SecureProblem:
+            return replace(problem, emergency=replace(problem.emergency, **{field: value}))
+
+        if value := least(values, with_limit):
+            yield f"{setting} at {value:g}"
+    caps = list(range(problem.rule.max_operations, MAX_OPERATIONS))
+    rule = problem.rule
+    if cap := least(caps, lambda cap: replace(problem, rule=replace(rule, max_operations=cap))):
+        yield f"max_switching_operations at {cap}"

@@ -1,0 +1,107 @@
+"""One secure problem, without stages, solved against the clock by a search and a proof."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from planning.control import Control
+from planning.expansion.design import Selection, selection_in, selection_of
+from planning.expansion.incumbent import Incumbent
+from planning.expansion.relay import Relay
+from planning.expansion.scoreboard import Scoreboard
+from planning.expansion.search.rounds import Search
+from planning.expansion.secure.gate import SecureIncumbent, SecureSolution
+from planning.expansion.secure.problem import SecureProblem, secure_problem_of
+from planning.expansion.secure.proof.branch_and_cut import SecureProof
+from planning.expansion.secure.proof.inequalities import empty_cuts
+from planning.expansion.secure.proof.starved_sets import empty_flow, find_cuts
+from planning.expansion.secure.proof.transport import transport_of
+from planning.expansion.secure.search.rounds import SecureSearch
+from planning.expansion.secure.search.settle import PROBE
+from planning.expansion.secure.search.workshop import Workshop
+from planning.expansion.static import Request, watch
+from planning.expansion.warm_up import warm_up
+from planning.security.rule import with_security
+from planning.security.verdict import check_security
+from planning.tables import read_case
+from planning.tables.samples import sample_folder
+
+STEPS_FOR_THE_CLOSEST = 400  # once it is proven that no plan is secure
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    board: Scoreboard[SecureSolution]  # its bound is infinite when no plan is secure
+    closest: SecureSolution | None  # without a secure plan: a valid one, with its best switching
+
+
+def solve_secure(
+    problem: SecureProblem,
+    request: Request,
+    control: Control,
+    start: Selection | None = None,
+    floor: float = 0.0,
+    report: Callable[[], None] | None = None,
+) -> Outcome:
+    """`start` is a valid plan, and no plan costs less than `floor`. `control.stop` is used up."""
+    board: Scoreboard[SecureSolution] = Scoreboard(control, problem.normal.cost_unit)
+    found, proven = (SecureIncumbent(problem, control, board.post_plan) for _ in range(2))
+    relay: Relay[SecureSolution | None] = Relay(control, proven.adopt)
+    search = SecureSearch(found, control, request.seed)
+    proof = SecureProof(
+        proven, control, request.gap, request.seed, relay.catch_up, board.post_bound
+    )
+    proof.bound = floor
+    board.post_bound(floor)
+
+    def find() -> None:
+        selection, first = start, Incumbent(problem.normal)
+        for _ in () if start else Search(first, control, request.seed).run():
+            if first.solution:
+                selection = selection_of(problem.normal, first.solution)
+                break
+            relay.hand_over(STEPS_FOR_THE_CLOSEST, None)
+        for steps in search.run(problem.scheme_of(selection)) if selection else ():
+            relay.hand_over(steps, found.solution)
+            if control.should_stop():
+                break
+
+    def prove() -> None:
+        proof.run()
+        if proof.bound == math.inf:
+            relay.catch_up(STEPS_FOR_THE_CLOSEST)
+        while not (proof.is_complete or control.should_stop()):
+            relay.catch_up(1.0)
+
+    try:
+        watch([prove, find], control, request.stop, report or board.report)
+    finally:
+        search.workshop.halt()
+        proof.search.workshop.halt()
+    final = board.snapshot()
+    if proven.solution and proof.is_complete:
+        final.solution = proven.solution  # the search may be ahead, but not repeatably
+    closest = None
+    if final.solution is None and (draft := search.closest):
+        workshop = search.workshop
+        closest = SecureSolution(workshop.scheme_of(draft), math.nan, workshop.hints_of(draft))
+    return Outcome(final, closest)
+
+
+@cache
+def warm_up_security() -> None:
+    """Compile the kernels, or load them from the disk cache, before a solve's clock starts."""
+    warm_up()
+    case = with_security(read_case(sample_folder("teaching")), "lines")
+    problem, offer = secure_problem_of(case)
+    scheme, workshop = problem.scheme_of(selection_in(case, offer)), Workshop(problem)
+    workshop.settle(workshop.draft_of(scheme), np.zeros(0, np.int64), False, PROBE, 1, 0.0, 0)
+    transport = transport_of(problem, workshop.stock)
+    values = np.zeros(transport.capacity.shape[1])
+    find_cuts(transport, empty_flow(transport), empty_cuts(transport), values, 0)
+    check_security(case)

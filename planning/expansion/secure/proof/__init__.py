@@ -1,0 +1,1 @@
+"""A lower bound on every secure plan, by branch and cut."""

@@ -1,0 +1,214 @@
+"""The proof: first over the works alone, then, if that leaves a gap, over the normal states too."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from planning.arrays import Flags, Floats
+from planning.control import Control
+from planning.expansion.cone.cuts import cuts_against
+from planning.expansion.search.start import starting_forest
+from planning.expansion.secure.gate import SecureIncumbent, cost_of, inspector_of
+from planning.expansion.secure.problem import UNBUILT, Scheme
+from planning.expansion.secure.proof.inequalities import empty_cuts
+from planning.expansion.secure.proof.master import Master, Row, master_of_states, master_of_works
+from planning.expansion.secure.proof.refutation import NODES, Refuter
+from planning.expansion.secure.proof.starved_sets import empty_flow, find_cuts
+from planning.expansion.secure.proof.transport import transport_of
+from planning.expansion.secure.search.rounds import SecureSearch
+from planning.expansion.secure.stock import NO_WORK, stock_of
+from planning.expansion.verify import verify
+from planning.security.inspection import Outage
+
+MAX_WIRES = 3000  # times the conditions: with more, SCIP gets nowhere on the cone model
+WORKS_TIME_SHARE = 0.4  # where the normal state has a price, which the works alone never reach
+# Work is counted in steps of the search.
+ITERATIONS_PER_STEP, SEARCHES_PER_STEP, CUT_ROUNDS_PER_STEP = 60_000, 3.0, 2.0
+WHOLE = 1e-6
+
+
+class SecureProof:
+    def __init__(
+        self,
+        best: SecureIncumbent,
+        control: Control,
+        gap: float,
+        seed: int,
+        catch_up: Callable[[float], None],
+        on_bound: Callable[[float], None],
+    ) -> None:
+        self._best, self._control, self._gap, self._problem = best, control, gap, best.problem
+        self._catch_up, self._on_bound = catch_up, on_bound
+        self.search = SecureSearch(best, control, seed + 1)  # for the designs that come up here
+        self._stock = stock = stock_of(best.problem)
+        self._transport = transport = transport_of(best.problem, stock)
+        self._flow, self._cuts = empty_flow(transport), empty_cuts(transport)
+        self._refuter, self._choices = Refuter(best.problem, stock), transport.capacity.shape[1]
+        self._learnt: list[Row] = []  # true of every secure plan's works
+        self._unrefuted: set[bytes] = set()
+        self._tried_works: set[bytes] = set()
+        self._suspects: list[Outage] = []  # the outages that designs have failed, the latest first
+        self._rounds = 0
+        self._undecided = math.inf  # the least cost of what was cut off without a proof
+        self.bound = 0.0
+
+    @property
+    def is_complete(self) -> bool:
+        return self.bound >= self._best.cost * (1.0 - self._gap)
+
+    def run(self) -> None:
+        problem, control = self._problem, self._control
+        grid = problem.normal.grid
+        has_second_part = 2 * len(grid.price) * len(grid.loss_price) <= MAX_WIRES
+        has_price = grid.loss_price.any() or problem.tie_price.any() or problem.normal.fixed_cost
+        share = WORKS_TIME_SHARE if has_second_part and has_price else 1.0
+        clock = Control(share * control.remaining_s + 1e-3, control.stop)
+        self._solve(master_of_works(problem, self._stock), clock)
+        if not has_second_part or self.is_complete or control.should_stop():
+            return
+        if master := master_of_states(problem, self._stock, control):
+            master.add(self._learnt)
+            self._solve(master, control)
+
+    def _solve(self, master: Master, clock: Control) -> None:
+        self._master, self._undecided = master, math.inf
+
+        def is_enough() -> bool:
+            self._catch_up(master.new_work() / ITERATIONS_PER_STEP)
+            self._raise_bound(master.bound)
+            master.cut_off_at(min(self._best.cutoff, self._undecided))
+            return self.is_complete or clock.should_stop()
+
+        self._catch_up(1.0)
+        master.cut_off_at(self._best.cutoff)
+        master.solve(clock, self._separate, self._refute, is_enough)
+        self._raise_bound(master.bound)
+
+    def _raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, min(bound, self._undecided, self._best.cost))
+        self._on_bound(self.bound)
+
+    def _separate(self, values: Floats) -> list[Row]:
+        chosen = np.ascontiguousarray(values[: self._choices].clip(0.0, 1.0))
+        self._rounds += 1
+        self._catch_up(1.0 / CUT_ROUNDS_PER_STEP)
+        count = find_cuts(self._transport, self._flow, self._cuts, chosen, 7 * self._rounds)
+        found = {row.tobytes(): row for row in self._cuts.rows[:count]}.values()
+        rows = [Row(at := np.flatnonzero(row[:-1]), row[at], row[-1]) for row in found]
+        if not rows and (np.abs(chosen - chosen.round()) < WHOLE).all():
+            rows = self._refute_works(chosen > 0.5)
+        self._learnt += rows
+        return rows
+
+    def _refute(self, values: Floats) -> list[Row]:
+        if rows := self._separate(values):
+            return rows
+        is_chosen = values > 0.5
+        if self._master.arcs is not None:
+            return self._refute_state(is_chosen)
+        if scheme := self._spanning(is_chosen):
+            self._try_out(scheme)
+        return self._set_aside(is_chosen, is_decided=False)
+
+    def _refute_works(self, is_chosen: Flags) -> list[Row]:
+        """If some outage has no witness, whatever the normal state."""
+        key = np.packbits(is_chosen).tobytes()
+        if key in self._unrefuted or (scheme := self._spanning(is_chosen)) is None:
+            return []
+        if scheme.works.tobytes() not in self._tried_works:
+            self._tried_works.add(scheme.works.tobytes())
+            self._try_out(scheme)
+        inspector = inspector_of(self._problem, scheme)
+        ties = [Outage("branch", row) for row in np.flatnonzero(inspector.is_tie).tolist()]
+        if remedies := self._remedies(scheme, inspector.outages + ties, loosely=True)[0]:
+            return remedies
+        self._unrefuted.add(key)
+        return []
+
+    def _refute_state(self, is_chosen: Flags) -> list[Row]:
+        problem, arcs, first_wire = self._problem, self._master.arcs, self._choices
+        assert arcs is not None
+        wires, closed = np.flatnonzero(is_chosen[first_wire:]), problem.normal.is_dormant.copy()
+        wire_branch = problem.normal.grid.option_branch[arcs.wire_option]
+        closed[wire_branch[wires]] = True
+        if verify(problem.normal, arcs.wire_option[wires]) is None:
+            cuts = cuts_against(problem.normal, arcs, wires)
+            return [_other_than(first_wire + on, first_wire + off) for on, off in cuts]
+        scheme = self._scheme(is_chosen, closed)
+        if not cost_of(problem, scheme) < self._best.cutoff:
+            return self._set_aside(is_chosen, is_decided=True)
+        rows, is_secure = self._remedies(scheme, None, loosely=False)
+        if is_secure:
+            self._best.offer(scheme, {})
+        if not rows:
+            return self._set_aside(
+                is_chosen, is_secure and cost_of(problem, scheme) >= self._best.cutoff
+            )
+        # Or else the normal state is another.
+        is_on = np.isin(wire_branch, wire_branch[wires])
+        variables = np.append(rows[0].variables, first_wire + np.arange(len(is_on)))
+        coefficients = np.append(rows[0].coefficients, np.where(is_on, -1.0, 1.0))
+        return [Row(variables, coefficients, 1.0 - len(wires))]
+
+    def _remedies(
+        self, scheme: Scheme, outages: list[Outage] | None, loosely: bool
+    ) -> tuple[list[Row], bool]:
+        """A cut from the first outage that surely fails; and whether all have a witness."""
+        inspector, refuter = inspector_of(self._problem, scheme), self._refuter
+        outages, is_secure = outages or inspector.outages, True
+        suspects = [outage for outage in self._suspects if outage in set(outages)]
+        for outage in dict.fromkeys(suspects + outages):
+            if self._control.should_stop():
+                return [], False
+            finding = inspector.find(outage, NODES if loosely else 20 * NODES, loosely=loosely)
+            is_secure &= finding.is_secured
+            if finding.is_proven and not finding.is_secured:
+                self._suspects = list(dict.fromkeys([outage, *self._suspects]))
+                before = refuter.searches
+                remedies = np.flatnonzero(refuter.remedies(scheme, outage, finding, loosely))
+                self._catch_up((1 + refuter.searches - before) / SEARCHES_PER_STEP)
+                return [Row(remedies, np.ones(len(remedies)), 1.0)], False
+        return [], is_secure
+
+    def _set_aside(self, is_chosen: Flags, is_decided: bool) -> list[Row]:
+        """Cut off just this solution. If it might be secure, no bound may pass its cost."""
+        if not is_decided and (cost := self._master.relaxed_cost) < self._best.cutoff:
+            self._undecided = min(self._undecided, cost)
+        return [_other_than(np.flatnonzero(is_chosen), np.flatnonzero(~is_chosen))]
+
+    def _try_out(self, scheme: Scheme) -> None:
+        draft = self.search.try_out(scheme)
+        if draft.cost < math.inf and self._master.relaxed_cost < self._best.cutoff:
+            for steps in self.search.anneal(draft, 0.25, 0.1):
+                self._catch_up(steps)
+
+    def _scheme(self, is_chosen: Flags, closed: Flags) -> Scheme:
+        stock, option = self._stock, np.full(len(closed), UNBUILT)
+        options = np.flatnonzero(is_chosen[: len(stock.price)])
+        option[self._problem.grid.option_branch[options]] = options
+        built = stock.size_work[is_chosen[len(stock.price) : self._choices]]
+        works = np.isin(np.arange(len(self._problem.added)), built[built != NO_WORK])
+        return Scheme(option, closed, works)
+
+    def _spanning(self, is_chosen: Flags) -> Scheme | None:
+        """These works, in a state that feeds every bus within reach; None if a load is not."""
+        problem, best = self._problem, self._best.solution
+        scheme = self._scheme(is_chosen, problem.is_usable)
+        built = replace(problem.unruled, is_usable=scheme.option != UNBUILT)
+        near = best.scheme.closed if best else problem.network.graph.is_closed
+        near = np.where(problem.closed_price < math.inf, near, False) | (
+            problem.open_price == math.inf
+        )
+        forest = starting_forest(built, problem.capacities(scheme.works)[0] > 0, near)
+        if forest is None:
+            return None
+        return scheme._replace(closed=np.isin(np.arange(len(near)), forest.parent_branch))
+
+
+def _other_than(chosen: np.ndarray, others: np.ndarray) -> Row:
+    coefficients = np.append(-np.ones(len(chosen)), np.ones(len(others)))
+    return Row(np.append(chosen, others), coefficients, 1.0 - len(chosen))

@@ -1,0 +1,66 @@
+"""The outage that calls for each work."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from planning.case.model import Case
+from planning.control import Control
+from planning.expansion.design import selection_in
+from planning.expansion.secure.problem import UNBUILT, secure_problem_of
+from planning.expansion.secure.search.settle import NO_STATE, PROBE
+from planning.expansion.secure.search.workshop import Workshop, outage_of
+from planning.investments.design import Design
+from planning.security.inspection import Outage
+from planning.security.verdict import Hints
+
+MOVES, PATIENCE = 20_000, (40, 500)  # for all works together, and the least and most for one
+_NAMES = {"branch": ("branches", "branch"), "substation": ("buses", "bus")}
+
+
+def outage_columns(
+    before: Case, design: Design, witnesses: Hints, control: Control
+) -> dict[str, list[str]]:
+    """In the order of the bill. `before` has the demand of the design's stage."""
+    found = _outages_behind(before, design.built(before), witnesses, control)
+    outages = [found.get(Outage(work.place, work.row)) for work in design.investments]
+
+    def name(outage: Outage) -> str:
+        table, column = _NAMES[outage.kind]
+        return str(getattr(before, table)[column][outage.row])
+
+    return {
+        "outage": [name(outage) if outage else "" for outage in outages],
+        "outage_kind": [outage.kind if outage else "" for outage in outages],
+    }
+
+
+def _outages_behind(
+    before: Case, built: Case, witnesses: Hints, control: Control
+) -> dict[Outage, Outage]:
+    """By the place of a work: an outage for which no switching is found without it.
+
+    Where the normal state cannot do without the work either, the next size down is tried.
+    """
+    problem, offer = secure_problem_of(before)
+    workshop = Workshop(problem)
+    stock, plan = workshop.stock, workshop.draft_of(problem.scheme_of(selection_in(built, offer)))
+    workshop.lend(plan, witnesses)
+    plan.book.unserved[:] = NO_STATE  # so that each outage is held to what its switching does
+    workshop.settle(plan, np.zeros(0, np.int64), False, PROBE, PATIENCE[1], math.inf, 0)
+    least, branches = np.where(stock.is_standing, stock.first, UNBUILT), len(plan.book.closed)
+    works = np.flatnonzero((plan.choice != least) & (stock.last >= stock.first)).tolist()
+    patience, reasons = int(np.clip(MOVES / max(len(works), 1), *PATIENCE)), {}
+    for asset in works:
+        control.report("expansion", message="Finding the outage that needs each work")
+        smaller = plan.choice[asset] - 1
+        for choice in dict.fromkeys([least[asset], smaller][: 1 + (smaller >= stock.first[asset])]):
+            draft = plan.copy()
+            draft.choice[asset] = choice
+            workshop.settle(draft, np.array([asset]), False, PROBE, patience, math.inf, asset)
+            if (outage := workshop.failed_outage) >= 0:
+                reasons[outage_of(asset, branches)] = outage_of(outage, branches)
+                break
+    return reasons

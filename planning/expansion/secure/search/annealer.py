@@ -1,0 +1,143 @@
+"""Simulated annealing over designs. A step takes some works away or adds one, and settles."""
+
+from __future__ import annotations
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from planning.arrays import Flags, Ints
+from planning.expansion.problem import TYPICAL_PRICE
+from planning.expansion.secure.problem import UNBUILT, Scheme
+from planning.expansion.secure.search.settle import IMPROVE, KEEP, SHAKE
+from planning.expansion.secure.search.workshop import Draft, Workshop
+
+PATIENCE = (30, 400)  # moves of a switching search; each step draws its own
+FIRST_PATIENCE = 400
+RUIN_SIZES = (1, 1, 1, 2, 2, 3, 4, 6, 10, 20)
+SHUN_CHANCE = 0.5
+NEIGHBOURHOOD = 150  # assets
+TRIM_ALLOWANCE = 1.0 * TYPICAL_PRICE  # what a step may overspend, in the hope of trimming it off
+
+
+class Annealer:
+    def __init__(self, workshop: Workshop, rng: np.random.Generator) -> None:
+        self._workshop, self._rng, self._stock = workshop, rng, workshop.stock
+        problem, stock = workshop.problem, workshop.stock
+        self._branches = branches = len(problem.is_usable)
+        self.least = np.where(stock.is_standing, stock.first, UNBUILT)
+        self._is_choosable = stock.last >= stock.first + stock.is_standing
+        self._is_line = np.arange(len(stock.first)) < branches
+        self._has_running_costs = bool(
+            problem.grid.loss_price.any() or problem.normal.fixed_cost or problem.tie_price.any()
+        )
+        lines = np.flatnonzero(problem.is_usable)
+        ends = branches + np.append(problem.grid.from_bus[lines], problem.grid.to_bus[lines])
+        shape = (len(stock.first),) * 2
+        touches = csr_array((np.ones(len(ends)), (np.tile(lines, 2), ends)), shape)
+        self._touches = touches + touches.T
+        self._around = cache(self._nearest)
+
+    def _nearest(self, asset: int) -> Ints:
+        order = breadth_first_order(self._touches, asset, return_predecessors=False)
+        return np.asarray(order[:NEIGHBOURHOOD], np.int64)
+
+    def start(self, scheme: Scheme, ceiling: float = math.inf) -> Draft:
+        """The scheme with all that it lacks."""
+        draft = self._workshop.draft_of(scheme)
+        everything = np.arange(len(draft.choice))[self._stock.last >= self._stock.first]
+        self._workshop.settle(draft, everything, False, KEEP, FIRST_PATIENCE, ceiling, self._seed())
+        return draft
+
+    def step(self, present: Draft, temperature: float) -> Draft:
+        """The next draft, which may be the present one."""
+        rng, draft = self._rng, present.copy()
+        shunned = np.zeros(len(draft.choice), bool)
+        kind, treatment = rng.random(), KEEP
+        if draft.book.unserved.any() and kind < 0.6:
+            changed, treatment = self._retry(draft), (KEEP, KEEP, SHAKE)[rng.integers(3)]
+        elif (kind := rng.random()) < 0.55:
+            changed = self._ruin(draft, self._any(self._is_bought(draft)), shunned)
+        elif kind < 0.8:
+            changed = self._add(draft, shunned)
+        elif kind < 0.85:
+            changed = self._change_substation(draft, shunned)
+        else:
+            seed = self._any(draft.book.closed)
+            changed, treatment = np.array([seed]), SHAKE
+            if rng.random() < 0.5:
+                changed = np.append(changed, self._ruin(draft, seed, None))
+        if treatment == KEEP and self._has_running_costs and rng.random() < 0.3:
+            treatment = IMPROVE
+        limit = present.cost - temperature * math.log(1.0 - rng.random())
+        patience = int(np.exp(rng.uniform(*np.log(PATIENCE))))
+        ceiling = limit + TRIM_ALLOWANCE * rng.exponential()
+        changed = changed[changed >= 0]
+        self._workshop.settle(draft, changed, shunned, treatment, patience, ceiling, self._seed())
+        return draft if draft.cost <= limit and draft.cost < math.inf else present
+
+    def _is_bought(self, draft: Draft) -> Flags:
+        return (draft.choice != self.least) & self._is_choosable & self._is_line
+
+    def _ruin(self, draft: Draft, seed: int, shunned: Flags | None) -> Ints:
+        """Take away the line works nearest to this asset, or make one of them a size smaller."""
+        if seed < 0:
+            return np.zeros(0, np.int64)
+        rng, near = self._rng, self._around(seed)
+        near = near[self._is_bought(draft)[near]]
+        near = near[np.argsort(np.arange(len(near)) * rng.uniform(0.3, 1.0, len(near)))]
+        ruined = near[: RUIN_SIZES[rng.integers(len(RUIN_SIZES))]]
+        is_lightened = (draft.choice[ruined] > self._stock.first[ruined]) & (rng.random() < 0.4)
+        draft.choice[ruined] = np.where(is_lightened, draft.choice[ruined] - 1, self.least[ruined])
+        if shunned is not None and rng.random() < SHUN_CHANCE:
+            shunned[ruined[: 1 + rng.integers(2)]] = True
+        return ruined
+
+    def _add(self, draft: Draft, shunned: Flags) -> Ints:
+        """Build or enlarge a line as if it were free, and take away others that it may replace."""
+        rng, last = self._rng, self._stock.last
+        may_grow = self._is_choosable & self._is_line & (draft.choice < last)
+        is_new = may_grow & (draft.choice == UNBUILT)
+        line = self._any(is_new if is_new.any() and rng.random() < 0.75 else may_grow)
+        lowest = max(draft.choice[line] + 1, self._stock.first[line])
+        ruined = self._ruin(draft, line, shunned)
+        if line >= 0:
+            draft.choice[line], shunned[line] = rng.integers(lowest, last[line] + 1), False
+        return np.append(ruined, line)
+
+    def _change_substation(self, draft: Draft, shunned: Flags) -> Ints:
+        """Another size at one substation and, as often as not, at a second."""
+        rng, stock, is_left = self._rng, self._stock, self._is_choosable & ~self._is_line
+        changed = []
+        for _ in range(1 + rng.integers(2)):
+            if (asset := self._any(is_left)) >= 0:
+                first, sizes = stock.first[asset], stock.last[asset] - stock.first[asset] + 1
+                is_left[asset], shunned[asset] = False, True
+                before = draft.choice[asset]
+                draft.choice[asset] = first + (before - first + rng.integers(1, sizes)) % sizes
+                changed.append(asset)
+                if draft.choice[asset] > before:
+                    changed += self._ruin(draft, asset, None).tolist()
+        return np.array(changed, np.int64)
+
+    def _retry(self, draft: Draft) -> Ints:
+        """Search again for an outage that leaves load out, at times with more to work with."""
+        book, stock = draft.book, self._stock
+        outage = self._any(book.unserved > 0)
+        book.unserved[outage], book.is_checked[outage] = 0.0, False
+        near = self._around(outage)
+        if self._rng.random() < 0.5:
+            grown = near[self._is_choosable[near] & (self._rng.random(len(near)) < 0.5)]
+            draft.choice[grown] = stock.last[grown]
+            return np.append(grown, outage)
+        return np.array([outage])
+
+    def _any(self, flags: Flags) -> int:
+        rows = np.flatnonzero(flags)
+        return int(rows[self._rng.integers(len(rows))]) if len(rows) else -1
+
+    def _seed(self) -> int:
+        return int(self._rng.integers(1 << 31))

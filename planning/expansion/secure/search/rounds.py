@@ -1,0 +1,77 @@
+"""The course of the search: a first secure plan, then ever longer anneals from the best."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from planning.control import Control
+from planning.expansion.problem import TYPICAL_PRICE
+from planning.expansion.secure.gate import SecureIncumbent
+from planning.expansion.secure.problem import Scheme
+from planning.expansion.secure.search.annealer import Annealer
+from planning.expansion.secure.search.workshop import Draft, Workshop
+
+STEPS_PER_WORK = 4  # of the shortest anneal
+LEAST_STEPS = 60
+STEPS_BETWEEN_OFFERS = 20
+HEATS = (0.15, 0.4, 0.8)  # in typical prices, at the start of an anneal
+COOLING = 0.08
+
+
+class SecureSearch:
+    """Improves `best`. The same seed gives the same steps."""
+
+    def __init__(self, best: SecureIncumbent, control: Control, seed: int) -> None:
+        self.workshop, self._best, self._control = Workshop(best.problem), best, control
+        self._random = np.random.default_rng(seed)
+        self._annealer = Annealer(self.workshop, self._random)
+        self.closest: Draft | None = None  # the cheapest of those that leave least load out
+        self._is_offered = False
+
+    def run(self, start: Scheme) -> Iterator[int]:
+        """Pause after each piece of work, giving its number of steps."""
+        self.try_out(start)
+        if not (self.closest and self.closest.is_secure):
+            self.try_out(start._replace(works=self._best.problem.normal.substations.largest))
+        for number in count():
+            if self.closest is None:
+                self.try_out(start)
+                yield STEPS_BETWEEN_OFFERS
+                continue
+            # 1, 2, 1, 4, 1, 2, 1, 8 ...: some networks need many short runs, others a few long.
+            length = min(number & -number, 32) if number else 0.5
+            yield from self.anneal(self.closest, length, HEATS[number % len(HEATS)])
+
+    def try_out(self, scheme: Scheme) -> Draft:
+        draft = self._annealer.start(scheme)
+        self._note(draft)
+        self._offer()
+        return draft
+
+    def anneal(self, draft: Draft, length: float, heat: float) -> Iterator[int]:
+        works = int((draft.choice != self._annealer.least).sum())
+        steps = math.ceil(length * max(STEPS_PER_WORK * works, LEAST_STEPS))
+        for step, cooling in enumerate(np.geomspace(1.0, COOLING, steps).tolist(), 1):
+            if self._control.should_stop():
+                break
+            draft = self._annealer.step(draft, heat * TYPICAL_PRICE * cooling)
+            is_first = draft.is_secure and self._best.solution is None
+            self._note(draft)
+            if is_first or step % STEPS_BETWEEN_OFFERS == 0:
+                self._offer()
+                yield STEPS_BETWEEN_OFFERS
+        self._offer()
+        yield steps % STEPS_BETWEEN_OFFERS
+
+    def _note(self, draft: Draft) -> None:
+        if draft.cost < (self.closest.cost if self.closest else math.inf):
+            self.closest, self._is_offered = draft, False
+
+    def _offer(self) -> None:
+        if self.closest and self.closest.is_secure and not self._is_offered:
+            self._is_offered, workshop = True, self.workshop
+            self._best.offer(workshop.scheme_of(self.closest), workshop.hints_of(self.closest))

@@ -1,0 +1,176 @@
+"""The cheapest secure plan, with or without stages, beside the least-cost one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from planning.case import futures
+from planning.case.model import Case
+from planning.control import Control, Progress
+from planning.errors import InfeasibleError, InputError, NoPlanError, Problem
+from planning.expansion.design import design_of, selection_in
+from planning.expansion.least_cost import least_cost_plan
+from planning.expansion.offer import Offer
+from planning.expansion.result import plan_of
+from planning.expansion.secure.causes import outage_causes
+from planning.expansion.secure.engine import solve_secure, warm_up_security
+from planning.expansion.secure.gate import SecureSolution
+from planning.expansion.secure.problem import SecureProblem, secure_problem_of
+from planning.expansion.secure.reasons import outage_columns
+from planning.expansion.stages.run import solve_stages
+from planning.expansion.stages.solver import StageSolver
+from planning.expansion.static import Request, out_of_time
+from planning.investments.design import Design
+from planning.plan import Plan, Stage
+from planning.security.rule import with_security
+from planning.security.verdict import Hints, check_security
+
+# The least-cost plan comes first: it is the start, a bound, and what security is priced against.
+LEAST_COST_SHARE, LEAST_COST_S, LEAST_COST_GAP = 0.1, 10.0, 1e-3
+VERDICT_S = 10.0  # for tidying the witnesses, which hold in any case
+NO_SECURE_PLAN = "It is proven that no plan is secure."
+
+
+class _Found(NamedTuple):
+    designs: Sequence[Design]  # per stage
+    witnesses: Sequence[Hints]
+    bound: float
+    history: Sequence[tuple[float, float, float]]
+    baselines: Mapping[str, float | None]
+
+
+def secure_plan(case: Case, request: Request, control: Control) -> Plan:
+    if request.engine != "auto":
+        message = f"The {request.engine} engine does not model security."
+        raise InputError([Problem(message, "Use the auto engine, or security none.")])
+    problem, offer = secure_problem_of(case)
+    control.report("expansion", message="Preparing the solver")
+    with control.paused():
+        warm_up_security()
+    least = _least_cost(case, request, control)
+    if case.stages is None:
+        found = _in_one_stage(case, problem, offer, least, request, control)
+    else:
+        found = _in_stages(case, problem, offer, least, request, control)
+    plan = _plan(case, found, request, control)
+    if not all(stage.security and stage.security.secure for stage in plan.stages or [plan]):
+        raise AssertionError("A plan passed one check of its outages, and not the other.")
+    return replace(plan, least_cost=least)
+
+
+def _least_cost(case: Case, request: Request, control: Control) -> Plan | None:
+    """Raises `InfeasibleError` if no plan is even valid."""
+
+    def report(_: Progress) -> None:
+        control.report("expansion", message="Finding the least-cost plan, to start from")
+
+    seconds = min(LEAST_COST_SHARE * control.time_limit_s, LEAST_COST_S)
+    request = replace(request, gap=min(request.gap, LEAST_COST_GAP))
+    try:
+        return least_cost_plan(with_security(case, "none"), request, Control(seconds, None, report))
+    except NoPlanError:
+        return None
+
+
+def _in_one_stage(
+    case: Case,
+    problem: SecureProblem,
+    offer: Offer,
+    least: Plan | None,
+    request: Request,
+    control: Control,
+) -> _Found:
+    def found(solution: SecureSolution, bound: float) -> _Found:
+        design = design_of(case, offer, problem.selection_of(solution.scheme))
+        return _Found([design], [solution.witnesses], bound, board.history, {})
+
+    unit, start = problem.normal.cost_unit, selection_in(least.case, offer) if least else None
+    outcome = solve_secure(problem, request, control, start, least.bound / unit if least else 0.0)
+    board, seconds = outcome.board, control.elapsed_s
+    if board.solution:
+        return found(board.solution, board.bound * unit)
+    is_proven = board.bound == math.inf
+    if outcome.closest is None:
+        if is_proven:
+            raise InfeasibleError(NO_SECURE_PLAN)
+        raise out_of_time(case, offer, problem.normal, request, seconds)
+    closest = _plan(case, found(outcome.closest, 0.0)._replace(history=[]), request, control)
+    assert closest.security
+    if closest.security.secure:  # the verdict's search did better than this one
+        return found(outcome.closest, min(board.bound * unit, closest.total_cost) * (not is_proven))
+    causes = outage_causes(case, problem, outcome.closest, closest.security)
+    closest = replace(closest, status="feasible", least_cost=least)
+    if is_proven:
+        raise InfeasibleError(NO_SECURE_PLAN, causes, closest)
+    message = f"No secure plan was found in {seconds:.1f} s. One may still exist: allow more time."
+    raise NoPlanError(message, causes, closest)
+
+
+def _in_stages(
+    case: Case,
+    problem: SecureProblem,
+    offer: Offer,
+    least: Plan | None,
+    request: Request,
+    control: Control,
+) -> _Found:
+    solver = StageSolver(case, problem.network, offer, request, control)
+    baselines, board = solve_stages(solver), solver.board
+    if schedule := board.solution:
+        bound = max(board.bound, least.bound if least else 0.0)
+        designs = solver.designs(schedule.uses)
+        return _Found(designs, schedule.witnesses, bound, board.history, baselines)
+    is_proven = board.bound == math.inf
+    message = (
+        NO_SECURE_PLAN if is_proven else f"No secure plan was found in {control.elapsed_s:.1f} s."
+    )
+    # What stands in the way is sought in each stage as a case of its own, the last one first.
+    for number, name in reversed(list(enumerate(futures.stage_names(case)))):
+        clock = Control(min(control.time_limit_s, LEAST_COST_S), None, control.on_progress)
+        try:
+            secure_plan(futures.stage_case(case, number), replace(request, gap=0.99), clock)
+        except (InfeasibleError, NoPlanError) as error:
+            causes = [
+                replace(one, message=f'Stage "{name}": {one.message}') for one in error.causes
+            ]
+            kind = InfeasibleError if is_proven else type(error)
+            words = NO_SECURE_PLAN if kind is InfeasibleError else f"{message} Allow more time."
+            raise kind(words, causes, error.closest) from None
+    if is_proven:
+        raise InfeasibleError(f"{message} No sequence of the allowed works serves every stage.")
+    raise NoPlanError(f"{message} Each stage alone has one: allow more time.")
+
+
+def _plan(case: Case, found: _Found, request: Request, control: Control) -> Plan:
+    def judge(
+        number: int, before: Case, design: Design, stage: Stage, bill: pd.DataFrame
+    ) -> tuple[Stage, pd.DataFrame]:
+        witnesses, clock = (
+            found.witnesses[number],
+            Control(VERDICT_S, request.stop, control.on_progress),
+        )
+        stage = replace(stage, security=check_security(stage.case, clock, witnesses))
+        columns = outage_columns(futures.stage_case(before, number), design, witnesses, control)
+        bill = bill.assign(
+            **{name: pd.Series(cells, dtype=object) for name, cells in columns.items()}
+        )
+        if case.scenarios is not None:
+            bill.loc[bill["outage"] != "", "binding_scenario"] = futures.peak_scenario(stage.case)
+        return stage, bill
+
+    return plan_of(
+        case,
+        found.designs,
+        bound=found.bound,
+        gap=request.gap,
+        engine=request.engine,
+        seconds=control.elapsed_s,
+        history=found.history,
+        baselines=found.baselines,
+        judge=judge,
+    )

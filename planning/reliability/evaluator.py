@@ -35,7 +35,7 @@ class TieEvaluator:
     def __init__(self, case: Case, max_nodes: int = DEFAULT_MAX_NODES) -> None:
         self._outages = outages = Outages(case)
         self._max_nodes, self._customer_count = max_nodes, float(outages.customers.sum())
-        self.limits_checked = outages.is_electrical
+        self.limits_checked, self.has_collapsed = outages.is_electrical, outages.has_collapsed
         failures, zones = failures_of(case), range(len(outages.zones))
         self._switched_hours = outages.per_zone(failures.switched_hours).tolist()
         self._waiting_hours = outages.per_zone(failures.waiting_hours).tolist()

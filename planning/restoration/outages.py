@@ -125,6 +125,17 @@ class Outages:
             return found._replace(is_proven=False)
         return known._replace(is_proven=found.is_proven, ties_seen=found.ties_seen)
 
+    def topped_up(self, zone: int, known: Restored, max_nodes: int) -> Restored:
+        """Searching on from the best switching finds gains that lie deep in the first search."""
+        out, stake = self.zones[zone], self.stake(zone)
+        while (lost := math.fsum(stake[known.dark])) > 0:
+            goal = Goal(self.goal.max_operations - len(known.operations), lost, 0)
+            found = self.restorer.restore(out, stake, goal, max_nodes, start=known.operations)
+            if not found.meets_goal:
+                break
+            known = found._replace(is_proven=False, limit_met=found.limit_met or known.limit_met)
+        return known
+
     def why_dark(self, zone: int, restored: Restored, ties: Flags) -> tuple[str, LimitMet | None]:
         """The `limit` of `Restoration.outages`, and the limit that is met, if any."""
         out = self.zones[zone]

@@ -14,8 +14,8 @@ from planning.restoration.switching import Restored
 # Effort is counted in switch states, not seconds, so that a finished run is repeatable.
 _FIRST_NODES = 200
 _GROWTH = 10
-_MAX_NODES = 100_000
-_NODES_PER_ROUND = 200_000
+_MAX_NODES = 50_000
+_NODES_PER_ROUND = 60_000
 _REPORT_EVERY_S = 0.25
 
 
@@ -50,7 +50,11 @@ def search_zones(
             if control.should_stop():
                 return Searched(results, unsearched, False)
             best = results[zone] if zone not in unsearched and results[zone].meets_goal else None
-            results[zone] = outages.restore(zone, outages.is_tie, nodes, best)
+            found = outages.restore(zone, outages.is_tie, nodes, best)
+            is_new = best is None or found.dark is not best.dark or zone in known
+            if is_new and found.meets_goal and not found.is_proven:
+                found = outages.topped_up(zone, found, _FIRST_NODES)
+            results[zone] = found
             unsearched.discard(zone)
         pending = [zone for zone in pending if not results[zone].is_proven]
         more = min(nodes * _GROWTH, _MAX_NODES, nodes_per_round // max(len(pending), 1))

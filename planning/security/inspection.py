@@ -81,7 +81,9 @@ class Inspector:
         needs_supply = (demand[0] != 0) | (demand[1] != 0) | (load_p > 0)
         is_known = graph.is_tie & ~np.isnan(network.lines.r)
         self.is_tie = is_known & passable_ties(graph, forest, needs_supply)
-        self._is_complete = bool((self.is_tie == is_known).all())
+        is_site = graph.is_substation & ~graph.is_source
+        is_known &= ~(is_site[graph.from_bus] | is_site[graph.to_bus])
+        self._is_complete = bool(self.is_tie[is_known].all())
         self._healthy_stake = np.where((load_p > 0) & forest.is_energised, np.inf, 0.0)
         self._backed_kw = load_p.clip(0.0) * BASE_KVA * rule.needs_backup * forest.is_energised
         self.reach = Reach(graph, rule, graph.is_closed)
@@ -204,9 +206,10 @@ def supply_left(network: Network, rule: Rule, limits: Limits) -> Floats | None:
 
 
 def passable_ties(graph: Graph, forest: Forest, needs_supply: Flags) -> Flags:
-    """A tie may lead through a part without supply, unless that has demand or a closed loop."""
+    """A tie may lead through a part without supply, unless that has demand, a substation that is
+    not built, or a closed loop."""
     is_dead = ~forest.is_energised
-    is_barred = is_dead & needs_supply
+    is_barred = is_dead & (needs_supply | graph.is_substation)
     if (idle := graph.is_closed & is_dead[graph.from_bus]).any():
         ends, size = (graph.from_bus[idle], graph.to_bus[idle]), graph.bus_count
         links = coo_array((np.ones(idle.sum()), ends), shape=(size, size))

@@ -16,6 +16,7 @@ from planning.errors import InputError, Problem
 from planning.network.lines import built_lines
 from planning.plan import Plan
 from planning.reliability import study_outages
+from planning.restoration.outages import COLLAPSE_NOTE
 from planning.ties.candidates import find_candidates
 from planning.ties.offers import Offers, branch_rows
 from planning.ties.request import TieRequest, method_names
@@ -119,5 +120,7 @@ def _caveats(offers: Offers, rows: list[int]) -> Iterator[str]:
         yield f"The ties are chosen for {state}."
     if not offers.evaluator.limits_checked:
         yield "Without a power flow, every transfer of load is taken as possible."
+    elif offers.evaluator.has_collapsed:
+        yield COLLAPSE_NOTE
     elif np.isnan(built_lines(offers.case)[0][rows]).any():
         yield "A tie without an impedance restores nothing: give it length_km, or r_ohm and x_ohm."

@@ -8,6 +8,7 @@ import pandapower as pp
 import pytest
 
 from planning import Study, assess, expand, mesh, read_case
+from planning.reliability import study_outages
 from planning.study import summary
 from tests.pandapower_oracle import pandapower_net
 from tests.typed_cases import typed_case
@@ -36,6 +37,9 @@ def two_feeders(rating_a="", capacity_kva="", tie_ohm=0.1, tie="", **settings):
         ({"tie_ohm": 8}, [1000, "undervoltage", "A"]),
         ({"tie_ohm": 8, "emergency_v_min_pu": 0.85}, [0, "", ""]),
         ({"tie": "forbid"}, [2000, "no tie", ""]),
+        ({"max_switching_operations": 0}, [2000, "operations", ""]),
+        ({"rating_a": 120, "max_switching_operations": 1}, [2000, "operations", ""]),
+        ({"rating_a": 120, "max_switching_operations": 2}, [1000, "current", "T-C"]),
     ],
 )
 def test_load_left_out_and_the_limit_that_binds(changes, expected):
@@ -79,9 +83,23 @@ def test_a_stopped_search_says_so_and_claims_nothing():
     assert reports[0].task == "restoration"
 
 
+def test_a_network_without_a_power_flow_solution_is_credited_with_no_transfer():
+    sound = two_feeders()
+    collapsed = replace(sound, branches=sound.branches.assign(r_ohm=90.0))
+    worse, better = assess(collapsed), assess(sound)
+    outages = worse.restoration.outages
+    assert outages["unserved_kw"].tolist() == [2000, 1000, 1000, 2000, 1000]
+    assert (set(outages["limit"]), outages["proven"].any()) == ({"no power flow"}, False)
+    assert worse.reliability.saidi_hours > better.reliability.saidi_hours
+    tied = mesh(collapsed, ties=1, objective="energy", methods="ahc", existing_ties="choose")["ahc"]
+    assert tied.ens_mwh == pytest.approx(worse.reliability.ens_mwh)
+    assert worse.restoration.notes[0] in tied.notes
+
+
 def test_pandapower_confirms_the_restored_states_of_sample54():
     plan = expand(read_case("sample54"), time_limit=60, gap=0.5)
     case = mesh(plan, ties=6, methods=["ahc"])["ahc"].case
+    assert study_outages(case)[1].proven
     # The cheapest plan has next to nothing to spare within its normal ratings.
     emergency = {"emergency_line_factor": 1.3, "emergency_substation_factor": 1.2}
     case = replace(case, settings=replace(case.settings, **emergency))

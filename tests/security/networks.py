@@ -8,7 +8,6 @@ from planning.case.futures import design_case
 from planning.network.conditions import conditions_of
 from planning.network.limits import emergency_limits
 from planning.network.model import network_of
-from planning.security.inspection import Inspector
 from planning.security.rule import rule_of
 from tests.expansion.secure_cases import secure_case
 
@@ -22,17 +21,19 @@ def built_case(seed, level, rules=()):
     is_tree = (branches.index < LOADS) | (branches.to_bus == "end")
     is_built = is_tree | (random.random(len(branches)) < 0.85)
     branches["status"] = np.select([is_tree, is_built], ["closed", "open"], "candidate")
-    heavy = random.random(len(branches)) < np.where(is_tree, 0.85, 0.5)
+    heavy = random.random(len(branches)) < np.where(is_tree, 0.95, 0.5)
     branches["existing_conductor"] = np.where(is_built, np.where(heavy, "heavy", "light"), "")
     branches["decision"] = np.where(~is_tree & (branches.decision == "forbid"), "forbid", "")
-    buses.loc[0, "capacity_kva"] = np.round(buses.capacity_kva[0] * 1.6)
+    buses.loc[0, "capacity_kva"] = np.round(buses.capacity_kva[0] * 2.2)
     buses.loc[1, "capacity_kva"] = np.nan_to_num(buses.capacity_kva[1], nan=buses.expansion_kva[1])
     buses["decision"] = ""
+    branches["length_km"] = np.where(is_tree, branches.length_km / 2, branches.length_km)
     return replace(case, buses=buses, branches=branches)
 
 
-def inspector_of(case):
+def inputs_of(case):
+    """Of an `Inspector`."""
     case = design_case(case)
     network, conditions = network_of(case), conditions_of(case)
     rule, limits = rule_of(case, network.graph), emergency_limits(case.settings)
-    return Inspector(network, rule, conditions.load_p, conditions.demand(0), limits)
+    return network, rule, conditions.load_p, conditions.demand(0), limits

@@ -32,7 +32,7 @@ _LAST_RESORT = 1e6  # the score of a choice that is not known to help
 _FIRST = 1e30  # in the order of a conflict
 # Of a bus and all that hangs from it. The load is apparent power; `wanted` is that with a stake.
 _PART = np.dtype(
-    [(name, float) for name in ("load", "wanted", "stake", "relief", "spare", "rank")]
+    [(name, float) for name in ("load", "wanted", "stake", "relief", "own_relief", "spare", "rank")]
     + [("place", np.int64)]
     + [
         (name, bool)
@@ -63,7 +63,7 @@ def empty_choices(wiring: Wiring) -> Choices:
     return Choices(*stack, np.zeros(buses, _PART), scope, heap, gains_before, *work)
 
 
-@inner_kernel
+@inline_kernel
 def push_conflict(
     wiring: Wiring,
     state: State,
@@ -80,12 +80,11 @@ def push_conflict(
     excess = substation_excess(wiring, state, at) if kind == CAPACITY else state.excess[at]
     scope_size = _weigh_parts(wiring, state, board, choices, at, kind)
     size, rooted = _put_in_order(wiring, state, board, choices, scope_size)
-    likely = end = _shortest(wiring, state, choices, source, rooted, size, False)
-    if not wiring.is_one_way:
-        end = size + 1
-        if wiring.is_inductive:
-            tally["counts_on_exports"] = True
-            end = _shortest(wiring, state, choices, source, min(likely, size), size, True)
+    guess, relief = size, 0.0
+    while guess > rooted and relief + parts[state.members[guess - 1]]["own_relief"] < excess:
+        guess, relief = guess - 1, relief + parts[state.members[guess - 1]]["own_relief"]
+    likely, end = _shortest(wiring, state, choices, source, rooted, size, guess)
+    tally["counts_on_exports"] |= not wiring.is_one_way
     keeps_all, end = end > size and not wiring.is_one_way, min(end, size)
     _note_proof(wiring, state, board, choices, scope_size, end)
     if keeps_all and rooted == size:
@@ -93,15 +92,12 @@ def push_conflict(
     for i in range(rooted, end):
         bus = state.members[i]
         part, branch, score = parts[bus], state.parent_branch[bus], NO_CHOICE
-        is_allowed = may_open or _is_closed_tie(board, branch)
-        if (
-            is_allowed
-            and not part["is_bound"]
-            and not (tally["is_local"] and part["stake"] > 1e300)
-        ):
+        if not part["is_bound"] and (may_open or _is_closed_tie(board, branch)):
             # What is still over the limit, and what would be over it elsewhere or left dark.
             left = max(excess - part["relief"], 0.0) * part["load"] / max(part["relief"], 1e-12)
-            moved = max(part["wanted"] - part["spare"], 0.0) * (1.5 if part["stake"] > 1e300 else 1)
+            moved = max(part["wanted"] - part["spare"], 0.0) * (
+                1.5 if part["stake"] == math.inf else 1
+            )
             score = 1.3 * left + moved + 0.05 * part["load"] - 1e-9 * i
             if i >= likely or part["relief"] <= 0:
                 score = 2 * _LAST_RESORT + i
@@ -180,12 +176,14 @@ def _weigh_parts(
         part, load = parts[bus], math.sqrt(wiring.p[bus] ** 2 + wiring.q[bus] ** 2)
         part["matters"] = part["relief"] > 1e-4
         part["relief"] *= _export(wiring, state, bus) if kind == OVERVOLTAGE else load
+        part["own_relief"] = part["relief"]
         part["load"], part["wanted"] = load, load * (board.stake[bus] > 0)
         part["stake"], part["has_exit"] = board.stake[bus], part["has_tie"]
     for i in range(size - 1, -1, -1):
         bus = scope[i]
         part = parts[bus]
         is_captive = not part["has_exit"] and must_be_fed(board, part["stake"])
+        is_captive |= part["stake"] == math.inf and board.tally[0]["is_local"]
         part["is_bound"] = is_captive or not wiring.is_switchable[state.parent_branch[bus]]
         part["rank"] = part["relief"] * (1.0 if part["wanted"] > 0 else 1e-3)
         if board.is_rooted[bus]:
@@ -261,17 +259,23 @@ def _sift_down(heap: Ints, size: int, parts: Records) -> None:
 
 @inline_kernel
 def _shortest(
-    wiring: Wiring, state: State, choices: Choices, source: int, low: int, size: int, may_gain: bool
-) -> int:
-    """The fewest entries, from `low` up, that are sure to break a limit; `size` + 1 if none are."""
-    high, gains, has_exit, u_end = size + 1, choices.gains_before, choices.has_exit, choices.u_end
-    while low < high:
-        middle = (low + high) // 2
-        if is_beyond_help(wiring, state, source, middle, gains, may_gain, has_exit, u_end):
-            high = middle
-        else:
-            low = middle + 1
-    return high
+    wiring: Wiring, state: State, choices: Choices, source: int, low: int, size: int, guess: int
+) -> tuple[int, int]:
+    """The fewest entries, from `low` up, that break a limit by themselves, and the fewest that do
+    whatever they gain. Either is `size` + 1 if there are none. Steps double away from the guess."""
+    gains, has_exit, u_end = choices.gains_before, choices.has_exit, choices.u_end
+    alone = high = size + 1
+    for attempt in range(1 if wiring.is_one_way or not wiring.is_inductive else 2):
+        high, step = size + 1, 1
+        while low < high:
+            guess = min(max(guess, low), high - 1)
+            if is_beyond_help(wiring, state, source, guess, gains, attempt > 0, has_exit, u_end):
+                high, guess = guess, max(guess - step, (low + guess) // 2)
+            else:
+                low, guess = guess + 1, min(guess + step, (guess + high) // 2)
+            step *= 2
+        alone, low, guess = min(alone, high), min(high, size), high
+    return alone, high if wiring.is_inductive else size + 1
 
 
 @inline_kernel

@@ -62,7 +62,7 @@ def empty_trail(wiring: Wiring) -> Trail:
     return Trail(np.zeros(MAX_DEPTH + 1, _LEVEL), np.zeros(len(wiring.from_bus), np.int64))
 
 
-@inner_kernel
+@inline_kernel
 def search(
     wiring: Wiring, state: State, board: Board, transport: Transport, choices: Choices, trail: Trail
 ) -> bool:
@@ -105,20 +105,24 @@ def _walk(
     uses_flows: bool,
 ) -> bool:
     tally, levels = board.tally[0], trail.levels
-    depth, height, is_complete = 0, tally["switched"], True
+    depth, height, is_complete, is_new = 0, tally["switched"], True, True
     levels[0]["first"] = levels[0]["departures"] = 0
-    _expand(wiring, state, board, transport, choices, trail, depth, uses_flows)
     while depth >= 0:
         level = levels[depth]
-        toggle_back(wiring, state, board, level["switched"])
-        uproot(wiring, board, transport, level["rooted"])
-        if level["locked"] >= 0:
-            board.is_locked[level["locked"]], level["locked"] = False, -1
+        if is_new:
+            is_open = _expand(wiring, state, board, transport, choices, trail, depth, uses_flows)
+            if depth:  # a choice that a bound rules out at once is no departure
+                levels[depth - 1]["departures"] += is_open
+        else:
+            toggle_back(wiring, state, board, level["switched"])
+            uproot(wiring, board, transport, level["rooted"])
+            if level["locked"] >= 0:
+                board.is_locked[level["locked"]] = False
         choice, least = -1, NO_CHOICE
         for i in range(level["first"], level["end"]):
             if choices.score[i] < least:
                 choice, least = i, choices.score[i]
-        is_spent = (
+        is_new = choice >= 0 and not (
             level["departures"] > allowed
             or tally["nodes_left"] <= 0
             or (tally["is_found"] and tally["stops_at_first"])
@@ -126,11 +130,11 @@ def _walk(
             or level["end"] + len(board.stake) + 1 >= len(choices.bus)
             or tally["switched"] + 2 * len(board.changed) + 2 >= len(board.switched)
         )
-        if choice < 0 or is_spent:
+        if not is_new:
             is_complete &= choice < 0
             depth -= 1
             continue
-        choices.score[choice] = NO_CHOICE
+        choices.score[choice], level["locked"] = NO_CHOICE, -1
         for i in range(level["first"], choice):
             root(wiring, state, board, transport, choices.bus[i])
         if choices.bus[choice] != KEEP_ALL:
@@ -139,10 +143,6 @@ def _walk(
         depth += 1
         tally["nodes_left"] -= 1
         levels[depth]["first"], levels[depth]["departures"] = level["end"], level["departures"]
-        # A choice that a bound rules out at once is no departure.
-        level["departures"] += _expand(
-            wiring, state, board, transport, choices, trail, depth, uses_flows
-        )
     toggle_back(wiring, state, board, height)
     return is_complete
 
@@ -158,7 +158,7 @@ def _open(wiring: Wiring, state: State, board: Board, transport: Transport, bran
             toggle(wiring, state, board, tie)
 
 
-@inner_kernel
+@inline_kernel
 def _expand(
     wiring: Wiring,
     state: State,
@@ -172,7 +172,7 @@ def _expand(
     """Close ties until there is a choice to make, and stack it. False if that led to nothing."""
     tally, level = board.tally[0], trail.levels[depth]
     top, is_kept = level["first"], False
-    level["locked"], level["fault"] = -1, NO_FAULT
+    level["fault"] = NO_FAULT
     while True:
         lost = survey(wiring, state, board)
         operations = least_operations(wiring, state, board)

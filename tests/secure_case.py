@@ -20,7 +20,7 @@ FILES = {
     f"to {A},S,{A},1,Light\nto B,S,{B},1,Light\nto C,{B},C,1,\ntie,{A},{B},1.5,\n",
     "conductors": "conductor,r_ohm_km,x_ohm_km,max_current_a,cost_per_km\n"
     "Light,0.3,0.3,150,1000\nHeavy,0.2,0.3,300,2000\n",
-    "settings": "setting,value\nnominal_kv,13.8\ntie_switch_cost,100\nswitching_cost,10\n",
+    "settings": "setting,value\nnominal_kv,13.8\ntie_switch_cost,100\nswitching_cost,500\n",
 }
 NO_HEAVY = {"conductors": FILES["conductors"].rsplit("Heavy")[0]}  # then no plan is secure
 NO_TIE = {"branches": FILES["branches"].rsplit("tie")[0]}  # then all load is exempt

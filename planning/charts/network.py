@@ -45,8 +45,8 @@ _PLAN_STROKES = {
     "existing": Stroke("Existing", 1.8),
     "new": Stroke("New", 5.5, colour=BLUE),
     "reconductored": Stroke("Reconductored", 5.5, "4px,2px", VERMILION),
-    "idle tie": Stroke("Built tie", 2.5, "7px,3px", VIOLET),
-    "new tie": Stroke("New tie", 5.5, "7px,3px", VIOLET),
+    "idle tie": Stroke("Built tie", 2.5, "12px,5px", VIOLET),
+    "new tie": Stroke("New tie", 4.5, "12px,5px", VIOLET),
     "reconductored tie": Stroke("Reconductored tie", 5.5, "3px,3px", VIOLET),
 }
 _OUT_OF_SERVICE = ("unbuilt", "idle", "idle tie", "new tie", "reconductored tie")

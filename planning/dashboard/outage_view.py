@@ -22,6 +22,7 @@ from planning.security.result import Security
 Choice = ExpansionOptions | ReliabilityOptions  # each remembers its `outage`
 
 _PICKER, _MAP = "outage", "outage_map"
+_MAX_STEPS_IN_VIEW = 9
 _ACTIONS = {
     "isolate": "**Open** {} to isolate the fault",
     "open": "**Open** {}",
@@ -127,5 +128,6 @@ def _steps(steps: pd.DataFrame) -> None:
         )
         for step in steps.to_dict("records")
     ]
-    with st.container(height=260 if len(lines) > 9 else "content", border=False):
+    is_long = len(lines) > _MAX_STEPS_IN_VIEW
+    with st.container(height=280 if is_long else "content", border=is_long):
         st.markdown("\n".join(lines) or "No switching: the protection alone clears the fault.")

@@ -68,7 +68,11 @@ def statement(verdicts: Verdicts) -> Statement:
             "vacuous", "Nothing can be backed up.", detail, exempt, notes, needs_routes
         )
     detail = f"Each of the {outages} has a witness: switching that passed the AC check."
-    if worst_kw := table["unserved_kw"].max():
+    if (operations := table["operations"].max()) > 1:
+        detail += f" The longest takes {operations:,} operations."
+    if level == "lines":
+        detail += " Substation outages are not covered."
+    if (worst_kw := table["unserved_kw"].max()) > 0:
         detail += f" As the rule allows, one may leave out up to {amount(worst_kw, 'kW')} more."
     return Statement("secure", "Secure.", detail, exempt, notes)
 

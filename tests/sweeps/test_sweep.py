@@ -12,6 +12,7 @@ import planning
 from planning.sweeps import local, solve
 from planning.sweeps.run import solve_run
 from tests.reference_cases import CHECKOUT
+from tests.secure_case import secure_folder
 from tests.sweeps import mishaps
 from tests.sweeps.cases import one_line
 from tests.typed_cases import errors_of, typed_case
@@ -172,3 +173,15 @@ def test_a_script_needs_no_main_guard(tmp_path):
     env = os.environ | {"PYTHONPATH": str(CHECKOUT)}
     printed = subprocess.check_output([sys.executable, script], env=env, text=True, timeout=240)
     assert printed == "[200.0, 600.0]\n"
+
+
+def test_security_and_its_rule_are_varied_and_each_tie_is_paid_once(solved, tmp_path):
+    case = planning.read_case(secure_folder(tmp_path / "case"))
+    vary = {"security": "none,lines", "max_switching_operations": [0, 1]}
+    runs = planning.sweep(case, vary, security="all", ties=0, out=tmp_path).runs
+    assert runs["status"].tolist() == ["optimal", "optimal", "infeasible", "optimal"]
+    assert runs["secure"].tolist() == [None, None, False, True]
+    costs = runs.loc[3, ["total_cost", "tie_cost", "cost_with_ties", "exempt_kw"]]
+    assert costs.tolist() == pytest.approx([6600, 1600, 6600, 100])
+    by_option = planning.sweep(case, {"emergency_line_factor": [2]}, security="lines").runs
+    assert by_option["total_cost"].tolist() == pytest.approx([2600])

@@ -77,8 +77,10 @@ def render(workspace: Workspace) -> None:
         error = analysis.failure.error if analysis.failure else None
         if closest := workspace.closest_plan:
             _offer(workspace, closest)
-        if case and isinstance(error, InfeasibleError | NoPlanError) and error.causes:
-            show_chart(causes_figure(case, error.causes), "causes")
+        causes = error.causes if isinstance(error, InfeasibleError | NoPlanError) else ()
+        is_closest_open = not closest and (plan := workspace.fresh_plan) and is_closest(plan)
+        if case and causes and not is_closest_open:
+            show_chart(causes_figure(case, causes), "causes")
     if analysis.result is not None and analysis.job is None:
         _results(workspace, analysis.result)
 

@@ -14,14 +14,14 @@ from planning.cli.terminal import tell
 from planning.errors import InfeasibleError, InputError, NoPlanError, Problem
 
 if TYPE_CHECKING:
-    from planning import Case, Study
+    from planning import Case, Plan, Study
     from planning.study import Options
     from planning.study.options import Step
 
 
 def carry_out(context: typer.Context, *steps: Step) -> None:
     """Whatever ends a later step, the earlier steps' results are written."""
-    from planning.study import Study, UnfinishedError, run, write_results
+    from planning.study import UnfinishedError, run, write_results
 
     buses, branches, out = (
         None if (typed := context.params[name]) is None else Path(typed)
@@ -47,9 +47,7 @@ def carry_out(context: typer.Context, *steps: Step) -> None:
             raise unfinished.error from None
         except (InfeasibleError, NoPlanError) as error:
             if closest := error.closest:
-                _deliver(Study(closest.original, closest), out)
-                where = "--out would write it" if out is None else "written as not secure"
-                tell(f"The plan above only comes closest to the rule; {where}.", "yellow")
+                _deliver_closest(closest, case, out)
             raise
         except KeyboardInterrupt:
             if kept is not None:
@@ -73,6 +71,17 @@ def _options(context: typer.Context, steps: tuple[Step, ...], case: Case) -> Opt
             raise InputError([Problem("Nothing says how many ties to add.", remedy)])
         steps = tuple(step for step in steps if step != "mesh")
     return Options((*steps, "security_price") if is_secure else steps, **given)
+
+
+def _deliver_closest(plan: Plan, case: Case, out: Path | None) -> None:
+    from planning.presentation.security import ONE_STAGE_NOTE
+    from planning.study import Study
+    from planning.study.verdicts import is_for_one_stage
+
+    _deliver(Study(plan.original, plan), out)
+    words = ["The plan above is not secure: it only comes closest to the rule."]
+    words += [ONE_STAGE_NOTE] * is_for_one_stage(plan, case) + ["--out writes it."] * (out is None)
+    tell(" ".join(words), "yellow")
 
 
 def _deliver(study: Study, out: Path | None) -> None:

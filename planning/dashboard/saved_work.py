@@ -13,6 +13,7 @@ from planning.dashboard.state import MeshRun, Workspace
 from planning.presentation.ties import method_name
 from planning.study import Study
 from planning.study.variants import Assessed, TieWorth, Variant
+from planning.study.verdicts import is_for_one_stage
 from planning.ties import best_mesh
 
 _TIE_OPTIONS = ("ties", "existing_ties", "tie_seed", "tie_time_limit")
@@ -29,7 +30,8 @@ def current_studies(workspace: Workspace) -> list[Study]:
         return []
     planned = Study(case, plan, options=workspace.expansion.options if plan else {})
     if plan:
-        planned = replace(planned, security_price=workspace.fresh_price)
+        own_case = plan.original if is_for_one_stage(plan, case) else case
+        planned = replace(planned, case=own_case, security_price=workspace.fresh_price)
     if not meshes:
         return [_with_reliability(planned, workspace)]
     base = planned if workspace.plan_meshes else Study(case)

@@ -25,6 +25,7 @@ from planning.plan import Plan
 from planning.study import Options, Study, better_plan
 from planning.study.security_price import SecurityPrice, has_price
 from planning.study.variants import Assessed, TieWorth
+from planning.study.verdicts import is_for_one_stage
 from planning.sweeps import Sweep
 from planning.ties import METHODS, Mesh, best_mesh, methods_for
 
@@ -315,7 +316,10 @@ class Workspace:
             if least := plan.least_cost:
                 least = replace(least, case=with_failure_data(least.case, case))
             planned = with_failure_data(plan.case, case)
-            self.expansion.result = replace(plan, original=case, case=planned, least_cost=least)
+            original = (
+                with_failure_data(plan.original, case) if is_for_one_stage(plan, case) else case
+            )
+            self.expansion.result = replace(plan, original=original, case=planned, least_cost=least)
         if meshes := self.fresh_meshes:
             self.mesh.result = {
                 method: replace(mesh, case=with_failure_data(mesh.case, case))

@@ -14,21 +14,22 @@ from planning.presentation.outages import needing_outage
 from planning.study.security_price import PLAN_NAMES, SecurityPrice
 
 
-def extra_sentence(secure_cost: float, least_cost: float, currency: str) -> str:
+def extra_sentence(secure_cost: float, least_cost: float, least_gap: float, currency: str) -> str:
     extra = secure_cost - least_cost
     if round(extra, 2) <= 0:
         return "Security costs no more than the least-cost plan that was found."
     share = f" ({100 * extra / least_cost:,.1f} %)" if least_cost > 0 else ""
+    found = "" if least_gap <= DEFAULT_GAP else ", the least that was found"
     return (
         f"Security costs {money(extra, currency)}{share} more than the least-cost plan's "
-        f"{money(least_cost, currency)}."
+        f"{money(least_cost, currency)}{found}."
     )
 
 
 def sentence(price: SecurityPrice) -> str:
     least, tied, secure = price.plans.to_dict("records")
     currency = price.networks[0].settings.currency
-    text = extra_sentence(secure["total_cost"], least["total_cost"], currency)
+    text = extra_sentence(secure["total_cost"], least["total_cost"], price.least_cost_gap, currency)
     text += f" That plan secures {restored(least)} outages"
     if added := tied["ties"] - least["ties"]:
         whose = "of your choice" if price.has_own_ties else "chosen for the most topologies"

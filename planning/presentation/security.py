@@ -25,6 +25,7 @@ RULE = {  # by setting
     "max_switching_operations": "Most switching operations per outage",
     "max_unserved_kw": "Load that an outage may leave out",
 }
+ONE_STAGE_NOTE = "It plans only the stage that fails, as if there were no other."
 FAILURES = "Outages that fail"
 _OUTAGES = {"lines": "line outage", "all": "line and substation outage"}
 _REASONS = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from planning.case.model import Case
 from planning.plan import Plan
 from planning.security.result import Security
 
@@ -21,3 +22,8 @@ def shortfall_kw(plan: Plan) -> float:
     """The load that the failing outages leave out beyond what is exempt, summed."""
     tables = (verdict.table for verdict in verdicts_of(plan).values())
     return float(sum(table.loc[~table["secured"], "unserved_kw"].sum() for table in tables))
+
+
+def is_for_one_stage(closest: Plan, case: Case) -> bool:
+    """Where a case with stages has no secure plan, the closest is that of a stage that fails."""
+    return case.stages is not None and not closest.stages

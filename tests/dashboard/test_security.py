@@ -4,6 +4,7 @@ from streamlit.testing.v1 import AppTest
 
 from planning.dashboard.router import EXPANSION, MESH, RELIABILITY, STUDIES
 from planning.dashboard.saved_work import current_studies, reopen
+from planning.report import report_html
 from planning.study.saving import parse_study, study_bytes
 from tests.dashboard.test_pages import APP, metrics, run, said, solve, upload
 from tests.secure_case import NO_HEAVY, STAGED, secure_files
@@ -39,7 +40,7 @@ def test_a_secure_plan_keeps_its_ties_and_goes_stale_with_its_rule_alone():
 
 
 def test_the_closest_plan_opens_in_one_click_and_is_not_called_secure():
-    app = secure_plan(**NO_HEAVY)
+    app = secure_plan(**NO_HEAVY, **STAGED)
     assert said(app.error, "No plan meets the security rule.")
     assert not app.metric
     run(app.button("closest").click())
@@ -48,3 +49,7 @@ def test_the_closest_plan_opens_in_one_click_and_is_not_called_secure():
     assert metrics(app, "Total cost")
     assert not metrics(app, "Gap to the bound")
     assert not app.success
+    assert said(app.warning, "It plans only the stage that fails")
+    (study,) = current_studies(app.session_state["workspace"])
+    assert study.case.stages is None
+    assert "Closest plan, not secure" in report_html(study)

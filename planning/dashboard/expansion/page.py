@@ -30,7 +30,7 @@ from planning.presentation import futures, plans, premises, price, security, wor
 from planning.presentation.numbers import duration, percent_at_most, rounded_down
 from planning.study import Study
 from planning.study.security_price import has_price
-from planning.study.verdicts import is_closest, verdicts_of
+from planning.study.verdicts import is_closest, is_for_one_stage, verdicts_of
 
 _WIDE_GAP = 0.1
 _ENGINES = {"auto": "Automatic", "misocp": "Cone model alone"}
@@ -159,11 +159,11 @@ def _results(workspace: Workspace, plan: Plan) -> None:
         show_assumed(*premises.notes(plan.original, plan.case))
         if plan.stages:
             st.caption(futures.present_value_note(plan))
-        _verdict(plan, workspace.expansion.was_stopped)
+        _verdict(workspace, plan)
         rules = [f"{label}: {rule}." for label, rule in premises.rules(plan.original, True)]
         summary = plans.works_sentence(plan)
-        if plan.least_cost and not is_closest(plan):
-            extra = price.extra_sentence(plan.total_cost, plan.least_cost.total_cost, currency)
+        if (least := plan.least_cost) and not is_closest(plan):
+            extra = price.extra_sentence(plan.total_cost, least.total_cost, least.gap, currency)
             summary = f"{extra} {summary}"
         st.markdown(literal(summary))
         if rules:
@@ -210,14 +210,16 @@ def _more(plan: Plan) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _verdict(plan: Plan, was_stopped: bool) -> None:
+def _verdict(workspace: Workspace, plan: Plan) -> None:
     proof, took = literal(plans.proof_sentence(plan)), duration(plan.seconds)
     if is_closest(plan):
+        if workspace.fresh_plan and workspace.case and is_for_one_stage(plan, workspace.case):
+            proof += f" {security.ONE_STAGE_NOTE}"
         st.warning(f"**This is only the closest plan.** {proof}", icon=":material/near_me:")
     elif plan.status == "optimal":
         st.success(f"**Optimal**, proven in {took}. {proof}", icon=":material/verified:")
     else:
-        when = f"when stopped after {took}" if was_stopped else f"in {took}"
+        when = f"when stopped after {took}" if workspace.expansion.was_stopped else f"in {took}"
         if plan.gap > _WIDE_GAP:
             proof += " A longer time limit, under **Options**, narrows the gap."
         st.info(

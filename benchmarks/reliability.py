@@ -37,7 +37,7 @@ class Timed(NamedTuple):
 def rows(quick: bool) -> Iterator[Row]:
     yield _indices_row("munoz1080", 1.0, quick)
     sample = isolated(meshed_sample).value
-    yield _restoration_row("sample54", sample, 2.0)
+    yield _restoration_row("sample54", sample, 2.0, must_prove=True)
     if quick:
         return
     settings = replace(
@@ -69,8 +69,11 @@ def _indices_row(name: str, target_s: float, quick: bool) -> Row:
     return Row(work, target, text, baseline, met=ours.seconds <= target_s and agrees)
 
 
-def _restoration_row(name: str, case: Case | None, target_s: float) -> Row:
-    work, target = f"N-1, {name}", f"{target_s:g} s"
+def _restoration_row(
+    name: str, case: Case | None, target_s: float, must_prove: bool = False
+) -> Row:
+    work = f"N-1, {name}"
+    target = f"all outages proven in {target_s:g} s" if must_prove else f"{target_s:g} s"
     if case is None:
         return absent(work, target)
     ours, plain = isolated(time_ours, case).value, isolated(time_single_ties, case).value
@@ -80,7 +83,7 @@ def _restoration_row(name: str, case: Case | None, target_s: float) -> Row:
         f"{seconds_text(ours.seconds)}; {ours.unserved_kw:,.0f} kW left out; "
         f"{ours.proven} of {ours.outages} proven",
         f"one tie, all or nothing: {seconds_text(plain.seconds)}; {plain.unserved_kw:,.0f} kW",
-        met=ours.seconds <= target_s,
+        met=ours.seconds <= target_s and (ours.proven == ours.outages or not must_prove),
     )
 
 

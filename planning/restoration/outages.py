@@ -126,7 +126,8 @@ class Outages:
         return known._replace(is_proven=found.is_proven, ties_seen=found.ties_seen)
 
     def topped_up(self, zone: int, known: Restored, max_nodes: int) -> Restored:
-        """Searching on from the best switching finds gains that lie deep in the first search."""
+        """Searching on from the best switching finds gains that lie deep in the first search:
+        first in load, and then in operations."""
         out, stake = self.zones[zone], self.stake(zone)
         while (lost := math.fsum(stake[known.dark])) > 0:
             goal = Goal(self.goal.max_operations - len(known.operations), lost, 0)
@@ -134,6 +135,13 @@ class Outages:
             if not found.meets_goal:
                 break
             known = found._replace(is_proven=False, limit_met=found.limit_met or known.limit_met)
+        for line in known.opened.tolist() if len(known.opened) > 1 else ():
+            operations = known.operations
+            start, goal = operations[operations != line], Goal(2, lost, stops_at_first=True)
+            if len(start) < len(operations):  # left closed, the line makes some tie needless
+                found = self.restorer.restore(out, stake, goal, 1, start=start)
+                if found.meets_goal and len(found.operations) < len(operations):
+                    known = found._replace(limit_met=known.limit_met)
         return known
 
     def why_dark(self, zone: int, restored: Restored, ties: Flags) -> tuple[str, LimitMet | None]:

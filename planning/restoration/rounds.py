@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,15 @@ _GROWTH = 10
 _MAX_NODES = 50_000
 _NODES_PER_ROUND = 60_000
 _REPORT_EVERY_S = 0.25
+
+
+def with_progress(zones: Collection[int], control: Control, work: str) -> Iterator[int]:
+    reported_s = -math.inf
+    for done, zone in enumerate(zones):
+        if control.elapsed_s >= reported_s + _REPORT_EVERY_S:
+            reported_s = control.elapsed_s
+            control.report("restoration", message=f"{work} {done + 1:,} of {len(zones):,}")
+        yield zone
 
 
 class Searched(NamedTuple):
@@ -40,13 +50,9 @@ def search_zones(
     pending = np.flatnonzero(needs_search).tolist()
     for zone in known.keys() & pending:
         results[zone] = known[zone]
-    unsearched, nodes, reported_s = set(pending) - known.keys(), _FIRST_NODES, -_REPORT_EVERY_S
-    work = "Restoring"
+    unsearched, nodes, work = set(pending) - known.keys(), _FIRST_NODES, "Restoring"
     while pending:
-        for done, zone in enumerate(pending):
-            if control.elapsed_s >= reported_s + _REPORT_EVERY_S:
-                reported_s = control.elapsed_s
-                control.report("restoration", message=f"{work} {done + 1:,} of {len(pending):,}")
+        for zone in with_progress(pending, control, work):
             if control.should_stop():
                 return Searched(results, unsearched, False)
             best = results[zone] if zone not in unsearched and results[zone].meets_goal else None

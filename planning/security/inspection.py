@@ -24,6 +24,7 @@ from planning.security.rule import Rule
 # Effort, in switch states.
 STANDARD = 20_000
 _QUICK = 60
+_MIN_STEPS = 300  # of annealing, which take about as long as a state each
 _MAX_BORROWED = 3
 Hint = tuple[Ints, Ints]  # the branches to open, and those to close
 
@@ -98,7 +99,7 @@ class Inspector:
             network, forest, demand, strict, self.zoning.is_switchable, self.is_tie, rule.routes
         )
         self._settled: dict[Zone, Finding] = {}
-        self._witnesses: dict[int, list[tuple[Zone, Ints]]] = {}  # by feeder; the latest last
+        self._witnesses: dict[int, list[tuple[Zone, Ints]]] = {}  # by feeder
 
     def zone_number(self, outage: Outage) -> int:
         numbers = self.zoning.of_branch if outage.kind == "branch" else self.zoning.of_source
@@ -154,8 +155,8 @@ class Inspector:
     def _search(
         self, zone: Zone, stake: Floats, cap: int, max_nodes: int, hint: Hint | None
     ) -> Finding:
-        goal = Goal(cap, self.rule.max_unserved * BASE_KVA, stops_at_first=True)
-        for start, nodes in self._attempts(zone, max(max_nodes, 1), hint):
+        goal = Goal(cap, float(self.rule.max_unserved * BASE_KVA), stops_at_first=True)
+        for start, nodes in self._attempts(zone, stake, goal, max(max_nodes, 1), hint):
             found = self._restorer.restore(zone, stake, goal, nodes, start=start)
             if found.meets_goal and len(found.operations) <= cap:
                 return self._witness(zone, found)
@@ -164,17 +165,26 @@ class Inspector:
         return self._failure(False)
 
     def _attempts(
-        self, zone: Zone, max_nodes: int, hint: Hint | None
+        self, zone: Zone, stake: Floats, goal: Goal, max_nodes: int, hint: Hint | None
     ) -> Iterator[tuple[Ints, int]]:
         """The operations to set out from, and the effort. Any start leads to the same states."""
         quick = min(_QUICK, max_nodes)
         if hint is not None:
             yield np.concatenate(hint).astype(np.int64), quick
         yield NO_ROWS, quick
-        for other, operations in self._witnesses.get(self._feeder(zone), [])[::-1][:_MAX_BORROWED]:
+        sizes, known = (
+            self._subtrees.end - self._subtrees.start,
+            self._witnesses.get(self._feeder(zone), []),
+        )
+        alike = sorted(known, key=lambda one: abs(sizes[one[0].top] - sizes[zone.top]))
+        for other, operations in alike[:_MAX_BORROWED]:
             yield np.concatenate([np.array(other.boundary, np.int64), operations]), quick
-        if max_nodes > quick:
-            yield NO_ROWS, max_nodes
+        for nodes in (max_nodes // 8, max_nodes):
+            if nodes > quick:
+                yield NO_ROWS, nodes
+            is_long = nodes >= _MIN_STEPS
+            if is_long and (start := self._restorer.wander(zone, stake, goal, nodes)) is not None:
+                yield start, quick
 
     def _feeder(self, zone: Zone) -> int:
         return int(self.forest.head[zone.top])

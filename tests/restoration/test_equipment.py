@@ -9,6 +9,7 @@ import pytest
 from planning import assess
 from planning.powerflow.solve import power_flow
 from planning.reliability import study_outages
+from planning.restoration.outages import Outages
 from tests.phasor_flow import PhasorNetwork, with_random_equipment
 from tests.reference_cases import reference_case
 from tests.restoration.test_restoration import two_feeders
@@ -32,7 +33,7 @@ def valid_states(net):
     normal = np.array([line.status == "closed" for line in net.lines])
     held = net.stresses(net.solve(normal))
     for closed in map(np.array, product([False, True], repeat=len(normal))):
-        if solved := net.solve(closed):
+        if closed.sum() <= normal.sum() and (solved := net.solve(closed)):
             stresses = net.stresses(solved).items()
             if all(stress <= max(1, held[limit] + 1e-7) for limit, stress in stresses):
                 yield closed, solved
@@ -40,7 +41,9 @@ def valid_states(net):
 
 def compared(seed):
     """Per line's outage: its row, and the load left out and operations at best."""
-    case = equipped_network(seed)
+    case, cap = equipped_network(seed), 3 if seed % 5 == 2 else None
+    case = replace(case, settings=replace(case.settings, max_switching_operations=cap))
+    outages = Outages(case)
     net, restoration = PhasorNetwork(case), study_outages(case)[1]
     states = {tuple(closed): solved for closed, solved in valid_states(net)}
     p_kw = case.buses.set_index("bus")["p_kw"].fillna(0).to_dict()
@@ -64,13 +67,18 @@ def compared(seed):
         ties = restoration.steps.query("action == 'close' and element == @outage.element")
         expected_a = [solved.current_a.get(tie, 0) for tie in ties["branch"]]
         assert ties["current_a"].tolist() == pytest.approx(expected_a, abs=1e-3)
-        yield outage, min(results, default=None)
+        # However short the search is, it does as well as every simple transfer.
+        hasty = outages.restore(outages.zoning.of_branch[row], outages.is_tie, 1)
+        simple_kw = min((kw for kw, operations in results if operations <= 2), default=np.inf)
+        assert outages.p_kw[hasty.dark].sum() <= simple_kw
+        yield outage, min((one for one in results if one[1] <= (cap or 99)), default=None)
 
 
 def test_every_restored_state_holds_and_every_proof_is_true():
     proven, limited = 0, set()
     for seed in (*range(9), 88):  # in the last, a feeder is mended by taking over part of another
         for outage, best in compared(seed):
+            assert outage["proven"] == (best is not None)
             if outage["proven"]:
                 assert (outage["unserved_kw"], outage["operations"]) == best, seed
                 proven += 1

@@ -3,7 +3,6 @@
 import math
 from itertools import product
 
-import networkx as nx
 import numpy as np
 import pytest
 
@@ -44,19 +43,18 @@ def random_network(seed):
 def supplied(case, closed, out_bus=None):
     """The buses that these closed branches feed; None if that breaks a limit or is not radial."""
     lines, buses = [case.lines[row] for row in np.flatnonzero(closed)], case.by_bus
-    graph = nx.MultiGraph([("root", source) for source in "ST" if source != out_bus])
-    graph.add_edges_from((line.from_bus, line.to_bus, {"line": line}) for line in lines)
-    graph = graph.subgraph(nx.node_connected_component(graph, "root"))
-    if not nx.is_tree(graph):
-        return None
-    steps = [
-        (up, down, graph[up][down][0]["line"])
-        for up, down in nx.bfs_edges(graph, "root")
-        if up != "root"
-    ]
+    sources = [source for source in "ST" if source != out_bus]
+    graph, steps = list(sources), []
+    for up in graph:  # grows as it is read
+        for line in [line for line in lines if up in (line.from_bus, line.to_bus)]:
+            lines.remove(line)
+            if (down := line.to_bus if up == line.from_bus else line.from_bus) in graph:
+                return None
+            graph.append(down)
+            steps.append((up, down, line))
     volts = dict.fromkeys(graph, 1.02 + 0j)
     for _ in range(12):
-        amps = {bus: (buses[bus][0] / volts[bus]).conjugate() for bus in graph if bus != "root"}
+        amps = {bus: (buses[bus][0] / volts[bus]).conjugate() for bus in graph}
         for up, down, _ in reversed(steps):
             amps[up] += amps[down]
         for up, down, line in steps:
@@ -65,7 +63,7 @@ def supplied(case, closed, out_bus=None):
         abs(amps[down]) * AMPERE <= line.max_current_a * SLACK
         and abs(volts[down]) >= V_MIN_PU * (2 - SLACK)
         for _, down, line in steps
-    ) and all(abs(amps[bus]) * 1020 <= buses[bus][1] * SLACK for bus in graph["root"])
+    ) and all(abs(amps[bus]) * 1020 <= buses[bus][1] * SLACK for bus in sources)
     return set(graph) if holds else None
 
 

@@ -155,6 +155,12 @@ def test_hints_outlive_a_stop_and_bad_ones_do_no_harm():
     assert (known.secure, stopped.secured, set(stopped.table.limit)) == (True, 0, {"not searched"})
     hints = hints_from(known, case)
     assert check_security(case, Control(stop=stop), hints).secure
+    spare = with_column(
+        case, "buses", capacity_kva=[9000, 9000, *[np.nan] * 3], largest_unit_kva=10
+    )
+    assert check_security(
+        spare, Control(stop=stop), hints_from(check_security(spare), spare)
+    ).secure
     weak = with_security(two_feeders(rating_a=120), "all")
     everything = dict.fromkeys(hints, (np.arange(4), np.arange(4)))
     for given in (hints, everything):

@@ -14,6 +14,7 @@ from planning.case.settings import Settings
 from planning.network.forest import Forest
 from planning.network.model import Network
 from planning.powerflow.held import HeldLimits
+from planning.restoration.switching.annealing import anneal
 from planning.restoration.switching.board import empty_board
 from planning.restoration.switching.conflicts import empty_choices
 from planning.restoration.switching.cuts import empty_transport
@@ -140,6 +141,26 @@ class Restorer:
             ties_seen=(board.is_seen & self.is_tie).nonzero()[0],
             meets_goal=is_found,
         )
+
+    def wander(self, zone: Zone, stake: Floats, goal: Goal, steps: int) -> Ints | None:
+        """Operations that may meet the goal, by annealing: a start for `restore` to check."""
+        wiring, state, out = self._wiring, self._state, np.unique(self._out(zone))
+        is_locked, work = self._is_shut.copy(), np.zeros(len(self._is_shut), np.int64)
+        is_locked[out] = True
+        self._operate(out[self._is_closed[out]])
+        effort = (
+            goal.lost,
+            goal.max_operations,
+            steps,
+            1 + steps,
+            work,
+            wiring.is_source.nonzero()[0],
+        )
+        with self._weakened(zone):
+            is_found = anneal(wiring, state, is_locked, stake, *effort)
+        changed = np.flatnonzero(state.is_closed != self._is_closed)
+        self._operate(changed[np.argsort(self._is_closed[changed], kind="stable")])  # ties first
+        return changed[~is_locked[changed]] if is_found else None
 
     def last_proof(self) -> Flags:
         """The branches on which it rests: lines by their conductors, routes by being absent."""

@@ -70,7 +70,7 @@ def empty_state(wiring: Wiring, closed: Flags) -> State:
 
 
 @inline_kernel
-def _list_members(wiring: Wiring, state: State, top: int) -> int:
+def list_members(wiring: Wiring, state: State, top: int) -> int:
     """List `top` and all that hangs from it, with their parents, and return how many that is."""
     state.members[0], state.circuit.parent[0] = top, -1
     read, size = 0, 1
@@ -106,7 +106,7 @@ def _set_draw(state: State, head: int, p: float, q: float) -> None:
 
 @inner_kernel
 def _solve_feeder(wiring: Wiring, state: State, head: int) -> None:
-    size, circuit = _list_members(wiring, state, head), state.circuit
+    size, circuit = list_members(wiring, state, head), state.circuit
     for i in range(size):
         set_entry(wiring, state, i, state.members[i])
     converged = sweep(circuit, size, state.u[state.parent[head]], SWEEP_TOLERANCE)
@@ -152,7 +152,7 @@ def switch(wiring: Wiring, state: State, branch: int) -> None:
         near, far = far, near
     state.parent[far], state.parent_branch[far] = near, branch
     head = far if wiring.is_source[near] else state.head[near]
-    for i in range(_list_members(wiring, state, far)):
+    for i in range(list_members(wiring, state, far)):
         state.head[state.members[i]] = head if is_closed else -1
     if head == far and not is_closed:
         _set_draw(state, head, 0.0, 0.0)

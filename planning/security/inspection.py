@@ -69,10 +69,8 @@ class Inspector:
         if len(forest.loop_branches):
             raise ValueError("The closed lines are not radial.")
         left = supply_left(network, rule, limits)
-        self.zoning, self._subtrees = (
-            find_zones(rule.switchgear, graph, forest, left),
-            Subtrees(forest),
-        )
+        self.zoning = find_zones(rule.switchgear, graph, forest, left)
+        self._subtrees = Subtrees(forest)
         self.outages = [
             Outage("branch", row) for row in np.flatnonzero(self.zoning.of_branch >= 0).tolist()
         ]
@@ -87,7 +85,7 @@ class Inspector:
         self._is_complete = bool(self.is_tie[is_known].all())
         self._healthy_stake = np.where((load_p > 0) & forest.is_energised, np.inf, 0.0)
         self._backed_kw = load_p.clip(0.0) * BASE_KVA * rule.needs_backup * forest.is_energised
-        self.reach = Reach(graph, rule, graph.is_closed)
+        self._reach = Reach(graph, rule, graph.is_closed)
         per_bus = np.ones(graph.bus_count)
         strict = HeldLimits(
             limits.u_min * per_bus,
@@ -148,7 +146,7 @@ class Inspector:
         return self._search(zone, self._required_kw(outage, zone), NO_CAP, max_nodes, hint)
 
     def _required_kw(self, outage: Outage, zone: Zone) -> Floats:
-        required_kw = self._backed_kw * ~self.reach.stranded(zone, outage.kind == "substation")
+        required_kw = self._backed_kw * ~self._reach.stranded(zone, outage.kind == "substation")
         required_kw[zone.buses] = 0.0
         return required_kw
 
@@ -172,10 +170,8 @@ class Inspector:
         if hint is not None:
             yield np.concatenate(hint).astype(np.int64), quick
         yield NO_ROWS, quick
-        sizes, known = (
-            self._subtrees.end - self._subtrees.start,
-            self._witnesses.get(self._feeder(zone), []),
-        )
+        sizes = self._subtrees.end - self._subtrees.start
+        known = self._witnesses.get(self._feeder(zone), [])
         alike = sorted(known, key=lambda one: abs(sizes[one[0].top] - sizes[zone.top]))
         for other, operations in alike[:_MAX_BORROWED]:
             yield np.concatenate([np.array(other.boundary, np.int64), operations]), quick

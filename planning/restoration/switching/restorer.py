@@ -114,7 +114,7 @@ class Restorer:
         board.is_locked[:] = (
             self._is_shut if ties is None else self._is_shut | (self.is_tie & ~ties)
         )
-        board.is_seen[:], board.stake[:] = False, stake
+        board.is_seen[:], board.in_proof[:], board.stake[:] = False, False, stake
         seeds = self._troubled if zone.max_supply is None else [*self._troubled, zone.top]
         board.seeds[: len(seeds)] = seeds
         tally = board.tally[0]

@@ -160,11 +160,8 @@ class Workspace:
         if analysis.failure is None or analysis.failed_inputs != self.case_inputs:
             return None
         closest = getattr(analysis.failure.error, "closest", None)
-        return (
-            None
-            if held and closest and better_plan(held, closest, 0.0).case is held.case
-            else closest
-        )
+        is_beaten = held and closest and better_plan(held, closest, 0.0).case is held.case
+        return None if is_beaten else closest
 
     @property
     def is_mesh_fresh(self) -> bool:
@@ -210,11 +207,8 @@ class Workspace:
         self.draft, self.grids, self.upload_problems = draft, {}, ()
         self.expansion, self.mesh = Analysis(reruns.PLAN), Analysis(reruns.MESHES)
         self.reliability, self.worth = Analysis(reruns.ASSESSED), Analysis(reruns.WORTH)
-        self.price, self.sweep, self.failure_grids = (
-            Analysis(reruns.PRICE),
-            Analysis(reruns.SWEEP),
-            {},
-        )
+        self.price, self.sweep = Analysis(reruns.PRICE), Analysis(reruns.SWEEP)
+        self.failure_grids = {}
         self.mesh_options, self.reliability_options = MeshOptions(), ReliabilityOptions()
         self._failure_data_given_to = ""
 

@@ -23,7 +23,7 @@ from planning.expansion.secure.gate import SecureSolution
 from planning.expansion.secure.problem import SecureProblem, secure_problem_of
 from planning.expansion.secure.reasons import outage_columns
 from planning.expansion.stages.run import solve_stages
-from planning.expansion.stages.solver import StageSolver
+from planning.expansion.stages.solver import ANY_PLAN, StageSolver
 from planning.expansion.static import Request, out_of_time
 from planning.investments.design import Design
 from planning.plan import Plan, Stage
@@ -32,7 +32,7 @@ from planning.security.verdict import Hints, check_security
 
 # The least-cost plan comes first: it is the start, a bound, and what security is priced against.
 LEAST_COST_SHARE, LEAST_COST_S, LEAST_COST_GAP = 0.1, 10.0, 1e-3
-VERDICT_S = 10.0  # for tidying the witnesses, which hold in any case
+VERDICT_S = 20.0  # to tidy the witnesses, which hold in any case, and to explain the works
 NO_SECURE_PLAN = "It is proven that no plan is secure."
 
 
@@ -133,7 +133,10 @@ def _in_stages(
     for number, name in reversed(list(enumerate(futures.stage_names(case)))):
         clock = Control(min(control.time_limit_s, LEAST_COST_S), None, control.on_progress)
         try:
-            secure_plan(futures.stage_case(case, number), replace(request, gap=0.99), clock)
+            alone = replace(
+                futures.stage_case(case, number), name=f"{case.name}, stage {name} alone"
+            )
+            secure_plan(alone, replace(request, gap=ANY_PLAN), clock)
         except (InfeasibleError, NoPlanError) as error:
             causes = [
                 replace(one, message=f'Stage "{name}": {one.message}') for one in error.causes
@@ -155,7 +158,7 @@ def _plan(case: Case, found: _Found, request: Request, control: Control) -> Plan
             Control(VERDICT_S, request.stop, control.on_progress),
         )
         stage = replace(stage, security=check_security(stage.case, clock, witnesses))
-        columns = outage_columns(futures.stage_case(before, number), design, witnesses, control)
+        columns = outage_columns(futures.stage_case(before, number), design, witnesses, clock)
         bill = bill.assign(
             **{name: pd.Series(cells, dtype=object) for name, cells in columns.items()}
         )

@@ -7,7 +7,8 @@ then value every wire: the bound holds whichever were left out, and shows which 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,7 @@ class Point:
     closed: Floats  # per feed
     power: Floats
     extra: Floats  # per feed: the least that using it adds to the bound
+    by_works: WorksBound  # the bound for any works
 
 
 class Continuous:
@@ -48,6 +50,13 @@ class Continuous:
         self._price = np.append(model.grid.price[arcs.wire_option], no_wire)
         self._rating2 = np.append(model.grid.max_current2[arcs.wire_option], no_wire)
         self._cuts: list[WorksBound] = []
+
+    def at_prices(self, wire_prices: Floats) -> Continuous:
+        other, cost = copy(self), self._form.cost.copy()
+        cost[self._form.of_wire[0]] = wire_prices
+        other._form, other._cuts = replace(self._form, cost=cost), []
+        other._price = np.append(wire_prices, self._price[len(wire_prices) :])
+        return other
 
     def recall(self, choice: Choice) -> float:
         """The best bound from earlier solves. Each holds for every set of works: a Benders cut."""
@@ -81,15 +90,16 @@ class Continuous:
             if choice.barred is None:
                 self._cuts.append(cut)
             bound = cut.least(must, may)
-            if bound > lagrangian.ceiling:
-                return self._point(math.inf, values, np.zeros(len(allowed)))
             cheapest = lagrangian.cheapest(priced, allowed)
+            extra = priced.feeds - np.nan_to_num(cheapest, posinf=0.0)[lagrangian.head]
+            if bound > lagrangian.ceiling:
+                return self._point(math.inf, values, extra, cut)
             had = lagrangian.cheapest(priced, offered)
             reach = min(best_cost - bound, abs(bound))
             is_close = reach <= 0.0 or (had - cheapest).sum() <= MISSED_SHARE * reach
             missed = allowed & (priced.feeds < had[lagrangian.head])
             if is_close or not missed.any() or self._control.should_stop():
-                return self._point(bound, values, priced.feeds - cheapest[lagrangian.head])
+                return self._point(bound, values, extra, cut)
             offered |= missed
             if is_ray:  # it shows one bottleneck, and there may be many
                 offered |= self._first_of_arcs(allowed, -self._rating2)
@@ -116,7 +126,7 @@ class Continuous:
         is_first[wires[np.diff(self._arc[wires], prepend=-1) > 0]] = True
         return is_first
 
-    def _point(self, bound: float, values: Floats, extra: Floats) -> Point:
+    def _point(self, bound: float, values: Floats, extra: Floats, cut: WorksBound) -> Point:
         (y, p), unfed = self._form.of_wire[:2], values[self._form.unfed]
         power = np.append(np.abs(values[p]), np.zeros(len(unfed)))
-        return Point(bound, values[self._form.w], np.append(values[y], unfed), power, extra)
+        return Point(bound, values[self._form.w], np.append(values[y], unfed), power, extra, cut)

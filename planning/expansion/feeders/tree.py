@@ -36,9 +36,10 @@ class Tree(NamedTuple):
     head_p: Floats  # per condition: what the feeder draws from its substation
     head_q: Floats
     spare: Ints
+    tolerance: float  # of its sweeps
 
 
-def empty_tree(grid: Grid) -> Tree:
+def empty_tree(grid: Grid, tolerance: float = SWEEP_TOLERANCE) -> Tree:
     size, conditions = len(grid.is_substation), len(grid.loss_price)
     bus, branch, option, skipped, spare = np.zeros((5, size), np.int64)
     peak_current2, loss_weight = np.zeros((2, size))
@@ -54,6 +55,7 @@ def empty_tree(grid: Grid) -> Tree:
         head_p,
         head_q,
         spare,
+        tolerance,
     )
 
 
@@ -100,7 +102,7 @@ def record_flows(grid: Grid, tree: Tree, size: int, condition: int) -> None:
 @inner_kernel
 def solve_condition(grid: Grid, tree: Tree, size: int, condition: int) -> bool:
     load_demand(grid, tree, size, condition)
-    if not sweep(tree.circuit, size, source_u(grid, tree), SWEEP_TOLERANCE):
+    if not sweep(tree.circuit, size, source_u(grid, tree), tree.tolerance):
         return False
     record_flows(grid, tree, size, condition)
     return True

@@ -63,7 +63,9 @@ def _cause(row: dict[Any, Any], easings: list[str]) -> Cause:
     if row["unserved_kw"]:
         easings.append(f"max_unserved_kw at {math.ceil(row['unserved_kw']):,}")
     further = "a larger size there" if limit == "capacity" else "another route or conductor"
-    remedy = f"It holds with {', or with '.join(easings)}. Else offer" if easings else "Offer"
+    remedy = (
+        f"It can be secured with {', or with '.join(easings)}. Else offer" if easings else "Offer"
+    )
     at_line, at_bus = (limit == "current") * (place,), (limit != "current") * (place,)
     return Cause(
         "outage",

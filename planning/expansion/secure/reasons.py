@@ -17,6 +17,7 @@ from planning.security.inspection import Outage
 from planning.security.verdict import Hints
 
 MOVES, PATIENCE = 20_000, (40, 500)  # for all works together, and the least and most for one
+REPORT_EVERY = 100  # works
 _NAMES = {"branch": ("branches", "branch"), "substation": ("buses", "bus")}
 
 
@@ -53,8 +54,11 @@ def _outages_behind(
     least, branches = np.where(stock.is_standing, stock.first, UNBUILT), len(plan.book.closed)
     works = np.flatnonzero((plan.choice != least) & (stock.last >= stock.first)).tolist()
     patience, reasons = int(np.clip(MOVES / max(len(works), 1), *PATIENCE)), {}
-    for asset in works:
-        control.report("expansion", message="Finding the outage that needs each work")
+    for done, asset in enumerate(works):
+        if done % REPORT_EVERY == REPORT_EVERY - 1:
+            control.report("expansion", message=f"Explaining work {done + 1:,} of {len(works):,}")
+            if control.should_stop():
+                break
         smaller = plan.choice[asset] - 1
         for choice in dict.fromkeys([least[asset], smaller][: 1 + (smaller >= stock.first[asset])]):
             draft = plan.copy()

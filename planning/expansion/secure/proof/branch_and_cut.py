@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,23 +13,23 @@ from planning.arrays import Flags, Floats
 from planning.control import Control
 from planning.expansion.cone.cuts import cuts_against
 from planning.expansion.search.start import starting_forest
-from planning.expansion.secure.gate import SecureIncumbent, cost_of, inspector_of
+from planning.expansion.secure.gate import SecureIncumbent, cost_of
 from planning.expansion.secure.problem import UNBUILT, Scheme
+from planning.expansion.secure.proof.examiner import Examiner
 from planning.expansion.secure.proof.inequalities import empty_cuts
 from planning.expansion.secure.proof.master import Master, Row, master_of_states, master_of_works
-from planning.expansion.secure.proof.refutation import NODES, Refuter
 from planning.expansion.secure.proof.starved_sets import empty_flow, find_cuts
 from planning.expansion.secure.proof.transport import transport_of
 from planning.expansion.secure.search.rounds import SecureSearch
 from planning.expansion.secure.stock import NO_WORK, stock_of
 from planning.expansion.verify import verify
-from planning.security.inspection import Outage
 
 MAX_WIRES = 3000  # times the conditions: with more, SCIP gets nowhere on the cone model
 WORKS_TIME_SHARE = 0.4  # where the normal state has a price, which the works alone never reach
 # Work is counted in steps of the search.
-ITERATIONS_PER_STEP, SEARCHES_PER_STEP, CUT_ROUNDS_PER_STEP = 60_000, 3.0, 2.0
+ITERATIONS_PER_STEP, CUT_ROUNDS_PER_STEP = 60_000, 2.0
 WHOLE = 1e-6
+TRY_AT_SIGHTINGS = frozenset(2 * 3**power for power in range(12))  # of one set of substation works
 
 
 class SecureProof:
@@ -47,11 +48,11 @@ class SecureProof:
         self._stock = stock = stock_of(best.problem)
         self._transport = transport = transport_of(best.problem, stock)
         self._flow, self._cuts = empty_flow(transport), empty_cuts(transport)
-        self._refuter, self._choices = Refuter(best.problem, stock), transport.capacity.shape[1]
+        self._examiner = Examiner(best.problem, stock, transport, control)
+        self._choices = transport.capacity.shape[1]
         self._learnt: list[Row] = []  # true of every secure plan's works
         self._unrefuted: set[bytes] = set()
-        self._tried_works: set[bytes] = set()
-        self._suspects: list[Outage] = []  # the outages that designs have failed, the latest first
+        self._sightings: Counter[bytes] = Counter()
         self._rounds = 0
         self._undecided = math.inf  # the least cost of what was cut off without a proof
         self.bound = 0.0
@@ -78,7 +79,7 @@ class SecureProof:
         self._master, self._undecided = master, math.inf
 
         def is_enough() -> bool:
-            self._catch_up(master.new_work() / ITERATIONS_PER_STEP)
+            self._catch_up(master.new_work() / ITERATIONS_PER_STEP + self._examiner.new_work())
             self._raise_bound(master.bound)
             master.cut_off_at(min(self._best.cutoff, self._undecided))
             return self.is_complete or clock.should_stop()
@@ -119,15 +120,14 @@ class SecureProof:
         key = np.packbits(is_chosen).tobytes()
         if key in self._unrefuted or (scheme := self._spanning(is_chosen)) is None:
             return []
-        if scheme.works.tobytes() not in self._tried_works:
-            self._tried_works.add(scheme.works.tobytes())
+        works = scheme.works.tobytes()
+        self._sightings[works] += 1
+        if self._sightings[works] in TRY_AT_SIGHTINGS:
             self._try_out(scheme)
-        inspector = inspector_of(self._problem, scheme)
-        ties = [Outage("branch", row) for row in np.flatnonzero(inspector.is_tie).tolist()]
-        if remedies := self._remedies(scheme, inspector.outages + ties, loosely=True)[0]:
-            return remedies
-        self._unrefuted.add(key)
-        return []
+        rows = self._examiner.against_works(scheme, self._best.cost)
+        if not rows:
+            self._unrefuted.add(key)
+        return rows
 
     def _refute_state(self, is_chosen: Flags) -> list[Row]:
         problem, arcs, first_wire = self._problem, self._master.arcs, self._choices
@@ -141,7 +141,7 @@ class SecureProof:
         scheme = self._scheme(is_chosen, closed)
         if not cost_of(problem, scheme) < self._best.cutoff:
             return self._set_aside(is_chosen, is_decided=True)
-        rows, is_secure = self._remedies(scheme, None, loosely=False)
+        rows, is_secure = self._examiner.against_state(scheme)
         if is_secure:
             self._best.offer(scheme, {})
         if not rows:
@@ -153,26 +153,6 @@ class SecureProof:
         variables = np.append(rows[0].variables, first_wire + np.arange(len(is_on)))
         coefficients = np.append(rows[0].coefficients, np.where(is_on, -1.0, 1.0))
         return [Row(variables, coefficients, 1.0 - len(wires))]
-
-    def _remedies(
-        self, scheme: Scheme, outages: list[Outage] | None, loosely: bool
-    ) -> tuple[list[Row], bool]:
-        """A cut from the first outage that surely fails; and whether all have a witness."""
-        inspector, refuter = inspector_of(self._problem, scheme), self._refuter
-        outages, is_secure = outages or inspector.outages, True
-        suspects = [outage for outage in self._suspects if outage in set(outages)]
-        for outage in dict.fromkeys(suspects + outages):
-            if self._control.should_stop():
-                return [], False
-            finding = inspector.find(outage, NODES if loosely else 20 * NODES, loosely=loosely)
-            is_secure &= finding.is_secured
-            if finding.is_proven and not finding.is_secured:
-                self._suspects = list(dict.fromkeys([outage, *self._suspects]))
-                before = refuter.searches
-                remedies = np.flatnonzero(refuter.remedies(scheme, outage, finding, loosely))
-                self._catch_up((1 + refuter.searches - before) / SEARCHES_PER_STEP)
-                return [Row(remedies, np.ones(len(remedies)), 1.0)], False
-        return [], is_secure
 
     def _set_aside(self, is_chosen: Flags, is_decided: bool) -> list[Row]:
         """Cut off just this solution. If it might be secure, no bound may pass its cost."""

@@ -9,10 +9,14 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.compiled import inline_kernel, inner_kernel
-from planning.expansion.secure.proof.transport import Transport
+from planning.expansion.secure.proof.transport import (
+    LINE_OUTAGE,
+    NO_OUTAGE,
+    SUBSTATION_OUTAGE,
+    Transport,
+)
 from planning.expansion.secure.stock import EMERGENCY, NORMAL, WEAKENED
 
-NO_OUTAGE, LINE_OUTAGE, SUBSTATION_OUTAGE = range(3)  # the last is the first of several
 MAX_CUTS = 200
 ROUNDING = 1e-6
 _CUTS, _SIZE, _ENTRIES = range(3)

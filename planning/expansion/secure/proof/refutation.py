@@ -25,7 +25,7 @@ class Refuter:
     """The variables are the lines' options, then the substations' sizes."""
 
     def __init__(self, problem: SecureProblem, stock: Stock) -> None:
-        self._problem, self._stock, grid = problem, stock, problem.grid
+        self.problem, self._stock, grid = problem, stock, problem.grid
         sizes = (stock.last - stock.first + 1)[len(grid.from_bus) :]
         self._size_bus = np.repeat(np.arange(len(sizes)), sizes)
         self._added = np.append(problem.added, 0.0)[stock.size_work]
@@ -34,12 +34,12 @@ class Refuter:
         usable = np.flatnonzero(problem.is_usable)
         ends = (grid.from_bus[usable], grid.to_bus[usable])
         self._routes = csr_array((np.ones(len(usable)), ends), (len(sizes),) * 2)
-        self.searches = 0
+        self.searches = 0.0
 
     def chosen(self, scheme: Scheme) -> Flags:
         is_chosen = np.zeros(len(self._stock.price), bool)
         is_chosen[scheme.option[scheme.option != UNBUILT]] = True
-        is_grown = self._problem.normal.substations.per_bus(scheme.works) > 0
+        is_grown = self.problem.normal.substations.per_bus(scheme.works) > 0
         work = self._stock.size_work
         sizes = np.where(
             work == NO_WORK, ~is_grown[self._size_bus], np.append(scheme.works, 0)[work]
@@ -58,7 +58,7 @@ class Refuter:
             larger = covered.copy()
             larger[group] = True
             self.searches += 1
-            inspector = inspector_for(self._problem, *self._design(larger, scheme))
+            inspector = inspector_for(self.problem, *self._design(larger, scheme))
             found = inspector.find(outage, NODES, loosely=loosely)
             if found.is_proven and not found.is_secured and self._holds_for_all(larger, found):
                 covered = self._cover(larger, scheme, outage, found)
@@ -68,7 +68,7 @@ class Refuter:
 
     def _design(self, covered: Flags, scheme: Scheme) -> tuple[Lines, Flags, Floats, Floats]:
         """Each line and substation has the best figures of all its covered choices."""
-        problem, grid = self._problem, self._problem.grid
+        problem, grid = self.problem, self.problem.grid
         options, sizes = np.split(covered, [len(grid.price)])
         lines, branches = lines_of(problem, scheme), grid.option_branch[options]
         if not self._better_is_better:
@@ -87,31 +87,31 @@ class Refuter:
 
     def _cover(self, covered: Flags, scheme: Scheme, outage: Outage, finding: Finding) -> Flags:
         """With all that is no better, and all that the proof did not look at."""
-        grid, (lines, _, capacity, _) = self._problem.grid, self._design(covered, scheme)
+        grid, (lines, _, capacity, _) = self.problem.grid, self._design(covered, scheme)
         is_seen = self._seen(finding)
         if outage.kind == "branch":
             is_seen[outage.row] = False
         options, branch = ~is_seen[grid.option_branch], grid.option_branch
         if self._better_is_better:
-            is_weaker = self._problem.unruled.rating <= lines.rating[branch]
+            is_weaker = self.problem.unruled.rating <= lines.rating[branch]
             options |= (grid.r >= lines.r[branch]) & (grid.x >= lines.x[branch]) & is_weaker
         bus = self._size_bus
-        sizes = self._problem.network.capacity[bus] + self._added <= capacity[bus]
+        sizes = self.problem.network.capacity[bus] + self._added <= capacity[bus]
         return covered | np.append(options, sizes & ~self._is_struck(outage))
 
     def _seen(self, finding: Finding) -> Flags:
-        is_seen = np.zeros(len(self._problem.is_usable), bool)
+        is_seen = np.zeros(len(self.problem.is_usable), bool)
         is_seen[finding.ties_seen] = is_seen[finding.lines_seen] = True
         return is_seen
 
     def _holds_for_all(self, covered: Flags, finding: Finding) -> bool:
         """Where better is not better, a line's best figures stand for none of its options."""
-        branches = self._problem.grid.option_branch
-        counts = np.bincount(branches, covered[: len(branches)], len(self._problem.is_usable))
+        branches = self.problem.grid.option_branch
+        counts = np.bincount(branches, covered[: len(branches)], len(self.problem.is_usable))
         return self._better_is_better or not (counts[self._seen(finding)] > 1).any()
 
     def _may_join(self, covered: Flags, outage: Outage) -> Flags:
-        grid = self._problem.grid
+        grid = self.problem.grid
         is_only = (np.diff(grid.option_start) == 1)[grid.option_branch]
         return np.append(is_only | self._better_is_better, ~self._is_struck(outage)) & ~covered
 
@@ -121,7 +121,7 @@ class Refuter:
 
     def _by_distance(self, variables: Flags, outage: Outage) -> Ints:
         """Cheap lines far from the outage come first and substations last: the dear are left."""
-        grid, row = self._problem.grid, outage.row
+        grid, row = self.problem.grid, outage.row
         ends = [grid.from_bus[row], grid.to_bus[row]] if outage.kind == "branch" else [row]
         hops = dijkstra(self._routes, directed=False, indices=ends, min_only=True).clip(max=1e3)
         nearest = np.minimum(hops[grid.from_bus], hops[grid.to_bus])[grid.option_branch]

@@ -9,7 +9,6 @@ import numpy as np
 from planning.arrays import Floats, Ints
 from planning.compiled import inner_kernel, kernel
 from planning.expansion.secure.proof.inequalities import (
-    LINE_OUTAGE,
     MAX_CUTS,
     ROUNDING,
     Cuts,
@@ -21,7 +20,7 @@ from planning.expansion.secure.proof.inequalities import (
     set_size,
     use_of,
 )
-from planning.expansion.secure.proof.transport import Transport
+from planning.expansion.secure.proof.transport import LINE_OUTAGE, Transport
 from planning.expansion.secure.stock import EMERGENCY
 
 MAX_GROWN = 30  # buses

@@ -17,6 +17,7 @@ from planning.expansion.secure.problem import SecureProblem
 from planning.expansion.secure.stock import Stock
 
 ROOT = -1
+NO_OUTAGE, LINE_OUTAGE, SUBSTATION_OUTAGE = range(3)  # the last is the first of several
 
 
 class Transport(NamedTuple):

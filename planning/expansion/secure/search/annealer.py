@@ -15,8 +15,8 @@ from planning.expansion.secure.problem import UNBUILT, Scheme
 from planning.expansion.secure.search.settle import IMPROVE, KEEP, SHAKE
 from planning.expansion.secure.search.workshop import Draft, Workshop
 
-PATIENCE = (30, 400)  # moves of a switching search; each step draws its own
-FIRST_PATIENCE = 400
+# In moves of a switching search. Each step draws its own; a few branches need no more than a few.
+PATIENCE, PATIENCE_PER_BRANCH = (20, 300), 6
 RUIN_SIZES = (1, 1, 1, 2, 2, 3, 4, 6, 10, 20)
 SHUN_CHANCE = 0.5
 NEIGHBOURHOOD = 150  # assets
@@ -30,6 +30,7 @@ class Annealer:
         self._branches = branches = len(problem.is_usable)
         self.least = np.where(stock.is_standing, stock.first, UNBUILT)
         self._is_choosable = stock.last >= stock.first + stock.is_standing
+        self._patience = np.minimum(PATIENCE, PATIENCE_PER_BRANCH * max(branches, 1))
         self._is_line = np.arange(len(stock.first)) < branches
         self._has_running_costs = bool(
             problem.grid.loss_price.any() or problem.normal.fixed_cost or problem.tie_price.any()
@@ -45,11 +46,12 @@ class Annealer:
         order = breadth_first_order(self._touches, asset, return_predecessors=False)
         return np.asarray(order[:NEIGHBOURHOOD], np.int64)
 
-    def start(self, scheme: Scheme, ceiling: float = math.inf) -> Draft:
+    def start(self, scheme: Scheme) -> Draft:
         """The scheme with all that it lacks."""
         draft = self._workshop.draft_of(scheme)
         everything = np.arange(len(draft.choice))[self._stock.last >= self._stock.first]
-        self._workshop.settle(draft, everything, False, KEEP, FIRST_PATIENCE, ceiling, self._seed())
+        patience = int(self._patience[1])
+        self._workshop.settle(draft, everything, False, KEEP, patience, math.inf, self._seed())
         return draft
 
     def step(self, present: Draft, temperature: float) -> Draft:
@@ -57,6 +59,7 @@ class Annealer:
         rng, draft = self._rng, present.copy()
         shunned = np.zeros(len(draft.choice), bool)
         kind, treatment = rng.random(), KEEP
+        patience = int(np.exp(rng.uniform(*np.log(self._patience))))
         if draft.book.unserved.any() and kind < 0.6:
             changed, treatment = self._retry(draft), (KEEP, KEEP, SHAKE)[rng.integers(3)]
         elif (kind := rng.random()) < 0.55:
@@ -64,18 +67,18 @@ class Annealer:
         elif kind < 0.8:
             changed = self._add(draft, shunned)
         elif kind < 0.85:
-            changed = self._change_substation(draft, shunned)
+            changed, patience = self._change_substation(draft, shunned), 3 * patience
         else:
             seed = self._any(draft.book.closed)
             changed, treatment = np.array([seed]), SHAKE
             if rng.random() < 0.5:
                 changed = np.append(changed, self._ruin(draft, seed, None))
+        if not len(changed := changed[changed >= 0]):
+            return present
         if treatment == KEEP and self._has_running_costs and rng.random() < 0.3:
             treatment = IMPROVE
         limit = present.cost - temperature * math.log(1.0 - rng.random())
-        patience = int(np.exp(rng.uniform(*np.log(PATIENCE))))
         ceiling = limit + TRIM_ALLOWANCE * rng.exponential()
-        changed = changed[changed >= 0]
         self._workshop.settle(draft, changed, shunned, treatment, patience, ceiling, self._seed())
         return draft if draft.cost <= limit and draft.cost < math.inf else present
 
@@ -109,11 +112,11 @@ class Annealer:
         return np.append(ruined, line)
 
     def _change_substation(self, draft: Draft, shunned: Flags) -> Ints:
-        """Another size at one substation and, as often as not, at a second."""
+        """Another size at a substation that has grown and, as often as not, at any second one."""
         rng, stock, is_left = self._rng, self._stock, self._is_choosable & ~self._is_line
-        changed = []
-        for _ in range(1 + rng.integers(2)):
-            if (asset := self._any(is_left)) >= 0:
+        changed, is_grown = [], is_left & (draft.choice > stock.first)
+        for among in (is_grown if is_grown.any() else is_left, is_left)[: 1 + rng.integers(2)]:
+            if (asset := self._any(among)) >= 0:
                 first, sizes = stock.first[asset], stock.last[asset] - stock.first[asset] + 1
                 is_left[asset], shunned[asset] = False, True
                 before = draft.choice[asset]

@@ -27,6 +27,8 @@ from planning.expansion.secure.stock import Stock, choose
 
 MEMORY_FLOATS = 1 << 20
 LEAST_BREACH = 0.15  # in typical loads: so that no broken limit is too slight to matter
+SPREAD = 0.05  # what a limit counts for at other places than its worst
+ROUGHNESS = 1e-4  # of the sweeps, in squared voltage
 _MIX = np.int64(0x2545F4914F6CDD1D)
 
 
@@ -47,7 +49,13 @@ def grader_of(grid: Grid, typical_load: float) -> Grader:
     rows = 1 << (min(MEMORY_FLOATS // width, 2000 * len(grid.from_bus)) | 1).bit_length()
     keys, remembered = np.zeros(rows, np.int64), np.zeros((rows, width))
     return Grader(
-        grid, empty_tree(grid), grid.demand_p, grid.demand_q, keys, remembered, typical_load
+        grid,
+        empty_tree(grid, ROUGHNESS),
+        grid.demand_p,
+        grid.demand_q,
+        keys,
+        remembered,
+        typical_load,
     )
 
 
@@ -104,8 +112,18 @@ def _grade(
             for i in range(size):
                 set_option(grid, tree, i, stock.first[tree.branch[i]] + tree.skipped[i])
             cost, overload, off_voltage, _ = assess_sizing(grid, tree, size)
-        flow = math.sqrt(tree.peak_current2[0]) + grader.typical_load
-        breach = overload + 0.5 * flow * off_voltage / (grid.u_max - grid.u_min)
+        # The worst place counts most: taking load off it relieves the others too.
+        overload, off_voltage = SPREAD * overload, SPREAD * off_voltage
+        worst_current = worst_u = 0.0
+        for i in range(size * (overload + off_voltage > 0.0)):
+            rating2, u = grid.max_current2[tree.option[i]], tree.circuit.u[i]
+            worst_u = max(worst_u, grid.u_min - u, u - grid.u_max)
+            if tree.peak_current2[i] > rating2:
+                over = math.sqrt(tree.peak_current2[i]) - math.sqrt(rating2)
+                worst_current = max(worst_current, over)
+        flow, off_voltage = math.sqrt(tree.peak_current2[0]), off_voltage + worst_u
+        relief = off_voltage / (off_voltage + grid.u_max - grid.u_min)
+        breach = overload + worst_current + (flow + grader.typical_load) * relief
         if attempt == 0:
             standing_cost, standing_breach = cost, breach
             if not may_buy or (breach == 0.0 and not has_losses):

@@ -9,6 +9,7 @@ import numpy as np
 from planning.arrays import Ints
 from planning.compiled import inline_kernel, inner_kernel
 from planning.expansion.problem import TYPICAL_PRICE
+from planning.expansion.secure.problem import UNBUILT
 from planning.expansion.secure.search.grading import (
     LEAST_BREACH,
     Grader,
@@ -38,6 +39,7 @@ from planning.expansion.secure.search.trial import (
     USE,
     WEAKENED_AT,
     Trial,
+    is_operated,
     keep_as_best,
     operate,
     switch_to,
@@ -47,16 +49,17 @@ from planning.expansion.secure.stock import NORMAL, WEAKENED, Stock, choose
 # What may be done, each including those before it. The last also gives up load.
 SWITCH, STRING, BUILD, SHED = range(4)
 UNSERVED_PRICE = 1e5 * TYPICAL_PRICE  # of a typical load: any work is cheaper
-PENALTY = 3.0 * TYPICAL_PRICE  # at first, for breaking a limit by a typical load
+PENALTY = 1.2 * TYPICAL_PRICE  # at first, for breaking a limit by a typical load
 HEAT = 0.2 * TYPICAL_PRICE
+RELUCTANCE = 0.14 * TYPICAL_PRICE  # per operation: else idle moves pile up in a large network
+ANY_FEEDER_CHANCE = 0.06
 NEGLIGIBLE = 1e-7
 MAX_CHAIN = 3
+State = tuple[float, float, float, float]  # as `weigh` gives it
 
 
 @inner_kernel
-def weigh(
-    grader: Grader, stock: Stock, layout: Layout, trial: Trial, means: int
-) -> tuple[float, float, float, float]:
+def weigh(grader: Grader, stock: Stock, layout: Layout, trial: Trial, means: int) -> State:
     """The price of what is lacking; losses and switching; the breach, and the load unserved.
 
     The last two are in typical loads.
@@ -104,11 +107,9 @@ def mend(
     Each of the means gets `patience` moves after its last gain. What costs more than `budget` is
     of no interest.
     """
-    best, best_extra, has_running_costs = math.inf, math.inf, trial.counts[USE] == NORMAL
-    trial.counts[BEST] = 0
-    for means in range(SHED + 1):
-        if means > SWITCH and budget <= 0.0:
-            break
+    best, best_extra, is_normal = math.inf, math.inf, trial.counts[USE] == NORMAL
+    trial.counts[BEST], best_means = 0, SWITCH
+    for means in range(SHED + 1 if budget > 0.0 else STRING):
         if means == BUILD and min(best_extra, budget) < _cheapest_work(stock, layout):
             continue
         if means == SHED and min(best_extra, budget) < LEAST_BREACH * UNSERVED_PRICE:
@@ -116,45 +117,64 @@ def mend(
         if means == SHED and best == math.inf:
             switch_to(layout, trial, trial.best, 0)
         regrade(layout)
-        breach_penalty = PENALTY * (8.0 if means == SHED else 1.0)
-        unserved_penalty, idle, moves, least = 2.0 * PENALTY, 0, 0, math.inf
-        extra, running, breach, unserved = weigh(grader, stock, layout, trial, means)
+        penalty, idle, moves, least = PENALTY, 0, 0, math.inf
+        state = weigh(grader, stock, layout, trial, means)
         while idle < patience:
+            extra, running, breach, unserved = state
             price = extra + UNSERVED_PRICE * unserved
             if breach == 0.0 and price + running < best - NEGLIGIBLE:
-                best, best_extra, idle = price + running, price, 0
+                best, best_extra, best_means, idle = price + running, price, means, 0
                 keep_as_best(trial)
-            if best_extra < NEGLIGIBLE and not has_running_costs:
+            if best_extra < NEGLIGIBLE and not is_normal:
                 break
-            score = extra + running + breach_penalty * breach + unserved_penalty * unserved
+            idle, moves = idle + 1, moves + 1
+            if means > SWITCH and moves % 16 == 0 and moves < 1000:
+                penalty *= 1.4 if breach + unserved > 0.0 else 1 / 1.2
+            score = _score(trial, state, means, penalty)
             if score < least - 0.1 * HEAT:
                 least, idle = score, 0
-            idle, moves = idle + 1, moves + 1
-            if means > SWITCH and moves % 32 == 0 and moves < 1000:
-                growth = 1.6 if breach + unserved > 0.0 else 1 / 1.3
-                breach_penalty, unserved_penalty = (
-                    breach_penalty * growth,
-                    unserved_penalty * growth,
-                )
-                score = extra + running + breach_penalty * breach + unserved_penalty * unserved
             limit = score - HEAT * math.log(1.0 - np.random.random())
-            found = _step(
-                grader,
-                stock,
-                layout,
-                trial,
-                means,
-                unserved,
-                limit,
-                breach_penalty,
-                unserved_penalty,
-            )
+            dearest = min(best_extra, budget)
+            found = _step(grader, stock, layout, trial, means, unserved, limit, penalty, dearest)
             if found[0] >= 0.0:
-                extra, running, breach, unserved = found
-        if best_extra < NEGLIGIBLE and not (has_running_costs and means == SWITCH):
+                state = found
+        if best_extra < NEGLIGIBLE and not (is_normal and means == SWITCH):
             break
     switch_to(layout, trial, trial.best, trial.counts[BEST])
+    if best_extra <= budget:
+        _shorten(grader, stock, layout, trial, best_means, best)
     return best_extra
+
+
+@inline_kernel
+def _score(trial: Trial, state: State, means: int, penalty: float) -> float:
+    extra, running, breach, unserved = state
+    wrong = breach * (8.0 if means == SHED else 1.0) + 2.0 * unserved
+    return extra + running + penalty * wrong + RELUCTANCE * float(trial.counts[OPERATIONS])
+
+
+@inner_kernel
+def _shorten(
+    grader: Grader, stock: Stock, layout: Layout, trial: Trial, means: int, price: float
+) -> None:
+    """Take back each transfer that the switching can do without."""
+    regrade(layout)
+    place = trial.counts[OPERATIONS] - 1
+    while place >= 0 and trial.counts[OPERATIONS] > 2:
+        opened, place = trial.operations[place], place - 1
+        is_undone = layout.closed[opened]
+        for bus in (layout.from_bus[opened], layout.to_bus[opened]):
+            while not (is_undone or layout.head[bus] < 0 or layout.is_substation[bus]):
+                closed, bus = layout.parent_branch[bus], layout.parent[bus]
+                trial.move[0], trial.move[1] = opened, closed
+                if is_operated(trial, closed) and operate(layout, trial, trial.move, 0, 2):
+                    extra, running, breach, unserved = weigh(grader, stock, layout, trial, means)
+                    shorter = extra + running + UNSERVED_PRICE * unserved
+                    is_undone = breach == 0.0 and shorter <= price
+                    if is_undone:
+                        price, place = shorter, trial.counts[OPERATIONS] - 1
+                    else:
+                        operate(layout, trial, trial.move, 0, 2)
 
 
 @inline_kernel
@@ -178,9 +198,9 @@ def _step(
     means: int,
     unserved: float,
     limit: float,
-    breach_penalty: float,
-    unserved_penalty: float,
-) -> tuple[float, float, float, float]:
+    penalty: float,
+    dearest: float,
+) -> State:
     """A chain of moves, each from the feeder that the last one loaded. Undone, it returns -1."""
     is_pickup = np.random.random() < (0.5 if unserved > 0.0 else 0.02)
     head = -1 if is_pickup else _feeder_to_relieve(grader, stock, layout, trial)
@@ -190,12 +210,16 @@ def _step(
             break
         first = end
         end, receiver = propose(stock, layout, trial, head, means, end)
-        if end == first or not operate(layout, trial, trial.move, first, end):
+        price = 0.0
+        for branch in trial.move[first:end]:
+            if stock.choice[branch] == UNBUILT and not layout.closed[branch]:
+                price += stock.extra[trial.counts[USE], stock.first[branch]]
+        if end == first or price > dearest or not operate(layout, trial, trial.move, first, end):
             end = first
             break
         found = weigh(grader, stock, layout, trial, means)
         extra, running, breach, unserved = found
-        if extra + running + breach_penalty * breach + unserved_penalty * unserved <= limit:
+        if _score(trial, found, means, penalty) <= limit:
             return max(extra, 0.0), running, breach, unserved
         head = layout.head[receiver] if receiver >= 0 else -1
         if head < 0 or layout.is_substation[head] or breach == math.inf:
@@ -237,12 +261,12 @@ def propose(
 @inner_kernel
 def _feeder_to_relieve(grader: Grader, stock: Stock, layout: Layout, trial: Trial) -> int:
     """One that the switching has reached, and rather one that lacks something; -1 if none."""
-    total, chosen = 0.0, -1
+    total, chosen, takes_any = 0.0, -1, np.random.random() < ANY_FEEDER_CHANCE
     for i in range(layout.counts[SEEN]):
         head = layout.listed[SEEN, i]
         if layout.head[head] != head:
             continue
-        source, weight = layout.parent[head], 0.12
+        source, weight = layout.parent[head], 1.0 if takes_any else 1e-3
         use = WEAKENED if source == trial.counts[WEAKENED_AT] else trial.counts[USE]
         capacity = stock.capacity[use, stock.choice[len(layout.closed) + source]]
         if layout.figures[head, BREACH] + layout.figures[head, EXTRA] > 0.0:

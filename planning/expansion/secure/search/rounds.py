@@ -35,6 +35,7 @@ class SecureSearch:
     def run(self, start: Scheme) -> Iterator[int]:
         """Pause after each piece of work, giving its number of steps."""
         self.try_out(start)
+        self._best.offer(start, {})  # it may need all of the AC check's tolerance
         if not (self.closest and self.closest.is_secure):
             self.try_out(start._replace(works=self._best.problem.normal.substations.largest))
         for number in count():

@@ -60,6 +60,14 @@ def flip(branches: Ints, length: int, branch: int) -> int:
     return length + 1
 
 
+@inline_kernel
+def is_operated(trial: Trial, branch: int) -> bool:
+    found = False
+    for i in range(trial.counts[OPERATIONS]):
+        found |= trial.operations[i] == branch
+    return found
+
+
 @inner_kernel
 def operate(layout: Layout, trial: Trial, branches: Ints, first: int, end: int) -> bool:
     """False, with nothing changed, if that would close a loop."""

@@ -23,7 +23,8 @@ from planning.restoration.switching import NO_CAP
 from planning.security.inspection import Outage
 from planning.security.verdict import Hints
 
-MARGIN = 1e-7  # the search's power flow is rougher than that of the AC check
+# The search's power flow is rough, so it leaves unused most of the AC check's tolerance.
+CURRENT2_MARGIN, MARGIN = 1.8e-4, 4e-5
 TOKEN_PRICE = 1e-5  # of a switching, so that equal plans with fewer are preferred
 
 
@@ -71,7 +72,7 @@ class Workshop:
     def _side(self, grid: Grid, use: int, cap: int, max_unserved: float) -> Side:
         grid = grid._replace(
             price=self.stock.extra[use],
-            max_current2=grid.max_current2 * (1.0 - MARGIN),
+            max_current2=grid.max_current2 * (1.0 - CURRENT2_MARGIN),
             u_min=grid.u_min * (1.0 + MARGIN),
             u_max=grid.u_max * (1.0 - MARGIN),
         )

@@ -1,0 +1,102 @@
+"""A design put to its outages, and the cuts that follow from those that it fails."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from planning.control import Control
+from planning.expansion.secure.gate import inspector_of
+from planning.expansion.secure.problem import Scheme, SecureProblem
+from planning.expansion.secure.proof.cone_cuts import ConeCuts
+from planning.expansion.secure.proof.lossless import lossless
+from planning.expansion.secure.proof.master import Row
+from planning.expansion.secure.proof.refutation import NODES, Refuter
+from planning.expansion.secure.proof.transport import Transport
+from planning.expansion.secure.stock import Stock
+from planning.security.inspection import Inspector, Outage
+
+MAX_UNDECIDED = 10  # outages of one design
+MAX_CONE_SOLVES = 8
+# Work is counted in steps of the search.
+SEARCHES_PER_STEP, WIRES_PER_STEP = 3.0, 60.0
+
+
+class Examiner:
+    def __init__(
+        self, problem: SecureProblem, stock: Stock, transport: Transport, control: Control
+    ) -> None:
+        self._problem, self._control = problem, control
+        self._exact, self._cones = (
+            Refuter(problem, stock),
+            ConeCuts(problem, stock, transport, control),
+        )
+        eased = lossless(problem)
+        self._refuters = [Refuter(eased, stock), self._exact] if eased else [self._exact]
+        self._suspects: list[Outage] = []  # those that designs have failed, the latest first
+        self._known_works: set[bytes] = set()
+        self._reported = 0.0
+
+    def new_work(self) -> float:
+        searches = sum(refuter.searches for refuter in self._refuters)
+        before = self._reported
+        self._reported = searches / SEARCHES_PER_STEP + self._cones.work / WIRES_PER_STEP
+        return self._reported - before
+
+    def against_works(self, scheme: Scheme, best_cost: float) -> list[Row]:
+        """Cuts from outages that are found to have no witness, whatever the normal state."""
+        rows: list[Row] = []
+        is_new = len(scheme.works) > 0 and scheme.works.tobytes() not in self._known_works
+        self._known_works.add(scheme.works.tobytes())
+        if is_new:  # a want of substations shows in losses and voltages, whatever the lines
+            rows += self._cone_cuts(scheme, best_cost, MAX_CONE_SOLVES)
+        for refuter in self._refuters:
+            rows = rows or self._refuted(refuter, scheme, loosely=True)[0]
+        return rows or self._cone_cuts(scheme, best_cost, 2)
+
+    def against_state(self, scheme: Scheme) -> tuple[list[Row], bool]:
+        """A cut that holds for this normal state only; and whether every outage has a witness."""
+        return self._refuted(self._exact, scheme, loosely=False)
+
+    def _refuted(self, refuter: Refuter, scheme: Scheme, loosely: bool) -> tuple[list[Row], bool]:
+        inspector, undecided = inspector_of(refuter.problem, scheme), 0
+        for outage in self._in_order(inspector, loosely):
+            refuter.searches += 0.2
+            finding = inspector.find(outage, NODES if loosely else 20 * NODES, loosely=loosely)
+            if finding.is_proven and not finding.is_secured:
+                self._suspect(outage)
+                remedies = np.flatnonzero(refuter.remedies(scheme, outage, finding, loosely))
+                return [Row(remedies, np.ones(len(remedies)), 1.0)], False
+            undecided += not finding.is_secured
+            if undecided == MAX_UNDECIDED:
+                break
+        return [], not (undecided or self._control.should_stop())
+
+    def _cone_cuts(self, scheme: Scheme, best_cost: float, wanted: int) -> list[Row]:
+        rows: list[Row] = []
+        inspector, solves = inspector_of(self._problem, scheme), 0
+        for outage in self._in_order(inspector, with_ties=False):
+            if solves == MAX_CONE_SOLVES or len(rows) == wanted or not self._cones.is_possible:
+                break
+            if self._cones.covers(outage) and not inspector.find(outage, NODES // 5).is_secured:
+                solves += 1
+                if row := self._cones.cut(scheme, outage, best_cost):
+                    rows.append(row)
+                    self._suspect(outage)
+        return rows
+
+    def _in_order(self, inspector: Inspector, with_ties: bool) -> Iterator[Outage]:
+        """Suspects, substations, and then the lines from the feeder heads outwards."""
+        forest = inspector.forest
+        lines = forest.parent_branch[forest.order]
+        lines = np.append(lines[lines >= 0], np.flatnonzero(inspector.is_tie & with_ties))
+        outages = [outage for outage in inspector.outages if outage.kind == "substation"]
+        known = dict.fromkeys(outages + [Outage("branch", row) for row in lines.tolist()])
+        for outage in dict.fromkeys([*(one for one in self._suspects if one in known), *known]):
+            if self._control.should_stop():
+                return
+            yield outage
+
+    def _suspect(self, outage: Outage) -> None:
+        self._suspects = list(dict.fromkeys([outage, *self._suspects]))

@@ -39,7 +39,7 @@ $(BIN)/python:
 # A first small study compiles the inner loops, which spares the user that wait.
 .venv/.installed: requirements.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
-	$(BIN)/python -m planning plan teaching --ties 2 > /dev/null
+	$(BIN)/python -m planning plan teaching --security lines --ties 1 > /dev/null
 	touch $@
 
 .venv/.installed-dev: requirements-dev.txt .venv/.installed

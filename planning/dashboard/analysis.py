@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Generic
 
-from planning.dashboard.reruns import Rule
+from planning.dashboard.reruns import Rerun
 from planning.errors import InputError
 from planning.jobs.job import Job
 from planning.jobs.outcome import Outcome, Result, WithdrawnError
@@ -21,7 +21,7 @@ class Analysis(Generic[Result]):
     An `inputs` text names what a run started from; a result is stale when that has changed.
     """
 
-    rule: Rule[Result]
+    rule: Rerun[Result]
     job: Job[Any] | None = None
     result: Result | None = None
     failure: Outcome[Any] | None = None

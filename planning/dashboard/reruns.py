@@ -19,7 +19,7 @@ from planning.ties import Mesh, best_mesh
 Meshes = dict[str, Mesh]
 
 
-class Rule(NamedTuple, Generic[Result]):
+class Rerun(NamedTuple, Generic[Result]):
     taken: Callable[[Any], Result | None]  # from what the job returns
     # From the held result, the new one, its options and whether it was stopped: the one to show,
     # and a notice if that is the held one.
@@ -76,11 +76,11 @@ def _ended(was_stopped: bool) -> str:
     return "The last run was stopped" if was_stopped else "The last run ended"
 
 
-PLAN = Rule[Plan](lambda study: study.plan, _plan)
-MESHES = Rule[Meshes](lambda study: dict(study.meshes), _meshes)
-ASSESSED = Rule[list[Assessed]](
+PLAN = Rerun[Plan](lambda study: study.plan, _plan)
+MESHES = Rerun[Meshes](lambda study: dict(study.meshes), _meshes)
+ASSESSED = Rerun[list[Assessed]](
     lambda study: list(study.alternatives), _fuller("assessment", _assessed)
 )
-WORTH = Rule[TieWorth](lambda study: study.tie_worth, _fuller("result", _weighed))
-PRICE = Rule[SecurityPrice](lambda price: price, lambda _, new, *__: (new, ""))
-SWEEP = Rule[Sweep](lambda sweep: sweep, _fuller("sweep", _swept))
+WORTH = Rerun[TieWorth](lambda study: study.tie_worth, _fuller("result", _weighed))
+PRICE = Rerun[SecurityPrice](lambda price: price, lambda _, new, *__: (new, ""))
+SWEEP = Rerun[Sweep](lambda sweep: sweep, _fuller("sweep", _swept))

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import Generic, TypeVar
 
 from planning.arrays import Ints
 from planning.expansion.problem import ExpansionProblem
+from planning.expansion.scoreboard import Costed
 from planning.expansion.verify import Solution, verify
 
 ROUNDING = 1e-7  # costs closer than this share count as equal
+Found = TypeVar("Found", bound=Costed)
 
 
-class Incumbent:
-    """Takes only plans that pass the AC check, and tells its listener of each better one."""
+class Best(Generic[Found]):
+    """It tells its listener of each better plan."""
 
-    def __init__(
-        self, problem: ExpansionProblem, listener: Callable[[Solution], None] | None = None
-    ):
-        self.problem = problem
-        self.solution: Solution | None = None
+    def __init__(self, listener: Callable[[Found], None] | None) -> None:
+        self.solution: Found | None = None
         self._listener = listener
 
     @property
@@ -31,14 +31,24 @@ class Incumbent:
         """Only plans that cost less than this are of interest."""
         return self.cost * (1.0 - ROUNDING)
 
+    def adopt(self, solution: Found | None) -> None:
+        if solution is not None and solution.cost < self.cutoff:
+            self.solution = solution
+            if self._listener is not None:
+                self._listener(solution)
+
+
+class Incumbent(Best[Solution]):
+    """Takes only plans that pass the AC check."""
+
+    def __init__(
+        self, problem: ExpansionProblem, listener: Callable[[Solution], None] | None = None
+    ):
+        super().__init__(listener)
+        self.problem = problem
+
     def offer(self, options: Ints) -> Solution | None:
         """Check a proposal, keep it if it is better, and return it if it is valid."""
         solution = verify(self.problem, options)
         self.adopt(solution)
         return solution
-
-    def adopt(self, solution: Solution | None) -> None:
-        if solution is not None and solution.cost < self.cutoff:
-            self.solution = solution
-            if self._listener is not None:
-                self._listener(solution)

@@ -60,6 +60,8 @@ def statement(verdicts: Verdicts) -> Statement:
     ]
     if not all(verdict.secure for verdict in verdicts.values()):
         return Statement("failed", *_failure(table, outages), exempt, notes)
+    if table.empty:
+        return Statement("vacuous", "Nothing needs backing up.", "", exempt, notes)
     if table["exempt_kw"].any() and np.allclose(table["exempt_kw"], table["cut_off_kw"]):
         detail = (
             f"All load that the {outages} cut off is exempt, so the rule holds, but asks nothing."

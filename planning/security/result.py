@@ -40,7 +40,7 @@ class Security:
     secure: bool
     table: pd.DataFrame
     restoration: Restoration
-    notes: tuple[str, ...] = ()  # why it is not secure, where no outage says so
+    notes: tuple[str, ...] = ()  # why the verdict is so, where no outage says it
 
     @property
     def outages(self) -> int:

@@ -29,6 +29,7 @@ Hints = Mapping[Outage, Hint]
 _FIRST_NODES, _MAX_NODES, _MAX_NODES_TIMES_BUSES = 300, 200_000, 20_000_000
 _NODES_PER_ROUND, _NODES_PER_ROUND_IF_REFUTED = 600_000, 60_000
 _GROWTH = 10
+NO_LOAD = "There is no load, so no outage can do harm."
 _POLISH_PER_ROUND = 30_000  # for restoring more, and in fewer operations
 
 
@@ -43,12 +44,11 @@ def check_security(
     try:
         return judge(case, control or Control(), hints)[0]
     except InputError as error:
-        table, notes = (
-            pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS),
-            (str(error.problems[0]),),
-        )
-        restoration = empty_restoration(design_case(case), notes)
-        return Security(case.settings.security, False, table, restoration, notes)
+        design, table = design_case(case), pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
+        is_idle = not ((design.buses["p_kw"] > 0).any() or _flaws_of_normal_state(case))
+        notes = (NO_LOAD if is_idle else str(error.problems[0]),)
+        restoration = empty_restoration(design, notes)
+        return Security(case.settings.security, is_idle, table, restoration, notes)
 
 
 def hints_from(security: Security, case: Case) -> Hints:

@@ -11,7 +11,7 @@ from planning.control import Control
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import problem_of
 from planning.expansion.search.exact import cheapest_conductors, solve_by_partition
-from planning.expansion.search.region import Layout
+from planning.expansion.search.region import FeederMap
 from planning.expansion.search.rounds import Search
 from tests.expansion.brute_force import cheapest_cost
 from tests.typed_cases import typed_case
@@ -51,7 +51,7 @@ def test_a_region_changes_the_whole_plan_by_exactly_its_own_saving():
     best = overbuilt(searched(expansion_case(300, seed=1), 1))
     random, savings = np.random.default_rng(0), []
     for bus in range(0, 300, 30):
-        layout = Layout(best.problem, best.solution)
+        layout = FeederMap(best.problem, best.solution)
         region, before = layout.region(layout.around(bus, 20, random)), best.cost
         solve_by_partition(region.best, Control(60))
         region.merge_into(best)
@@ -63,7 +63,7 @@ def test_a_region_changes_the_whole_plan_by_exactly_its_own_saving():
 def test_exact_sizing_undoes_needless_upgrades():
     best = searched(planning.read_case("teaching"), 5)
     resized = cheapest_conductors(
-        Layout(best.problem, overbuilt(best).solution), Control(60), set()
+        FeederMap(best.problem, overbuilt(best).solution), Control(60), set()
     )
     assert sorted(resized) == sorted(best.solution.options)
 
@@ -78,5 +78,5 @@ def test_a_bus_without_a_route_does_not_upset_the_search(stray):
     )
     best = searched(case, 80)
     assert money(best) == 2000
-    inside = Layout(best.problem, best.solution).around(2, 35, np.random.default_rng(0))
+    inside = FeederMap(best.problem, best.solution).around(2, 35, np.random.default_rng(0))
     assert inside.tolist() == [False, True, False]

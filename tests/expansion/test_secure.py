@@ -9,7 +9,7 @@ import pytest
 import planning
 from planning.tables import read_case
 from tests.reference_cases import reference_case
-from tests.secure_case import FILES, NO_HEAVY, NO_TIE, A, secure_folder
+from tests.secure_case import FILES, NO_HEAVY, NO_TIE, A, B, secure_folder
 
 
 @pytest.fixture
@@ -73,6 +73,22 @@ def test_a_line_of_an_earlier_stage_pays_for_its_switch_when_it_becomes_a_tie(ca
     assert switches[["element", "stage", "cost"]].to_numpy().tolist() == [["A-B", "later", 100]]
     assert plan.total_cost == pytest.approx(2000 + 6100 / 1.25)
     assert plan.tie_cost == pytest.approx(100 / 1.25)
+
+
+def test_a_stage_without_load_is_secure(case_with):
+    case = case_with(stages="stage,year,load_scale\nnow,0,0\nlater,1,1\n")
+    plan = planning.expand(case, security="lines")
+    assert [stage.security.outages for stage in plan.stages] == [0, 3]
+    assert plan.total_cost == pytest.approx(6600 / 1.1)
+
+
+def test_an_open_line_without_an_impedance_need_not_be_restrung(case_with):
+    branches = (
+        FILES["branches"].replace("conductor\n", "conductor,status\n") + f"old,{A},{B},9,,open\n"
+    )
+    settings = FILES["settings"] + "reconfigure,no\nreplace_untyped_lines,yes\n"
+    plan = planning.expand(case_with(branches=branches, settings=settings), security="lines")
+    assert plan.total_cost == 6600
 
 
 def test_the_same_seed_gives_the_same_plan():

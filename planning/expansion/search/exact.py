@@ -12,14 +12,14 @@ from planning.expansion.feeders.partition import partition_of
 from planning.expansion.feeders.tree import empty_list, empty_tree
 from planning.expansion.incumbent import ROUNDING, Incumbent
 from planning.expansion.search.linear_sizing import sized_by_linear_model
-from planning.expansion.search.region import Layout
+from planning.expansion.search.region import FeederMap
 
 SIZING_NODES = 2_000
 NEAR_LIMIT_U = 0.005  # a feeder this close to the lowest voltage is probably sized for it
 MAX_FEEDERS = 3_000
 
 
-def cheapest_conductors(layout: Layout, control: Control, sized: set[bytes]) -> Ints:
+def cheapest_conductors(layout: FeederMap, control: Control, sized: set[bytes]) -> Ints:
     """The plan's options, with each feeder sized by branch and bound, or else by a linear model.
 
     `sized` collects the feeders that this cannot improve, so that none is tried twice.

@@ -27,7 +27,7 @@ class Region:
             whole.offer(np.append(others, self.option_in_whole[self.best.solution.options]))
 
 
-class Layout:
+class FeederMap:
     """A plan by feeder. A feeder is known by its head, the first bus after the substation."""
 
     def __init__(self, problem: ExpansionProblem, solution: Solution) -> None:

@@ -13,7 +13,7 @@ from planning.expansion.choice import Choice
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.search.anneal import Annealer
 from planning.expansion.search.exact import cheapest_conductors, solve_by_partition
-from planning.expansion.search.region import Layout, Region
+from planning.expansion.search.region import FeederMap, Region
 from planning.expansion.search.substation_sets import SubstationSets
 
 FIRST_STEPS_PER_BUS, STEPS_PER_BUS = 60, 120
@@ -36,7 +36,7 @@ class Search:
         self._best, self._control = best, control
         self._random = np.random.default_rng(seed)
         self._buses = best.problem.graph.bus_count
-        self._layout: Layout | None = None
+        self._layout: FeederMap | None = None
         self._sized: set[bytes] = set()
 
     def run(self) -> Iterator[float]:
@@ -133,11 +133,11 @@ class Search:
             sets.note(built, annealer.run(built, start, steps, heat, best))
             yield steps
 
-    def _current(self) -> Layout:
+    def _current(self) -> FeederMap:
         solution = self._best.solution
         assert solution is not None
         if self._layout is None or self._layout.solution is not solution:
-            self._layout = Layout(self._best.problem, solution)
+            self._layout = FeederMap(self._best.problem, solution)
         return self._layout
 
     def _region(self, bus: int, size: int) -> Region:

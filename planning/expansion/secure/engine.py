@@ -21,8 +21,8 @@ from planning.expansion.secure.proof.branch_and_cut import SecureProof
 from planning.expansion.secure.proof.inequalities import empty_cuts
 from planning.expansion.secure.proof.starved_sets import empty_flow, find_cuts
 from planning.expansion.secure.proof.transport import transport_of
+from planning.expansion.secure.search.desk import PROBE
 from planning.expansion.secure.search.rounds import SecureSearch
-from planning.expansion.secure.search.settle import PROBE
 from planning.expansion.secure.search.workshop import Workshop
 from planning.expansion.static import Request, watch
 from planning.expansion.warm_up import warm_up
@@ -35,7 +35,7 @@ STEPS_FOR_THE_CLOSEST = 400  # once it is proven that no plan is secure
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class SecureOutcome:
     board: Scoreboard[SecureSolution]  # its bound is infinite when no plan is secure
     closest: SecureSolution | None  # without a secure plan: a valid one, with its best switching
 
@@ -47,7 +47,7 @@ def solve_secure(
     start: Selection | None = None,
     floor: float = 0.0,
     report: Callable[[], None] | None = None,
-) -> Outcome:
+) -> SecureOutcome:
     """`start` is a valid plan, and no plan costs less than `floor`. `control.stop` is used up."""
     board: Scoreboard[SecureSolution] = Scoreboard(control, problem.normal.cost_unit)
     found, proven = (SecureIncumbent(problem, control, board.post_plan) for _ in range(2))
@@ -90,7 +90,7 @@ def solve_secure(
     if final.solution is None and (draft := search.closest):
         workshop = search.workshop
         closest = SecureSolution(workshop.scheme_of(draft), math.nan, workshop.hints_of(draft))
-    return Outcome(final, closest)
+    return SecureOutcome(final, closest)
 
 
 @cache

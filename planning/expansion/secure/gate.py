@@ -10,7 +10,7 @@ import numpy as np
 
 from planning.arrays import Flags, Floats
 from planning.control import Control
-from planning.expansion.incumbent import ROUNDING
+from planning.expansion.incumbent import Best
 from planning.expansion.secure.problem import UNBUILT, Scheme, SecureProblem
 from planning.expansion.verify import verify
 from planning.network.forest import grow_forest
@@ -27,22 +27,14 @@ class SecureSolution:
     witnesses: Hints
 
 
-class SecureIncumbent:
-    """Takes only plans with a witness for every outage, and tells its listener of better ones."""
+class SecureIncumbent(Best[SecureSolution]):
+    """Takes only plans with a witness for every outage."""
 
     def __init__(
         self, problem: SecureProblem, control: Control, listener: Callable[[SecureSolution], None]
     ) -> None:
-        self.problem, self._control, self._listener = problem, control, listener
-        self.solution: SecureSolution | None = None
-
-    @property
-    def cost(self) -> float:
-        return math.inf if self.solution is None else self.solution.cost
-
-    @property
-    def cutoff(self) -> float:
-        return self.cost * (1.0 - ROUNDING)
+        super().__init__(listener)
+        self.problem, self._control = problem, control
 
     def offer(self, scheme: Scheme, hints: Hints) -> None:
         cost = cost_of(self.problem, scheme)
@@ -55,11 +47,6 @@ class SecureIncumbent:
                 return
             witnesses[outage] = finding.opened, finding.closed
         self.adopt(SecureSolution(scheme, cost, witnesses))
-
-    def adopt(self, solution: SecureSolution | None) -> None:
-        if solution is not None and solution.cost < self.cutoff:
-            self.solution = solution
-            self._listener(solution)
 
 
 def cost_of(problem: SecureProblem, scheme: Scheme) -> float:

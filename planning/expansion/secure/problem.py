@@ -47,6 +47,7 @@ class SecureProblem:
     rule: Rule
     conditions: Conditions
     emergency: Limits
+    as_it_stands: Ints  # per branch, its option if nothing is spent on it
     closed_price: Floats  # per branch; inf where the normal state may not have it so
     open_price: Floats
     tie_price: Floats  # per branch: of its switch, if it is built and open
@@ -81,12 +82,6 @@ class SecureProblem:
             u_min=limits.u_min,
             u_max=limits.u_max,
         )
-
-    @cached_property
-    def as_it_stands(self) -> Ints:
-        """Per branch, its option if nothing is spent on it."""
-        is_built = self.network.graph.is_built & self.is_usable
-        return np.where(is_built, self.grid.option_start[:-1], UNBUILT)
 
     @cached_property
     def normal_option(self) -> Ints:
@@ -136,6 +131,9 @@ def secure_problem(
         loss_price=normal.grid.loss_price,
         is_required=normal.grid.is_required,
     )
+    # A built line without an impedance is of no use until it gets a conductor.
+    is_known = np.equal(list(map(len, lines)), list(map(len, offer.lines)))
+    is_standing = network.graph.is_built & every.is_usable & is_known
     return SecureProblem(
         normal=normal,
         unruled=replace(every, grid=grid, substations=normal.substations),
@@ -143,6 +141,7 @@ def secure_problem(
         rule=rule,
         conditions=conditions,
         emergency=emergency_limits(settings),
+        as_it_stands=np.where(is_standing, grid.option_start[:-1], UNBUILT),
         closed_price=np.where(may_close, offer.closed_price / normal.cost_unit, np.inf),
         open_price=np.where(normal.grid.is_forced, np.inf, normal.open_price),
         tie_price=offer.tie_price / normal.cost_unit,

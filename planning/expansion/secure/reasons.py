@@ -10,7 +10,8 @@ from planning.case.model import Case
 from planning.control import Control
 from planning.expansion.design import selection_in
 from planning.expansion.secure.problem import UNBUILT, secure_problem_of
-from planning.expansion.secure.search.settle import NO_STATE, PROBE
+from planning.expansion.secure.search.desk import PROBE
+from planning.expansion.secure.search.witnesses import NO_STATE
 from planning.expansion.secure.search.workshop import Workshop, outage_of
 from planning.investments.design import Design
 from planning.security.inspection import Outage

@@ -22,7 +22,7 @@ from planning.expansion.cone.sure_flows import SureFlows
 from planning.expansion.problem import TYPICAL_PRICE
 from planning.expansion.secure.problem import Scheme, SecureProblem
 from planning.expansion.secure.proof.master import Row
-from planning.expansion.secure.proof.transport import LINE_OUTAGE, SUBSTATION_OUTAGE, Transport
+from planning.expansion.secure.proof.transport import LINE_OUTAGE, SUBSTATION_OUTAGE, TransportModel
 from planning.expansion.secure.stock import Stock
 from planning.security.inspection import Outage
 
@@ -33,7 +33,7 @@ LEAST_SHARE = 1e-4  # of the shortfall: smaller coefficients are taken as if tho
 
 class ConeCuts:
     def __init__(
-        self, problem: SecureProblem, stock: Stock, transport: Transport, control: Control
+        self, problem: SecureProblem, stock: Stock, transport: TransportModel, control: Control
     ) -> None:
         self._problem, self._stock, self._transport = problem, stock, transport
         self._control, self._near = control, dict[Outage, Point]()

@@ -13,7 +13,7 @@ from planning.expansion.secure.proof.cone_cuts import ConeCuts
 from planning.expansion.secure.proof.lossless import lossless
 from planning.expansion.secure.proof.master import Row
 from planning.expansion.secure.proof.refutation import NODES, Refuter
-from planning.expansion.secure.proof.transport import Transport
+from planning.expansion.secure.proof.transport import TransportModel
 from planning.expansion.secure.stock import Stock
 from planning.security.inspection import Inspector, Outage
 
@@ -25,7 +25,7 @@ SEARCHES_PER_STEP, WIRES_PER_STEP = 3.0, 60.0
 
 class Examiner:
     def __init__(
-        self, problem: SecureProblem, stock: Stock, transport: Transport, control: Control
+        self, problem: SecureProblem, stock: Stock, transport: TransportModel, control: Control
     ) -> None:
         self._problem, self._control = problem, control
         self._exact, self._cones = (

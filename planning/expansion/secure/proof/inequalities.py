@@ -13,7 +13,7 @@ from planning.expansion.secure.proof.transport import (
     LINE_OUTAGE,
     NO_OUTAGE,
     SUBSTATION_OUTAGE,
-    Transport,
+    TransportModel,
 )
 from planning.expansion.secure.stock import EMERGENCY, NORMAL, WEAKENED
 
@@ -33,7 +33,7 @@ class Cuts(NamedTuple):
     counts: Ints
 
 
-def empty_cuts(transport: Transport) -> Cuts:
+def empty_cuts(transport: TransportModel) -> Cuts:
     buses, assets = len(transport.backup_load), len(transport.first)
     rows = np.zeros((MAX_CUTS + 1, transport.capacity.shape[1] + 1))
     members, entries = np.zeros((2, assets), np.int64)
@@ -74,7 +74,7 @@ def clear_cuts(cuts: Cuts) -> None:
 
 
 @inline_kernel
-def use_of(transport: Transport, asset: int, case: int) -> int:
+def use_of(transport: TransportModel, asset: int, case: int) -> int:
     if case >= SUBSTATION_OUTAGE:
         lost = len(transport.from_bus) + transport.losable[case - SUBSTATION_OUTAGE]
         return WEAKENED if asset == lost else EMERGENCY
@@ -82,7 +82,7 @@ def use_of(transport: Transport, asset: int, case: int) -> int:
 
 
 @inner_kernel
-def judge_set(transport: Transport, cuts: Cuts, values: Floats, case: int) -> None:
+def judge_set(transport: TransportModel, cuts: Cuts, values: Floats, case: int) -> None:
     entries, count, load = cuts.entries, 0, -transport.max_unserved
     demand = -transport.allowance * (case != NO_OUTAGE)
     for bus in cuts.members[: cuts.counts[_SIZE]]:
@@ -124,7 +124,7 @@ def judge_set(transport: Transport, cuts: Cuts, values: Floats, case: int) -> No
 
 
 @inline_kernel
-def _standing(transport: Transport, asset: int, case: int) -> float:
+def _standing(transport: TransportModel, asset: int, case: int) -> float:
     """What the asset carries whichever choice is made."""
     least = math.inf if transport.is_standing[asset] else 0.0
     for variable in range(transport.first[asset], transport.end[asset]):
@@ -134,7 +134,7 @@ def _standing(transport: Transport, asset: int, case: int) -> float:
 
 @inner_kernel
 def _round(
-    transport: Transport,
+    transport: TransportModel,
     cuts: Cuts,
     values: Floats,
     case: int,
@@ -161,7 +161,7 @@ def _round(
 
 
 @inner_kernel
-def _count_lines(transport: Transport, cuts: Cuts, values: Floats, demand: float) -> None:
+def _count_lines(transport: TransportModel, cuts: Cuts, values: Floats, demand: float) -> None:
     """One line more than the load needs. A substation in the set is taken to settle the matter."""
     largest, branches = 0.0, len(transport.from_bus)
     for asset in cuts.entries[: cuts.counts[_ENTRIES]]:

@@ -20,7 +20,7 @@ from planning.expansion.secure.proof.inequalities import (
     set_size,
     use_of,
 )
-from planning.expansion.secure.proof.transport import LINE_OUTAGE, Transport
+from planning.expansion.secure.proof.transport import LINE_OUTAGE, TransportModel
 from planning.expansion.secure.stock import EMERGENCY
 
 MAX_GROWN = 30  # buses
@@ -33,7 +33,7 @@ class Flow(NamedTuple):
     reached_by: Ints
 
 
-def empty_flow(transport: Transport) -> Flow:
+def empty_flow(transport: TransportModel) -> Flow:
     buses, branches = len(transport.backup_load), len(transport.from_bus)
     return Flow(
         np.zeros(branches), np.zeros((2, branches)), np.zeros((2, buses)), np.zeros(buses, np.int64)
@@ -41,7 +41,7 @@ def empty_flow(transport: Transport) -> Flow:
 
 
 @kernel
-def find_cuts(transport: Transport, flow: Flow, cuts: Cuts, values: Floats, start: int) -> int:
+def find_cuts(transport: TransportModel, flow: Flow, cuts: Cuts, values: Floats, start: int) -> int:
     """How many rows of `cuts` the design breaks. `start` varies which are found when many are."""
     branches, buses = len(flow.limit), len(flow.reached_by)
     clear_cuts(cuts)
@@ -80,7 +80,7 @@ def _save(flow: Flow, to_row: int, from_row: int) -> None:
 
 
 @inner_kernel
-def _load(transport: Transport, flow: Flow, values: Floats, case: int) -> None:
+def _load(transport: TransportModel, flow: Flow, values: Floats, case: int) -> None:
     """For case -1, ways in are counted instead of power; what cannot fail counts twice."""
     branches = len(flow.limit)
     for asset in range(len(transport.first)):
@@ -101,7 +101,7 @@ def _load(transport: Transport, flow: Flow, values: Floats, case: int) -> None:
 
 
 @inner_kernel
-def _balance(transport: Transport, flow: Flow, cuts: Cuts, values: Floats, case: int) -> bool:
+def _balance(transport: TransportModel, flow: Flow, cuts: Cuts, values: Floats, case: int) -> bool:
     """Bring spare power to each bus that is short. What cannot get any is a set to judge."""
     spare, before = flow.spare[0], cut_count(cuts)
     for short in range(len(spare)):
@@ -129,7 +129,7 @@ def _balance(transport: Transport, flow: Flow, cuts: Cuts, values: Floats, case:
 
 
 @inner_kernel
-def _nearest_giver(transport: Transport, flow: Flow, cuts: Cuts, short: int) -> int:
+def _nearest_giver(transport: TransportModel, flow: Flow, cuts: Cuts, short: int) -> int:
     """The buses that can still send to `short` join the set, until one has power to spare."""
     join(cuts, short)
     read = 0
@@ -150,7 +150,7 @@ def _nearest_giver(transport: Transport, flow: Flow, cuts: Cuts, short: int) -> 
 
 
 @inner_kernel
-def _grow(transport: Transport, flow: Flow, cuts: Cuts, values: Floats, bus: int) -> None:
+def _grow(transport: TransportModel, flow: Flow, cuts: Cuts, values: Floats, bus: int) -> None:
     """Add the neighbour that leaves the fewest lines entering, and judge each set on the way."""
     while bus >= 0 and set_size(cuts) < MAX_GROWN:
         join(cuts, bus)

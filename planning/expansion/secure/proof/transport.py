@@ -20,7 +20,7 @@ ROOT = -1
 NO_OUTAGE, LINE_OUTAGE, SUBSTATION_OUTAGE = range(3)  # the last is the first of several
 
 
-class Transport(NamedTuple):
+class TransportModel(NamedTuple):
     """A variable is a choice of an asset: first the lines' options, then the substations' sizes."""
 
     from_bus: Ints
@@ -40,7 +40,7 @@ class Transport(NamedTuple):
     allowance: float  # the most demand that can go with that load
 
 
-def transport_of(problem: SecureProblem, stock: Stock) -> Transport:
+def transport_of(problem: SecureProblem, stock: Stock) -> TransportModel:
     grid, rule, branches = problem.emergency_grid, problem.rule, len(problem.is_usable)
     demand = _least_demand(grid, problem.normal.substations.capacity)
     backup_load = problem.load * rule.needs_backup * ~grid.is_substation
@@ -57,7 +57,7 @@ def transport_of(problem: SecureProblem, stock: Stock) -> Transport:
     in_emergency = grid.max_current2 * grid.line_u_ceiling(0)[grid.option_branch]
     capacity = np.hstack([np.sqrt([in_normal, in_emergency, in_emergency]), stock.capacity])
     offset = len(grid.price) * (np.arange(len(stock.first)) >= branches)
-    return Transport(
+    return TransportModel(
         *(grid.from_bus, grid.to_bus, grid.link_start, grid.link_branch, grid.link_bus),
         first=stock.first + offset,
         end=stock.last + 1 + offset,

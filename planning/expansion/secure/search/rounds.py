@@ -12,8 +12,8 @@ from planning.control import Control
 from planning.expansion.problem import TYPICAL_PRICE
 from planning.expansion.secure.gate import SecureIncumbent
 from planning.expansion.secure.problem import Scheme
-from planning.expansion.secure.search.annealer import Annealer
-from planning.expansion.secure.search.workshop import Draft, Workshop
+from planning.expansion.secure.search.redesign import Redesigner
+from planning.expansion.secure.search.workshop import DesignDraft, Workshop
 
 STEPS_PER_WORK = 4  # of the shortest anneal
 LEAST_STEPS = 60
@@ -28,8 +28,8 @@ class SecureSearch:
     def __init__(self, best: SecureIncumbent, control: Control, seed: int) -> None:
         self.workshop, self._best, self._control = Workshop(best.problem), best, control
         self._random = np.random.default_rng(seed)
-        self._annealer = Annealer(self.workshop, self._random)
-        self.closest: Draft | None = None  # the cheapest of those that leave least load out
+        self._redesigner = Redesigner(self.workshop, self._random)
+        self.closest: DesignDraft | None = None  # the cheapest of those that leave least load out
         self._is_offered = False
 
     def run(self, start: Scheme) -> Iterator[int]:
@@ -47,19 +47,19 @@ class SecureSearch:
             length = min(number & -number, 32) if number else 0.5
             yield from self.anneal(self.closest, length, HEATS[number % len(HEATS)])
 
-    def try_out(self, scheme: Scheme) -> Draft:
-        draft = self._annealer.start(scheme)
+    def try_out(self, scheme: Scheme) -> DesignDraft:
+        draft = self._redesigner.start(scheme)
         self._note(draft)
         self._offer()
         return draft
 
-    def anneal(self, draft: Draft, length: float, heat: float) -> Iterator[int]:
-        works = int((draft.choice != self._annealer.least).sum())
+    def anneal(self, draft: DesignDraft, length: float, heat: float) -> Iterator[int]:
+        works = int((draft.choice != self._redesigner.least).sum())
         steps = math.ceil(length * max(STEPS_PER_WORK * works, LEAST_STEPS))
         for step, cooling in enumerate(np.geomspace(1.0, COOLING, steps).tolist(), 1):
             if self._control.should_stop():
                 break
-            draft = self._annealer.step(draft, heat * TYPICAL_PRICE * cooling)
+            draft = self._redesigner.step(draft, heat * TYPICAL_PRICE * cooling)
             is_first = draft.is_secure and self._best.solution is None
             self._note(draft)
             if is_first or step % STEPS_BETWEEN_OFFERS == 0:
@@ -68,7 +68,7 @@ class SecureSearch:
         self._offer()
         yield steps % STEPS_BETWEEN_OFFERS
 
-    def _note(self, draft: Draft) -> None:
+    def _note(self, draft: DesignDraft) -> None:
         if draft.cost < (self.closest.cost if self.closest else math.inf):
             self.closest, self._is_offered = draft, False
 

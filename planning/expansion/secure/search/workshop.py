@@ -13,10 +13,11 @@ from planning.compiled import bound_to
 from planning.expansion.grid import Grid
 from planning.expansion.secure.problem import Scheme, SecureProblem
 from planning.expansion.secure.search.book import Book, empty_book
+from planning.expansion.secure.search.desk import FAILED, HALTED, Desk, Side
 from planning.expansion.secure.search.faults import faults_of
 from planning.expansion.secure.search.grading import grader_of
 from planning.expansion.secure.search.layout import layout_of
-from planning.expansion.secure.search.settle import FAILED, HALTED, Desk, Side, settle
+from planning.expansion.secure.search.settle import settle
 from planning.expansion.secure.search.trial import trial_of
 from planning.expansion.secure.stock import EMERGENCY, NO_WORK, NORMAL, stock_of
 from planning.restoration.switching import NO_CAP
@@ -29,15 +30,15 @@ TOKEN_PRICE = 1e-5  # of a switching, so that equal plans with fewer are preferr
 
 
 @dataclass(eq=False)
-class Draft:
+class DesignDraft:
     """A design with its witnesses. Its cost includes a high price on any load left unserved."""
 
     choice: Ints  # per asset
     book: Book
     cost: float = math.inf
 
-    def copy(self) -> Draft:
-        return Draft(self.choice.copy(), self.book.copy(), self.cost)
+    def copy(self) -> DesignDraft:
+        return DesignDraft(self.choice.copy(), self.book.copy(), self.cost)
 
     @property
     def is_secure(self) -> bool:
@@ -80,15 +81,15 @@ class Workshop:
         trial = trial_of(layout, use, cap, max_unserved)
         return Side(grader_of(grid, self.typical_load), layout, trial)
 
-    def draft_of(self, scheme: Scheme) -> Draft:
+    def draft_of(self, scheme: Scheme) -> DesignDraft:
         """Not yet settled."""
         stock, branches = self.stock, len(scheme.closed)
         choice = np.append(scheme.option, stock.first[branches:])
         sizes = np.flatnonzero(np.append(scheme.works, False)[stock.size_work])
         choice[branches + self.problem.normal.substations.bus[stock.size_work[sizes]]] = sizes
-        return Draft(choice, empty_book(scheme.closed, len(choice)))
+        return DesignDraft(choice, empty_book(scheme.closed, len(choice)))
 
-    def scheme_of(self, draft: Draft) -> Scheme:
+    def scheme_of(self, draft: DesignDraft) -> Scheme:
         branches, works = len(draft.book.closed), np.zeros(len(self.problem.added), bool)
         built = self.stock.size_work[draft.choice[branches + self.stock.sources]]
         works[built[built != NO_WORK]] = True
@@ -96,7 +97,7 @@ class Workshop:
 
     def settle(
         self,
-        draft: Draft,
+        draft: DesignDraft,
         changed: Ints,
         shunned: Flags | bool,
         treatment: int,
@@ -122,7 +123,7 @@ class Workshop:
         """For good, and from any thread: a large network takes seconds to settle."""
         self._desk.counts[HALTED] = 1
 
-    def hints_of(self, draft: Draft) -> Hints:
+    def hints_of(self, draft: DesignDraft) -> Hints:
         book, branches = draft.book, len(draft.book.closed)
         hints = {}
         for asset in np.flatnonzero(book.length).tolist():
@@ -131,7 +132,7 @@ class Workshop:
             hints[outage_of(asset, branches)] = operations[opens], operations[~opens]
         return hints
 
-    def lend(self, draft: Draft, hints: Hints) -> None:
+    def lend(self, draft: DesignDraft, hints: Hints) -> None:
         """Give a new draft the witnesses that are known."""
         book = draft.book
         for outage, hint in hints.items():

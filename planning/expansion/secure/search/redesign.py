@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import breadth_first_order
 from planning.arrays import Flags, Ints
 from planning.expansion.problem import TYPICAL_PRICE
 from planning.expansion.secure.problem import UNBUILT, Scheme
-from planning.expansion.secure.search.settle import IMPROVE, KEEP, SHAKE
-from planning.expansion.secure.search.workshop import Draft, Workshop
+from planning.expansion.secure.search.desk import IMPROVE, KEEP, SHAKE
+from planning.expansion.secure.search.workshop import DesignDraft, Workshop
 
 # In moves of a switching search. Each step draws its own; a few branches need no more than a few.
 PATIENCE, PATIENCE_PER_BRANCH = (20, 300), 6
@@ -23,7 +23,7 @@ NEIGHBOURHOOD = 150  # assets
 TRIM_ALLOWANCE = 1.0 * TYPICAL_PRICE  # what a step may overspend, in the hope of trimming it off
 
 
-class Annealer:
+class Redesigner:
     def __init__(self, workshop: Workshop, rng: np.random.Generator) -> None:
         self._workshop, self._rng, self._stock = workshop, rng, workshop.stock
         problem, stock = workshop.problem, workshop.stock
@@ -46,7 +46,7 @@ class Annealer:
         order = breadth_first_order(self._touches, asset, return_predecessors=False)
         return np.asarray(order[:NEIGHBOURHOOD], np.int64)
 
-    def start(self, scheme: Scheme) -> Draft:
+    def start(self, scheme: Scheme) -> DesignDraft:
         """The scheme with all that it lacks."""
         draft = self._workshop.draft_of(scheme)
         everything = np.arange(len(draft.choice))[self._stock.last >= self._stock.first]
@@ -54,7 +54,7 @@ class Annealer:
         self._workshop.settle(draft, everything, False, KEEP, patience, math.inf, self._seed())
         return draft
 
-    def step(self, present: Draft, temperature: float) -> Draft:
+    def step(self, present: DesignDraft, temperature: float) -> DesignDraft:
         """The next draft, which may be the present one."""
         rng, draft = self._rng, present.copy()
         shunned = np.zeros(len(draft.choice), bool)
@@ -82,10 +82,10 @@ class Annealer:
         self._workshop.settle(draft, changed, shunned, treatment, patience, ceiling, self._seed())
         return draft if draft.cost <= limit and draft.cost < math.inf else present
 
-    def _is_bought(self, draft: Draft) -> Flags:
+    def _is_bought(self, draft: DesignDraft) -> Flags:
         return (draft.choice != self.least) & self._is_choosable & self._is_line
 
-    def _ruin(self, draft: Draft, seed: int, shunned: Flags | None) -> Ints:
+    def _ruin(self, draft: DesignDraft, seed: int, shunned: Flags | None) -> Ints:
         """Take away the line works nearest to this asset, or make one of them a size smaller."""
         if seed < 0:
             return np.zeros(0, np.int64)
@@ -99,7 +99,7 @@ class Annealer:
             shunned[ruined[: 1 + rng.integers(2)]] = True
         return ruined
 
-    def _add(self, draft: Draft, shunned: Flags) -> Ints:
+    def _add(self, draft: DesignDraft, shunned: Flags) -> Ints:
         """Build or enlarge a line as if it were free, and take away others that it may replace."""
         rng, last = self._rng, self._stock.last
         may_grow = self._is_choosable & self._is_line & (draft.choice < last)
@@ -111,7 +111,7 @@ class Annealer:
             draft.choice[line], shunned[line] = rng.integers(lowest, last[line] + 1), False
         return np.append(ruined, line)
 
-    def _change_substation(self, draft: Draft, shunned: Flags) -> Ints:
+    def _change_substation(self, draft: DesignDraft, shunned: Flags) -> Ints:
         """Another size at a substation that has grown and, as often as not, at any second one."""
         rng, stock, is_left = self._rng, self._stock, self._is_choosable & ~self._is_line
         changed, is_grown = [], is_left & (draft.choice > stock.first)
@@ -126,7 +126,7 @@ class Annealer:
                     changed += self._ruin(draft, asset, None).tolist()
         return np.array(changed, np.int64)
 
-    def _retry(self, draft: Draft) -> Ints:
+    def _retry(self, draft: DesignDraft) -> Ints:
         """Search again for an outage that leaves load out, at times with more to work with."""
         book, stock = draft.book, self._stock
         outage = self._any(book.unserved > 0)

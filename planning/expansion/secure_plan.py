@@ -33,6 +33,7 @@ from planning.security.verdict import Hints, check_security
 # The least-cost plan comes first: it is the start, a bound, and what security is priced against.
 LEAST_COST_SHARE, LEAST_COST_S, LEAST_COST_GAP = 0.1, 10.0, 1e-3
 VERDICT_S = 20.0  # to tidy the witnesses, which hold in any case, and to explain the works
+DIAGNOSIS_SHARE, DIAGNOSIS_S = 0.25, 10.0  # beyond the time limit, for the stage that fails
 NO_SECURE_PLAN = "It is proven that no plan is secure."
 
 
@@ -125,28 +126,32 @@ def _in_stages(
         bound = max(board.bound, least.bound if least else 0.0)
         designs = solver.designs(schedule.uses)
         return _Found(designs, schedule.witnesses, bound, board.history, baselines)
-    is_proven = board.bound == math.inf
-    message = (
-        NO_SECURE_PLAN if is_proven else f"No secure plan was found in {control.elapsed_s:.1f} s."
+    raise _failed_stage(case, board.bound == math.inf, request, control)
+
+
+def _failed_stage(
+    case: Case, is_proven: bool, request: Request, control: Control
+) -> InfeasibleError | NoPlanError:
+    """What stands in the way is sought in each stage as a case of its own, the last one first."""
+    not_found = f"No secure plan was found in {control.elapsed_s:.1f} s. Allow more time."
+    clock = Control(
+        min(max(DIAGNOSIS_SHARE * control.time_limit_s, control.remaining_s), DIAGNOSIS_S)
     )
-    # What stands in the way is sought in each stage as a case of its own, the last one first.
     for number, name in reversed(list(enumerate(futures.stage_names(case)))):
-        clock = Control(min(control.time_limit_s, LEAST_COST_S), None, control.on_progress)
+        alone = replace(futures.stage_case(case, number), name=f"{case.name}, stage {name} alone")
+        own_clock = Control(clock.remaining_s + 1e-3, None, control.on_progress)
         try:
-            alone = replace(
-                futures.stage_case(case, number), name=f"{case.name}, stage {name} alone"
-            )
-            secure_plan(alone, replace(request, gap=ANY_PLAN), clock)
+            secure_plan(alone, replace(request, gap=ANY_PLAN), own_clock)
         except (InfeasibleError, NoPlanError) as error:
-            causes = [
-                replace(one, message=f'Stage "{name}": {one.message}') for one in error.causes
-            ]
-            kind = InfeasibleError if is_proven else type(error)
-            words = NO_SECURE_PLAN if kind is InfeasibleError else f"{message} Allow more time."
-            raise kind(words, causes, error.closest) from None
+            causes = [replace(c, message=f'Stage "{name}": {c.message}') for c in error.causes]
+            if is_proven or isinstance(error, InfeasibleError):
+                return InfeasibleError(NO_SECURE_PLAN, causes, error.closest)
+            return NoPlanError(not_found, causes, error.closest)
     if is_proven:
-        raise InfeasibleError(f"{message} No sequence of the allowed works serves every stage.")
-    raise NoPlanError(f"{message} Each stage alone has one: allow more time.")
+        return InfeasibleError(
+            f"{NO_SECURE_PLAN} No sequence of the allowed works serves every stage."
+        )
+    return NoPlanError(f"{not_found} Each stage alone has one.")
 
 
 def _plan(case: Case, found: _Found, request: Request, control: Control) -> Plan:

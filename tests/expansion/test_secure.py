@@ -128,6 +128,15 @@ def test_each_remedy_for_a_rule_that_cannot_be_met_works_and_a_smaller_one_does_
             planning.expand(with_settings(case, **{setting: value - step}))
 
 
+def test_where_no_line_could_help_the_cause_is_the_substations():
+    """Without West, East's 4,000 kVA cannot carry the town's 6,200 kW."""
+    with pytest.raises(planning.InfeasibleError) as raised:
+        planning.expand(read_case("teaching"), security="all")
+    cause = next(cause for cause in raised.value.causes if "West" in cause.buses)
+    assert "capacity" in cause.message
+    assert "larger size" in cause.remedy
+
+
 def test_a_case_with_no_valid_plan_gets_the_usual_causes(case_with):
     case = case_with(buses=FILES["buses"].replace("9000", "1000"))
     with pytest.raises(planning.InfeasibleError) as raised:

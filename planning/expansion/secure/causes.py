@@ -14,6 +14,8 @@ from planning.case.model import Case
 from planning.errors import Cause
 from planning.expansion.secure.gate import SecureSolution, inspector_of
 from planning.expansion.secure.problem import UNBUILT, Scheme, SecureProblem
+from planning.network.limits import Limits
+from planning.restoration.switching import NO_CAP
 from planning.security.inspection import Outage
 from planning.security.result import Security
 
@@ -46,23 +48,32 @@ def outage_causes(
     causes, everything = [], _with_everything(problem, closest.scheme)
     for row in failed.head(MAX_CAUSES).to_dict("records"):
         outage = Outage(row["kind"], rows[row["kind"]].index(row["element"]))
-        causes.append(_cause(row, list(_easings(problem, everything, outage))))
+        is_small = len(problem.load) <= MAX_BUSES_TO_EASE
+        easings = list(_easings(problem, everything, outage)) if is_small else []
+        causes.append(
+            _cause(row, easings, is_small and _lacks_capacity(problem, everything, outage))
+        )
     if (more := len(failed) - MAX_CAUSES) > 0:
         remedy = f"All hold with max_unserved_kw at {math.ceil(failed['unserved_kw'].max()):,}."
         causes.append(Cause("outage", f"{more:,} more outages fail.", remedy, is_certain=False))
     return causes
 
 
-def _cause(row: dict[Any, Any], easings: list[str]) -> Cause:
+def _cause(row: dict[Any, Any], easings: list[str], lacks_capacity: bool) -> Cause:
     is_line, limit, place = row["kind"] == "branch", row["limit"], row["limit_at"]
     harm = f"leaves {row['unserved_kw']:,.0f} kW without supply" if row["unserved_kw"] else "fails"
     message = f"In the closest plan, the outage of {'line' if is_line else 'substation'} "
     message += f'"{row["element"]}" {harm}.'
-    if limit in _LIMITS:
+    if lacks_capacity and limit != "capacity":
+        limit, place = "capacity", ""
+        message += " With lines of any rating, the substations' capacity would still bind."
+    elif limit in _LIMITS:
         message += f" What binds is {_LIMITS[limit].format(place)}."
     if row["unserved_kw"]:
         easings.append(f"max_unserved_kw at {math.ceil(row['unserved_kw']):,}")
-    further = "a larger size there" if limit == "capacity" else "another route or conductor"
+    further = (
+        "a larger size or another site" if limit == "capacity" else "another route or conductor"
+    )
     remedy = (
         f"It can be secured with {', or with '.join(easings)}. Else offer" if easings else "Offer"
     )
@@ -83,6 +94,17 @@ def _with_everything(problem: SecureProblem, scheme: Scheme) -> Scheme:
     return Scheme(option, scheme.closed, problem.normal.substations.largest)
 
 
+def _lacks_capacity(problem: SecureProblem, scheme: Scheme, outage: Outage) -> bool:
+    """With no limit on lines, voltages or operations it still fails, until the substations grow."""
+    rule = replace(problem.rule, max_operations=NO_CAP)
+
+    def holds(substation_share: float) -> bool:
+        eased = replace(problem, rule=rule, emergency=Limits(0.5, 1.5, 1e3, substation_share))
+        return inspector_of(eased, scheme).find(outage, NODES).is_secured
+
+    return not holds(problem.emergency.substation_share) and holds(1e3)
+
+
 def _easings(problem: SecureProblem, scheme: Scheme, outage: Outage) -> Iterator[str]:
     """Each setting that alone gives the outage a witness, at the first value that does."""
 
@@ -93,8 +115,6 @@ def _easings(problem: SecureProblem, scheme: Scheme, outage: Outage) -> Iterator
         is_mended = bool(values) and holds(values[-1]) and not holds(values[0])
         return values[bisect_left(values, True, key=holds)] if is_mended else None
 
-    if len(problem.load) > MAX_BUSES_TO_EASE:
-        return
     for setting, (field, last) in _SETTINGS.items():
         now, sign = getattr(problem.emergency, field), -1 if last < 1 else 1
         values = np.arange(now, last, sign * STEP).round(4).tolist()

@@ -143,8 +143,11 @@ def _failed_stage(
         try:
             secure_plan(alone, replace(request, gap=ANY_PLAN), own_clock)
         except (InfeasibleError, NoPlanError) as error:
-            causes = [replace(c, message=f'Stage "{name}": {c.message}') for c in error.causes]
-            if is_proven or isinstance(error, InfeasibleError):
+            causes = [
+                replace(cause, message=f'Stage "{name}" alone: {cause.message}', is_certain=False)
+                for cause in error.causes
+            ]
+            if is_proven:  # a stage alone proves nothing: it cannot build, and then reconductor
                 return InfeasibleError(NO_SECURE_PLAN, causes, error.closest)
             return NoPlanError(not_found, causes, error.closest)
     if is_proven:

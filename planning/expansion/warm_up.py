@@ -26,6 +26,6 @@ def warm_up() -> None:
     feeders = list_feeders(problem.grid, 1000, control)
     assert feeders is not None
     columns = Columns(problem.grid, feeders)
-    columns.size(np.arange(1))
+    columns.size(np.arange(1), control)
     columns.refine(0)
     wire_values(WireLimits(*np.ones((5, 1, 1))), np.ones((5, 1)))

@@ -75,6 +75,22 @@ def test_a_line_of_an_earlier_stage_pays_for_its_switch_when_it_becomes_a_tie(ca
     assert plan.tie_cost == pytest.approx(100 / 1.25)
 
 
+def test_a_stage_that_is_infeasible_alone_proves_nothing(case_with):
+    """Heavy is sold only for reconductoring, so the later stage needs the lines of the earlier."""
+    case = case_with(
+        buses="bus,type,p_kw\nS,substation,\nA,load,4000\n",
+        branches="from_bus,to_bus,length_km\nS,A,1\nS,A,1\n",
+        conductors=FILES["conductors"].replace("300,2000", "300,"),
+        reconductoring="from_conductor,to_conductor,cost_per_km\nLight,Heavy,500\n",
+        stages="stage,year,load_scale\nnow,0,0.5\nlater,1,1\n",
+    )
+    assert planning.expand(case, security="lines").total_cost == pytest.approx(2100 + 1000 / 1.1)
+    stopped = threading.Event()
+    stopped.set()
+    with pytest.raises(planning.NoPlanError):
+        planning.expand(case, security="lines", stop=stopped)
+
+
 def test_a_stage_without_load_is_secure(case_with):
     case = case_with(stages="stage,year,load_scale\nnow,0,0\nlater,1,1\n")
     plan = planning.expand(case, security="lines")

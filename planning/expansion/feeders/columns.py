@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from planning.arrays import Floats, Ints
+from planning.control import Control
 from planning.expansion.feeders.exact_sizing import list_cheapest, list_sizings
 from planning.expansion.feeders.tree import FeederList, empty_list, empty_tree, load_feeder
 from planning.expansion.grid import Grid
@@ -54,9 +55,11 @@ class Columns:
             return self._columns[feeder]
         return [self._stored(self._feeders, feeder, feeder)]
 
-    def size(self, feeders: Ints) -> None:
-        """Raise these feeders' costs to those of their cheapest valid conductors."""
+    def size(self, feeders: Ints, control: Control) -> None:
+        """Raise these feeders' costs to those of their cheapest valid conductors, until a stop."""
         for feeder in feeders[~self.is_sized[feeders]].tolist():
+            if control.should_stop():
+                break
             self._found.length[0] = 0
             self.cost[feeder] = list_cheapest(
                 self._grid, self._feeders, feeder, self._tree, self._found, self._max_nodes(feeder)

@@ -70,7 +70,7 @@ class Partition:
         exits = int(np.diff(self._grid.link_start)[self._grid.is_substation].sum())
         inside, entering = np.zeros(0, np.int64), self._useful[~barred[self._useful]]
         while not self._control.should_stop():
-            columns.size(entering)
+            columns.size(entering, self._control)
             entering = entering[np.isfinite(columns.cost[entering])]
             self._add(program, entering, columns.cost[entering], columns.draw[entering], np.inf)
             inside = np.concatenate([inside, entering])
@@ -107,7 +107,7 @@ class Partition:
                 return core[:0], 0.0
             unsized = core[~columns.is_sized[core]][:2_000]
             before = columns.cost[unsized]
-            columns.size(unsized)
+            columns.size(unsized, self._control)
             extra[unsized] += columns.cost[unsized] - before
 
     def _pick(

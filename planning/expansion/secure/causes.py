@@ -29,12 +29,12 @@ _LIMITS = {
     "overvoltage": 'the highest voltage, at bus "{}"',
     "operations": "the cap on switching operations",
 }
-# Each setting with the field of the limits that it sets, and the last value worth trying.
+# Each setting with the field of the limits that it sets, the last value worth trying, and in words.
 _SETTINGS = {
-    "emergency_line_factor": ("line_share", 3.0),
-    "emergency_substation_factor": ("substation_share", 3.0),
-    "emergency_v_min_pu": ("v_min_pu", 0.7),
-    "emergency_v_max_pu": ("v_max_pu", 1.3),
+    "emergency_line_factor": ("line_share", 3.0, "line ratings"),
+    "emergency_substation_factor": ("substation_share", 3.0, "substation capacity"),
+    "emergency_v_min_pu": ("v_min_pu", 0.7, "the lowest voltage"),
+    "emergency_v_max_pu": ("v_max_pu", 1.3, "the highest voltage"),
 }
 STEP, MAX_OPERATIONS = 0.005, 40
 
@@ -49,7 +49,7 @@ def outage_causes(
     for row in failed.head(MAX_CAUSES).to_dict("records"):
         outage = Outage(row["kind"], rows[row["kind"]].index(row["element"]))
         is_small = len(problem.load) <= MAX_BUSES_TO_EASE
-        easings = list(_easings(problem, everything, outage)) if is_small else []
+        easings = dict(_easings(problem, everything, outage)) if is_small else {}
         causes.append(
             _cause(row, easings, is_small and _lacks_capacity(problem, everything, outage))
         )
@@ -59,7 +59,7 @@ def outage_causes(
     return causes
 
 
-def _cause(row: dict[Any, Any], easings: list[str], lacks_capacity: bool) -> Cause:
+def _cause(row: dict[Any, Any], easings: dict[str, float], lacks_capacity: bool) -> Cause:
     is_line, limit, place = row["kind"] == "branch", row["limit"], row["limit_at"]
     harm = f"leaves {row['unserved_kw']:,.0f} kW without supply" if row["unserved_kw"] else "fails"
     message = f"In the closest plan, the outage of {'line' if is_line else 'substation'} "
@@ -69,14 +69,15 @@ def _cause(row: dict[Any, Any], easings: list[str], lacks_capacity: bool) -> Cau
         message += " With lines of any rating, the substations' capacity would still bind."
     elif limit in _LIMITS:
         message += f" What binds is {_LIMITS[limit].format(place)}."
+    elif eased := [_SETTINGS[name][2] for name in easings if name in _SETTINGS]:
+        message += f" With everything built, what binds is {' or '.join(eased)}."
     if row["unserved_kw"]:
-        easings.append(f"max_unserved_kw at {math.ceil(row['unserved_kw']):,}")
+        easings["max_unserved_kw"] = math.ceil(row["unserved_kw"])
+    ways = ", or with ".join(f"{name} at {value:,.10g}" for name, value in easings.items())
     further = (
         "a larger size or another site" if limit == "capacity" else "another route or conductor"
     )
-    remedy = (
-        f"It can be secured with {', or with '.join(easings)}. Else offer" if easings else "Offer"
-    )
+    remedy = f"It can be secured with {ways}. Else offer" if ways else "Offer"
     at_line, at_bus = (limit == "current") * (place,), (limit != "current") * (place,)
     return Cause(
         "outage",
@@ -105,7 +106,7 @@ def _lacks_capacity(problem: SecureProblem, scheme: Scheme, outage: Outage) -> b
     return not holds(problem.emergency.substation_share) and holds(1e3)
 
 
-def _easings(problem: SecureProblem, scheme: Scheme, outage: Outage) -> Iterator[str]:
+def _easings(problem: SecureProblem, scheme: Scheme, outage: Outage) -> Iterator[tuple[str, float]]:
     """Each setting that alone gives the outage a witness, at the first value that does."""
 
     def least(values: list[Any], eased: Callable[[Any], SecureProblem]) -> Any:
@@ -115,7 +116,7 @@ def _easings(problem: SecureProblem, scheme: Scheme, outage: Outage) -> Iterator
         is_mended = bool(values) and holds(values[-1]) and not holds(values[0])
         return values[bisect_left(values, True, key=holds)] if is_mended else None
 
-    for setting, (field, last) in _SETTINGS.items():
+    for setting, (field, last, _) in _SETTINGS.items():
         now, sign = getattr(problem.emergency, field), -1 if last < 1 else 1
         values = np.arange(now, last, sign * STEP).round(4).tolist()
 
@@ -123,8 +124,8 @@ def _easings(problem: SecureProblem, scheme: Scheme, outage: Outage) -> Iterator
             return replace(problem, emergency=replace(problem.emergency, **{field: value}))
 
         if value := least(values, with_limit):
-            yield f"{setting} at {value:g}"
+            yield setting, value
     caps = list(range(problem.rule.max_operations, MAX_OPERATIONS))
     rule = problem.rule
     if cap := least(caps, lambda cap: replace(problem, rule=replace(rule, max_operations=cap))):
-        yield f"max_switching_operations at {cap}"
+        yield "max_switching_operations", cap

@@ -52,6 +52,9 @@ def solve_with_copies(case: Case, limit_s: float, gap: float) -> Outcome:
     for name, value in options.items():
         highs.setOptionValue(name, value)
     highs.run()
+    highspy.Highs.resetGlobalScheduler(
+        True
+    )  # else this thread's next solve must have as many cores
     found = [one.col_value for one in highs.getSavedMipSolutions()]
     if highs.getSolution().value_valid:
         found.append(highs.getSolution().col_value)

@@ -97,9 +97,8 @@ def _in_one_stage(
         return found(board.solution, board.bound * unit)
     is_proven = board.bound == math.inf
     if outcome.closest is None:
-        if is_proven:
-            raise InfeasibleError(NO_SECURE_PLAN)
-        raise out_of_time(case, offer, problem.normal, request, seconds)
+        no_plan = out_of_time(case, offer, problem.normal, request, seconds)
+        raise InfeasibleError(NO_SECURE_PLAN, no_plan.causes) if is_proven else no_plan
     closest = _plan(case, found(outcome.closest, 0.0)._replace(history=[]), request, control)
     assert closest.security
     if closest.security.secure:  # the verdict's search did better than this one

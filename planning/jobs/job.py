@@ -16,7 +16,7 @@ from planning.jobs.process import POLL_S
 from planning.jobs.slots import SHARED_SLOTS, Slots
 from planning.jobs.spares import keep_process, take_process
 
-START_ALLOWANCE_S = 120.0  # imports and a first compilation come before the solver's own clock
+START_ALLOWANCE_S = 300.0  # imports and a first compilation come before the solver's own clock
 STOP_GRACE_S = 45.0
 
 

@@ -136,7 +136,12 @@ def test_too_many_ties_keep_the_radial_plan(run):
     ("broken", "error", "words", "sections"),
     [
         ("steps.mesh", MemoryError, "no ties were chosen.\nThe memory ran out", {"network"}),
-        ("record.assess", KeyError("x"), "not assessed.\nSomething went wrong: KeyError", {"mesh"}),
+        (
+            "record.assess_case",
+            KeyError("x"),
+            "not assessed.\nSomething went wrong: KeyError",
+            {"mesh"},
+        ),
     ],
 )
 def test_a_later_step_that_fails_keeps_the_rest(run, monkeypatch, broken, error, words, sections):

@@ -6,7 +6,7 @@ import planning
 def test_a_run_is_shown_and_written_again_without_solving(run, monkeypatch):
     solved = run("plan teaching --ties 2 --seed 5 --out first")
     assert planning.read_study("first").options["seed"] == 5
-    for solver in ("planning.expand", "planning.mesh", "planning.study.record.assess"):
+    for solver in ("planning.expand", "planning.mesh", "planning.study.record.assess_case"):
         monkeypatch.setattr(solver, None)
     assert run("show first/study.feederplan").stdout == solved.stdout
     names = {path.name for path in Path("first").iterdir()}

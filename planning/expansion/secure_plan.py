@@ -11,7 +11,7 @@ import pandas as pd
 
 from planning.case import futures
 from planning.case.model import Case
-from planning.control import Control, Progress
+from planning.control import Control, Progress, ProgressCallback
 from planning.errors import InfeasibleError, InputError, NoPlanError, Problem
 from planning.expansion.design import design_of, selection_in
 from planning.expansion.least_cost import least_cost_plan
@@ -62,6 +62,11 @@ def secure_plan(case: Case, request: Request, control: Control) -> Plan:
     if not all(stage.security and stage.security.secure for stage in plan.stages or [plan]):
         raise AssertionError("A plan passed one check of its outages, and not the other.")
     return replace(plan, least_cost=least)
+
+
+def _in_words(control: Control) -> ProgressCallback:
+    """Passes on the messages of a step with a clock of its own, at the time of the whole run."""
+    return lambda progress: control.report(progress.task, message=progress.message)
 
 
 def _least_cost(case: Case, request: Request, control: Control) -> Plan | None:
@@ -138,7 +143,7 @@ def _failed_stage(
     )
     for number, name in reversed(list(enumerate(futures.stage_names(case)))):
         alone = replace(futures.stage_case(case, number), name=f"{case.name}, stage {name} alone")
-        own_clock = Control(clock.remaining_s + 1e-3, None, control.on_progress)
+        own_clock = Control(clock.remaining_s + 1e-3, None, _in_words(control))
         try:
             secure_plan(alone, replace(request, gap=ANY_PLAN), own_clock)
         except (InfeasibleError, NoPlanError) as error:
@@ -160,10 +165,8 @@ def _plan(case: Case, found: _Found, request: Request, control: Control) -> Plan
     def judge(
         number: int, before: Case, design: Design, stage: Stage, bill: pd.DataFrame
     ) -> tuple[Stage, pd.DataFrame]:
-        witnesses, clock = (
-            found.witnesses[number],
-            Control(VERDICT_S, request.stop, control.on_progress),
-        )
+        witnesses = found.witnesses[number]
+        clock = Control(VERDICT_S, request.stop, _in_words(control))
         stage = replace(stage, security=check_security(stage.case, clock, witnesses))
         columns = outage_columns(futures.stage_case(before, number), design, witnesses, clock)
         bill = bill.assign(

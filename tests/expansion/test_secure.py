@@ -116,9 +116,10 @@ def test_the_same_seed_gives_the_same_plan():
 
 
 def test_stop_gives_the_secure_plan_so_far_with_its_bound():
-    stop = threading.Event()
+    stop, seconds = threading.Event(), []
 
     def stop_at_first_plan(progress):
+        seconds.append(progress.seconds)
         if progress.best is not None:
             stop.set()
 
@@ -126,6 +127,7 @@ def test_stop_gives_the_secure_plan_so_far_with_its_bound():
     plan = planning.expand(case, security="lines", on_progress=stop_at_first_plan, stop=stop)
     assert plan.status == "feasible"
     assert plan.security.secured == 50
+    assert seconds[1:] == sorted(seconds[1:])  # the verdict's progress is on the same clock
     assert plan.least_cost.bound <= plan.bound < plan.total_cost
 
 

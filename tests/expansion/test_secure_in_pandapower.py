@@ -13,6 +13,7 @@ from pandapower.networks import mv_oberrhein
 import planning
 from planning.case.futures import scaled
 from tests.pandapower_oracle import line_figures, pandapower_flow
+from tests.reference_cases import reference_case
 
 SLACK = 1 + 1.01e-4
 
@@ -69,10 +70,15 @@ def side_by_side(case, states):
 
 
 @pytest.mark.filterwarnings("ignore:tap_dependency_table")
-@pytest.mark.parametrize("name", ["sample54", "mv_oberrhein"])
+@pytest.mark.parametrize("name", ["sample54", "mv_oberrhein", "lin25"])
 def test_every_restored_state_holds(name, tmp_path):
-    case = oberrhein(tmp_path) if name == "mv_oberrhein" else planning.read_case(name)
-    plan = first_secure_plan(case)
+    if name == "lin25":  # its optimum is far below the published plan's 882,828.6
+        plan = planning.expand(reference_case(name), security="lines")
+        assert plan.total_cost < 882_828.6
+    else:
+        plan = first_secure_plan(
+            oberrhein(tmp_path) if name == "mv_oberrhein" else planning.read_case(name)
+        )
     case, steps = plan.case, plan.security.restoration.steps
     branches, steps = case.branches, steps[steps["kind"] == "branch"]
     is_closed = branches["status"] == "closed"

@@ -46,9 +46,9 @@ def outage_causes(
     failed = table[~table["secured"]].sort_values("unserved_kw", ascending=False, kind="stable")
     rows = {"branch": case.branches["branch"].tolist(), "substation": case.buses["bus"].tolist()}
     causes, everything = [], _with_everything(problem, closest.scheme)
+    is_small = len(problem.load) <= MAX_BUSES_TO_EASE
     for row in failed.head(MAX_CAUSES).to_dict("records"):
         outage = Outage(row["kind"], rows[row["kind"]].index(row["element"]))
-        is_small = len(problem.load) <= MAX_BUSES_TO_EASE
         easings = dict(_easings(problem, everything, outage)) if is_small else {}
         causes.append(
             _cause(row, easings, is_small and _lacks_capacity(problem, everything, outage))

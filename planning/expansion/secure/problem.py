@@ -61,6 +61,11 @@ class SecureProblem:
     def is_usable(self) -> Flags:
         return self.unruled.is_usable
 
+    @property
+    def has_running_costs(self) -> bool:
+        """The normal state itself has a price: for losses, switchings or tie switches."""
+        return bool(self.grid.loss_price.any() or self.normal.fixed_cost or self.tie_price.any())
+
     @cached_property
     def peak(self) -> int:
         return self.conditions.peak

@@ -9,7 +9,7 @@ import numpy as np
 from planning.case.model import Case
 from planning.control import Control
 from planning.expansion.design import selection_in
-from planning.expansion.secure.problem import UNBUILT, secure_problem_of
+from planning.expansion.secure.problem import secure_problem_of
 from planning.expansion.secure.search.desk import PROBE
 from planning.expansion.secure.search.witnesses import NO_STATE
 from planning.expansion.secure.search.workshop import Workshop, outage_of
@@ -52,7 +52,7 @@ def _outages_behind(
     workshop.lend(plan, witnesses)
     plan.book.unserved[:] = NO_STATE  # so that each outage is held to what its switching does
     workshop.settle(plan, np.zeros(0, np.int64), False, PROBE, PATIENCE[1], math.inf, 0)
-    least, branches = np.where(stock.is_standing, stock.first, UNBUILT), len(plan.book.closed)
+    least, branches = stock.least, len(plan.book.closed)
     works = np.flatnonzero((plan.choice != least) & (stock.last >= stock.first)).tolist()
     patience, reasons = int(np.clip(MOVES / max(len(works), 1), *PATIENCE)), {}
     for done, asset in enumerate(works):

@@ -36,6 +36,15 @@ class Stock(NamedTuple):
     capacity: Floats  # for each of the three uses, per size
     sources: Ints
 
+    @property
+    def least(self) -> Ints:
+        """Per asset, its choice if nothing is spent on it."""
+        return np.where(self.is_standing, self.first, UNBUILT)
+
+    def works_in(self, sizes: Ints | Flags) -> Flags:
+        """Per substation work: it is one of these sizes."""
+        return np.isin(np.arange((self.size_work != NO_WORK).sum()), self.size_work[sizes])
+
 
 def stock_of(problem: SecureProblem) -> Stock:
     grid, substations = problem.grid, problem.normal.substations

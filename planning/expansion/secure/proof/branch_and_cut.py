@@ -21,7 +21,7 @@ from planning.expansion.secure.proof.master import Master, Row, master_of_states
 from planning.expansion.secure.proof.starved_sets import empty_flow, find_cuts
 from planning.expansion.secure.proof.transport import transport_of
 from planning.expansion.secure.search.rounds import SecureSearch
-from planning.expansion.secure.stock import NO_WORK, stock_of
+from planning.expansion.secure.stock import stock_of
 from planning.expansion.verify import verify
 
 MAX_WIRES = 3000  # times the conditions: with more, SCIP gets nowhere on the cone model
@@ -65,8 +65,7 @@ class SecureProof:
         problem, control = self._problem, self._control
         grid = problem.normal.grid
         has_second_part = 2 * len(grid.price) * len(grid.loss_price) <= MAX_WIRES
-        has_price = grid.loss_price.any() or problem.tie_price.any() or problem.normal.fixed_cost
-        share = WORKS_TIME_SHARE if has_second_part and has_price else 1.0
+        share = WORKS_TIME_SHARE if has_second_part and problem.has_running_costs else 1.0
         clock = Control(share * control.remaining_s + 1e-3, control.stop)
         self._solve(master_of_works(problem, self._stock), clock)
         if not has_second_part or self.is_complete or control.should_stop():
@@ -170,8 +169,7 @@ class SecureProof:
         stock, option = self._stock, np.full(len(closed), UNBUILT)
         options = np.flatnonzero(is_chosen[: len(stock.price)])
         option[self._problem.grid.option_branch[options]] = options
-        built = stock.size_work[is_chosen[len(stock.price) : self._choices]]
-        works = np.isin(np.arange(len(self._problem.added)), built[built != NO_WORK])
+        works = stock.works_in(is_chosen[len(stock.price) : self._choices])
         return Scheme(option, closed, works)
 
     def _spanning(self, is_chosen: Flags) -> Scheme | None:

@@ -74,10 +74,12 @@ class Examiner:
         return [], not (undecided or self._control.should_stop())
 
     def _cone_cuts(self, scheme: Scheme, best_cost: float, wanted: int) -> list[Row]:
+        if not self._cones.is_possible:
+            return []
         rows: list[Row] = []
         inspector, solves = inspector_of(self._problem, scheme), 0
         for outage in self._in_order(inspector, with_ties=False):
-            if solves == MAX_CONE_SOLVES or len(rows) == wanted or not self._cones.is_possible:
+            if solves == MAX_CONE_SOLVES or len(rows) == wanted:
                 break
             if self._cones.covers(outage) and not inspector.find(outage, NODES // 5).is_secured:
                 solves += 1

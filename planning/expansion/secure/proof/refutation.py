@@ -70,10 +70,9 @@ class Refuter:
         """Each line and substation has the best figures of all its covered choices."""
         problem, grid = self.problem, self.problem.grid
         options, sizes = np.split(covered, [len(grid.price)])
-        lines, branches = lines_of(problem, scheme), grid.option_branch[options]
         if not self._better_is_better:
             options = options & (scheme.option == UNBUILT)[grid.option_branch]
-            branches = grid.option_branch[options]
+        lines, branches = lines_of(problem, scheme), grid.option_branch[options]
         for best, own, figure in zip(
             (np.fmin, np.fmin, np.fmin, np.fmax),
             lines,
@@ -81,9 +80,7 @@ class Refuter:
             strict=True,
         ):
             best.at(own, branches, figure[options])
-        works = np.zeros(len(problem.added) + 1, bool)
-        works[self._stock.size_work[sizes]] = True
-        return lines, scheme.closed, *problem.capacities(works[:-1])
+        return lines, scheme.closed, *problem.capacities(self._stock.works_in(sizes))
 
     def _cover(self, covered: Flags, scheme: Scheme, outage: Outage, finding: Finding) -> Flags:
         """With all that is no better, and all that the proof did not look at."""

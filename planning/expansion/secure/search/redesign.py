@@ -27,14 +27,12 @@ class Redesigner:
     def __init__(self, workshop: Workshop, rng: np.random.Generator) -> None:
         self._workshop, self._rng, self._stock = workshop, rng, workshop.stock
         problem, stock = workshop.problem, workshop.stock
-        self._branches = branches = len(problem.is_usable)
-        self.least = np.where(stock.is_standing, stock.first, UNBUILT)
+        branches = len(problem.is_usable)
+        self.least = stock.least
         self._is_choosable = stock.last >= stock.first + stock.is_standing
         self._patience = np.minimum(PATIENCE, PATIENCE_PER_BRANCH * max(branches, 1))
         self._is_line = np.arange(len(stock.first)) < branches
-        self._has_running_costs = bool(
-            problem.grid.loss_price.any() or problem.normal.fixed_cost or problem.tie_price.any()
-        )
+        self._has_running_costs = problem.has_running_costs
         lines = np.flatnonzero(problem.is_usable)
         ends = branches + np.append(problem.grid.from_bus[lines], problem.grid.to_bus[lines])
         shape = (len(stock.first),) * 2

@@ -19,7 +19,7 @@ from planning.expansion.secure.search.grading import grader_of
 from planning.expansion.secure.search.layout import layout_of
 from planning.expansion.secure.search.settle import settle
 from planning.expansion.secure.search.trial import trial_of
-from planning.expansion.secure.stock import EMERGENCY, NO_WORK, NORMAL, stock_of
+from planning.expansion.secure.stock import EMERGENCY, NORMAL, stock_of
 from planning.restoration.switching import NO_CAP
 from planning.security.inspection import Outage
 from planning.security.verdict import Hints
@@ -90,9 +90,8 @@ class Workshop:
         return DesignDraft(choice, empty_book(scheme.closed, len(choice)))
 
     def scheme_of(self, draft: DesignDraft) -> Scheme:
-        branches, works = len(draft.book.closed), np.zeros(len(self.problem.added), bool)
-        built = self.stock.size_work[draft.choice[branches + self.stock.sources]]
-        works[built[built != NO_WORK]] = True
+        branches = len(draft.book.closed)
+        works = self.stock.works_in(draft.choice[branches + self.stock.sources])
         return Scheme(draft.choice[:branches].copy(), draft.book.closed.copy(), works)
 
     def settle(

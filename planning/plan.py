@@ -11,10 +11,11 @@ import pandas as pd
 from planning.case.model import Case
 from planning.powerflow.result import PowerFlow
 from planning.security.result import Security
+from planning.summarised import Summarised
 
 
-@dataclass(frozen=True, eq=False)
-class Stage:
+@dataclass(frozen=True, eq=False, repr=False)
+class Stage(Summarised):
     """One stage of a plan. Its costs are as spent in its year; `branches` is as in `Plan`."""
 
     name: str
@@ -32,8 +33,8 @@ class Stage:
     security: Security | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Plan:
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan(Summarised):
     """A radial expansion plan that has passed the AC check.
 
     - works (the bill): work (`new substation`, `enlarge substation`, `new line`, `reconductor`,

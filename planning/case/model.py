@@ -8,10 +8,11 @@ import pandas as pd
 
 from planning.case.settings import Settings
 from planning.errors import Problem
+from planning.summarised import Summarised
 
 
-@dataclass(frozen=True, eq=False)
-class Case:
+@dataclass(frozen=True, eq=False, repr=False)
+class Case(Summarised):
     """A validated network. Treat its tables as read-only.
 
     Each table has every column of the schema and a 0..n-1 index. Numbers are floats with NaN for

@@ -116,6 +116,7 @@ def expand(
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
     gap: opt.Gap = DEFAULT_GAP,
     engine: opt.EngineChoice = opt.Engine.AUTO,
+    solver: opt.Solver = None,
     seed: opt.Seed = 0,
     security: opt.Security = None,
 ) -> None:
@@ -163,6 +164,7 @@ def plan(
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
     gap: opt.Gap = DEFAULT_GAP,
     engine: opt.EngineChoice = opt.Engine.AUTO,
+    solver: opt.Solver = None,
     seed: opt.Seed = 0,
     security: opt.Security = None,
 ) -> None:

@@ -39,7 +39,7 @@ Source = Annotated[
     Argument(
         metavar="CASE",
         help="A folder, a zip, a file of tables, another tool's file, or a sample: teaching, "
-        "sample54, solar or baranwu33.",
+        "sample54, town, solar or baranwu33.",
     ),
 ]
 SavedStudy = Annotated[Path, Argument(metavar="STUDY", help=SAVED_STUDY_HELP)]
@@ -85,7 +85,17 @@ Gap = Annotated[
 EngineChoice = Annotated[
     Engine,
     Option(
-        help="misocp is the cone model alone; auto adds every accelerator.",
+        help="misocp gives the cone model to a solver, with the search's plan to start from; "
+        "auto proves its plan faster.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+Solver = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="Solve the cone model with this solver, by Pyomo's name for it, such as gurobi. "
+        "Implies --engine misocp. Default: scip.",
         rich_help_panel=_SEARCH,
     ),
 ]

@@ -42,7 +42,7 @@ def expand(
     return solve(case, request, control)
 
 
-def check_request(gap: float, engine: str, seed: int) -> None:
+def check_request(gap: float, engine: str, seed: int, solver: str | None = None) -> None:
     problems = []
     if not 0 <= gap < 1:
         problems.append(Problem(f"The gap is {gap:g}.", "Give a share from 0 to 1: 0.01 is 1 %."))

@@ -7,6 +7,8 @@ from typing import Literal
 
 import pandas as pd
 
+from planning.summarised import Summarised
+
 FLOW_FIGURES = ("losses_kw", "min_voltage_pu", "max_voltage_pu", "max_loading_pct")
 
 
@@ -30,8 +32,8 @@ class Violation:
         }[self.kind]
 
 
-@dataclass(frozen=True, eq=False)
-class PowerFlow:
+@dataclass(frozen=True, eq=False, repr=False)
+class PowerFlow(Summarised):
     """The solved state of a case's closed branches.
 
     `buses` and `branches` have the rows of the case, in order, with blanks where not energised.

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from planning.summarised import Summarised
 
-@dataclass(frozen=True, eq=False)
-class Reliability:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reliability(Summarised):
     """Yearly expectations. A ratio with nothing to divide by is NaN.
 
     "The indices" below are the columns saifi, saidi_hours, caidi_hours, asai and ens_mwh.

@@ -10,6 +10,7 @@ import pandas as pd
 
 from planning.arrays import Ints
 from planning.case.model import Case
+from planning.summarised import Summarised
 
 
 class Aftermath(NamedTuple):
@@ -23,8 +24,8 @@ class Aftermath(NamedTuple):
     closed: Ints
 
 
-@dataclass(frozen=True, eq=False)
-class Restoration:
+@dataclass(frozen=True, eq=False, repr=False)
+class Restoration(Summarised):
     """The best switching after the outage of each line in service and of each substation.
 
     - `outages`: kind (branch or substation), element (its identifier), interrupted_kw (when the

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from planning.restoration.result import Restoration
+from planning.summarised import Summarised
 
 COLUMNS = {  # of `Security.table`
     "kind": object,
@@ -23,8 +24,8 @@ COLUMNS = {  # of `Security.table`
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Security:
+@dataclass(frozen=True, eq=False, repr=False)
+class Security(Summarised):
     """`secure` is True only if the normal state is valid and every outage has a witness.
 
     A witness is switching that passed the AC check. Its steps are in `restoration.steps`.

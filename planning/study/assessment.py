@@ -28,6 +28,7 @@ from planning.security.result import Security
 from planning.security.rule import with_security
 from planning.security.verdict import check_security, hints_from
 from planning.study.scenarios import MAX_SCENARIOS_IN_FULL, scenario_figures, violations_by_scenario
+from planning.summarised import Summarised
 from planning.ties import count_topologies
 
 _MAX_REASONS = 5
@@ -39,8 +40,8 @@ _NOT_RADIAL = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Assessment:
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment(Summarised):
     """A result is None when its analysis cannot be run or has no solution; `notes` say why.
 
     Everything is for the last stage. `flow`, `reliability` and `restoration` are for its peak

@@ -13,6 +13,7 @@ from planning.case.text import text_table
 from planning.study.differing_works import Works, differing_works, works_of
 from planning.study.record import Study
 from planning.study.verdicts import is_closest
+from planning.summarised import Summarised
 from planning.ties import best_mesh
 
 _ELEMENTS = {  # by table: what names a row
@@ -55,8 +56,8 @@ _FIGURES = {  # by the name in the results: the label and the unit
 COSTS = [name for name, (_, unit) in _FIGURES.items() if unit == _MONEY]
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Summarised):
     """Ties, power flow and indices are those of each study's final network.
 
     - figures, indexed by name: figure, unit, first, second, change (second less first). What a

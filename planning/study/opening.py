@@ -20,12 +20,13 @@ from planning.network.loops import has_loops
 from planning.network.model import network_of, require_electrical_data
 from planning.powerflow.flows import Flows
 from planning.study.assessment import Assessment, power_flows
+from planning.summarised import Summarised
 
 LIMITS = {"voltage": {"undervoltage", "overvoltage"}, "loading": {"current", "capacity"}}
 
 
-@dataclass(frozen=True, eq=False)
-class Opening:
+@dataclass(frozen=True, eq=False, repr=False)
+class Opening(Summarised):
     """Losses are those of the last stage: with scenarios, their weighted mean. They are NaN where
     a power flow has no solution.
 

@@ -32,10 +32,11 @@ class Options:
     methods: tuple[str, ...] | None = None  # None: all that serve the objective
     existing_ties: str = "keep"
     security: str | None = None  # None: the case's setting
+    solver: str | None = None  # by Pyomo's name for it; any implies the misocp engine
 
     def __post_init__(self) -> None:
         Control(self.time_limit)
-        check_request(self.gap, self.engine, self.seed)
+        check_request(self.gap, self.engine, self.seed, self.solver)
         ties = self.ties if "mesh" in self.steps else self.ties or 0
         TieRequest(
             ties, self.budget, self.objective, self.tie_methods, self.existing_ties, self.seed

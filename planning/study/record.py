@@ -20,13 +20,14 @@ from planning.study.opening import Opening
 from planning.study.security_price import SecurityPrice, has_price, price_security
 from planning.study.variants import Assessed, TieWorth
 from planning.study.verdicts import verdicts_of
+from planning.summarised import Summarised
 from planning.ties import Mesh, best_mesh, tie_sizes
 
 Asked = Mapping[str, str | int | float | None]
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Summarised):
     """`case` is the input. `meshes` build on `plan` if there is one, else on the case.
 
     `options` records what the runs were asked for, by the names of their arguments.

@@ -22,6 +22,7 @@ from planning.security.verdict import hints_from
 from planning.study.differing_works import differing_works, works_of
 from planning.study.variants import announced
 from planning.study.verdicts import is_closest
+from planning.summarised import Summarised
 from planning.ties import Mesh, best_mesh, count_topologies, digits, mesh
 from planning.ties.assembly import with_ties_built
 from planning.ties.candidates import find_candidates
@@ -32,8 +33,8 @@ SEARCHES = 5  # at most: the least-cost plan, its ties, and the switching of thr
 _TIE_TIME_LIMIT_S = 10.0
 
 
-@dataclass(frozen=True, eq=False)
-class SecurityPrice:
+@dataclass(frozen=True, eq=False, repr=False)
+class SecurityPrice(Summarised):
     """Three plans under one rule. With stages: present values, and the last one's figures.
 
     - plans: plan (`least_cost`, `least_cost_with_ties`, `secure`), total_cost, extra_cost (over the

@@ -98,6 +98,8 @@ def _open_loops(study: Study, options: Options, control: Control) -> Study:
 def _expand(study: Study, options: Options, control: Control) -> Study:
     names = ("time_limit", "gap", "engine", "seed")
     asked = {name: getattr(options, name) for name in names}
+    if options.solver is not None:
+        asked |= {"engine": "misocp", "solver": options.solver}
     case = with_security(study.case, options.security)
     plan = expand(case, **asked, on_progress=control.on_progress, stop=control.stop)
     return Study(case, plan, options=asked)

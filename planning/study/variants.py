@@ -13,11 +13,12 @@ from planning.network.loops import has_loops
 from planning.security.result import Security
 from planning.security.rule import with_security
 from planning.study.assessment import Assessment, assess_case
+from planning.summarised import Summarised
 from planning.ties import METHODS, Mesh, TieSurvey, best_mesh, survey_ties, tie_benefit, tie_sizes
 
 
-@dataclass(frozen=True, eq=False)
-class Variant:
+@dataclass(frozen=True, eq=False, repr=False)
+class Variant(Summarised):
     """The network with one set of ties. Methods that chose the same ties share one."""
 
     name: str
@@ -26,16 +27,16 @@ class Variant:
     cost: float = 0.0  # of the added ties
 
 
-@dataclass(frozen=True, eq=False)
-class Assessed:
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessed(Summarised):
     """A variant of the network, and its assessment."""
 
     network: Variant
     assessment: Assessment
 
 
-@dataclass(frozen=True, eq=False)
-class TieWorth:
+@dataclass(frozen=True, eq=False, repr=False)
+class TieWorth(Summarised):
     """What the ties buy. What was stopped before it began is missing."""
 
     benefit: pd.DataFrame

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from planning.summarised import Summarised
 from planning.sweeps.points import Point
 from planning.sweeps.run import Run
 
@@ -16,8 +17,8 @@ _LATER_FIGURES = ("cost_of_switching", "switchings", "exempt_kw")
 _WORK_COLUMNS = ("work", "element", "conductors", "plans", "share_pct", "cost")
 
 
-@dataclass(frozen=True, eq=False)
-class Sweep:
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Summarised):
     """A plan for every combination of the varied values.
 
     - runs: the varied values, status (`optimal`, `feasible`, `infeasible`, `no_plan`, `failed`,

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import pandas as pd
 
 from planning.case.model import Case
+from planning.summarised import Summarised
 
 OBJECTIVES = ("topologies", "energy", "restoration")
 LOSS_COLUMNS = {"energy": "ens_mwh", "restoration": "unserved_kw"}
 
 
-@dataclass(frozen=True, eq=False)
-class Mesh:
+@dataclass(frozen=True, eq=False, repr=False)
+class Mesh(Summarised):
     """The ties that one method chose.
 
     - ties (the added ones, best first): branch, from_bus, to_bus, length_km, conductor, cost,

@@ -14,6 +14,7 @@ from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError, Problem
 from planning.plan import Plan
+from planning.summarised import Summarised
 from planning.ties.candidates import check_tie_count, find_candidates
 from planning.ties.counting import determinant, digits
 from planning.ties.objective import TieSet
@@ -21,8 +22,8 @@ from planning.ties.offers import Offers
 from planning.ties.request import TieRequest
 
 
-@dataclass(frozen=True, eq=False)
-class TieSurvey:
+@dataclass(frozen=True, eq=False, repr=False)
+class TieSurvey(Summarised):
     """- sets: branches (text), cost, topologies (digits), log10_topologies, ens_mwh, unserved_kw"""
 
     sets: pd.DataFrame

@@ -81,6 +81,17 @@ def tie_case(buses: int, candidates: int, seed: int = 0) -> Case:
     return _case(name, draft, _bus_table(draft, is_built=True), routes, conductor, closed)
 
 
+def swap_prices() -> pd.DataFrame:
+    """Each conductor may be replaced by any larger one."""
+    prices = list(zip(CONDUCTORS["conductor"], CONDUCTORS["cost_per_km"], strict=True))
+    swaps = [
+        (old, new, RESTRINGING_SHARE * price)
+        for at, (old, _) in enumerate(prices)
+        for new, price in prices[at + 1 :]
+    ]
+    return pd.DataFrame(swaps, columns=["from_conductor", "to_conductor", "cost_per_km"])
+
+
 def _expansion(buses: int, seed: int, as_planned: bool) -> Case:
     rng = np.random.default_rng(seed)
     draft = _draft(buses, rng)
@@ -203,19 +214,11 @@ def _case(
             "status": np.select([closed, conductor != ""], ["closed", "open"], "candidate"),
         }
     )
-    prices = list(zip(CONDUCTORS["conductor"], CONDUCTORS["cost_per_km"], strict=True))
-    swaps = [
-        (old, new, RESTRINGING_SHARE * price)
-        for at, (old, _) in enumerate(prices)
-        for new, price in prices[at + 1 :]
-    ]
     tables = {
         "buses": buses,
         "branches": branches[routes].reset_index(drop=True),
         "conductors": CONDUCTORS,
-        "reconductoring": pd.DataFrame(
-            swaps, columns=["from_conductor", "to_conductor", "cost_per_km"]
-        ),
+        "reconductoring": swap_prices(),
     }
     return build_case(tables, name, settings=SETTINGS)
 

@@ -19,7 +19,7 @@ def assert_same_case(one, other):
 
 
 @pytest.mark.parametrize("target", ["copy", "copy.zip", "copy.xlsx"])
-@pytest.mark.parametrize("name", ["teaching", "sample54", "baranwu33"])
+@pytest.mark.parametrize("name", ["teaching", "sample54", "town", "baranwu33"])
 def test_samples_are_clean_and_survive_writing(name, target, tmp_path):
     case = read_case(name)
     assert case.warnings == ()

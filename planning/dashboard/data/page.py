@@ -11,6 +11,7 @@ from planning.dashboard.data.mending import faulty_table, mend_row
 from planning.dashboard.data.questions import ask, offer_undo
 from planning.dashboard.data.readings import show_import_notes, show_readings
 from planning.dashboard.data.routes import show_routes
+from planning.dashboard.data.samples import show_samples
 from planning.dashboard.data.uploads import show_notice, show_refusal, show_uploader
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import edit_settings, edit_table
@@ -19,21 +20,14 @@ from planning.dashboard.intake import Intake
 from planning.dashboard.loops_view import network_figure, show_loops, show_unsupplied
 from planning.dashboard.problems import show_problems
 from planning.dashboard.router import EXPANSION, MESH, RELIABILITY
-from planning.dashboard.sources import NETWORK, Sources
+from planning.dashboard.sources import NETWORK
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import download, show_chart, show_figures
 from planning.errors import Problem
 from planning.presentation import premises
 from planning.study.assumptions import price_note
-from planning.tables import csv_bytes, read_tables, sample_names, templates_workbook, templates_zip
-
-_SAMPLE_NOTES = {
-    "sample54": "A growing 54-bus network with assumed prices and failure rates.",
-    "teaching": "Small enough to follow by hand.",
-    "solar": "Rooftop solar and a solar farm: what to build in which year, for evening and noon.",
-    "baranwu33": "Baran and Wu's 33-bus feeder: re-switch it for the least losses.",
-}
+from planning.tables import csv_bytes, templates_workbook, templates_zip
 
 
 def render(workspace: Workspace) -> None:
@@ -54,9 +48,7 @@ def _welcome(workspace: Workspace) -> None:
     samples, own = st.columns(2, gap="large")
     with samples:
         st.subheader("Try a sample", anchor=False)
-        for name in dict.fromkeys([*_SAMPLE_NOTES, *sample_names()]):
-            if name in sample_names():
-                _sample_card(workspace, name)
+        show_samples(workspace)
     with own:
         st.subheader("Bring your network", anchor=False)
         show_uploader(workspace, "Tables of buses and branches, or another tool's network")
@@ -74,21 +66,6 @@ def _welcome(workspace: Workspace) -> None:
             download("Template workbook", "template.xlsx", templates_workbook)
             download("Template CSV files", "templates.zip", templates_zip)
         st.caption("The templates have every column, and example rows to type over.")
-
-
-def _sample_card(workspace: Workspace, name: str) -> None:
-    with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
-        st.markdown(f"**{literal(name)}**  \n{_SAMPLE_NOTES.get(name, '')}", width="stretch")
-        st.button("Open", key=f"open_{name}", on_click=_open_sample, args=(workspace, name))
-        kind = "primary" if name == next(iter(_SAMPLE_NOTES)) else "secondary"
-        if st.button("Plan it", key=f"plan_{name}", type=kind, icon=":material/play_arrow:"):  # type: ignore[arg-type]
-            _open_sample(workspace, name)
-            workspace.start_expansion()
-            st.switch_page(EXPANSION)
-
-
-def _open_sample(workspace: Workspace, name: str) -> None:
-    workspace.open(Draft(name, Sources(read_tables(name))))
 
 
 def _refusal(workspace: Workspace, draft: Draft, intake: Intake) -> None:

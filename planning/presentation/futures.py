@@ -119,6 +119,9 @@ def _fullest_substations_pct(flows: Mapping[str, PowerFlow]) -> list[float]:
 
 def every_state(plan: Plan | None) -> str:
     """Where the plan was checked; "" for a single peak."""
-    kinds = (("stage", plan.stages), ("scenario", plan.flows)) if plan else ()
+    if plan is None:
+        return ""
+    # By the case: to ask `plan.flows` would solve every scenario.
+    kinds = (("stage", bool(plan.stages)), ("scenario", plan.case.scenarios is not None))
     named = [kind for kind, present in kinds if present]
     return f"in every {' and '.join(named)}" if named else ""

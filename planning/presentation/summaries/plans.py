@@ -1,0 +1,66 @@
+"""Summaries of a plan, its stages and the price of its security."""
+
+from __future__ import annotations
+
+from planning.plan import Plan, Stage
+from planning.presentation import flows, futures, plans, price, security
+from planning.presentation.numbers import Figure, cost_figure, money
+from planning.presentation.problems import sentences
+from planning.presentation.summaries.layout import Summaries, Summary
+from planning.study.assumptions import behind_plan
+from planning.study.security_price import SecurityPrice
+from planning.study.verdicts import is_closest, verdicts_of
+
+_BILL = ("stage", "work", "element", "length_km", "conductor", "added_kva", "cost")
+
+
+def plan_answer(plan: Plan) -> str:
+    cost = money(plan.total_cost, plan.case.settings.currency)
+    if plan.stages:
+        cost += " as a present value"
+    status = "optimal" if plan.status == "optimal" else "the best found, not proven optimal"
+    return f"{cost}, {'only the closest found' if is_closest(plan) else status}"
+
+
+def of_plan(plan: Plan) -> Summary:
+    heading = f"Plan for {plan.original.name}: {plan_answer(plan)}"
+    if verdicts := verdicts_of(plan):
+        heading += f"; {security.brief(verdicts)}"
+    dearest = plan.works.sort_values("cost", ascending=False, kind="stable")
+    return Summary(
+        heading,
+        [plans.works_sentence(plan), plans.proof_sentence(plan)],
+        plans.cost_figures(plan)[1:],
+        sentences(behind_plan(plan.original, plan.case)),
+        dearest.filter(_BILL),
+        plan.case.settings.currency,
+    )
+
+
+def of_stage(stage: Stage) -> Summary:
+    currency = stage.case.settings.currency
+    costs = {
+        "Substations": stage.substation_cost,
+        "Lines": stage.branch_cost,
+        "Ties": stage.tie_cost,
+        "Switching": stage.switching_cost,
+    }
+    heading = f"Stage {futures.stage_label(stage)}: {money(sum(costs.values()), currency)} spent"
+    if stage.security:
+        heading += f"; {security.brief({'': stage.security})}"
+    figures: list[Figure] = [cost_figure(*each, currency) for each in costs.items() if each[1]]
+    figures.append(cost_figure("Cost of losses, present value", stage.loss_cost, currency))
+    return Summary(heading, figures=[*figures, *flows.flow_figures(stage.flow)])
+
+
+def of_price(found: SecurityPrice) -> Summary:
+    return Summary(
+        "The price of security",
+        [price.sentence(found)],
+        notes=price.notes(found),
+        table=price.side_by_side(found),
+        currency=found.networks[0].settings.currency,
+    )
+
+
+SUMMARIES: Summaries = {Plan: of_plan, Stage: of_stage, SecurityPrice: of_price}

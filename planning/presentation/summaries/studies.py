@@ -1,0 +1,73 @@
+"""Summaries of a study, of two compared, and of a sweep."""
+
+from __future__ import annotations
+
+from planning.presentation import loops, outages, price, security, studies, ties
+from planning.presentation.numbers import counted, money
+from planning.presentation.problems import sentences
+from planning.presentation.summaries.layout import Summaries, Summary
+from planning.presentation.summaries.networks import limits_kept
+from planning.presentation.summaries.plans import plan_answer
+from planning.study import Comparison, Study
+from planning.sweeps import Sweep
+
+
+def of_study(study: Study) -> Summary:
+    found = study.assessment
+    parts = {
+        "Loops": study.opening and loops.opening_sentence(study.opening),
+        "Plan": study.plan and plan_answer(study.plan),
+        "Security": study.verdicts and security.brief(study.verdicts),
+        "Its price": study.security_price and price.sentence(study.security_price),
+        "Ties": study.meshes and ties.ties_sentence(study.meshes),
+        "Power flow": found and limits_kept(found),
+        "Outages": found and found.restoration and outages.restoration_sentence(found.restoration),
+    }
+    said = [f"{label}: {str(text).removesuffix('.')}." for label, text in parts.items() if text]
+    indices = found.reliability if found else None
+    return Summary(
+        f"Study of {study.case.name}" + ("" if said else ", without results"),
+        said,
+        outages.index_figures(indices) if indices else (),
+        [*sentences(study.assumptions), *(indices.assumptions if indices else ())],
+        ties.method_comparison(study.meshes) if study.meshes else None,
+        study.case.settings.currency,
+    )
+
+
+def of_comparison(comparison: Comparison) -> Summary:
+    rows = studies.figure_texts(comparison).to_numpy().tolist()
+    figures = [
+        (label, f"{first} to {second}" + f" ({change})" * bool(change))
+        for label, first, second, change in rows
+        if first and second and first != second
+    ]
+    differing = (
+        counted(len(figures), "figure"),
+        counted(len(comparison.works), "work"),
+        counted(len(comparison.inputs), "input"),
+    )
+    return Summary(
+        "Two studies that differ in {}, {} and {}".format(*differing),
+        figures=figures,
+        notes=comparison.notes,
+    )
+
+
+def of_sweep(sweep: Sweep) -> Summary:
+    statuses = sweep.runs["status"].str.replace("_", " ").value_counts(sort=False)
+    figures = [("Runs", ", ".join(f"{runs:,} {status}" for status, runs in statuses.items()))]
+    if len(costs := sweep.plans["total_cost"]):
+        span = f"{money(costs.min(), '')} to {money(costs.max(), sweep.currency)}"
+        figures += [("Total cost", span), ("Works in every plan", f"{len(sweep.common_works):,}")]
+    return Summary(
+        f"Sweep over {', '.join(sweep.varied)}: {counted(len(sweep.runs), 'run')}, "
+        f"{len(costs):,} with a plan",
+        figures=figures,
+        notes=studies.run_notes(sweep),
+        table=studies.runs_table(sweep),
+        currency=sweep.currency,
+    )
+
+
+SUMMARIES: Summaries = {Study: of_study, Comparison: of_comparison, Sweep: of_sweep}

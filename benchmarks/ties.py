@@ -23,6 +23,7 @@ from planning.control import Control
 from planning.ties import METHODS
 from planning.ties.candidates import Candidates, find_candidates
 from planning.ties.objective import Scan, TieSet
+from planning.ties.request import TieRequest
 from planning.ties.search import TieSearch
 
 Value = TypeVar("Value")
@@ -109,7 +110,8 @@ def baseline(work: Work, methods: Sequence[str], time_limit_s: float) -> Run:
     value = None
     try:
         for method in methods:
-            search = TieSearch(method, objective, work.ties, Control(math.inf))
+            defaults = TieRequest(work.ties).parameters_of(method)
+            search = TieSearch(method, objective, work.ties, Control(math.inf), parameters=defaults)
             METHODS[method].run(search)
         value = search.value(search.best)
     except OutOfTimeError:

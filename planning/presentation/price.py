@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from decimal import Decimal
 from typing import Any
 
 import pandas as pd
@@ -71,7 +70,7 @@ def side_by_side(price: SecurityPrice, written: Callable[[int], str] = count) ->
     plans = price.plans
     return plans.assign(
         plan=plans["plan"].map(PLAN_NAMES),
-        topologies=[written(int(Decimal(digits))) for digits in plans["topologies"]],
+        topologies=list(map(written, plans["topologies"])),
         outages_restored=list(map(restored, plans.to_dict("records"))),
     )[
         [

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from planning.presentation.numbers import in_full
 from planning.ties import METHODS
 
 _FIGURES_AS_TEXT = ("topologies", "below_best", "change", "outages_restored")
@@ -99,7 +100,7 @@ def _cell(value: Any, decimals: int | None) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int):
-        return f"{value:,}"
+        return in_full(value)
     if not isinstance(value, float):
         return "" if value is None else str(value)
     if not math.isfinite(value):

@@ -9,7 +9,8 @@ import pandas as pd
 
 from planning.case.model import Case
 from planning.presentation.numbers import amount, count, counted, money
-from planning.ties import METHODS, Mesh, best_mesh
+from planning.ties import Mesh, best_mesh
+from planning.ties.methods import method_label
 from planning.ties.result import LOSS_COLUMNS
 
 AIMS = {
@@ -23,17 +24,28 @@ LOSSES = {  # by column: the name and the unit
 }
 
 
-def method_name(method: str) -> str:
-    """A saved study may hold a method that is no longer registered."""
-    return METHODS[method].label if method in METHODS else method.upper()
+method_name = method_label
+
+
+def ties_phrase(added: int, already_open: int) -> str:
+    """The ties behind a count of topologies, where a heading has said that they are ties."""
+    return f"{added:,} added" + (f" and {already_open:,} already open" if already_open else "")
+
+
+def counted_ties_phrase(mesh: Mesh) -> str:
+    """For a sentence: "6 added ties", or "8 ties (6 added and 2 already open)"."""
+    added, already_open = mesh.tie_counts
+    if not already_open:
+        return counted(added, "added tie")
+    return f"{counted(added + already_open, 'tie')} ({ties_phrase(added, already_open)})"
 
 
 def gain_phrase(mesh: Mesh) -> str:
-    ties = counted(len(mesh.ties), "added tie")
+    ties = counted_ties_phrase(mesh)
     if mesh.objective in LOSS_COLUMNS:
         name, unit = LOSSES[LOSS_COLUMNS[mesh.objective]]
         return f"With {ties}, {name.lower()} is {amount(-mesh.score, unit)}"
-    verb = "gives" if len(mesh.ties) == 1 else "give"
+    verb = "gives" if sum(mesh.tie_counts) == 1 else "give"
     return f"{ties} {verb} {count(mesh.topologies)} radial topologies"
 
 
@@ -83,6 +95,7 @@ def method_comparison(
         row: dict[str, object] = {
             "method": method_name(method) + (" (adopted)" if mesh is best else ""),
             "ties": len(mesh.ties),
+            **({"already_open": mesh.already_open} if best.already_open else {}),
             "topologies": written(mesh.topologies),
         }
         if mesh.objective == "topologies":

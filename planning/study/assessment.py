@@ -29,7 +29,7 @@ from planning.security.rule import with_security
 from planning.security.verdict import check_security, hints_from
 from planning.study.scenarios import MAX_SCENARIOS_IN_FULL, scenario_figures, violations_by_scenario
 from planning.summarised import Summarised
-from planning.ties import count_topologies
+from planning.ties import WithinLimits, count_topologies, within_limits
 
 _MAX_REASONS = 5
 _SECONDS_BETWEEN_REPORTS = 0.5
@@ -57,6 +57,7 @@ class Assessment(Summarised):
     flows: Mapping[str, PowerFlow] = field(default_factory=dict)  # by scenario, if it has any
     hosting: pd.DataFrame | None = None
     security: Security | None = None  # None unless asked for
+    within_limits: WithinLimits | None = None  # of the topologies, if there are several
 
     @cached_property
     def loops(self) -> tuple[Loop, ...]:
@@ -114,7 +115,7 @@ def assess(
 
     `time_limit`, in seconds, and `stop` end the search for switching. Each outage then keeps the
     best switching found so far, and `restoration.notes` says so. The hosting capacity has as
-    long again.
+    long again, and so has the check of the topologies.
     """
     case, known = (network.case, network.security) if isinstance(network, Plan) else (network, None)
     return assess_case(with_security(case, security), Control(time_limit, stop, on_progress), known)
@@ -147,9 +148,15 @@ def assess_case(case: Case, control: Control, known: Security | None = None) -> 
             notes.append("No hosting capacity: it was stopped, or the time ran out.")
         elif caveat := hosting_caveat(last):
             notes.insert(0, caveat)
+    topologies, checked = count_topologies(case), None
+    if topologies > 1 and flows is not None:
+        try:
+            checked = within_limits(case, Control(*limits))
+        except InputError as error:
+            notes.append(f"The topologies are not checked against the limits: {error.problems[0]}")
     return Assessment(
         case,
-        count_topologies(case),
+        topologies,
         flows.get(flows.peak) if flows else None,
         tuple(notes),
         reliability,
@@ -157,6 +164,7 @@ def assess_case(case: Case, control: Control, known: Security | None = None) -> 
         flows if flows and case.scenarios is not None else {},
         hosting,
         security,
+        checked,
     )
 
 

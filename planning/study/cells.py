@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from planning.ties.counting import Count
+
 _EXACT_IN_JSON = 2**53
 _MAX_HEX_DIGITS = 200_000  # printing an integer takes time that grows with its length squared
 _NUMBER_TYPES = re.compile(r"bool|u?int(8|16|32|64)|float(32|64)")
@@ -50,15 +52,17 @@ def pack_column(column: Any) -> dict[str, Any]:
     if dtype.startswith("float"):
         values = [None if math.isnan(value) else pack_scalar(value) for value in values]
     elif not dtype.startswith(("int", "uint", "bool")) or dtype == "boolean":
-        values = list(map(pack_scalar, values))
+        values = list(map(_pack_cell, values))
     return {"type": dtype, "values": values}
 
 
 def unpack_column(data: Any) -> Any:
-    dtype, values = data["type"], list(map(unpack_scalar, data["values"]))
+    dtype, values = data["type"], list(map(_unpack_cell, data["values"]))
     if not _is_known(dtype):
         raise ValueError("an unknown type of column")
-    if dtype == "object" or _NUMBER_TYPES.fullmatch(dtype):
+    if dtype == "object":
+        return np.fromiter(values, object, len(values))
+    if _NUMBER_TYPES.fullmatch(dtype):
         return np.array(values, dtype)
     return pd.array(values, dtype)
 
@@ -81,6 +85,17 @@ def unpack_table(data: Any) -> pd.DataFrame:
     table = pd.DataFrame(dict(enumerate(cells)), index=index)
     names = pd.Index([unpack_scalar(column["name"]) for column in columns], dtype=object)
     return table.set_axis(names, axis="columns")
+
+
+def _pack_cell(value: object) -> Any:
+    """A count is stored as its digits, and a tuple of names as a list."""
+    if isinstance(value, tuple):
+        return list(map(pack_scalar, value))
+    return str(value) if isinstance(value, Count) else pack_scalar(value)
+
+
+def _unpack_cell(data: Any) -> Any:
+    return tuple(map(unpack_scalar, data)) if isinstance(data, list) else unpack_scalar(data)
 
 
 def _series(values: Any, index: pd.Index[Any] | None) -> pd.Series[Any]:

@@ -7,7 +7,8 @@ from typing import Literal
 
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control
 from planning.expansion.solve import check_request
-from planning.ties.request import TieRequest, method_names
+from planning.ties.own import OwnMethod
+from planning.ties.request import Parameters, TieRequest, asked_methods, asked_parameters
 
 Step = Literal[
     "open_loops", "expand", "mesh", "assess", "variants", "worth", "tie_sizes", "security_price"
@@ -29,19 +30,32 @@ class Options:
     ties: int | None = None
     budget: float | None = None
     objective: str = "topologies"
-    methods: tuple[str, ...] | None = None  # None: all that serve the objective
+    methods: tuple[str | OwnMethod, ...] | None = None  # None: all that serve the objective
     existing_ties: str = "keep"
     security: str | None = None  # None: the case's setting
     solver: str | None = None  # by Pyomo's name for it; any implies the misocp engine
+    runs: int | None = None  # None: one run, and no table of runs
+    each_count: bool = False
+    parameters: Parameters | None = ()  # such as {"bvns.s_max": 4}; held as pairs
 
     def __post_init__(self) -> None:
         Control(self.time_limit)
         check_request(self.gap, self.engine, self.seed, self.solver)
         ties = self.ties if "mesh" in self.steps else self.ties or 0
+        parameters = asked_parameters(self.parameters)
         TieRequest(
-            ties, self.budget, self.objective, self.tie_methods, self.existing_ties, self.seed
+            ties,
+            self.budget,
+            self.objective,
+            self.tie_methods,
+            self.existing_ties,
+            self.seed,
+            runs=self.runs,
+            each_count=self.each_count,
+            parameters=parameters,
         )
+        object.__setattr__(self, "parameters", tuple(sorted(parameters.items())))
 
     @property
-    def tie_methods(self) -> tuple[str, ...]:
-        return method_names(self.methods, self.objective)
+    def tie_methods(self) -> tuple[str | OwnMethod, ...]:
+        return asked_methods(self.methods, self.objective)

@@ -18,7 +18,7 @@ from planning.study.options import Options, Step
 from planning.study.record import Study
 from planning.study.security_price import SEARCHES
 from planning.study.variants import announced, assess_variants, weigh_ties
-from planning.ties import best_mesh, mesh, tie_sizes
+from planning.ties import PARAMETERS, best_mesh, mesh, tie_sizes
 from planning.ties.meshing import check_existing_ties
 
 
@@ -81,9 +81,9 @@ def searches(start: Case | Study, options: Options) -> int:
     most = {
         "open_loops": 1,
         "expand": 1,
-        "mesh": 2 * methods,
-        "assess": 3,
-        "variants": 2 * (meshes + 2),
+        "mesh": (3 if options.each_count else 2) * methods,
+        "assess": 4,
+        "variants": 3 * (meshes + 2),
     }
     most |= {"tie_sizes": 1, "security_price": SEARCHES}
     return sum(most.get(step, meshes + 2) for step in options.steps)
@@ -107,7 +107,7 @@ def _expand(study: Study, options: Options, control: Control) -> Study:
 
 def _mesh(study: Study, options: Options, control: Control) -> Study:
     names = ("ties", "budget", "objective", "methods", "existing_ties", "seed", "time_limit")
-    asked = {name: getattr(options, name) for name in names}
+    asked = {name: getattr(options, name) for name in (*names, "runs", "each_count", "parameters")}
     meshes = mesh(study.base, **asked, on_progress=control.on_progress, stop=control.stop)
     recorded = {
         "ties": options.ties,
@@ -115,7 +115,16 @@ def _mesh(study: Study, options: Options, control: Control) -> Study:
         "tie_seed": options.seed,
         "tie_time_limit": options.time_limit,
     }
-    asked = {**study.options, **recorded}
+    optional: dict[str, float | None] = {
+        "runs": options.runs,
+        "each_count": options.each_count or None,
+    }
+    optional |= dict.fromkeys(PARAMETERS) | dict(options.parameters or ())
+    asked = {
+        name: value
+        for name, value in {**study.options, **recorded, **optional}.items()
+        if value is not None or name not in optional
+    }
     return Study(study.case, study.plan, meshes, options=asked, security_price=study.security_price)
 
 

@@ -7,6 +7,7 @@ write `key=attribute`. A new key goes last, and its attribute has a default for 
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from planning.case.model import Case
 from planning.case.schema import SETTINGS
@@ -24,22 +25,26 @@ from planning.study.record import Study
 from planning.study.scenarios import BriefFlows
 from planning.study.security_price import PLANS, SecurityPrice
 from planning.study.variants import Assessed, TieWorth, Variant
-from planning.ties import METHODS, OBJECTIVES, Mesh, TieSurvey
+from planning.ties import OBJECTIVES, Mesh, TieSurvey, WithinLimits
+from planning.ties.counting import with_counts
+from planning.ties.methods import is_method_name
 
-# The names checked below are the program's own, and go unescaped into file names and headings.
+# The names checked below go unescaped into file names and headings.
 
 
 def _checked_study(study: Study) -> Study:
     for name, mesh in study.meshes.items():
-        if name != mesh.method or name not in METHODS or mesh.objective not in OBJECTIVES:
+        if name != mesh.method or not is_method_name(name) or mesh.objective not in OBJECTIVES:
             raise ValueError("an unknown tie method or objective")
-    if study.tie_worth and study.tie_worth.sized_method not in METHODS:
+    if study.tie_worth and not is_method_name(study.tie_worth.sized_method):
         raise ValueError("an unknown tie method")
     return study
 
 
 def _checked_variant(variant: Variant) -> Variant:
-    if not re.fullmatch(r"[A-Za-z0-9 ,]+", variant.name) or set(variant.methods) - set(METHODS):
+    if not re.fullmatch(r"[A-Za-z0-9 ,_]+", variant.name) or not all(
+        map(is_method_name, variant.methods)
+    ):
         raise ValueError("an unknown network")
     return variant
 
@@ -47,7 +52,18 @@ def _checked_variant(variant: Variant) -> Variant:
 def _checked_price(price: SecurityPrice) -> SecurityPrice:
     if tuple(price.plans["plan"]) != PLANS or len(price.networks) != len(PLANS):
         raise ValueError("other plans than the three")
-    return price
+    return replace(price, plans=with_counts(price.plans))
+
+
+def _mesh_with_counts(mesh: Mesh) -> Mesh:
+    by_ties, runs = (None if t is None else with_counts(t) for t in (mesh.by_ties, mesh.runs))
+    return replace(mesh, growth=with_counts(mesh.growth), by_ties=by_ties, runs=runs)
+
+
+def _checked_share(found: WithinLimits) -> WithinLimits:
+    if not 0 <= found.passed <= found.tried or not found.tried:
+        raise ValueError("more topologies passed than were tried")
+    return found
 
 
 def _checked_verdict(verdict: Security) -> Security:
@@ -92,9 +108,13 @@ RECORDS: Records = {
     Violation: Record("kind element value limit"),
     Mesh: Record(
         "method topologies cost ties evaluations seconds proven bound trace growth notes case "
-        "objective budget ens_mwh unserved_kw"
+        "objective budget ens_mwh unserved_kw moves by_ties runs parameters seed",
+        _mesh_with_counts,
     ),
-    Assessment: Record("case topologies flow notes reliability restoration flows hosting security"),
+    Assessment: Record(
+        "case topologies flow notes reliability restoration flows hosting security within_limits"
+    ),
+    WithinLimits: Record("topologies tried passed is_exact scenarios", _checked_share),
     Reliability: Record(
         "saifi saidi_hours caidi_hours asai ens_mwh buses feeders branches assumptions"
     ),
@@ -104,8 +124,14 @@ RECORDS: Records = {
     Aftermath: Record("interrupted cut_off dark faulted opened closed"),
     Assessed: Record("network assessment"),
     Variant: Record("name case methods cost", _checked_variant),
-    TieWorth: Record("benefit sizes sized_method survey currency"),
-    TieSurvey: Record("sets rank_correlation is_complete"),
+    TieWorth: Record(
+        "benefit sizes sized_method survey currency",
+        lambda worth: replace(worth, benefit=with_counts(worth.benefit)),
+    ),
+    TieSurvey: Record(
+        "sets rank_correlation is_complete",
+        lambda survey: replace(survey, sets=with_counts(survey.sets)),
+    ),
     Opening: Record(
         "case opened losses_before_kw losses_after_kw bound_kw proven broken is_infeasible "
         "violations",

@@ -18,7 +18,7 @@ from planning.sweeps.points import Point, grid_points, point_text
 from planning.sweeps.result import Sweep, sweep_of
 from planning.sweeps.run import Run
 from planning.sweeps.store import Store
-from planning.ties.request import method_names
+from planning.ties.request import asked_methods
 
 _SECONDS_BETWEEN_TABLES = 1.0
 
@@ -60,11 +60,14 @@ def sweep(
         ties=ties,
         budget=budget,
         objective=objective,
-        methods=method_names(methods, objective),
+        methods=asked_methods(methods, objective),
         existing_ties=existing_ties,
     )
     control = Control(time_limit, stop, on_progress)
     _check_workers(workers, scheduler)
+    if any(map(callable, options.tie_methods)):
+        message = "A sweep runs in other processes, which cannot take a method of your own."
+        raise InputError([Problem(message, "Name built-in methods, or call mesh in a loop.")])
     store = None if out is None else Store(Path(out), case, options)
     runs = {} if store is None else _saved_runs(store, points, control)
 

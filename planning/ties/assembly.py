@@ -17,9 +17,10 @@ from planning.control import Control
 from planning.investments.design import Design
 from planning.network.graph import graph_of
 from planning.ties.candidates import Candidates
-from planning.ties.counting import digits, leading_determinants
+from planning.ties.counting import count_table, leading_determinants
 from planning.ties.heuristics import best_first
 from planning.ties.loss_objective import Loss, LossObjective
+from planning.ties.moves import move_table
 from planning.ties.objective import NEAR, Objective
 from planning.ties.result import LOSS_COLUMNS, Mesh
 from planning.ties.search import TieSearch
@@ -34,12 +35,10 @@ def assemble_mesh(candidates: Candidates, search: TieSearch, goal: str, loss: Lo
     chosen = _in_best_first_order(candidates, np.sort(chosen), loss, search.control)
     counts = leading_determinants(candidates.cycles(chosen))[len(candidates.kept) :]
     ties = tie_table(candidates.case, candidates.design(chosen))
-    growth = {
-        "ties": range(len(counts)),
-        "topologies": [digits(count) for count in counts],
-        "log10_topologies": [math.log10(count) for count in counts],
-        "cost": running_costs(ties),
-    }
+    growth = [
+        {"ties": number, "topologies": count, "log10_topologies": math.log10(count), "cost": cost}
+        for number, (count, cost) in enumerate(zip(counts, running_costs(ties), strict=True))
+    ]
     column = LOSS_COLUMNS.get(goal, "log10_topologies")
     trace = pd.DataFrame(search.trace, columns=["evaluations", "seconds", column])
     bound = counts[-1] if search.proven else _count_at_most(search.bound)
@@ -55,10 +54,12 @@ def assemble_mesh(candidates: Candidates, search: TieSearch, goal: str, loss: Lo
         proven=search.proven,
         bound=bound,
         trace=trace,
-        growth=pd.DataFrame(growth),
+        growth=count_table(growth),
         notes=(*search.notes, *_notes(candidates, chosen)),
         case=with_ties_built(candidates, chosen),
         objective=goal,
+        moves=move_table(candidates, search, column),
+        parameters=dict(search.parameters),
     )
 
 

@@ -35,6 +35,9 @@ class Candidates:
     def costs(self, branches: Ints) -> Floats:
         return np.array([self.works[branch].cost for branch in branches.tolist()], dtype=float)
 
+    def names(self, branches: Ints) -> tuple[str, ...]:
+        return tuple(self.case.branches["branch"].to_numpy()[branches].tolist())
+
     def design(self, branches: Ints) -> Design:
         return Design([self.works[branch] for branch in branches.tolist()])
 

@@ -12,9 +12,10 @@ from scipy.linalg import blas, lapack
 from planning.arrays import Flags, Floats, Ints
 from planning.ties.bounds import LinearBound, Metric, first_metric, tighten
 from planning.ties.groups import Choice, split_off_groups
-from planning.ties.heuristics import bvns, descend
+from planning.ties.heuristics import accept_descent, descend, shake_and_descend
 from planning.ties.kernel import MAX_DENSE
 from planning.ties.objective import NEAR, ROUNDING
+from planning.ties.parameters import BVNS_S_MAX
 from planning.ties.search import TieSearch
 from planning.ties.single_gains import prove_by_single_gains
 from planning.ties.topology_objective import TopologyObjective
@@ -42,11 +43,11 @@ class _Node:
 
 def exact(search: TieSearch) -> None:
     """Prove the best set, or leave a bound when stopped. Never worse than the known sets."""
-    objective, search.iterations = search.objective, _START_ITERATIONS
+    objective = search.objective
     assert isinstance(objective, TopologyObjective)
-    bvns(search)
+    shake_and_descend(search, _START_ITERATIONS, BVNS_S_MAX.default)
     if (start := search.best_of(search.best, search.known)) != search.best:
-        search.accept(start)
+        search.accept(start, "adopt")
     if search.budget is not None:
         prove_by_single_gains(search)
     elif not search.proven:
@@ -162,4 +163,4 @@ class _Tree:
         search = self._search
         ties = tuple(sorted([*node.chosen.tolist(), *added.tolist()]))
         if search.is_better(ties, search.best):
-            search.accept(descend(search, ties, {}))
+            accept_descent(search, descend(search, ties, {}), "branch")

@@ -8,35 +8,32 @@ import numpy as np
 
 from planning.ties.budget import refills, scan_within_budget, shake_within_budget
 from planning.ties.objective import MAX_CONTENDERS, NEAR, Scan, TieSet
-from planning.ties.search import TieSearch
-
-VND_MAX_SWAP = 3
-BVNS_MAX_SWAP = 10
+from planning.ties.search import Move, TieSearch
 
 
 def ahc(search: TieSearch) -> None:
     """The constructive heuristic. It always finishes: a partial set is no answer."""
     search.record()
     if search.budget is not None:
-        search.accept(search.best_of((), refills(search, ())))
+        search.accept(search.best_of((), refills(search, ())), "add")
         return
     for tie in best_first(search):
-        search.accept(tuple(sorted((*search.best, tie))))
+        search.accept(tuple(sorted((*search.best, tie))), "add")
     search.proven = _is_greedy_exhaustive(search)
 
 
 def vnd(search: TieSearch) -> None:
     """Variable neighbourhood descent: take the best of N_s, widening s until none is better."""
     _start_from_ahc(search)
-    size = 1
+    size, s_max = 1, search.parameters["s_max"]
     cut_short: list[int] = []
-    while not search.proven and size <= min(VND_MAX_SWAP, search.largest_swap):
+    while not search.proven and size <= min(s_max, search.largest_swap):
         if search.should_stop():
             return
         scan = _scan(search, search.best, size)
         winner = search.best_of(search.best, scan.contenders)
         if winner != search.best:
-            search.accept(winner)
+            search.accept(winner, "swap", size)
             size, cut_short = 1, []
             continue
         if not scan.is_complete:
@@ -46,26 +43,30 @@ def vnd(search: TieSearch) -> None:
         size += 1
     for size in cut_short:
         search.note(f"The swaps of {size} ties were too many to scan, so that scan was cut short.")
-    saw_every_set = not cut_short and search.largest_swap <= VND_MAX_SWAP
+    saw_every_set = not cut_short and search.largest_swap <= s_max
     search.proven = saw_every_set and search.budget is None
 
 
 def bvns(search: TieSearch) -> None:
     """Basic variable neighbourhood search: shake in N_s, descend in N_1, keep it if better."""
+    shake_and_descend(search, search.parameters["iterations"], search.parameters["s_max"])
+
+
+def shake_and_descend(search: TieSearch, iterations: int, s_max: int) -> None:
     _start_from_ahc(search)
     if search.proven:
         return
     next_step: dict[TieSet, TieSet] = {}
     size = 1
-    for _ in range(search.iterations):
+    for _ in range(iterations):
         if search.should_stop():
             return
-        ties = descend(search, _shake(search, size), next_step)
-        if search.is_better(ties, search.best):
-            search.accept(ties)
+        path = descend(search, _shake(search, size), next_step)
+        if search.is_better(path[-1], search.best):
+            accept_descent(search, path, "shake", size)
             size = 1
         else:
-            size = size % min(BVNS_MAX_SWAP, search.largest_swap) + 1
+            size = size % min(s_max, search.largest_swap) + 1
 
 
 def best_first(search: TieSearch) -> Iterator[int]:
@@ -108,13 +109,23 @@ def _shake(search: TieSearch, size: int) -> TieSet:
     return tuple(sorted([*kept.tolist(), *added.tolist()]))
 
 
-def descend(search: TieSearch, ties: TieSet, next_step: dict[TieSet, TieSet]) -> TieSet:
-    """Take the best single swap until none is better. Descents often meet, so steps are kept."""
+def descend(search: TieSearch, ties: TieSet, next_step: dict[TieSet, TieSet]) -> list[TieSet]:
+    """The sets from this one on, by the best single swap until none is better.
+
+    Descents often meet, so steps are kept.
+    """
+    path = [ties]
     while not search.should_stop():
         if ties not in next_step:
             scan = _scan(search, ties, 1)
             next_step[ties] = search.best_of(ties, scan.contenders)
         if next_step[ties] == ties:
             break
-        ties = next_step[ties]
-    return ties
+        path.append(ties := next_step[ties])
+    return path
+
+
+def accept_descent(search: TieSearch, path: list[TieSet], kind: str, size: int = 0) -> None:
+    """`kind` and `size` are those of the move that led to the path's first set."""
+    search.moves += [Move(kind, size, path[0]), *(Move("descent", 1, ties) for ties in path[1:])]
+    search.accept(path[-1], kind)

@@ -19,13 +19,11 @@ from planning.reliability import study_outages
 from planning.restoration.outages import COLLAPSE_NOTE
 from planning.ties.candidates import find_candidates
 from planning.ties.offers import Offers, branch_rows
-from planning.ties.request import TieRequest, method_names
+from planning.ties.own import OwnMethod
+from planning.ties.request import Parameters, TieRequest, asked_methods, asked_parameters
 from planning.ties.result import LOSS_COLUMNS, Mesh
-from planning.ties.search import DEFAULT_ITERATIONS
 from planning.ties.selection import choose_ties
 from planning.ties.sizing import resized
-
-_LOSS_ITERATIONS = 20  # each set costs a study of the outages
 
 
 def mesh(
@@ -34,10 +32,13 @@ def mesh(
     ties: int | None = None,
     budget: float | None = None,
     objective: str = "topologies",
-    methods: Iterable[str] | None = None,
+    methods: Iterable[str | OwnMethod] | None = None,
     seed: int = 0,
     existing_ties: str = "keep",
     iterations: int | None = None,
+    runs: int | None = None,
+    each_count: bool = False,
+    parameters: Parameters | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT_S,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
@@ -49,18 +50,32 @@ def mesh(
 
     Returns a mesh for each of `methods`, in the order given; by default all that the objective
     has, and only "topologies" has "exact". With `existing_ties="keep"` the network's open lines
-    are ties already; with `"choose"` they compete with the candidate routes, at no cost. `seed`
-    and `iterations` steer BVNS. Each method has `time_limit` seconds; when they run out or `stop`
-    is set, it keeps its best ties so far. The bound that `exact` proves or leaves holds for every
-    method, so each mesh carries it.
+    are ties already; with `"choose"` they compete with the candidate routes, at no cost. The
+    bound that `exact` proves or leaves holds for every method, so each mesh carries it.
 
-    Raises `InputError` for a bad argument, a network that is not radial, or too few candidates.
+    A method may be a function of a `TieTask`; its mesh goes by the function's name. `parameters`
+    are those of methods that are run, such as {"bvns.s_max": 4}; `iterations` is short for
+    "bvns.iterations". `runs` runs each random method with so many seeds, from `seed` on, fills
+    `Mesh.runs`, and makes the best run its mesh. `each_count` fills `Mesh.by_ties`.
+
+    Each method has `time_limit` seconds for all its runs, and as long again for `each_count`. When
+    they run out or `stop` is set, it keeps its best ties so far.
+
+    Raises `InputError` for a bad argument, a network that is not radial, too few candidates, or
+    a function that fails or gives no allowed set.
     """
-    if iterations is None:
-        iterations = _LOSS_ITERATIONS if objective in LOSS_COLUMNS else DEFAULT_ITERATIONS
-    names = method_names(methods, objective)
     request = TieRequest(
-        ties, budget, objective, names, existing_ties, seed, iterations, time_limit
+        ties,
+        budget,
+        objective,
+        asked_methods(methods, objective),
+        existing_ties,
+        seed,
+        iterations,
+        time_limit,
+        runs,
+        each_count,
+        asked_parameters(parameters),
     )
     case = network.case if isinstance(network, Plan) else network
     check_existing_ties(case, existing_ties)
@@ -102,6 +117,8 @@ def _sized(found: Mesh, offers: Offers, case: Case, control: Control) -> Mesh:
         proven=found.proven and offers.all_proven,
         notes=(*found.notes, *_caveats(offers, rows)),
     )
+    if found.by_ties is not None and not offers.all_proven:
+        found = replace(found, by_ties=found.by_ties.assign(proven=False))
     can_size = offers.evaluator.limits_checked and not control.should_stop()
     return resized(found, case) if can_size else found
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
 from planning.case.model import Case
 from planning.summarised import Summarised
+from planning.ties.counting import counted_ties
 
 OBJECTIVES = ("topologies", "energy", "restoration")
 LOSS_COLUMNS = {"energy": "ens_mwh", "restoration": "unserved_kw"}
@@ -21,8 +24,20 @@ class Mesh(Summarised):
       existing (an open line that was already built)
     - trace: evaluations, seconds, and the objective's column (log10_topologies, ens_mwh or
       unserved_kw); a row for each better set, and one at the end
-    - growth: ties, topologies (a string of digits), log10_topologies, cost; for the first
-      0, 1, 2, ... rows of `ties`
+    - growth: ties, topologies, log10_topologies, cost; for the first 0, 1, 2, ... rows of `ties`.
+      These are parts of the final set, and not the best sets of their size: see `by_ties`
+    - moves (none in older studies): step (from 1), kind, neighbourhood (the s of N_s, or 0), added
+      and removed (tuples of branches), and the objective's column after it. The kinds are force,
+      add (AHC, which the others start from), swap (VND), shake and descent (BVNS, where they
+      led to a better set), adopt (another method's set) and branch (Exact), and offer (one's own)
+    - by_ties (with `each_count`; the method run anew for each number): ties, topologies,
+      log10_topologies, any loss, cost, proven, stopped, branches (a tuple)
+    - runs (with `runs`, for a random method; the mesh is the best run): seed, topologies,
+      log10_topologies, any loss, cost, seconds, seconds_to_best (its own), evaluations, stopped,
+      reaches_best (of any method)
+
+    A column of topologies holds exact integers of any size, as objects. Arrow, and so Streamlit,
+    takes none from 2^64 on: show them as text.
     """
 
     method: str
@@ -41,6 +56,22 @@ class Mesh(Summarised):
     budget: float | None = None
     ens_mwh: float | None = None  # a year; this and the next are None for "topologies"
     unserved_kw: float | None = None  # summed over all outages
+    moves: pd.DataFrame = field(default_factory=pd.DataFrame)
+    by_ties: pd.DataFrame | None = None
+    runs: pd.DataFrame | None = None
+    parameters: Mapping[str, int] = field(default_factory=dict)  # as used, such as {"s_max": 3}
+    seed: int | None = None  # of this run of a random method
+
+    @cached_property
+    def already_open(self) -> int:
+        """The open lines that `topologies` counts as ties beside those in `ties`."""
+        return counted_ties(self.case) - len(self.ties)
+
+    @property
+    def tie_counts(self) -> tuple[int, int]:
+        """The ties behind `topologies`: new ones, and lines that were open, kept or chosen."""
+        chosen_open = int(self.ties["existing"].sum())
+        return len(self.ties) - chosen_open, self.already_open + chosen_open
 
     @property
     def gap(self) -> float | None:

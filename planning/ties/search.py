@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from planning.control import Control
 from planning.ties.objective import NEAR, Objective, TieSet
 
-DEFAULT_ITERATIONS = 300
 _HEARTBEAT_S = 0.5
 _MONEY_ROUNDING = 1e-12  # a budget typed as the sum of some prices buys them
+
+
+class Move(NamedTuple):
+    """A step on the way to the best set. `Mesh.moves` lists the kinds."""
+
+    kind: str
+    neighbourhood: int  # the s of N_s; 0 for a move in none
+    ties: TieSet  # after it
 
 
 @dataclass(eq=False)
@@ -29,13 +37,15 @@ class TieSearch:
     control: Control
     budget: float | None = None
     generator: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
-    iterations: int = DEFAULT_ITERATIONS  # of a random method
+    parameters: Mapping[str, int] = field(default_factory=dict)  # the method's own, by name
     known: tuple[TieSet, ...] = ()  # the sets that earlier methods chose
     best: TieSet = ()
     proven: bool = False
     bound: float | None = None  # no set has a higher value
     notes: list[str] = field(default_factory=list)
     trace: list[tuple[int, float, float]] = field(default_factory=list)  # evaluations, s, value
+    moves: list[Move] = field(default_factory=list)
+    was_stopped: bool = False
     _values: dict[TieSet, float] = field(default_factory=dict)
     _reported_s: float = 0.0
 
@@ -68,7 +78,9 @@ class TieSearch:
                 first = ties
         return first
 
-    def accept(self, ties: TieSet) -> None:
+    def accept(self, ties: TieSet, kind: str, neighbourhood: int = 0) -> None:
+        if ties != (self.moves[-1].ties if self.moves else ()):
+            self.moves.append(Move(kind, neighbourhood, ties))
         self.best = ties
         self.record()
 
@@ -83,6 +95,7 @@ class TieSearch:
             self._report()
         if not self.control.should_stop():
             return False
+        self.was_stopped = True
         cause = "on request" if self.control.stop.is_set() else "at the time limit"
         self.note(f"The search stopped {cause}; these are the best ties found until then.")
         return True
@@ -96,4 +109,5 @@ class TieSearch:
 
     def _report(self) -> None:
         self._reported_s = self.control.elapsed_s
-        self.control.report(self.method, best=self.value(self.best), bound=self.bound)
+        best = self.value(self.best) if self.trace else None
+        self.control.report(self.method, best=best, bound=self.bound)

@@ -6,22 +6,24 @@ import math
 import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from planning.control import Control, Progress, ProgressCallback
 from planning.ties.assembly import assemble_mesh, with_shared_bound
+from planning.ties.by_ties import search_each_count
 from planning.ties.candidates import Candidates, built_ties_advice, check_tie_count, free_budget
-from planning.ties.loss_objective import Loss, LossObjective
+from planning.ties.loss_objective import Loss
 from planning.ties.methods import METHODS
-from planning.ties.objective import TieSet
 from planning.ties.request import TieRequest
 from planning.ties.result import Mesh
-from planning.ties.search import TieSearch
-from planning.ties.topology_objective import TopologyObjective
+from planning.ties.runs import Runs, run_seeds, run_tables
+from planning.ties.searcher import Searcher
 
 _LOSS_UNITS = {"energy": "MWh a year not supplied", "restoration": "kW left out over all outages"}
+_ONE_RUN = "It ran once: only a random method, such as BVNS, is run with several seeds."
 
 
 def choose_ties(
@@ -35,35 +37,37 @@ def choose_ties(
     count, budget = _allowance(candidates, request)
     if loss is not None and on_progress is not None:
         on_progress = _in_words(on_progress, _LOSS_UNITS[request.objective])
-    costs = candidates.costs(candidates.free)
-    cycles = candidates.cycles(np.concatenate([candidates.forced, candidates.free]))
-    known: list[TieSet] = []
+    searcher, new_clock = (
+        Searcher(candidates, request, loss),
+        partial(Control, request.time_limit, stop, on_progress),
+    )
+    runs: dict[str, Runs] = {}
     meshes = {}
     with threadpool_limits(1, "blas"):  # on matrices this small, more threads only wait
-        for name in sorted(request.methods, key=list(METHODS).index):
-            control = Control(request.time_limit, stop, on_progress)
-            objective = (
-                TopologyObjective(cycles, costs)
-                if loss is None
-                else LossObjective(loss, candidates.forced, candidates.free, costs)
-            )
-            generator = np.random.default_rng(request.seed)
-            search = TieSearch(
-                name, objective, count, control, budget, generator, request.iterations, (*known,)
-            )
-            _run(search)
-            known.append(search.best)
-            found = assemble_mesh(candidates, search, request.objective, loss)
+        for name in searcher.order:
+            known = tuple(earlier.search.best for earlier in runs.values())
+            runs[name] = run_seeds(searcher, name, count, budget, new_clock(), known)
+            found = assemble_mesh(candidates, runs[name].search, request.objective, loss)
             meshes[name] = _with_budget(found, candidates, request)
-    meshes = {name: meshes[name] for name in request.methods}
+        by_ties = search_each_count(searcher, runs, new_clock) if request.each_count else {}
+    tables = run_tables(runs, request.objective) if request.runs else {}
+    is_idle = (request.runs or 1) > 1 and not any(map(searcher.is_random, meshes))
+    for name, found in meshes.items():
+        table, notes = by_ties.get(name, (None, ()))
+        notes = (*found.notes, *runs[name].notes, *notes, *[_ONE_RUN] * is_idle)
+        meshes[name] = replace(found, by_ties=table, notes=notes)
+        if searcher.is_random(name):
+            meshes[name] = replace(meshes[name], runs=tables.get(name), seed=runs[name].seed)
+    meshes = {name: meshes[name] for name in request.named_methods}
     return with_shared_bound(meshes) if loss is None else meshes
 
 
 def best_mesh(meshes: Mapping[str, Mesh] | Iterable[Mesh]) -> Mesh:
     """The mesh that is best on its objective, then the cheapest, then the first in `METHODS`."""
+    places = {name: place for place, name in enumerate(METHODS)}
     return min(
         meshes.values() if isinstance(meshes, Mapping) else meshes,
-        key=lambda found: (-found.score, found.cost, list(METHODS).index(found.method)),
+        key=lambda found: (-found.score, found.cost, places.get(found.method, len(places))),
     )
 
 
@@ -78,16 +82,6 @@ def _allowance(candidates: Candidates, request: TieRequest) -> tuple[int, float 
     budget = free_budget(candidates, request.budget)
     dearest = math.fsum(np.sort(candidates.costs(candidates.free))[::-1][:count])
     return count, None if request.ties is not None and dearest <= budget else budget
-
-
-def _run(search: TieSearch) -> None:
-    objective = search.objective
-    if isinstance(objective, LossObjective):
-        objective.should_stop = search.should_stop
-    METHODS[search.method].run(search)
-    if isinstance(objective, LossObjective) and objective.was_hurried:
-        search.proven = False
-    search.record()
 
 
 def _with_budget(found: Mesh, candidates: Candidates, request: TieRequest) -> Mesh:
@@ -107,6 +101,8 @@ def _with_budget(found: Mesh, candidates: Candidates, request: TieRequest) -> Me
 
 def _in_words(listener: ProgressCallback, unit: str) -> ProgressCallback:
     def report(progress: Progress) -> None:
-        listener(replace(progress, best=None, message=f"{abs(progress.best or 0):,.2f} {unit}"))
+        loss = "" if progress.best is None else f"{abs(progress.best):,.2f} {unit}"
+        message = ", ".join(filter(None, (loss, progress.message)))
+        listener(replace(progress, best=None, message=message))
 
     return report

@@ -34,7 +34,7 @@ def prove_by_single_gains(search: TieSearch) -> None:
         ties = tuple(sorted(node.chosen))
         is_allowed = search.budget is not None or len(ties) == search.tie_count
         if is_allowed and node.value >= needed and search.is_better(ties, search.best):
-            search.accept(ties)
+            search.accept(ties, "branch")
         if node.bound < needed or not free.any():
             continue
         gains = objective.addition_values(node.chosen, free) - node.value

@@ -16,7 +16,7 @@ from planning.errors import InputError, Problem
 from planning.plan import Plan
 from planning.summarised import Summarised
 from planning.ties.candidates import check_tie_count, find_candidates
-from planning.ties.counting import determinant, digits
+from planning.ties.counting import count_table, determinant
 from planning.ties.objective import TieSet
 from planning.ties.offers import Offers
 from planning.ties.request import TieRequest
@@ -24,7 +24,7 @@ from planning.ties.request import TieRequest
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TieSurvey(Summarised):
-    """- sets: branches (text), cost, topologies (digits), log10_topologies, ens_mwh, unserved_kw"""
+    """- sets: branches (text), cost, topologies, log10_topologies, ens_mwh, unserved_kw"""
 
     sets: pd.DataFrame
     rank_correlation: float | None  # Spearman's, of topologies and ens_mwh: -1 bears the count out
@@ -63,7 +63,7 @@ def survey_ties(
             {
                 "branches": ", ".join(case.branches["branch"].iloc[added]),
                 "cost": math.fsum(candidates.costs(added)),
-                "topologies": digits(count),
+                "topologies": count,
                 "log10_topologies": math.log10(count),
                 "ens_mwh": worth.ens_mwh,
                 "unserved_kw": worth.unserved_kw,
@@ -72,7 +72,7 @@ def survey_ties(
         control.report("survey", message=f"{len(rows):,} of {len(drawn):,} sets of ties")
         if control.should_stop():
             break
-    table = pd.DataFrame(rows)
+    table = count_table(rows)
     return TieSurvey(table, _rank_correlation(table), len(rows) == math.comb(pool, size))
 
 

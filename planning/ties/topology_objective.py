@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Sequence
 
@@ -21,13 +22,22 @@ class TopologyObjective:
 
     def __init__(self, cycles: sparse.csr_array, costs: Floats) -> None:
         self.costs = costs
-        self.evaluations = 0
         self._cycles, self._fixed_count = cycles, cycles.shape[0] - len(costs)
         self.kernel = Kernel(cycles, self._fixed_count)
         self.fixed_value = self.kernel.fixed_value
+        self._forget()
+
+    def anew(self) -> TopologyObjective:
+        """For another search: with the same kernel, and nothing scored yet."""
+        fresh = copy.copy(self)
+        fresh._forget()
+        return fresh
+
+    def _forget(self) -> None:
+        self.evaluations = 0
         self._exact_values: dict[TieSet, int] = {}
         self._cholesky_ties: list[int] = []
-        self._cholesky = np.empty((0, len(costs)))
+        self._cholesky = np.empty((0, len(self.costs)))
 
     def value(self, ties: TieSet) -> float:
         self.evaluations += 1

@@ -47,7 +47,7 @@ def test_exact_equals_brute_force_and_no_method_overspends(seed, budget, ties):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_proof_finds_the_best_set_unaided(seed, monkeypatch):
-    monkeypatch.setattr("planning.ties.exact.bvns", lambda *_: None)
+    monkeypatch.setattr("planning.ties.exact.shake_and_descend", lambda *_: None)
     case, tree, offers = priced(seed)
     found = mesh(case, budget=12, methods="exact")["exact"]
     assert (found.topologies, -found.cost) == brute_force(tree, offers, 12, len(offers))

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from planning import mesh
 from planning.control import Control
-from planning.ties import bounds, exact, groups, selection
+from planning.ties import bounds, exact, groups, searcher
 from planning.ties.search import TieSearch
 from planning.ties.topology_objective import TopologyObjective
 from tests.ties.networks import enumerate_trees, network, random_routes
@@ -55,7 +55,7 @@ def ranks(cycles, costs, size):
 @pytest.fixture
 def from_the_worst(monkeypatch):
     """Without the heuristics' help, which would find these small optima by themselves."""
-    monkeypatch.setattr(exact, "descend", lambda search, ties, steps: ties)
+    monkeypatch.setattr(exact, "descend", lambda search, ties, steps: [ties])
     monkeypatch.setattr(groups, "MAX_GROUP_SIZE", 3)
 
     def run(cycles, costs, rank, control):
@@ -122,7 +122,7 @@ def test_networks_against_enumerated_trees(seed, group_size, monkeypatch):
 
 
 def test_of_forty_alike_feeders_the_cheapest_twenty_get_ties(monkeypatch):
-    monkeypatch.setattr(selection, "Control", lambda *_: Countdown(5_000))
+    monkeypatch.setattr(searcher, "Control", lambda *_: Countdown(5_000))
     closed = [line for n in range(40) for line in (("S", f"A{n}"), (f"A{n}", f"B{n}"))]
     routes = [("S", f"B{n}", {"cost": n * 7 % 40 + 1}) for n in range(40)]
     found = mesh(network(closed, routes), ties=20, methods="exact")["exact"]

@@ -15,7 +15,9 @@ def test_without_the_whole_kernel_the_best_set_is_still_found(seed, monkeypatch)
     for module in (kernel, exact):
         monkeypatch.setattr(module, "MAX_DENSE", 0)
     monkeypatch.setattr(groups, "MAX_GROUP_SIZE", 0)
-    monkeypatch.setattr(exact, "bvns", lambda search: search.accept((0, 1, 2)))
+    monkeypatch.setattr(
+        exact, "shake_and_descend", lambda search, *_: search.accept((0, 1, 2), "add")
+    )
     tree, (kept, *routes), costs = random_routes(seed, bus_count=5, route_count=7)
     count = max(
         enumerate_trees([*tree, kept, *chosen]) for chosen in itertools.combinations(routes, 3)

@@ -25,10 +25,12 @@ if TYPE_CHECKING:
     from planning.case.settings import Settings
     from planning.expansion import expand
     from planning.formats import read_case, write_case
+    from planning.method_tables import by_ties_table, method_table, runs_table
     from planning.network.loops import Loop
     from planning.plan import Plan, Stage
     from planning.powerflow.flows import Flows
     from planning.powerflow.result import PowerFlow, Violation
+    from planning.presentation.latex import latex_table
     from planning.reliability import Reliability
     from planning.report import write_report
     from planning.restoration import Restoration
@@ -49,7 +51,7 @@ if TYPE_CHECKING:
     from planning.study.security_price import SecurityPrice
     from planning.study.variants import Assessed, TieWorth, Variant
     from planning.sweeps import Sweep, sweep
-    from planning.ties import Mesh, TieSurvey, mesh
+    from planning.ties import Mesh, TieSurvey, TieTask, WithinLimits, mesh
 
 __version__ = "0.1.0"
 
@@ -82,17 +84,23 @@ __all__ = [
     "Study",
     "Sweep",
     "TieSurvey",
+    "TieTask",
     "TieWorth",
     "Variant",
     "Violation",
+    "WithinLimits",
     "assess",
+    "by_ties_table",
     "compare",
     "expand",
+    "latex_table",
     "mesh",
+    "method_table",
     "open_loops",
     "read_case",
     "read_study",
     "routes",
+    "runs_table",
     "sweep",
     "write_case",
     "write_report",
@@ -121,17 +129,23 @@ _HOMES = {
     "Study": "study",
     "Sweep": "sweeps",
     "TieSurvey": "ties",
+    "TieTask": "ties",
     "TieWorth": "study.variants",
     "Variant": "study.variants",
     "Violation": "powerflow.result",
+    "WithinLimits": "ties",
     "assess": "study",
+    "by_ties_table": "method_tables",
     "compare": "study",
     "expand": "expansion",
+    "latex_table": "presentation.latex",
     "mesh": "ties",
+    "method_table": "method_tables",
     "open_loops": "study",
     "read_case": "formats",
     "read_study": "study",
     "routes": "routing",
+    "runs_table": "method_tables",
     "sweep": "sweeps",
     "write_case": "formats",
     "write_report": "report",

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from decimal import Decimal
 from numbers import Integral
 
 import pandas as pd
 
+from planning.errors import InputError, Problem
 from planning.presentation.numbers import count, in_full
 from planning.presentation.tables import tabulate
+from planning.presentation.ties import method_name
 
 # More than pandas escapes: LaTeX's default fonts misprint <, > and |, pdflatex stops at Greek and
 # at signs of comparison, and a row that opens with [ or * is read as an option of the rule above.
@@ -32,11 +33,20 @@ def latex_table(
     Columns are headed and rounded as on the pages, and those that are blank are left out. A count
     of more than 15 digits is written as a power of ten, unless `every_digit` is set.
     """
+    if not isinstance(table, pd.DataFrame):
+        message = f"A {type(table).__name__} is not a table."
+        raise InputError([Problem(message, "Give a DataFrame, such as method_table(meshes).")])
     flat = _flat(table)
-    is_count = {name: _holds_counts(name, cells) for name, cells in flat.items()}
+    if "method" in flat:
+        flat["method"] = flat["method"].map(method_name)
+    is_count = {name: name != "year" and _holds_counts(cells) for name, cells in flat.items()}
     written = in_full if every_digit else count
     for name in filter(is_count.get, flat):
-        flat[name] = [written(int(Decimal(n))) if _is_given(n) else "" for n in flat[name].tolist()]
+        flat[name] = [written(int(n)) if _is_given(n) else "" for n in flat[name].tolist()]
+    for name in flat.select_dtypes(object):  # such as the branches of a set of ties
+        flat[name] = flat[name].map(
+            lambda cell: ", ".join(map(str, cell)) if isinstance(cell, tuple) else cell
+        )
     # Column by column, because `tabulate` does not say which ones it left out.
     columns, sides = [], ""
     for name in flat:
@@ -68,18 +78,16 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
     return flat.set_axis(names, axis="columns")
 
 
-def _holds_counts(name: object, cells: pd.Series) -> bool:
-    """Integers of any size; result files hold a count of topologies as a string of digits."""
+def _holds_counts(cells: pd.Series) -> bool:
+    """Integers of any size."""
     given = list(filter(_is_given, cells.tolist()))
-    if name == "year" or not given:
-        return False
-    if name == "topologies" and all(isinstance(cell, str) and cell.isdecimal() for cell in given):
-        return True
-    return all(isinstance(cell, Integral) and not isinstance(cell, bool) for cell in given)
+    return bool(given) and all(isinstance(n, Integral) and not isinstance(n, bool) for n in given)
 
 
 def _is_given(cell: object) -> bool:
-    return not (cell is None or cell is pd.NA or cell != cell or cell == "")
+    return not (
+        cell is None or cell is pd.NA or cell != cell or (isinstance(cell, str) and not cell)
+    )
 
 
 def _number(text: str) -> str:

@@ -42,7 +42,11 @@ def test_huge_counts_are_powers_of_ten_or_exact():
         "",
     ]
     assert body(counts, every_digit=True)[1] == "123,456,789,000,000,000,000"
-    assert body({"topologies": ["5808384"], "bus": ["1000"]}) == ["5,808,384 & 1000"]
+
+
+def test_methods_have_their_labels_and_names_are_not_numbers():
+    table = {"method": ["bvns"], "bus": ["1000"], "branches": [("1-2", "3_4")]}
+    assert body(table) == [r"BVNS & 1000 & 1-2, 3\_4"]
 
 
 def test_a_pivot_keeps_its_index_and_the_table_is_left_as_it_was():

@@ -8,6 +8,7 @@ from planning.powerflow.result import PowerFlow
 from planning.presentation import cases, flows, loops, outages, security
 from planning.presentation.numbers import Figure, count, counted
 from planning.presentation.summaries.layout import Summaries, Summary
+from planning.presentation.tie_counts import within_limits_text
 from planning.reliability import Reliability
 from planning.restoration import Restoration
 from planning.security.result import Security
@@ -56,6 +57,10 @@ def of_security(verdict: Security) -> Summary:
 
 def of_assessment(found: Assessment) -> Summary:
     figures: list[Figure | tuple[str, str]] = [("Radial topologies", count(found.topologies))]
+    if found.within_limits:
+        figures.append(
+            ("Of those, within limits", within_limits_text(found.within_limits, found.case))
+        )
     if state := design_state(found.case):
         figures.append(("Figures are for", state))
     if found.flow:

@@ -20,6 +20,12 @@ def of_mesh(mesh: Mesh) -> Summary:
     if mesh.gap and not mesh.proven:
         standing = f"{ties.shortfall_text(mesh, is_best_known=False)} below the best"
     figures = [("Evaluations", f"{mesh.evaluations:,}"), ("Time", duration(mesh.seconds))]
+    figures += [(name, f"{value:,}") for name, value in mesh.parameters.items()]
+    if mesh.seed is not None:
+        figures.append(("Seed", str(mesh.seed)))
+    if mesh.runs is not None:
+        reached = f"{mesh.runs['reaches_best'].sum():,} of {len(mesh.runs):,}"
+        figures.append(("Runs that reach the best", reached))
     if mesh.budget is not None:
         figures.insert(0, ("Budget", money(mesh.budget, currency)))
     return Summary(

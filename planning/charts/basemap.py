@@ -71,8 +71,8 @@ def add_map_background(figure: go.Figure) -> None:
     figure.layout.images = [
         {
             "source": address.replace("{x}", str(column % side)).replace("{y}", str(row)),
-            "xref": "x",
-            "yref": "y",
+            "xref": x_axis,
+            "yref": x_axis.replace("x", "y"),
             "x": (360 * column / side - 180) * x_per_deg,
             "y": _north_edge_deg(row, side),
             "sizex": 360 / side * x_per_deg,
@@ -81,6 +81,7 @@ def add_map_background(figure: go.Figure) -> None:
             "layer": "below",
             "opacity": 0.5,  # lines and labels stay legible, on a light page and a dark one
         }
+        for x_axis in sorted({trace.xaxis or "x" for trace in figure.data})  # one for each panel
         for column in range(west, east + 1)
         for row in range(north, south + 1)
     ]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from scipy.spatial import KDTree
 
 from planning.arrays import Flags, Floats
 from planning.case.model import Case
@@ -23,6 +24,7 @@ from planning.network.layout import bus_positions
 # seconds to start without a graphics card. So a large network has no dot for each bus.
 LARGE_FROM_BUSES = 1000
 _SHORT_SHARE = 0.06  # of the drawing
+_LABEL_REACH = 0.05  # of the drawing
 _MAX_LABELLED_BUSES = 100
 _MAX_LABELLED_SUBSTATIONS = 40
 _MAX_LABELLED_IN_A_PANEL = 8
@@ -54,6 +56,7 @@ class Canvas:
         self.graph = graph_of(case)
         self._buses = bus_positions(case)
         self._paths = _branch_paths(self.graph, self._buses)
+        self.is_drawn = np.zeros(len(self._paths), dtype=bool)  # per branch, so far
         self.is_large = self.graph.bus_count >= LARGE_FROM_BUSES
         self._scale = float(np.clip((150 / self.graph.bus_count) ** 0.3, 0.45, 1.0))
         self.figure = new_figure(height_px=height_px)
@@ -77,6 +80,7 @@ class Canvas:
         """One trace per colour, all switched by one legend entry."""
         if not chosen.any():
             return
+        self.is_drawn |= chosen
         line = {"width": max(1.0, stroke.width_px * self._scale), "dash": stroke.dash}
         shared = {"mode": "lines", "name": stroke.label, "legendgroup": stroke.label}
         if colours is not None:
@@ -89,6 +93,48 @@ class Canvas:
                 showlegend=colours is None,
                 hoverinfo="skip",
                 **shared,
+            )
+
+    def add_shared_branches(self, users: Sequence[tuple[Flags, Stroke]]) -> None:
+        """A branch that several of the strokes claim is split between them, along its length."""
+        claims = np.array([chosen for chosen, _ in users])
+        self.is_drawn |= claims.any(axis=0)
+        shares, ends = np.maximum(claims.sum(axis=0), 1), claims.cumsum(axis=0)
+        for (chosen, stroke), end in zip(users, ends, strict=True):
+            start, stop = ((end - 1) / shares)[chosen], (end / shares)[chosen]
+            steps = start, np.clip(0.5, start, stop), stop, start * np.nan
+            points = np.stack([_along(self._paths[chosen], step) for step in steps], axis=1)
+            line = {"width": stroke.width_px * self._scale, "color": stroke.colour}
+            points = np.vstack([points.reshape(-1, 2), [np.nan, np.nan]])  # in the key even if idle
+            look = {"name": stroke.label, "legendgroup": stroke.label}
+            self._add(points, mode="lines", line=line, hoverinfo="skip", **look)
+
+    def label_branches(self, texts: Mapping[int, str]) -> None:
+        """By row. Each text stands beside its branch's middle, on the side with more room."""
+        turns = np.radians(list(_SIDE_DEG.values()))
+        ways = np.column_stack([np.cos(turns), np.sin(turns)]).round(3)
+        reach = _LABEL_REACH * np.ptp(self._buses, axis=0).max() * np.array([2, 1])  # text is wide
+        taken = self._paths[list(texts), 1]
+        for row, text in texts.items():
+            middle = self._paths[row, 1]
+            places = middle + reach * ways
+            # Clear of other labels and their branches above all, then of the buses.
+            clear = np.minimum(KDTree(taken / reach).query(places / reach)[0], 1)
+            side = (3 * clear + KDTree(self._buses / reach).query(places / reach)[0]).argmax()
+            taken, (east, north) = np.vstack([taken, places[side]]), ways[side]
+            self.figure.add_annotation(
+                x=middle[0],
+                y=middle[1],
+                text=text,
+                ax=20 * east,
+                ay=-20 * north,
+                xanchor=("right", "center", "left")[int(np.sign(east)) + 1],
+                yanchor=("top", "middle", "bottom")[int(np.sign(north)) + 1],
+                arrowcolor=GREY,
+                arrowwidth=1,
+                arrowhead=0,
+                standoff=5,
+                font={"size": 12, "weight": "bold"},
             )
 
     def add_branch_hovers(self, texts: Sequence[str], chosen: Flags | None = None) -> None:
@@ -112,8 +158,8 @@ class Canvas:
             showlegend=False,
         )
 
-    def mark_branches(self, chosen: Flags, label: str, marker: dict[str, Any]) -> None:
-        self._mark(self._paths[chosen, 1], label, marker, zorder=1)  # above the buses at its ends
+    def mark_branches(self, chosen: Flags, label: str, marker: dict[str, Any], **more: Any) -> None:
+        self._mark(self._paths[chosen, 1], label, marker, zorder=1, **more)  # above its buses
 
     def mark_buses(self, chosen: Flags, label: str, marker: dict[str, Any]) -> None:
         self._mark(self._buses[chosen], label, marker)
@@ -124,6 +170,7 @@ class Canvas:
         colours: Sequence[str] | None = None,
         labels: bool = True,
         plain_substations: bool = False,
+        dot_px: float | None = None,
     ) -> None:
         graph = self.graph
         names = self.case.buses["bus"].map(plain).to_numpy()
@@ -139,7 +186,8 @@ class Canvas:
             self._add_hovers(self._buses[loads & on_a_line], hovers[loads & on_a_line].tolist())
             loads = loads & ~on_a_line
         named = labels and graph.bus_count <= _MAX_LABELLED_BUSES
-        size_px = np.where(graph.needs_supply[loads], 9 if labels else 5, 4) * self._scale
+        dot_px = dot_px or (9 if labels else 5)
+        size_px = np.where(graph.needs_supply[loads], dot_px, 4) * self._scale
         self._add_markers(
             self._buses[loads],
             hovers[loads].tolist(),
@@ -238,6 +286,12 @@ class Canvas:
 
     def _add(self, points: Floats, **style: Any) -> None:
         self.figure.add_trace(go.Scatter(x=points[:, 0], y=points[:, 1], **style))
+
+
+def _along(paths: Floats, share: Floats) -> Floats:
+    """The point at this share of each path."""
+    end = np.where((share < 0.5)[:, None], paths[:, 0], paths[:, 2])
+    return np.asarray(paths[:, 1] + (end - paths[:, 1]) * np.abs(2 * share - 1)[:, None])
 
 
 def _labels(names: np.ndarray, sides: np.ndarray, font: dict[str, Any]) -> dict[str, Any]:

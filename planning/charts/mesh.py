@@ -1,138 +1,184 @@
-"""The tie methods compared: on the network, as they converge, and tie by tie."""
+"""The ties on the network: one method's, all methods' together or side by side, and one move."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
-from typing import Literal
+from collections.abc import Collection, Iterable, Mapping
 
+import pandas as pd
 import plotly.graph_objects as go
 
+from planning.arrays import Flags
 from planning.charts.canvas import Canvas, Stroke
 from planning.charts.hover import branch_hovers, bus_hovers, with_lines
 from planning.charts.style import (
     FAINT,
     GREY,
-    VERMILION,
-    cost_title,
-    loss_title,
+    INK,
     method_colour,
-    method_look,
-    new_figure,
+    method_label,
+    method_marker,
+    plain,
+    translucent,
 )
-from planning.ties import Mesh
-from planning.ties.result import LOSS_COLUMNS
+from planning.presentation.comparison import choosers, disputed_ties, standing
+from planning.presentation.ties import method_name
+from planning.ties import Mesh, best_mesh, tie_loop, ties_after
 
-Effort = Literal["evaluations", "seconds"]
+_MAX_LABELLED_TIES = 16  # more names would hide the network; the marks and hovers remain
+_PANEL_PX, _TITLE_PX = 340, 34
 
-_MAX_PLOTTED_LOG10 = 15  # beyond, the browser's numbers round and later overflow
+
+def comparison_figure(meshes: Mapping[str, Mesh], height_px: int = 580) -> go.Figure:
+    """One network with the ties that all methods chose, and who chose each of the others."""
+    best, who, disputed = best_mesh(meshes), choosers(meshes), disputed_ties(meshes)
+    if len(meshes) == 1:
+        return ties_figure(best, height_px=height_px, labels=True)
+    canvas = _radial(best, height_px)
+    shared = [tie for tie in who if tie not in disputed]
+    _add_ties(canvas, shared, Stroke(f"Chosen by all ({len(shared):,})", 5, colour=INK))
+    own = {name: _named(canvas, (t for t in disputed if name in disputed[t])) for name in meshes}
+    looks = {name: Stroke(method_label(name), 7, colour=method_colour(name, own)) for name in own}
+    if disputed:
+        canvas.add_shared_branches([(own[name], looks[name]) for name in meshes])
+    is_labelled = len(disputed) <= _MAX_LABELLED_TIES
+    for name in meshes if canvas.is_large or not is_labelled else ():
+        marker, label = method_marker(name, meshes), looks[name].label
+        canvas.mark_branches(own[name], label, marker, legendgroup=label, showlegend=False)
+    if is_labelled:
+        rows = {name: row for row, name in enumerate(best.case.branches["branch"])}
+        canvas.label_branches({rows[tie]: _names(each, meshes) for tie, each in disputed.items()})
+    states = {tie: f"Chosen by {', '.join(map(method_name, each))}" for tie, each in who.items()}
+    return _finished(canvas, meshes.values(), states, labels=True)
 
 
 def ties_figure(
     mesh: Mesh, disputed: Collection[str] = (), height_px: int = 380, labels: bool = False
 ) -> go.Figure:
-    """The radial network with one method's ties. `disputed` branches get a mark."""
-    canvas = Canvas(mesh.case, height_px)
-    branches, ties = mesh.case.branches, mesh.ties
-    is_closed = canvas.graph.is_closed
-    is_tie = branches["branch"].isin(ties["branch"]).to_numpy()
-    is_existing = branches["branch"].isin(ties.loc[ties["existing"], "branch"]).to_numpy()
-    colour = method_colour(mesh.method)
-    canvas.add_branches(is_closed, Stroke("Radial", 1.5, colour=FAINT))
-    is_kept = (branches["status"] == "open").to_numpy() & ~canvas.graph.is_forbidden & ~is_tie
-    canvas.add_branches(is_kept, Stroke("Kept open", 2.5, "4px,2px"))
-    canvas.add_branches(is_existing, Stroke("Built tie", 4, "5px,2px", colour))
-    canvas.add_branches(is_tie & ~is_existing, Stroke("New tie", 4.5, colour=colour))
-    dot = {"size": 7 if canvas.is_large else 11, "color": colour}
-    canvas.mark_branches(is_tie & (canvas.is_large | canvas.is_short), "Tie", dot)
-    canvas.mark_branches(
-        is_tie & branches["branch"].isin(disputed).to_numpy(),
-        "Differs",
-        {"symbol": "circle-open", "size": 20, "color": VERMILION, "line": {"width": 2}},
-    )
-    hovers = branch_hovers(mesh.case, ["Radial" if on else "Tie" for on in is_closed], None)
-    tie_rows = ties.set_index("branch").reindex(branches["branch"])
-    hovers = with_lines(hovers, tie_rows, {"cost": "Cost {:,.0f}"})
-    canvas.add_branch_hovers(hovers, is_closed | is_tie | is_kept)
-    canvas.add_buses(bus_hovers(mesh.case, None), labels=labels)
-    return canvas.figure
+    """The radial network with one method's ties. `disputed` branches get a ring."""
+    canvas = _radial(mesh, height_px)
+    return _with_ties(canvas, mesh, method_colour(mesh.method), disputed, labels)
 
 
-def convergence_figure(meshes: Mapping[str, Mesh], against: Effort = "evaluations") -> go.Figure:
-    """Each method's best figure so far, carried on to where it finished."""
-    figure = new_figure(
-        "Evaluations (log scale)" if against == "evaluations" else "Time (s, log scale)"
-    )
-    loss = LOSS_COLUMNS.get(next(iter(meshes.values())).objective)
-    if loss:
-        figure.update_yaxes(title_text=loss_title(loss), hoverformat=",.2f")
-    as_given = bool(loss) or _count_axis(figure, meshes, "Most topologies so far", is_log=False)
-    for method, mesh in meshes.items():
-        effort, best = mesh.trace[against].tolist(), mesh.trace[loss or "log10_topologies"].tolist()
-        if effort:
-            effort, best = [*effort, max(effort[-1], getattr(mesh, against))], [*best, best[-1]]
-        figure.add_scatter(x=effort, y=_counts(best, as_given), **method_look(method, "hv"))
-    figure.update_xaxes(type="log", minorloglabels="none")
-    # The methods end within a few per cent of each other, after a climb of many powers of ten.
-    ends = [trace.y[-1] for trace in figure.data if trace.y]
-    if ends_close_together(meshes):
-        spread = max(ends) - min(ends)
-        lowest = min(ends) - 0.6 * spread
-        figure.update_yaxes(range=[lowest, max(ends) + 0.15 * spread])
-        # The climb out of view would leave the left of the chart empty.
-        shown = [x for t in figure.data for x, y in zip(t.x, t.y, strict=True) if y >= lowest and x]
-        figure.update_xaxes(range=[math.log10(min(shown)) - 0.2, math.log10(max(shown)) + 0.1])
-    return figure
-
-
-def ends_close_together(meshes: Mapping[str, Mesh]) -> bool:
-    """True for topology counts that differ, which only a zoom tells apart."""
-    return len({mesh.score for mesh in meshes.values() if mesh.objective not in LOSS_COLUMNS}) > 1
-
-
-def topologies_by_ties_figure(meshes: Mapping[str, Mesh]) -> go.Figure:
-    figure = _by_ties_figure(meshes)
-    as_power = _count_axis(figure, meshes, "Radial topologies", is_log=True)
-    for method, mesh in meshes.items():
-        counts = _counts(mesh.growth["log10_topologies"].tolist(), as_power)
-        figure.add_scatter(x=mesh.growth["ties"].tolist(), y=counts, **method_look(method))
-    return figure
-
-
-def cost_by_ties_figure(meshes: Mapping[str, Mesh], currency: str) -> go.Figure:
-    figure = _by_ties_figure(meshes)
-    figure.update_yaxes(title_text=cost_title(currency, "Cost of the ties"), hoverformat=",.0f")
-    figure.update_yaxes(rangemode="nonnegative")
-    for method, mesh in meshes.items():
-        growth = mesh.growth
-        figure.add_scatter(
-            x=growth["ties"].tolist(), y=growth["cost"].tolist(), **method_look(method)
+def panels_figure(meshes: Mapping[str, Mesh], columns: int = 2) -> go.Figure:
+    """A panel for each method. Zooming or panning one moves them all."""
+    best, disputed = best_mesh(meshes), disputed_ties(meshes)
+    columns = min(columns, len(meshes))
+    rows = math.ceil(len(meshes) / columns)
+    height_px = rows * (_PANEL_PX + _TITLE_PX)
+    panels = [  # all of one case, since a drawing without coordinates depends on what is built
+        _with_ties(_radial(best, height_px), mesh, method_colour(name, meshes), disputed, False)
+        for name, mesh in meshes.items()
+    ]
+    figure = go.Figure(layout=panels[0].layout)
+    figure.update_layout(showlegend=False)
+    frame = {"showline": True, "mirror": True, "linecolor": translucent(GREY, 0.35)}
+    frame |= {"visible": True, "showticklabels": False, "showgrid": False, "zeroline": False}
+    for place, (name, panel) in enumerate(zip(meshes, panels, strict=True)):
+        row, column = divmod(place, columns)
+        number = str(place + 1) if place else ""
+        x, y = f"x{number}", f"y{number}"
+        left = column * 1.015 / columns
+        bottom = (rows - 1 - row) / rows
+        top = bottom + _PANEL_PX / height_px
+        across = {"domain": [left, min(1, left + 1.015 / columns - 0.015)], "anchor": y, **frame}
+        up = {"domain": [bottom, top], "anchor": x, "ticks": "", **frame}
+        if place:
+            across["matches"], up["matches"] = "x", "y"
+        figure.update_layout({f"xaxis{number}": across | {"ticks": ""}, f"yaxis{number}": up})
+        figure.add_traces([trace.update(xaxis=x, yaxis=y) for trace in panel.data])
+        figure.add_annotation(
+            text=f"<b>{_names([name], meshes)}</b>  {standing(meshes[name], best)}",
+            font={"size": 14},
+            showarrow=False,
+            **{"xref": "paper", "x": left, "xanchor": "left"},
+            **{"yref": "paper", "y": top, "yanchor": "bottom"},
         )
     return figure
 
 
-def _by_ties_figure(meshes: Mapping[str, Mesh]) -> go.Figure:
-    figure = new_figure("Ties added")
-    most = max(len(mesh.growth) for mesh in meshes.values())
-    figure.update_xaxes(dtick=1 + most // 12, spikecolor=GREY, spikethickness=1)
-    figure.update_layout(hovermode="x unified")
-    return figure
+def move_figure(
+    mesh: Mesh, step: int, height_px: int = 520, among: Iterable[str] = ()
+) -> go.Figure:
+    """The ties after a move, counted from 1, and the loop that each tie which it adds closes.
+
+    `among` names the methods that this one is compared with, to keep its colour.
+    """
+    move, colour = mesh.moves.iloc[step - 1], method_colour(mesh.method, among)
+    added, removed, held = move["added"], move["removed"], ties_after(mesh, step)
+    canvas = _radial(mesh, height_px)
+    loops = _named(canvas, (line for tie in added for line in tie_loop(mesh.case, tie).branches))
+    canvas.add_branches(loops, Stroke("Loop that it closes", 11, colour=translucent(colour, 0.35)))
+    _add_ties(canvas, set(held) - set(added), Stroke("Chosen before", 4, colour=INK))
+    _add_ties(canvas, added, Stroke("Added", 7, colour=colour))
+    canvas.add_branches(_named(canvas, removed), Stroke("Given up", 2, "3px,2px", INK))
+    cross = {"symbol": "x-thin-open", "size": 14, "color": INK, "line": {"width": 2.5}}
+    canvas.mark_branches(
+        _named(canvas, removed), "Given up", cross, legendgroup="Given up", showlegend=False
+    )
+    states = dict.fromkeys(held, "Tie") | dict.fromkeys(removed, "Given up")
+    return _finished(canvas, [mesh], states, labels=True)
 
 
-def _count_axis(figure: go.Figure, meshes: Mapping[str, Mesh], what: str, is_log: bool) -> bool:
-    """Set up the y axis for topology counts. True if it shows their logarithm."""
-    if max(mesh.topologies for mesh in meshes.values()) > 10**_MAX_PLOTTED_LOG10:
-        figure.update_yaxes(title_text=f"{what} (log₁₀ of the count)", hoverformat=".4f")
-        return True
-    figure.update_yaxes(title_text=f"{what} (count)", hoverformat=",.0f", exponentformat="none")
-    figure.update_yaxes(separatethousands=True)
-    if is_log:
-        decades = len(str(max(mesh.topologies for mesh in meshes.values())))
-        figure.update_yaxes(title_text=f"{what} (count, log scale)", type="log")
-        figure.update_yaxes(dtick="D2" if decades <= 2 else 1 + decades // 9)
-        figure.update_yaxes(minorloglabels="complete")
-    return False
+def _radial(mesh: Mesh, height_px: int) -> Canvas:
+    """What the methods start from."""
+    canvas = Canvas(mesh.case, height_px)
+    canvas.add_branches(canvas.graph.is_closed, Stroke("Radial", 1.5, colour=FAINT))
+    is_kept = canvas.graph.is_tie & ~_named(canvas, mesh.ties["branch"])
+    canvas.add_branches(is_kept, Stroke("Already open", 3, "4px,2px"))
+    return canvas
 
 
-def _counts(log10_counts: list[float], as_power: bool) -> list[float]:
-    return log10_counts if as_power else [10.0**power for power in log10_counts]
+def _with_ties(
+    canvas: Canvas, mesh: Mesh, colour: str, disputed: Collection[str], labels: bool
+) -> go.Figure:
+    names, is_built = mesh.ties["branch"], mesh.ties["existing"].astype(bool)
+    _add_ties(canvas, names[is_built], Stroke("Built tie", 4, "5px,2px", colour))
+    _add_ties(canvas, names[~is_built], Stroke("New tie", 4.5, colour=colour))
+    ring = {"symbol": "circle-open", "size": 20, "color": INK, "line": {"width": 1.5}}
+    canvas.mark_branches(_named(canvas, set(names) & set(disputed)), "Differs", ring)
+    return _finished(canvas, [mesh], dict.fromkeys(names, "Tie"), labels)
+
+
+def _add_ties(canvas: Canvas, names: Iterable[str], stroke: Stroke) -> None:
+    """A tie that is too short to see gets a dot."""
+    chosen = _named(canvas, names)
+    canvas.add_branches(chosen, stroke)
+    canvas.mark_branches(
+        chosen & (canvas.is_large | canvas.is_short),
+        "Tie",
+        {"size": 7 if canvas.is_large else 9, "color": stroke.colour},
+        legendgroup=stroke.label,
+        showlegend=False,
+    )
+
+
+def _finished(
+    canvas: Canvas, meshes: Iterable[Mesh], states: Mapping[str, str], labels: bool
+) -> go.Figure:
+    """With hovers and buses. `states` says what each of the chosen ties is."""
+    case = canvas.case
+    names = case.branches["branch"]
+    said = [
+        plain(states.get(name, "Radial" if is_closed else "Already open"))
+        for name, is_closed in zip(names, canvas.graph.is_closed, strict=True)
+    ]
+    ties = pd.concat([mesh.ties for mesh in meshes]).drop_duplicates("branch").set_index("branch")
+    hovers = with_lines(
+        branch_hovers(case, said, None), ties.reindex(names), {"cost": "Cost {:,.0f}"}
+    )
+    canvas.add_branch_hovers(hovers, canvas.is_drawn)
+    canvas.add_buses(bus_hovers(case, None), labels=labels, plain_substations=True, dot_px=4.5)
+    return canvas.figure
+
+
+def _named(canvas: Canvas, branches: Iterable[str]) -> Flags:
+    return canvas.case.branches["branch"].isin(list(branches)).to_numpy()
+
+
+def _names(methods: list[str], among: Collection[str]) -> str:
+    """Each in its colour."""
+    return " ".join(
+        f'<span style="color:{method_colour(name, among)}">{method_label(name)}</span>'
+        for name in methods
+    )

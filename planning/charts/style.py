@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Collection, Iterable
 from itertools import cycle
 from typing import Any
 
 import plotly.graph_objects as go
+from plotly.colors import hex_to_rgb
 
 from planning.case.model import Case
 from planning.presentation.ties import LOSSES, method_name
@@ -16,40 +18,73 @@ from planning.ties import METHODS
 BLUE, ORANGE, GREEN, PINK = "#1F7FC0", "#E69F00", "#009E73", "#CC79A7"
 SKY, VERMILION, VIOLET, OLIVE = "#56B4E9", "#D55E00", "#8C6BD8", "#999933"
 GREY, FAINT = "#868E99", "rgba(134,142,153,0.55)"
+INK = "#1C2530"  # as on paper; the dashboard draws it in its theme's text colour
 
 _SUBSTATION_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, VIOLET, OLIVE)
-# By a method's place in the registry. Dashes and marks tell equal results apart.
-_METHOD_COLOURS = dict(zip(METHODS, cycle((ORANGE, BLUE, GREEN, PINK, SKY))))
-_MARKS = (("solid", "circle"), ("dash", "square"), ("dot", "diamond"), ("dashdot", "x"))
-_METHOD_MARKS = dict(zip(METHODS, cycle(_MARKS)))
+# The methods have colours of their own, and beside them substations are grey. Marks tell the
+# methods apart without colour.
+_METHOD_LOOKS = (
+    ("#E0245E", "circle"),
+    ("#4466FF", "square"),
+    ("#00AEBD", "diamond"),
+    ("#B07D00", "x"),
+)
+_OWN_METHOD_LOOKS = (("#55A800", "triangle-up"), ("#C74FD9", "star"), ("#FF7A66", "pentagon"))
 
 # From at ease to at the limit. Blue to orange survives every common kind of colour blindness.
 STRESS_SCALE = ("#2C6FBB", "#4C97D0", "#7FB8D6", "#D9C36B", "#E69F00", "#D9711A", "#C8401E")
 
 
-def method_colour(method: str) -> str:
-    return _METHOD_COLOURS.get(method, VIOLET)
+def method_colour(method: str, among: Iterable[str] = ()) -> str:
+    """`among` names the methods shown with it, so that two of a user's own differ."""
+    return _colour_and_symbol(method, among)[0]
 
 
-def method_marks(method: str) -> tuple[str, str]:
-    return _METHOD_MARKS.get(method, ("solid", "circle"))
-
-
-def method_look(method: str, shape: str = "linear") -> dict[str, Any]:
-    dash, symbol = method_marks(method)
-    colour = method_colour(method)
+def method_marker(method: str, among: Collection[str], least_px: float = 6) -> dict[str, Any]:
+    """Hollow, and smaller than that of the method before, so that equal results all show."""
+    colour, symbol = _colour_and_symbol(method, among)
     return {
-        "name": method_name(method),
-        "mode": "lines+markers",
-        "line": {"color": colour, "dash": dash, "shape": shape, "width": 2},
-        "marker": {"symbol": symbol, "size": 7},
+        "symbol": f"{symbol}-open",
+        "size": least_px + 4 * _drawn_after(method, among),
+        "color": colour,
+        "line": {"width": 1.8},
     }
+
+
+def method_look(method: str, among: Collection[str], shape: str = "linear") -> dict[str, Any]:
+    """A curve that is narrower than those drawn before it: where they coincide, they nest."""
+    width_px = 1.8 + 2.6 * _drawn_after(method, among)
+    return {
+        "name": method_label(method),
+        "mode": "lines+markers",
+        "line": {"color": method_colour(method, among), "shape": shape, "width": width_px},
+        "marker": method_marker(method, among, 8),
+    }
+
+
+def method_label(method: str) -> str:
+    """A user's own method has the name that they gave it."""
+    return plain(method_name(method))
+
+
+def _drawn_after(method: str, among: Collection[str]) -> int:
+    return len(among) - 1 - list(among).index(method)
+
+
+def _colour_and_symbol(method: str, among: Iterable[str]) -> tuple[str, str]:
+    own = [name for name in (*among, method) if name not in METHODS]
+    looks = (*_METHOD_LOOKS, *_OWN_METHOD_LOOKS)
+    return looks[[*METHODS, *own].index(method) % len(looks)]
 
 
 def substation_colours(case: Case) -> dict[str, str]:
     """By row, built or not, so that a substation keeps its colour from plan to plan."""
     names = case.buses.loc[case.buses["type"] == "substation", "bus"]
     return dict(zip(names, cycle(_SUBSTATION_COLOURS)))
+
+
+def translucent(colour: str, opacity: float) -> str:
+    return "rgba({},{},{},{})".format(*hex_to_rgb(colour), opacity)
 
 
 def plain(text: object) -> str:

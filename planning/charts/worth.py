@@ -13,16 +13,15 @@ from planning.charts.style import (
     GREY,
     cost_title,
     loss_title,
-    method_colour,
+    method_label,
     method_look,
-    method_marks,
+    method_marker,
     new_figure,
     plain,
 )
-from planning.presentation.ties import method_name
 
 _EFFICIENT = {"ens_mwh": "efficient_energy", "unserved_kw": "efficient_restoration"}
-_RING = {"symbol": "circle-open", "size": 18, "color": GREY, "line": {"width": 2}}
+_RING = {"symbol": "circle-open", "size": 26, "color": GREY, "line": {"width": 2}}
 _MAX_PLOTTED_LOG10 = 15  # beyond, the browser's numbers round and later overflow
 _MAX_HOVER_CHARACTERS = 80
 
@@ -36,9 +35,10 @@ def benefit_figure(
     figure.update_yaxes(rangemode="nonnegative")
     if against == "ties":
         figure.update_xaxes(dtick=1 + int(benefit["ties"].max()) // 12)
+    methods = benefit["method"].unique().tolist()
     for method, rows in benefit.groupby("method", sort=False):
         hovers = [
-            f"<b>{method_name(str(method))}, ties: {row['ties']}</b>"
+            f"<b>{method_label(str(method))}, ties: {row['ties']}</b>"
             + (f"<br>Last added {plain(row['branch'])}" if row["ties"] else "")
             + f"<br>Cost {row['cost']:,.0f}<br>{loss_title(loss)} {row[loss]:,.2f}"
             for row in rows.to_dict("records")
@@ -48,7 +48,7 @@ def benefit_figure(
             y=rows[loss].tolist(),
             hovertext=hovers,
             hoverinfo="text",
-            **method_look(str(method)),
+            **method_look(str(method), methods),
         )
     efficient = benefit[benefit[_EFFICIENT[loss]]].drop_duplicates([against, loss])
     figure.add_scatter(
@@ -86,19 +86,14 @@ def survey_figure(sets: pd.DataFrame, chosen: Mapping[str, tuple[float, float]])
         ],
         hoverinfo="text",
     )
-    for rank, (method, (power, ens_mwh)) in enumerate(chosen.items()):
+    for method, (power, ens_mwh) in chosen.items():
         figure.add_scatter(
             x=[place(power)],
             y=[ens_mwh],
-            name=method_name(method),
+            name=method_label(method),
             mode="markers",
-            marker={  # each is smaller than the last, as methods often agree
-                "symbol": f"{method_marks(method)[1]}-open",
-                "size": 24 - 4 * rank,
-                "color": method_colour(method),
-                "line": {"width": 2.5},
-            },
-            hovertext=f"<b>{method_name(method)}</b><br>{ens_mwh:,.2f} MWh/year",
+            marker=method_marker(method, chosen, 12),
+            hovertext=f"<b>{method_label(method)}</b><br>{ens_mwh:,.2f} MWh/year",
             hoverinfo="text",
         )
     return figure

@@ -7,7 +7,8 @@ import pytest
 import planning
 from planning.case.build import build_case
 from planning.charts.expansion import cost_history_figure, voltage_profile_figure
-from planning.charts.mesh import convergence_figure, ties_figure, topologies_by_ties_figure
+from planning.charts.mesh import ties_figure
+from planning.charts.methods import convergence_figure, growth_figure
 from planning.charts.network import COLOURINGS, case_figure, plan_figure
 from planning.charts.style import method_colour, substation_colours
 from planning.charts.sweep import sweep_figure
@@ -43,7 +44,7 @@ def test_substation_works_are_ringed_and_kept_ties_are_drawn():
     assert (ring.x.tolist(), ring.y.tolist()) == ([6], [1])  # East
     two_ties = planning.mesh(teaching, ties=2)["ahc"].case
     figure = ties_figure(planning.mesh(two_ties, ties=1)["ahc"])
-    assert (branch_count(figure, "Kept open"), branch_count(figure, "New tie")) == (2, 1)
+    assert (branch_count(figure, "Already open"), branch_count(figure, "New tie")) == (2, 1)
 
 
 def test_names_stay_text_in_labels_and_hovers(plan, meshes):
@@ -78,7 +79,7 @@ def test_methods_keep_their_colour_and_huge_counts_are_plotted_as_powers(meshes)
     assert figure.data[0].y[-1] == pytest.approx(8)
     growth = meshes["ahc"].growth.assign(log10_topologies=[0, 200, 400])
     huge = {"ahc": replace(meshes["ahc"], topologies=10**400, growth=growth)}
-    assert topologies_by_ties_figure(huge).data[0].y == (0, 200, 400)
+    assert growth_figure(huge).data[0].y == (0, 200, 400)
 
 
 def test_convergence_closes_in_on_where_the_methods_differ(meshes):

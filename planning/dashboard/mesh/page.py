@@ -8,12 +8,12 @@ from functools import partial
 
 import streamlit as st
 
-from planning.charts.mesh import (
+from planning.charts.mesh import ties_figure
+from planning.charts.methods import (
     convergence_figure,
-    cost_by_ties_figure,
     ends_close_together,
-    ties_figure,
-    topologies_by_ties_figure,
+    growth_cost_figure,
+    growth_figure,
 )
 from planning.charts.style import method_colour
 from planning.dashboard.assumed import show_assumptions
@@ -229,10 +229,10 @@ def _charts(meshes: dict[str, Mesh], currency: str) -> None:
         "Each method's chosen ties, added best first. Fewer ties, chosen anew, may do better."
     )
     if not any(mesh.cost for mesh in meshes.values()):
-        show_chart(topologies_by_ties_figure(meshes), "topologies_by_ties")
+        show_chart(growth_figure(meshes), "topologies_by_ties")
         return
     topologies, cost = st.columns(2, gap="large")
     with topologies:
-        show_chart(topologies_by_ties_figure(meshes), "topologies_by_ties")
+        show_chart(growth_figure(meshes), "topologies_by_ties")
     with cost:
-        show_chart(cost_by_ties_figure(meshes, currency), "cost_by_ties")
+        show_chart(growth_cost_figure(meshes), "cost_by_ties")

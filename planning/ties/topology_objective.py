@@ -7,14 +7,18 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from flint import fmpz_mat
 from scipy import sparse
 
-from planning.arrays import Flags, Floats
+from planning.arrays import Flags, Floats, Ints
 from planning.control import Control
 from planning.ties.counting import determinant
 from planning.ties.kernel import Kernel
 from planning.ties.objective import Scan, TieSet
 from planning.ties.swaps import SwapScanner
+
+_MAX_HELD_OVERLAPS = 1_000  # the side of G: 8 MB
+_MAX_DIRECT_SIZE = 60
 
 
 class TopologyObjective:
@@ -25,6 +29,8 @@ class TopologyObjective:
         self._cycles, self._fixed_count = cycles, cycles.shape[0] - len(costs)
         self.kernel = Kernel(cycles, self._fixed_count)
         self.fixed_value = self.kernel.fixed_value
+        is_small = cycles.shape[0] <= _MAX_HELD_OVERLAPS
+        self._overlaps = (cycles @ cycles.T).toarray() if is_small else None
         self._forget()
 
     def anew(self) -> TopologyObjective:
@@ -48,8 +54,14 @@ class TopologyObjective:
         if ties not in self._exact_values:
             fixed = self._fixed_count
             rows = np.array([*range(fixed), *(fixed + tie for tie in ties)], dtype=np.int64)
-            self._exact_values[ties] = determinant(self._cycles[rows])
+            self._exact_values[ties] = self._determinant(rows)
         return self._exact_values[ties]
+
+    def _determinant(self, rows: Ints) -> int:
+        """For a small set, sparse products and a search for blocks cost more than they save."""
+        if self._overlaps is None or len(rows) > _MAX_DIRECT_SIZE:
+            return determinant(self._cycles[rows])
+        return int(fmpz_mat(self._overlaps.take(rows, axis=0).take(rows, axis=1).tolist()).det())
 
     def addition_values(self, ties: Sequence[int], among: Flags | None = None) -> Floats:
         """A tie multiplies the count by 1 + the effective resistance between its ends."""

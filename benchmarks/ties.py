@@ -28,6 +28,8 @@ from planning.ties.search import TieSearch
 
 Value = TypeVar("Value")
 
+TOWN_TIES = 10  # as the first screen offers
+
 
 class OutOfTimeError(Exception):
     """Ends a baseline in any step: AHC by itself always runs to its end."""
@@ -103,7 +105,7 @@ def ours(work: Work, methods: Sequence[str], time_limit_s: float = 60, seed: int
     return Run(seconds, found.evaluations, math.log10(found.topologies), bound, found.proven)
 
 
-def baseline(work: Work, methods: Sequence[str], time_limit_s: float) -> Run:
+def baseline(work: Work, methods: Sequence[str], time_limit_s: float, seed: int = 0) -> Run:
     started = time.perf_counter()
     candidates = find_candidates(work.case, keep_existing=work.existing_ties == "keep")
     objective = LaplacianObjective(candidates, time_limit_s)
@@ -111,7 +113,15 @@ def baseline(work: Work, methods: Sequence[str], time_limit_s: float) -> Run:
     try:
         for method in methods:
             defaults = TieRequest(work.ties).parameters_of(method)
-            search = TieSearch(method, objective, work.ties, Control(math.inf), parameters=defaults)
+            search = TieSearch(
+                method,
+                objective,
+                work.ties,
+                Control(math.inf),
+                None,
+                np.random.default_rng(seed),
+                defaults,
+            )
             METHODS[method].run(search)
         value = search.value(search.best)
     except OutOfTimeError:
@@ -122,6 +132,7 @@ def baseline(work: Work, methods: Sequence[str], time_limit_s: float) -> Run:
 def rows(quick: bool) -> Iterator[Row]:
     patience_s = 2.0 if quick else 30.0
     yield _sample_row(patience_s)
+    yield from _town_rows(patience_s)
     yield from _bernal_rows(quick, patience_s)
     yield _proof_row(patience_s)
     yield from _large_rows(patience_s)
@@ -142,6 +153,53 @@ def _sample_row(patience_s: float) -> Row:
 
 def _sample_plan() -> Case:
     return planning.expand(planning.read_case("sample54"), time_limit=20).case
+
+
+def _town_rows(patience_s: float) -> Iterator[Row]:
+    work = Work(planning.read_case("town"), TOWN_TIES)
+    seconds, found = _measure(_timed_mesh, work, {"methods": ["bvns", "exact"], "runs": 30})
+    hits = found["bvns"].runs["reaches_best"].sum()
+    seeds = [(work, seed) for seed in range(30)]
+    yield Row(
+        f"30 seeds of BVNS for {work.ties} ties on town",
+        "in 10 s",
+        f"{seconds_text(seconds)} with the proof; {hits} of 30 reach the best",
+        _measure(_baseline_series, seeds, ["bvns"], "seeds", patience_s),
+        seconds <= 10,
+    )
+    seconds, found = _measure(_timed_mesh, work, {"each_count": True})
+    proven = found["exact"].by_ties["proven"].sum()
+    numbers = [(work._replace(ties=ties), 0) for ties in range(1, work.ties + 1)]
+    yield Row(
+        f"every number of ties from 1 to {work.ties} on town",
+        "all four methods in 5 s",
+        f"{seconds_text(seconds)}, {proven} of {work.ties} proven",
+        _measure(_baseline_series, numbers, list(METHODS)[:3], "numbers", patience_s),
+        seconds <= 5,
+    )
+
+
+def _timed_mesh(work: Work, arguments: dict[str, Any]) -> tuple[float, dict[str, Any]]:
+    call = planning.mesh  # the first use imports it
+    started = time.perf_counter()
+    found = call(work.case, ties=work.ties, **arguments)
+    return time.perf_counter() - started, found
+
+
+def _baseline_series(
+    series: Sequence[tuple[Work, int]], methods: Sequence[str], what: str, patience_s: float
+) -> str:
+    """Each work with its seed in turn, for as long as the patience lasts."""
+    seconds, done = 0.0, 0
+    for work, seed in series:
+        run = baseline(work, methods, patience_s - seconds, seed)
+        seconds += run.seconds
+        if run.log10_count is None:
+            break
+        done += 1
+    return (
+        f"{', '.join(methods).upper()}: {done} of {len(series)} {what} in {seconds_text(seconds)}"
+    )
 
 
 def _bernal_rows(quick: bool, patience_s: float) -> Iterator[Row]:

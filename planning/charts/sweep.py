@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import cycle
 
@@ -22,11 +23,14 @@ from planning.charts.style import (
     new_figure,
     plain,
 )
+from planning.presentation.numbers import count
+from planning.presentation.studies import run_ties
 from planning.sweeps.points import point_text
 
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, VIOLET, OLIVE)
 _MARKS = ("circle", "square", "diamond", "triangle-up")
 _MAX_TICKS = 12
+_POWER = "log10_topologies"
 
 
 def sweep_figure(
@@ -54,7 +58,13 @@ def sweep_figure(
             },
             hovertext=[
                 f"<b>{point_text({n: run[n] for n in varied})}</b>"
-                f"<br>{title}: {run[column]:,.1f}<br>{run['status']}"
+                + (f"<br>{title}: {run[column]:,.1f}" if column != _POWER else "")
+                + (
+                    f"<br>{count(run['topologies'])} topologies; ties: {run_ties(run)}"
+                    if run_ties(run)
+                    else ""
+                )
+                + f"<br>{run['status']}"
                 + (f"<br>First limit: {plain(run['first_limit'])}" if run["first_limit"] else "")
                 for run in records
             ],
@@ -81,3 +91,15 @@ def sweep_figure(
         figure.update_xaxes(tickvals=ticks, range=[ticks[0] - margin, ticks[-1] + margin])
     figure.update_yaxes(exponentformat="none", separatethousands=True)
     return figure
+
+
+def sweep_topologies_figure(runs: pd.DataFrame, varied: Sequence[str], against: str) -> go.Figure:
+    """As `sweep_figure`. Logarithms are drawn, since a count may be beyond any float."""
+    powers = [math.nan if number is None else math.log10(number) for number in runs["topologies"]]
+    table = runs.assign(**{_POWER: powers})
+    figure = sweep_figure(table, varied, against, _POWER, "Radial topologies")
+    low, high = math.floor(table[_POWER].min()), math.floor(table[_POWER].max()) + 1
+    ticks = list(range(low, high + 1, 1 + (high - low) // _MAX_TICKS))
+    texts = [f"{10**power:,}" if high < _MAX_TICKS else f"10<sup>{power}</sup>" for power in ticks]
+    margin = 0.05 * (high - low)
+    return figure.update_yaxes(tickvals=ticks, ticktext=texts, range=[low - margin, high + margin])

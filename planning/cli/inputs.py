@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import fields
 from enum import StrEnum
 from pathlib import Path
@@ -51,7 +52,7 @@ def load_case(
 
 
 def given_options(context: typer.Context) -> dict[str, Any]:
-    """The command's arguments that `Options` has too, with the tie methods as a tuple."""
+    """The command's arguments that `Options` has too, with the tie methods and parameters read."""
     from planning.study import Options
 
     names = {field.name for field in fields(Options)} & context.params.keys()
@@ -59,7 +60,18 @@ def given_options(context: typer.Context) -> dict[str, Any]:
     given = {name: str(v) if isinstance(v, StrEnum) else v for name, v in typed.items()}
     if given.get("methods") is not None:
         given["methods"] = _tie_methods(given["methods"], given["objective"])
+    if "parameters" in given:
+        pairs = _parse(typed["parameters"], "--param", "bvns.s_max=4").items()
+        given["parameters"] = {name.strip().lower(): _number(text) for name, text in pairs}
     return given
+
+
+def _number(text: str) -> object:
+    """What is no number stays text, for the library to refuse with its limits."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text
 
 
 def _tie_methods(typed: str, objective: str) -> tuple[str, ...]:

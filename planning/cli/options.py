@@ -144,11 +144,36 @@ Methods = Annotated[
         rich_help_panel=_TIES,
     ),
 ]
+EachCount = Annotated[
+    bool,
+    Option(
+        "--each-count",
+        help="Also run every method anew for each number of ties up to P.",
+        rich_help_panel=_TIES,
+    ),
+]
+Runs = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="Run each random method with N seeds, from --seed on; its best run counts.",
+        rich_help_panel=_TIES,
+    ),
+]
+Parameters = Annotated[
+    list[str] | None,
+    Option(
+        "--param",
+        metavar="METHOD.NAME=VALUE",
+        help="Set vnd.s_max, bvns.s_max or bvns.iterations; may be repeated.",
+        rich_help_panel=_TIES,
+    ),
+]
 ExistingTiesChoice = Annotated[
     ExistingTies,
     Option(
         help="keep: open lines are ties, and P more are added. "
-        "choose: they compete with the candidates, at no line cost.",
+        "choose: P ties in all; open lines compete with the candidates, at no line cost.",
         rich_help_panel=_TIES,
     ),
 ]

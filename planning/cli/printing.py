@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from planning.case.futures import design_state
 from planning.case.model import Case
+from planning.cli.printing_ties import print_meshes, topology_figures
 from planning.cli.terminal import (
     say,
     say_assumptions,
@@ -37,12 +38,11 @@ from planning.presentation.numbers import in_full
 from planning.presentation.tables import tabulate
 from planning.study import Assessment, Opening, Study, compare
 from planning.study.assumptions import behind_sweep, behind_ties
-from planning.study.results import tie_differences
 from planning.study.scenarios import scenario_figures
 from planning.study.security_price import SecurityPrice
 from planning.study.verdicts import is_closest
 from planning.sweeps import Sweep
-from planning.ties import Mesh, best_mesh
+from planning.ties import best_mesh
 
 _MAX_LISTED = 15
 _WORST_LISTED = 5
@@ -72,11 +72,11 @@ def print_study(study: Study) -> None:
         gap = study.options.get("gap")
         _print_plan(plan, gap if isinstance(gap, float) else max(DEFAULT_GAP, plan.gap), take())
     if study.meshes:
-        _print_meshes(study.meshes, take(behind_ties(best_mesh(study.meshes))))
+        print_meshes(study.meshes, take(behind_ties(best_mesh(study.meshes))))
     if not study.assessment:
         say_assumptions(take())
     else:
-        _print_network(study.assessment, take())
+        _print_network(study.assessment, topology_figures(study), take())
         _print_outages(study.assessment)
     if study.tie_sizes is not None:
         say_table("The ties in restoration", tabulate(study.tie_sizes))
@@ -119,22 +119,10 @@ def _print_plan(plan: Plan, asked_gap: float, assumed: Sequence[Problem]) -> Non
     )
 
 
-def _print_meshes(meshes: Mapping[str, Mesh], assumed: Sequence[Problem]) -> None:
-    best = best_mesh(meshes)
-    currency = best.case.settings.currency
-    compared = ties.method_comparison(meshes, in_full).drop(columns="seconds")
-    say_table("Ties by method", tabulate(compared, currency))
-    say_notes([ties.ties_sentence(meshes), *ties.method_notes(meshes)], style="")
-    say_assumptions(assumed)
-    say_table(f"Ties chosen by {ties.method_name(best.method)}", tabulate(best.ties, currency))
-    say_table("Ties on which the methods differ", tabulate(tie_differences(meshes), currency))
-    times = (f"{mesh.seconds:.2f} s by {ties.method_name(name)}" for name, mesh in meshes.items())
-    tell(f"Ties took {', '.join(times)}")
-
-
-def _print_network(assessment: Assessment, assumed: Sequence[Problem]) -> None:
+def _print_network(
+    assessment: Assessment, figures: list[tuple[str, str]], assumed: Sequence[Problem]
+) -> None:
     flow, broken = assessment.flow, assessment.violation_count
-    figures = [("Radial topologies", in_full(assessment.topologies))]
     if state := design_state(assessment.case):
         figures.append(("Figures are for", state))
     if flow:
@@ -218,7 +206,7 @@ def print_comparison(first: Study, second: Study, paths: tuple[Path, Path]) -> N
 
 
 def print_sweep(sweep: Sweep, case: Case) -> None:
-    say_table("Runs", tabulate(studies.runs_table(sweep), sweep.currency))
+    say_table("Runs", tabulate(studies.runs_table(sweep, in_full), sweep.currency))
     say_assumptions(behind_sweep(case, sweep.varied))
     say_notes(studies.run_notes(sweep))
     if len(sweep.plans):

@@ -67,10 +67,12 @@ def _options(context: typer.Context, steps: tuple[Step, ...], case: Case) -> Opt
     given = given_options(context)
     is_secure = "expand" in steps and (given["security"] or case.settings.security) != "none"
     if "mesh" in steps and given["ties"] is None and given["budget"] is None:
-        if not is_secure:
+        if not is_secure or given["each_count"] or given["runs"] or given["parameters"]:
             remedy = "Give --ties, --budget, or both"
             remedy += (
-                "; or --security for the ties that outages need." if "expand" in steps else "."
+                "; or --security for the ties that outages need."
+                if "expand" in steps and not is_secure
+                else "."
             )
             raise InputError([Problem("Nothing says how many ties to add.", remedy)])
         steps = tuple(step for step in steps if step != "mesh")

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import pandas as pd
 
 from planning.errors import Problem
 from planning.presentation.numbers import count, rounded_down
 from planning.presentation.problems import sentences
+from planning.presentation.ties import ties_phrase
 from planning.study import Comparison, Study
 from planning.study.comparison import COSTS
 from planning.sweeps import Sweep
@@ -34,6 +36,12 @@ def figure_texts(comparison: Comparison, written: Callable[[int], str] = count) 
     ours, theirs = ("" if n is None else written(n) for n in comparison.topologies)
     if ours or theirs:
         rows["topologies"] = ("Radial topologies", ours, theirs, "")
+        behind = [
+            ties_phrase(*ties) if ties and text else ""
+            for ties, text in zip(comparison.tie_counts, (ours, theirs), strict=True)
+        ]
+        if any(ties and ties[1] for ties in comparison.tie_counts):
+            rows["tie_counts"] = ("Ties in that count", behind[0], behind[1], "")
     return pd.DataFrame.from_dict(rows, "index", columns=["figure", "first", "second", "change"])
 
 
@@ -49,15 +57,26 @@ def differing_works(comparison: Comparison) -> pd.DataFrame:
     return comparison.works.replace({"first": {"": "none"}, "second": {"": "none"}})
 
 
-def runs_table(sweep: Sweep) -> pd.DataFrame:
+def runs_table(sweep: Sweep, written: Callable[[int], str] = count) -> pd.DataFrame:
+    """The counts stay numbers, so that they sort, unless one is too long for a browser."""
     runs = sweep.runs.assign(values=_points(sweep), gap_pct=100 * sweep.runs["gap"])
-    figures = ["total_cost", "gap_pct", "tie_cost", "topologies", "holds_to_growth_pct"]
+    figures = ["total_cost", "gap_pct", "ties", "tie_cost", "topologies", "holds_to_growth_pct"]
+    runs["ties"] = list(map(run_ties, runs.to_dict("records")))
+    if any(number >= 2**53 for number in runs["topologies"].dropna()):
+        runs["topologies"] = ["" if n is None else written(n) for n in runs["topologies"]]
     if runs["cost_of_switching"].any():
         figures[1:1] = ["cost_of_switching", "switchings"]
     if runs["secure"].notna().any():
         runs["secure"] = runs["secure"].map({True: "yes", False: "no"}).fillna("")
         figures[:0] = ["secure", "exempt_kw"]
     return runs[["values", "status", *figures, "first_limit"]]
+
+
+def run_ties(run: Mapping[Any, Any]) -> str:
+    """The ties behind a run's count of topologies; "" without a count."""
+    if run.get("topologies") is None:
+        return ""
+    return ties_phrase(int(run["ties_added"]), int(run["already_open"]))
 
 
 def run_notes(sweep: Sweep) -> list[str]:

@@ -10,7 +10,15 @@ import pandas as pd
 from planning.presentation.numbers import in_full
 from planning.ties import METHODS
 
-_FIGURES_AS_TEXT = ("topologies", "below_best", "change", "outages_restored")
+_FIGURES_AS_TEXT = (
+    "topologies",
+    "below_best",
+    "change",
+    "outages_restored",
+    "best",
+    "median",
+    "worst",
+)
 _COST_WORDS = {
     "substation_cost": ["substations"],
     "branch_cost": ["lines"],

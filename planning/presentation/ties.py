@@ -33,10 +33,15 @@ def ties_phrase(added: int, already_open: int) -> str:
 
 
 def counted_ties_phrase(mesh: Mesh) -> str:
+    return ties_in_words(*mesh.tie_counts)
+
+
+def ties_in_words(added: int, already_open: int) -> str:
     """For a sentence: "6 added ties", or "8 ties (6 added and 2 already open)"."""
-    added, already_open = mesh.tie_counts
     if not already_open:
         return counted(added, "added tie")
+    if not added:
+        return f"{counted(already_open, 'tie')} already open"
     return f"{counted(added + already_open, 'tie')} ({ties_phrase(added, already_open)})"
 
 

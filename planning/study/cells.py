@@ -17,6 +17,11 @@ _NUMBER_TYPES = re.compile(r"bool|u?int(8|16|32|64)|float(32|64)")
 _OTHER_COLUMN_TYPES = ("object", "string", "boolean", "Int64", "Float64")
 
 
+def json_number(value: float | None) -> float | None:
+    """For other programs to read: JSON has no NaN or infinity."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
 def pack_scalar(value: object) -> Any:
     """What JSON would spoil is wrapped: {"float": "inf"}, {"int": "0x20000000000001"}."""
     value = value.item() if isinstance(value, np.generic) else value

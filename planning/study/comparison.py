@@ -36,7 +36,7 @@ _FIGURES = {  # by the name in the results: the label and the unit
     "bound": ("Lower bound", _MONEY),
     "switchings": ("Lines switched", ""),
     "tie_cost": ("Cost of ties", _MONEY),
-    "ties": ("Ties added", ""),
+    "ties": ("Ties chosen", ""),
     "losses_kw": ("Peak losses", "kW"),
     "min_voltage_pu": ("Lowest voltage", "pu"),
     "max_loading_pct": ("Highest line loading", "%"),
@@ -72,6 +72,8 @@ class Comparison(Summarised):
     works: pd.DataFrame
     inputs: pd.DataFrame
     notes: tuple[str, ...]  # what to know before reading anything into the differences
+    # Behind each count of topologies: the ties added, and the lines already open.
+    tie_counts: tuple[tuple[int, int] | None, tuple[int, int] | None] = (None, None)
 
 
 def compare(first: Study, second: Study) -> Comparison:
@@ -82,6 +84,7 @@ def compare(first: Study, second: Study) -> Comparison:
         differing_works(_works(first), _works(second)),
         _differing_inputs(first, second),
         _notes(first, second),
+        (first.tie_counts, second.tie_counts),
     )
 
 

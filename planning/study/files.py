@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache, partial
 from pathlib import Path
+from typing import Any
 
 from planning.case.model import Case
 from planning.errors import InputError, Problem
@@ -24,8 +25,10 @@ from planning.tables.disk.swap import check_replaceable, held, swap_files
 from planning.tables.files.earlier_guesses import GUESSES_FILE, guesses_bytes
 from planning.tables.files.folders import tables_among
 from planning.tables.write import CASE_FILE_NAMES
+from planning.ties.methods import is_method_name
 
 _SUMMARY = "summary.json"
+_FOREIGN = "a file that is not from an earlier run"
 _RESULT_FILES = (
     *(f"case/{name}" for name in (*CASE_FILE_NAMES, GUESSES_FILE)),
     *(f"{name}.csv" for name in TABLE_NAMES),
@@ -46,7 +49,11 @@ def replace_results(study: Study, folder: Path, more_files: dict[str, bytes]) ->
     files = _result_files(study) | more_files
     with held(folder):
         _check_taken(folder, ())
-        swap_files(files, folder, _RESULT_FILES)
+        earlier = _replaceable(folder)
+        for name in files:
+            if name not in earlier and os.path.lexists(folder / name):
+                raise _in_the_way(folder / name, _FOREIGN)
+        swap_files(files, folder, earlier)
 
 
 def results_zip(study: Study, more_files: dict[str, bytes] | None = None) -> bytes:
@@ -71,22 +78,31 @@ def check_output_folder(folder: str | Path, inputs: Iterable[Path] = ()) -> None
 
 
 def _check_taken(folder: Path, inputs: Iterable[Path]) -> None:
-    taken = [folder / name for name in _RESULT_FILES if (folder / name).exists()]
+    names = _replaceable(folder)
+    taken = [folder / name for name in names if (folder / name).exists()]
     read = [file for path in inputs for file in (path.iterdir() if path.is_dir() else [path])]
     for path in taken:
         if path.is_dir() or any(file.exists() and path.samefile(file) for file in read):
             raise _in_the_way(path, "a folder" if path.is_dir() else "an input of this run")
-    if taken and not _holds_results(folder):
-        raise _in_the_way(taken[0], "a file that is not from an earlier run")
-    check_replaceable(folder, _RESULT_FILES)
+    if taken and not _earlier_summary(folder):
+        raise _in_the_way(taken[0], _FOREIGN)
+    check_replaceable(folder, names)
 
 
-def _holds_results(folder: Path) -> bool:
+def _replaceable(folder: Path) -> list[str]:
+    """The names of results, with the ties of any own methods that the run in this folder had."""
+    methods = _earlier_summary(folder).get("mesh")
+    own = filter(is_method_name, methods) if isinstance(methods, dict) else ()
+    return list(dict.fromkeys([*_RESULT_FILES, *(f"ties_{name}.csv" for name in own)]))
+
+
+def _earlier_summary(folder: Path) -> dict[str, Any]:
+    """Empty unless the folder holds results."""
     try:
         content = json.loads((folder / _SUMMARY).read_bytes())
-    except (FileNotFoundError, ValueError):
-        return False
-    return isinstance(content, dict) and "format" in content
+    except (FileNotFoundError, IsADirectoryError, ValueError):
+        return {}
+    return content if isinstance(content, dict) and "format" in content else {}
 
 
 def _in_the_way(path: Path, what: str) -> InputError:

@@ -11,6 +11,7 @@ import pandas as pd
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import Problem
+from planning.network.loops import has_loops
 from planning.plan import Plan
 from planning.powerflow.result import PowerFlow
 from planning.security.result import Security
@@ -22,6 +23,7 @@ from planning.study.variants import Assessed, TieWorth
 from planning.study.verdicts import verdicts_of
 from planning.summarised import Summarised
 from planning.ties import Mesh, best_mesh, tie_sizes
+from planning.ties.counting import counted_ties
 
 Asked = Mapping[str, str | int | float | None]
 
@@ -53,6 +55,13 @@ class Study(Summarised):
     def network(self) -> Case:
         """The network after the run: with the plan's works and the best method's ties."""
         return best_mesh(self.meshes).case if self.meshes else self.base
+
+    @property
+    def tie_counts(self) -> tuple[int, int] | None:
+        """The added ties and the lines already open, in the final network; None if it has loops."""
+        if self.meshes:
+            return best_mesh(self.meshes).tie_counts
+        return None if has_loops(self.base) else (0, counted_ties(self.base))
 
     @property
     def flow(self) -> PowerFlow | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -21,6 +20,8 @@ from planning.restoration import Restoration
 from planning.security.result import Security
 from planning.study.assessment import Assessment
 from planning.study.assumptions import assumed_frequency_hz, behind_flow, behind_plan, behind_ties
+from planning.study.cells import json_number
+from planning.study.mesh_results import mesh_section, mesh_tables, within_limits_section
 from planning.study.opening import Opening
 from planning.study.record import Study
 from planning.study.scenarios import (
@@ -61,6 +62,8 @@ TABLE_NAMES = (
     "mesh_comparison",
     "mesh_convergence",
     "mesh_growth",
+    "mesh_by_ties",
+    "mesh_runs",
     "tie_differences",
     "tie_sizes",
     "reliability_buses",
@@ -97,7 +100,7 @@ def summary(study: Study) -> dict[str, Any]:
     if study.opening:
         sections["open_loops"] = _opening_section(study.opening)
     if plan := study.plan:
-        figures = {name: _number(getattr(plan, name)) for name in _PLAN_FIGURES}
+        figures = {name: json_number(getattr(plan, name)) for name in _PLAN_FIGURES}
         sections["expansion"] = {
             "status": plan.status,
             **figures,
@@ -116,7 +119,7 @@ def summary(study: Study) -> dict[str, Any]:
     if study.meshes:
         assumed = _assumed_prices(study.base)
         sections["mesh"] = {
-            name: _mesh_section(mesh) | assumed | _in_words(behind_ties(mesh))
+            name: mesh_section(mesh) | assumed | _in_words(behind_ties(mesh))
             for name, mesh in study.meshes.items()
         }
     if study.assessment and (reliability := study.assessment.reliability):
@@ -164,12 +167,7 @@ def result_tables(study: Study, by_scenario: bool = True) -> dict[str, pd.DataFr
     if study.assessment and study.assessment.hosting is not None:
         tables["hosting_capacity"] = _joined(study.assessment.hosting, buses)
     if meshes := study.meshes:
-        tables["mesh_comparison"] = pd.DataFrame(
-            {"method": method, **_mesh_section(mesh), "ties": len(mesh.ties)}
-            for method, mesh in meshes.items()
-        )
-        tables["mesh_convergence"] = stacked({n: m.trace for n, m in meshes.items()}, "method")
-        tables["mesh_growth"] = stacked({n: m.growth for n, m in meshes.items()}, "method")
+        tables |= mesh_tables(meshes)
         tables |= {f"ties_{name}": _joined(mesh.ties, branches) for name, mesh in meshes.items()}
         if len(meshes) > 1:
             tables["tie_differences"] = tie_differences(meshes)
@@ -244,7 +242,7 @@ def _opening_section(opening: Opening) -> dict[str, Any]:
     figures = ("losses_before_kw", "losses_after_kw", "bound_kw")
     return {
         "opened": opening.opened["branch"].tolist(),
-        **{name: _number(getattr(opening, name)) for name in figures},
+        **{name: json_number(getattr(opening, name)) for name in figures},
         "proven": opening.proven,
         "broken": list(opening.broken),
         "is_infeasible": opening.is_infeasible,
@@ -255,8 +253,8 @@ def _opening_section(opening: Opening) -> dict[str, Any]:
 def _stages_section(plan: Plan) -> dict[str, Any]:
     return {
         "stages": spending(plan).to_dict("records"),
-        "baselines": {name: _number(cost) for name, cost in plan.baselines.items()},
-        "savings": {name: _number(saved) for name, saved in savings(plan).items()},
+        "baselines": {name: json_number(cost) for name, cost in plan.baselines.items()},
+        "savings": {name: json_number(saved) for name, saved in savings(plan).items()},
     }
 
 
@@ -264,9 +262,10 @@ def _network_section(assessment: Assessment) -> dict[str, Any]:
     flow = assessment.flow
     section: dict[str, Any] = {
         "topologies": digits(assessment.topologies),
-        **{name: _number(getattr(flow, name)) if flow else None for name in FLOW_FIGURES},
+        **{name: json_number(getattr(flow, name)) if flow else None for name in FLOW_FIGURES},
         "violations": assessment.listed_violations if flow or assessment.flows else None,
         "notes": list(assessment.notes),
+        "within_limits": within_limits_section(assessment.within_limits),
     }
     if state := design_state(assessment.case):
         section["state"] = state
@@ -281,7 +280,10 @@ def _network_section(assessment: Assessment) -> dict[str, Any]:
         listed = violations_by_scenario(flows)
         section["scenarios"] = {
             scenario: {
-                **{name: _number(figure) for name, figure in zip(FLOW_FIGURES, row, strict=True)},
+                **{
+                    name: json_number(figure)
+                    for name, figure in zip(FLOW_FIGURES, row, strict=True)
+                },
                 "violations": list(map(str, listed[scenario])) if scenario in listed else None,
             }
             for scenario, *row, _ in scenario_figures(flows).itertuples(index=False)
@@ -306,26 +308,9 @@ def _assumed_prices(case: Case) -> dict[str, Any]:
     return {"assumed_prices": found} if found else {}
 
 
-def _mesh_section(mesh: Mesh) -> dict[str, Any]:
-    return {
-        "topologies": digits(mesh.topologies),
-        "cost": _number(mesh.cost),
-        "ties": mesh.ties[["from_bus", "to_bus"]].to_numpy().tolist(),
-        "evaluations": int(mesh.evaluations),
-        "seconds": _number(mesh.seconds),
-        "proven": bool(mesh.proven),
-        "bound": None if mesh.bound is None else digits(mesh.bound),
-        "gap": mesh.gap,
-        "objective": mesh.objective,
-        "budget": _number(mesh.budget),
-        "ens_mwh": _number(mesh.ens_mwh),
-        "unserved_kw": _number(mesh.unserved_kw),
-    }
-
-
 def _reliability_section(reliability: Reliability) -> dict[str, Any]:
     return {
-        **{name: _number(getattr(reliability, name)) for name in _INDICES},
+        **{name: json_number(getattr(reliability, name)) for name in _INDICES},
         "assumptions": list(reliability.assumptions),
     }
 
@@ -340,11 +325,6 @@ def _restoration_section(restoration: Restoration) -> dict[str, Any]:
         "limits_checked": restoration.limits_checked,
         "notes": list(restoration.notes),
     }
-
-
-def _number(value: float | None) -> float | None:
-    """JSON has no NaN or infinity."""
-    return float(value) if value is not None and math.isfinite(value) else None
 
 
 def _unknown(frame: pd.DataFrame, table: Table) -> pd.DataFrame:

@@ -37,6 +37,8 @@ class Run:
     switchings: int | None = None
     secure: bool | None = None  # None unless security is asked for
     exempt_kw: float | None = None
+    ties_added: int | None = None  # this and the next: the ties behind `topologies`
+    already_open: int | None = None
     works: tuple[Work, ...] = ()
 
 
@@ -120,5 +122,7 @@ def _run_of(study: Study) -> Run:
         tie_cost=float(plan.tie_cost + best.cost),
         cost_with_ties=float(plan.total_cost + best.cost),
         topologies=digits(best.topologies),
+        ties_added=best.tie_counts[0],
+        already_open=best.tie_counts[1],
         works=works,
     )

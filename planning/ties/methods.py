@@ -17,7 +17,17 @@ from planning.ties.search import TieSearch
 
 _MAX_NAME_LENGTH = 40
 # Tables have a column for each method beside these.
-_RESERVED = ("branch", "from_bus", "to_bus", "length_km", "conductor", "cost", "ties", "year")
+_RESERVED = (
+    "branch",
+    "from_bus",
+    "to_bus",
+    "length_km",
+    "conductor",
+    "cost",
+    "ties",
+    "proven_best",
+    "year",
+)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from planning.ties.objective import Scan, TieSet
 from planning.ties.swaps import SwapScanner
 
 _MAX_HELD_OVERLAPS = 1_000  # the side of G: 8 MB
-_MAX_DIRECT_SIZE = 60
+_MAX_DIRECT_SIZE = 40
 
 
 class TopologyObjective:

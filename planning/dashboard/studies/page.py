@@ -18,6 +18,7 @@ from planning.dashboard.text import literal, money
 from planning.errors import InputError, Problem
 from planning.presentation import security
 from planning.presentation.numbers import amount, counted
+from planning.presentation.ties import counted_ties_phrase
 from planning.report import report_html, workbook_bytes
 from planning.study import Study
 from planning.study.assumptions import price_note
@@ -157,7 +158,10 @@ def _contents(study: Study) -> str:
     if verdicts := study.verdicts:
         parts.append(security.brief(verdicts))
     if study.meshes:
-        parts.append(counted(len(best_mesh(study.meshes).ties), "tie"))
+        best = best_mesh(study.meshes)
+        parts.append(
+            counted_ties_phrase(best) if best.tie_counts[1] else counted(len(best.ties), "tie")
+        )
     if study.assessment and (indices := study.assessment.reliability):
         parts.append(f"SAIDI {amount(indices.saidi_hours, 'h/year')}")
     elif len(parts) == 1 and not study.assessment:

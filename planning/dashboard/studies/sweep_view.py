@@ -8,7 +8,7 @@ from functools import partial
 import streamlit as st
 
 from planning.charts.style import cost_title
-from planning.charts.sweep import sweep_figure
+from planning.charts.sweep import sweep_figure, sweep_topologies_figure
 from planning.dashboard.assumed import show_assumptions
 from planning.dashboard.problems import show_problems
 from planning.dashboard.progress import show_run
@@ -144,7 +144,7 @@ def _results(result: Sweep) -> None:
         st.info("No run has a plan.")
         _runs_table(result)
         return
-    has_ties = (plans["topologies"] != "").any()  # ties were added to the plans
+    has_ties = plans["topologies"].notna().any()  # ties were added to the plans
     cost, label = ("cost_with_ties", "Cost with ties") if has_ties else ("total_cost", "Total cost")
     show_figures(
         [
@@ -154,11 +154,16 @@ def _results(result: Sweep) -> None:
             ("Works in every plan", f"{len(result.common_works):,} of {len(result.works):,}"),
         ]
     )
-    costs, works, growth, table = st.tabs(["Cost", "Common works", "Load growth", "Runs"])
+    titles = ["Cost", *["Topologies"] * bool(has_ties), "Common works", "Load growth", "Runs"]
+    costs, *counts, works, growth, table = st.tabs(titles)
     with costs:
         if (plans["status"] != "optimal").any():
             st.caption("A hollow mark is a valid plan that is not proven optimal.")
         _charts(result, result.varied, cost, cost_title(currency, label))
+    for tab in counts:
+        with tab:
+            st.caption("Of each plan with the best method's ties. Point at a mark to see its ties.")
+            _charts(result, result.varied, "topologies")
     with works:
         _works_table(result)
     with growth:
@@ -172,14 +177,18 @@ def _results(result: Sweep) -> None:
         _runs_table(result)
 
 
-def _charts(result: Sweep, varied: Sequence[str], column: str, title: str) -> None:
+def _charts(result: Sweep, varied: Sequence[str], column: str, title: str = "") -> None:
     runs = result.runs.sort_values("total_cost").drop_duplicates(list(varied))
     names = [name for name in varied if runs[name].nunique() > 1] or varied[:1]
     for first in range(0, len(names), 2):
         pair = names[first : first + 2]
         for name, place in zip(pair, st.columns(len(pair), gap="large"), strict=True):
             with place:
-                figure = sweep_figure(runs, varied, name, column, title)
+                figure = (
+                    sweep_topologies_figure(runs, varied, name)
+                    if column == "topologies"
+                    else sweep_figure(runs, varied, name, column, title)
+                )
                 show_chart(figure, f"sweep_{column}_{name}")
 
 

@@ -21,6 +21,7 @@ from planning.errors import (
 )
 
 if TYPE_CHECKING:
+    from planning import figures
     from planning.case.model import Case
     from planning.case.settings import Settings
     from planning.expansion import expand
@@ -93,6 +94,7 @@ __all__ = [
     "by_ties_table",
     "compare",
     "expand",
+    "figures",
     "latex_table",
     "mesh",
     "method_table",
@@ -155,6 +157,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "figures":
+        return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -9,8 +9,9 @@ from typing import Any, Literal
 import pandas as pd
 
 from planning.errors import InputError, Problem
+from planning.presentation.comparison import distances
 from planning.study import Study
-from planning.ties import Mesh, run_statistics
+from planning.ties import Mesh, best_mesh, run_statistics
 from planning.ties.counting import Count, count_table
 from planning.ties.result import LOSS_COLUMNS
 
@@ -31,7 +32,7 @@ def method_table(meshes: Meshes) -> pd.DataFrame:
     def standing(mesh: Mesh) -> dict[str, Any]:
         if mesh.objective in LOSS_COLUMNS:
             return {column: getattr(mesh, column) for column in LOSS_COLUMNS.values()}
-        return {"below_best_pct": _below_pct(mesh.topologies, most)}
+        return {"below_best_pct": 100 * (most - mesh.topologies) / most}
 
     rows = [
         {"method": method, "ties": len(mesh.ties), "already_open": mesh.already_open}
@@ -49,13 +50,11 @@ def by_ties_table(meshes: Meshes) -> pd.DataFrame:
     below the most that these methods found with as many ties.
     """
     found = meshes_of(meshes, "by_ties")
-    tables = {name: mesh.by_ties for name, mesh in found.items() if mesh.by_ties is not None}
-    table = pd.concat(tables, names=["method"]).reset_index("method").reset_index(drop=True)
-    if next(iter(found.values())).objective not in LOSS_COLUMNS:
-        rows = list(zip(table["ties"], table["topologies"], strict=True))
-        most = dict(sorted(rows))
-        below = [_below_pct(count, most[ties]) for ties, count in rows]
-        table.insert(list(table).index("cost"), "below_best_pct", below)
+    table = distances(found)
+    table.insert(0, "method", table.pop("method"))
+    below_pct = table.pop("distance")
+    if best_mesh(found).objective not in LOSS_COLUMNS:
+        table.insert(list(table).index("cost"), "below_best_pct", below_pct)
     return table
 
 
@@ -94,7 +93,3 @@ def meshes_of(given: Meshes, needed: Literal["by_ties", "runs"] | None = None) -
         message = f"No mesh here has the table {needed}."
         raise InputError([Problem(message, f"Call mesh with {_ASKED_BY[needed]}.")])
     return meshes
-
-
-def _below_pct(count: int, most: int) -> float:
-    return 100 * (most - count) / most

@@ -23,6 +23,7 @@ TESTS = [
     *("security", "study", "presentation", "charts", "report", "cli", "dashboard", "sweeps"),
     *("expansion/test_expand.py", "expansion/test_secure.py", "expansion/test_relaxation.py"),
     *("ties/test_counting.py", "ties/test_selection.py", "test_compiled.py", "test_library.py"),
+    *("test_method_tables.py", "test_figures.py", "test_notebook.py"),
 ]
 
 

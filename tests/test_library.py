@@ -6,7 +6,8 @@ from typing import get_args, get_type_hints
 import planning
 from tests.reference_cases import CHECKOUT
 
-PUBLIC = {name: getattr(planning, name) for name in planning.__all__}
+PUBLIC = {name: getattr(planning, name) for name in planning.__all__ if name != "figures"}
+FIGURES = [f"figures.{name}" for name in planning.figures.__all__]
 
 
 def own_types(hint):
@@ -27,4 +28,5 @@ def test_every_type_that_a_public_name_holds_or_returns_is_public():
 
 def test_every_public_name_is_documented():
     page = (CHECKOUT / "docs" / "library.md").read_text()
-    assert [name for name in PUBLIC if f"`{name}`" not in page and f"`{name}(" not in page] == []
+    names = [*PUBLIC, *FIGURES]
+    assert [name for name in names if f"`{name}`" not in page and f"`{name}(" not in page] == []

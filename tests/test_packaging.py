@@ -77,5 +77,5 @@ def test_every_dependency_has_a_range_and_a_pin_within_it():
 def test_every_public_name_is_there_and_documented():
     manual = (CHECKOUT / "docs" / "library.md").read_text()
     for name in planning.__all__:
-        assert getattr(planning, name).__name__ == name
+        assert getattr(planning, name).__name__.removeprefix("planning.") == name
         assert f"`{name}" in manual

@@ -40,21 +40,20 @@ def latex_table(
     if "method" in flat:
         flat["method"] = flat["method"].map(method_name)
     is_count = {name: name != "year" and _holds_counts(cells) for name, cells in flat.items()}
+    for name, cells in flat.items():
+        if len(cells) and isinstance(cells.iloc[0], tuple):  # such as the branches of a set of ties
+            flat[name] = cells.map(lambda names: ", ".join(map(str, names)), na_action="ignore")
     written = in_full if every_digit else count
     for name in filter(is_count.get, flat):
         flat[name] = [written(int(n)) if _is_given(n) else "" for n in flat[name].tolist()]
-    for name in flat.select_dtypes(object):  # such as the branches of a set of ties
-        flat[name] = flat[name].map(
-            lambda cell: ", ".join(map(str, cell)) if isinstance(cell, tuple) else cell
-        )
     # Column by column, because `tabulate` does not say which ones it left out.
     columns, sides = [], ""
     for name in flat:
         text = tabulate(flat[[name]], currency)
         if text.headers:
             is_number = text.is_number[0] or is_count[name]
-            cells = [(_number if is_number else _escaped)(cell) for (cell,) in text.rows]
-            columns.append([_escaped(text.headers[0]), *cells])
+            texts = [(_number if is_number else _escaped)(cell) for (cell,) in text.rows]
+            columns.append([_escaped(text.headers[0]), *texts])
             sides += "r" if is_number else "l"
     rows = [" & ".join(row) + r" \\" for row in zip(*columns, strict=True)]
     lines = [rf"\begin{{tabular}}{{{sides or 'l'}}}", r"\toprule", *rows[:1], r"\midrule"]

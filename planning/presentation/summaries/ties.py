@@ -17,7 +17,7 @@ from planning.ties import Mesh, TieSurvey
 def of_mesh(mesh: Mesh) -> Summary:
     currency = mesh.case.settings.currency
     standing = "proven best" if mesh.proven else "not proven best"
-    if mesh.gap and not mesh.proven:
+    if mesh.gap:  # alone, a mesh does not know whether its bound was reached
         standing = f"{ties.shortfall_text(mesh, is_best_known=False)} below the best"
     figures = [("Evaluations", f"{mesh.evaluations:,}"), ("Time", duration(mesh.seconds))]
     figures += [(name, f"{value:,}") for name, value in mesh.parameters.items()]

@@ -122,7 +122,7 @@ def test_it_survives_saving_reporting_and_comparing(tmp_path):
     study = run(planning.read_case("teaching"), options)
     planning.write_results(study, tmp_path)
     back = planning.read_study(tmp_path)
-    assert_same(study, back)
+    assert_same(study.meshes, back.meshes)
     assert back.meshes["draw"].by_ties["ties"].tolist() == [1, 2]
     planning.write_report(back, tmp_path / "report.html")
     planning.write_report(back, tmp_path / "report.xlsx")

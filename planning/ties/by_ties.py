@@ -37,7 +37,9 @@ def search_each_count(
 
     for name, last in finished.items():
         whole, rows[name] = new_clock(), []
-        for ties, control in zip(numbers, time_shares(whole, len(numbers), labelled), strict=False):
+        for ties, control in zip(
+            numbers, time_shares(name, whole, len(numbers), labelled), strict=False
+        ):
             if whole.stop.is_set():
                 break
             try:

@@ -54,7 +54,7 @@ def run_seeds(
 
     best: tuple[TieSearch, int] | None = None
     rows = []
-    for seed, control in enumerate(time_shares(whole, asked, labelled), int(request.seed)):
+    for seed, control in enumerate(time_shares(name, whole, asked, labelled), int(request.seed)):
         try:
             search = searcher.run(name, count, budget, seed, control, known)
         except NoSetError:

@@ -96,12 +96,14 @@ class Searcher:
 
 
 def time_shares(
-    whole: Control, count: int, labelled: Callable[[int, Progress], Progress]
+    method: str, whole: Control, count: int, labelled: Callable[[int, Progress], Progress]
 ) -> Iterator[Control]:
-    """A clock for each of `count` searches in turn, with an equal share of the time that is left.
+    """A clock for each of `count` searches in turn; after Stop or the limit, only the first.
 
-    The first always comes; the others do not after Stop or once no time is left.
+    A heuristic ends by itself, and whole runs say more than cut ones, so it gets all the time that
+    is left. Any other method may use whatever it is given, so it gets an equal share.
     """
+    is_split = method not in METHODS or METHODS[method].is_exact
     for place in range(count):
         if place and whole.should_stop():
             return
@@ -110,13 +112,15 @@ def time_shares(
             if whole.on_progress:
                 whole.on_progress(replace(labelled(place, progress), seconds=whole.elapsed_s))
 
-        share_s = max(whole.remaining_s / (count - place), _LEAST_TIME_S)
+        share_s = max(whole.remaining_s / (count - place if is_split else 1), _LEAST_TIME_S)
         yield Control(share_s, whole.stop, report if whole.on_progress else None)
 
 
 def shortfall_notes(stopped: list[bool], asked: int, what: str, whole: Control) -> Iterator[str]:
     """`stopped` has a flag for each search that was made, of the `asked` ones."""
-    cause = "Stop" if whole.stop.is_set() else "their shared time limit"
+    cause = "their shared time limit"
+    if whole.stop.is_set():
+        cause = f"Stop and {cause}" if sum(stopped) > 1 else "Stop"
     losses = {"cut short": sum(stopped), "left out": asked - len(stopped)}
     if parts := [f"{how} {count:,}" for how, count in losses.items() if count]:
         yield f"Of the {asked:,} {what}, {cause} {' and '.join(parts)}."

@@ -15,7 +15,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from planning.case.model import Case
-from planning.expansion.cone.scip import load_into_scip
+from planning.control import Control
+from planning.expansion.solvers.program import program_of
+from planning.expansion.solvers.scip import load_into_scip
 from planning.investments.lines import line_options
 from planning.network.conditions import conditions_of
 from planning.network.graph import Graph, graph_of
@@ -43,7 +45,9 @@ class _Wire(NamedTuple):
 
 
 def solve_literal(case: Case, time_limit_s: float, gap: float) -> LiteralResult:
-    scip, _ = load_into_scip(literal_model(case))
+    program = program_of(literal_model(case), (), Control(math.inf))
+    assert program
+    scip, _ = load_into_scip(program)
     # SCIP divides the gap by the bound, and we by the cost.
     scip.setParams({"limits/time": time_limit_s, "limits/gap": gap / (1 - gap)})
     started = time.perf_counter()

@@ -76,3 +76,6 @@ class Plan(Summarised):
     tie_cost: float = 0.0  # of the new open lines and their switches
     security: Security | None = None  # None unless asked for; with stages, of the last
     least_cost: Plan | None = None  # with security: the cheapest plan without it, if one was found
+    solver: str = ""  # of the misocp engine
+    # By name, what a user added to the model. The bound is then of the plans that meet it all.
+    added_constraints: tuple[str, ...] = ()

@@ -1,14 +1,17 @@
-"""The two engines. Each posts its plans and bounds on a scoreboard as it finds them."""
+"""The two engines: one search, beside a proof of each. They post plans and bounds as they go."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from planning.arrays import Ints
 from planning.control import Control
-from planning.expansion.cone.blocks import build
-from planning.expansion.cone.scip import solve_on_scip
+from planning.expansion.choice import Choice
+from planning.expansion.cone.blocks import build_for_a_solver
+from planning.expansion.cone.model import Model
+from planning.expansion.cone_proof import prove_on_solver
+from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.proof import Proof
@@ -18,36 +21,45 @@ from planning.expansion.search.rounds import Search
 from planning.expansion.verify import Solution
 
 PATIENCE, MIN_PATIENCE_S = 2.0, 15.0
+HEAD_START = 1_000  # steps per bus that the search takes before a solver begins
 
 
 class Run:
-    """The first task decides: when it ends, `proven` is the answer and the others are stopped."""
+    """The first task decides: when it ends, `proven` is the answer and the others are stopped.
 
-    def __init__(self, problem: ExpansionProblem, control: Control, gap: float, seed: int) -> None:
+    With a `solver`, the engine is misocp.
+    """
+
+    def __init__(
+        self, problem: ExpansionProblem, control: Control, gap: float, seed: int, solver: str = ""
+    ) -> None:
         self.problem, self.control, self.gap, self.seed = problem, control, gap, seed
+        self._solver = solver
         self.board: Scoreboard[Solution] = Scoreboard(control, problem.cost_unit)
-        self.proven = Incumbent(problem, self.board.post_plan)
+        self.proven = self._incumbent()
         self._start: Solution | None = None
         self._relay: Relay[Solution | None] = Relay(control, self.proven.adopt)
 
     def start_from(self, options: Ints) -> None:
         self._start = self.proven.offer(options)
 
-    def tasks(self, engine: str) -> list[Callable[[], None]]:
-        return [self._solve_cone_model] if engine == "misocp" else [self._prove, self._search]
+    def tasks(self) -> list[Callable[[], None]]:
+        return [self._prove_on_solver if self._solver else self._prove, self._search]
 
-    def _solve_cone_model(self) -> None:
-        model = build(self.problem, self.control)
-        if model is not None and model.is_contradictory:
-            self.board.post_bound(math.inf)
-        elif model is not None:
-            solve_on_scip(model, self.proven, self.control, self.gap, self.board.post_bound)
+    def _incumbent(self) -> Incumbent:
+        return Incumbent(self.problem, self.board.post_plan)
+
+    def _steps(self, best: Incumbent) -> Iterator[float]:
+        return Search(best, self.control, self.seed).run()
+
+    def _model(self) -> Model | None:
+        return build_for_a_solver(self.problem, self.control)
 
     def _search(self) -> None:
-        best = Incumbent(self.problem, self.board.post_plan)
+        best = self._incumbent()
         best.adopt(self._start)
         cost, improved_s = math.inf, 0.0
-        for work in Search(best, self.control, self.seed).run():
+        for work in self._steps(best):
             if best.cost < cost or best.solution is None:
                 cost, improved_s = best.cost, self.control.elapsed_s
             self._relay.hand_over(work, best.solution)
@@ -61,3 +73,11 @@ class Run:
         while not proof.is_complete and not self.control.should_stop():
             proof.step()
             self.board.post_bound(proof.bound)
+
+    def _prove_on_solver(self) -> None:
+        floor, every = Floor(self.problem), Choice.of_every_plan(self.problem.substations)
+        self.board.post_bound(floor.works(every.must, every.may) + max(floor.lines, 0.0))
+        self._relay.catch_up(HEAD_START)
+        if self.board.bound < self.proven.cost * (1.0 - self.gap) and (model := self._model()):
+            listeners = self._relay.catch_up, self.board.post_bound
+            prove_on_solver(model, self.proven, self._solver, self.control, self.gap, *listeners)

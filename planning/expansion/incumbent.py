@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from planning.arrays import Ints
+from planning.arrays import Flags, Ints
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.scoreboard import Costed
 from planning.expansion.verify import Solution, verify
@@ -47,8 +47,12 @@ class Incumbent(Best[Solution]):
         super().__init__(listener)
         self.problem = problem
 
-    def offer(self, options: Ints) -> Solution | None:
+    def offer(self, options: Ints, works: Flags | None = None) -> Solution | None:
         """Check a proposal, keep it if it is better, and return it if it is valid."""
-        solution = verify(self.problem, options)
+        solution = self.check(options, works)
         self.adopt(solution)
         return solution
+
+    def check(self, options: Ints, works: Flags | None = None) -> Solution | None:
+        """The lines settle the cheapest works, so those proposed are of no use here."""
+        return verify(self.problem, options)

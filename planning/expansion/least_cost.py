@@ -6,7 +6,7 @@ import math
 
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, Control
-from planning.expansion.cone.scip import check_magnitudes
+from planning.expansion.cone.magnitudes import check_magnitudes
 from planning.expansion.design import design_of, selection_of
 from planning.expansion.offer import offer_of
 from planning.expansion.problem import problem_for
@@ -26,7 +26,7 @@ def least_cost_plan(case: Case, request: Request, control: Control) -> Plan:
     network = network_of(case)
     offer = offer_of(case, network.graph)
     problem = problem_for(network, conditions_of(case), offer, case.settings)
-    if request.engine == "misocp":
+    if request.solver:
         check_magnitudes(case, problem)
     control.report("expansion", message="Preparing the solver")
     with control.paused():
@@ -52,13 +52,12 @@ def least_cost_plan(case: Case, request: Request, control: Control) -> Plan:
         elif bound == math.inf:
             raise infeasible_stage(case, solver)
     if not designs:
-        raise out_of_time(case, offer, problem, request, control.elapsed_s)
+        raise out_of_time(case, offer, problem, control.elapsed_s)
     return plan_of(
         case,
         designs,
         bound=bound,
-        gap=request.gap,
-        engine=request.engine,
+        request=request,
         seconds=control.elapsed_s,
         history=history,
         baselines=baselines,

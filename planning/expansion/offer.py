@@ -26,9 +26,8 @@ class Offer:
     closed_price: Floats  # per branch, for its switch; inf where that position is not allowed
     open_price: Floats
     tie_price: Floats  # per branch, for the switch of a new line that is left open
-    is_dormant: (
-        Flags  # closed lines without supply, which stay as they are while both ends are dead
-    )
+    is_dormant: Flags  # closed lines without supply: they stay so while both ends are dead
+    keeps_every_line: bool = False  # even one that another beats, as a user's rule may need it
 
 
 def offer_of(case: Case, graph: Graph) -> Offer:

@@ -179,5 +179,5 @@ def _search(
     elif not problem.grid.is_required.any():  # the only loops are lines between substations
         board.post_bound(run.proven.cost)
     elif not (request.stop.is_set() or control.should_stop()):
-        watch(run.tasks(request.engine), clock, request.stop, report)
+        watch(run.tasks(), clock, request.stop, report)
     return final_board(run)

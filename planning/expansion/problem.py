@@ -45,6 +45,10 @@ class ExpansionProblem:
     def fixed_cost(self) -> float:
         return float(self.open_price.sum())
 
+    def with_dead_ends(self) -> ExpansionProblem:
+        """For a model in which any line may be closed, even where it feeds no load."""
+        return replace(self, grid=self.grid._replace(stays_closed=self.is_usable))
+
     def part(self, buses: Flags, options: Flags) -> ExpansionProblem:
         """These buses, and these options of the branches among them, numbered anew."""
         grid, kept = self.grid, np.flatnonzero(options)
@@ -103,7 +107,8 @@ def problem_for(
     equipment, (demand_p, demand_q) = network.equipment, conditions.demands()
     is_passive = equipment.is_plain and all(one.x_ohm >= 0 for some in offered for one in some)
     is_one_way = np.asarray(((demand_p >= 0) & (demand_q >= 0)).all(axis=1) & is_passive)
-    offered = [_worth_considering(options, bool(is_one_way.all())) for options in offered]
+    drops_worse = bool(is_one_way.all()) and not offer.keeps_every_line
+    offered = [_worth_considering(options, drops_worse) for options in offered]
     options = [option for branch_options in offered for option in branch_options]
     counts = np.array([len(branch_options) for branch_options in offered], np.int64)
     option_branch = np.repeat(np.arange(graph.branch_count), counts)
@@ -208,11 +213,11 @@ def _cost_unit(line_prices: Floats, work_prices: Floats, loss_cost_per_line: flo
     return typical / TYPICAL_PRICE or 1.0
 
 
-def _worth_considering(options: list[LineOption], one_way: bool) -> list[LineOption]:
-    """Cheapest first. With one-way flow, a dearer option that is in no way better goes."""
+def _worth_considering(options: list[LineOption], drops_worse: bool) -> list[LineOption]:
+    """Cheapest first. With one-way flow, a dearer option that is in no way better can go."""
     kept: list[LineOption] = []
     for option in sorted(options, key=lambda option: option.cost):
-        if not one_way or not any(
+        if not drops_worse or not any(
             other.r_ohm <= option.r_ohm
             and other.x_ohm <= option.x_ohm
             and other.max_current_a >= option.max_current_a

@@ -13,6 +13,7 @@ import pandas as pd
 from planning.case import futures
 from planning.case.model import Case
 from planning.expansion.binding import binding_scenarios
+from planning.expansion.static import Request
 from planning.investments.design import Design, branch_states, count_switchings
 from planning.plan import Plan, Stage
 from planning.powerflow.flows import Flows
@@ -27,8 +28,7 @@ def plan_of(
     designs: Sequence[Design],
     *,
     bound: float,
-    gap: float,
-    engine: str,
+    request: Request,
     seconds: float,
     history: Iterable[tuple[float, float, float]],
     baselines: Mapping[str, float | None],
@@ -60,7 +60,7 @@ def plan_of(
     return Plan(
         original=case,
         case=built,
-        status="optimal" if reached_gap <= gap * (1 + 1e-6) else "feasible",
+        status="optimal" if reached_gap <= request.gap * (1 + 1e-6) else "feasible",
         total_cost=total_cost,
         substation_cost=substation_cost,
         branch_cost=branch_cost,
@@ -69,7 +69,8 @@ def plan_of(
         gap=float(reached_gap),
         seconds=seconds,
         first_plan_seconds=float(trace["seconds"][trace["cost"].notna()].iloc[0]),
-        engine=engine,
+        engine=request.engine,
+        solver=request.solver,
         works=pd.concat([bill for bill in bills if len(bill)] or bills[:1], ignore_index=True),
         branches=branch_states(case, built),
         flow=stages[-1].flow,

@@ -12,7 +12,8 @@ import pandas as pd
 from planning.case import futures
 from planning.case.model import Case
 from planning.control import Control, Progress, ProgressCallback
-from planning.errors import InfeasibleError, InputError, NoPlanError, Problem
+from planning.errors import InfeasibleError, NoPlanError
+from planning.expansion.cone.magnitudes import check_magnitudes
 from planning.expansion.design import design_of, selection_in
 from planning.expansion.least_cost import least_cost_plan
 from planning.expansion.offer import Offer
@@ -37,7 +38,7 @@ DIAGNOSIS_SHARE, DIAGNOSIS_S = 0.25, 10.0  # beyond the time limit, for the stag
 NO_SECURE_PLAN = "It is proven that no plan is secure."
 
 
-class _Found(NamedTuple):
+class Found(NamedTuple):
     designs: Sequence[Design]  # per stage
     witnesses: Sequence[Hints]
     bound: float
@@ -46,18 +47,23 @@ class _Found(NamedTuple):
 
 
 def secure_plan(case: Case, request: Request, control: Control) -> Plan:
-    if request.engine != "auto":
-        message = f"The {request.engine} engine does not model security."
-        raise InputError([Problem(message, "Use the auto engine, or security none.")])
     problem, offer = secure_problem_of(case)
+    if request.solver:
+        check_magnitudes(case, problem.normal)
     control.report("expansion", message="Preparing the solver")
     with control.paused():
         warm_up_security()
-    least = _least_cost(case, request, control)
+    least = least_cost_start(case, request, control)
     if case.stages is None:
         found = _in_one_stage(case, problem, offer, least, request, control)
     else:
         found = _in_stages(case, problem, offer, least, request, control)
+    return secure_plan_of(case, found, request, control, least)
+
+
+def secure_plan_of(
+    case: Case, found: Found, request: Request, control: Control, least: Plan | None
+) -> Plan:
     plan = _plan(case, found, request, control)
     if not all(stage.security and stage.security.secure for stage in plan.stages or [plan]):
         raise AssertionError("A plan passed one check of its outages, and not the other.")
@@ -69,14 +75,14 @@ def _in_words(control: Control) -> ProgressCallback:
     return lambda progress: control.report(progress.task, message=progress.message)
 
 
-def _least_cost(case: Case, request: Request, control: Control) -> Plan | None:
+def least_cost_start(case: Case, request: Request, control: Control) -> Plan | None:
     """Raises `InfeasibleError` if no plan is even valid."""
 
     def report(_: Progress) -> None:
         control.report("expansion", message="Finding the least-cost plan, to start from")
 
     seconds = min(LEAST_COST_SHARE * control.time_limit_s, LEAST_COST_S)
-    request = replace(request, gap=min(request.gap, LEAST_COST_GAP))
+    request = replace(request, gap=min(request.gap, LEAST_COST_GAP), solver="")
     try:
         return least_cost_plan(with_security(case, "none"), request, Control(seconds, None, report))
     except NoPlanError:
@@ -90,10 +96,10 @@ def _in_one_stage(
     least: Plan | None,
     request: Request,
     control: Control,
-) -> _Found:
-    def found(solution: SecureSolution, bound: float) -> _Found:
+) -> Found:
+    def found(solution: SecureSolution, bound: float) -> Found:
         design = design_of(case, offer, problem.selection_of(solution.scheme))
-        return _Found([design], [solution.witnesses], bound, board.history, {})
+        return Found([design], [solution.witnesses], bound, board.history, {})
 
     unit, start = problem.normal.cost_unit, selection_in(least.case, offer) if least else None
     outcome = solve_secure(problem, request, control, start, least.bound / unit if least else 0.0)
@@ -102,7 +108,7 @@ def _in_one_stage(
         return found(board.solution, board.bound * unit)
     is_proven = board.bound == math.inf
     if outcome.closest is None:
-        no_plan = out_of_time(case, offer, problem.normal, request, seconds)
+        no_plan = out_of_time(case, offer, problem.normal, seconds)
         raise InfeasibleError(NO_SECURE_PLAN, no_plan.causes) if is_proven else no_plan
     closest = _plan(case, found(outcome.closest, 0.0)._replace(history=[]), request, control)
     assert closest.security
@@ -123,13 +129,13 @@ def _in_stages(
     least: Plan | None,
     request: Request,
     control: Control,
-) -> _Found:
+) -> Found:
     solver = StageSolver(case, problem.network, offer, request, control)
     baselines, board = solve_stages(solver), solver.board
     if schedule := board.solution:
         bound = max(board.bound, least.bound if least else 0.0)
         designs = solver.designs(schedule.uses)
-        return _Found(designs, schedule.witnesses, bound, board.history, baselines)
+        return Found(designs, schedule.witnesses, bound, board.history, baselines)
     raise _failed_stage(case, board.bound == math.inf, request, control)
 
 
@@ -161,7 +167,7 @@ def _failed_stage(
     return NoPlanError(f"{not_found} Each stage alone has one.")
 
 
-def _plan(case: Case, found: _Found, request: Request, control: Control) -> Plan:
+def _plan(case: Case, found: Found, request: Request, control: Control) -> Plan:
     def judge(
         number: int, before: Case, design: Design, stage: Stage, bill: pd.DataFrame
     ) -> tuple[Stage, pd.DataFrame]:
@@ -180,8 +186,7 @@ def _plan(case: Case, found: _Found, request: Request, control: Control) -> Plan
         case,
         found.designs,
         bound=found.bound,
-        gap=request.gap,
-        engine=request.engine,
+        request=request,
         seconds=control.elapsed_s,
         history=found.history,
         baselines=found.baselines,

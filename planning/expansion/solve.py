@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import threading
+from typing import Any
 
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError, Problem
 from planning.expansion.least_cost import least_cost_plan
+from planning.expansion.open_model.solve import own_model_plan
 from planning.expansion.secure_plan import secure_plan
+from planning.expansion.solvers.choice import solver_name, solver_problems
 from planning.expansion.static import Request
 from planning.plan import Plan
 from planning.security.rule import with_security
@@ -25,6 +28,8 @@ def expand(
     engine: str = "auto",
     seed: int = 0,
     security: str | None = None,
+    model: Any = None,
+    solver: str | None = None,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
@@ -34,16 +39,23 @@ def expand(
     `security` of "lines" or "all", in place of the setting, it survives every such single outage.
     The run ends early once the plan is within the share `gap` of the bound, or when `stop` is
     set. Raises InfeasibleError if no plan can exist, and NoPlanError if none was found in time.
+
+    `model` is one from `build_model`, with any constraints that were added to it. `solver` is
+    Pyomo's name for a solver to use in place of SCIP. Each implies the "misocp" engine.
     """
-    check_request(gap, engine, seed)
+    check_request(gap, engine, seed, solver)
     case, control = with_security(case, security), Control(time_limit, on_progress=on_progress)
-    request = Request(max(gap, LEAST_GAP), engine, seed, stop or threading.Event())
+    is_misocp = engine == "misocp" or model is not None or solver is not None
+    solver = solver_name(solver) if is_misocp else ""
+    request = Request(max(gap, LEAST_GAP), seed, stop or threading.Event(), solver)
+    if model is not None:
+        return own_model_plan(case, model, request, control)
     solve = least_cost_plan if case.settings.security == "none" else secure_plan
     return solve(case, request, control)
 
 
 def check_request(gap: float, engine: str, seed: int, solver: str | None = None) -> None:
-    problems = []
+    problems = list(solver_problems(solver))
     if not 0 <= gap < 1:
         problems.append(Problem(f"The gap is {gap:g}.", "Give a share from 0 to 1: 0.01 is 1 %."))
     if engine not in ENGINES:

@@ -33,9 +33,13 @@ SECONDS_TO_STOP = 1.0
 @dataclass(frozen=True)
 class Request:
     gap: float
-    engine: str
     seed: int
     stop: threading.Event
+    solver: str = ""  # of the misocp engine; the auto engine has none
+
+    @property
+    def engine(self) -> str:
+        return "misocp" if self.solver else "auto"
 
 
 def solve_static(
@@ -46,17 +50,17 @@ def solve_static(
     report: Callable[[], None] | None = None,
 ) -> Scoreboard[Solution]:
     """The bound is infinite when no plan exists. `control.stop` is used up."""
-    run = Run(problem, control, request.gap, request.seed)
+    run = Run(problem, control, request.gap, request.seed, request.solver)
     board = run.board
     if has_certain_faults(case, problem):
         board.post_bound(math.inf)
     elif problem.grid.is_required.any() or problem.is_usable[problem.grid.may_idle].any():
         # With losses free, a network that holds as it stands needs no search.
-        if request.engine == "auto" and not problem.grid.loss_price.any():
+        if not problem.grid.loss_price.any():
             run.start_from(
                 problem.grid.option_start[:-1][problem.graph.is_closed & problem.is_usable]
             )
-        watch(run.tasks(request.engine), control, request.stop, report or board.report)
+        watch(run.tasks(), control, request.stop, report or board.report)
     else:
         run.proven.offer(np.zeros(0, np.int64))
         board.post_bound(run.proven.cost)
@@ -85,14 +89,10 @@ def proof_of_infeasibility(
     return InfeasibleError(INFEASIBLE, causes)
 
 
-def out_of_time(
-    case: Case, offer: Offer, problem: ExpansionProblem, request: Request, seconds: float
-) -> NoPlanError:
-    is_auto = request.engine == "auto"
+def out_of_time(case: Case, offer: Offer, problem: ExpansionProblem, seconds: float) -> NoPlanError:
     return NoPlanError(
-        f"No valid plan was found in {seconds:.1f} s. One may still exist: "
-        f"allow more time{'' if is_auto else ', or use the auto engine'}.",
-        with_rules(case, closest_plan_faults(case, offer, problem)) if is_auto else (),
+        f"No valid plan was found in {seconds:.1f} s. One may still exist: allow more time.",
+        with_rules(case, closest_plan_faults(case, offer, problem)),
     )
 
 

@@ -61,7 +61,7 @@ def open_loops(
     `InputError` without electrical data, or if forced lines alone form a loop.
     """
     check_request(gap, "auto", seed)
-    request = Request(max(gap, LEAST_GAP), "auto", seed, stop or threading.Event())
+    request = Request(max(gap, LEAST_GAP), seed, stop or threading.Event())
     control, network = Control(time_limit, on_progress=on_progress), network_of(case)
     require_electrical_data(case, network.graph.is_closed & network.lacks_impedance)
     with control.paused():

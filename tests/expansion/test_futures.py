@@ -117,7 +117,7 @@ def test_staged_plans_equal_brute_force(seed, kinds):
 @pytest.mark.parametrize("seed", range(4))
 def test_no_prices_put_the_bound_above_the_optimum(seed):
     case, optimum = staged_case(seed, "load")
-    request, network = Request(1e-6, "auto", 0, threading.Event()), network_of(case)
+    request, network = Request(1e-6, 0, threading.Event()), network_of(case)
     solver = StageSolver(case, network, offer_of(case, network.graph), request, Control(600))
     spent = solver.assets.spent(solver.assets.free)
     plans = [solver.solve(stage, prices, effort=1) for stage, prices in enumerate(spent)]

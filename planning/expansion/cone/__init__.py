@@ -1,1 +1,1 @@
-"""The mixed-integer second-order cone model, and the two ways in which it is solved."""
+"""The mixed-integer second-order cone model, and its continuous relaxation."""

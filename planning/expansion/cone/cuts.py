@@ -20,7 +20,7 @@ class Cut(NamedTuple):
 
 
 def cuts_against(problem: ExpansionProblem, arcs: Arcs, wires: Ints) -> list[Cut]:
-    """Forbid each feeder of the plan that breaks a limit, or failing that the very plan.
+    """Forbid each feeder of the plan that breaks a limit.
 
     More load can cure an overvoltage, so a feeder is only forbidden exactly as it is.
     """
@@ -32,4 +32,4 @@ def cuts_against(problem: ExpansionProblem, arcs: Arcs, wires: Ints) -> list[Cut
             closed = wires[np.isin(options, feeder)]
             leaving = np.flatnonzero(np.isin(tails, heads[closed]))
             cuts.append(Cut(closed, np.setdiff1d(leaving, closed)))
-    return cuts or [Cut(wires, np.setdiff1d(np.arange(len(tails)), wires))]
+    return cuts

@@ -13,29 +13,39 @@ from planning.expansion.cone.model import Model
 
 
 def regulators(model: Model) -> Iterator[Any]:
-    m, grid, arcs = model.pyomo, model.grid, model.arcs
+    grid, arcs, labels = model.grid, model.arcs, model.labels
     for c in model.conditions:
         for arc in model.regulated:
-            u, v, closed = m.u[c, arc], model.total(m.v, c, [arc]), model.closed([arc])
-            yield u >= float(arcs.low[arc]) * v
-            yield u <= float(arcs.high[arc]) * v
-            yield u >= grid.u_min * closed
-            yield u <= float(model.u_head_max[c, arc]) * closed
+            u, v, closed = model.u[c, arc], model.total(model.v, c, [arc]), model.closed([arc])
+            place = labels.condition[c], labels.arc[arc]
+            yield place, "buck", u >= float(arcs.low[arc]) * v
+            yield place, "boost", u <= float(arcs.high[arc]) * v
+            yield place, "u_min", u >= grid.u_min * closed
+            yield place, "u_max", u <= float(model.u_head_max[c, arc]) * closed
 
 
 def switched_banks(model: Model) -> Iterator[Any]:
-    for c, bus in model.pyomo.bank:
-        share = model.pyomo.bank[c, bus] / model.switched_banks[bus]
-        yield share <= model.u_head(c, model.arcs.into[bus])
+    for c, bus in model.bank:
+        share = model.bank[c, bus] / model.switched_banks[bus]
+        place = model.labels.condition[c], model.labels.bus[bus]
+        yield place, share <= model.u_head(c, model.arcs.into[bus])
 
 
 def end_currents(model: Model) -> Iterator[Any]:
     """With charging h at each end, the squared current there is linear in the variables."""
-    m, max_current2 = model.pyomo, model.grid.max_current2[model.arcs.wire_option]
+    max_current2 = model.grid.max_current2[model.arcs.wire_option]
     for c in model.conditions:
         for wire, h in enumerate(model.charging):
             if h and max_current2[wire] <= model.wire_limits.max_current2[c, wire]:
-                series, q = m.l[c, wire], m.q[c, wire]
-                rated, sent_q = float(max_current2[wire]) * m.y[wire], q + model.x[wire] * series
-                yield series + 2 * h * q + h**2 * m.v[c, wire] <= rated
-                yield series - 2 * h * sent_q + h**2 * model.u_start(c, wire) <= rated
+                series, q = model.l[c, wire], model.q[c, wire]
+                rated, sent_q = (
+                    float(max_current2[wire]) * model.y[wire],
+                    q + model.x[wire] * series,
+                )
+                place = model.labels.condition[c], model.labels.wire[wire]
+                yield place, "end", series + 2 * h * q + h**2 * model.v[c, wire] <= rated
+                yield (
+                    place,
+                    "start",
+                    series - 2 * h * sent_q + h**2 * model.u_start(c, wire) <= rated,
+                )

@@ -7,25 +7,30 @@ squared current `l`, and `v`: the squared voltage at its end while it is closed,
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import ArrayLike
 
 from planning.arrays import Floats
 from planning.expansion.cone.arcs import Arcs, arcs_of
+from planning.expansion.cone.labels import NO_SCENARIO, Labeller, by_number
 from planning.expansion.cone.wire_limits import wire_limits
 from planning.expansion.problem import ExpansionProblem
 
 
 class Model:
-    """The Pyomo model with the numbering of its variables."""
+    """The Pyomo model, and its variables by the problem's numbers."""
 
-    def __init__(self, problem: ExpansionProblem) -> None:
+    def __init__(self, problem: ExpansionProblem, labeller: Labeller = by_number) -> None:
         self.grid, self.substations = grid, _ = problem.grid, problem.substations
         self.fixed_cost = problem.fixed_cost
         self.arcs: Arcs = arcs_of(problem)
+        self.labels, self.spare = labeller(problem, self.arcs), self.arcs.spare.tolist()
         self.wire_limits, self.u_head_max = wire_limits(grid, self.arcs)
         self.conditions = range(len(grid.loss_price))
         self.loads = np.flatnonzero(~grid.is_substation).tolist()
@@ -41,46 +46,101 @@ class Model:
         self.regulated = np.flatnonzero(self.arcs.low < self.arcs.high).tolist()
         self.pyomo: Any = pyo.ConcreteModel()
         self.is_contradictory = False
+        self.objective_unit = 1.0  # one of the problem's cost units, as the objective counts it
         self._declare_variables()
 
     def _declare_variables(self) -> None:
-        m, substations, limits = self.pyomo, self.substations, self.wire_limits
+        substations, limits, labels = self.substations, self.wire_limits, self.labels
         wires, largest = range(len(self.r)), substations.capacity_with(substations.every)
         most = np.sqrt(limits.max_current2 * limits.u_max)
-        must = substations.unavoidable(substations.every)
+        must, limited, spare = substations.unavoidable(substations.every), self.limited, self.spare
+        banked, u_max = list(self.switched_banks), self.grid.u_max
+        outputs = np.array([self.switched_banks[bus] * u_max for bus in banked])
+        on_wires = partial(self._per_condition, wires, labels.wire)
+        at_limited = partial(self._per_condition, limited, labels.bus)
 
-        def flow(least: Floats) -> Any:
-            lowest = np.clip(least, -most, 0.0)
-            return pyo.Var(self.conditions, wires, bounds=lambda _, *i: (lowest[i], most[i]))
+        self.y = self.declare("y", wires, labels.wire, 0, 1, pyo.Binary)
+        self.w = self.declare("w", range(len(must)), labels.work, 1 * must, 1, pyo.Binary)
+        self.p = on_wires("p", np.clip(limits.least_p, -most, 0.0), most)
+        self.q = on_wires("q", np.clip(limits.least_q, -most, 0.0), most)
+        self.l = on_wires("l", 0.0, limits.max_current2)
+        self.v = on_wires("v", 0.0, limits.u_max)
+        self.supply_p = at_limited("supply_p", -largest[limited], largest[limited])
+        self.supply_q = at_limited("supply_q", -largest[limited], largest[limited])
+        self.rating = self.declare("rating", limited, labels.bus, 0.0, largest[limited])
+        self.unfed = self.declare("unfed", spare, labels.bus, 0.0, 1.0)
+        self.u = self._per_condition(self.regulated, labels.arc, "u", 0.0, u_max)
+        self.bank = self._per_condition(
+            banked, labels.bus, "bank", outputs.clip(max=0.0), outputs.clip(0.0)
+        )
+        self.depth: dict[int, Any] = {}
 
-        def supply() -> Any:
-            return pyo.Var(
-                self.conditions, self.limited, bounds=lambda _, c, b: (-largest[b], largest[b])
-            )
+    def declare(
+        self,
+        name: str,
+        numbers: Sequence[int],
+        labels: Sequence[Any],
+        lower: ArrayLike,
+        upper: ArrayLike,
+        domain: Any = pyo.Reals,
+    ) -> dict[int, Any]:
+        """Add a variable with an entry for each of these buses, arcs or the like, by its number."""
+        variable = pyo.Var([labels[number] for number in numbers], domain=domain)
+        entries = self._add(name, variable, lower, upper, (len(numbers),))
+        return dict(zip(numbers, entries, strict=True))
 
-        def bank_bounds(_: Any, __: int, bus: int) -> tuple[float, ...]:
-            return tuple(sorted((0.0, self.switched_banks[bus] * self.grid.u_max)))
+    def _per_condition(
+        self,
+        numbers: Sequence[int],
+        labels: Sequence[Any],
+        name: str,
+        lower: ArrayLike,
+        upper: ArrayLike,
+    ) -> dict[tuple[int, int], Any]:
+        scenarios = [] if NO_SCENARIO in self.labels.condition else [self.labels.condition]
+        variable = pyo.Var(*scenarios, [labels[number] for number in numbers])
+        entries = self._add(name, variable, lower, upper, (len(self.conditions), len(numbers)))
+        return dict(zip(product(self.conditions, numbers), entries, strict=True))
 
-        m.y = pyo.Var(wires, domain=pyo.Binary)
-        m.w = pyo.Var(range(len(must)), domain=pyo.Binary, bounds=lambda _, w: (int(must[w]), 1))
-        m.p, m.q = flow(limits.least_p), flow(limits.least_q)
-        m.l = pyo.Var(self.conditions, wires, bounds=lambda _, *i: (0, limits.max_current2[i]))
-        m.v = pyo.Var(self.conditions, wires, bounds=lambda _, *i: (0, limits.u_max[i]))
-        m.supply_p, m.supply_q = supply(), supply()
-        m.rating = pyo.Var(self.limited, bounds=lambda _, bus: (0, largest[bus]))
-        m.unfed = pyo.Var(self.arcs.spare.tolist(), bounds=(0, 1))
-        m.u = pyo.Var(self.conditions, self.regulated, bounds=(0, self.grid.u_max))
-        m.bank = pyo.Var(self.conditions, list(self.switched_banks), bounds=bank_bounds)
+    def _add(
+        self, name: str, variable: Any, lower: ArrayLike, upper: ArrayLike, shape: tuple[int, ...]
+    ) -> list[Any]:
+        self.pyomo.add_component(name, variable)
+        entries = list(variable.values())
+        bounds = (np.broadcast_to(side, shape).ravel().tolist() for side in (lower, upper))
+        for entry, least, most in zip(entries, *bounds, strict=True):
+            entry.bounds = least, most
+        return entries
 
     def wires(self, arcs: Iterable[int]) -> list[int]:
         return [wire for arc in arcs for wire in self.arcs.wires[arc]]
 
     def closed(self, arcs: Iterable[int]) -> Any:
-        return sum(self.pyomo.y[wire] for wire in self.wires(arcs))
+        return sum(self.y[wire] for wire in self.wires(arcs))
+
+    def closed_with(self, option: int) -> Any:
+        """1 if its branch is closed with this option, in either direction."""
+        return sum(self.y[wire] for wire in self._wires_of_option.get(option, ()))
+
+    @cached_property
+    def _wires_of_option(self) -> dict[int, list[int]]:
+        wires: dict[int, list[int]] = {}
+        for wire, option in enumerate(self.arcs.wire_option.tolist()):
+            wires.setdefault(option, []).append(wire)
+        return wires
 
     def grown(self, bus: int) -> Any:
         """1 if a work is built at this substation."""
-        return sum(self.pyomo.w[work] for work in self.works_at(bus))
+        return sum(self.w[work] for work in self.works_at(bus))
+
+    def is_live(self, bus: int) -> Any:
+        """1 if this substation has capacity: a site is dead until it is built."""
+        return 1 if self.substations.capacity[bus] else self.grown(bus)
+
+    def supply(self, flow: Any, c: int, bus: int) -> Any:
+        """The active or reactive power of a substation, its own demand included."""
+        demand = self.grid.demand_p if flow is self.p else self.grid.demand_q
+        return float(demand[c, bus]) * self.is_live(bus) + self.sent(flow, c, self.arcs.out_of[bus])
 
     def works_at(self, bus: int) -> list[int]:
         return list(np.flatnonzero(self.substations.bus == bus).tolist())
@@ -90,44 +150,46 @@ class Model:
 
     def u_start(self, c: int, wire: int) -> Any:
         """The squared voltage at the start of a closed wire's line."""
-        m, r, x = self.pyomo, self.r[wire], self.x[wire]
+        r, x = self.r[wire], self.x[wire]
         return (
-            m.v[c, wire]
-            + 2 * r * m.p[c, wire]
-            + 2 * x * m.q[c, wire]
-            + (r**2 + x**2) * m.l[c, wire]
+            self.v[c, wire]
+            + 2 * r * self.p[c, wire]
+            + 2 * x * self.q[c, wire]
+            + (r**2 + x**2) * self.l[c, wire]
         )
 
     def u_head(self, c: int, arcs: Iterable[int]) -> Any:
         """The squared voltage of the bus that these arcs can feed, past any tap or regulator."""
-        m, low, high = self.pyomo, self.arcs.low, self.arcs.high
+        low, high = self.arcs.low, self.arcs.high
         if self.grid.equipment.is_plain:
-            return self.total(m.v, c, arcs)
+            return self.total(self.v, c, arcs)
         return sum(
-            m.u[c, arc] if low[arc] < high[arc] else float(low[arc]) * self.total(m.v, c, [arc])
+            self.u[c, arc]
+            if low[arc] < high[arc]
+            else float(low[arc]) * self.total(self.v, c, [arc])
             for arc in arcs
         )
 
     def delivered(self, flow: Any, c: int, arcs: Iterable[int]) -> Any:
         """The active or reactive power that leaves these arcs."""
         wires = self.wires(arcs)
-        charging = sum(self.charging[w] * self.pyomo.v[c, w] for w in self._cables(flow, wires))
+        charging = sum(self.charging[w] * self.v[c, w] for w in self._cables(flow, wires))
         return sum(flow[c, wire] for wire in wires) + charging
 
     def sent(self, flow: Any, c: int, arcs: Iterable[int]) -> Any:
         """The active or reactive power that enters these arcs, losses included."""
-        ohms, wires = self.r if flow is self.pyomo.p else self.x, self.wires(arcs)
+        ohms, wires = self.r if flow is self.p else self.x, self.wires(arcs)
         charging = sum(self.charging[w] * self.u_start(c, w) for w in self._cables(flow, wires))
-        return sum(flow[c, w] + ohms[w] * self.pyomo.l[c, w] for w in wires) - charging
+        return sum(flow[c, w] + ohms[w] * self.l[c, w] for w in wires) - charging
 
-    def flows(self, condition: int) -> Iterator[tuple[Any, list[float], Floats]]:
-        """Active, then reactive: the variable, each bus's demand and each wire's least flow."""
+    def flows(self, condition: int) -> Iterator[tuple[str, Any, list[float], Floats]]:
+        """Active, then reactive: the variable's name and entries, the demands and least flows."""
         grid, limits = self.grid, self.wire_limits
-        yield self.pyomo.p, grid.demand_p[condition].tolist(), limits.least_p[condition]
-        yield self.pyomo.q, grid.demand_q[condition].tolist(), limits.least_q[condition]
+        yield "p", self.p, grid.demand_p[condition].tolist(), limits.least_p[condition]
+        yield "q", self.q, grid.demand_q[condition].tolist(), limits.least_q[condition]
 
     def _cables(self, flow: Any, wires: list[int]) -> list[int]:
-        return [wire for wire in wires if self.charging[wire]] if flow is self.pyomo.q else []
+        return [wire for wire in wires if self.charging[wire]] if flow is self.q else []
 
 
 def _by_bus(values: Floats) -> dict[int, float]:

@@ -40,17 +40,19 @@ class StandardForm:
 
 
 def standard_form(model: Model) -> StandardForm:
-    m = model.pyomo
-    variables = list(m.component_data_objects(Var))
+    m, pyomo = model, model.pyomo
+    variables = list(pyomo.component_data_objects(Var))
     column_of = {id(variable): column for column, variable in enumerate(variables)}
     unit = eye_array(len(variables), format="csr")
 
     def columns(*groups: Iterable[Any]) -> Ints:
         return np.array([column_of[id(one)] for group in groups for one in group], np.int64)
 
-    for block in (m.current_cones, m.substation_cones, m.flow_limits):
+    for block in (pyomo.current_cones, pyomo.substation_cones):
         block.deactivate()
-    linear = LinearStandardFormCompiler().write(m, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    linear = LinearStandardFormCompiler().write(
+        pyomo, format=StandardFormFormat.MIXED_STANDARD_FORM
+    )
     spread = unit[columns(linear.columns)]
     sense = np.array([row.bound_type for row in linear.rows])
     order, sign = np.argsort(sense != 0, kind="stable"), np.where(sense < 0, -1.0, 1.0)
@@ -68,7 +70,7 @@ def standard_form(model: Model) -> StandardForm:
     cone_rows = -vstack([a + b, a - b, 2 * p, 2 * q], format="csr")[cone_by_cone]
 
     is_linking = np.array(
-        [row.constraint.parent_component() is not m.limits for row in linear.rows]
+        [row.constraint.parent_component() is not pyomo.limits for row in linear.rows]
     )
     is_substation = np.arange(p.shape[0]) >= len(m.p)
     lower, upper = np.array([variable.bounds for variable in variables], float).T

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +17,11 @@ from planning.expansion.relay import Relay
 from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.search.rounds import Search
 from planning.expansion.secure.gate import SecureIncumbent, SecureSolution
-from planning.expansion.secure.problem import SecureProblem, secure_problem_of
+from planning.expansion.secure.problem import Scheme, SecureProblem, secure_problem_of
 from planning.expansion.secure.proof.branch_and_cut import SecureProof
 from planning.expansion.secure.proof.inequalities import empty_cuts
 from planning.expansion.secure.proof.starved_sets import empty_flow, find_cuts
+from planning.expansion.secure.proof.states import States
 from planning.expansion.secure.proof.transport import transport_of
 from planning.expansion.secure.search.desk import PROBE
 from planning.expansion.secure.search.rounds import SecureSearch
@@ -32,12 +34,22 @@ from planning.tables import read_case
 from planning.tables.samples import sample_folder
 
 STEPS_FOR_THE_CLOSEST = 400  # once it is proven that no plan is secure
+HEAD_START = 100  # steps that the search takes before the misocp engine's solver begins
 
 
 @dataclass(frozen=True, eq=False)
 class SecureOutcome:
     board: Scoreboard[SecureSolution]  # its bound is infinite when no plan is secure
     closest: SecureSolution | None  # without a secure plan: a valid one, with its best switching
+
+
+class Confinement(NamedTuple):
+    """A user's own model, with the gate that keeps its constraints."""
+
+    states: States
+    gate: type[SecureIncumbent]
+    searched: SecureProblem  # narrowed by those constraints
+    restored: Callable[[Scheme], Scheme]  # from its numbering
 
 
 def solve_secure(
@@ -47,12 +59,15 @@ def solve_secure(
     start: Selection | None = None,
     floor: float = 0.0,
     report: Callable[[], None] | None = None,
+    confinement: Confinement | None = None,
 ) -> SecureOutcome:
     """`start` is a valid plan, and no plan costs less than `floor`. `control.stop` is used up."""
     board: Scoreboard[SecureSolution] = Scoreboard(control, problem.normal.cost_unit)
-    found, proven = (SecureIncumbent(problem, control, board.post_plan) for _ in range(2))
+    gate = confinement.gate if confinement else SecureIncumbent
+    found, proven = (gate(problem, control, board.post_plan) for _ in range(2))
     relay: Relay[SecureSolution | None] = Relay(control, proven.adopt)
-    search = SecureSearch(found, control, request.seed)
+    searched = _searched_for(found, confinement, control) if confinement else found
+    search = SecureSearch(searched, control, request.seed)
     proof = SecureProof(
         proven, control, request.gap, request.seed, relay.catch_up, board.post_bound
     )
@@ -60,19 +75,23 @@ def solve_secure(
     board.post_bound(floor)
 
     def find() -> None:
-        selection, first = start, Incumbent(problem.normal)
+        selection, first = start, Incumbent(searched.problem.normal)
         for _ in () if start else Search(first, control, request.seed).run():
             if first.solution:
-                selection = selection_of(problem.normal, first.solution)
+                selection = selection_of(first.problem, first.solution)
                 break
             relay.hand_over(STEPS_FOR_THE_CLOSEST, None)
-        for steps in search.run(problem.scheme_of(selection)) if selection else ():
+        for steps in search.run(searched.problem.scheme_of(selection)) if selection else ():
             relay.hand_over(steps, found.solution)
             if control.should_stop():
                 break
 
     def prove() -> None:
-        proof.run()
+        if request.solver:
+            relay.catch_up(HEAD_START)
+            proof.run_on_cones(request.solver, confinement.states if confinement else None)
+        else:
+            proof.run()
         if proof.bound == math.inf:
             relay.catch_up(STEPS_FOR_THE_CLOSEST)
         while not (proof.is_complete or control.should_stop()):
@@ -91,6 +110,15 @@ def solve_secure(
         workshop = search.workshop
         closest = SecureSolution(workshop.scheme_of(draft), math.nan, workshop.hints_of(draft))
     return SecureOutcome(final, closest)
+
+
+def _searched_for(
+    best: SecureIncumbent, confinement: Confinement, control: Control
+) -> SecureIncumbent:
+    def pass_on(found: SecureSolution) -> None:
+        best.offer(confinement.restored(found.scheme), found.witnesses)
+
+    return SecureIncumbent(confinement.searched, control, pass_on)
 
 
 @cache

@@ -36,8 +36,12 @@ class SecureIncumbent(Best[SecureSolution]):
         super().__init__(listener)
         self.problem, self._control = problem, control
 
+    def cost_of(self, scheme: Scheme) -> float:
+        """inf where it can be refused without trying any outage."""
+        return cost_of(self.problem, scheme)
+
     def offer(self, scheme: Scheme, hints: Hints) -> None:
-        cost = cost_of(self.problem, scheme)
+        cost = self.cost_of(scheme)
         if not cost < self.cutoff:
             return
         inspector, witnesses = inspector_of(self.problem, scheme), {}
@@ -51,9 +55,7 @@ class SecureIncumbent(Best[SecureSolution]):
 
 def cost_of(problem: SecureProblem, scheme: Scheme) -> float:
     """inf unless the normal state is valid."""
-    normal, graph = problem.normal, problem.network.graph
-    forest = grow_forest(graph, scheme.closed, problem.capacities(scheme.works)[0] > 0)
-    is_fed = scheme.closed & forest.is_energised[graph.from_bus]
+    normal, is_fed = problem.normal, fed_branches(problem, scheme)
     options = np.append(problem.normal_option, UNBUILT)[scheme.option[is_fed]]
     if (options == UNBUILT).any() or (scheme.closed & ~is_fed & ~normal.is_dormant).any():
         return math.inf
@@ -63,6 +65,12 @@ def cost_of(problem: SecureProblem, scheme: Scheme) -> float:
     is_idle = (scheme.option != UNBUILT) & ~is_fed
     ties = problem.grid.price[scheme.option[is_idle]].sum() + problem.tie_price[is_idle].sum()
     return solution.cost + float(ties) + normal.substations.cost_of(scheme.works)
+
+
+def fed_branches(problem: SecureProblem, scheme: Scheme) -> Flags:
+    graph = problem.network.graph
+    forest = grow_forest(graph, scheme.closed, problem.capacities(scheme.works)[0] > 0)
+    return scheme.closed & forest.is_energised[graph.from_bus]
 
 
 def lines_of(problem: SecureProblem, scheme: Scheme) -> Lines:

@@ -7,6 +7,7 @@ import numpy as np
 from planning.arrays import Ints
 from planning.control import Control
 from planning.expansion.engines import Run
+from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.static import Request, final_board, watch
 from planning.expansion.switchings.fewest import TOKEN_SHARE, FewestSwitchings
@@ -17,9 +18,14 @@ TIME_SHARE, LEAST_S, MOST_S = 0.1, 1.0, 10.0  # of the time that the plan took
 
 
 def with_fewest_switchings(
-    problem: ExpansionProblem, solution: Solution, request: Request, took_s: float, any_works: bool
+    problem: ExpansionProblem,
+    solution: Solution,
+    request: Request,
+    took_s: float,
+    any_works: bool,
+    judge: Incumbent | None = None,
 ) -> Solution:
-    """Without `any_works`, the plan's line works stay."""
+    """Without `any_works`, the plan's line works stay. `judge` may have rules of its own."""
     clock = Control(float(np.clip(TIME_SHARE * took_s, LEAST_S, MOST_S)), request.stop)
 
     def solve(priced: ExpansionProblem, start: Ints, gap: float, time_share: float) -> Ints:
@@ -27,11 +33,11 @@ def with_fewest_switchings(
             return start
         run = Run(priced, Control(time_share * clock.remaining_s + 1e-3), gap, request.seed)
         run.start_from(start)
-        watch(run.tasks("auto"), run.control, request.stop, lambda: None)
+        watch(run.tasks(), run.control, request.stop, lambda: None)
         found = final_board(run).solution
         return found.options if found else start
 
-    fewest = FewestSwitchings(problem, solution)
+    fewest = FewestSwitchings(judge or Incumbent(problem), solution)
     fewest.close_spurs()
     fewest.undo_exchanges()
     if fewest.count and not (problem.grid.loss_price.any() or problem.fixed_cost):

@@ -10,9 +10,10 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from planning.arrays import Flags, Floats, Ints
+from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import TYPICAL_PRICE, ExpansionProblem
 from planning.expansion.substations import Substations
-from planning.expansion.verify import Solution, closed_branches, forest_of, verify
+from planning.expansion.verify import Solution, closed_branches, forest_of
 from planning.network.forest import Forest, grow_forest
 
 EQUAL = 1e-9  # costs closer than this share are the same
@@ -27,8 +28,9 @@ Solve = Callable[[ExpansionProblem, Ints, float, float], Ints]
 class FewestSwitchings:
     """`solution` is only ever replaced by one that costs no more and switches less."""
 
-    def __init__(self, problem: ExpansionProblem, solution: Solution) -> None:
-        self._problem, self.solution = problem, solution
+    def __init__(self, judge: Incumbent, solution: Solution) -> None:
+        problem = judge.problem
+        self._problem, self._judge, self.solution = problem, judge, solution
         graph, grid = problem.graph, problem.grid
         self._is_open = graph.is_built & ~graph.is_closed
         self._is_closed = graph.is_closed & problem.is_usable & ~problem.is_dormant
@@ -112,7 +114,7 @@ class FewestSwitchings:
     def _offer(self, options: Ints) -> bool:
         if self._count(options) >= self.count:
             return False
-        solution = verify(self._problem, options)
+        solution = self._judge.check(options, self.solution.built)
         if solution is None or solution.cost > self.solution.cost * (1.0 + EQUAL):
             return False
         self.solution = solution

@@ -11,17 +11,20 @@ import numpy as np
 
 from planning.arrays import Flags, Floats
 from planning.control import Control
-from planning.expansion.cone.cuts import cuts_against
+from planning.expansion.cone.arcs import Arcs
+from planning.expansion.cone.cuts import Cut, cuts_against
 from planning.expansion.search.start import starting_forest
-from planning.expansion.secure.gate import SecureIncumbent, cost_of
+from planning.expansion.secure.gate import SecureIncumbent
 from planning.expansion.secure.problem import UNBUILT, Scheme
 from planning.expansion.secure.proof.examiner import Examiner
 from planning.expansion.secure.proof.inequalities import empty_cuts
-from planning.expansion.secure.proof.master import Master, Row, master_of_states, master_of_works
 from planning.expansion.secure.proof.starved_sets import empty_flow, find_cuts
+from planning.expansion.secure.proof.states import States, master_of_works, states_of
 from planning.expansion.secure.proof.transport import transport_of
 from planning.expansion.secure.search.rounds import SecureSearch
 from planning.expansion.secure.stock import stock_of
+from planning.expansion.solvers.choice import SCIP, master_for
+from planning.expansion.solvers.master import Master, Row, other_than
 from planning.expansion.verify import verify
 
 MAX_WIRES = 3000  # times the conditions: with more, SCIP gets nowhere on the cone model
@@ -70,12 +73,20 @@ class SecureProof:
         self._solve(master_of_works(problem, self._stock), clock)
         if not has_second_part or self.is_complete or control.should_stop():
             return
-        if master := master_of_states(problem, self._stock, control):
-            master.add(self._learnt)
-            self._solve(master, control)
+        self.run_on_cones(SCIP)
 
-    def _solve(self, master: Master, clock: Control) -> None:
-        self._master, self._undecided = master, math.inf
+    def run_on_cones(self, solver: str, states: States | None = None) -> None:
+        """The second part alone, as the misocp engine takes it."""
+        control = self._control
+        states = states or states_of(self._problem, self._stock, control)
+        master = states and master_for(solver, states.model, states.binaries, control, self._gap)
+        if states and master:
+            master.add(self._learnt)
+            self._solve(master, control, states.model.arcs)
+
+    def _solve(self, master: Master, clock: Control, arcs: Arcs | None = None) -> None:
+        """With `arcs`, the master's variables go on with their wires."""
+        self._master, self._arcs, self._undecided = master, arcs, math.inf
 
         def is_enough() -> bool:
             self._catch_up(master.new_work() / ITERATIONS_PER_STEP + self._examiner.new_work())
@@ -108,7 +119,7 @@ class SecureProof:
         if rows := self._separate(values):
             return rows
         is_chosen = values > 0.5
-        if self._master.arcs is not None:
+        if self._arcs is not None:
             return self._refute_state(is_chosen)
         if scheme := self._spanning(is_chosen):
             self._try_out(scheme)
@@ -129,23 +140,24 @@ class SecureProof:
         return rows
 
     def _refute_state(self, is_chosen: Flags) -> list[Row]:
-        problem, arcs, first_wire = self._problem, self._master.arcs, self._choices
+        problem, arcs, first_wire = self._problem, self._arcs, self._choices
         assert arcs is not None
         wires, closed = np.flatnonzero(is_chosen[first_wire:]), problem.normal.is_dormant.copy()
         wire_branch = problem.normal.grid.option_branch[arcs.wire_option]
         closed[wire_branch[wires]] = True
         if verify(problem.normal, arcs.wire_option[wires]) is None:
             cuts = cuts_against(problem.normal, arcs, wires)
-            return [_other_than(first_wire + on, first_wire + off) for on, off in cuts]
+            cuts = cuts or [Cut(wires, np.flatnonzero(~is_chosen[first_wire:]))]
+            return [other_than(first_wire + on, first_wire + off) for on, off in cuts]
         scheme = self._scheme(is_chosen, closed)
-        if not cost_of(problem, scheme) < self._best.cutoff:
+        if not self._best.cost_of(scheme) < self._best.cutoff:
             return self._set_aside(is_chosen, is_decided=True)
         rows, is_secure = self._examiner.against_state(scheme)
         if is_secure:
             self._best.offer(scheme, {})
         if not rows:
             return self._set_aside(
-                is_chosen, is_secure and cost_of(problem, scheme) >= self._best.cutoff
+                is_chosen, is_secure and self._best.cost_of(scheme) >= self._best.cutoff
             )
         # Or else the normal state is another.
         is_on = np.isin(wire_branch, wire_branch[wires])
@@ -157,7 +169,7 @@ class SecureProof:
         """Cut off just this solution. If it might be secure, no bound may pass its cost."""
         if not is_decided and (cost := self._master.relaxed_cost) < self._best.cutoff:
             self._undecided = min(self._undecided, cost)
-        return [_other_than(np.flatnonzero(is_chosen), np.flatnonzero(~is_chosen))]
+        return [other_than(np.flatnonzero(is_chosen), np.flatnonzero(~is_chosen))]
 
     def _try_out(self, scheme: Scheme) -> None:
         draft = self.search.try_out(scheme)
@@ -185,8 +197,3 @@ class SecureProof:
         if forest is None:
             return None
         return scheme._replace(closed=np.isin(np.arange(len(near)), forest.parent_branch))
-
-
-def _other_than(chosen: np.ndarray, others: np.ndarray) -> Row:
-    coefficients = np.append(-np.ones(len(chosen)), np.ones(len(others)))
-    return Row(np.append(chosen, others), coefficients, 1.0 - len(chosen))

@@ -21,9 +21,9 @@ from planning.expansion.cone.model import Model
 from planning.expansion.cone.sure_flows import SureFlows
 from planning.expansion.problem import TYPICAL_PRICE
 from planning.expansion.secure.problem import Scheme, SecureProblem
-from planning.expansion.secure.proof.master import Row
 from planning.expansion.secure.proof.transport import LINE_OUTAGE, SUBSTATION_OUTAGE, TransportModel
 from planning.expansion.secure.stock import Stock
+from planning.expansion.solvers.master import Row
 from planning.security.inspection import Outage
 
 MAX_WIRES = 6000

@@ -11,10 +11,10 @@ from planning.expansion.secure.gate import inspector_of
 from planning.expansion.secure.problem import Scheme, SecureProblem
 from planning.expansion.secure.proof.cone_cuts import ConeCuts
 from planning.expansion.secure.proof.lossless import lossless
-from planning.expansion.secure.proof.master import Row
 from planning.expansion.secure.proof.refutation import NODES, Refuter
 from planning.expansion.secure.proof.transport import TransportModel
 from planning.expansion.secure.stock import Stock
+from planning.expansion.solvers.master import Row
 from planning.security.inspection import Inspector, Outage
 
 MAX_UNDECIDED = 10  # outages of one design

@@ -1,0 +1,56 @@
+"""The misocp engine's proof: a solver bounds the cone model, and the AC check judges its plans."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from planning.arrays import Floats
+from planning.control import Control
+from planning.expansion.cone.cuts import cuts_against
+from planning.expansion.cone.model import Model
+from planning.expansion.incumbent import Incumbent
+from planning.expansion.solvers.choice import master_for
+from planning.expansion.solvers.master import Row, other_than
+
+WORK_PER_STEP = 3_000  # of the solver's, in the time that the search takes for a step per bus
+
+
+def prove_on_solver(
+    model: Model,
+    best: Incumbent,
+    solver: str,
+    control: Control,
+    gap: float,
+    catch_up: Callable[[float], None],
+    on_bound: Callable[[float], None],
+) -> None:
+    """Each whole solution is offered to `best` and then cut off, so the bound is of the others."""
+    if model.is_contradictory:
+        on_bound(math.inf)
+        return
+    arcs, wires = model.arcs, len(model.y)
+    binaries = [*model.y.values(), *model.w.values()]
+    master = master_for(solver, model, binaries, control, gap)
+    if master is None:
+        return
+
+    def refute(values: Floats) -> list[Row]:
+        is_chosen = values > 0.5
+        closed = np.flatnonzero(is_chosen[:wires])
+        best.offer(arcs.wire_option[closed], is_chosen[wires:])
+        cuts = cuts_against(best.problem, arcs, closed)
+        this = other_than(np.flatnonzero(is_chosen), np.flatnonzero(~is_chosen))
+        return [other_than(*cut) for cut in cuts] or [this]
+
+    def is_enough() -> bool:
+        catch_up(master.new_work() / WORK_PER_STEP)
+        master.cut_off_at(best.cutoff)
+        on_bound(min(master.bound, best.cost))
+        return max(master.bound, 0.0) >= best.cost * (1.0 - gap) or control.should_stop()
+
+    master.cut_off_at(best.cutoff)
+    master.solve(control, lambda _: [], refute, is_enough)
+    on_bound(min(master.bound, best.cost))

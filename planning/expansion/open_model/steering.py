@@ -1,0 +1,148 @@
+"""The search knows nothing of a user's constraints, so it is given an offer that leans their way.
+
+A choice that they settle is forced or barred. Any other that they name gets a price, which rises
+while the search's plan breaks the constraint. This only finds plans: no bound rests on it.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from planning.arrays import Flags, Floats, Ints
+from planning.expansion.design import Selection
+from planning.expansion.offer import Offer
+from planning.expansion.open_model.additions import Additions
+from planning.expansion.open_model.building import Origin
+from planning.expansion.problem import TYPICAL_PRICE
+from planning.expansion.solvers.program import TOLERANCE, Relation
+from planning.investments.lines import LineOption
+from planning.investments.substations import SubstationWork
+
+FIRST_SHARE, MOST_SHARE = 0.25, 1e5  # of a typical line's price
+DEARER, CHEAPER = 2.5, 0.7
+
+
+@dataclass
+class _Limit:
+    """One side of a constraint: these choices times these factors should be low."""
+
+    relation: Relation
+    choices: Ints
+    factors: Floats
+    share: float = 0.0
+
+
+class Steered(NamedTuple):
+    offer: Offer
+    works: list[int]  # per work, its number in the model's offer
+
+
+class Steering:
+    """A choice is a branch's being closed, a conductor or a substation work, in that order."""
+
+    def __init__(self, origin: Origin, additions: Additions) -> None:
+        self._origin, lines = origin, origin.parts.lines
+        self._first_line = len(origin.parts.closed)
+        self._first_work = self._first_line + len(lines.options)
+        count = self._first_work + len(origin.offer.works)
+        self._barred, self._forced = np.zeros((2, count), bool)
+        self._limits: list[_Limit] = []
+        for relation in additions.relations:
+            terms = [(at, factor) for at, factor in relation.linear if at < count and factor]
+            choices = np.array([at for at, _ in terms], np.int64)
+            factors = np.array([factor for _, factor in terms])
+            sides = (1, relation._replace(least=-math.inf)), (-1, relation._replace(most=math.inf))
+            for sign, side in sides if terms else ():
+                self._limits.append(_Limit(side, choices, sign * factors))
+                if len(terms) == len(relation.linear) and not relation.products:
+                    self._settle(choices, sign * factors, side.most if sign > 0 else -side.least)
+
+    def _settle(self, choices: Ints, factors: Floats, most: float) -> None:
+        is_settled = np.abs(factors) > most - factors.clip(max=0.0).sum() + TOLERANCE
+        self._barred[choices[is_settled & (factors > 0)]] = True
+        self._forced[choices[is_settled & (factors < 0)]] = True
+
+    def learn(self, values: list[float]) -> bool:
+        """From the search's plan, by `Additions.values_in`. True if any price has moved."""
+        before = [limit.share for limit in self._limits]
+        for limit in self._limits:
+            if not limit.relation.holds(values):
+                limit.share = min(max(DEARER * limit.share, FIRST_SHARE), MOST_SHARE)
+            else:
+                limit.share *= CHEAPER
+        return before != [limit.share for limit in self._limits]
+
+    def steered(self) -> Steered:
+        offer, prices = self._origin.offer, np.zeros(len(self._barred))
+        typical = TYPICAL_PRICE * self._origin.problem.cost_unit
+        for limit in self._limits:
+            scale = limit.share * typical / np.median(np.abs(limit.factors))
+            prices[limit.choices] += scale * limit.factors
+        closing = slice(self._first_line)
+        closed_price = offer.closed_price + prices[closing].clip(0.0)
+        closed_price[self._barred[closing]] = np.inf
+        lines, to_leave_out = zip(
+            *(self._line(row, prices) for row in range(self._first_line)), strict=True
+        )
+        open_price = offer.open_price - prices[closing].clip(max=0.0) + to_leave_out
+        open_price[self._forced[closing]] = np.inf
+        open_price = np.where(np.isfinite(closed_price), open_price, offer.open_price)
+        works, is_forced = self._works(prices[self._first_work :])
+        steered = Offer(
+            list(lines),
+            list(works.values()),
+            is_forced,
+            closed_price,
+            open_price,
+            offer.tie_price,
+            offer.is_dormant,
+        )
+        return Steered(steered, list(works))
+
+    def _line(self, branch: int, prices: Floats) -> tuple[list[LineOption], float]:
+        """Its options, and the price of leaving it open where one of them is wanted."""
+        lines = self._origin.parts.lines
+        first, end = lines.grid.option_start[branch : branch + 2]
+        if first == end:
+            return self._origin.offer.lines[branch], 0.0
+        choices, is_built = self._first_line + np.arange(first, end), lines.graph.is_built[branch]
+        costs = np.array([one.cost for one in lines.options[first:end]]) + prices[choices]
+        costs -= prices[choices[0]] * is_built  # an open line keeps its conductor
+        is_forced = self._forced[choices]
+        is_kept = is_forced if is_forced.any() else ~self._barred[choices]
+        gain = -costs.min(initial=0.0, where=is_kept)
+        options = [
+            lines.options[first + at]._replace(cost=float(costs[at] + gain))
+            for at in np.flatnonzero(is_kept)
+        ]
+        needs_work = bool(options) and (not is_kept[0] if is_built else is_forced.any())
+        return options, math.inf if needs_work else gain
+
+    def _works(self, prices: Floats) -> tuple[dict[int, SubstationWork], Flags]:
+        offer, bus = self._origin.offer, self._origin.problem.substations.bus
+        is_forced, is_barred = self._forced[self._first_work :], self._barred[self._first_work :]
+        costs = np.array([work.cost for work in offer.works]) + prices
+        gain, must_grow = np.zeros(len(offer.is_forced)), offer.is_forced.copy()
+        np.maximum.at(gain, bus[~is_barred], -costs[~is_barred])
+        must_grow[bus[is_forced]] = True
+        is_kept = is_forced | ~(is_barred | np.isin(bus, bus[is_forced]))
+        works = {
+            at: replace(offer.works[at], cost=float(costs[at] + gain[bus[at]]))
+            for at in np.flatnonzero(is_kept).tolist()
+        }
+        return works, must_grow | (gain > 0)
+
+    def restored(self, selection: Selection, steered: Steered) -> Selection:
+        """A selection from a steered offer, at the true prices and in the model's numbering."""
+        offer = self._origin.offer
+        lines = {
+            branch: next(one for one in offer.lines[branch] if one.conductor == line.conductor)
+            for branch, line in selection.lines.items()
+        }
+        works = np.zeros(len(offer.works), bool)
+        works[steered.works] = selection.works
+        return Selection(lines, selection.closed, works)

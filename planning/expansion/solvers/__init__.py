@@ -1,0 +1,1 @@
+"""Integer programs on SCIP or on another solver, whose every solution is judged outside it."""

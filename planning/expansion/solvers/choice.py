@@ -1,0 +1,60 @@
+"""Which solver gets the cone model."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from pyomo.common.log import LoggingIntercept
+from pyomo.environ import SolverFactory
+
+from planning.control import Control
+from planning.errors import Problem
+from planning.expansion.cone.model import Model
+from planning.expansion.solvers.master import Master
+from planning.expansion.solvers.program import program_of
+from planning.expansion.solvers.rounds import RoundsMaster
+from planning.expansion.solvers.scip import ScipMaster
+
+SCIP = "scip"
+_WELL_KNOWN = ("highs", "gurobi", "cplex", "cplex_direct", "xpress", "mosek", "cbc", "glpk")
+
+
+def solver_name(typed: str | None) -> str:
+    """Every way to SCIP leads to the one that is built in."""
+    name = (SCIP if typed is None else typed).strip().lower()
+    return SCIP if name in ("scip_direct", "scip_persistent", "pyscipopt") else name
+
+
+def installed_solvers() -> list[str]:
+    return [SCIP, *filter(_is_installed, _WELL_KNOWN)]
+
+
+def solver_problems(typed: object) -> Iterator[Problem]:
+    if typed is not None and not isinstance(typed, str):
+        yield Problem("The solver is not given by name.", 'Give its name, such as "gurobi".')
+    elif (name := solver_name(typed)) != SCIP and not _is_installed(name):
+        yield Problem(
+            f'Pyomo finds no solver "{typed}".',
+            f"Install it, or use one of {', '.join(installed_solvers())}.",
+        )
+
+
+def _is_installed(name: str) -> bool:
+    """Pyomo would take a name that it does not know for any program on the path."""
+    with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
+        return name in SolverFactory and bool(SolverFactory(name).available(exception_flag=False))
+
+
+def master_for(
+    solver: str, model: Model, binaries: Sequence[Any], control: Control, gap: float
+) -> Master | None:
+    """None when the time ran out first."""
+    program = program_of(model.pyomo, binaries, control, model.objective_unit)
+    if program is None:
+        return None
+    if solver == SCIP:
+        works = [at for at, one in enumerate(binaries) if one.parent_component() is model.pyomo.w]
+        return ScipMaster.of_cones(program, len(binaries), works)
+    return RoundsMaster(solver, program, len(binaries), gap)

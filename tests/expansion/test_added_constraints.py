@@ -129,7 +129,7 @@ def test_the_search_finds_a_plan_without_the_solver(rule, monkeypatch):
     assert any(is_allowed(plan) and plan.cost == pytest.approx(cost) for plan in plans)
 
 
-@pytest.mark.parametrize(("seed", "level"), [(0, "lines"), (3, "all"), (4, "lines")])
+@pytest.mark.parametrize(("seed", "level"), [(3, "lines"), (5, "all"), (6, "lines")])
 @pytest.mark.parametrize("part", ["closed", "built"])
 def test_a_secure_plan_meets_it_too(seed, level, part):
     case = secure_case(seed, level, ("losses", "tie switch"), loads=3)

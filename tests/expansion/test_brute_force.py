@@ -12,6 +12,7 @@ from planning.expansion.choice import Choice
 from planning.expansion.cone.blocks import build
 from planning.expansion.cone.continuous import Continuous
 from planning.expansion.diagnosis import layout_faults
+from planning.expansion.engines import Run
 from planning.expansion.feeders.partition import partition_of
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import problem_of
@@ -57,7 +58,12 @@ def test_auto_does_so_without_its_list_of_feeders(seed, kinds, monkeypatch):
 
 
 @pytest.mark.parametrize(("seed", "kinds"), PLAIN[:8] + REAL[: len(EQUIPMENT + RULES)], ids=str)
-def test_the_cone_model_alone_does_so(seed, kinds):
+def test_the_cone_model_alone_does_so(seed, kinds, monkeypatch):
+    def no_search(run, _):
+        yield math.inf
+        run.control.stop.wait()
+
+    monkeypatch.setattr(Run, "_steps", no_search)
     assert_finds(*case_and_optimum(seed, kinds), engine="misocp")
 
 

@@ -35,6 +35,7 @@ def test_samples(sample, cost):
         ("mantovani136", "auto", 280.19),
         ("gomez23", "misocp", 170_969),
         ("munoz54", "misocp", 577_819.4),
+        ("anguita24", "misocp", 4_265_500),
     ],
 )
 def test_reference_cases(name, engine, cost):

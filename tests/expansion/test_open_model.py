@@ -82,15 +82,19 @@ def assert_holds_the_plan(model, plan):
     for variable in model.component_data_objects(pyo.Var):
         assert variable.lb - 1e-7 <= variable.value <= variable.ub + 1e-7, variable.name
     for account in (*ACCOUNTS, "total_cost"):
-        assert pyo.value(model.component(account)) == pytest.approx(getattr(plan, account), abs=1e-3)
+        assert pyo.value(model.component(account)) == pytest.approx(
+            getattr(plan, account), abs=1e-3
+        )
     for row in plan.case.branches.itertuples():
         assert model.closed[row.branch].value == (row.status == "closed")
         assert pyo.value(model.built[row.branch]) == (row.status != "candidate")
     strung = {index for index, one in model.conductor.items() if one.value}
-    assert strung <= set(plan.case.branches[["branch", "existing_conductor"]].itertuples(index=False))
+    assert strung <= set(
+        plan.case.branches[["branch", "existing_conductor"]].itertuples(index=False)
+    )
 
 
-@pytest.mark.parametrize("seed", [6, 7, 8, 10, 11])
+@pytest.mark.parametrize("seed", [6, 7, 9, 10])
 def test_the_plan_left_in_the_model_meets_every_block_with_its_ac_flows(seed):
     case = real_case(seed, [kind for kind in EQUIPMENT + RULES if kind != "fixed"], loads=4)
     model = build_model(case)

@@ -163,10 +163,6 @@ def test_a_case_with_no_valid_plan_gets_the_usual_causes(case_with):
     assert raised.value.causes[0].kind == "capacity"
 
 
-@pytest.mark.parametrize(
-    ("arguments", "words"),
-    [({"security": "lines", "engine": "misocp"}, "auto engine"), ({"security": "n-1"}, "lines")],
-)
-def test_what_cannot_be_asked_is_refused(case_with, arguments, words):
-    with pytest.raises(planning.InputError, match=words):
-        planning.expand(case_with(), **arguments)
+def test_an_unknown_level_is_refused(case_with):
+    with pytest.raises(planning.InputError, match="lines"):
+        planning.expand(case_with(), security="n-1")

@@ -47,8 +47,8 @@ def case_and_optimum(seed, level, rules, loads=4):
     return case, cheapest_secure_cost(case)
 
 
-def assert_finds(case, optimum):
-    plan = planning.expand(case, gap=0)
+def assert_finds(case, optimum, **asked):
+    plan = planning.expand(case, gap=0, **asked)
     assert plan.total_cost == pytest.approx(optimum, rel=3e-6)
     assert plan.bound <= optimum * (1 + 1e-6)
     assert plan.status == "optimal"
@@ -72,8 +72,14 @@ def test_each_rule_changes_the_optimum_and_it_is_found(seed, level, rule):
     assert_finds(case, optimum)
 
 
-def test_the_utilitys_rules_together():
-    assert_finds(*case_and_optimum(5, "all", UTILITY))
+@pytest.mark.parametrize("engine", ["auto", "misocp"])
+def test_the_utilitys_rules_together(engine):
+    assert_finds(*case_and_optimum(5, "all", UTILITY), engine=engine)
+
+
+@pytest.mark.parametrize(("rule", "solver"), [("stages", "scip"), ("losses", "highs")])
+def test_the_misocp_engine_with_stages_or_another_solver(rule, solver):
+    assert_finds(*case_and_optimum(0, "lines", (rule,), 3), solver=solver)
 
 
 def test_a_rule_that_no_design_meets_is_proven_infeasible():

@@ -23,12 +23,13 @@ from tests.expansion.test_secure_brute_force import case_and_optimum
         (0, "all", "junctions"),
     ],
 )
-def test_no_cut_removes_the_optimum(seed, level, rule, monkeypatch):
+@pytest.mark.parametrize("engine", ["auto", "misocp"])
+def test_no_cut_removes_the_optimum(seed, level, rule, engine, monkeypatch):
     case, optimum = case_and_optimum(seed, level, (rule,), 3)
     monkeypatch.setattr(SecureProof, "_try_out", lambda *_: None)
     problem, control = secure_problem_of(case)[0], Control(math.inf)
     best = SecureIncumbent(problem, control, lambda _: None)
     proof = SecureProof(best, control, 0.0, 0, catch_up=lambda _: None, on_bound=lambda _: None)
-    proof.run()
+    proof.run() if engine == "auto" else proof.run_on_cones("scip")
     unit = problem.normal.cost_unit
     assert (best.cost * unit, proof.bound * unit) == pytest.approx((optimum, optimum), rel=3e-6)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import pyomo.environ as pyo
+from pyomo.core.expr.compare import compare_expressions
 
 from planning.control import Control
 from planning.errors import InputError, Problem
@@ -19,6 +20,10 @@ _SOLVED_KINDS = (
     pyo.Objective,
     pyo.Suffix,
 )  # of those that can be active
+_KEEP_COSTS = (
+    "A plan's bound and gap are of its true cost: change the case's prices, or state your aim as "
+    "a constraint."
+)
 
 
 class Additions:
@@ -35,7 +40,9 @@ class Additions:
             [*parts.closed.values(), *parts.conductor.values(), *origin.model.w.values()]
         )
         self.relations: list[Relation] = []
-        names, problems = [], list(_unsupported(origin))
+        if problems := list(_unsupported(origin)):
+            raise InputError(problems)
+        names = []
         as_built = {id(constraint): expression for constraint, expression in origin.constraints}
         for one in pyomo.component_data_objects(pyo.Constraint, active=True):
             if as_built.get(id(one)) is not one.expr:
@@ -96,12 +103,12 @@ class Additions:
 
 def _unsupported(origin: Origin) -> Iterator[Problem]:
     pyomo = origin.model.pyomo
-    objectives = list(pyomo.component_data_objects(pyo.Objective, active=True))
-    if [(one.expr is origin.objective, one.sense) for one in objectives] != [(True, pyo.minimize)]:
-        yield Problem(
-            "The objective is no longer total_cost alone, which a plan's bound and gap are of.",
-            "Leave it as it is, and state your aim as a constraint.",
-        )
+    objectives = pyomo.component_data_objects(pyo.Objective, active=True)
+    if [(one is origin.costs[0][0], one.sense) for one in objectives] != [(True, pyo.minimize)]:
+        yield Problem("The objective is no longer the least total_cost.", _KEEP_COSTS)
+    for cost, expression in origin.costs:
+        if not compare_expressions(cost.expr, expression):
+            yield Problem(f'"{cost.name}" was changed.', _KEEP_COSTS)
     for part in pyomo.component_objects(active=True):
         if hasattr(part, "deactivate") and part.ctype not in _SOLVED_KINDS:
             message = f'"{part.name}" is a {part.ctype.__name__}, which is not solved.'

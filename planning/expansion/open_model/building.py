@@ -45,7 +45,7 @@ class Origin:
     secure: SecureProblem | None
     states: States | None
     # As they were built, to tell what the user has changed.
-    objective: Any
+    costs: list[tuple[Any, Any]]  # the objective and its accounts, with their expressions
     constraints: list[tuple[Any, Any]]
     variables: list[tuple[Any, tuple[float, float], bool]]  # with its bounds, and whether whole
 
@@ -79,7 +79,7 @@ def build_model(case: Case, *, security: str | None = None) -> Any:
     parts, pyomo = add_parts(model, offer, problem, secure, states), model.pyomo
     pyomo.name = case.name
     as_built = (
-        pyomo.total_cost.expr,
+        [(one, one.expr) for one in (pyomo.total_cost, *pyomo.total_cost.expr.args)],
         [(one, one.expr) for one in pyomo.component_data_objects(pyo.Constraint)],
         [(one, bounds_of(one), one.is_integer()) for one in pyomo.component_data_objects(pyo.Var)],
     )

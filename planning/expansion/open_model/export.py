@@ -27,7 +27,7 @@ def model_file(case: Case, suffix: str) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "model" + suffix.lower())
         model.write(str(path), io_options={"labeler": _Labels()})
-        return path.read_bytes()
+        return path.read_bytes().replace(b" ^ 2", b"^2")  # SCIP reads a square only so
 
 
 class _Labels:

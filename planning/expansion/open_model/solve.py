@@ -18,7 +18,12 @@ from planning.expansion.open_model.values import Candidate, candidate_of
 from planning.expansion.result import plan_of
 from planning.expansion.secure.engine import solve_secure, warm_up_security
 from planning.expansion.secure_plan import Found, least_cost_start, secure_plan_of
-from planning.expansion.static import Request, has_certain_faults, proof_of_infeasibility
+from planning.expansion.static import (
+    Request,
+    has_certain_faults,
+    out_of_time,
+    proof_of_infeasibility,
+)
 from planning.expansion.warm_up import warm_up
 from planning.plan import Plan
 
@@ -45,7 +50,11 @@ def _radial(
 ) -> tuple[Plan, Candidate]:
     board, problem = solve_radial(origin, additions, request, control), origin.problem
     if not (found := board.solution):
-        raise _without_a_plan("valid", board.bound, additions, control)
+        if additions.names:
+            raise _without_a_plan("valid", board.bound, additions, control)
+        if board.bound == math.inf:
+            raise proof_of_infeasibility(case, origin.offer, problem)
+        raise out_of_time(case, origin.offer, problem, control.elapsed_s)
     plan = plan_of(
         case,
         [design_of(case, origin.offer, selection_of(problem, found))],

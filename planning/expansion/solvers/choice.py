@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -18,13 +19,14 @@ from planning.expansion.solvers.rounds import RoundsMaster
 from planning.expansion.solvers.scip import ScipMaster
 
 SCIP = "scip"
+_CONTINUOUS = "ipopt|conopt"  # and local: their "infeasible" would prove nothing
 _WELL_KNOWN = ("highs", "gurobi", "cplex", "cplex_direct", "xpress", "mosek", "cbc", "glpk")
 
 
 def solver_name(typed: str | None) -> str:
-    """Every way to SCIP leads to the one that is built in."""
-    name = (SCIP if typed is None else typed).strip().lower()
-    return SCIP if name in ("scip_direct", "scip_persistent", "pyscipopt") else name
+    """Every way to SCIP leads to the built-in one. Each round is a new solve, so none persists."""
+    name = re.sub("_persistent$", "_direct", (SCIP if typed is None else typed).strip().lower())
+    return SCIP if name in ("scip_direct", "pyscipopt") else name
 
 
 def installed_solvers() -> list[str]:
@@ -34,7 +36,9 @@ def installed_solvers() -> list[str]:
 def solver_problems(typed: object) -> Iterator[Problem]:
     if typed is not None and not isinstance(typed, str):
         yield Problem("The solver is not given by name.", 'Give its name, such as "gurobi".')
-    elif (name := solver_name(typed)) != SCIP and not _is_installed(name):
+    elif re.search(_CONTINUOUS, name := solver_name(typed)):
+        yield Problem(f'"{typed}" does not take binary variables.', "Use a mixed-integer solver.")
+    elif name != SCIP and not _is_installed(name):
         yield Problem(
             f'Pyomo finds no solver "{typed}".',
             f"Install it, or use one of {', '.join(installed_solvers())}.",

@@ -13,12 +13,14 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 POLL_S = 0.05
+LATE_SHARE = 0.9  # of its time limit
 # A request is the relations to add, the most that a solution may cost, and a time limit. An answer
 # is how it ended, a bound and the values of any solution; or else what went wrong, in words.
 Request = tuple[list[tuple[Any, ...]], float, float]
@@ -128,33 +130,37 @@ def _solver_for(name: str, program: tuple[Any, ...]) -> Callable[[Request], Answ
         if most_cost < math.inf:
             model.del_component("cutoff")
             model.cutoff = pyo.Constraint(expr=total_cost <= most_cost)
+        started = time.monotonic()
         results = solver.solve(model, timelimit=math.ceil(seconds), load_solutions=False)
-        return _answer(results, model, x)
+        return _answer(results, model, time.monotonic() - started >= LATE_SHARE * seconds)
 
     add(relations)
     return solve
 
 
-def _answer(results: Any, model: Any, x: list[Any]) -> Answer:
+def _answer(results: Any, model: Any, is_late: bool) -> Answer:
+    """Solvers have many words for running out of time."""
     from pyomo.opt import SolverStatus
     from pyomo.opt import TerminationCondition as Ending
 
     ending, values = results.solver.termination_condition, None
     if ending in (Ending.infeasible, Ending.infeasibleOrUnbounded):  # no cost is below zero
-        return INFEASIBLE, math.inf, None
-    if ending not in (Ending.optimal, Ending.maxTimeLimit, Ending.intermediateNonInteger):
+        # It proves nothing from a solver that was cut short.
+        return (UNFINISHED, -math.inf, None) if is_late else (INFEASIBLE, math.inf, None)
+    if not (is_late or ending in (Ending.optimal, Ending.maxTimeLimit)):
         raise SolverError(f"it ended as {ending}")
-    if (
-        ending != Ending.intermediateNonInteger
-        and results.solution
-        and results.solution(0).variable
-    ):
+    is_whole = ending in (Ending.optimal, Ending.feasible, Ending.maxTimeLimit)
+    if is_whole and results.solution and results.solution(0).variable:
         results.solver.status = SolverStatus.ok  # else Pyomo refuses the solution of a time-out
         model.solutions.load_from(results)
-        values = [variable.value or 0.0 for variable in x]
+        values = [variable.value or 0.0 for variable in model.x.values()]
     bound = results.problem.lower_bound
-    bound = float(bound) if isinstance(bound, int | float) and math.isfinite(bound) else -math.inf
-    return SOLVED if ending == Ending.optimal else UNFINISHED, bound, values
+    is_known = isinstance(bound, int | float) and math.isfinite(bound)
+    return (
+        SOLVED if ending == Ending.optimal else UNFINISHED,
+        bound if is_known else -math.inf,
+        values,
+    )
 
 
 if __name__ == "__main__":

@@ -115,7 +115,7 @@ def test_the_solver_finds_it_without_the_search(rule, solver, monkeypatch):
     assert_finds(SEEDS[0], rule, solver=solver)
 
 
-@pytest.mark.parametrize("rule", [barred, forced, conductor, needless_size, other_lines])
+@pytest.mark.parametrize("rule", RULES[:-1])
 def test_the_search_finds_a_plan_without_the_solver(rule, monkeypatch):
     def wait_for_a_plan(run):
         for _ in range(40):

@@ -39,6 +39,7 @@ class Additions:
         self._numbering = Numbering(
             [*parts.closed.values(), *parts.conductor.values(), *origin.model.w.values()]
         )
+        self.variables = self._numbering.variables
         self.relations: list[Relation] = []
         if problems := list(_unsupported(origin)):
             raise InputError(problems)
@@ -67,7 +68,7 @@ class Additions:
     def values_in(self, plan: Candidate) -> list[float]:
         """Of the variables of `relations`, with the user's own at zero."""
         values = values_of(self._origin, plan)
-        return [values.get(id(variable), 0.0) for variable in self._numbering.variables]
+        return [values.get(id(variable), 0.0) for variable in self.variables]
 
     def load(self, plan: Candidate) -> None:
         """Leave an allowed plan in the model, as a solver would."""
@@ -75,15 +76,13 @@ class Additions:
         for variable, *_ in self._origin.variables:
             if not variable.fixed:
                 variable.set_value(values.get(id(variable), 0.0), skip_validation=True)
-        for variable, value in zip(
-            self._numbering.variables, self._completed(values) or (), strict=False
-        ):
+        for variable, value in zip(self.variables, self._completed(values) or (), strict=False):
             if id(variable) not in self._ours:
                 variable.set_value(value, skip_validation=True)
 
     def _completed(self, values: dict[int, float]) -> list[float] | None:
         """With values for the user's own variables, if any meet every relation."""
-        variables = self._numbering.variables
+        variables = self.variables
         known = {
             at: values.get(id(one), 0.0)
             for at, one in enumerate(variables)

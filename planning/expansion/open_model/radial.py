@@ -27,7 +27,7 @@ from planning.expansion.verify import Solution, forest_of, verify
 from planning.network.conditions import conditions_of
 from planning.network.model import network_of
 
-STEPS_PER_PRICING = 400  # per bus
+STEPS_PER_PRICING, LONGER = 400, 0.1  # steps per bus, and what each turn adds to them
 
 
 def solve_radial(
@@ -95,11 +95,12 @@ class _OwnRun(Run):
         steering = Steering(origin, self._additions)
         for turn in count():
             steered = steering.steered()
-            problem = problem_for(network, conditions, steered.offer, case.settings)
+            problem = problem_for(network, conditions, steered.offer, steered.settings)
             if has_certain_faults(case, problem) or not problem.grid.is_required.any():
                 yield from self._leave_it_to_the_solver()
                 return
             found, last, values, steps = Incumbent(problem), None, None, 0.0
+            patience = STEPS_PER_PRICING * (1.0 + LONGER * turn)
             for work in Search(found, self.control, self.seed + turn).run():
                 if found.solution and found.solution is not last:
                     last = found.solution
@@ -111,11 +112,7 @@ class _OwnRun(Run):
                     )
                 yield work
                 steps += work
-                if (
-                    values
-                    and steps > STEPS_PER_PRICING * (1 + turn / 10)
-                    and steering.learn(values)
-                ):
+                if values and steps > patience and steering.learn(values):
                     break
             else:
                 return

@@ -19,9 +19,9 @@ def confinement_of(origin: Origin, additions: Additions) -> Confinement:
     problem, steering = origin.secure, Steering(origin, additions)
     assert problem
     assert origin.states
-    steered, settings = steering.steered(), origin.case.settings
+    steered = steering.steered()
     searched = secure_problem(
-        problem.network, problem.conditions, steered.offer, settings, problem.rule
+        problem.network, problem.conditions, steered.offer, steered.settings, problem.rule
     )
 
     class Gate(SecureIncumbent):

@@ -1,7 +1,8 @@
 """The search knows nothing of a user's constraints, so it is given an offer that leans their way.
 
 A choice that they settle is forced or barred. Any other that they name gets a price, which rises
-while the search's plan breaks the constraint. This only finds plans: no bound rests on it.
+while the search's plan breaks the constraint; so do the losses, where it limits a current or a
+voltage. This only finds plans: no bound rests on it.
 """
 
 from __future__ import annotations
@@ -12,15 +13,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.arrays import Flags, Floats, Ints
+from planning.arrays import Flags, Floats
+from planning.case.settings import Settings
 from planning.expansion.design import Selection
 from planning.expansion.offer import Offer
 from planning.expansion.open_model.additions import Additions
 from planning.expansion.open_model.building import Origin
-from planning.expansion.problem import TYPICAL_PRICE
+from planning.expansion.problem import TYPICAL_LOSS_SHARE, TYPICAL_PRICE
 from planning.expansion.solvers.program import TOLERANCE, Relation
 from planning.investments.lines import LineOption
 from planning.investments.substations import SubstationWork
+from planning.network.per_unit import BASE_KVA
 
 FIRST_SHARE, MOST_SHARE = 0.25, 1e5  # of a typical line's price
 DEARER, CHEAPER = 2.5, 0.7
@@ -28,16 +31,17 @@ DEARER, CHEAPER = 2.5, 0.7
 
 @dataclass
 class _Limit:
-    """One side of a constraint: these choices times these factors should be low."""
+    """One side of a constraint: these choices times their factors should be low."""
 
     relation: Relation
-    choices: Ints
-    factors: Floats
+    terms: dict[int, float]
+    prices_losses: bool
     share: float = 0.0
 
 
 class Steered(NamedTuple):
     offer: Offer
+    settings: Settings
     works: list[int]  # per work, its number in the model's offer
 
 
@@ -51,17 +55,29 @@ class Steering:
         count = self._first_work + len(origin.offer.works)
         self._barred, self._forced = np.zeros((2, count), bool)
         self._limits: list[_Limit] = []
+        model, variables = origin.model, additions.variables
+        branch_of = [model.arcs.branch[arc] for arc in model.arcs.wire_arc.tolist()]
+        carriers = {id(model.y[wire]): branch for wire, branch in enumerate(branch_of)}
+        carriers |= {
+            id(p): branch_of[k] for flow in (model.p, model.q) for (_, k), p in flow.items()
+        }
+        # Thicker lines lower a current's losses, and raise a voltage.
+        by_losses = {id(one): 1 for one in model.l.values()} | {id(v): -1 for v in model.v.values()}
         for relation in additions.relations:
-            terms = [(at, factor) for at, factor in relation.linear if at < count and factor]
-            choices = np.array([at for at, _ in terms], np.int64)
-            factors = np.array([factor for _, factor in terms])
             sides = (1, relation._replace(least=-math.inf)), (-1, relation._replace(most=math.inf))
-            for sign, side in sides if terms else ():
-                self._limits.append(_Limit(side, choices, sign * factors))
-                if len(terms) == len(relation.linear) and not relation.products:
-                    self._settle(choices, sign * factors, side.most if sign > 0 else -side.least)
+            for sign, side in sides:
+                terms = {at: sign * factor for at, factor in relation.linear if factor}
+                others = {id(variables[at]): terms.pop(at) for at in list(terms) if at >= count}
+                if not (others or relation.products):
+                    self._settle(terms, side.most if sign > 0 else -side.least)
+                carrying = (carriers[key] for key in others if key in carriers and others[key] > 0)
+                prices_losses = any(by_losses.get(key, 0) * others[key] > 0 for key in others)
+                terms = terms or dict.fromkeys(carrying, 1.0)
+                if terms or prices_losses:
+                    self._limits.append(_Limit(side, terms, prices_losses))
 
-    def _settle(self, choices: Ints, factors: Floats, most: float) -> None:
+    def _settle(self, terms: dict[int, float], most: float) -> None:
+        choices, factors = np.array(list(terms), np.int64), np.array(list(terms.values()))
         is_settled = np.abs(factors) > most - factors.clip(max=0.0).sum() + TOLERANCE
         self._barred[choices[is_settled & (factors > 0)]] = True
         self._forced[choices[is_settled & (factors < 0)]] = True
@@ -79,9 +95,9 @@ class Steering:
     def steered(self) -> Steered:
         offer, prices = self._origin.offer, np.zeros(len(self._barred))
         typical = TYPICAL_PRICE * self._origin.problem.cost_unit
-        for limit in self._limits:
-            scale = limit.share * typical / np.median(np.abs(limit.factors))
-            prices[limit.choices] += scale * limit.factors
+        for limit in (one for one in self._limits if one.terms):
+            factors = np.array(list(limit.terms.values()))
+            prices[list(limit.terms)] += limit.share * typical * factors / np.median(abs(factors))
         closing = slice(self._first_line)
         closed_price = offer.closed_price + prices[closing].clip(0.0)
         closed_price[self._barred[closing]] = np.inf
@@ -101,7 +117,14 @@ class Steering:
             offer.tie_price,
             offer.is_dormant,
         )
-        return Steered(steered, list(works))
+        return Steered(steered, self._settings(typical), list(works))
+
+    def _settings(self, typical: float) -> Settings:
+        share = max((one.share for one in self._limits if one.prices_losses), default=0.0)
+        settings, grid = self._origin.case.settings, self._origin.problem.grid
+        per_line_kw = TYPICAL_LOSS_SHARE * BASE_KVA * np.hypot(grid.demand_p, grid.demand_q).mean()
+        extra = float(share * typical / per_line_kw) if per_line_kw else 0.0
+        return replace(settings, loss_cost_per_kw=settings.loss_cost_per_kw + extra)
 
     def _line(self, branch: int, prices: Floats) -> tuple[list[LineOption], float]:
         """Its options, and the price of leaving it open where one of them is wanted."""

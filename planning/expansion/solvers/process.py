@@ -131,7 +131,10 @@ def _solver_for(name: str, program: tuple[Any, ...]) -> Callable[[Request], Answ
             model.del_component("cutoff")
             model.cutoff = pyo.Constraint(expr=total_cost <= most_cost)
         started = time.monotonic()
-        results = solver.solve(model, timelimit=math.ceil(seconds), load_solutions=False)
+        try:
+            results = solver.solve(model, timelimit=math.ceil(seconds), load_solutions=False)
+        except subprocess.TimeoutExpired:  # Pyomo kills a solver's program that overruns
+            return UNFINISHED, -math.inf, None
         return _answer(results, model, time.monotonic() - started >= LATE_SHARE * seconds)
 
     add(relations)

@@ -72,6 +72,17 @@ def small_rows(quick: bool) -> Iterator[Row]:
         yield speed_up_row(times, is_whole, baseline_limit_s(baseline_s) == TIME_OUT_S)
 
 
+def misocp_rows(quick: bool) -> Iterator[Row]:
+    limit_s, gap = QUICK_LIMIT_S if quick else 120.0, 0.03
+    for known in SMALL[:2] if quick else SMALL:
+        if (folder := case_folder(known.name)) is None:
+            yield absent(known.name, "a plan, and a gap of 3 %")
+            continue
+        ours = run_ours(folder, limit_s, gap, engine="misocp").value
+        yield first_plan_row(known.name, ours, 10, limit_s)
+        yield _gap_row_with_baseline(known.name, folder, ours, gap, 120, quick, known)
+
+
 def speed_up_row(times: list[tuple[float, float]], is_whole: bool, is_uncut: bool) -> Row:
     """A baseline that was cut short can show that the target is met, never that it is missed."""
     ours_s, baseline_s = map(sum, zip(*times, strict=True))

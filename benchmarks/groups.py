@@ -9,6 +9,7 @@ from benchmarks.frame import MeasurementError, Row
 
 GROUPS = {
     "small": "benchmarks.expansion:small_rows",
+    "misocp": "benchmarks.expansion:misocp_rows",
     "medium": "benchmarks.expansion:medium_rows",
     "losses": "benchmarks.expansion:loss_rows",
     "real": "benchmarks.real:rows",

@@ -1,7 +1,7 @@
-"""The baseline: the MISOCP of Grandez Fernandez (MSc dissertation, UNESP, 2024) as it is written.
+"""The baseline: the MISOCP of Grandez Fernandez (MSc dissertation, UNESP, 2024), unstrengthened.
 
-Its substation limit is corrected to the full square of the enlarged capacity. Nothing is
-strengthened, and SCIP keeps its default settings.
+So that it solves our problem, it has a loss term, fixed source voltages, a cone per conductor and
+the full square of the enlarged capacity. SCIP keeps its default settings.
 """
 
 from __future__ import annotations

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from planning import figures
     from planning.case.model import Case
     from planning.case.settings import Settings
-    from planning.expansion import expand
+    from planning.expansion import build_model, expand
     from planning.formats import read_case, write_case
     from planning.method_tables import by_ties_table, method_table, runs_table
     from planning.network.loops import Loop
@@ -91,6 +91,7 @@ __all__ = [
     "Violation",
     "WithinLimits",
     "assess",
+    "build_model",
     "by_ties_table",
     "compare",
     "expand",
@@ -137,6 +138,7 @@ _HOMES = {
     "Violation": "powerflow.result",
     "WithinLimits": "ties",
     "assess": "study",
+    "build_model": "expansion",
     "by_ties_table": "method_tables",
     "compare": "study",
     "expand": "expansion",

@@ -9,6 +9,7 @@ from planning.presentation.numbers import (
     Figure,
     cost_figure,
     counted,
+    listed,
     money,
     percent_at_most,
     rounded_down,
@@ -44,7 +45,13 @@ def cost_figures(plan: Plan) -> list[Figure]:
 
 def rivals(plan: Plan) -> str:
     """What the bound holds for."""
-    return "secure plan" if plan.security else "valid plan"
+    kind, added = "secure plan" if plan.security else "valid plan", listed(plan.added_constraints)
+    return f"{kind} within the model's added constraints ({added})" if added else kind
+
+
+def optimal(plan: Plan) -> str:
+    """The word for a plan whose status is optimal."""
+    return "optimal within added constraints" if plan.added_constraints else "optimal"
 
 
 def proof_sentence(plan: Plan) -> str:

@@ -186,6 +186,8 @@ def _notes(first: Study, second: Study) -> tuple[str, ...]:
             notes.append(f"The {place} plan is not secure: it only comes closest to the rule.")
         elif study.plan and study.plan.status != "optimal":
             notes.append(f"The {place} plan is not proven the cheapest: gap {study.plan.gap:.2%}.")
+        if study.plan and (added := ", ".join(study.plan.added_constraints)):
+            notes.append(f"The {place} plan keeps constraints added to its model: {added}.")
         if other.security and not study.security:
             notes.append(f"The {place} study was not checked for security.")
         if other.plan and not study.plan:

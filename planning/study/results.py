@@ -105,6 +105,8 @@ def summary(study: Study) -> dict[str, Any]:
             "status": plan.status,
             **figures,
             "engine": plan.engine,
+            **({"solver": plan.solver} if plan.solver else {}),
+            **({"added_constraints": list(added)} if (added := plan.added_constraints) else {}),
             "switchings": int(plan.switchings),
             **_assumed_prices(plan.original),
             **_assumed_frequency(plan.case),

@@ -94,7 +94,7 @@ RECORDS: Records = {
     Plan: Record(
         "original case status total_cost substation_cost branch_cost loss_cost bound gap seconds "
         "first_plan_seconds engine works branches flow history flows stages baselines "
-        "switching_cost switchings tie_cost security least_cost"
+        "switching_cost switchings tie_cost security least_cost solver added_constraints"
     ),
     Stage: Record(
         "name year case branches flow flows substation_cost branch_cost discount_factor loss_cost "

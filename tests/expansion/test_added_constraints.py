@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import planning
-from planning.expansion import build_model
+from planning import build_model
 from planning.expansion.open_model import radial
 from tests.expansion.brute_force import substation_sizes, valid_plans
 from tests.expansion.random_cases import real_case

@@ -9,7 +9,7 @@ import pyscipopt
 import pytest
 
 import planning
-from planning.expansion import build_model
+from planning import build_model
 from planning.expansion.open_model.export import model_file
 from tests.expansion.brute_force import cheapest_cost
 from tests.expansion.random_cases import EQUIPMENT, RULES, real_case

@@ -237,7 +237,8 @@ def _verdict(workspace: Workspace, plan: Plan) -> None:
             proof += f" {security.ONE_STAGE_NOTE}"
         st.warning(f"**This is only the closest plan.** {proof}", icon=":material/near_me:")
     elif plan.status == "optimal":
-        st.success(f"**Optimal**, proven in {took}. {proof}", icon=":material/verified:")
+        word = plans.optimal(plan).capitalize()
+        st.success(f"**{word}**, proven in {took}. {proof}", icon=":material/verified:")
     else:
         when = f"when stopped after {took}" if workspace.expansion.was_stopped else f"in {took}"
         if plan.gap > _WIDE_GAP:

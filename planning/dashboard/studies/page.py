@@ -18,6 +18,7 @@ from planning.dashboard.text import literal, money
 from planning.errors import InputError, Problem
 from planning.presentation import security
 from planning.presentation.numbers import amount, counted
+from planning.presentation.plans import optimal
 from planning.presentation.ties import counted_ties_phrase
 from planning.report import report_html, workbook_bytes
 from planning.study import Study
@@ -151,7 +152,7 @@ def _downloads(study: Study, name: str, key: str, is_primary: bool = False) -> N
 def _contents(study: Study) -> str:
     parts = [f"{len(study.case.buses):,} buses"]
     if plan := study.plan:
-        proof = "optimal" if plan.status == "optimal" else "not proven optimal"
+        proof = optimal(plan) if plan.status == "optimal" else "not proven optimal"
         proof = "only the closest" if is_closest(plan) else proof
         proof += ", at assumed prices" if price_note(study.case) else ""
         parts.append(f"plan of {money(plan.total_cost, plan.case.settings.currency)}, {proof}")

@@ -31,11 +31,10 @@ DEARER, CHEAPER = 2.5, 0.7
 
 @dataclass
 class _Limit:
-    """One side of a constraint: these choices times their factors should be low."""
+    """Sides of constraints, for which these choices times their factors should be low."""
 
-    relation: Relation
+    relations: list[Relation]
     terms: dict[int, float]
-    prices_losses: bool
     share: float = 0.0
 
 
@@ -54,7 +53,8 @@ class Steering:
         self._first_work = self._first_line + len(lines.options)
         count = self._first_work + len(origin.offer.works)
         self._barred, self._forced = np.zeros((2, count), bool)
-        self._limits: list[_Limit] = []
+        self._on_losses = _Limit([], {})
+        self._limits = [self._on_losses]
         model, variables = origin.model, additions.variables
         branch_of = [model.arcs.branch[arc] for arc in model.arcs.wire_arc.tolist()]
         carriers = {id(model.y[wire]): branch for wire, branch in enumerate(branch_of)}
@@ -71,10 +71,10 @@ class Steering:
                 if not (others or relation.products):
                     self._settle(terms, side.most if sign > 0 else -side.least)
                 carrying = (carriers[key] for key in others if key in carriers and others[key] > 0)
-                prices_losses = any(by_losses.get(key, 0) * others[key] > 0 for key in others)
-                terms = terms or dict.fromkeys(carrying, 1.0)
-                if terms or prices_losses:
-                    self._limits.append(_Limit(side, terms, prices_losses))
+                if terms := terms or dict.fromkeys(carrying, 1.0):
+                    self._limits.append(_Limit([side], terms))
+                elif any(by_losses.get(key, 0) * factor > 0 for key, factor in others.items()):
+                    self._on_losses.relations.append(side)
 
     def _settle(self, terms: dict[int, float], most: float) -> None:
         choices, factors = np.array(list(terms), np.int64), np.array(list(terms.values()))
@@ -86,7 +86,7 @@ class Steering:
         """From the search's plan, by `Additions.values_in`. True if any price has moved."""
         before = [limit.share for limit in self._limits]
         for limit in self._limits:
-            if not limit.relation.holds(values):
+            if not all(relation.holds(values) for relation in limit.relations):
                 limit.share = min(max(DEARER * limit.share, FIRST_SHARE), MOST_SHARE)
             else:
                 limit.share *= CHEAPER
@@ -120,10 +120,9 @@ class Steering:
         return Steered(steered, self._settings(typical), list(works))
 
     def _settings(self, typical: float) -> Settings:
-        share = max((one.share for one in self._limits if one.prices_losses), default=0.0)
         settings, grid = self._origin.case.settings, self._origin.problem.grid
         per_line_kw = TYPICAL_LOSS_SHARE * BASE_KVA * np.hypot(grid.demand_p, grid.demand_q).mean()
-        extra = float(share * typical / per_line_kw) if per_line_kw else 0.0
+        extra = float(self._on_losses.share * typical / per_line_kw) if per_line_kw else 0.0
         return replace(settings, loss_cost_per_kw=settings.loss_cost_per_kw + extra)
 
     def _line(self, branch: int, prices: Floats) -> tuple[list[LineOption], float]:

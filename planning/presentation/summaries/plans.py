@@ -18,7 +18,8 @@ def plan_answer(plan: Plan) -> str:
     cost = money(plan.total_cost, plan.case.settings.currency)
     if plan.stages:
         cost += " as a present value"
-    status = "optimal" if plan.status == "optimal" else "the best found, not proven optimal"
+    is_optimal = plan.status == "optimal"
+    status = plans.optimal(plan) if is_optimal else "the best found, not proven optimal"
     return f"{cost}, {'only the closest found' if is_closest(plan) else status}"
 
 

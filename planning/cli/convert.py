@@ -10,7 +10,9 @@ from typer import Argument
 import planning
 from planning.cli import options as opt
 from planning.cli.inputs import load_case
-from planning.cli.terminal import say, tell, tell_problems
+from planning.cli.running import shown_progress
+from planning.cli.terminal import say, tell_problems
+from planning.control import Progress
 from planning.errors import InputError, Problem
 
 KINDS = "a folder, .zip, .xlsx, .json (pandapower), .m (MATPOWER), .geojson or .dss (OpenDSS)"
@@ -32,8 +34,9 @@ def convert(
         check_target(source, target)
     case = load_case(source, None, None, overrides, answers)
     if is_model:
-        tell("Building the cone model")
-        write_file(model_file(case, target.suffix), target)
+        with shown_progress() as show:
+            show(Progress("expansion", 0.0, message="Building the cone model"))
+            write_file(model_file(case, target.suffix), target)
         say(f"Wrote {target}. A solution of it is only a plan once it has passed an AC power flow.")
         return
     tell_problems(planning.write_case(case, target))

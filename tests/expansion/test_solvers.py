@@ -4,14 +4,16 @@ import math
 import threading
 from types import SimpleNamespace
 
+import pyscipopt
 import pytest
 from pyomo.opt import TerminationCondition as Ending
 
 import planning
 from planning.control import Control
-from planning.expansion.solvers import process
-from planning.expansion.solvers.program import Program, Relation
+from planning.expansion.solvers import interruption, process
+from planning.expansion.solvers.program import Program, Relation, program_of
 from planning.expansion.solvers.rounds import RoundsMaster
+from planning.expansion.solvers.scip import load_into_scip
 
 PICK_ONE = Program([(0, 1)] * 2, [True] * 2, [Relation([(0, 1), (1, 1)], [], 1, 1)], [(1, 5)], 2)
 
@@ -41,3 +43,19 @@ def test_infeasible_is_believed_only_before_the_time_limit(is_late, bound):
 def test_what_is_no_integer_solver_is_refused(solver):
     with pytest.raises(planning.InputError, match="solver"):
         planning.expand(planning.read_case("teaching"), solver=solver)
+
+
+def test_stop_reaches_scip_inside_a_linear_program():
+    """No callback comes before the first one is solved, which takes thousands of iterations."""
+    model = planning.build_model(planning.read_case("sample54"))
+    scip, _ = load_into_scip(program_of(model, (), Control()))
+
+    def stop_now(*_):
+        interruption._interrupt_lp(scip)
+
+    scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+    scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+    scip.setParams({"limits/nodes": 1, "limits/time": 60})
+    scip.attachEventHandlerCallback(stop_now, [pyscipopt.SCIP_EVENTTYPE.NODEFOCUSED])
+    scip.optimize()
+    assert scip.getNLPIterations() < 100

@@ -10,7 +10,7 @@ from planning.expansion.problem import ExpansionProblem
 
 _LARGEST_FIGURE = 1e7  # in per unit. Its square must stay well below SCIP's infinity, 1e20
 _LARGEST_PRICE = 1e15
-MAX_OPTIONS = 200_000  # times the scenarios. The model then takes about 6 GB
+MAX_OPTIONS = 200_000  # times the scenarios. It then takes minutes and gigabytes to build
 
 
 def check_magnitudes(case: Case, problem: ExpansionProblem) -> None:

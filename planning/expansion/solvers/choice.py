@@ -60,5 +60,5 @@ def master_for(
         return None
     if solver == SCIP:
         works = [at for at, one in enumerate(binaries) if one.parent_component() is model.pyomo.w]
-        return ScipMaster.of_cones(program, len(binaries), works)
+        return ScipMaster.of_cones(program, len(binaries), works, control)
     return RoundsMaster(solver, program, len(binaries), gap)

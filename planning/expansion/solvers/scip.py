@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 import pyscipopt
 
 from planning.control import Control
+from planning.expansion.solvers.interruption import interrupted_on
 from planning.expansion.solvers.master import Cutter, Row
 from planning.expansion.solvers.program import Program
 
@@ -41,8 +43,10 @@ def silent_scip() -> Any:
     return scip
 
 
-def load_into_scip(program: Program) -> tuple[Any, list[Any]]:
-    """SCIP's own model, on one core, and its variables."""
+def load_into_scip(
+    program: Program, should_stop: Callable[[], bool] = lambda: False
+) -> tuple[Any, list[Any]]:
+    """SCIP's own model, on one core, and its variables. If stopped, it lacks some relations."""
     scip, prices = silent_scip(), dict(program.cost)
     variables = [
         scip.addVar(vtype="I" if is_whole else "C", lb=least, ub=most, obj=prices.get(at, 0.0))
@@ -51,7 +55,7 @@ def load_into_scip(program: Program) -> tuple[Any, list[Any]]:
         )
     ]
     scip.addObjoffset(program.constant)
-    for relation in program.relations:
+    for relation in takewhile(lambda _: not should_stop(), program.relations):
         total = pyscipopt.Expr() + relation.total(variables)
         scip.addCons(pyscipopt.ExprCons(total, relation.least, relation.most))
     return scip, variables
@@ -66,8 +70,13 @@ class ScipMaster:
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
 
     @classmethod
-    def of_cones(cls, program: Program, binaries: int, works: Sequence[int]) -> ScipMaster:
-        scip, variables = load_into_scip(program)
+    def of_cones(
+        cls, program: Program, binaries: int, works: Sequence[int], control: Control
+    ) -> ScipMaster | None:
+        """None when the time ran out first."""
+        scip, variables = load_into_scip(program, control.should_stop)
+        if control.should_stop():
+            return None
         scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.setParams(_CONE_SETTINGS)
         rule = _WorksFirst([variables[work] for work in works])
@@ -137,7 +146,8 @@ class ScipMaster:
         priorities = {"sepapriority": 1000, "enfopriority": -2_000_000, "chckpriority": -2_000_000}
         scip.includeConshdlr(Judge(), "judge", "", sepafreq=1, needscons=False, **priorities)
         scip.setParam("limits/time", min(control.remaining_s, 1e9))
-        scip.optimizeNogil()
+        with interrupted_on(control.stop, scip):
+            scip.optimizeNogil()
         if self._error:
             raise self._error
 

@@ -67,6 +67,9 @@ def add_map_background(figure: go.Figure) -> None:
         north, south = (_row(y + step, side) for step in (reach, -reach))
         if (east - west + 1) * (south - north + 1) <= _MAX_TILES:
             break
+    # Plotly drops the images of a chart whose traces have a zorder, so their order says it instead.
+    figure.data = sorted(figure.data, key=lambda trace: trace.zorder or 0)
+    figure.update_traces(zorder=None)
     address = _tile_address().replace("{z}", str(zoom))
     figure.layout.images = [
         {

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from scipy.spatial import KDTree
 
 from planning.arrays import Flags, Floats
 from planning.case.model import Case
 from planning.charts.basemap import note_place_on_earth
+from planning.charts.callouts import add_callouts
 from planning.charts.equipment import branch_marks, bus_marks
 from planning.charts.hover import held_voltages_pu
 from planning.charts.style import GREY, new_figure, plain, substation_colours
@@ -24,7 +24,6 @@ from planning.network.layout import bus_positions
 # seconds to start without a graphics card. So a large network has no dot for each bus.
 LARGE_FROM_BUSES = 1000
 _SHORT_SHARE = 0.06  # of the drawing
-_LABEL_REACH = 0.05  # of the drawing
 _MAX_LABELLED_BUSES = 100
 _MAX_LABELLED_SUBSTATIONS = 40
 _MAX_LABELLED_IN_A_PANEL = 8
@@ -71,8 +70,11 @@ class Canvas:
     @property
     def is_short(self) -> Flags:
         """Per branch: too short on the screen for its stroke to show, as most real cables are."""
+        return self.shorter_than(_SHORT_SHARE)
+
+    def shorter_than(self, share_of_drawing: float) -> Flags:
         lengths = np.hypot(*(self._paths[:, 2] - self._paths[:, 0]).T)
-        return np.asarray(lengths < _SHORT_SHARE * np.ptp(self._buses, axis=0).max())
+        return np.asarray(lengths < share_of_drawing * np.ptp(self._buses, axis=0).max())
 
     def add_branches(
         self, chosen: Flags, stroke: Stroke, colours: Sequence[str] | None = None
@@ -109,33 +111,10 @@ class Canvas:
             look = {"name": stroke.label, "legendgroup": stroke.label}
             self._add(points, mode="lines", line=line, hoverinfo="skip", **look)
 
-    def label_branches(self, texts: Mapping[int, str]) -> None:
-        """By row. Each text stands beside its branch's middle, on the side with more room."""
-        turns = np.radians(list(_SIDE_DEG.values()))
-        ways = np.column_stack([np.cos(turns), np.sin(turns)]).round(3)
-        reach = _LABEL_REACH * np.ptp(self._buses, axis=0).max() * np.array([2, 1])  # text is wide
-        taken = self._paths[list(texts), 1]
-        for row, text in texts.items():
-            middle = self._paths[row, 1]
-            places = middle + reach * ways
-            # Clear of other labels and their branches above all, then of the buses.
-            clear = np.minimum(KDTree(taken / reach).query(places / reach)[0], 1)
-            side = (3 * clear + KDTree(self._buses / reach).query(places / reach)[0]).argmax()
-            taken, (east, north) = np.vstack([taken, places[side]]), ways[side]
-            self.figure.add_annotation(
-                x=middle[0],
-                y=middle[1],
-                text=text,
-                ax=20 * east,
-                ay=-20 * north,
-                xanchor=("right", "center", "left")[int(np.sign(east)) + 1],
-                yanchor=("top", "middle", "bottom")[int(np.sign(north)) + 1],
-                arrowcolor=GREY,
-                arrowwidth=1,
-                arrowhead=0,
-                standoff=5,
-                font={"size": 12, "weight": "bold"},
-            )
+    def label_branches(self, texts: Mapping[int, str], in_view: Flags) -> None:
+        """By row. The texts keep off the branches `in_view`."""
+        places, shown = self._paths[list(texts), 1], self._paths[in_view, :3].reshape(-1, 2)
+        add_callouts(self.figure, list(texts.values()), places, shown, self._buses)
 
     def add_branch_hovers(self, texts: Sequence[str], chosen: Flags | None = None) -> None:
         """Plotly hovers on points only, so each branch gets an invisible one at its middle."""

@@ -27,9 +27,11 @@ from planning.ties import Mesh, best_mesh, tie_loop, ties_after
 
 _MAX_LABELLED_TIES = 16  # more names would hide the network; the marks and hovers remain
 _PANEL_PX, _TITLE_PX = 340, 34
+_GAP = 0.015  # between panels, as a share of the width
+_UNSEEN_SHARE = 0.03  # of the drawing
 
 
-def comparison_figure(meshes: Mapping[str, Mesh], height_px: int = 580) -> go.Figure:
+def comparison_figure(meshes: Mapping[str, Mesh], height_px: int = 620) -> go.Figure:
     """One network with the ties that all methods chose, and who chose each of the others."""
     best, who, disputed = best_mesh(meshes), choosers(meshes), disputed_ties(meshes)
     if len(meshes) == 1:
@@ -47,7 +49,8 @@ def comparison_figure(meshes: Mapping[str, Mesh], height_px: int = 580) -> go.Fi
         canvas.mark_branches(own[name], label, marker, legendgroup=label, showlegend=False)
     if is_labelled:
         rows = {name: row for row, name in enumerate(best.case.branches["branch"])}
-        canvas.label_branches({rows[tie]: _names(each, meshes) for tie, each in disputed.items()})
+        texts = {rows[tie]: _names(each, meshes) for tie, each in disputed.items()}
+        canvas.label_branches(texts, _named(canvas, who))
     states = {tie: f"Chosen by {', '.join(map(method_name, each))}" for tie, each in who.items()}
     return _finished(canvas, meshes.values(), states, labels=True)
 
@@ -72,24 +75,23 @@ def panels_figure(meshes: Mapping[str, Mesh], columns: int = 2) -> go.Figure:
     ]
     figure = go.Figure(layout=panels[0].layout)
     figure.update_layout(showlegend=False)
-    frame = {"showline": True, "mirror": True, "linecolor": translucent(GREY, 0.35)}
-    frame |= {"visible": True, "showticklabels": False, "showgrid": False, "zeroline": False}
+    frame = {"x0": 0, "x1": 1, "y0": 0, "y1": 1, "line": {"color": FAINT, "width": 1}}
     for place, (name, panel) in enumerate(zip(meshes, panels, strict=True)):
         row, column = divmod(place, columns)
         number = str(place + 1) if place else ""
         x, y = f"x{number}", f"y{number}"
-        left = column * 1.015 / columns
-        bottom = (rows - 1 - row) / rows
-        top = bottom + _PANEL_PX / height_px
-        across = {"domain": [left, min(1, left + 1.015 / columns - 0.015)], "anchor": y, **frame}
-        up = {"domain": [bottom, top], "anchor": x, "ticks": "", **frame}
+        left, bottom = column * (1 + _GAP) / columns, (rows - 1 - row) / rows
+        right, top = min(1, left + (1 + _GAP) / columns - _GAP), bottom + _PANEL_PX / height_px
+        across = {"domain": [left, right], "anchor": y, "visible": False}
+        up = {"domain": [bottom, top], "anchor": x, "visible": False}
         if place:
             across["matches"], up["matches"] = "x", "y"
-        figure.update_layout({f"xaxis{number}": across | {"ticks": ""}, f"yaxis{number}": up})
+        figure.update_layout({f"xaxis{number}": across, f"yaxis{number}": up})
+        figure.add_shape(type="rect", xref=f"{x} domain", yref=f"{y} domain", **frame)
         figure.add_traces([trace.update(xaxis=x, yaxis=y) for trace in panel.data])
         figure.add_annotation(
             text=f"<b>{_names([name], meshes)}</b>  {standing(meshes[name], best)}",
-            font={"size": 14},
+            font={"size": 14, "color": GREY},
             showarrow=False,
             **{"xref": "paper", "x": left, "xanchor": "left"},
             **{"yref": "paper", "y": top, "yanchor": "bottom"},
@@ -98,7 +100,7 @@ def panels_figure(meshes: Mapping[str, Mesh], columns: int = 2) -> go.Figure:
 
 
 def move_figure(
-    mesh: Mesh, step: int, height_px: int = 520, among: Iterable[str] = ()
+    mesh: Mesh, step: int, height_px: int = 560, among: Iterable[str] = ()
 ) -> go.Figure:
     """The ties after a move, counted from 1, and the loop that each tie which it adds closes.
 
@@ -145,7 +147,7 @@ def _add_ties(canvas: Canvas, names: Iterable[str], stroke: Stroke) -> None:
     chosen = _named(canvas, names)
     canvas.add_branches(chosen, stroke)
     canvas.mark_branches(
-        chosen & (canvas.is_large | canvas.is_short),
+        chosen & (canvas.is_large | canvas.shorter_than(_UNSEEN_SHARE)),
         "Tie",
         {"size": 7 if canvas.is_large else 9, "color": stroke.colour},
         legendgroup=stroke.label,
@@ -178,7 +180,7 @@ def _named(canvas: Canvas, branches: Iterable[str]) -> Flags:
 
 def _names(methods: list[str], among: Collection[str]) -> str:
     """Each in its colour."""
-    return " ".join(
+    return ", ".join(
         f'<span style="color:{method_colour(name, among)}">{method_label(name)}</span>'
         for name in methods
     )

@@ -68,8 +68,8 @@ def convergence_figure(meshes: Mapping[str, Mesh], against: Effort = "evaluation
         if effort:
             effort, best = [*effort, max(effort[-1], getattr(mesh, against))], [*best, best[-1]]
         look = method_look(method, meshes, "hv")
-        look["marker"] |= {"opacity": [0] * (len(best) - 1) + [1]}
-        look["marker"]["size"] += 4
+        look["marker"]["size"] = [0] * (len(best) - 1) + [look["marker"]["size"] + 5]
+        look["marker"]["opacity"] = 1
         figure.add_scatter(x=effort, y=best, **look)
     figure.update_xaxes(type="log", minorloglabels="none")
     # The methods end within a few per cent of each other, after a climb of many powers of ten.
@@ -177,7 +177,7 @@ def _by_ties_figure(
         )
     shown = len(best.ties)
     band = {"fillcolor": translucent(GREY, 0.16), "line_width": 0, "layer": "below"}
-    figure.add_vrect(shown - 0.4, shown + 0.4, **band)
+    figure.add_vrect(shown - 0.25, shown + 0.25, **band)
     return _thinned(figure.update_layout(hoverdistance=-1, dragmode="pan"))
 
 
@@ -217,8 +217,8 @@ def _with_count_axis(
     figure.update_yaxes(title_text=f"{what} (count)", hoverformat=",.0f", separatethousands=True)
     figure.update_yaxes(exponentformat="none" if highest_power < 9 else "power")
     if is_log:
-        decades = int(highest_power) + 1
+        decades = math.log10(10**highest_power / min(min(trace.y) for trace in figure.data))
         figure.update_yaxes(title_text=f"{what} (count, log scale)", type="log")
-        figure.update_yaxes(dtick="D2" if decades <= 2 else 1 + decades // 9)
+        figure.update_yaxes(dtick="D2" if decades <= 2 else 1 + int(decades) // 9)
         figure.update_yaxes(minorloglabels="complete")
     return figure

@@ -27,9 +27,11 @@ _METHOD_LOOKS = (
     ("#E0245E", "circle"),
     ("#4466FF", "square"),
     ("#00AEBD", "diamond"),
-    ("#B07D00", "x"),
+    ("#B07D00", "x-thin"),
 )
 _OWN_METHOD_LOOKS = (("#55A800", "triangle-up"), ("#C74FD9", "star"), ("#FF7A66", "pentagon"))
+# No two have the same period, so one's dashes cannot keep step with another's and cover them.
+_DASHES = ("solid", "15px,10px", "9px,12px", "6px,11px", "4px,15px", "3px,10px", "2px,9px")
 
 # From at ease to at the limit. Blue to orange survives every common kind of colour blindness.
 STRESS_SCALE = ("#2C6FBB", "#4C97D0", "#7FB8D6", "#D9C36B", "#E69F00", "#D9711A", "#C8401E")
@@ -45,21 +47,18 @@ def method_marker(method: str, among: Collection[str], least_px: float = 6) -> d
     colour, symbol = _colour_and_symbol(method, among)
     return {
         "symbol": f"{symbol}-open",
-        "size": least_px + 4 * _drawn_after(method, among),
+        "size": least_px + 4 * (len(among) - 1 - list(among).index(method)),
         "color": colour,
-        "line": {"width": 1.8},
+        "line": {"width": 2},
     }
 
 
 def method_look(method: str, among: Collection[str], shape: str = "linear") -> dict[str, Any]:
-    """A curve that is narrower than those drawn before it: where they coincide, they nest."""
-    width_px = 1.8 + 2.6 * _drawn_after(method, among)
-    return {
-        "name": method_label(method),
-        "mode": "lines+markers",
-        "line": {"color": method_colour(method, among), "shape": shape, "width": width_px},
-        "marker": method_marker(method, among, 8),
-    }
+    """A curve with more gaps than those drawn before it, so that all show where they coincide."""
+    dash = _DASHES[min(list(among).index(method), len(_DASHES) - 1)]
+    line = {"color": method_colour(method, among), "shape": shape, "width": 3.5, "dash": dash}
+    marker = method_marker(method, among, 7)
+    return {"name": method_label(method), "mode": "lines+markers", "line": line, "marker": marker}
 
 
 def method_label(method: str) -> str:
@@ -67,12 +66,8 @@ def method_label(method: str) -> str:
     return plain(method_name(method))
 
 
-def _drawn_after(method: str, among: Collection[str]) -> int:
-    return len(among) - 1 - list(among).index(method)
-
-
 def _colour_and_symbol(method: str, among: Iterable[str]) -> tuple[str, str]:
-    own = [name for name in (*among, method) if name not in METHODS]
+    own = sorted({*among, method} - set(METHODS))
     looks = (*_METHOD_LOOKS, *_OWN_METHOD_LOOKS)
     return looks[[*METHODS, *own].index(method) % len(looks)]
 

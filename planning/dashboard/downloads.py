@@ -16,6 +16,7 @@ from planning.charts.basemap import can_be_mapped
 from planning.dashboard.problems import show_problems
 from planning.dashboard.saved_work import current_studies
 from planning.dashboard.state import current_workspace
+from planning.dashboard.text import literal
 from planning.dashboard.widgets import MAP_HELP, download, show_table
 from planning.errors import InputError
 from planning.formats import FORMATS, export_case
@@ -39,7 +40,7 @@ def show_result_tables(
         download("Download everything (zip)", "results.zip", partial(built, everything_zip, whole))
     tables = {**result_tables(study, by_scenario=False), **(more or {})}
     titles = {name: title for name, title in titles.items() if name in tables}
-    for tab, name in zip(st.tabs(list(titles.values())), titles, strict=True):
+    for tab, name in zip(st.tabs(list(map(literal, titles.values()))), titles, strict=True):
         with tab:
             show_table(tables[name], f"{name}.csv", study.case.settings.currency)
 

@@ -14,7 +14,7 @@ from planning.study.record import Asked
 from planning.study.security_price import SecurityPrice
 from planning.study.variants import Assessed, TieWorth
 from planning.sweeps import Sweep
-from planning.ties import Mesh, best_mesh
+from planning.ties import Mesh, WithinLimits, best_mesh
 
 Meshes = dict[str, Mesh]
 
@@ -72,16 +72,22 @@ def _swept(sweep: Sweep) -> tuple[float, ...]:
     return ((sweep.runs["status"] != "not_run").sum(),)
 
 
+def _newest(held: Result, new: Result, _: Asked, was_stopped: bool) -> tuple[Result, str]:
+    return new, ""
+
+
 def _ended(was_stopped: bool) -> str:
     return "The last run was stopped" if was_stopped else "The last run ended"
 
 
 PLAN = Rerun[Plan](lambda study: study.plan, _plan)
 MESHES = Rerun[Meshes](lambda study: dict(study.meshes), _meshes)
+EACH_COUNT = Rerun[Meshes](MESHES.taken, _newest)
+WITHIN_LIMITS = Rerun[WithinLimits](lambda found: found, _newest)
 ASSESSED = Rerun[list[Assessed]](
     lambda study: list(study.alternatives), _fuller("assessment", _assessed)
 )
 WORTH = Rerun[TieWorth](lambda study: study.tie_worth, _fuller("result", _weighed))
-OPENING = Rerun[Opening](lambda study: study.opening, lambda _, new, *__: (new, ""))
-PRICE = Rerun[SecurityPrice](lambda price: price, lambda _, new, *__: (new, ""))
+OPENING = Rerun[Opening](lambda study: study.opening, _newest)
+PRICE = Rerun[SecurityPrice](lambda price: price, _newest)
 SWEEP = Rerun[Sweep](lambda sweep: sweep, _fuller("sweep", _swept))

@@ -9,16 +9,18 @@ import pandas as pd
 
 from planning.case.text import case_tables
 from planning.dashboard.draft import Draft
+from planning.dashboard.mesh_state import MAX_RUNS, MAX_SEED, MAX_TIME_S, MeshOptions, MeshRun
 from planning.dashboard.sources import Sources
-from planning.dashboard.state import MeshRun, Workspace
+from planning.dashboard.state import Workspace
 from planning.presentation.ties import method_name
 from planning.study import Study
 from planning.study.variants import Assessed, TieWorth, Variant
 from planning.study.verdicts import is_for_one_stage
-from planning.ties import best_mesh
+from planning.ties import PARAMETERS, best_mesh
 
-_TIE_OPTIONS = ("ties", "existing_ties", "tie_seed", "tie_time_limit")
-_MAX_TIME_S, _MAX_SEED = 86_400.0, 2**31 - 1  # as far as the pages' boxes go
+_TIE_OPTIONS: tuple[str, ...]
+_TIE_OPTIONS = ("ties", "existing_ties", "tie_seed", "tie_time_limit", "runs", "each_count")
+_TIE_OPTIONS += tuple(PARAMETERS)
 
 
 def current_studies(workspace: Workspace) -> list[Study]:
@@ -69,9 +71,8 @@ def reopen(workspace: Workspace, study: Study) -> None:
     if study.meshes:
         own = {name: value for name, value in study.options.items() if name in _TIE_OPTIONS}
         inputs = workspace.plan_inputs if study.plan else workspace.case_inputs
-        workspace.mesh.adopt(dict(study.meshes), inputs, own, workspace.mesh_question)
-        options = workspace.mesh_options
-        run = MeshRun(options.objective, options.existing_ties or "keep", workspace.fingerprint)
+        run = MeshRun(replace(workspace.mesh_options), inputs, workspace.fingerprint)
+        workspace.mesh.adopt(dict(study.meshes), inputs, own, run.question)
         workspace.started_mesh = workspace.finished_mesh = run
     if assessed := list(study.alternatives) or _final_network(study):
         level = verdict.level if (verdict := assessed[0].assessment.security) else "none"
@@ -131,16 +132,37 @@ def _restore_options(workspace: Workspace, study: Study) -> None:
 
     expansion, mesh = workspace.expansion_options, workspace.mesh_options
     if study.plan:
-        expansion.time_limit_s = number("time_limit", expansion.time_limit_s, 1, _MAX_TIME_S)
+        expansion.time_limit_s = number("time_limit", expansion.time_limit_s, 1, MAX_TIME_S)
         expansion.gap = number("gap", expansion.gap, 0, 0.5)
-        expansion.seed = number("seed", expansion.seed, 0, _MAX_SEED)
+        expansion.seed = number("seed", expansion.seed, 0, MAX_SEED)
         expansion.engine = "misocp" if study.options.get("engine") == "misocp" else "auto"
     if study.meshes:
         best = best_mesh(study.meshes)
         mesh.objective, mesh.methods = best.objective, list(study.meshes)
         mesh.budget = None if best.budget is None else float(best.budget)
         is_uncapped = best.budget is not None and study.options.get("ties") is None
-        mesh.ties = None if is_uncapped else number("ties", len(best.ties), 0, _MAX_SEED)
-        mesh.existing_ties = "choose" if study.options.get("existing_ties") == "choose" else "keep"
-        mesh.time_limit_s = number("tie_time_limit", mesh.time_limit_s, 1, _MAX_TIME_S)
-        mesh.seed = number("tie_seed", mesh.seed, 0, _MAX_SEED)
+        mesh.ties = None if is_uncapped else number("ties", len(best.ties), 0, MAX_SEED)
+        chose = study.options.get("existing_ties") == "choose" or best.ties["existing"].any()
+        mesh.existing_ties = "choose" if chose else "keep"
+        mesh.time_limit_s = number("tie_time_limit", mesh.time_limit_s, 1, MAX_TIME_S)
+        mesh.seed = number("tie_seed", mesh.seed, 0, MAX_SEED)
+        _restore_searches(mesh, study)
+
+
+def _restore_searches(options: MeshOptions, study: Study) -> None:
+    """From the meshes too, since a study that was put together in a script records no options."""
+    meshes = study.meshes.values()
+    seeds = [mesh.runs["seed"].tolist() for mesh in meshes if mesh.runs is not None]
+    asked = study.options.get("runs")
+    runs = asked if isinstance(asked, int) else max(map(len, seeds), default=1)
+    options.runs = min(max(runs, 1), MAX_RUNS)
+    firsts = [each[0] for each in seeds] or [m.seed for m in meshes if m.seed is not None]
+    if firsts and 0 <= firsts[0] <= MAX_SEED:
+        options.seed = firsts[0]
+    used = {f"{m.method}.{name}": value for m in meshes for name, value in m.parameters.items()}
+    options.parameters = {
+        key: used[key]
+        for key, parameter in PARAMETERS.items()
+        if parameter.least <= used.get(key, -1) <= parameter.most
+        and used[key] != parameter.default_for(options.objective)
+    }

@@ -19,21 +19,22 @@ from planning.dashboard.editor import Grid
 from planning.dashboard.failure_data import with_failure_data
 from planning.dashboard.intake import Intake
 from planning.dashboard.keeper import Keeper
+from planning.dashboard.mesh_state import FollowUps, MeshOptions, MeshRun, with_by_ties
 from planning.dashboard.sweep_state import SweepOptions
 from planning.errors import Problem
 from planning.jobs.runs import start_pricing, start_run
+from planning.jobs.topologies import start_topology_check
 from planning.plan import Plan
 from planning.study import Opening, Options, Study, better_plan
 from planning.study.security_price import SecurityPrice, has_price
 from planning.study.variants import Assessed, TieWorth
 from planning.study.verdicts import is_for_one_stage
 from planning.sweeps import Sweep
-from planning.ties import METHODS, Mesh, best_mesh, methods_for
+from planning.ties import Mesh, best_mesh
 
 _KEY = "workspace"
 _ADDRESS_KEY = "work"
 _TIME_LIMIT_S = 30.0  # shorter than a command's: here someone is watching
-_TIE_TIME_LIMIT_S = 10.0  # a proof that takes longer seldom ends soon after, or finds better ties
 
 
 @dataclass
@@ -44,35 +45,6 @@ class ExpansionOptions:
     seed: int = 0
     colour_by: ColourBy = "substation"
     outage: str = ""  # whose witness is shown
-
-
-@dataclass
-class MeshOptions:
-    on_plan: bool = True
-    objective: str = "topologies"
-    ties: int | None = 3  # None: as many as the budget buys
-    budget: float | None = None
-    methods: list[str] = field(default_factory=lambda: list(METHODS))
-    existing_ties: str | None = None  # None until the page has seen what the network offers
-    seed: int = 0
-    time_limit_s: float = _TIE_TIME_LIMIT_S
-
-    @property
-    def offered_methods(self) -> list[str]:
-        return list(methods_for(self.objective))
-
-    @property
-    def chosen_methods(self) -> list[str]:
-        return [name for name in self.offered_methods if name in self.methods]
-
-
-@dataclass(frozen=True)
-class MeshRun:
-    """What a search for ties was given."""
-
-    objective: str = "topologies"
-    existing_ties: str = "keep"
-    fingerprint: str = ""
 
 
 @dataclass
@@ -97,6 +69,7 @@ class Workspace:
     mesh: Analysis[dict[str, Mesh]] = field(default_factory=partial(Analysis, reruns.MESHES))
     started_mesh: MeshRun = field(default_factory=MeshRun)
     finished_mesh: MeshRun = field(default_factory=MeshRun)
+    follow_ups: FollowUps = field(default_factory=FollowUps)
     reliability_options: ReliabilityOptions = field(default_factory=ReliabilityOptions)
     reliability: Analysis[list[Assessed]] = field(
         default_factory=partial(Analysis, reruns.ASSESSED)
@@ -114,7 +87,7 @@ class Workspace:
 
     @property
     def is_solving(self) -> bool:
-        jobs = [analysis.job for analysis in self._analyses()]
+        jobs = [analysis.job for analysis in self.analyses]
         return any(job is not None and job.outcome is None for job in jobs)
 
     @property
@@ -210,7 +183,7 @@ class Workspace:
 
     def open(self, draft: Draft | None) -> None:
         """Start over with another case, or with none."""
-        for analysis in self._analyses():
+        for analysis in self.analyses:
             analysis.abandon()
         self.draft, self.grids, self.intake = draft, {}, None
         self.expansion, self.mesh = Analysis(reruns.PLAN), Analysis(reruns.MESHES)
@@ -218,7 +191,7 @@ class Workspace:
         self.price, self.sweep = Analysis(reruns.PRICE), Analysis(reruns.SWEEP)
         self.opening, self.failure_grids = Analysis(reruns.OPENING), {}
         self.mesh_options, self.reliability_options = MeshOptions(), ReliabilityOptions()
-        self._failure_data_given_to = ""
+        self.follow_ups, self._failure_data_given_to = FollowUps(), ""
 
     def admit(self, intake: Intake) -> None:
         if intake.is_new_case:
@@ -234,25 +207,23 @@ class Workspace:
 
     def collect_results(self) -> None:
         plans_before, meshes_before = self.expansion.revision, self.mesh.revision
-        openings_before = self.opening.revision
-        for analysis in self._analyses():
+        openings_before, each_count = self.opening.revision, self.follow_ups.each_count
+        held_meshes, counts_before = self.mesh.result or {}, each_count.revision
+        for analysis in self.analyses:
             analysis.collect()
         if self.opening.revision != openings_before:
             self._apply_opening()
         if self.mesh.revision != meshes_before:
-            self.finished_mesh = self.started_mesh
+            if self.started_mesh.series == self.finished_mesh.series:  # the chart keeps its range
+                self.mesh.result = with_by_ties(self.mesh.result or {}, held_meshes)
+            self.finished_mesh, self.follow_ups = self.started_mesh, FollowUps()
+        elif each_count.revision != counts_before:
+            self.mesh.result = with_by_ties(held_meshes, each_count.result or {})
         if self.case is not None and self._failure_data_given_to != self.reliability_inputs:
             self._pass_on_failure_data(self.case)
             self._failure_data_given_to = self.reliability_inputs
         if self.expansion.revision != plans_before:
             self.start_pricing()
-
-    @property
-    def mesh_question(self) -> tuple[object, ...]:
-        """What makes one set of ties comparable with another on the same network."""
-        asked = self.mesh_options
-        failure_data = "" if asked.objective == "topologies" else self.fingerprint
-        return asked.objective, asked.ties, asked.budget, asked.existing_ties, failure_data
 
     def start_opening(self) -> None:
         case, limit_s = self._checked_case(), self.expansion_options.time_limit_s
@@ -294,22 +265,29 @@ class Workspace:
             self.price.start(partial(start_pricing, plan, own_ties, limit_s), self.price_inputs)
 
     def start_mesh(self) -> None:
-        asked = self.mesh_options
-        existing_ties = asked.existing_ties or "keep"
-        options = partial(
-            Options,
-            ("mesh", "tie_sizes"),
-            asked.time_limit_s,
-            seed=asked.seed,
-            ties=asked.ties,
-            budget=asked.budget,
-            objective=asked.objective,
-            methods=tuple(asked.chosen_methods),
-            existing_ties=existing_ties,
-        )
+        if self.mesh.job is not None:
+            return
+        asked = replace(self.mesh_options)
         inputs = self.plan_inputs if asked.on_plan and self.fresh_plan else self.case_inputs
-        self.started_mesh = MeshRun(asked.objective, existing_ties, self.fingerprint)
-        self.mesh.start(lambda: start_run(self.mesh_network, options()), inputs, self.mesh_question)
+        self.started_mesh = MeshRun(asked, inputs, self.fingerprint)
+        self.follow_ups.abandon()
+        self.mesh.start(
+            lambda: start_run(self.mesh_network, asked.for_steps("mesh", "tie_sizes")),
+            inputs,
+            self.started_mesh.question,
+        )
+
+    def start_topology_check(self) -> None:
+        case, limit_s = best_mesh(self.mesh.result or {}).case, self.mesh_options.time_limit_s
+        self.follow_ups.within_limits.start(partial(start_topology_check, case, limit_s), "")
+
+    def start_each_count(self) -> None:
+        """One run of each method for each number, with the seed that gave the ties on the page."""
+        asked, limit_s = self.finished_mesh.asked, self.mesh_options.time_limit_s
+        seeds = (mesh.seed for mesh in self.fresh_meshes.values() if mesh.seed is not None)
+        once = replace(asked, runs=1, seed=next(seeds, asked.seed), time_limit_s=limit_s)
+        options = replace(once.for_steps("mesh"), each_count=True)
+        self.follow_ups.each_count.start(partial(start_run, self.assessed_network, options), "")
 
     def start_reliability(self) -> None:
         """Two runs, so that the networks can be read while the worth of the ties is found."""
@@ -321,7 +299,8 @@ class Workspace:
         self.reliability_options.network = ""
         self.worth.abandon()
         if study.meshes:
-            options = Options(("worth",), limit_s, existing_ties=self.finished_mesh.existing_ties)
+            existing_ties = self.finished_mesh.asked.existing_ties or "keep"
+            options = Options(("worth",), limit_s, existing_ties=existing_ties)
             self.worth.start(partial(start_run, study, options), inputs)
 
     def allow_as_ties(self, lines: list[int]) -> None:
@@ -368,9 +347,10 @@ class Workspace:
         assert self.case is not None, "the pages offer no run without a valid case"
         return self.case
 
-    def _analyses(self) -> tuple[Analysis[Any], ...]:
+    @property
+    def analyses(self) -> tuple[Analysis[Any], ...]:
         results = self.expansion, self.price, self.mesh, self.reliability, self.worth, self.sweep
-        return self.opening, *results
+        return self.opening, *results, self.follow_ups.within_limits, self.follow_ups.each_count
 
 
 _KEEPER: Keeper[Workspace] = Keeper()

@@ -12,13 +12,15 @@ import streamlit as st
 
 from planning.charts.basemap import add_map_background, has_place_on_earth
 from planning.dashboard.text import literal
-from planning.presentation.numbers import Figure
+from planning.presentation.latex import latex_table
+from planning.presentation.numbers import Figure, in_full
 from planning.presentation.tables import heading, is_blank
 from planning.tables import csv_bytes
 
 _MEDIA_TYPES = {
     ".csv": "text/csv",
     ".html": "text/html",
+    ".tex": "application/x-tex",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ".zip": "application/zip",
 }
@@ -27,11 +29,19 @@ MAP_HELP = (
 )
 
 
-def show_chart(figure: go.Figure, key: str, on_click: Callable[[], None] | None = None) -> None:
+def show_chart(
+    figure: go.Figure, key: str, on_click: Callable[[], None] | None = None, file_stem: str = ""
+) -> None:
+    """Its camera button saves an SVG, named by `file_stem` or else by the key."""
     if has_place_on_earth(figure) and st.toggle("Map background", key=f"map_{key}", help=MAP_HELP):
         add_map_background(figure)
     removed = ["select2d", "lasso2d"]
-    config = {"displaylogo": False, "modeBarButtonsToRemove": removed}
+    saved = {"format": "svg", "filename": file_stem or key}
+    config = {
+        "displaylogo": False,
+        "modeBarButtonsToRemove": removed,
+        "toImageButtonOptions": saved,
+    }
     if on_click is None:
         st.plotly_chart(figure, key=key, config=config)
     else:
@@ -58,24 +68,29 @@ def show_assumed(*notes: str) -> None:
         st.caption(f":orange[:material/edit_note:] {literal(' '.join(said))}")
 
 
-def show_heading(name: str, colour: str) -> None:
-    """A panel's heading. `name` is never users' text."""
+def show_heading(name: str, colour: str, aside: str = "") -> None:
     dot = f'<span style="color: {colour}">●</span>'
-    st.markdown(f"#### {dot} {name}", unsafe_allow_html=True, anchors=False)
+    quiet = "font-size: 0.85rem; font-weight: 400; opacity: 0.7"
+    aside = aside and f' <span style="{quiet}">{literal(aside)}</span>'
+    st.markdown(f"#### {dot} {literal(name)}{aside}", unsafe_allow_html=True, anchors=False)
 
 
 def show_table(
     table: pd.DataFrame, file_name: str, currency: str = "", whole: pd.DataFrame | None = None
 ) -> None:
-    """A result table with units in its headers, and its download, or that of the `whole`."""
+    """A result table with units in its headers, and its downloads. The CSV is of the `whole`."""
+    shown = table.assign(**{name: _for_browser(table[name]) for name in _count_columns(table)})
     config = {
         name: None if is_blank(cells) else _column(str(name), cells, currency)
-        for name, cells in table.items()
+        for name, cells in shown.items()
     }
-    st.dataframe(table, hide_index=True, column_config=config, placeholder="")  # type: ignore[arg-type]
-    download(
-        f"Download {file_name}", file_name, lambda: csv_bytes(table if whole is None else whole)
-    )
+    st.dataframe(shown, hide_index=True, column_config=config, placeholder="")  # type: ignore[arg-type]
+    with st.container(horizontal=True):
+        download(
+            f"Download {file_name}", file_name, lambda: csv_bytes(table if whole is None else whole)
+        )
+        tex_name = f"{PurePath(file_name).stem}.tex"
+        download("LaTeX", tex_name, lambda: latex_table(table, currency=currency).encode())
 
 
 def download(
@@ -93,8 +108,26 @@ def download(
     )
 
 
+def _count_columns(table: pd.DataFrame) -> list[str]:
+    """Those that hold integers of any size, as objects."""
+    return [
+        str(name)
+        for name, cells in table.items()
+        if cells.dtype == object and pd.api.types.infer_dtype(cells) == "integer"
+    ]
+
+
+def _for_browser(counts: pd.Series) -> pd.Series:
+    """Numbers, which sort, unless the browser would round them."""
+    if counts.dropna().max() < 2**53:
+        return counts.astype("Int64")
+    return counts.map(in_full, na_action="ignore")
+
+
 def _column(name: str, cells: pd.Series, currency: str) -> Any:
     label, decimals = heading(name, cells, currency)
+    if name in ("topologies", "evaluations") and pd.api.types.is_integer_dtype(cells):
+        decimals = 0
     if decimals is None:
         return st.column_config.Column(label)
     return st.column_config.NumberColumn(label, format=f"%,.{decimals}f")

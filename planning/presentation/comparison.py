@@ -41,7 +41,7 @@ def answer(meshes: Mapping[str, Mesh]) -> tuple[str, str]:
     if best.budget is not None:
         text += f" (budget {money(best.budget, currency)})"
     if best.already_open and best.case.settings.security != "none":
-        text += ", the added ones chosen beyond those that security needs"
+        text += ", with the added ties chosen beyond those that security needs"
     return f"{_verdict(meshes, best)}:", f"{text}."
 
 
@@ -71,6 +71,24 @@ def method_summary(method: str) -> str:
     return METHODS[method].summary if method in METHODS else "A method of your own"
 
 
+def parameters_sentence(meshes: Mapping[str, Mesh]) -> str:
+    """As they would be typed; "" if no method has any."""
+    used = [
+        f"{method}.{name} = {value}"
+        for method, mesh in meshes.items()
+        for name, value in mesh.parameters.items()
+    ]
+    return f"Parameters: {', '.join(used)}." if used else ""
+
+
+def has_by_ties(meshes: Mapping[str, Mesh]) -> bool:
+    return any(mesh.by_ties is not None for mesh in meshes.values())
+
+
+def has_runs(meshes: Mapping[str, Mesh]) -> bool:
+    return any(mesh.runs is not None for mesh in meshes.values())
+
+
 def distances(meshes: Mapping[str, Mesh]) -> pd.DataFrame:
     """Every `Mesh.by_ties`, with `method` and the `distance` from the best for as many ties.
 
@@ -98,11 +116,19 @@ def distance_sentence(meshes: Mapping[str, Mesh]) -> str:
         )
     if not parts and table["method"].nunique() > 1:
         parts.append("The methods do equally well for every number.")
+    if is_cut_short(meshes):
+        parts.append("Some searches were cut short, by Stop or by the time limit.")
     proven = table.loc[table["proven"], "ties"].nunique()
-    if proven == numbers:
-        return " ".join([*parts, "The best is proven for each."])
-    known = f", and is proven for {proven:,} of the {numbers:,}" if proven else ", and not proven"
-    return " ".join([*parts, f"The best is the best found{known}."])
+    proof = f"The best is proven for {proven:,} of the {numbers:,} numbers of ties."
+    if proven in (0, numbers):
+        proof = "The best is proven for each." if proven else "The best found is proven for none."
+    return " ".join([*parts, proof])
+
+
+def is_cut_short(meshes: Mapping[str, Mesh]) -> bool:
+    """Stop or the time limit ended a search behind `distances`, or left one out."""
+    table = distances(meshes)
+    return bool(table["stopped"].any() or table.groupby("method").size().nunique() > 1)
 
 
 def _in_a_row(words: Sequence[str]) -> str:
@@ -112,7 +138,7 @@ def _in_a_row(words: Sequence[str]) -> str:
 def _verdict(meshes: Mapping[str, Mesh], best: Mesh) -> str:
     proof = "proven best" if best.proven else "not proven best"
     if len(meshes) == 1:
-        return f"The ties of {method_name(best.method)} are {proof}"
+        return f"{method_name(best.method)} found these ties, which are {proof}"
     everyone = "Both methods" if len(meshes) == 2 else f"All {len(meshes)} methods"
     if not choosers(meshes):
         return f"{everyone} chose no tie"
@@ -141,6 +167,8 @@ def distance_text(distance: float, objective: str) -> str:
     """Per cent are rounded up, as in `shortfall_text`."""
     if objective in LOSS_COLUMNS:
         return amount(distance, LOSSES[LOSS_COLUMNS[objective]][1])
+    if distance > 99.9:
+        return "over 99.9%"
     return f"{Context(3, ROUND_CEILING).create_decimal(f'{distance:.12g}'):f}%"
 
 

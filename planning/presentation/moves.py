@@ -11,7 +11,7 @@ from planning.ties.result import LOSS_COLUMNS
 
 _KINDS = {
     "force": "Forced by the case",
-    "add": "The best addition",
+    "add": "A greedy step",
     "swap": "The best swap",
     "shake": "A random shake",
     "descent": "A swap after the shake",
@@ -60,7 +60,7 @@ def _result_sentence(mesh: Mesh, step: int) -> str:
         return f"{name} is now {amount(now, unit)}{was}."
     powers = [mesh.growth["log10_topologies"].iloc[0], *mesh.moves["log10_topologies"]]
     gain = powers[step] - powers[step - 1]
-    factor = Context(3).create_decimal(Decimal(10) ** Decimal(gain))
+    factor = Context(3).create_decimal(Decimal(10) ** Decimal(gain)).normalize()
     is_last = step == len(mesh.moves)
     total = count(mesh.topologies) if is_last else count_from_log10(powers[step])
     return f"The topologies are now {total}, or {factor:,f} times as many."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from functools import partial
 
 import pandas as pd
@@ -17,12 +18,14 @@ from planning.charts.basemap import add_map_background, has_place_on_earth, tile
 from planning.charts.expansion import voltage_profile_figure
 from planning.charts.futures import plan_at, spending_figure
 from planning.charts.hosting import hosting_figure
-from planning.charts.mesh import ties_figure
+from planning.charts.mesh import comparison_figure, ties_figure
+from planning.charts.methods import by_ties_figure, convergence_figure, distance_figure, runs_figure
 from planning.charts.network import case_figure, overview_figure, plan_figure
 from planning.charts.reliability import outage_time_figure
 from planning.errors import InputError, Problem
 from planning.presentation import (
     cases,
+    comparison,
     flows,
     futures,
     loops,
@@ -30,6 +33,7 @@ from planning.presentation import (
     premises,
     price,
     security,
+    tie_counts,
     ties,
     works,
 )
@@ -40,7 +44,7 @@ from planning.study import Study
 from planning.study.assumptions import price_note
 from planning.study.results import tie_differences
 from planning.study.security_price import PLANS
-from planning.ties import METHODS, best_mesh
+from planning.ties import Mesh, best_mesh
 
 _WIDTH_PX = 672  # of the text on A4 and on Letter: a chart is printed as it was drawn
 _MAX_ROWS = 15  # of supporting tables; the bill of works is never cut
@@ -86,7 +90,8 @@ def report_html(study: Study, *, map_background: bool = False) -> str:
         security=security,
         ties=ties,
         works=works,
-        methods=METHODS,
+        compared=comparison,
+        tie_counts=tie_counts,
         fingerprint=basis.fingerprint(case),
         mesh=best_mesh(study.meshes) if study.meshes else None,
         differences=tie_differences(study.meshes) if len(study.meshes) > 1 else None,
@@ -117,6 +122,7 @@ def _charts(study: Study) -> dict[str, go.Figure]:
         charts["network"] = case_figure(study.case, 500, study.flow, opened)
     if study.meshes:
         charts["ties"] = ties_figure(best_mesh(study.meshes), height_px=370, labels=True)
+        charts |= _method_charts(study.meshes)
     if study.security_price:
         for name, network in zip(PLANS[1:], study.security_price.networks[1:], strict=True):
             charts[name] = overview_figure(network, study.case, height_px=320)
@@ -127,6 +133,24 @@ def _charts(study: Study) -> dict[str, go.Figure]:
         highest_hours = float(indices.buses["saidi_hours"].max())
         charts["outage_time"] = outage_time_figure(study.network, indices, highest_hours, 380)
     return {name: figure.update_layout(_LOOK) for name, figure in charts.items()}
+
+
+def _method_charts(meshes: Mapping[str, Mesh]) -> dict[str, go.Figure]:
+    """Methods that agree need no drawing beyond that of their ties."""
+    curves = {}
+    if comparison.has_by_ties(meshes):
+        differ = comparison.distances(meshes)["distance"].any()
+        curves["by_ties"] = distance_figure(meshes) if differ else by_ties_figure(meshes)
+    if comparison.has_runs(meshes):
+        curves["seeds"] = runs_figure(meshes)
+    if comparison.disputed_ties(meshes):
+        curves["convergence"] = convergence_figure(meshes)
+    for figure in curves.values():
+        figure.update_layout(height=320).update_xaxes(title_standoff=8, zeroline=False)
+        figure.update_yaxes(title_standoff=12)
+    if comparison.disputed_ties(meshes):
+        return {"comparison": comparison_figure(meshes, height_px=460), **curves}
+    return curves
 
 
 def _hosting(study: Study) -> pd.DataFrame | None:

@@ -11,6 +11,7 @@ from planning.presentation import (
     plans,
     price,
     security,
+    tie_counts,
     ties,
 )
 from planning.presentation.numbers import Figure, cost_figure, counted, money, percent_at_most
@@ -82,6 +83,9 @@ def conclusions(study: Study) -> list[str]:
         found.append(price.sentence(study.security_price))
     if study.meshes:
         found.append(ties.ties_sentence(study.meshes))
+    if study.assessment and (checked := study.assessment.within_limits):
+        share = tie_counts.within_limits_text(checked, study.network)
+        found.append(f"Radial topologies that pass the AC check: {share}.")
     if study.flow and not basis.violation_count(study):
         moment = "in every scenario" if study.flows else "at peak demand"
         where = futures.every_state(plan) or moment

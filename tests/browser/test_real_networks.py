@@ -1,5 +1,7 @@
 """From a real network's file to a checked plan and its ties, with no table edited."""
 
+import re
+
 import pandapower
 import pandapower.networks
 import pytest
@@ -22,7 +24,7 @@ def find_the_plan(page):
 
 def choose_three_ties(page):
     page.locator(".st-key-mesh button").click()
-    expect(page.get_by_text("3 added ties give")).to_be_visible()
+    expect(page.get_by_text(re.compile(r"\b3 (added )?ties.* give"))).to_be_visible()
     expect(page.get_by_text("Without an up-to-date plan")).to_be_hidden()
 
 

@@ -2,7 +2,9 @@
 
 import pytest
 
+import planning
 from planning.charts.basemap import add_map_background, can_be_mapped, has_place_on_earth
+from planning.charts.mesh import panels_figure
 from planning.charts.network import case_figure
 from tests.typed_cases import typed_case
 
@@ -32,6 +34,20 @@ def test_a_bus_far_from_the_equator_lies_on_its_own_tile(monkeypatch):
     x, y = figure.data[-1].x[0], figure.data[-1].y[0]
     place = ((x - tile.x) / tile.sizex, (tile.y - y) / tile.sizey)
     assert place == pytest.approx((0.26, 0.08), abs=0.01)
+
+
+def test_every_panel_gets_the_map_and_no_trace_keeps_the_zorder_that_would_hide_it():
+    branches = "from_bus,to_bus,status\nS,A,closed\nS,B,closed\nA,B,candidate"
+    meshes = planning.mesh(typed_case(LONDON, branches), ties=1, methods=["ahc", "vnd"])
+    figure = panels_figure(meshes)
+    figure.data[0].zorder = 1
+    add_map_background(figure)
+    assert {(image.xref, image.yref) for image in figure.layout.images} == {
+        ("x", "y"),
+        ("x2", "y2"),
+    }
+    assert figure.data[-1].name == "Radial"
+    assert not any(trace.zorder for trace in figure.data)
 
 
 @pytest.mark.parametrize(

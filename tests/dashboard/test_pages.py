@@ -27,15 +27,7 @@ def upload(app, **files):
 def solve(app, button):
     run(app.button(button).click())
     workspace = app.session_state["workspace"]
-    analyses = (
-        workspace.opening,
-        workspace.expansion,
-        workspace.price,
-        workspace.mesh,
-        workspace.reliability,
-        workspace.worth,
-    )
-    while jobs := [analysis.job for analysis in analyses if analysis.job]:  # one may start another
+    while jobs := [each.job for each in workspace.analyses if each.job]:  # one may start another
         assert all(job.wait(150) for job in jobs)
         run(app)
     return app

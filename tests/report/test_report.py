@@ -9,6 +9,7 @@ import pytest
 import planning
 from planning.report import basis, report_html, workbook_bytes
 from tests.report.studies import FILES, NAMES, ring
+from tests.rival_methods import BRANCHES, BUSES, rivals
 from tests.typed_cases import errors_of, typed_case
 
 
@@ -162,3 +163,12 @@ def test_what_cannot_be_written_is_refused(tmp_path):
     [problem] = errors_of(planning.write_report, study, tmp_path / "a.html", map_background=True)
     assert "lat and lon" in problem.message
     assert not list(tmp_path.iterdir())
+
+
+def test_the_methods_are_compared_by_number_of_ties_and_over_seeds():
+    meshes = rivals(each_count=True, runs=3)
+    page = Page(planning.Study(typed_case(BUSES, BRANCHES), meshes=meshes))
+    assert "AHC is 8.34% behind VND, BVNS and Exact" in page.text
+    assert page.row("2")[:4] == ["11", "12", "12", "12"]
+    assert "bvns.iterations = 300" in page.text
+    assert "Success rate" in page.text

@@ -7,16 +7,18 @@ from typing import TypeVar
 import streamlit as st
 
 from planning.dashboard.loops_view import show_loops
+from planning.dashboard.mesh_state import MAX_RUNS, MAX_SEED, MAX_TIME_S, MeshOptions
 from planning.dashboard.router import EXPANSION, RELIABILITY
-from planning.dashboard.state import MeshOptions, Workspace
+from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
 from planning.presentation.numbers import counted, listed
 from planning.presentation.ties import AIMS, method_name
-from planning.ties import OBJECTIVES
+from planning.ties import METHODS, OBJECTIVES
 from planning.ties.candidates import find_candidates
 
 Number = TypeVar("Number", int, float)
 
+_EDITION = "mesh_options_edition"
 _NETWORKS = {True: "The plan", False: "The case as it stands"}
 _EXISTING_TIES = {"keep": "Keep as ties", "choose": "Choose among them too"}
 
@@ -89,6 +91,23 @@ def show_controls(workspace: Workspace) -> bool:
     return True
 
 
+def can_choose_again(workspace: Workspace) -> bool:
+    """The ties on the page are up to date, and the page can run all their methods."""
+    meshes, options = workspace.fresh_meshes, workspace.mesh_options
+    is_same_network = bool(meshes) and workspace.mesh_network is workspace.assessed_network
+    return is_same_network and bool(options.chosen_methods) and meshes.keys() <= METHODS.keys()
+
+
+def choose_again(workspace: Workspace, **changes: object) -> None:
+    """For a callback: set these controls, by the names of `MeshOptions`, and start the search."""
+    for name, value in changes.items():
+        setattr(workspace.mesh_options, name, value)
+        if name in ("ties", "existing_ties"):
+            st.session_state[name] = value
+    st.session_state[_EDITION] = st.session_state.get(_EDITION, 0) + 1
+    workspace.start_mesh()
+
+
 def _nothing_on_offer(workspace: Workspace) -> None:
     branches = workspace.mesh_network.branches
     barred = branches["branch"][(branches["status"] == "open") & (branches["decision"] == "forbid")]
@@ -134,15 +153,13 @@ def _goal(options: MeshOptions, currency: str) -> None:
 def _optional_number(
     label: str, key: str, value: Number | None, step: Number, blank: str, width_px: int
 ) -> Number | None:
-    if key not in st.session_state:  # a box that is given a `value` cannot be left blank
-        st.session_state[key] = value
     return st.number_input(
         label,
         step * 0,
         value=None,
         step=step,
         format="%d" if isinstance(step, int) else "%.12g",
-        key=key,
+        key=_box(key, value),  # a box that is given a `value` cannot be left blank
         help="Give a number of ties, a budget for them, or both: the number is then a cap.",
         placeholder=blank,
         width=width_px,
@@ -150,15 +167,14 @@ def _optional_number(
 
 
 def _existing_ties(options: MeshOptions) -> None:
-    ways = list(_EXISTING_TIES)
     options.existing_ties = st.selectbox(
         "Open lines already built",
-        ways,
-        ways.index(options.existing_ties or "keep"),
-        _EXISTING_TIES.__getitem__,
-        key="existing_ties",
+        list(_EXISTING_TIES),
+        format_func=_EXISTING_TIES.__getitem__,
+        key=_box("existing_ties", options.existing_ties or "keep"),
         help="Kept, they count as ties and yours come on top. "
-        "Otherwise they compete with the candidate routes, at no line cost.",
+        "Otherwise they compete with the candidate routes, at no line cost: the dissertation "
+        "counts its ties in that way.",
         width=235,
     )
 
@@ -177,11 +193,55 @@ def _methods(options: MeshOptions) -> None:
 
 
 def _search_options(options: MeshOptions) -> None:
+    # A box in a closed popover misses a value that is set for it, so it is made anew instead.
+    edition = st.session_state.get(_EDITION, 0)
     with st.popover("Options", icon=":material/tune:"):
         options.time_limit_s = st.number_input(
-            "Time limit per method (s)", 1.0, 86_400.0, options.time_limit_s, 10.0, "%g", "each"
+            "Time limit per method (s)",
+            1.0,
+            MAX_TIME_S,
+            options.time_limit_s,
+            10.0,
+            "%g",
+            f"each_{edition}",
+            help="The seeds of one method share it.",
         )
-        options.seed = st.number_input("Seed", 0, 2**31 - 1, options.seed, key="mesh_seed")
+        with st.container(horizontal=True):
+            options.seed = st.number_input("Seed", 0, MAX_SEED, options.seed, key="mesh_seed")
+            options.runs = st.number_input(
+                "Number of seeds",
+                1,
+                MAX_RUNS,
+                options.runs,
+                key=f"runs_{edition}",
+                help="A random method runs once with each, from Seed on, and keeps its best.",
+            )
+        for method in options.chosen_methods:
+            if METHODS[method].parameters:
+                with st.container(horizontal=True):
+                    _parameters(options, method)
+
+
+def _parameters(options: MeshOptions, method: str) -> None:
+    for parameter in METHODS[method].parameters:
+        key, default = f"{method}.{parameter.name}", parameter.default_for(options.objective)
+        value = st.number_input(
+            f"{method_name(method)}: {parameter.label.lower()}",
+            parameter.least,
+            parameter.most,
+            options.parameters.get(key, default),
+            key=f"{key}_{default}",
+            help=f"{parameter.help} This is `{key}`; its default is {default:,}.",
+        )
+        others = {name: each for name, each in options.parameters.items() if name != key}
+        options.parameters = others if value == default else others | {key: value}
+
+
+def _box(key: str, value: object) -> str:
+    """The key of a box that starts at `value`, and that `choose_again` can set."""
+    if key not in st.session_state:
+        st.session_state[key] = value
+    return key
 
 
 def _point_to_expansion(reason: str) -> None:

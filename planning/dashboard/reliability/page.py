@@ -33,6 +33,7 @@ from planning.dashboard.widgets import download, show_assumed, show_chart, show_
 from planning.presentation import security
 from planning.presentation.numbers import amount, count, counted
 from planning.presentation.outages import network_comparison, ranked_outages
+from planning.presentation.tie_counts import within_limits_text
 from planning.reliability import Reliability
 from planning.restoration import Restoration
 from planning.study import Study, result_tables, summary
@@ -245,12 +246,13 @@ def _minutes(indices: Reliability) -> str:
 
 def _side_by_side(panels: Sequence[Panel]) -> None:
     highest_hours = max(float(panel[1].buses["saidi_hours"].max()) for panel in panels)
+    methods = [method for panel in panels for method in panel[0].network.methods]
     per_row = 2 if len(panels) == 4 else min(len(panels), _PANELS_PER_ROW)
     for start in range(0, len(panels), per_row):
         row = panels[start : start + per_row]
         for column, panel in zip(st.columns(per_row, border=True), row, strict=False):
             with column:
-                _panel(panel, panels[0][1], highest_hours)
+                _panel(panel, panels[0][1], highest_hours, methods)
     if len(panels) > 1:
         st.caption("Changes are against the radial network. The maps share one colour scale.")
     show_table(
@@ -258,14 +260,17 @@ def _side_by_side(panels: Sequence[Panel]) -> None:
     )
 
 
-def _panel(panel: Panel, radial: Reliability, highest_hours: float) -> None:
+def _panel(panel: Panel, radial: Reliability, highest_hours: float, methods: list[str]) -> None:
     found, indices, restoration = panel
     network = found.network
-    show_heading(network.name, method_colour(network.methods[0]) if network.methods else GREY)
+    colour = method_colour(network.methods[0], methods) if network.methods else GREY
+    show_heading(network.name, colour)
     ties = len(restoration.ties)
     facts = [f"{counted(ties, 'tie')} in all" if ties else "No ties"]
     if ties:
         facts.append(f"{count(found.assessment.topologies)} topologies")
+    if checked := found.assessment.within_limits:
+        facts.append(f"passing the AC check: {within_limits_text(checked, network.case)}")
     if network.cost:
         facts.append(f"cost {money(network.cost, network.case.settings.currency)}")
     if verdict := found.assessment.security:

@@ -1,0 +1,17 @@
+// Plotly saves a chart in the page's theme. A paper needs dark text on white, whatever the theme.
+window.saveForPaper ??= (event) => {
+  const button = event.target.closest(".modebar-btn[data-title^='Download']");
+  const plot = button?.closest(".js-plotly-plot");
+  if (!plot || !window.Plotly) return;
+  event.stopPropagation();
+  const grid = "#E3E6EA";
+  const yaxis = {gridcolor: grid, zerolinecolor: grid, automargin: true, title: {standoff: 12}};
+  const xaxis = {...yaxis, showgrid: false, zeroline: false};
+  const font = {family: "Arial, sans-serif", size: 12, color: "#1C2530"};
+  const {width, height} = plot.layout;
+  Plotly.downloadImage(
+    {data: plot.data, layout: {...plot.layout, template: {layout: {font, xaxis, yaxis}}}},
+    {...plot._context.toImageButtonOptions, width, height},
+  );
+};
+document.addEventListener("click", window.saveForPaper, true); // adding it again does nothing

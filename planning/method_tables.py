@@ -12,7 +12,7 @@ from planning.errors import InputError, Problem
 from planning.presentation.comparison import distances
 from planning.study import Study
 from planning.ties import Mesh, best_mesh, run_statistics
-from planning.ties.counting import Count, count_table
+from planning.ties.count_columns import Count, count_table
 from planning.ties.result import LOSS_COLUMNS
 
 Meshes = Mapping[str, Mesh] | Mesh | Study

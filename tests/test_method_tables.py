@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import planning
-from planning.ties.counting import Count
+from planning.ties.count_columns import Count
 from tests.typed_cases import typed_case
 
 

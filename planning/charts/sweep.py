@@ -60,7 +60,7 @@ def sweep_figure(
                 f"<b>{point_text({n: run[n] for n in varied})}</b>"
                 + (f"<br>{title}: {run[column]:,.1f}" if column != _POWER else "")
                 + (
-                    f"<br>{count(run['topologies'])} topologies; ties: {run_ties(run)}"
+                    f"<br>{count(int(run['topologies']))} topologies; ties: {run_ties(run)}"
                     if run_ties(run)
                     else ""
                 )
@@ -95,7 +95,7 @@ def sweep_figure(
 
 def sweep_topologies_figure(runs: pd.DataFrame, varied: Sequence[str], against: str) -> go.Figure:
     """As `sweep_figure`. Logarithms are drawn, since a count may be beyond any float."""
-    powers = [math.nan if number is None else math.log10(number) for number in runs["topologies"]]
+    powers = [math.log10(int(digits)) if digits else math.nan for digits in runs["topologies"]]
     table = runs.assign(**{_POWER: powers})
     figure = sweep_figure(table, varied, against, _POWER, "Radial topologies")
     low, high = math.floor(table[_POWER].min()), math.floor(table[_POWER].max()) + 1

@@ -11,6 +11,7 @@ from planning.errors import InputError, Problem
 from planning.presentation.numbers import count, in_full
 from planning.presentation.tables import tabulate
 from planning.presentation.ties import method_name
+from planning.ties.count_columns import Digits
 
 # More than pandas escapes: LaTeX's default fonts misprint <, > and |, pdflatex stops at Greek and
 # at signs of comparison, and a row that opens with [ or * is read as an option of the rule above.
@@ -78,9 +79,11 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _holds_counts(cells: pd.Series) -> bool:
-    """Integers of any size."""
+    """Integers of any size, or their digits."""
     given = list(filter(_is_given, cells.tolist()))
-    return bool(given) and all(isinstance(n, Integral) and not isinstance(n, bool) for n in given)
+    return bool(given) and all(
+        isinstance(n, Integral | Digits) and not isinstance(n, bool) for n in given
+    )
 
 
 def _is_given(cell: object) -> bool:

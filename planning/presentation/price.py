@@ -70,7 +70,7 @@ def side_by_side(price: SecurityPrice, written: Callable[[int], str] = count) ->
     plans = price.plans
     return plans.assign(
         plan=plans["plan"].map(PLAN_NAMES),
-        topologies=list(map(written, plans["topologies"])),
+        topologies=[written(int(digits)) for digits in plans["topologies"]],
         outages_restored=list(map(restored, plans.to_dict("records"))),
     )[
         [

@@ -62,8 +62,11 @@ def runs_table(sweep: Sweep, written: Callable[[int], str] = count) -> pd.DataFr
     runs = sweep.runs.assign(values=_points(sweep), gap_pct=100 * sweep.runs["gap"])
     figures = ["total_cost", "gap_pct", "ties", "tie_cost", "topologies", "holds_to_growth_pct"]
     runs["ties"] = list(map(run_ties, runs.to_dict("records")))
-    if any(number >= 2**53 for number in runs["topologies"].dropna()):
-        runs["topologies"] = ["" if n is None else written(n) for n in runs["topologies"]]
+    counts = [int(digits) if digits else None for digits in runs["topologies"]]
+    if any(number and number >= 2**53 for number in counts):
+        runs["topologies"] = [written(number) if number else "" for number in counts]
+    else:
+        runs["topologies"] = pd.Series(counts, runs.index, dtype=object)
     if runs["cost_of_switching"].any():
         figures[1:1] = ["cost_of_switching", "switchings"]
     if runs["secure"].notna().any():
@@ -74,7 +77,7 @@ def runs_table(sweep: Sweep, written: Callable[[int], str] = count) -> pd.DataFr
 
 def run_ties(run: Mapping[Any, Any]) -> str:
     """The ties behind a run's count of topologies; "" without a count."""
-    if run.get("topologies") is None:
+    if not run.get("topologies"):
         return ""
     return ties_phrase(int(run["ties_added"]), int(run["already_open"]))
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planning.ties.counting import Count
+from planning.ties.count_columns import Count, Digits
 
 _EXACT_IN_JSON = 2**53
 _MAX_HEX_DIGITS = 200_000  # printing an integer takes time that grows with its length squared
@@ -96,7 +96,7 @@ def _pack_cell(value: object) -> Any:
     """A count is stored as its digits, and a tuple of names as a list."""
     if isinstance(value, tuple):
         return list(map(pack_scalar, value))
-    return str(value) if isinstance(value, Count) else pack_scalar(value)
+    return str(value) if isinstance(value, Count | Digits) else pack_scalar(value)
 
 
 def _unpack_cell(data: Any) -> Any:

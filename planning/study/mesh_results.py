@@ -11,7 +11,7 @@ import pandas as pd
 from planning.study.cells import json_number
 from planning.study.stages import stacked
 from planning.ties import Mesh, WithinLimits, digits, run_statistics
-from planning.ties.counting import count_table
+from planning.ties.count_columns import Digits, with_counts
 
 
 def mesh_section(mesh: Mesh) -> dict[str, Any]:
@@ -42,12 +42,12 @@ def within_limits_section(found: WithinLimits | None) -> dict[str, Any] | None:
 
 
 def mesh_tables(meshes: Mapping[str, Mesh]) -> dict[str, pd.DataFrame]:
-    """Those that hold every method, by name."""
+    """Those that hold every method, by name. Counts are text, which a workbook keeps whole."""
     compared = [
-        {"method": method, **_figures(mesh), "topologies": mesh.topologies, "ties": len(mesh.ties)}
+        {"method": method, **_figures(mesh), "ties": len(mesh.ties)}
         for method, mesh in meshes.items()
     ]
-    tables = {"mesh_comparison": count_table(compared)}
+    tables = {"mesh_comparison": pd.DataFrame(compared)}
     parts = {"convergence": "trace", "growth": "growth", "by_ties": "by_ties", "runs": "runs"}
     for title, part in parts.items():
         each = {name: t for name, mesh in meshes.items() if (t := getattr(mesh, part)) is not None}
@@ -57,7 +57,7 @@ def mesh_tables(meshes: Mapping[str, Mesh]) -> dict[str, pd.DataFrame]:
         first = ["method", "ties", "topologies", "cost"]
         by_ties = by_ties[[*first, *by_ties.columns.drop(first)]]
         tables["mesh_by_ties"] = by_ties.assign(branches=by_ties["branches"].map(", ".join))
-    return tables
+    return {name: with_counts(t, Digits) if "topologies" in t else t for name, t in tables.items()}
 
 
 def _figures(mesh: Mesh) -> dict[str, Any]:

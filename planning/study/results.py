@@ -227,9 +227,7 @@ def _security_section(study: Study) -> dict[str, Any]:
         section["secure"] = all(verdict.secure for verdict in verdicts.values())
         section["stages"] = {stage: _verdict_figures(each) for stage, each in verdicts.items()}
     if price := study.security_price:
-        plans = price.plans.assign(topologies=price.plans["topologies"].map(digits)).set_index(
-            "plan"
-        )
+        plans = price.plans.set_index("plan")
         section["price"] = plans.astype(object).where(plans.notna(), None).to_dict("index")
     return section
 

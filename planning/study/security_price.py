@@ -26,7 +26,7 @@ from planning.summarised import Summarised
 from planning.ties import Mesh, best_mesh, count_topologies, mesh
 from planning.ties.assembly import with_ties_built
 from planning.ties.candidates import find_candidates
-from planning.ties.counting import count_table
+from planning.ties.count_columns import Digits, count_table
 
 PLANS = ("least_cost", "least_cost_with_ties", "secure")
 PLAN_NAMES = dict(zip(PLANS, ("Least cost", "Least cost with ties", "Secure"), strict=True))
@@ -39,7 +39,7 @@ class SecurityPrice(Summarised):
     """Three plans under one rule. With stages: present values, and the last one's figures.
 
     - plans: plan (`least_cost`, `least_cost_with_ties`, `secure`), total_cost, extra_cost (over the
-      first), ties, topologies, outages, secured, exempt_kw, saidi_hours,
+      first), ties, topologies (digits), outages, secured, exempt_kw, saidi_hours,
       ens_mwh, proven (each failing outage surely has no witness)
     - works, where the secure plan differs from the least-cost one, dearest first: kind, element,
       work, least_cost_work (both in words; blank for none), extra_cost (as spent), outage_kind,
@@ -117,7 +117,7 @@ def price_security(
             }
         )
     works = _extra_works(least, plan)
-    return SecurityPrice(count_table(rows), works, networks, bool(chosen), float(least.gap))
+    return SecurityPrice(count_table(rows, Digits), works, networks, bool(chosen), float(least.gap))
 
 
 def _tie_count(network: Case) -> int:

@@ -26,7 +26,7 @@ from planning.study.scenarios import BriefFlows
 from planning.study.security_price import PLANS, SecurityPrice
 from planning.study.variants import Assessed, TieWorth, Variant
 from planning.ties import OBJECTIVES, Mesh, TieSurvey, WithinLimits
-from planning.ties.counting import with_counts
+from planning.ties.count_columns import Digits, with_counts
 from planning.ties.methods import is_method_name
 
 # The names checked below go unescaped into file names and headings.
@@ -52,12 +52,12 @@ def _checked_variant(variant: Variant) -> Variant:
 def _checked_price(price: SecurityPrice) -> SecurityPrice:
     if tuple(price.plans["plan"]) != PLANS or len(price.networks) != len(PLANS):
         raise ValueError("other plans than the three")
-    return replace(price, plans=with_counts(price.plans))
+    return replace(price, plans=with_counts(price.plans, Digits))
 
 
 def _mesh_with_counts(mesh: Mesh) -> Mesh:
     by_ties, runs = (None if t is None else with_counts(t) for t in (mesh.by_ties, mesh.runs))
-    return replace(mesh, growth=with_counts(mesh.growth), by_ties=by_ties, runs=runs)
+    return replace(mesh, growth=with_counts(mesh.growth, Digits), by_ties=by_ties, runs=runs)
 
 
 def _checked_share(found: WithinLimits) -> WithinLimits:
@@ -126,11 +126,11 @@ RECORDS: Records = {
     Variant: Record("name case methods cost", _checked_variant),
     TieWorth: Record(
         "benefit sizes sized_method survey currency",
-        lambda worth: replace(worth, benefit=with_counts(worth.benefit)),
+        lambda worth: replace(worth, benefit=with_counts(worth.benefit, Digits)),
     ),
     TieSurvey: Record(
         "sets rank_correlation is_complete",
-        lambda survey: replace(survey, sets=with_counts(survey.sets)),
+        lambda survey: replace(survey, sets=with_counts(survey.sets, Digits)),
     ),
     Opening: Record(
         "case opened losses_before_kw losses_after_kw bound_kw proven broken is_infeasible "

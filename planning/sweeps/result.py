@@ -11,7 +11,7 @@ import pandas as pd
 from planning.summarised import Summarised
 from planning.sweeps.points import Point
 from planning.sweeps.run import Run
-from planning.ties.counting import with_counts
+from planning.ties.count_columns import Digits, with_counts
 
 _FIGURES = ("total_cost", "bound", "gap", "tie_cost", "cost_with_ties", "holds_to_growth_pct")
 _LATER_FIGURES = ("cost_of_switching", "switchings", "exempt_kw", "ties_added", "already_open")
@@ -26,7 +26,7 @@ class Sweep(Summarised):
       `not_run`), total_cost (of the plan), bound, gap, tie_cost, cost_with_ties,
       topologies, holds_to_growth_pct, first_limit, note, cost_of_switching, switchings, secure,
       exempt_kw, ties_added, already_open. total_cost holds the ties that security needs; tie_cost
-      those and the added ones. topologies are exact integers, or None where no ties were chosen
+      those and the added ones. topologies are digits, as in `Mesh.growth`, or "" without ties
     - works (of any plan, the most often chosen first): work, element, conductors, plans,
       share_pct (of the plans), cost (the highest)
     """
@@ -54,7 +54,7 @@ def sweep_of(points: Sequence[Point], runs: Sequence[Run], currency: str) -> Swe
         .drop(columns="works")
         .astype(dict.fromkeys(_FIGURES + _LATER_FIGURES, float))
     )
-    return Sweep(tuple(points[0]), with_counts(table), _works(runs), currency)
+    return Sweep(tuple(points[0]), with_counts(table, Digits), _works(runs), currency)
 
 
 def _works(runs: Sequence[Run]) -> pd.DataFrame:

@@ -17,7 +17,8 @@ from planning.control import Control
 from planning.investments.design import Design
 from planning.network.graph import graph_of
 from planning.ties.candidates import Candidates
-from planning.ties.counting import count_table, leading_determinants
+from planning.ties.count_columns import Digits, count_table
+from planning.ties.counting import leading_determinants
 from planning.ties.heuristics import best_first
 from planning.ties.loss_objective import Loss, LossObjective
 from planning.ties.moves import move_table
@@ -54,7 +55,7 @@ def assemble_mesh(candidates: Candidates, search: TieSearch, goal: str, loss: Lo
         proven=search.proven,
         bound=bound,
         trace=trace,
-        growth=count_table(growth),
+        growth=count_table(growth, Digits),
         notes=(*search.notes, *_notes(candidates, chosen)),
         case=with_ties_built(candidates, chosen),
         objective=goal,

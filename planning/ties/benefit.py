@@ -13,7 +13,7 @@ import pandas as pd
 from planning.arrays import Flags, Floats
 from planning.control import Control, ProgressCallback
 from planning.reliability import TieEvaluator
-from planning.ties.counting import count_table
+from planning.ties.count_columns import Digits, count_table
 from planning.ties.offers import branch_rows, ties_in_use
 from planning.ties.result import LOSS_COLUMNS, Mesh
 
@@ -37,7 +37,7 @@ def tie_benefit(
 ) -> pd.DataFrame:
     """A row for the first 0, 1, 2, ... ties of each mesh; after `stop`, the rows done so far.
 
-    Columns: method, ties, branch (the last added), cost, topologies, log10_topologies,
+    Columns: method, ties, branch (the last added), cost, topologies (digits), log10_topologies,
     ens_mwh, unserved_kw, efficient_energy, efficient_restoration. A row is efficient when no
     other, of any method, gives a lower figure for as little or the same figure for less.
     """
@@ -48,7 +48,7 @@ def tie_benefit(
         control.report("benefit", message=f"{len(rows):,} of {total:,} sets of ties")
         if control.should_stop():
             break
-    table = count_table(rows)[_COLUMNS].copy()
+    table = count_table(rows, Digits)[_COLUMNS].copy()
     for objective, column in LOSS_COLUMNS.items():
         costs, losses = table[["cost", column]].to_numpy(float).round(6).T
         table[f"efficient_{objective}"] = efficient(costs, losses)

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from planning.control import Control, Progress
-from planning.ties.counting import count_table
+from planning.ties.count_columns import count_table
 from planning.ties.objective import TieSet
 from planning.ties.own import NoSetError
 from planning.ties.runs import Runs

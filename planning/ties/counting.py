@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
-import pandas as pd
 from flint import fmpz, fmpz_mat
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -44,35 +41,6 @@ def _with_ties(case: Case) -> tuple[Graph, Forest, Ints]:
 def digits(count: int) -> str:
     """A count as text. `str` refuses integers of more than 4,300 digits."""
     return str(fmpz(count))
-
-
-class Count(int):
-    """A count in a table: an integer that prints at any length, and equals its digits too."""
-
-    __slots__ = ()
-    __hash__ = int.__hash__
-
-    def __repr__(self) -> str:
-        return digits(self)
-
-    def __eq__(self, other: object) -> bool:
-        return digits(self) == other if isinstance(other, str) else super().__eq__(other)
-
-    def __ne__(self, other: object) -> bool:
-        return digits(self) != other if isinstance(other, str) else super().__ne__(other)
-
-
-def with_counts(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with its `topologies`, given as integers or digits, as `Count`; blanks as None."""
-    cells = table["topologies"].tolist()
-    counts = [Count(int(fmpz(cell))) if cell not in ("", None) else None for cell in cells]
-    return table.assign(topologies=pd.Series(counts, table.index, dtype=object))
-
-
-def count_table(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
-    """From rows with `topologies`. They pass as text: pandas would try a huge one as a float."""
-    texts = [{**row, "topologies": digits(row["topologies"])} for row in rows]
-    return with_counts(pd.DataFrame(texts))
 
 
 def determinant(cycles: sparse.csr_array) -> int:

@@ -24,8 +24,8 @@ class Mesh(Summarised):
       existing (an open line that was already built)
     - trace: evaluations, seconds, and the objective's column (log10_topologies, ens_mwh or
       unserved_kw); a row for each better set, and one at the end
-    - growth: ties, topologies, log10_topologies, cost; for the first 0, 1, 2, ... rows of `ties`.
-      These are parts of the final set, and not the best sets of their size: see `by_ties`
+    - growth: ties, topologies (digits), log10_topologies, cost; for the first 0, 1, 2, ... rows of
+      `ties`. These are parts of the final set, and not the best sets of their size: see `by_ties`
     - moves (none in older studies): step (from 1), kind, neighbourhood (the s of N_s, or 0), added
       and removed (tuples of branches), and the objective's column after it. The kinds are force,
       add (AHC, which the others start from), swap (VND), shake and descent (BVNS, where they
@@ -36,8 +36,8 @@ class Mesh(Summarised):
       log10_topologies, any loss, cost, seconds, seconds_to_best (its own), evaluations, stopped,
       reaches_best (of any method)
 
-    A column of topologies holds exact integers of any size, as objects. Arrow, and so Streamlit,
-    takes none from 2^64 on: show them as text.
+    The digits of `growth` are strings that sort and compare as numbers. `by_ties` and `runs` hold
+    integers of any size, as objects; Arrow takes none from 2^64 on.
     """
 
     method: str

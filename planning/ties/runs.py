@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from planning.control import Control, Progress
-from planning.ties.counting import count_table
+from planning.ties.count_columns import count_table
 from planning.ties.objective import NEAR, TieSet
 from planning.ties.own import NoSetError
 from planning.ties.result import LOSS_COLUMNS, Mesh

@@ -16,7 +16,8 @@ from planning.errors import InputError, Problem
 from planning.plan import Plan
 from planning.summarised import Summarised
 from planning.ties.candidates import check_tie_count, find_candidates
-from planning.ties.counting import count_table, determinant
+from planning.ties.count_columns import Digits, count_table
+from planning.ties.counting import determinant
 from planning.ties.objective import TieSet
 from planning.ties.offers import Offers
 from planning.ties.request import TieRequest
@@ -24,7 +25,7 @@ from planning.ties.request import TieRequest
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TieSurvey(Summarised):
-    """- sets: branches (text), cost, topologies, log10_topologies, ens_mwh, unserved_kw"""
+    """- sets: branches (text), cost, topologies (digits), log10_topologies, ens_mwh, unserved_kw"""
 
     sets: pd.DataFrame
     rank_correlation: float | None  # Spearman's, of topologies and ens_mwh: -1 bears the count out
@@ -72,7 +73,7 @@ def survey_ties(
         control.report("survey", message=f"{len(rows):,} of {len(drawn):,} sets of ties")
         if control.should_stop():
             break
-    table = count_table(rows)
+    table = count_table(rows, Digits)
     return TieSurvey(table, _rank_correlation(table), len(rows) == math.comb(pool, size))
 
 

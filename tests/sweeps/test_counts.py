@@ -18,6 +18,7 @@ def test_counts_sort_show_and_plot_at_any_size(power):
     runs = [Run("optimal", 1.0, topologies=text, ties_added=6, already_open=2) for text in texts]
     found = sweep_of([{"ties": n} for n in (5, 6, 7)], [*runs, Run("failed")], "")
     assert found.runs["topologies"].max() == 10**power
+    assert found.runs["topologies"].tolist() == [*texts, ""]
     assert csv_bytes(found.runs[["ties", "topologies"]]).decode().split()[1:] == [
         f"5,{texts[0]}",
         f"6,{texts[1]}",

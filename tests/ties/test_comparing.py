@@ -2,10 +2,8 @@
 
 import itertools
 import math
-import pickle
 import statistics
 import threading
-from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -15,9 +13,7 @@ from planning import mesh
 from planning.presentation.ties import gain_phrase
 from planning.study import Options, Study, result_tables, summary
 from planning.study.saving import parse_study, study_bytes
-from planning.tables import csv_bytes
 from planning.ties import run_statistics, tie_loop, ties_after
-from planning.ties.counting import count_table
 from tests.ties.networks import enumerate_trees, network, random_routes
 from tests.typed_cases import errors_of
 
@@ -202,19 +198,6 @@ def test_a_count_says_which_ties_are_behind_it():
     assert gain_phrase(kept).startswith("3 ties (2 added and 1 already open) give ")
     every = mesh(case, ties=5, methods="ahc", existing_ties="choose")["ahc"]
     assert (kept.already_open, every.already_open, every.tie_counts) == (1, 0, (4, 1))
-
-
-def test_counts_sort_as_numbers_and_keep_their_digits_at_any_size():
-    counts = [994_392, 10**5000 + 1, 5_808_384, 2**64, 10**5000]
-    table = pickle.loads(pickle.dumps(count_table([{"topologies": n} for n in counts])))
-    column = table["topologies"]
-    assert (column.max(), column.idxmax()) == (10**5000 + 1, 1)
-    assert table.sort_values("topologies").index.tolist() == [0, 2, 3, 4, 1]
-    digits = [str(Decimal(count)) for count in counts]
-    assert csv_bytes(table).decode().split()[1:] == list(map(str, column)) == digits
-    assert list(map(int, column)) == counts
-    assert column.tolist() == digits
-    assert "994392" in repr(table)
 
 
 def test_huge_counts_survive_saving_and_the_result_tables():

@@ -144,7 +144,7 @@ def _results(result: Sweep) -> None:
         st.info("No run has a plan.")
         _runs_table(result)
         return
-    has_ties = plans["topologies"].notna().any()  # ties were added to the plans
+    has_ties = any(plans["topologies"])  # ties were added to the plans
     cost, label = ("cost_with_ties", "Cost with ties") if has_ties else ("total_cost", "Total cost")
     show_figures(
         [

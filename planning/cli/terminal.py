@@ -10,10 +10,11 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
+from planning.cli.columns import fitted
 from planning.errors import Problem, Question
 from planning.presentation.numbers import Figure
 from planning.presentation.problems import condensed
@@ -109,12 +110,19 @@ def say_table(title: str, shown: TextTable, if_empty: str = "") -> None:
     if not shown.rows:
         say_notes([if_empty], style="")
         return
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1))
-    for header, is_number in zip(shown.headers, shown.is_number, strict=True):
-        table.add_column(plain(header), justify="right" if is_number else "left", overflow="fold")
-    for row in shown.rows:
-        table.add_row(*map(plain, row))
-    console().print(table)
+    screen = console()
+    columns = [list(map(plain, cells)) for cells in zip(shown.headers, *shown.rows, strict=True)]
+    parts = fitted([[cell.plain for cell in cells] for cells in columns], screen.width)
+    for widths in parts:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1))
+        for place, width in widths.items():
+            side: JustifyMethod = "right" if shown.is_number[place] else "left"
+            table.add_column(columns[place][0], justify=side, overflow="fold", width=width)
+        for row in zip(*(columns[place][1:] for place in widths), strict=True):
+            table.add_row(*row)
+        if widths is not parts[0]:
+            say()
+        screen.print(table)
     if shown.omitted:
         say(f"  ... and {shown.omitted:,} more.")
 

@@ -22,9 +22,9 @@ _ASKED_BY = {"by_ties": "each_count=True", "runs": "runs=30, say, and a random m
 def method_table(meshes: Meshes) -> pd.DataFrame:
     """A row for each method, of what `mesh` returned or of a study.
 
-    Columns: method, ties (added), already_open, topologies, below_best_pct (below the most that
-    these methods found; for another objective, ens_mwh and unserved_kw instead), cost,
-    evaluations, seconds, proven.
+    Columns: method, ties (chosen), already_open (in the count beside them), topologies,
+    below_best_pct (below the most that these methods found; for another objective, ens_mwh and
+    unserved_kw instead), cost, evaluations, seconds, proven.
     """
     found = meshes_of(meshes)
     most = max(mesh.topologies for mesh in found.values())

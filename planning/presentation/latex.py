@@ -6,6 +6,7 @@ import re
 from numbers import Integral
 
 import pandas as pd
+from pandas.api.types import is_list_like
 
 from planning.errors import InputError, Problem
 from planning.presentation.numbers import count, in_full
@@ -40,10 +41,10 @@ def latex_table(
     flat = _flat(table)
     if "method" in flat:
         flat["method"] = flat["method"].map(method_name)
-    is_count = {name: name != "year" and _holds_counts(cells) for name, cells in flat.items()}
     for name, cells in flat.items():
-        if len(cells) and isinstance(cells.iloc[0], tuple):  # such as the branches of a set of ties
-            flat[name] = cells.map(lambda names: ", ".join(map(str, names)), na_action="ignore")
+        if any(map(is_list_like, cells)):  # such as the branches of a set of ties
+            flat[name] = [", ".join(map(str, c)) if is_list_like(c) else c for c in cells]
+    is_count = {name: name != "year" and _holds_counts(cells) for name, cells in flat.items()}
     written = in_full if every_digit else count
     for name in filter(is_count.get, flat):
         flat[name] = [written(int(n)) if _is_given(n) else "" for n in flat[name].tolist()]

@@ -68,8 +68,8 @@ def tabulate(frame: pd.DataFrame, currency: str = "", max_rows: int | None = Non
     """Columns that are blank throughout are left out."""
     shown = frame.iloc[:max_rows]
     headers, is_number, columns = [], [], []
-    if "year" in shown:
-        shown = shown.assign(year=shown["year"].map("{:g}".format))  # without a thousands mark
+    if "year" in shown and shown["year"].dtype.kind in "fi":  # without a thousands mark
+        shown = shown.assign(year=shown["year"].map("{:g}".format, na_action="ignore"))
     for name, cells in shown.items():
         if not is_blank(cells):
             header, decimals = heading(str(name), cells, currency)
@@ -110,7 +110,7 @@ def _cell(value: Any, decimals: int | None) -> str:
     if isinstance(value, int):
         return in_full(value)
     if not isinstance(value, float):
-        return "" if value is None else str(value)
+        return "" if value is None or value is pd.NA or value is pd.NaT else str(value)
     if not math.isfinite(value):
         return "" if math.isnan(value) else "unlimited"
     return f"{value:,.10g}" if decimals is None else f"{value:z,.{decimals}f}"

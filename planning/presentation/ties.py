@@ -10,7 +10,7 @@ import pandas as pd
 from planning.case.model import Case
 from planning.presentation.numbers import amount, count, counted, money
 from planning.ties import Mesh, best_mesh
-from planning.ties.methods import method_label
+from planning.ties.methods import method_name as method_name
 from planning.ties.result import LOSS_COLUMNS
 
 AIMS = {
@@ -22,9 +22,6 @@ LOSSES = {  # by column: the name and the unit
     "ens_mwh": ("Energy not supplied", "MWh/year"),
     "unserved_kw": ("Load left out", "kW"),
 }
-
-
-method_name = method_label
 
 
 def ties_phrase(added: int, already_open: int) -> str:
@@ -51,16 +48,21 @@ def gain_phrase(mesh: Mesh) -> str:
         name, unit = LOSSES[LOSS_COLUMNS[mesh.objective]]
         return f"With {ties}, {name.lower()} is {amount(-mesh.score, unit)}"
     verb = "gives" if sum(mesh.tie_counts) == 1 else "give"
-    return f"{ties} {verb} {count(mesh.topologies)} radial topologies"
+    noun = "topology" if mesh.topologies == 1 else "topologies"
+    return f"{ties} {verb} {count(mesh.topologies)} radial {noun}"
+
+
+def price_phrase(mesh: Mesh) -> str:
+    currency = mesh.case.settings.currency
+    return f"at a cost of {money(mesh.cost, currency)}" if mesh.cost else "at no cost"
 
 
 def price_and_proof(meshes: Mapping[str, Mesh]) -> str:
     """Goes on from the best method's `gain_phrase`."""
     best = best_mesh(meshes)
-    currency = best.case.settings.currency
-    price = f"at a cost of {money(best.cost, currency)}" if best.cost else "at no cost"
+    price = price_phrase(best)
     if best.budget is not None:
-        price += f" (budget {money(best.budget, currency)})"
+        price += f" (budget {money(best.budget, best.case.settings.currency)})"
     equals = ", ".join(method_name(m.method) for m in meshes.values() if m.score == best.score)
     proof = "This is the best found, not a proven best."
     if best.proven:

@@ -15,7 +15,7 @@ from planning.security.rule import with_security
 from planning.study.assessment import Assessment, assess_case
 from planning.summarised import Summarised
 from planning.ties import Mesh, TieSurvey, best_mesh, survey_ties, tie_benefit, tie_sizes
-from planning.ties.methods import method_label
+from planning.ties.methods import method_name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,7 +61,7 @@ def variants_of(base: Case, meshes: Mapping[str, Mesh]) -> list[Variant]:
         agreeing.setdefault(frozenset(mesh.ties["branch"]), []).append(mesh)
     for group in agreeing.values():
         methods = tuple(mesh.method for mesh in group)
-        name = ", ".join(map(method_label, methods))
+        name = ", ".join(map(method_name, methods))
         variants.append(Variant(name, group[0].case, methods, group[0].cost))
     return variants
 

@@ -72,7 +72,7 @@ def methods_for(objective: str) -> tuple[str, ...]:
     return serving or tuple(METHODS)
 
 
-def method_label(name: str) -> str:
+def method_name(name: str) -> str:
     """A method of one's own goes by its name."""
     return METHODS[name].label if name in METHODS else name
 

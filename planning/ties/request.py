@@ -92,7 +92,9 @@ class TieRequest:
         if self.existing_ties not in ("keep", "choose"):
             message = f'"{self.existing_ties}" is not a way to treat existing ties.'
             yield Problem(message, 'Use "keep" or "choose".')
-        if self.each_count and self.budget is not None:
+        if self.each_count not in (True, False, None):
+            yield Problem(f"each_count is {self.each_count!r}.", "Give True or False.")
+        elif self.each_count and self.budget is not None:
             message = "Each number of ties cannot be tried under a budget, which sets the number."
             yield Problem(
                 message, "Give ties and no budget: the table has the cost of each number."

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 
 from planning.presentation.latex import latex_table
@@ -47,6 +48,12 @@ def test_huge_counts_are_powers_of_ten_or_exact():
 def test_methods_have_their_labels_and_names_are_not_numbers():
     table = {"method": ["bvns"], "bus": ["1000"], "branches": [("1-2", "3_4")]}
     assert body(table) == [r"BVNS & 1000 & 1-2, 3\_4"]
+
+
+def test_blanks_lists_and_years_of_any_type():
+    table = {"year": [2030, None], "kw": pd.array([1.5, None]), "set": [None, np.array([1, 2])]}
+    assert body(table) == ["2030 & 1.5 & ", " &  & 1, 2"]
+    assert body({"year": ["2030/31"]}) == ["2030/31"]
 
 
 def test_a_pivot_keeps_its_index_and_the_table_is_left_as_it_was():

@@ -96,7 +96,8 @@ def test_the_closest_plan_is_neither_optimal_nor_secure():
 def test_the_meshes_print_a_line_each():
     text = repr(ring().meshes)
     assert "\n" not in text
-    assert text.count("1 added tie gives 5 radial topologies, for 5,000 <b>$</b>; proven best") == 4
+    line = "1 added tie gives 5 radial topologies at a cost of 5,000 <b>$</b>; proven best"
+    assert text.count(line) == 4
     below = replace(ring().meshes["ahc"], proven=False, bound=10)
     assert repr(below).endswith("at most 50% below the best>")
     assert "1.00000e+5000" in repr(replace(below, topologies=10**5000, bound=None))

@@ -13,6 +13,7 @@ from planning.reliability import Reliability
 from planning.restoration import Restoration
 from planning.security.result import Security
 from planning.study import Assessment, Opening
+from planning.ties.counting import counted_ties
 
 
 def of_case(case: Case) -> Summary:
@@ -56,7 +57,10 @@ def of_security(verdict: Security) -> Summary:
 
 
 def of_assessment(found: Assessment) -> Summary:
-    figures: list[Figure | tuple[str, str]] = [("Radial topologies", count(found.topologies))]
+    topologies = count(found.topologies)
+    if found.topologies > 1:
+        topologies += f", each with {counted(counted_ties(found.case), 'line')} open"
+    figures: list[Figure | tuple[str, str]] = [("Radial topologies", topologies)]
     if found.within_limits:
         figures.append(
             ("Of those, within limits", within_limits_text(found.within_limits, found.case))

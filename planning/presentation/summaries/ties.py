@@ -29,8 +29,8 @@ def of_mesh(mesh: Mesh) -> Summary:
     if mesh.budget is not None:
         figures.insert(0, ("Budget", money(mesh.budget, currency)))
     return Summary(
-        f"{ties.method_name(mesh.method)}: {ties.gain_phrase(mesh)}, for "
-        f"{money(mesh.cost, currency)}; {standing}",
+        f"{ties.method_name(mesh.method)}: {ties.gain_phrase(mesh)} "
+        f"{ties.price_phrase(mesh)}; {standing}",
         figures=figures,
         notes=[*mesh.notes, *sentences(behind_ties(mesh))],
         table=mesh.ties,

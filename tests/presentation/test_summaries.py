@@ -13,6 +13,8 @@ from planning.powerflow.solve import FlowSolver
 from planning.presentation.summaries import SUMMARIES
 from planning.study import Options, run
 from planning.summarised import Summarised
+from planning.sweeps.result import sweep_of
+from planning.sweeps.run import solve_run
 from tests import secure_case
 from tests.looped_cases import random_looped
 from tests.report.studies import ring
@@ -45,6 +47,7 @@ def test_every_result_is_short_and_keeps_users_text_as_text():
     staged = secure(**secure_case.STAGED)
     priced = planning.Study(staged.original, staged).priced()
     bare = typed_case("bus,type,p_kw\nS,substation,\nA,load,1", "from_bus,to_bus,status\nS,A,open")
+    points = [{"load_scale": 1}, {"load_scale": 9}]  # solved here: a worker takes seconds to start
     results = [
         run(ring(), Options(("variants", "worth"))),
         priced,
@@ -54,13 +57,17 @@ def test_every_result_is_short_and_keeps_users_text_as_text():
         planning.assess(bare, security="all"),
         planning.mesh(ring().plan, budget=0, objective="energy"),
         planning.open_loops(random_looped(1)),
-        planning.sweep(one_line(), {"load_scale": [1, 9]}, workers=1),
+        sweep_of(points, [solve_run(one_line(), point, Options(())) for point in points], ""),
         *map(planning.read_study, SAVED),
     ]
     found = {id(result): result for result in held(results)}.values()
     assert {type(result) for result in found} == set(SUMMARIES) == set(Summarised.__subclasses__())
+    seen = set()
     for result in found:
-        text, page = repr(result), BeautifulSoup(result._repr_html_(), "html.parser")
+        if (text := repr(result)) in seen and isinstance(result, planning.Case):
+            continue  # most of them are alike, and their HTML holds no more than their text
+        seen.add(text)
+        page = BeautifulSoup(result._repr_html_(), "html.parser")
         assert len(text.splitlines()) <= 25, text
         assert not re.search(r"\b(nan|None)\b", f"{text} {page.text}"), text
         assert text.splitlines()[0].strip("<>") in page.text

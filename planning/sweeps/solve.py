@@ -108,7 +108,7 @@ def sweep(
 def _saved_runs(store: Store, points: list[Point], control: Control) -> dict[int, Run]:
     runs = {number: run for number, point in enumerate(points) if (run := store.load(point))}
     if others := store.saved_count - len(runs):
-        message = f"Saved runs not used, as the case, options or values differ: {others:,}"
+        message = f"Saved runs not used, as the case, options, values or release differ: {others:,}"
         control.report("sweep", message=message)
     if runs:
         control.report("sweep", message=f"Resuming with {len(runs):,} of {len(points):,} runs")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import re
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -58,9 +59,9 @@ class Digits(str):
 
     __slots__ = ()
     __hash__ = str.__hash__
-    __lt__, __le__ = _ordered(operator.lt), _ordered(operator.le)  # type: ignore[assignment]
-    __gt__, __ge__ = _ordered(operator.gt), _ordered(operator.ge)  # type: ignore[assignment]
-    __eq__, __ne__ = _ordered(operator.eq), _ordered(operator.ne)  # type: ignore[assignment]
+    __lt__, __le__ = _ordered(operator.lt), _ordered(operator.le)
+    __gt__, __ge__ = _ordered(operator.gt), _ordered(operator.ge)
+    __eq__, __ne__ = _ordered(operator.eq), _ordered(operator.ne)
     __add__, __radd__ = _computed(operator.add)
     __sub__, __rsub__ = _computed(operator.sub)
     __mul__, __rmul__ = _computed(operator.mul)
@@ -87,5 +88,7 @@ def count_table(
 def with_counts(table: pd.DataFrame, kind: type[Count | Digits] = Count) -> pd.DataFrame:
     """The table with its `topologies`, given as integers or as text, as cells of that kind."""
     cells = [Digits(cell) for cell in table["topologies"].tolist()]
+    if not all(re.fullmatch("[0-9]*", cell) for cell in cells):  # as in a damaged study
+        raise ValueError("a count that is no number")
     counts = cells if kind is Digits else [Count(int(cell)) for cell in cells]
     return table.assign(topologies=pd.Series(counts, table.index, dtype=object))

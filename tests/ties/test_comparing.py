@@ -204,7 +204,10 @@ def test_huge_counts_survive_saving_and_the_result_tables():
     closed = [line for n in range(45) for line in (("S", f"A{n}"), (f"A{n}", f"B{n}"))]
     case = network(closed, [("S", f"B{n}") for n in range(45)])
     meshes = mesh(case, ties=45, methods="bvns", runs=2, each_count=True, iterations=0)
-    tables = result_tables(parse_study(study_bytes(Study(case, meshes=meshes)), "x"))
+    reopened = parse_study(study_bytes(Study(case, meshes=meshes)), "x")
+    found, tables = reopened.meshes["bvns"], result_tables(reopened)
+    assert found.growth["topologies"].max() == str(3**45)
+    assert (found.by_ties["topologies"] % 2).all()  # integers, with their last digit
     for name in ("mesh_growth", "mesh_by_ties", "mesh_runs", "mesh_comparison"):
         assert tables[name]["topologies"].max() == 3**45
     assert tables["mesh_by_ties"]["topologies"].tolist() == [3**k for k in range(1, 46)]

@@ -42,6 +42,7 @@ class ExpansionOptions:
     time_limit_s: float = _TIME_LIMIT_S
     gap: float = DEFAULT_GAP
     engine: str = "auto"
+    solver: str | None = None  # of the misocp engine
     seed: int = 0
     colour_by: ColourBy = "substation"
     outage: str = ""  # whose witness is shown
@@ -241,7 +242,9 @@ class Workspace:
     def start_expansion(self) -> None:
         asked, case = self.expansion_options, self._checked_case()
         options = partial(Options, ("expand",), asked.time_limit_s, asked.gap, asked.engine)
-        self.expansion.start(lambda: start_run(case, options(seed=asked.seed)), self.case_inputs)
+        solver = asked.solver if asked.engine == "misocp" else None
+        options = partial(options, asked.seed, solver=solver)
+        self.expansion.start(lambda: start_run(case, options()), self.case_inputs)
 
     def plan_for_security(self) -> None:
         """Without a nominal voltage, the Expansion page asks for that first."""

@@ -7,11 +7,9 @@ from collections.abc import Callable, Iterator
 
 from planning.arrays import Ints
 from planning.control import Control
-from planning.expansion.choice import Choice
 from planning.expansion.cone.blocks import build_for_a_solver
 from planning.expansion.cone.model import Model
-from planning.expansion.cone_proof import prove_on_solver
-from planning.expansion.floor import Floor
+from planning.expansion.cone_proof import first_bound, prove_on_solver
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.proof import Proof
@@ -75,9 +73,8 @@ class Run:
             self.board.post_bound(proof.bound)
 
     def _prove_on_solver(self) -> None:
-        floor, every = Floor(self.problem), Choice.of_every_plan(self.problem.substations)
-        self.board.post_bound(floor.works(every.must, every.may) + max(floor.lines, 0.0))
         self._relay.catch_up(HEAD_START)
+        self.board.post_bound(first_bound(self.problem, self.control, self.proven.cost))
         if self.board.bound < self.proven.cost * (1.0 - self.gap) and (model := self._model()):
             listeners = self._relay.catch_up, self.board.post_bound
             prove_on_solver(model, self.proven, self._solver, self.control, self.gap, *listeners)

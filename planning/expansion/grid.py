@@ -56,7 +56,7 @@ class Grid(NamedTuple):
     def u_ceiling(self, condition: int) -> float:
         """No bus of a valid plan is higher."""
         if self.is_one_way[condition]:
-            return float(self.equipment.u_source[self.is_substation].max())
+            return float(self.equipment.u_source[self.is_substation].max(initial=self.u_min))
         return self.u_max
 
     def line_u_ceiling(self, condition: int) -> Floats:

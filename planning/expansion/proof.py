@@ -29,6 +29,7 @@ from planning.expansion.cone.sure_flows import SureFlows
 from planning.expansion.feeders.partition import Partition, partition_of
 from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
+from planning.expansion.problem import ExpansionProblem
 from planning.expansion.search.dives import Dives
 
 CORES, SPLITS_AT_ONCE = 2, 2  # with one split at a time, a core waits for the slower side
@@ -57,6 +58,13 @@ class Underway(NamedTuple):
     point: Point
     split: Split
     solves: list[Future[Node]]
+
+
+def relaxable_model(problem: ExpansionProblem, control: Control) -> Model | None:
+    """None when there is no time to solve it once: the search makes better use of the core."""
+    size = len(problem.grid.price) * len(problem.grid.loss_price)
+    has_time = size < max(OPTIONS_PER_SECOND * control.time_limit_s, ALWAYS_BUILT)
+    return build(problem, control) if has_time else None
 
 
 class Proof:
@@ -201,11 +209,7 @@ class Proof:
 
     @cached_property
     def _model(self) -> Model | None:
-        """None when there is no time to solve it once: the search makes better use of the core."""
-        problem = self._best.problem
-        size = len(problem.grid.price) * len(problem.grid.loss_price)
-        has_time = size < max(OPTIONS_PER_SECOND * self._control.time_limit_s, ALWAYS_BUILT)
-        return build(problem, self._control) if has_time else None
+        return relaxable_model(self._best.problem, self._control)
 
     @cached_property
     def _cone(self) -> Continuous:

@@ -9,6 +9,7 @@ from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
 from planning.errors import InputError, Problem
 from planning.expansion.least_cost import least_cost_plan
+from planning.expansion.open_model.building import check_is_case
 from planning.expansion.open_model.solve import own_model_plan
 from planning.expansion.secure_plan import secure_plan
 from planning.expansion.solvers.choice import solver_name, solver_problems
@@ -43,6 +44,7 @@ def expand(
     `model` is one from `build_model`, with any constraints that were added to it. `solver` is
     Pyomo's name for a solver to use in place of SCIP. Each implies the "misocp" engine.
     """
+    check_is_case(case)
     check_request(gap, engine, seed, solver)
     case, control = with_security(case, security), Control(time_limit, on_progress=on_progress)
     is_misocp = engine == "misocp" or model is not None or solver is not None

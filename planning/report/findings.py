@@ -179,5 +179,5 @@ def _cost_sentence(plan: Plan) -> str:
         return f"{cost}{', as a present value' * bool(plan.stages)}. {plans.proof_sentence(plan)}"
     if plan.stages:
         cost += f", as a present value in year {plan.stages[0].year:g},"
-    verdict = "is optimal" if plan.status == "optimal" else "is the best found"
+    verdict = f"is {plans.optimal(plan)}" if plan.status == "optimal" else "is the best found"
     return f"{cost} and {verdict}. {plans.proof_sentence(plan)}"

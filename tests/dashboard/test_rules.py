@@ -53,3 +53,15 @@ def test_a_network_without_a_spare_route_says_so_and_its_forbidden_lines_can_be_
     assert said(app.info, "forbids 1 open line: S-<b>x</b>")
     run(app.button("allow_ties").click())
     assert said(app.caption, "Open lines already built: 1")
+
+
+def test_the_cone_model_goes_to_a_chosen_solver_or_to_a_file(app):
+    run(run(app.switch_page(EXPANSION)).radio("engine").set_value("misocp"))
+    run(app.selectbox("solver").set_value("highs"))
+    run(app.button("model.lp").click())
+    assert any(button.proto.label.endswith(".lp") for button in app.get("download_button"))
+    workspace = app.session_state["workspace"]
+    workspace.start_expansion()
+    assert workspace.expansion.job.wait().result.plan.solver == "highs"
+    workspace.draft.set_setting("security", "lines")
+    assert said(run(run(app).button("model.mps").click()).error, "cannot hold security")

@@ -108,7 +108,11 @@ def test_the_cheapest_plan_that_meets_it_is_found(seed, rule):
 
 @pytest.mark.parametrize(
     ("rule", "solver"),
-    [*((rule, "scip") for rule in [*RULES, either_of_two]), (lower_losses, "highs")],
+    [
+        *((rule, "scip") for rule in [*RULES, either_of_two]),
+        (lower_losses, "highs"),
+        (either_of_two, "highs"),
+    ],
 )
 def test_the_solver_finds_it_without_the_search(rule, solver, monkeypatch):
     monkeypatch.setattr(radial, "has_certain_faults", lambda *_: True)

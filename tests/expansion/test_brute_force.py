@@ -7,7 +7,7 @@ import pytest
 
 import planning
 from planning.control import Control
-from planning.expansion import proof
+from planning.expansion import engines, proof
 from planning.expansion.choice import Choice
 from planning.expansion.cone.blocks import build
 from planning.expansion.cone.continuous import Continuous
@@ -64,6 +64,7 @@ def test_the_cone_model_alone_does_so(seed, kinds, monkeypatch):
         run.control.stop.wait()
 
     monkeypatch.setattr(Run, "_steps", no_search)
+    monkeypatch.setattr(engines, "first_bound", lambda *_: 0.0)
     assert_finds(*case_and_optimum(seed, kinds), engine="misocp")
 
 

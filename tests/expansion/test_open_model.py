@@ -174,6 +174,25 @@ def a_special_set(model):
     model.either = pyo.SOSConstraint(var=model.w, sos=1)
 
 
+def of_a_clone(model):
+    model.slip = pyo.Constraint(expr=model.clone().closed["East-Crossing"] == 0)
+
+
+def with_gaps(model):
+    model.step = pyo.Var(within=pyo.RangeSet(0, 10, 5))
+
+
+def without_a_value(model):
+    model.most = pyo.Param(mutable=True)
+    model.closed["West-Mill"].setub(model.most)
+
+
+def big(factor):
+    return lambda m: m.add_component(
+        "big", pyo.Constraint(expr=factor * m.built["Market-Mill"] <= 1)
+    )
+
+
 def relaxed(model):
     model.y.domain = pyo.UnitInterval
 
@@ -187,6 +206,11 @@ def relaxed(model):
         (a_root, '"root"'),
         (a_special_set, '"either"'),
         (relaxed, '"y"'),
+        (of_a_clone, "another model"),
+        (with_gaps, '"step"'),
+        (without_a_value, "closed[West-Mill]"),
+        (big(1e20), '"big"'),
+        (big(np.nan), '"big"'),
         (lambda model: model.closed["West-Mill"].fix(), "closed[West-Mill]"),
     ],
 )
@@ -198,8 +222,12 @@ def test_a_change_that_cannot_be_kept_is_refused_by_name(teaching, change, words
 
 
 def test_a_model_of_another_case_is_refused(teaching):
-    model = build_model(teaching)
+    model, edited = build_model(teaching), planning.read_case("teaching")
+    stale = build_model(edited)
+    edited.conductors["cost_per_km"] *= 0.5
     for case, asked, words in (
+        (edited, {"model": stale}, "conductors"),
+        (model, {}, "not a Case"),
         (forbidding(teaching, "Market-Mill"), {"model": model}, "branches"),
         (teaching, {"model": model, "security": "lines"}, "security"),
         (teaching, {"model": pyo.ConcreteModel()}, "not one of"),
@@ -211,3 +239,24 @@ def test_a_model_of_another_case_is_refused(teaching):
 def test_a_file_that_would_lack_security_is_refused():
     case = planning.read_case("teaching", settings={"security": "lines"})
     assert "security" in errors_of(model_file, case, ".lp")[0].message
+
+
+def test_a_plan_that_presolving_alone_settles_is_not_called_infeasible(teaching):
+    model, lines = build_model(teaching), ("East-Harbour", "School-Hospital", "Market-Mill")
+    model.heavy = pyo.Constraint(expr=sum(model.conductor[line, "Heavy"] for line in lines) == 3)
+    first = planning.expand(teaching, model=model)
+    model.heavy.deactivate()
+    for variable in (model.y, model.w, model.p, model.q, model.l, model.v):
+        variable.fix()
+    assert planning.expand(teaching, model=model).total_cost == pytest.approx(first.total_cost)
+
+
+@pytest.mark.parametrize("engine", ["auto", "misocp"])
+def test_a_network_without_load_needs_nothing(engine):
+    case = typed_case(
+        "bus,type,p_kw\nS,substation,\nA,load,\nB,load,",
+        "from_bus,to_bus,r_ohm,x_ohm,status,decision\nS,A,1,1,closed,forbid\nA,B,1,1,closed,",
+        overrides={"nominal_kv": 11},
+    )
+    asked = {"model": build_model(case)} if engine == "misocp" else {}
+    assert planning.expand(case, **asked).total_cost == 0

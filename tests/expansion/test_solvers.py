@@ -18,10 +18,11 @@ from planning.expansion.solvers.scip import load_into_scip
 PICK_ONE = Program([(0, 1)] * 2, [True] * 2, [Relation([(0, 1), (1, 1)], [], 1, 1)], [(1, 5)], 2)
 
 
-def test_a_solver_that_fails_is_named_with_its_own_words():
-    product = Relation([], [(0, 1, 1.0)], 0.5, math.inf)
-    master = RoundsMaster("highs", PICK_ONE._replace(relations=[product]), 2, 0.0)
-    with pytest.raises(planning.InputError, match=r'"highs" failed: .*degree'):
+def test_a_solver_that_fails_is_named_with_the_reason():
+    master = RoundsMaster(
+        "highs", PICK_ONE._replace(is_whole=[False] * 2, bounds=[(0, 0.5)] * 2), 2, 0.0
+    )
+    with pytest.raises(planning.InputError, match=r'"highs" failed: .*binary'):
         master.solve(Control(60), list, list, lambda: False)
 
 

@@ -15,6 +15,7 @@ from planning.charts.causes import causes_figure
 from planning.charts.expansion import cost_history_figure, voltage_profile_figure
 from planning.dashboard.assumed import show_assumptions
 from planning.dashboard.downloads import show_result_tables
+from planning.dashboard.expansion.options import edit_options
 from planning.dashboard.expansion.plan_view import hosting_of, show_network, show_spending
 from planning.dashboard.expansion.price_view import show_price
 from planning.dashboard.expansion.rules import edit_growth, edit_rules, edit_security
@@ -39,7 +40,6 @@ from planning.study.verdicts import is_closest, is_for_one_stage, verdicts_of
 
 _WIDE_GAP = 0.1
 _OPENS_LOOPS = "A plan opens them where it costs least, unless the rules keep every line as it is."
-_ENGINES = {"auto": "Automatic", "misocp": "Cone model alone"}
 _TABLES = {
     "bill_of_works": "Bill of works",
     "switching": "Switching",
@@ -118,20 +118,7 @@ def _offer(workspace: Workspace, closest: Plan) -> None:
 
 
 def _controls(workspace: Workspace) -> None:
-    options = workspace.expansion_options
-    with st.popover("Options", icon=":material/tune:"):
-        options.time_limit_s = st.number_input(
-            "Time limit (s)", 1.0, 86_400.0, options.time_limit_s, 10.0, "%g", key="time_limit"
-        )
-        gap_pct = st.number_input(
-            "Stop within this of the bound (%)", 0.0, 50.0, options.gap * 100, 0.01, "%g", key="gap"
-        )
-        options.gap = gap_pct / 100
-        engines = list(_ENGINES)
-        options.engine = st.radio(
-            "Engine", engines, engines.index(options.engine), _ENGINES.__getitem__, key="engine"
-        )
-        options.seed = st.number_input("Seed", 0, 2**31 - 1, options.seed, key="seed")
+    edit_options(workspace.expansion_options, workspace.case)
     is_running = workspace.expansion.job is not None
     if st.button(
         "Find the plan", "solve", type="primary", icon=":material/play_arrow:", disabled=is_running
@@ -232,6 +219,7 @@ def _more(plan: Plan) -> dict[str, pd.DataFrame]:
 
 def _verdict(workspace: Workspace, plan: Plan) -> None:
     proof, took = literal(plans.proof_sentence(plan)), duration(plan.seconds)
+    took += f" (MISOCP, solver {literal(plan.solver)})" if plan.solver else ""
     if is_closest(plan):
         if workspace.fresh_plan and workspace.case and is_for_one_stage(plan, workspace.case):
             proof += f" {security.ONE_STAGE_NOTE}"

@@ -58,7 +58,7 @@ def _side_by_side(found: SecurityPrice, plan: Plan) -> None:
                 "Exempt": f"{amount(row['exempt_kw'], 'kW')} over all outages"
                 if row["exempt_kw"]
                 else "no load",
-                "Topologies": f"{row['topologies']}, with {counted(row['ties'], 'tie')}",
+                "Topologies": f"{row['topologies']}, with {counted(row['ties'], 'tie')} in all",
                 "SAIDI": amount(row["saidi_hours"], "h/year"),
                 "Energy not supplied": amount(row["ens_mwh"], "MWh/year"),
             }

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
+from copy import deepcopy
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
-import pyomo.environ as pyo
 
 from planning.case.model import Case
 from planning.case.schema import SETTINGS
@@ -19,12 +19,12 @@ from planning.expansion.cone.labels import by_name
 from planning.expansion.cone.magnitudes import check_magnitudes
 from planning.expansion.cone.model import Model
 from planning.expansion.offer import Offer, offer_of
+from planning.expansion.open_model.changes import AsBuilt, as_built
 from planning.expansion.open_model.parts import Parts, add_parts
 from planning.expansion.problem import ExpansionProblem, problem_for
 from planning.expansion.secure.problem import SecureProblem, secure_problem
 from planning.expansion.secure.proof.states import States, states_of
 from planning.expansion.secure.stock import stock_of
-from planning.expansion.solvers.program import bounds_of
 from planning.network.conditions import conditions_of
 from planning.network.model import network_of
 from planning.security.rule import rule_of, with_security
@@ -44,10 +44,7 @@ class Origin:
     parts: Parts
     secure: SecureProblem | None
     states: States | None
-    # As they were built, to tell what the user has changed.
-    costs: list[tuple[Any, Any]]  # the objective and its accounts, with their expressions
-    constraints: list[tuple[Any, Any]]
-    variables: list[tuple[Any, tuple[float, float], bool]]  # with its bounds, and whether whole
+    as_built: AsBuilt
 
 
 def build_model(case: Case, *, security: str | None = None) -> Any:
@@ -57,6 +54,7 @@ def build_model(case: Case, *, security: str | None = None) -> Any:
     in the radial plan. Add constraints, then pass it to `expand(case, model=model)` for a plan
     that has passed the AC check. Raises `InputError` for a case with stages.
     """
+    check_is_case(case)
     case = with_security(case, security)
     if case.stages is not None:
         message = "The open model has one stage, and this case has stages."
@@ -78,13 +76,17 @@ def build_model(case: Case, *, security: str | None = None) -> Any:
     assert model
     parts, pyomo = add_parts(model, offer, problem, secure, states), model.pyomo
     pyomo.name = case.name
-    as_built = (
-        [(one, one.expr) for one in (pyomo.total_cost, *pyomo.total_cost.expr.args)],
-        [(one, one.expr) for one in pyomo.component_data_objects(pyo.Constraint)],
-        [(one, bounds_of(one), one.is_integer()) for one in pyomo.component_data_objects(pyo.Var)],
+    kept = deepcopy(case)  # so that a table edited in place is noticed
+    setattr(
+        pyomo, _ORIGIN, Origin(kept, offer, problem, model, parts, secure, states, as_built(pyomo))
     )
-    setattr(pyomo, _ORIGIN, Origin(case, offer, problem, model, parts, secure, states, *as_built))
     return pyomo
+
+
+def check_is_case(case: object) -> None:
+    if not isinstance(case, Case):
+        remedy = "Give what read_case returns, or a plan's original. A model goes in model=."
+        raise InputError([Problem(f"This is a {type(case).__name__}, not a Case.", remedy)])
 
 
 def _with_every_choice(offer: Offer) -> Offer:

@@ -8,6 +8,8 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
+from pyomo.common.log import LoggingIntercept
+
 from planning.case.model import Case
 from planning.errors import InputError, Problem
 from planning.expansion.open_model.building import build_model
@@ -26,7 +28,8 @@ def model_file(case: Case, suffix: str) -> bytes:
     model.name = _plain(case.name) or "case"
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "model" + suffix.lower())
-        model.write(str(path), io_options={"labeler": _Labels()})
+        with LoggingIntercept(module="pyomo"):  # it warns of a case in which nothing has a price
+            model.write(str(path), io_options={"labeler": _Labels()})
         return path.read_bytes().replace(b" ^ 2", b"^2")  # SCIP reads a square only so
 
 

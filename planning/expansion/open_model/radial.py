@@ -37,6 +37,7 @@ def solve_radial(
     run, problem = _OwnRun(origin, additions, request, control), origin.problem
     watch(run.tasks(), control, request.stop, run.board.report)
     board, judge = final_board(run), run.proven
+    board.bound = 0.0 if additions.has_guessed else board.bound
     if found := board.solution:
         trimmed = judge.check(_without_dead_ends(problem, found.options), found.built)
         found = trimmed if trimmed and trimmed.cost <= found.cost else found
@@ -67,9 +68,11 @@ class _Gate(Incumbent):
         counts = substations.per_bus(works)
         if counts.max() > 1 or not counts[substations.must_grow].all():
             return None
-        found = verify(replace(self.problem, substations=substations.after(works)), options)
-        found = found and Solution(found.options, works, found.cost + substations.cost_of(works))
-        return found if found and self._allows(found) else None
+        lines = verify(replace(self.problem, substations=substations.after(works)), options)
+        if lines is None:
+            return None
+        found = Solution(lines.options, works, lines.cost + substations.cost_of(works))
+        return found if self._allows(found) else None
 
     def _allows(self, found: Solution) -> bool:
         return self._additions.allow(candidate_of(self._origin, found.options, found.built))

@@ -76,6 +76,7 @@ def _secure(
     least, confinement = least_cost_start(case, request, control), confinement_of(origin, additions)
     floor = least.bound / unit if least else 0.0
     board = solve_secure(problem, request, control, floor=floor, confinement=confinement).board
+    board.bound = floor if additions.has_guessed else board.bound
     if not (found := board.solution):
         raise _without_a_plan("secure", board.bound, additions, control)
     design = design_of(case, origin.offer, problem.selection_of(found.scheme))

@@ -8,6 +8,7 @@ voltage. This only finds plans: no bound rests on it.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ import numpy as np
 
 from planning.arrays import Flags, Floats
 from planning.case.settings import Settings
+from planning.expansion.cone.model import Model
 from planning.expansion.design import Selection
 from planning.expansion.offer import Offer
 from planning.expansion.open_model.additions import Additions
@@ -55,26 +57,19 @@ class Steering:
         self._barred, self._forced = np.zeros((2, count), bool)
         self._on_losses = _Limit([], {})
         self._limits = [self._on_losses]
-        model, variables = origin.model, additions.variables
-        branch_of = [model.arcs.branch[arc] for arc in model.arcs.wire_arc.tolist()]
-        carriers = {id(model.y[wire]): branch for wire, branch in enumerate(branch_of)}
-        carriers |= {
-            id(p): branch_of[k] for flow in (model.p, model.q) for (_, k), p in flow.items()
-        }
-        # Thicker lines lower a current's losses, and raise a voltage.
-        by_losses = {id(one): 1 for one in model.l.values()} | {id(v): -1 for v in model.v.values()}
-        for relation in additions.relations:
-            sides = (1, relation._replace(least=-math.inf)), (-1, relation._replace(most=math.inf))
-            for sign, side in sides:
-                terms = {at: sign * factor for at, factor in relation.linear if factor}
-                others = {id(variables[at]): terms.pop(at) for at in list(terms) if at >= count}
-                if not (others or relation.products):
-                    self._settle(terms, side.most if sign > 0 else -side.least)
-                carrying = (carriers[key] for key in others if key in carriers and others[key] > 0)
-                if terms := terms or dict.fromkeys(carrying, 1.0):
-                    self._limits.append(_Limit([side], terms))
-                elif any(by_losses.get(key, 0) * factor > 0 for key, factor in others.items()):
-                    self._on_losses.relations.append(side)
+        carriers, by_losses = _flow_variables(origin.model)
+        for side in (side for relation in additions.relations for side in _upper_limits(relation)):
+            terms = {at: factor for at, factor in side.linear if at < count}
+            flows = {
+                id(additions.variables[at]): factor for at, factor in side.linear if at >= count
+            }
+            if not (flows or side.products):
+                self._settle(terms, side.most)
+            carrying = [carriers[key] for key in flows if key in carriers and flows[key] > 0]
+            if terms or carrying:
+                self._limits.append(_Limit([side], terms or dict.fromkeys(carrying, 1.0)))
+            elif any(by_losses.get(key, 0) * factor > 0 for key, factor in flows.items()):
+                self._on_losses.relations.append(side)
 
     def _settle(self, terms: dict[int, float], most: float) -> None:
         choices, factors = np.array(list(terms), np.int64), np.array(list(terms.values()))
@@ -168,3 +163,24 @@ class Steering:
         works = np.zeros(len(offer.works), bool)
         works[steered.works] = selection.works
         return Selection(lines, selection.closed, works)
+
+
+def _upper_limits(relation: Relation) -> Iterator[Relation]:
+    """The same, as one or two sums that are at most so much."""
+    for sign, most in ((1, relation.most), (-1, -relation.least)):
+        if most < math.inf:
+            linear = [(at, sign * factor) for at, factor in relation.linear if factor]
+            products = [(i, j, sign * factor) for i, j, factor in relation.products]
+            yield Relation(linear, products, -math.inf, most)
+
+
+def _flow_variables(model: Model) -> tuple[dict[int, int], dict[int, int]]:
+    """By `id`: the branch of each that is zero on an open line; and the sign with which each grows
+    with the losses, as a current does and a voltage does not."""
+    branch_of = [model.arcs.branch[arc] for arc in model.arcs.wire_arc.tolist()]
+    carriers = {id(model.y[wire]): branch for wire, branch in enumerate(branch_of)}
+    for flow in (model.p, model.q):
+        carriers |= {id(variable): branch_of[wire] for (_, wire), variable in flow.items()}
+    return carriers, {id(one): 1 for one in model.l.values()} | {
+        id(v): -1 for v in model.v.values()
+    }

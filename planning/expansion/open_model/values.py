@@ -21,6 +21,13 @@ class Candidate(NamedTuple):
     works: Flags
     conductors: Ints  # of every line that it then has, as `Parts.conductor` numbers them
 
+    @property
+    def key(self) -> tuple[bytes, ...]:
+        return tuple(
+            np.sort(part).tobytes()
+            for part in (self.options, np.flatnonzero(self.works), self.conductors)
+        )
+
 
 def candidate_of(origin: Origin, options: Ints, works: Flags) -> Candidate:
     """Without security, the only open lines are those that are built already."""

@@ -9,10 +9,12 @@ from __future__ import annotations
 import math
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -92,6 +94,7 @@ def _send(message: object, stream: IO[bytes]) -> None:
 def _serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # solvers print to it
+    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
     try:
         solve = _solver_for(*pickle.load(sys.stdin.buffer))
         _send(True, answers)
@@ -99,6 +102,15 @@ def _serve() -> None:
             _send(solve(pickle.load(sys.stdin.buffer)), answers)
     except Exception as error:
         _send(" ".join(str(error).split()) or type(error).__name__, answers)
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot end this process."""
+    while os.getppid() == parent:
+        time.sleep(POLL_S)
+    shutil.rmtree(os.environ["TMPDIR"], ignore_errors=True)
+    if sys.platform != "win32":
+        os.killpg(0, signal.SIGKILL)
 
 
 def _solver_for(name: str, program: tuple[Any, ...]) -> Callable[[Request], Answer]:

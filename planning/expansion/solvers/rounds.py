@@ -30,7 +30,7 @@ class RoundsMaster:
         self._cones: list[Relation] = []
         if solver in LINEAR_SOLVERS:
             self._cones = [one for one in program.relations if _is_cone(one)]
-            kept = [one for one in program.relations if not _is_cone(one)]
+            kept = [one for one in program.relations if not one.products]  # `refute` keeps them
             self._program = program._replace(relations=kept)
         self._waiting: list[Relation] = []
         self._cutoff, self._work = math.inf, WORK_PER_ROUND
@@ -51,6 +51,7 @@ class RoundsMaster:
     def solve(
         self, control: Control, separate: Cutter, refute: Cutter, is_enough: Callable[[], bool]
     ) -> None:
+        """It sees whole solutions only, so there is nothing to `separate`."""
         try:
             self._solve(control, refute, is_enough)
         except SolverError as error:

@@ -66,6 +66,8 @@ class ScipMaster:
         self._scip, self._variables = scip, variables
         self._error: BaseException | None = None
         self._done_work = 0.0
+        # Where presolving fixes every variable, SCIP would drop that solution without showing it.
+        self._unfixed = scip.addVar(ub=1.0)
         scip.setParams(_SETTINGS)
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
 
@@ -140,7 +142,7 @@ class ScipMaster:
                 return {"result": _RESULT.INFEASIBLE}
 
             def conslock(self, _: Any, kind: Any, up: int, down: int) -> None:
-                for one in master._variables:
+                for one in (*master._variables, master._unfixed):
                     scip.addVarLocksType(one, kind, up + down, up + down)
 
         priorities = {"sepapriority": 1000, "enfopriority": -2_000_000, "chckpriority": -2_000_000}

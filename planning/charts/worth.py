@@ -19,6 +19,7 @@ from planning.charts.style import (
     new_figure,
     plain,
 )
+from planning.presentation.numbers import count
 
 _EFFICIENT = {"ens_mwh": "efficient_energy", "unserved_kw": "efficient_restoration"}
 _RING = {"symbol": "circle-open", "size": 26, "color": GREY, "line": {"width": 2}}
@@ -81,7 +82,7 @@ def survey_figure(sets: pd.DataFrame, chosen: Mapping[str, tuple[float, float]])
         marker={"size": 8, "color": FAINT},
         hovertext=[
             f"<b>{plain(_shortened(row['branches']))}</b><br>Cost {row['cost']:,.0f}"
-            f"<br>Topologies {row['topologies']}<br>{row['ens_mwh']:,.2f} MWh/year"
+            f"<br>Topologies {count(int(row['topologies']))}<br>{row['ens_mwh']:,.2f} MWh/year"
             for row in sets.to_dict("records")
         ],
         hoverinfo="text",

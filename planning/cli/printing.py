@@ -206,7 +206,7 @@ def print_comparison(first: Study, second: Study, paths: tuple[Path, Path]) -> N
 
 
 def print_sweep(sweep: Sweep, case: Case) -> None:
-    say_table("Runs", tabulate(studies.runs_table(sweep, in_full), sweep.currency))
+    say_table("Runs", tabulate(studies.shown_sweep(sweep, in_full), sweep.currency))
     say_assumptions(behind_sweep(case, sweep.varied))
     say_notes(studies.run_notes(sweep))
     if len(sweep.plans):

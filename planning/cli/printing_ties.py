@@ -25,7 +25,7 @@ def print_meshes(meshes: Mapping[str, Mesh], assumed: Sequence[Problem]) -> None
     say_table(f"Ties chosen by {ties.method_name(best.method)}", tabulate(best.ties, currency))
     say_table("Ties on which the methods differ", tabulate(tie_differences(meshes), currency))
     if best.by_ties is not None:
-        shown = tabulate(tie_counts.by_ties_table(meshes, in_full), currency)
+        shown = tabulate(tie_counts.shown_by_ties(meshes, in_full), currency)
         figures = [True] * (len(shown.headers) - 1)
         say_table("By number of ties", shown._replace(is_number=[*figures, False]))
         say_notes([tie_counts.by_ties_note(meshes)], style="")
@@ -49,7 +49,7 @@ def topology_figures(study: Study) -> list[tuple[str, str]]:
 
 
 def _print_runs(meshes: Mapping[str, Mesh]) -> None:
-    if (table := tie_counts.runs_table(meshes, in_full)).empty:
+    if (table := tie_counts.shown_runs(meshes, in_full)).empty:
         return
     say_table("Runs", tabulate(table.drop(columns="time_to_best_seconds")))
     say_notes([tie_counts.runs_note(meshes)], style="")

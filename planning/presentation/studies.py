@@ -57,7 +57,7 @@ def differing_works(comparison: Comparison) -> pd.DataFrame:
     return comparison.works.replace({"first": {"": "none"}, "second": {"": "none"}})
 
 
-def runs_table(sweep: Sweep, written: Callable[[int], str] = count) -> pd.DataFrame:
+def shown_sweep(sweep: Sweep, written: Callable[[int], str] = count) -> pd.DataFrame:
     """The counts stay numbers, so that they sort, unless one is too long for a browser."""
     runs = sweep.runs.assign(values=_points(sweep), gap_pct=100 * sweep.runs["gap"])
     figures = ["total_cost", "gap_pct", "ties", "tie_cost", "topologies", "holds_to_growth_pct"]

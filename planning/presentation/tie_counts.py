@@ -16,7 +16,7 @@ from planning.ties import Mesh, WithinLimits, best_mesh, run_statistics
 from planning.ties.result import LOSS_COLUMNS
 
 
-def by_ties_table(
+def shown_by_ties(
     meshes: Mapping[str, Mesh], written: Callable[[int], str] = count
 ) -> pd.DataFrame:
     """A row for each number of ties, with each method's figure as text, and the best's cost."""
@@ -50,7 +50,7 @@ def by_ties_note(meshes: Mapping[str, Mesh]) -> str:
     return f"{text}. The cost is that of the row's best set."
 
 
-def runs_table(meshes: Mapping[str, Mesh], written: Callable[[int], str] = count) -> pd.DataFrame:
+def shown_runs(meshes: Mapping[str, Mesh], written: Callable[[int], str] = count) -> pd.DataFrame:
     """A row for each method that has runs."""
     rows = [
         {

@@ -108,7 +108,8 @@ def _expand(study: Study, options: Options, control: Control) -> Study:
 def _mesh(study: Study, options: Options, control: Control) -> Study:
     names = ("ties", "budget", "objective", "methods", "existing_ties", "seed", "time_limit")
     asked = {name: getattr(options, name) for name in (*names, "runs", "each_count", "parameters")}
-    meshes = mesh(study.base, **asked, on_progress=control.on_progress, stop=control.stop)
+    network = study.plan or study.case
+    meshes = mesh(network, **asked, on_progress=control.on_progress, stop=control.stop)
     recorded = {
         "ties": options.ties,
         "existing_ties": options.existing_ties,

@@ -25,6 +25,11 @@ from planning.ties.result import LOSS_COLUMNS, Mesh
 from planning.ties.selection import choose_ties
 from planning.ties.sizing import resized
 
+_UNBOUND_NOTE = (
+    "The constraints added to the plan's model do not bind the ties: to bar a route as a tie, set "
+    "its decision to forbid."
+)
+
 
 def mesh(
     network: Case | Plan,
@@ -77,9 +82,22 @@ def mesh(
         each_count,
         asked_parameters(parameters),
     )
-    case = network.case if isinstance(network, Plan) else network
-    check_existing_ties(case, existing_ties)
-    candidates = find_candidates(case, keep_existing=existing_ties == "keep")
+    if not isinstance(network, Plan):
+        return _meshes(network, request, on_progress, stop)
+    notes = (_UNBOUND_NOTE,) if network.added_constraints else ()
+    meshes = _meshes(network.case, request, on_progress, stop)
+    return {name: replace(found, notes=(*found.notes, *notes)) for name, found in meshes.items()}
+
+
+def _meshes(
+    case: Case,
+    request: TieRequest,
+    on_progress: ProgressCallback | None,
+    stop: threading.Event | None,
+) -> dict[str, Mesh]:
+    check_existing_ties(case, request.existing_ties)
+    objective = request.objective
+    candidates = find_candidates(case, keep_existing=request.existing_ties == "keep")
     if objective not in LOSS_COLUMNS:
         return choose_ties(candidates, request, None, on_progress, stop)
 
@@ -91,7 +109,7 @@ def mesh(
     meshes = choose_ties(candidates, request, loss, on_progress, stop)
     finished: dict[frozenset[str], tuple[float, float]] = {}
     for name in meshes:
-        control = Control(time_limit, stop, on_progress)
+        control = Control(request.time_limit, stop, on_progress)
         found = _sized(meshes[name], offers, case, control)
         key = frozenset(found.ties["branch"])
         if key not in finished:

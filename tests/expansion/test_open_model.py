@@ -73,7 +73,9 @@ def test_barring_a_route_equals_forbidding_it(teaching, solver):
     pd.testing.assert_frame_equal(plan.branches, forbidden.branches)
     assert (plan.status, plan.engine, plan.solver) == ("optimal", "misocp", solver or "scip")
     assert plan.added_constraints == ("barred",)
-    assert len(planning.mesh(plan, ties=1)["exact"].ties) == 1
+    mesh = planning.mesh(plan, ties=1)["exact"]
+    assert len(mesh.ties) == 1
+    assert any("do not bind the ties" in note for note in mesh.notes)
 
 
 def assert_holds_the_plan(model, plan):

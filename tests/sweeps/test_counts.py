@@ -6,7 +6,7 @@ import pyarrow as pa
 import pytest
 
 from planning.charts.sweep import sweep_topologies_figure
-from planning.presentation.studies import runs_table
+from planning.presentation.studies import shown_sweep
 from planning.sweeps.result import sweep_of
 from planning.sweeps.run import Run
 from planning.tables import csv_bytes
@@ -24,7 +24,7 @@ def test_counts_sort_show_and_plot_at_any_size(power):
         f"6,{texts[1]}",
         "7,",
     ]
-    shown = runs_table(found)
+    shown = shown_sweep(found)
     assert shown["ties"].tolist() == ["6 added and 2 already open"] * 2 + [""]
     assert pa.Table.from_pandas(shown).num_rows == 3  # as the dashboard sends it
     (line,) = sweep_topologies_figure(found.runs, found.varied, "ties").data

@@ -76,7 +76,7 @@ def _chart(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
     with st.expander("As a table"):
         st.caption(literal(tie_counts.by_ties_note(meshes)))
         currency = best_mesh(meshes).case.settings.currency
-        show_table(tie_counts.by_ties_table(meshes), "ties_by_number.csv", currency)
+        show_table(tie_counts.shown_by_ties(meshes), "ties_by_number.csv", currency)
 
 
 def _pick(workspace: Workspace, key: str) -> None:

@@ -112,7 +112,7 @@ def _convergence(meshes: Meshes) -> None:
 
 def _runs(meshes: Meshes) -> None:
     st.caption(literal(f"{tie_counts.runs_note(meshes)} {comparison.parameters_sentence(meshes)}"))
-    show_table(tie_counts.runs_table(meshes), "seeds_summary.csv")
+    show_table(tie_counts.shown_runs(meshes), "seeds_summary.csv")
     results, times = st.columns(2, gap="large")
     with results:
         show_chart(runs_figure(meshes), "seeds")

@@ -23,7 +23,7 @@ from planning.errors import InputError
 from planning.jobs.job import Job
 from planning.jobs.outcome import JobError
 from planning.presentation.numbers import counted
-from planning.presentation.studies import run_notes, runs_table
+from planning.presentation.studies import run_notes, shown_sweep
 from planning.study.assumptions import behind_sweep
 from planning.sweeps import Sweep, sweep
 from planning.sweeps.points import VARIABLES, grid_points
@@ -202,7 +202,7 @@ def _works_table(result: Sweep) -> None:
 
 
 def _runs_table(result: Sweep) -> None:
-    show_table(runs_table(result), "sweep.csv", result.currency, whole=result.runs)
+    show_table(shown_sweep(result), "sweep.csv", result.currency, whole=result.runs)
     if reasons := run_notes(result):
         with st.expander("Why some runs have no plan", expanded=result.plans.empty):
             st.markdown("\n".join(f"- {literal(reason)}" for reason in reasons[:_MAX_REASONS]))

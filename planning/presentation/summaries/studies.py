@@ -65,7 +65,7 @@ def of_sweep(sweep: Sweep) -> Summary:
         f"{len(costs):,} with a plan",
         figures=figures,
         notes=studies.run_notes(sweep),
-        table=studies.runs_table(sweep),
+        table=studies.shown_sweep(sweep),
         currency=sweep.currency,
     )
 

@@ -1,5 +1,6 @@
 """The model as users get it: its parts, what they may do to it, and its files."""
 
+import locale
 import pickle
 
 import numpy as np
@@ -33,6 +34,7 @@ def forbidding(case, branch):
 
 def solved_alone(content, path):
     path.write_bytes(content)
+    locale.setlocale(locale.LC_NUMERIC, "C")  # PySCIPOpt fails to restore one that OpenDSS has set
     scip = pyscipopt.Model()
     scip.hideOutput()
     scip.readProblem(str(path))

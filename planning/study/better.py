@@ -17,13 +17,18 @@ def better_plan(held: Plan, new: Plan, gap: float) -> Plan:
 
     At equal cost `held` stays, unless `new` has fewer switchings. It is optimal if it is within
     `gap`, which is what the new solve was asked for. A secure plan beats one that only comes
-    closest, whatever they cost.
+    closest, whatever they cost. Other added constraints make it another question, and whoever
+    tries another solver wants to see its own result, unless that is dearer.
     """
+    if held.added_constraints != new.added_constraints:
+        return new
     if is_closest(held) or is_closest(new):
         return min(
             held, new, key=lambda plan: (is_closest(plan), shortfall_kw(plan), plan.total_cost)
         )
     is_equal = math.isclose(new.total_cost, held.total_cost, rel_tol=1e-9)
+    if held.solver != new.solver and (is_equal or new.total_cost < held.total_cost):
+        return new
     is_better = new.switchings < held.switchings if is_equal else new.total_cost < held.total_cost
     kept = new if is_better else held
     cost = kept.total_cost

@@ -54,8 +54,9 @@ class SecurityPrice(Summarised):
 
 
 def has_price(plan: Plan) -> bool:
-    """It is secure, and has load to lose."""
-    return bool(plan.security and plan.security.outages) and not is_closest(plan)
+    """It is secure, has load to lose, and pays for no constraint of the user's own."""
+    has_outages = bool(plan.security and plan.security.outages)
+    return has_outages and not is_closest(plan) and not plan.added_constraints
 
 
 def price_security(

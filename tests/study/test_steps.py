@@ -98,3 +98,10 @@ def test_the_cheaper_plan_is_kept_with_the_better_bound(planned, held, new, kept
     better = better_plan(plan("held", *held), plan("new", *new), gap=0.01)
     assert (better.engine, better.bound, better.status) == (kept, bound, status)
     assert better.gap == pytest.approx(1 - bound / 100)
+
+
+@pytest.mark.parametrize("other", [{"added_constraints": ("permit",)}, {"solver": "highs"}])
+def test_no_bound_is_borrowed_from_another_question_or_solver(planned, other):
+    held = replace(planned.plan, total_cost=120, bound=120, **other)
+    new = replace(planned.plan, total_cost=100, bound=50, gap=0.5, status="feasible")
+    assert better_plan(held, new, gap=0.01) is new

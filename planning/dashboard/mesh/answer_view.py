@@ -89,10 +89,13 @@ def _card(mesh: Mesh, best: Mesh, colour: str) -> None:
 
 def _within_limits(workspace: Workspace, best: Mesh) -> None:
     check, begun = workspace.follow_ups.within_limits, workspace.follow_ups.begun
+    label = "**Topologies that pass the AC check:**"
     if "within_limits" not in begun and best.topologies > 1:
+        if workspace.follow_ups.each_count.job is not None:  # one solver at a time
+            st.markdown(f"{label} counted next.")
+            return
         begun.add("within_limits")
         workspace.start_topology_check()
-    label = "**Topologies that pass the AC check:**"
     if check.result is not None:
         text = literal(within_limits_text(check.result, best.case))
         why = "Of those that the best ties give. The count itself takes no account of the limits."

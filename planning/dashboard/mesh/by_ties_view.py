@@ -19,22 +19,26 @@ _CHEAP_S = 10.0  # a chart that should take less is drawn without being asked fo
 _DISTANCE, _RESULT = "Distance from the best", "Result"
 
 
+def begin_if_cheap(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
+    best, begun = best_mesh(meshes), workspace.follow_ups.begun
+    # A search takes about as much less time as it has fewer ties.
+    expected_s = sum(mesh.seconds for mesh in meshes.values()) * (len(best.ties) + 1) / 2
+    is_due = "each_count" not in begun and not comparison.has_by_ties(meshes)
+    if is_due and expected_s < _CHEAP_S and _can_run(workspace, best):
+        begun.add("each_count")
+        workspace.start_each_count()
+
+
+def _can_run(workspace: Workspace, best: Mesh) -> bool:
+    return can_choose_again(workspace) and best.budget is None and len(best.ties) > 1
+
+
 def show_by_ties(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
     best, follow_ups = best_mesh(meshes), workspace.follow_ups
-    has_chart = comparison.has_by_ties(meshes)
-    can_run = can_choose_again(workspace) and best.budget is None and len(best.ties) > 1
+    has_chart, can_run = comparison.has_by_ties(meshes), _can_run(workspace, best)
     if not (has_chart or can_run):
         return
     st.subheader("For each number of ties", anchor=False)
-    # A search takes about as much less time as it has fewer ties.
-    expected_s = sum(mesh.seconds for mesh in meshes.values()) * (len(best.ties) + 1) / 2
-    is_due = not has_chart and expected_s < _CHEAP_S and "each_count" not in follow_ups.begun
-    if is_due and follow_ups.within_limits.job is not None:  # one solver at a time
-        st.caption("Every method will now be run for each number of ties.")
-        return
-    if is_due:
-        follow_ups.begun.add("each_count")
-        workspace.start_each_count()
     show_run(follow_ups.each_count, lambda _: None)
     if follow_ups.each_count.job is not None:
         return

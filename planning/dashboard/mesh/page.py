@@ -9,7 +9,7 @@ import streamlit as st
 from planning.dashboard.downloads import show_result_tables
 from planning.dashboard.gates import has_valid_case
 from planning.dashboard.mesh.answer_view import show_answer
-from planning.dashboard.mesh.by_ties_view import show_by_ties
+from planning.dashboard.mesh.by_ties_view import begin_if_cheap, show_by_ties
 from planning.dashboard.mesh.controls import show_controls
 from planning.dashboard.mesh.methods_view import show_methods
 from planning.dashboard.progress import show_run
@@ -85,6 +85,7 @@ def _live(job: Job[dict[str, Mesh]], objective: str) -> None:
 
 
 def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
+    begin_if_cheap(workspace, meshes)
     show_answer(workspace, meshes)
     with st.container():
         show_by_ties(workspace, meshes)

@@ -12,7 +12,7 @@ from planning.expansion.cone.model import Model
 from planning.expansion.cone_proof import first_bound, prove_on_solver
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
-from planning.expansion.proof import Proof
+from planning.expansion.proof import Proof, has_time_to_relax
 from planning.expansion.relay import Relay
 from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.search.rounds import Search
@@ -51,7 +51,8 @@ class Run:
         return Search(best, self.control, self.seed).run()
 
     def _model(self) -> Model | None:
-        return build_for_a_solver(self.problem, self.control)
+        has_time = has_time_to_relax(self.problem, self.control)
+        return build_for_a_solver(self.problem, self.control) if has_time else None
 
     def _search(self) -> None:
         best = self._incumbent()
@@ -75,6 +76,10 @@ class Run:
     def _prove_on_solver(self) -> None:
         self._relay.catch_up(HEAD_START)
         self.board.post_bound(first_bound(self.problem, self.control, self.proven.cost))
-        if self.board.bound < self.proven.cost * (1.0 - self.gap) and (model := self._model()):
+        if self.board.bound >= self.proven.cost * (1.0 - self.gap):
+            return
+        if model := self._model():
             listeners = self._relay.catch_up, self.board.post_bound
             prove_on_solver(model, self.proven, self._solver, self.control, self.gap, *listeners)
+        else:
+            self._relay.catch_up(math.inf)

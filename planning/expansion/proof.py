@@ -60,11 +60,10 @@ class Underway(NamedTuple):
     solves: list[Future[Node]]
 
 
-def relaxable_model(problem: ExpansionProblem, control: Control) -> Model | None:
-    """None when there is no time to solve it once: the search makes better use of the core."""
+def has_time_to_relax(problem: ExpansionProblem, control: Control) -> bool:
+    """To solve the cone relaxation once. If not, the search makes better use of the core."""
     size = len(problem.grid.price) * len(problem.grid.loss_price)
-    has_time = size < max(OPTIONS_PER_SECOND * control.time_limit_s, ALWAYS_BUILT)
-    return build(problem, control) if has_time else None
+    return size < max(OPTIONS_PER_SECOND * control.time_limit_s, ALWAYS_BUILT)
 
 
 class Proof:
@@ -209,7 +208,8 @@ class Proof:
 
     @cached_property
     def _model(self) -> Model | None:
-        return relaxable_model(self._best.problem, self._control)
+        problem, control = self._best.problem, self._control
+        return build(problem, control) if has_time_to_relax(problem, control) else None
 
     @cached_property
     def _cone(self) -> Continuous:

@@ -74,6 +74,7 @@ def reopen(workspace: Workspace, study: Study) -> None:
         run = MeshRun(replace(workspace.mesh_options), inputs, workspace.fingerprint)
         workspace.mesh.adopt(dict(study.meshes), inputs, own, run.question)
         workspace.started_mesh = workspace.finished_mesh = run
+        workspace.follow_ups.begun.add("each_count")  # a study opens without a search
     if assessed := list(study.alternatives) or _final_network(study):
         level = verdict.level if (verdict := assessed[0].assessment.security) else "none"
         workspace.reliability.adopt(assessed, workspace.reliability_inputs, question=level)

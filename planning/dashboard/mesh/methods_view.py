@@ -83,10 +83,13 @@ def _steps(meshes: Meshes, revision: int) -> None:
 
 
 def _stepper(key: str, last: int) -> int:
-    def go(by: int) -> None:
-        st.session_state[key] = min(max(st.session_state[key] + by, 1), last)
+    """Each press makes a new slider: a run that ends just then would bring back the old value."""
+    presses, start = st.session_state.get(key, (0, 1))
+    step: int = st.slider("Move", 1, last, start, key=f"{key}_{presses}")
 
-    step: int = st.slider("Move", 1, last, key=key)
+    def go(by: int) -> None:
+        st.session_state[key] = presses + 1, step + by
+
     with st.container(horizontal=True, width="content"):
         for label, by, is_end in (("Previous move", -1, step == 1), ("Next move", 1, step == last)):
             st.button(label, label.lower().replace(" ", "_"), None, go, (by,), disabled=is_end)

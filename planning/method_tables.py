@@ -9,7 +9,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from planning.errors import InputError, Problem
-from planning.presentation.comparison import distances
+from planning.presentation.comparison import distances, percent_below
 from planning.study import Study
 from planning.ties import Mesh, best_mesh, run_statistics
 from planning.ties.count_columns import Count, count_table
@@ -32,7 +32,7 @@ def method_table(meshes: Meshes) -> pd.DataFrame:
     def standing(mesh: Mesh) -> dict[str, Any]:
         if mesh.objective in LOSS_COLUMNS:
             return {column: getattr(mesh, column) for column in LOSS_COLUMNS.values()}
-        return {"below_best_pct": 100 * (most - mesh.topologies) / most}
+        return {"below_best_pct": percent_below(mesh.topologies, most)}
 
     rows = [
         {"method": method, "ties": len(mesh.ties), "already_open": mesh.already_open}

@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 
 from planning.charts.style import (
     GREY,
+    MAX_PLOTTED_LOG10,
     cost_title,
     loss_title,
     method_colour,
@@ -28,7 +29,6 @@ from planning.ties.result import LOSS_COLUMNS
 
 Effort = Literal["evaluations", "seconds"]
 
-_MAX_PLOTTED_LOG10 = 15  # beyond, the browser's numbers round and later overflow
 _MAX_MARKED_NUMBERS = 30  # of ties; more marks would run into each other
 _OF_FINAL_SET = "Ties taken from the final set"
 
@@ -206,13 +206,13 @@ def _highest_power(meshes: Mapping[str, Mesh]) -> float:
 
 def _plotted(powers: pd.Series, highest_power: float) -> pd.Series:
     """Counts of topologies from their logarithms, unless the highest is too large to plot."""
-    return powers if highest_power > _MAX_PLOTTED_LOG10 else 10.0**powers
+    return powers if highest_power > MAX_PLOTTED_LOG10 else 10.0**powers
 
 
 def _with_count_axis(
     figure: go.Figure, highest_power: float, what: str, is_log: bool = False
 ) -> go.Figure:
-    if highest_power > _MAX_PLOTTED_LOG10:
+    if highest_power > MAX_PLOTTED_LOG10:
         return figure.update_yaxes(title_text=f"{what} (log₁₀ of the count)", hoverformat=".4f")
     figure.update_yaxes(title_text=f"{what} (count)", hoverformat=",.0f", separatethousands=True)
     figure.update_yaxes(exponentformat="none" if highest_power < 9 else "power")

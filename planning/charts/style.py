@@ -19,6 +19,7 @@ BLUE, ORANGE, GREEN, PINK = "#1F7FC0", "#E69F00", "#009E73", "#CC79A7"
 SKY, VERMILION, VIOLET, OLIVE = "#56B4E9", "#D55E00", "#8C6BD8", "#999933"
 GREY, FAINT = "#868E99", "rgba(134,142,153,0.55)"
 INK = "#1C2530"  # as on paper; the dashboard draws it in its theme's text colour
+MAX_PLOTTED_LOG10 = 15  # beyond, the browser's numbers round and later overflow
 
 _SUBSTATION_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, VIOLET, OLIVE)
 # The methods have colours of their own, and beside them substations are grey. Marks tell the

@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 from planning.charts.style import (
     FAINT,
     GREY,
+    MAX_PLOTTED_LOG10,
     cost_title,
     loss_title,
     method_label,
@@ -23,7 +24,6 @@ from planning.presentation.numbers import count
 
 _EFFICIENT = {"ens_mwh": "efficient_energy", "unserved_kw": "efficient_restoration"}
 _RING = {"symbol": "circle-open", "size": 26, "color": GREY, "line": {"width": 2}}
-_MAX_PLOTTED_LOG10 = 15  # beyond, the browser's numbers round and later overflow
 _MAX_HOVER_CHARACTERS = 80
 
 
@@ -66,7 +66,7 @@ def benefit_figure(
 def survey_figure(sets: pd.DataFrame, chosen: Mapping[str, tuple[float, float]]) -> go.Figure:
     """`chosen` holds each method's log10 of topologies and its energy not supplied."""
     powers = [*sets["log10_topologies"], *(power for power, _ in chosen.values())]
-    as_power = max(powers) > _MAX_PLOTTED_LOG10
+    as_power = max(powers) > MAX_PLOTTED_LOG10
     unit = "log₁₀ of the count" if as_power else "count"
     figure = new_figure(f"Radial topologies ({unit})", loss_title("ens_mwh"), 400)
     figure.update_xaxes(exponentformat="none", separatethousands=True)

@@ -26,14 +26,16 @@ def convert(
     answers: opt.Answers = None,
 ) -> None:
     """Convert a case between formats, by extension, and list what is dropped or approximated."""
-    from planning.expansion.open_model.export import MODEL_FORMATS, model_file
-    from planning.tables.disk.put import write_file
+    from planning.formats.exchange import MODEL_FORMATS
 
     is_model = target.suffix.lower() in MODEL_FORMATS
     if not is_model:
         check_target(source, target)
     case = load_case(source, None, None, overrides, answers)
     if is_model:
+        from planning.expansion.open_model.export import model_file
+        from planning.tables.disk.put import write_file
+
         with shown_progress() as show:
             show(Progress("expansion", 0.0, message="Building the cone model"))
             write_file(model_file(case, target.suffix), target)

@@ -12,7 +12,7 @@ from planning.study import Options
 from planning.study.options import Step
 from planning.ties import METHODS, Mesh, WithinLimits, methods_for
 
-MAX_TIME_S, MAX_SEED, MAX_RUNS = 86_400.0, 2**31 - 1, 10_000  # as far as the pages' boxes go
+MAX_TIME_S, MAX_SEED = 86_400.0, 2**31 - 1  # as far as the pages' boxes go
 _TIME_LIMIT_S = 10.0  # a proof that takes longer seldom ends soon after, or finds better ties
 
 

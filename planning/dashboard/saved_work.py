@@ -9,7 +9,7 @@ import pandas as pd
 
 from planning.case.text import case_tables
 from planning.dashboard.draft import Draft
-from planning.dashboard.mesh_state import MAX_RUNS, MAX_SEED, MAX_TIME_S, MeshOptions, MeshRun
+from planning.dashboard.mesh_state import MAX_SEED, MAX_TIME_S, MeshOptions, MeshRun
 from planning.dashboard.sources import Sources
 from planning.dashboard.state import Workspace
 from planning.presentation.ties import method_name
@@ -17,6 +17,7 @@ from planning.study import Study
 from planning.study.variants import Assessed, TieWorth, Variant
 from planning.study.verdicts import is_for_one_stage
 from planning.ties import PARAMETERS, best_mesh
+from planning.ties.request import MAX_RUNS
 
 _TIE_OPTIONS: tuple[str, ...]
 _TIE_OPTIONS = ("ties", "existing_ties", "tie_seed", "tie_time_limit", "runs", "each_count")

@@ -241,9 +241,16 @@ class Workspace:
 
     def start_expansion(self) -> None:
         asked, case = self.expansion_options, self._checked_case()
-        options = partial(Options, ("expand",), asked.time_limit_s, asked.gap, asked.engine)
         solver = asked.solver if asked.engine == "misocp" else None
-        options = partial(options, asked.seed, solver=solver)
+        options = partial(
+            Options,
+            ("expand",),
+            asked.time_limit_s,
+            asked.gap,
+            asked.engine,
+            asked.seed,
+            solver=solver,
+        )
         self.expansion.start(lambda: start_run(case, options()), self.case_inputs)
 
     def plan_for_security(self) -> None:

@@ -12,7 +12,7 @@ from planning.control import Control
 from planning.expansion.choice import Choice
 from planning.expansion.cone.blocks import build
 from planning.expansion.cone.continuous import Continuous
-from planning.expansion.cone.cuts import cuts_against
+from planning.expansion.cone.cuts import feeder_cuts
 from planning.expansion.cone.model import Model
 from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
@@ -57,7 +57,7 @@ def prove_on_solver(
         is_chosen = values > 0.5
         closed = np.flatnonzero(is_chosen[:wires])
         best.offer(arcs.wire_option[closed], is_chosen[wires:])
-        cuts = cuts_against(best.problem, arcs, closed)
+        cuts = feeder_cuts(best.problem, arcs, closed)
         this = other_than(np.flatnonzero(is_chosen), np.flatnonzero(~is_chosen))
         return [other_than(*cut) for cut in cuts] or [this]
 

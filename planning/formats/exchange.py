@@ -40,6 +40,7 @@ FORMATS = (
     Format("opendss", "OpenDSS", ".dss"),
 )
 UPLOAD_SUFFIXES = (".json", ".m", ".geojson")  # an OpenDSS script can run commands
+MODEL_FORMATS = {".lp": "LP", ".mps": "MPS"}  # the cone model is written, never read
 
 VOLTAGE_QUESTION = Question(
     "nominal_kv", "What is the line-to-line voltage, in kV?", is_setting=True

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from decimal import ROUND_CEILING, Context
 
 import pandas as pd
 
-from planning.presentation.numbers import amount, count, counted, money
-from planning.presentation.ties import LOSSES, gain_phrase, method_name, shortfall_text
+from planning.presentation.numbers import amount, count, counted
+from planning.presentation.ties import (
+    LOSSES,
+    gain_phrase,
+    method_name,
+    price_and_budget,
+    shortfall_text,
+)
 from planning.ties import METHODS, Mesh, best_mesh
 from planning.ties.result import LOSS_COLUMNS
+from planning.words import in_a_row
 
 GROWTH_NOTE = (
     "Each method's final ties, taken one at a time with the most useful first. These are parts "
@@ -35,11 +42,8 @@ def disputed_ties(meshes: Mapping[str, Mesh]) -> dict[str, list[str]]:
 def answer(meshes: Mapping[str, Mesh]) -> tuple[str, str]:
     """One sentence in two parts: how the methods compare, and what the best ties give."""
     best = best_mesh(meshes)
-    currency, gain = best.case.settings.currency, gain_phrase(best)
-    text = gain[0].lower() + gain[1:]
-    text += f" at a cost of {money(best.cost, currency)}" if best.cost else " at no cost"
-    if best.budget is not None:
-        text += f" (budget {money(best.budget, currency)})"
+    gain = gain_phrase(best)
+    text = f"{gain[0].lower()}{gain[1:]} {price_and_budget(best)}"
     if best.already_open and best.case.settings.security != "none":
         text += ", with the added ties chosen beyond those that security needs"
     return f"{_verdict(meshes, best)}:", f"{text}."
@@ -101,7 +105,7 @@ def distances(meshes: Mapping[str, Mesh]) -> pd.DataFrame:
         return table.assign(distance=(table[loss] - least).round(9))
     rows = list(zip(table["ties"], table["topologies"], strict=True))
     most = dict(sorted(rows))
-    return table.assign(distance=[_percent_below(found, most[ties]) for ties, found in rows])
+    return table.assign(distance=[percent_below(found, most[ties]) for ties, found in rows])
 
 
 def distance_sentence(meshes: Mapping[str, Mesh]) -> str:
@@ -131,10 +135,6 @@ def is_cut_short(meshes: Mapping[str, Mesh]) -> bool:
     return bool(table["stopped"].any() or table.groupby("method").size().nunique() > 1)
 
 
-def _in_a_row(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
-
-
 def _verdict(meshes: Mapping[str, Mesh], best: Mesh) -> str:
     proof = "proven best" if best.proven else "not proven best"
     if len(meshes) == 1:
@@ -153,14 +153,14 @@ def _verdict(meshes: Mapping[str, Mesh], best: Mesh) -> str:
             each for each in meshes.items() if each[1].score != best.score
         )
     ]
-    behind = f"{_in_a_row(gaps)} behind {_in_a_row(leaders)}"
+    behind = f"{in_a_row(gaps)} behind {in_a_row(leaders)}"
     return f"The methods differ, and {behind}, whose ties are {proof}"
 
 
 def _behind(mesh: Mesh, best: Mesh) -> str:
     if mesh.objective in LOSS_COLUMNS:
         return distance_text(best.score - mesh.score, mesh.objective)
-    return distance_text(_percent_below(mesh.topologies, best.topologies), mesh.objective)
+    return distance_text(percent_below(mesh.topologies, best.topologies), mesh.objective)
 
 
 def distance_text(distance: float, objective: str) -> str:
@@ -172,5 +172,5 @@ def distance_text(distance: float, objective: str) -> str:
     return f"{Context(3, ROUND_CEILING).create_decimal(f'{distance:.12g}'):f}%"
 
 
-def _percent_below(topologies: int, most: int) -> float:
+def percent_below(topologies: int, most: int) -> float:
     return 100 * (most - topologies) / most

@@ -16,6 +16,7 @@ from planning.presentation.numbers import (
 )
 from planning.study.stages import switched_lines
 from planning.study.verdicts import is_closest
+from planning.words import in_a_row
 
 _DOING = {  # by work; one that is not listed goes by its name in the bill
     "new substation": "builds",
@@ -81,4 +82,4 @@ def works_sentence(plan: Plan) -> str:
     if not parts:
         return "The radial network needs no works and no switching."
     subject = "plan" if plan.security else "radial plan"
-    return f"The {subject} {' and '.join(filter(None, [', '.join(parts[:-1]), parts[-1]]))}."
+    return f"The {subject} {in_a_row(parts)}."

@@ -57,19 +57,22 @@ def price_phrase(mesh: Mesh) -> str:
     return f"at a cost of {money(mesh.cost, currency)}" if mesh.cost else "at no cost"
 
 
+def price_and_budget(mesh: Mesh) -> str:
+    if mesh.budget is None:
+        return price_phrase(mesh)
+    return f"{price_phrase(mesh)} (budget {money(mesh.budget, mesh.case.settings.currency)})"
+
+
 def price_and_proof(meshes: Mapping[str, Mesh]) -> str:
     """Goes on from the best method's `gain_phrase`."""
     best = best_mesh(meshes)
-    price = price_phrase(best)
-    if best.budget is not None:
-        price += f" (budget {money(best.budget, best.case.settings.currency)})"
     equals = ", ".join(method_name(m.method) for m in meshes.values() if m.score == best.score)
     proof = "This is the best found, not a proven best."
     if best.proven:
         proof = "No other allowed set does better."
     elif best.bound is not None:
         proof += f" No allowed set gives more than {count(best.bound, is_limit=True)}."
-    return f"{price}, found by {equals}. {proof}"
+    return f"{price_and_budget(best)}, found by {equals}. {proof}"
 
 
 def ties_sentence(meshes: Mapping[str, Mesh]) -> str:

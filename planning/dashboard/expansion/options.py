@@ -5,12 +5,14 @@ from __future__ import annotations
 import streamlit as st
 
 from planning.case.model import Case
+from planning.dashboard.mesh_state import MAX_SEED, MAX_TIME_S
 from planning.dashboard.problems import show_problems
 from planning.dashboard.state import ExpansionOptions
 from planning.dashboard.widgets import download
 from planning.errors import InputError
-from planning.expansion.open_model.export import MODEL_FORMATS, model_file
+from planning.expansion.open_model.export import model_file
 from planning.expansion.solvers.choice import installed_solvers
+from planning.formats.exchange import MODEL_FORMATS
 
 _ENGINES = {"auto": "Automatic", "misocp": "MISOCP on a solver"}
 
@@ -18,7 +20,7 @@ _ENGINES = {"auto": "Automatic", "misocp": "MISOCP on a solver"}
 def edit_options(options: ExpansionOptions, case: Case | None) -> None:
     with st.popover("Options", icon=":material/tune:"):
         options.time_limit_s = st.number_input(
-            "Time limit (s)", 1.0, 86_400.0, options.time_limit_s, 10.0, "%g", key="time_limit"
+            "Time limit (s)", 1.0, MAX_TIME_S, options.time_limit_s, 10.0, "%g", key="time_limit"
         )
         gap_pct = st.number_input(
             "Stop within this of the bound (%)", 0.0, 50.0, options.gap * 100, 0.01, "%g", key="gap"
@@ -38,7 +40,7 @@ def edit_options(options: ExpansionOptions, case: Case | None) -> None:
             solvers = _solvers()
             chosen = solvers.index(options.solver) if options.solver in solvers else 0
             options.solver = st.selectbox("Solver", solvers, chosen, key="solver")
-        options.seed = st.number_input("Seed", 0, 2**31 - 1, options.seed, key="seed")
+        options.seed = st.number_input("Seed", 0, MAX_SEED, options.seed, key="seed")
         if case:
             _model_files(case)
 

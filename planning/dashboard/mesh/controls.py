@@ -7,7 +7,7 @@ from typing import TypeVar
 import streamlit as st
 
 from planning.dashboard.loops_view import show_loops
-from planning.dashboard.mesh_state import MAX_RUNS, MAX_SEED, MAX_TIME_S, MeshOptions
+from planning.dashboard.mesh_state import MAX_SEED, MAX_TIME_S, MeshOptions
 from planning.dashboard.router import EXPANSION, RELIABILITY
 from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
@@ -15,6 +15,7 @@ from planning.presentation.numbers import counted, listed
 from planning.presentation.ties import AIMS, method_name
 from planning.ties import METHODS, OBJECTIVES
 from planning.ties.candidates import find_candidates
+from planning.ties.request import MAX_RUNS
 
 Number = TypeVar("Number", int, float)
 

@@ -19,6 +19,7 @@ from planning.dashboard.assumed import show_assumptions
 from planning.dashboard.downloads import show_handover
 from planning.dashboard.gates import has_valid_case
 from planning.dashboard.loops_view import show_loops
+from planning.dashboard.mesh_state import MAX_TIME_S
 from planning.dashboard.outage_view import show_outage
 from planning.dashboard.progress import show_run
 from planning.dashboard.reliability.failure_editor import edit_failure_data
@@ -138,7 +139,7 @@ def _controls(workspace: Workspace) -> None:
     )
     with st.popover("Options", icon=":material/tune:"):
         options.time_limit_s = st.number_input(
-            "Time limit per network (s)", 1.0, 86_400.0, options.time_limit_s, 10.0, "%g", "limit"
+            "Time limit per network (s)", 1.0, MAX_TIME_S, options.time_limit_s, 10.0, "%g", "limit"
         )
     is_running = workspace.reliability.job is not None
     if st.button(

@@ -83,8 +83,7 @@ class Branching:
     def around(self, feeds: Ints, barred: Flags) -> Split | None:
         """Divide at a wire of this plan, one at fault if any is; None if no bus has a choice."""
         wires = feeds[feeds < self._wires]
-        cuts = cuts_against(self._problem, self._arcs, wires)
-        at_fault = np.concatenate(cuts[0] if cuts else (wires, np.arange(self._wires)))
+        at_fault = np.concatenate(cuts_against(self._problem, self._arcs, wires)[0])
         allowed = np.flatnonzero(~barred)
         has_rival = np.bincount(self._head[allowed], minlength=len(self._into))[self._head] > 1
         for suspects in (at_fault, feeds, allowed):

@@ -20,6 +20,12 @@ class Cut(NamedTuple):
 
 
 def cuts_against(problem: ExpansionProblem, arcs: Arcs, wires: Ints) -> list[Cut]:
+    """The `feeder_cuts`, or failing those the very plan."""
+    others = np.setdiff1d(np.arange(len(arcs.wire_tail)), wires)
+    return feeder_cuts(problem, arcs, wires) or [Cut(wires, others)]
+
+
+def feeder_cuts(problem: ExpansionProblem, arcs: Arcs, wires: Ints) -> list[Cut]:
     """Forbid each feeder of the plan that breaks a limit.
 
     More load can cure an overvoltage, so a feeder is only forbidden exactly as it is.

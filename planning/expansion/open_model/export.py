@@ -14,7 +14,6 @@ from planning.case.model import Case
 from planning.errors import InputError, Problem
 from planning.expansion.open_model.building import build_model
 
-MODEL_FORMATS = {".lp": "LP", ".mps": "MPS"}
 MAX_LABEL = 200  # readers take 255 characters, and the writers add a few
 
 

@@ -16,6 +16,7 @@ from planning.tables.reading.columns import Columns
 from planning.tables.structure import headers
 from planning.tables.structure.guesses import are_loads_per_unit
 from planning.tables.structure.headers import Meaning
+from planning.words import in_a_row
 
 _PER_KM = "ohm/km"
 _IN_CAPTIONS = ("kW", "MW", "ohm", _PER_KM, "ohm/mi", "ohm/kft", "pu")  # others are words, or bases
@@ -78,7 +79,7 @@ def settle_units(columns: Columns, answers: Answers, settings: Settings, means_p
             columns.meanings[at] = _in_unit(columns, at, (chosen or quantity.units[0])[places[at]])
         if not answer:
             usual = chosen or quantity.units[0]
-            titles = _in_words([columns.layout.titles[at] for at in bare])
+            titles = in_a_row([columns.layout.titles[at] for at in bare])
             asked = Question(
                 key,
                 f"In which unit {'is' if len(bare) == 1 else 'are'} {titles}?",
@@ -86,12 +87,8 @@ def settle_units(columns: Columns, answers: Answers, settings: Settings, means_p
                 next((u for u, all_of in units.items() if likely in all_of), usual[0]),
                 columns.preview(*bare),
             )
-            read = _in_words(list(dict.fromkeys(usual[places[at]] for at in bare)))
+            read = in_a_row(list(dict.fromkeys(usual[places[at]] for at in bare)))
             columns.problems.append(_problem(columns.file, titles, read, likely, asked))
-
-
-def _in_words(names: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
 def _problem(file: str, titles: str, read: str, likely: str, question: Question) -> Problem:

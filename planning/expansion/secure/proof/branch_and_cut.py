@@ -12,7 +12,7 @@ import numpy as np
 from planning.arrays import Flags, Floats
 from planning.control import Control
 from planning.expansion.cone.arcs import Arcs
-from planning.expansion.cone.cuts import Cut, cuts_against
+from planning.expansion.cone.cuts import cuts_against
 from planning.expansion.search.start import starting_forest
 from planning.expansion.secure.gate import SecureIncumbent
 from planning.expansion.secure.problem import UNBUILT, Scheme
@@ -147,7 +147,6 @@ class SecureProof:
         closed[wire_branch[wires]] = True
         if verify(problem.normal, arcs.wire_option[wires]) is None:
             cuts = cuts_against(problem.normal, arcs, wires)
-            cuts = cuts or [Cut(wires, np.flatnonzero(~is_chosen[first_wire:]))]
             return [other_than(first_wire + on, first_wire + off) for on, off in cuts]
         scheme = self._scheme(is_chosen, closed)
         if not self._best.cost_of(scheme) < self._best.cutoff:

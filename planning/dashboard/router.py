@@ -16,20 +16,8 @@ from planning.dashboard.state import Workspace, current_workspace, keep_for_refr
 DATA, EXPANSION, MESH = "pages/data.py", "pages/expansion.py", "pages/mesh.py"
 RELIABILITY, STUDIES = "pages/reliability.py", "pages/studies.py"
 
-# Streamlit's own Stop button is hidden: it would halt the page and leave the solver running.
-# The Mesh page's cards stand beside its network where there is room, and else below it.
-# What charts draw in ink follows the theme.
-_STYLE = """<style>
-[data-testid=stMainBlockContainer] {padding: 4.5rem 3rem 4rem}
-[data-testid=stStatusWidget] button {display: none}
-[data-testid=stElementContainer]:has([data-testid=stHtml] script) {display: none}
-.st-key-answer > div:first-child {flex: 20 1 44rem; min-width: 0}
-.st-key-answer > div:last-child, .st-key-cards > div {flex: 1 1 22rem}
-.st-key-cards [data-testid=stMetricValue] {font-size: 1.3rem}
-.st-key-cards h4 {padding: 0 0 1rem; font-size: 1.15rem}
-.js-plotly-plot path[style*="stroke: INK"] {stroke: currentColor !important}
-.js-plotly-plot path[style*="fill: INK"] {fill: currentColor !important}
-</style>""".replace("INK", f"rgb{hex_to_rgb(INK)}")
+_STYLE = Path(__file__).with_name("style.css").read_text("utf-8")
+_STYLE = f"<style>{_STYLE}</style>".replace("INK", f"rgb{hex_to_rgb(INK)}")
 
 # Putting the work's key in the address would add a step to the history, and trap the Back button.
 _ONE_STEP_PER_PAGE = """<script>

@@ -42,8 +42,9 @@ def rounded_down(bound: float, decimals: int | None = None) -> float:
     return math.floor(round(bound * steps, 6)) / steps if math.isfinite(bound) else bound
 
 
-def percent_at_most(fraction: float) -> str:
-    return f"{math.ceil(round(fraction * 1e5, 6)) / 1000:g} %"
+def percent_at_most(fraction: float, figures: int = 6) -> str:
+    percent = math.ceil(round(fraction * 1e5, 6)) / 1000
+    return f"{float(Context(figures, ROUND_CEILING).create_decimal(repr(percent))):g} %"
 
 
 def count(number: int, is_limit: bool = False) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from planning.control import DEFAULT_GAP
 from planning.investments.design import WORKS
 from planning.plan import Plan
 from planning.presentation.futures import every_state
@@ -50,9 +51,31 @@ def rivals(plan: Plan) -> str:
     return f"{kind} within the model's added constraints ({added})" if added else kind
 
 
+def is_optimal(plan: Plan) -> bool:
+    """Proven the cheapest. The status says less: only that the gap asked for was reached."""
+    return plan.status == "optimal" and _is_closed(plan.gap) and not is_closest(plan)
+
+
 def optimal(plan: Plan) -> str:
-    """The word for a plan whose status is optimal."""
-    return "optimal within added constraints" if plan.added_constraints else "optimal"
+    """The words for a plan whose status is optimal, by the gap that was proven."""
+    if _is_closed(plan.gap):
+        return "optimal within added constraints" if plan.added_constraints else "optimal"
+    return _within(plan.gap) + " under added constraints" * bool(plan.added_constraints)
+
+
+def status_words(status: str, gap: float) -> str:
+    """For a run of a sweep."""
+    if status == "optimal" and not _is_closed(gap):
+        return _within(gap)
+    return status.replace("_", " ")
+
+
+def _is_closed(gap: float) -> bool:
+    return gap <= DEFAULT_GAP * (1 + 1e-6)
+
+
+def _within(gap: float) -> str:
+    return f"within {percent_at_most(gap, figures=2)} of the optimum"
 
 
 def proof_sentence(plan: Plan) -> str:

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from typing import Any
+
 import pandas as pd
 
-from planning.plan import Plan
+from planning.plan import Plan, Stage
 from planning.presentation.futures import stage_label
+from planning.presentation.numbers import counted
 from planning.presentation.outages import needing_outage
 from planning.study import Study
-from planning.study.stages import switched_lines
+from planning.study.stages import spent_in, switched_lines
 from planning.ties import best_mesh
 
+Row = dict[Hashable, Any]
+SWITCHING, LOSSES, TOTAL = "switching", "losses", "Total"  # in `work`, on the rows that are none
 _OPTIONAL = ("stage", "year", "binding_scenario", "needed_for", "present_value")
 _BILL_COLUMNS = [
     "stage",
@@ -38,34 +45,73 @@ def plan_bill(plan: Plan) -> pd.DataFrame:
     return works.drop(columns=["outage", "outage_kind"]).assign(needed_for=needs)
 
 
-def full_bill(study: Study) -> pd.DataFrame:
-    """Everything to pay for: the radial plan's works, then the best method's ties."""
-    planned = plan_bill(study.plan) if study.plan else pd.DataFrame()
-    works = planned.to_dict("records")
-    if study.meshes:
-        works += [
-            {**tie, "work": "built line as tie" if tie["existing"] else "new tie"}
-            | {"element": tie["branch"]}
-            for tie in best_mesh(study.meshes).ties.to_dict("records")
-        ]
-    columns = [name for name in _BILL_COLUMNS if name not in _OPTIONAL or name in planned]
-    bill = pd.DataFrame(works, columns=columns)
+def bill(plan: Plan, stage: Stage | None = None) -> pd.DataFrame:
+    """`plan_bill`, then rows for switching where it costs, for losses and for the total.
+
+    The total is `total_cost`. With stages that is in present_value, while cost is as spent and so
+    blank for losses. With `stage`, only its rows and its share of the total.
+    """
+    works = plan_bill(plan)
+    if not plan.stages:
+        switchings = counted(plan.switchings, "line")
+        rows = [{"work": SWITCHING, "element": switchings, "cost": plan.switching_cost}]
+        rows = rows if plan.switching_cost else []
+        rows += [{"work": LOSSES, "cost": plan.loss_cost}, {"work": TOTAL, "cost": plan.total_cost}]
+        return _table([*works.to_dict("records"), *rows], works.columns)
+    stages = (stage,) if stage else plan.stages
+    shown = _table([row for each in stages for row in _stage_rows(works, each)], works.columns)
+    value = math.fsum(shown["present_value"]) if stage else plan.total_cost
+    total = {"work": TOTAL, "cost": sum(map(spent_in, stages)), "present_value": value}
+    return _table([*shown.to_dict("records"), total], works.columns)
+
+
+def _stage_rows(works: pd.DataFrame, stage: Stage) -> list[Row]:
+    rows: list[Row] = []
+    if cost := stage.switching_cost:
+        lines, value = len(switched_lines(stage.branches)), cost * stage.discount_factor
+        rows.append(
+            {"work": SWITCHING, "element": counted(lines, "line"), "cost": cost}
+            | {"present_value": value}
+        )
+    rows.append({"work": LOSSES, "present_value": stage.loss_cost})
+    when: Row = {"stage": stage.name, "year": stage.year}
+    return [*works[works["stage"] == stage.name].to_dict("records"), *(when | row for row in rows)]
+
+
+def _table(rows: Iterable[Mapping[Any, Any]], given: Collection[str]) -> pd.DataFrame:
+    """With those of the optional columns that are `given`."""
+    columns = [name for name in _BILL_COLUMNS if name not in _OPTIONAL or name in given]
     numbers = ["year", "length_km", "added_kva", "cost", "present_value"]
     texts = {name: "" for name in columns if name not in numbers}
     kinds = {name: float if name in numbers else "string" for name in columns}
-    return bill.astype(kinds).fillna(texts).astype(dict.fromkeys(texts, object))
+    table = pd.DataFrame(list(rows), columns=columns)
+    return table.astype(kinds).fillna(texts).astype(dict.fromkeys(texts, object))
+
+
+def full_bill(study: Study) -> pd.DataFrame:
+    """Everything to pay for: the radial plan's works, then the best method's ties."""
+    planned = plan_bill(study.plan) if study.plan else pd.DataFrame()
+    return _table([*planned.to_dict("records"), *_tie_rows(study)], planned.columns)
+
+
+def _tie_rows(study: Study) -> list[Row]:
+    return [
+        {**tie, "work": "built line as tie" if tie["existing"] else "new tie"}
+        | {"element": tie["branch"]}
+        for tie in (best_mesh(study.meshes).ties.to_dict("records") if study.meshes else ())
+    ]
 
 
 def bills_by_stage(study: Study) -> list[tuple[str, pd.DataFrame]]:
     """The full bill as spent, in titled parts; one without a title where there are no stages."""
-    bill = full_bill(study)
+    whole = full_bill(study)
     if not (study.plan and study.plan.stages):
-        return [("", bill)]
+        return [("", whole)]
     titles = {stage.name: f"Stage {stage_label(stage)}" for stage in study.plan.stages}
-    if (bill["stage"] == "").any():
+    if (whole["stage"] == "").any():
         titles[""] = "Ties, chosen for the last stage"
-    as_spent = bill.drop(columns=["stage", "year", "present_value"])
-    return [(title, as_spent[bill["stage"] == name]) for name, title in titles.items()]
+    as_spent = whole.drop(columns=["stage", "year", "present_value"])
+    return [(title, as_spent[whole["stage"] == name]) for name, title in titles.items()]
 
 
 def switching(plan: Plan) -> pd.DataFrame:

@@ -103,11 +103,8 @@ def reservations(study: Study) -> list[str]:
     elif broken := basis.violation_count(study):
         found.append(f"The network fails the AC check in {counted(broken, 'place')}.")
     found += _switching_state(study) + _insecurity(study)
-    if plan and plan.status != "optimal" and not is_closest(plan):
-        found.append(
-            f"The {'secure' if plan.security else 'radial'} plan is not proven the cheapest: "
-            f"another may cost up to {percent_at_most(plan.gap)} less."
-        )
+    if plan and not plans.is_optimal(plan) and not is_closest(plan):
+        found.append(_unproven_cost(plan, study.options.get("gap")))
     if study.meshes and not best_mesh(study.meshes).proven:
         found.append("The ties are the best found, and not proven the best possible.")
     found += _idle_ties(study)
@@ -128,6 +125,16 @@ def reservations(study: Study) -> list[str]:
                 "more load might be restored."
             )
     return [*found, *assessment.notes]
+
+
+def _unproven_cost(plan: Plan, asked_gap: object) -> str:
+    said = (
+        f"The {'secure' if plan.security else 'radial'} plan is not proven the cheapest: "
+        f"another may cost up to {percent_at_most(plan.gap)} less."
+    )
+    if plan.status == "optimal" and isinstance(asked_gap, float) and plan.gap <= asked_gap:
+        said += f" The search was asked to stop within {percent_at_most(asked_gap)}."
+    return said
 
 
 def _switching_state(study: Study) -> list[str]:

@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 
 import planning
+from planning.presentation import works
 from planning.report import basis
 from tests.report.studies import NO_LIMIT_S, ring
 from tests.report.test_report import Page, workbook
@@ -65,3 +66,16 @@ def test_a_limit_broken_only_at_noon_fails_the_report():
 def test_a_single_peak_has_none_of_this():
     text = Page(ring()).text.lower()
     assert not any(word in text for word in ("scenario", "as spent", "it saves", "hosting"))
+
+
+def test_the_bill_of_a_staged_plan_adds_up_in_present_value():
+    plan = solar().plan
+    whole = works.bill(plan)
+    assert whole["present_value"][:-1].sum() == pytest.approx(plan.total_cost)
+    assert list(whole.iloc[-1][["cost", "present_value"]]) == pytest.approx(
+        [sum(SPENT.values()), plan.total_cost]
+    )
+    *rows, losses, total = works.bill(plan, plan.stages[1]).to_dict("records")
+    assert {row["year"] for row in rows} == {2032}
+    assert total["cost"] == pytest.approx(SPENT[2032])
+    assert total["present_value"] == pytest.approx(SPENT[2032] / 1.07**5 + losses["present_value"])

@@ -57,6 +57,7 @@ def print_case(case: Case) -> None:
 
 def print_study(study: Study) -> None:
     print_case(study.case)
+    say_notes([studies.stopped_sentence(study)])
     unsaid = list(study.assumptions)
 
     def take(only: Sequence[Problem] | None = None) -> list[Problem]:
@@ -85,6 +86,9 @@ def print_study(study: Study) -> None:
         _print_security(study)
     if study.security_price:
         _print_price(study.security_price)
+    if study.sweep:
+        say_heading(f"Sweep over {', '.join(study.sweep.varied)}")
+        print_sweep(study.sweep, study.case)
 
 
 def _print_opening(opening: Opening, assumed: Sequence[Problem]) -> None:

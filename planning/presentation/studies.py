@@ -16,6 +16,26 @@ from planning.study import Comparison, Study
 from planning.study.comparison import COSTS
 from planning.sweeps import Sweep
 from planning.sweeps.points import point_text
+from planning.words import in_a_row
+
+_STEP_NAMES = {
+    "open_loops": "the opening of the loops",
+    "expand": "the expansion",
+    "mesh": "the choice of ties",
+    "assess": "the assessment",
+    "variants": "the assessment of the networks",
+    "worth": "the worth of the ties",
+    "tie_sizes": "the trial of the ties in outages",
+    "security_price": "the price of security",
+}
+
+
+def stopped_sentence(study: Study) -> str:
+    """Empty unless a step was cut short."""
+    if not study.stopped:
+        return ""
+    steps = in_a_row([_STEP_NAMES[step] for step in study.stopped])
+    return f"The run was stopped early, which cut short {steps}. A full run may do better."
 
 
 def figure_texts(comparison: Comparison, written: Callable[[int], str] = count) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from planning.study.assessment import Assessment, assess_case
 from planning.study.assumptions import behind_flow, behind_input, behind_plan, behind_ties
 from planning.study.opening import Opening
 from planning.study.security_price import SecurityPrice, has_price, price_security
+from planning.study.sweep import Sweep
 from planning.study.variants import Assessed, TieWorth
 from planning.study.verdicts import verdicts_of
 from planning.summarised import Summarised
@@ -45,6 +46,8 @@ class Study(Summarised):
     tie_worth: TieWorth | None = None
     security_price: SecurityPrice | None = None
     opening: Opening | None = None  # how `case` came from a network with closed loops
+    sweep: Sweep | None = None  # over `case`
+    stopped: tuple[str, ...] = ()  # the steps that Stop or a signal cut short
 
     @property
     def base(self) -> Case:

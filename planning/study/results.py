@@ -77,6 +77,8 @@ TABLE_NAMES = (
     "stage_restoration_steps",
     "security_price",
     "security_works",
+    "sweep_runs",  # not the names that `sweep --out` writes: both may share a folder
+    "sweep_plan_works",
     *(f"ties_{method}" for method in METHODS),
 )
 _PLAN_FIGURES = (
@@ -130,6 +132,11 @@ def summary(study: Study) -> dict[str, Any]:
         sections["restoration"] = _restoration_section(restoration)
     if study.security:
         sections["security"] = _security_section(study)
+    if sweep := study.sweep:
+        counts = {"runs": len(sweep.runs), "plans": len(sweep.plans)}
+        sections["sweep"] = {"varied": list(sweep.varied), **counts}
+    if study.stopped:
+        sections["stopped"] = list(study.stopped)
     return sections
 
 
@@ -183,6 +190,8 @@ def result_tables(study: Study, by_scenario: bool = True) -> dict[str, pd.DataFr
         tables["restoration_outages"] = restoration.outages
         tables["restoration_steps"] = restoration.steps
         tables["restoration_ties"] = _joined(restoration.ties, branches)
+    if study.sweep:
+        tables |= {"sweep_runs": study.sweep.runs, "sweep_plan_works": study.sweep.works}
     return tables | _security_tables(study)
 
 

@@ -13,6 +13,7 @@ from planning.control import Control, ProgressCallback
 from planning.errors import InputError, PlanningError, UnexpectedError
 from planning.expansion import expand
 from planning.security.rule import with_security
+from planning.study.completeness import is_complete
 from planning.study.opening import open_loops
 from planning.study.options import Options, Step
 from planning.study.record import Study
@@ -20,6 +21,8 @@ from planning.study.security_price import SEARCHES
 from planning.study.variants import announced, assess_variants, weigh_ties
 from planning.ties import PARAMETERS, best_mesh, mesh, tie_sizes
 from planning.ties.meshing import check_existing_ties
+
+_BUILT_ON_TIES = ("assess", "variants", "worth", "tie_sizes")
 
 
 class UnfinishedError(PlanningError):
@@ -50,7 +53,7 @@ def run(
 
     If the first step fails, its `PlanningError` is raised. If a later one does, the rest are still
     taken, and then `UnfinishedError` is raised. `on_step` gets the study between steps, to keep
-    in case the process is killed.
+    in case the process is killed. `Study.stopped` names the steps that `stop` cut short.
     """
     study = start if isinstance(start, Study) else Study(with_security(start, options.security))
     if "mesh" in options.steps:  # now, not after a long solve
@@ -61,7 +64,7 @@ def run(
         if place and not failures:
             on_step(study)
         try:
-            study = _STEPS[step][0](study, options, control)
+            study = _taken(step, study, options, control)
         except Exception as error:
             failure = error if isinstance(error, PlanningError) else UnexpectedError.of(error)
             if not place:
@@ -89,6 +92,14 @@ def searches(start: Case | Study, options: Options) -> int:
     return sum(most.get(step, meshes + 2) for step in options.steps)
 
 
+def _taken(step: Step, study: Study, options: Options, control: Control) -> Study:
+    study = _STEPS[step][0](study, options, control)
+    stopped = [earlier for earlier in study.stopped if earlier != step]
+    if control.stop.is_set() and not is_complete(step, study, options):
+        stopped.append(step)
+    return replace(study, stopped=tuple(stopped))
+
+
 def _open_loops(study: Study, options: Options, control: Control) -> Study:
     asked = {name: getattr(options, name) for name in ("time_limit", "gap", "seed")}
     opening = open_loops(study.case, **asked, on_progress=control.on_progress, stop=control.stop)
@@ -102,7 +113,7 @@ def _expand(study: Study, options: Options, control: Control) -> Study:
         asked |= {"engine": "misocp", "solver": options.solver}
     case = with_security(study.case, options.security)
     plan = expand(case, **asked, on_progress=control.on_progress, stop=control.stop)
-    return Study(case, plan, options=asked)
+    return Study(case, plan, options=asked, sweep=study.sweep if case is study.case else None)
 
 
 def _mesh(study: Study, options: Options, control: Control) -> Study:
@@ -126,7 +137,16 @@ def _mesh(study: Study, options: Options, control: Control) -> Study:
         for name, value in {**study.options, **recorded, **optional}.items()
         if value is not None or name not in optional
     }
-    return Study(study.case, study.plan, meshes, options=asked, security_price=study.security_price)
+    return replace(
+        study,
+        meshes=meshes,
+        options=asked,
+        assessment=None,
+        tie_sizes=None,
+        alternatives=(),
+        tie_worth=None,
+        stopped=tuple(step for step in study.stopped if step not in _BUILT_ON_TIES),
+    )
 
 
 def _assess(study: Study, options: Options, control: Control) -> Study:
@@ -144,7 +164,8 @@ def _variants(study: Study, options: Options, control: Control) -> Study:
         for found in assessed
         if (best in found.network.methods if best else found.network.case is study.base)
     )
-    return replace(study, alternatives=assessed, assessment=next(final, None))
+    stopped = tuple(step for step in study.stopped if step != "assess")
+    return replace(study, alternatives=assessed, assessment=next(final, None), stopped=stopped)
 
 
 def _worth(study: Study, options: Options, control: Control) -> Study:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from typing import get_args
 
 from planning.case.model import Case
 from planning.case.schema import SETTINGS
@@ -21,9 +22,11 @@ from planning.security.result import Security
 from planning.study.assessment import Assessment
 from planning.study.codec import Record, Records
 from planning.study.opening import LIMITS, Opening
+from planning.study.options import Step
 from planning.study.record import Study
 from planning.study.scenarios import BriefFlows
 from planning.study.security_price import PLANS, SecurityPrice
+from planning.study.sweep import Sweep
 from planning.study.variants import Assessed, TieWorth, Variant
 from planning.ties import OBJECTIVES, Mesh, TieSurvey, WithinLimits
 from planning.ties.count_columns import Digits, with_counts
@@ -38,6 +41,8 @@ def _checked_study(study: Study) -> Study:
             raise ValueError("an unknown tie method or objective")
     if study.tie_worth and not is_method_name(study.tie_worth.sized_method):
         raise ValueError("an unknown tie method")
+    if set(study.stopped) - set(get_args(Step)):
+        raise ValueError("an unknown step")
     return study
 
 
@@ -78,10 +83,16 @@ def _checked_opening(opening: Opening) -> Opening:
     return opening
 
 
+def _checked_sweep(sweep: Sweep) -> Sweep:
+    if not all(re.fullmatch("[a-z_]+", name) and name in sweep.runs for name in sweep.varied):
+        raise ValueError("an unknown variable")
+    return replace(sweep, runs=with_counts(sweep.runs, Digits))
+
+
 RECORDS: Records = {
     Study: Record(
         "case plan meshes assessment options tie_sizes alternatives tie_worth security_price "
-        "opening",
+        "opening sweep stopped",
         _checked_study,
     ),
     Case: Record(
@@ -137,4 +148,5 @@ RECORDS: Records = {
         "violations",
         _checked_opening,
     ),
+    Sweep: Record("varied runs works currency", _checked_sweep),
 }

@@ -12,10 +12,11 @@ from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, Progres
 from planning.errors import InputError, Problem
 from planning.security.rule import with_security
 from planning.study import Options
+from planning.study.sweep import Sweep
 from planning.sweeps.cluster import run_on_cluster
 from planning.sweeps.local import default_workers, run_locally
 from planning.sweeps.points import Point, grid_points, point_text
-from planning.sweeps.result import Sweep, sweep_of
+from planning.sweeps.result import sweep_of
 from planning.sweeps.run import Run
 from planning.sweeps.store import Store
 from planning.ties.request import asked_methods

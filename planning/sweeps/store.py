@@ -12,8 +12,8 @@ import pandas as pd
 from planning.case.model import Case
 from planning.errors import InputError, Problem
 from planning.study import Options
+from planning.study.sweep import Sweep
 from planning.sweeps.points import Point
-from planning.sweeps.result import Sweep
 from planning.sweeps.run import RELEASE, Run, options_at
 from planning.tables import csv_bytes
 from planning.tables.disk.put import write_file, writing

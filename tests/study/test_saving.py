@@ -23,6 +23,8 @@ from planning.study import codec, result_tables, summary
 from planning.study.saving import FORMAT, parse_study, study_bytes
 from planning.study.scenarios import BriefFlows
 from planning.study.stored import RECORDS
+from planning.sweeps.result import sweep_of
+from planning.sweeps.run import Run
 from planning.tables import limits, zip_bytes
 from tests.dashboard import cases
 from tests.typed_cases import errors_of, typed_case
@@ -95,6 +97,27 @@ def test_a_file_of_every_format_opens(number):
     assert len(study.tie_worth.survey.sets)
     assert planning.compare(study, study).works.empty
     assert planning.assess(study.network).topologies == study.meshes["exact"].topologies
+
+
+def test_a_file_with_a_secure_plan_and_tie_runs_opens():
+    study = read_study(SAVED / "format2_secure.feederplan")
+    assert study.security_price.plans["total_cost"].round().tolist() == [341_822, 509_822, 597_982]
+    assert (study.sweep, study.stopped, len(study.meshes["bvns"].runs)) == (None, (), 2)
+    assert_same(study, parse_study(study_bytes(study), "again"))
+
+
+def test_a_sweep_comes_back_whole_and_is_among_the_result_files(study, tmp_path):
+    runs = [
+        Run("optimal", 9.0, topologies="7" * 40, secure=True, works=(("new line", "a", "", 9.0),)),
+        Run("not_run"),
+    ]
+    points = [{"ties": 1, "reconfigure": "no"}, {"ties": 2, "reconfigure": "yes"}]
+    swept = Study(study.case, sweep=sweep_of(points, runs, "R$"))
+    planning.write_results(swept, tmp_path)
+    assert_same(swept, back := read_study(tmp_path))
+    assert back.sweep.runs["topologies"][0] > 8  # still a count, not only text
+    assert pd.read_csv(tmp_path / "sweep_runs.csv")["status"].tolist() == ["optimal", "not_run"]
+    assert pd.read_csv(tmp_path / "sweep_plan_works.csv")["element"].tolist() == ["a"]
 
 
 def stored_types(kind):

@@ -5,7 +5,8 @@ import pytest
 
 import planning
 from planning.jobs.runs import start_run
-from planning.study import Options, UnfinishedError, better_plan, run
+from planning.study import Options, UnfinishedError, better_plan, run, summary
+from planning.study.saving import parse_study, study_bytes
 from planning.study.variants import variants_of
 from tests.typed_cases import errors_of
 
@@ -105,3 +106,22 @@ def test_no_bound_is_borrowed_from_another_question_or_solver(planned, other):
     held = replace(planned.plan, total_cost=120, bound=120, **other)
     new = replace(planned.plan, total_cost=100, bound=50, gap=0.5, status="feasible")
     assert better_plan(held, new, gap=0.01) is new
+
+
+def test_a_study_names_the_steps_that_stop_cut_short(planned, stop):
+    options = Options(("mesh", "assess", "security_price"), 30, ties=2, methods=("ahc",))
+    study = run(planned, options, stop=stop)
+    assert study.stopped == ("mesh", "assess")  # a plan without security has no price to lose
+    assert summary(study)["stopped"] == ["mesh", "assess"]
+    assert "cut short the choice of ties and the assessment" in repr(study)
+    assert parse_study(study_bytes(study), "again").stopped == study.stopped
+    assert run(study, Options(("assess",))).stopped == ("mesh",)
+    assert run(study, replace(options, steps=("mesh",))).stopped == ()
+
+
+def test_a_stop_that_comes_after_the_proof_cuts_nothing_short(planned, stop, monkeypatch):
+    assert "stopped" not in summary(planned)
+    for status, stopped in (("optimal", ()), ("feasible", ("expand",))):
+        found = replace(planned.plan, status=status)
+        monkeypatch.setattr("planning.study.steps.expand", lambda *_, plan=found, **__: plan)
+        assert run(planned.case, Options(("expand",)), stop=stop).stopped == stopped

@@ -22,6 +22,8 @@ def of_study(study: Study) -> Summary:
         "Ties": study.meshes and ties.ties_sentence(study.meshes),
         "Power flow": found and limits_kept(found),
         "Outages": found and found.restoration and outages.restoration_sentence(found.restoration),
+        "Sweep": study.sweep and _sweep_answer(study.sweep),
+        "Stopped": studies.stopped_sentence(study),
     }
     said = [f"{label}: {str(text).removesuffix('.')}." for label, text in parts.items() if text]
     indices = found.reliability if found else None
@@ -54,6 +56,10 @@ def of_comparison(comparison: Comparison) -> Summary:
     )
 
 
+def _sweep_answer(sweep: Sweep) -> str:
+    return f"{counted(len(sweep.runs), 'run')}, {len(sweep.plans):,} with a plan"
+
+
 def of_sweep(sweep: Sweep) -> Summary:
     statuses = sweep.runs["status"].str.replace("_", " ").value_counts(sort=False)
     figures = [("Runs", ", ".join(f"{runs:,} {status}" for status, runs in statuses.items()))]
@@ -61,8 +67,7 @@ def of_sweep(sweep: Sweep) -> Summary:
         span = f"{money(costs.min(), '')} to {money(costs.max(), sweep.currency)}"
         figures += [("Total cost", span), ("Works in every plan", f"{len(sweep.common_works):,}")]
     return Summary(
-        f"Sweep over {', '.join(sweep.varied)}: {counted(len(sweep.runs), 'run')}, "
-        f"{len(costs):,} with a plan",
+        f"Sweep over {', '.join(sweep.varied)}: {_sweep_answer(sweep)}",
         figures=figures,
         notes=studies.run_notes(sweep),
         table=studies.shown_sweep(sweep),

@@ -21,6 +21,7 @@ from planning.network.model import Network, network_of, require_electrical_data
 from planning.network.per_unit import BASE_KVA
 from planning.powerflow.looped import LoopedNetwork
 from planning.powerflow.state import solve_forest
+from planning.tables.rounding import tidy
 
 SMALLEST_REACTANCE_PU = 1e-6  # on 1 MVA; the other tools divide by it
 UNRATED_KVA = 100_000.0  # a transformer must have a rating
@@ -75,11 +76,6 @@ def tool_network_of(case: Case, notes: Notes) -> ToolNetwork:
 
 def is_on_map(case: Case) -> bool:
     return bool((case.buses["lat"] + case.buses["lon"]).notna().any())
-
-
-def tidy(value: float) -> float:
-    """Twelve digits drop the noise of unit conversions."""
-    return float(f"{value:.12g}") + 0.0
 
 
 def _controls(network: Network, forest: Forest, p: Floats, q: Floats, notes: Notes) -> _Controls:

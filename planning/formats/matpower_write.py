@@ -12,6 +12,7 @@ from planning.formats.exchange import Notes
 from planning.formats.matpower_read import ISOLATED, REFERENCE
 from planning.formats.tool_network import Line, ToolNetwork, fed_buses
 from planning.network.per_unit import Bases
+from planning.tables.rounding import denoised
 
 BASE_MVA = 10
 _UNLIMITED_MW = 9999
@@ -84,7 +85,7 @@ def _branch(line: Line, net: ToolNetwork, notes: Notes) -> list[float]:
 
 
 def _matrix(key: str, header: str, rows: Iterable[Sequence[float]]) -> list[str]:
-    body = ["\t" + "\t".join(map(as_text, row)) + ";" for row in rows]
+    body = ["\t" + "\t".join(as_text(denoised(cell)) for cell in row) + ";" for row in rows]
     return ["", "%\t" + header.replace(" ", "\t"), f"mpc.{key} = [", *body, "];"]
 
 

@@ -12,9 +12,11 @@ from planning.formats.as_built import with_transformers
 from planning.formats.exchange import Notes
 from planning.formats.tool_network import Bus, ToolNetwork, Transformer, fed_buses
 from planning.network.limits import LIMIT_TOLERANCE
+from planning.tables.rounding import denoised
 
 UNLIMITED_A = 99999.0
 _RELAY_VOLTS = 120.0
+_LONG_NUMBER = re.compile(r"(?<=[=\[ ])-?\d+\.\d{5,}(?:e-\d+)?")
 _FINE_TAPS = 2000  # ours are continuous
 _STIFF = "r1=0 x1=1e-7 r0=0 x0=1e-7"
 # Outside this band OpenDSS turns a load into an impedance; its default starts at 0.95 pu.
@@ -68,7 +70,14 @@ def write_opendss(net: ToolNetwork, name: str, case_rows: carried.Rows, notes: N
             script.append(f"SetBusXY bus={bus_names[bus.name]} x={x} y={y}")
     script += ["Set tolerance=1e-8 maxiterations=200 maxcontroliter=100", "Solve"]
     notes.add("Zero-sequence and source impedances are not known: do not use it for fault studies")
-    return "\n".join([*script, *carried.as_comments(case_rows, "!")]) + "\n"
+    return "\n".join([*map(_denoised, script), *carried.as_comments(case_rows, "!")]) + "\n"
+
+
+def _denoised(line: str) -> str:
+    """Only comments hold users' text: no name in a command has a point."""
+    if line.startswith("!"):
+        return line
+    return _LONG_NUMBER.sub(lambda number: str(denoised(float(number[0]))), line)
 
 
 def _transformer(

@@ -10,6 +10,7 @@ from planning.formats.as_built import SMALLEST_REACTANCE_PU, with_transformers
 from planning.formats.exchange import Notes
 from planning.formats.tool_network import ToolNetwork, Transformer
 from planning.network.per_unit import BASE_KVA, Bases
+from planning.tables.rounding import denoised
 
 UNLIMITED_KA = 99999.0  # what pandapower's own converters write
 LEAST_LENT_PU = 1e-3
@@ -135,7 +136,8 @@ def _trafo_row(
 def _frame(columns: str, rows: list[list[object]], index: list[int] | None) -> dict[str, object]:
     parts = (column.partition(":") for column in columns.split())
     types = {name: kind or "float64" for name, _, kind in parts}
-    table = {"columns": list(types), "index": index or list(range(len(rows))), "data": rows}
+    data = [list(map(denoised, row)) for row in rows]
+    table = {"columns": list(types), "index": index or list(range(len(rows))), "data": data}
     return {
         "_module": "pandas.core.frame",
         "_class": "DataFrame",

@@ -14,13 +14,13 @@ from planning.case.settings import Settings
 from planning.case.text import text_table
 from planning.errors import InputError
 from planning.formats.agreement import note_agreement
-from planning.formats.as_built import tidy
 from planning.formats.exchange import Notes
 from planning.formats.held_voltages import hold_voltages
 from planning.formats.offers import Row, conductor_rows, size_rows
 from planning.formats.reduction import Level, planning_level
 from planning.formats.supply import busbar_voltages
 from planning.formats.tool_network import Bus, Line, LineType, ToolNetwork
+from planning.tables.rounding import tidy
 
 PLACEHOLDER_RATING_A = 10_000.0  # no distribution line carries this
 

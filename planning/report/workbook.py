@@ -15,6 +15,7 @@ from planning.presentation.tables import heading, is_blank
 from planning.presentation.ties import method_name
 from planning.report import basis, findings
 from planning.study import Study, result_tables
+from planning.tables.rounding import tidied
 from planning.tables.sheet_writer import add_sheet, new_workbook, put, saved
 
 _TITLES = {
@@ -29,7 +30,7 @@ _CHARACTERS_PER_LINE = 105  # across those three columns
 
 
 def workbook_bytes(study: Study) -> bytes:
-    """Cells hold values with every digit, and no formulas."""
+    """Cells hold values, and no formulas. Inputs keep every digit."""
     workbook, case = new_workbook(), study.case
     _add_summary(workbook, study)
     for title, table in _tables(study).items():
@@ -76,7 +77,8 @@ def _add_results(workbook: Workbook, title: str, table: pd.DataFrame, case: Case
         else heading(str(name), cells, case.settings.currency)
         for name, cells in table.items()
     ]
-    sheet = add_sheet(workbook, title, table.set_axis([text for text, _ in headings], axis=1))
+    headed = table.set_axis([text for text, _ in headings], axis=1)
+    sheet = add_sheet(workbook, title, headed, tidied)
     for cells, (_, decimals) in zip(sheet.iter_cols(min_row=2), headings, strict=False):
         if decimals is not None:
             for cell in cells:
@@ -105,7 +107,7 @@ def _add_summary(workbook: Workbook, study: Study) -> None:
     row = 4
     for figure in (*findings.costs(study), *findings.performance(study)):
         put(sheet, row, 1, figure.label)
-        put(sheet, row, 2, figure.value).number_format = _number_format(figure.decimals)
+        put(sheet, row, 2, tidied(figure.value)).number_format = _number_format(figure.decimals)
         put(sheet, row, 3, figure.unit).alignment = Alignment(indent=1)
         row += 1
     for title, sentences in (

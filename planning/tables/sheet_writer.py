@@ -6,7 +6,7 @@ import io
 import numbers
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -64,13 +64,21 @@ class _WriterInMemory(ExcelWriter):
         self.manifest.append(sheet)
 
 
-def add_sheet(workbook: Workbook, title: str, table: pd.DataFrame) -> Worksheet:
-    """The table without its index, under a bold header that stays in view."""
+def add_sheet(
+    workbook: Workbook,
+    title: str,
+    table: pd.DataFrame,
+    written: Callable[[list[Any]], list[Any]] = list,
+) -> Worksheet:
+    """The table without its index, under a bold header that stays in view.
+
+    `written` gives the values to write for those of a column.
+    """
     sheet: Worksheet = workbook.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", title)[:31])
     bold = Font(bold=True)
     for column, (header, series) in enumerate(table.items(), start=1):
         put(sheet, 1, column, as_text(header)).font = bold
-        values = series.tolist()
+        values = written(series.tolist())
         for row, value in enumerate(values, start=2):
             if as_text(value):
                 put(sheet, row, column, value)

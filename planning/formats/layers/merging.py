@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from planning.case.cells import quoted
 from planning.errors import InputError, Problem
-from planning.formats.as_built import tidy
 from planning.formats.layers.layer import Layer, stored
 from planning.tables.answers import Answers
+from planning.tables.rounding import tidy
 from planning.tables.structure.headers import Meaning
 
 

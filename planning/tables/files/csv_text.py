@@ -21,6 +21,7 @@ from planning.tables import limits
 from planning.tables.encoding import UNKNOWN, decode
 from planning.tables.numerals import looks_numeric
 from planning.tables.raw import RawTable, filled_width
+from planning.tables.rounding import tidied
 from planning.tables.structure.footers import COMMENT_MARKS
 from planning.tables.structure.layout import HEADER_SEARCH_ROWS, find_header, known_count
 
@@ -52,16 +53,19 @@ def read_csv(data: bytes, file_name: str) -> RawTable:
     try:
         rows = _split(text, separator, file_name)
     except InputError:
-        tidied = re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', text)  # spaces after a closing quote
-        if tidied == text:
+        mended = re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', text)  # spaces after a closing quote
+        if mended == text:
             raise
-        rows = _split(tidied, separator, file_name)
+        rows = _split(mended, separator, file_name)
     form = f"{encoding} text with {_SEPARATORS[separator]} between cells"
     return RawTable(file_name, PurePath(file_name).stem, rows, form, separator)
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
-    """UTF-8 CSV without the index, in which no cell is a formula. `read_csv` undoes it."""
+    """UTF-8 CSV without the index, in which no cell is a formula. `read_csv` undoes it.
+
+    Floats are results, and are tidied. Inputs come as text, and keep every digit.
+    """
     columns = [series.tolist() for _, series in table.items()]
     buffer = io.StringIO(newline="")
     plain, all_quoted = csv.writer(buffer), csv.writer(buffer, quoting=csv.QUOTE_ALL)
@@ -74,7 +78,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 
 def _protect(cell: object) -> str:
-    text = as_text(cell)
+    text = as_text(tidied(cell) if isinstance(cell, float) else cell)
     is_negative_number = text.startswith("-") and NUMBER.fullmatch(text)
     return f"'{text}" if _FORMULA.match(text) and not is_negative_number else text
 

@@ -12,9 +12,11 @@ from typing import TypeVar, get_args
 
 import plotly.graph_objects as go
 
+from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.charts.expansion import cost_history_figure, voltage_profile_figure
 from planning.charts.futures import plan_at
+from planning.charts.labels import drop_crowded_labels
 from planning.charts.mesh import comparison_figure, move_figure, panels_figure
 from planning.charts.methods import (
     Effort,
@@ -26,6 +28,7 @@ from planning.charts.methods import (
 )
 from planning.charts.network import COLOURINGS, ColourBy, case_figure, plan_figure
 from planning.charts.reliability import outage_time_figure, worst_outages_figure
+from planning.charts.style import name_state
 from planning.errors import InputError, Problem
 from planning.method_tables import Meshes, meshes_of
 from planning.plan import Plan
@@ -139,12 +142,12 @@ def outage_hours(assessment: Assessment) -> go.Figure:
 def worst_outages(assessment: Assessment) -> go.Figure:
     """The outages that leave most load out, and what the ties bring back in each."""
     restoration = _assessed(_a(Assessment, assessment).restoration, assessment)
-    return _on_white(worst_outages_figure(restoration))
+    return _on_white(name_state(worst_outages_figure(restoration), design_state(assessment.case)))
 
 
 def _on_white(figure: go.Figure) -> go.Figure:
     """Whatever Plotly's default: some marks are in black ink."""
-    return figure.update_layout(template="plotly_white")
+    return drop_crowded_labels(figure).update_layout(template="plotly_white")
 
 
 def _a(kind: type[Given], given: object) -> Given:
@@ -166,8 +169,6 @@ def _state(plan: Plan, stage: str | None, scenario: str | None) -> Plan:
         _check_choice("stage", stage, stages)
     if scenario is not None:
         _check_choice("scenario", scenario, (plan if stage is None else stages[stage]).flows)
-    if stage is None and scenario is None:
-        return plan
     return plan_at(plan, None if stage is None else stages[stage], scenario)
 
 

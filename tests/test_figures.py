@@ -56,6 +56,16 @@ def test_a_stage_and_a_scenario_are_chosen_by_name():
 
     assert drop_pu(stage="now") == pytest.approx(drop_pu() / 2, rel=0.02)
     assert drop_pu(stage="now", scenario="night") == pytest.approx(drop_pu() / 4, rel=0.02)
+    for figure, title in [
+        (figures.plan(plan, stage="now", scenario="night"), 'Stage "now", scenario "night"'),
+        (figures.plan(plan), 'All works by stage "later", scenario "peak"'),
+        (figures.voltages(plan), 'Stage "later", scenario "peak"'),
+        (figures.outage_hours(planning.assess(plan.case)), 'Stage "later", scenario "peak"'),
+        (figures.network(plan.original), None),
+    ]:
+        assert figure.layout.title.text == title
+    places = [figures.plan(plan, stage=stage).data[-2] for stage in ("now", "later")]
+    assert len({(*buses.x, *buses.y) for buses in places}) == 1
     with pytest.raises(planning.InputError, match="Choose from 'now', 'later'"):
         figures.plan(plan, stage="2040")
 

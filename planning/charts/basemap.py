@@ -7,19 +7,22 @@ open markers, by which the kinds of line and site are told apart.
 from __future__ import annotations
 
 import math
-import os
-from urllib.parse import urlsplit
 
 import numpy as np
 import plotly.graph_objects as go
 
 from planning.arrays import Floats
 from planning.case.model import Case
-from planning.charts.style import plain
-from planning.network.layout import bus_positions
+from planning.charts.layout.geographic import to_scale
+from planning.charts.style import INK
+from planning.charts.tile_server import tile_server
+from planning.network.graph import graph_of
 
-_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-_CREDIT = "© OpenStreetMap contributors"
+NO_MAP_FROM_DISK = (
+    "The map is left out while the report is opened from disk: OpenStreetMap's tile server may "
+    "only be used by pages on a web server. Put the report on one, or write it again with "
+    "FEEDERPLAN_TILES set to a tile server of your own."
+)
 _MAX_TILES = 30
 _MAX_ZOOM = 18
 _MAX_LAT_DEG = 85.05  # where the tiles end
@@ -36,13 +39,14 @@ def note_place_on_earth(figure: go.Figure, case: Case, positions: Floats) -> Non
     drawn = np.column_stack([lon * x_per_deg, lat])[known]
     if np.allclose(positions[known], drawn, rtol=0, atol=1e-9):
         low, high = drawn.min(axis=0).tolist(), drawn.max(axis=0).tolist()
-        figure.update_layout(meta={"x_per_deg": x_per_deg, "corners": [*low, *high]})
+        place = {"x_per_deg": x_per_deg, "corners": [*low, *high]}
+        figure.layout.meta = {**(figure.layout.meta or {}), **place}
 
 
 def can_be_mapped(case: Case) -> bool:
     figure = go.Figure()
-    if case.buses["lat"].notna().any():
-        note_place_on_earth(figure, case, bus_positions(case))
+    if case.buses["lat"].notna().any() and (drawing := to_scale(case, graph_of(case))):
+        note_place_on_earth(figure, case, drawing.buses)
     return has_place_on_earth(figure)
 
 
@@ -51,13 +55,12 @@ def has_place_on_earth(figure: go.Figure) -> bool:
 
 
 def tile_origin() -> str:
-    address = urlsplit(_tile_address())
-    return f"{address.scheme}://{address.netloc}"
+    return tile_server().origin
 
 
 def add_map_background(figure: go.Figure) -> None:
     """Cover the network with the most detailed tiles of which a few are enough."""
-    x_per_deg = figure.layout.meta["x_per_deg"]
+    server, x_per_deg = tile_server(), figure.layout.meta["x_per_deg"]
     left, bottom, right, top = figure.layout.meta["corners"]
     reach = _MARGIN * max(right - left, top - bottom)
     x, y = (left + right) / 2, (bottom + top) / 2
@@ -70,7 +73,7 @@ def add_map_background(figure: go.Figure) -> None:
     # Plotly drops the images of a chart whose traces have a zorder, so their order says it instead.
     figure.data = sorted(figure.data, key=lambda trace: trace.zorder or 0)
     figure.update_traces(zorder=None)
-    address = _tile_address().replace("{z}", str(zoom))
+    address = server.address.replace("{z}", str(zoom))
     figure.layout.images = [
         {
             "source": address.replace("{x}", str(column % side)).replace("{y}", str(row)),
@@ -88,14 +91,14 @@ def add_map_background(figure: go.Figure) -> None:
         for column in range(west, east + 1)
         for row in range(north, south + 1)
     ]
-    credit = plain(os.environ.get("FEEDERPLAN_TILE_CREDIT", _CREDIT))
     figure.add_annotation(
-        text=credit, xref="paper", yref="paper", x=1, y=0, showarrow=False, font={"size": 10}
+        text=server.credit,
+        **{"xref": "paper", "x": 1, "xanchor": "right"},
+        **{"yref": "paper", "y": 0, "yanchor": "bottom"},
+        showarrow=False,
+        font={"size": 10, "color": INK},
+        bgcolor="rgba(255,255,255,0.8)",
     )
-
-
-def _tile_address() -> str:
-    return os.environ.get("FEEDERPLAN_TILES") or _TILES
 
 
 def _column(lon_deg: float, side: int) -> int:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 
 from planning.arrays import Flags, Floats
@@ -16,27 +15,21 @@ from planning.charts.basemap import note_place_on_earth
 from planning.charts.callouts import add_callouts
 from planning.charts.equipment import branch_marks, bus_marks
 from planning.charts.hover import held_voltages_pu
+from planning.charts.labels import place_names
+from planning.charts.layout import drawing_of
 from planning.charts.style import GREY, new_figure, plain, substation_colours
-from planning.network.graph import Graph, graph_of
-from planning.network.layout import bus_positions
+from planning.network.graph import graph_of
 
 # A browser draws a few long paths at once, but not thousands of markers; and WebGL takes many
 # seconds to start without a graphics card. So a large network has no dot for each bus.
 LARGE_FROM_BUSES = 1000
 _SHORT_SHARE = 0.06  # of the drawing
-_MAX_LABELLED_BUSES = 100
+_MAX_LABELLED_BUSES, _MAX_LABELLED_ON_A_GRID = 100, 160
 _MAX_LABELLED_SUBSTATIONS = 40
 _MAX_LABELLED_IN_A_PANEL = 8
-_SIDE_DEG = {
-    "top center": 90,
-    "top right": 45,
-    "middle right": 0,
-    "bottom right": -45,
-    "bottom center": -90,
-    "bottom left": -135,
-    "middle left": 180,
-    "top left": 135,
-}
+_WIDEST_PX, _FRAME_PX = 1100, 130  # of a drawing, and what its key and labels add to its height
+_PAD = "\N{NO-BREAK SPACE}"  # keeps a name clear of a ring
+_MAX_STEP_PX = 70  # between the rows of a diagram
 
 
 @dataclass(frozen=True)
@@ -50,20 +43,25 @@ class Stroke:
 
 
 class Canvas:
-    def __init__(self, case: Case, height_px: int) -> None:
+    def __init__(self, case: Case, height_px: int, like: Case | None = None) -> None:
+        """A flat network takes less than `height_px`. For `like`, see `drawing_of`."""
         self.case = case
         self.graph = graph_of(case)
-        self._buses = bus_positions(case)
-        self._paths = _branch_paths(self.graph, self._buses)
-        self.is_drawn = np.zeros(len(self._paths), dtype=bool)  # per branch, so far
+        self._drawing = drawing = drawing_of(case, like)
+        self._buses, self._middles, self._paths = drawing.buses, drawing.middles, drawing.branches
+        self.is_drawn = np.zeros(self.graph.branch_count, dtype=bool)  # per branch, so far
         self.is_large = self.graph.bus_count >= LARGE_FROM_BUSES
         self._scale = float(np.clip((150 / self.graph.bus_count) ** 0.3, 0.45, 1.0))
-        self.figure = new_figure(height_px=height_px)
+        width, height = np.ptp(self._buses, axis=0).tolist()
+        shape = 1.0 if drawing.is_schematic else height / max(width, height)
+        needed_px = _MAX_STEP_PX * (height + 1) if drawing.is_schematic else _WIDEST_PX * shape
+        self.figure = new_figure(height_px=min(height_px, round(needed_px) + _FRAME_PX))
         self.figure.update_layout(
             xaxis={"visible": False},
-            yaxis={"visible": False, "scaleanchor": "x"},
+            yaxis={"visible": False, "scaleanchor": None if drawing.is_schematic else "x"},
             dragmode="pan",
             legend={"tracegroupgap": 0},
+            meta={"shape": [shape, _FRAME_PX]},  # the height that it needs: by its width, and more
         )
         note_place_on_earth(self.figure, case, self._buses)
 
@@ -73,7 +71,7 @@ class Canvas:
         return self.shorter_than(_SHORT_SHARE)
 
     def shorter_than(self, share_of_drawing: float) -> Flags:
-        lengths = np.hypot(*(self._paths[:, 2] - self._paths[:, 0]).T)
+        lengths = np.hypot(*(self._buses[self.graph.to_bus] - self._buses[self.graph.from_bus]).T)
         return np.asarray(lengths < share_of_drawing * np.ptp(self._buses, axis=0).max())
 
     def add_branches(
@@ -90,7 +88,7 @@ class Canvas:
         each = np.array([stroke.colour] * len(chosen) if colours is None else colours)
         for colour in np.unique(each[chosen]).tolist():
             self._add(
-                self._paths[chosen & (each == colour)].reshape(-1, 2),
+                self._paths.chosen(chosen & (each == colour)),
                 line={**line, "color": colour},
                 showlegend=colours is None,
                 hoverinfo="skip",
@@ -103,23 +101,25 @@ class Canvas:
         self.is_drawn |= claims.any(axis=0)
         shares, ends = np.maximum(claims.sum(axis=0), 1), claims.cumsum(axis=0)
         for (chosen, stroke), end in zip(users, ends, strict=True):
-            start, stop = ((end - 1) / shares)[chosen], (end / shares)[chosen]
-            steps = start, np.clip(0.5, start, stop), stop, start * np.nan
-            points = np.stack([_along(self._paths[chosen], step) for step in steps], axis=1)
+            parts = [
+                self._paths.part(row, (end[row] - 1) / shares[row], end[row] / shares[row])
+                for row in np.flatnonzero(chosen).tolist()
+            ]
             line = {"width": stroke.width_px * self._scale, "color": stroke.colour}
-            points = np.vstack([points.reshape(-1, 2), [np.nan, np.nan]])  # in the key even if idle
+            points = np.vstack([*parts, [np.nan, np.nan]])  # in the key even if idle
             look = {"name": stroke.label, "legendgroup": stroke.label}
             self._add(points, mode="lines", line=line, hoverinfo="skip", **look)
 
     def label_branches(self, texts: Mapping[int, str], in_view: Flags) -> None:
         """By row. The texts keep off the branches `in_view`."""
-        places, shown = self._paths[list(texts), 1], self._paths[in_view, :3].reshape(-1, 2)
-        add_callouts(self.figure, list(texts.values()), places, shown, self._buses)
+        shown = np.vstack([self._paths.chosen(in_view), self._middles[in_view]])
+        places = self._middles[list(texts)]
+        add_callouts(self.figure, list(texts.values()), places, shown, self._drawing)
 
     def add_branch_hovers(self, texts: Sequence[str], chosen: Flags | None = None) -> None:
         """Plotly hovers on points only, so each branch gets an invisible one at its middle."""
         rows = np.arange(len(texts)) if chosen is None else np.flatnonzero(chosen)
-        self._add_hovers(self._paths[rows, 1], [texts[row] for row in rows.tolist()])
+        self._add_hovers(self._middles[rows], [texts[row] for row in rows.tolist()])
 
     def add_branch_handles(self, texts: Sequence[str], chosen: Flags) -> None:
         """Hovers that can also be clicked, each giving its branch's row as `customdata`."""
@@ -128,7 +128,7 @@ class Canvas:
             return
         rows = np.flatnonzero(chosen).tolist()
         self._add(
-            self._paths[rows, 1],
+            self._middles[rows],
             mode="markers",
             marker={"size": 14, "color": "rgba(0,0,0,0)"},
             hovertext=[texts[row] for row in rows],
@@ -138,7 +138,7 @@ class Canvas:
         )
 
     def mark_branches(self, chosen: Flags, label: str, marker: dict[str, Any], **more: Any) -> None:
-        self._mark(self._paths[chosen, 1], label, marker, zorder=1, **more)  # above its buses
+        self._mark(self._middles[chosen], label, marker, zorder=1, **more)  # above its buses
 
     def mark_buses(self, chosen: Flags, label: str, marker: dict[str, Any]) -> None:
         self._mark(self._buses[chosen], label, marker)
@@ -152,49 +152,42 @@ class Canvas:
         dot_px: float | None = None,
     ) -> None:
         graph = self.graph
-        names = self.case.buses["bus"].map(plain).to_numpy()
-        if labels and self.case.buses["source_voltage_pu"].notna().any():
-            held = held_voltages_pu(self.case).map("<br>{:.3f} pu".format).to_numpy()
-            names = np.where(graph.is_substation, names + held, names)
-        self._mark_equipment(1.0 if labels else 0.65)
-        sides = _label_sides(graph, self._buses)
         hovers = np.array(texts, dtype=object)
         loads, stations = ~graph.is_substation, graph.is_substation
+        paint = np.array([GREY] * graph.bus_count if colours is None else colours, dtype=object)
+        is_plain = plain_substations or (self.is_large and not labels)
+        paint[stations] = GREY if is_plain else list(substation_colours(self.case).values())
+        size_px = np.where(graph.needs_supply, dot_px or (9 if labels else 5), 4) * self._scale
+        size_px[stations] = (18 if labels else 12) * (0.6 if self.is_large else 1)
+        self._add_busbars(paint, 1.0 if labels else 0.7)
+        self._mark_equipment(1.0 if labels else 0.65)
+        load_names, station_names = self._names(labels, size_px)
         if self.is_large:
             on_a_line = np.isin(np.arange(graph.bus_count), [graph.from_bus, graph.to_bus])
             self._add_hovers(self._buses[loads & on_a_line], hovers[loads & on_a_line].tolist())
             loads = loads & ~on_a_line
-        named = labels and graph.bus_count <= _MAX_LABELLED_BUSES
-        dot_px = dot_px or (9 if labels else 5)
-        size_px = np.where(graph.needs_supply[loads], dot_px, 4) * self._scale
         self._add_markers(
             self._buses[loads],
             hovers[loads].tolist(),
             {
-                "size": size_px,
-                "color": GREY if colours is None else np.array(colours)[loads].tolist(),
+                "size": size_px[loads],
+                "color": GREY if colours is None else paint[loads].tolist(),
                 "opacity": 1,
                 "line": {"width": 0},
             },
-            _labels(names[loads], sides[loads], {"size": 11}) if named else None,
+            load_names,
         )
         self._add_markers(
             self._buses[stations],
             hovers[stations].tolist(),
             {
-                "size": (18 if labels else 12) * (0.6 if self.is_large else 1),
-                "color": GREY
-                if plain_substations or (self.is_large and not labels)
-                else list(substation_colours(self.case).values()),
+                "size": size_px[stations].max(initial=0),
+                "color": GREY if is_plain else paint[stations].tolist(),
                 "symbol": np.where(graph.is_source[stations], "square", "square-open").tolist(),
                 "line": {"width": np.where(graph.is_source[stations], 0, 2.5)},
                 "opacity": 1,
             },
-            _labels(
-                names[stations], sides[stations], {"size": 14 if labels else 11, "weight": "bold"}
-            )
-            if stations.sum() <= (_MAX_LABELLED_SUBSTATIONS if labels else _MAX_LABELLED_IN_A_PANEL)
-            else None,
+            station_names,
         )
 
     def add_substation_key(self) -> None:
@@ -222,10 +215,46 @@ class Canvas:
         marker = {"color": [low], "cmin": low, "cmax": high, "colorscale": steps, "colorbar": bar}
         self._add(np.full((1, 2), np.nan), mode="markers", marker=marker, showlegend=False)
 
+    def _add_busbars(self, colours: np.ndarray, scale: float) -> None:
+        bars, is_substation = self._drawing.busbars, self.graph.is_substation
+        for kind, width_px in ((is_substation, 6.0), (~is_substation, 4.0)):
+            for colour in dict.fromkeys(colours[bars.owner[kind[bars.owner]]]):
+                line = {"width": width_px * scale * self._scale**2, "color": colour}
+                points = bars.chosen(kind & (colours == colour))
+                self._add(points, mode="lines", line=line, hoverinfo="skip", showlegend=False)
+
+    def _names(self, in_full: bool, mark_px: Floats) -> list[dict[str, Any] | None]:
+        """What labels the loads' trace, and the substations'. None where they are too many."""
+        stations, names = self.graph.is_substation, self.case.buses["bus"].map(plain).to_numpy()
+        if in_full and self.case.buses["source_voltage_pu"].notna().any():
+            held = held_voltages_pu(self.case).map("<br>{:.3f} pu".format).to_numpy()
+            names = np.where(stations, names + held, names)
+        most = _MAX_LABELLED_ON_A_GRID if self._drawing.is_schematic else _MAX_LABELLED_BUSES
+        most_stations = _MAX_LABELLED_SUBSTATIONS if in_full else _MAX_LABELLED_IN_A_PANEL
+        is_named = np.where(
+            stations, stations.sum() <= most_stations, in_full and len(names) <= most
+        )
+        fonts = {"size": 11}, {"size": 14 if in_full else 11, "weight": "bold"}
+        font_px = np.where(stations, 15 if in_full else 12, 11)  # bold is wider
+        shown = np.where(is_named, names, "").tolist()
+        placed = place_names(self._drawing, self.figure.layout.height, shown, font_px, mark_px)
+        return [
+            {
+                "text": [f"{_PAD}{name}{_PAD}" for name in names[kind]],
+                "textposition": placed.sides[kind].tolist(),
+                "textfont": font,
+                "cliponaxis": False,
+                "meta": {"crowded": np.flatnonzero(placed.is_crowded[kind]).tolist()},
+            }
+            if is_named[kind].any()
+            else None
+            for kind, font in zip((~stations, stations), fonts, strict=True)
+        ]
+
     def _mark_equipment(self, scale: float) -> None:
         for marks, points, size_px in (
             (bus_marks(self.case), self._buses, 17 * self._scale),
-            (branch_marks(self.case), self._paths[:, 1], 14),
+            (branch_marks(self.case), self._middles, 14),
         ):
             for mark in marks:
                 if mark.chosen.sum() < LARGE_FROM_BUSES:
@@ -265,35 +294,3 @@ class Canvas:
 
     def _add(self, points: Floats, **style: Any) -> None:
         self.figure.add_trace(go.Scatter(x=points[:, 0], y=points[:, 1], **style))
-
-
-def _along(paths: Floats, share: Floats) -> Floats:
-    """The point at this share of each path."""
-    end = np.where((share < 0.5)[:, None], paths[:, 0], paths[:, 2])
-    return np.asarray(paths[:, 1] + (end - paths[:, 1]) * np.abs(2 * share - 1)[:, None])
-
-
-def _labels(names: np.ndarray, sides: np.ndarray, font: dict[str, Any]) -> dict[str, Any]:
-    padded = [f"\N{NO-BREAK SPACE}{name}\N{NO-BREAK SPACE}" for name in names]  # clear of a ring
-    return {"text": padded, "textposition": sides.tolist(), "textfont": font, "cliponaxis": False}
-
-
-def _label_sides(graph: Graph, buses: Floats) -> np.ndarray:
-    """For each bus, the side that is farthest from all its branches."""
-    near = np.concatenate([graph.from_bus, graph.to_bus])
-    far = np.concatenate([graph.to_bus, graph.from_bus])
-    east, north = (buses[far] - buses[near]).T
-    alignment = np.cos(np.arctan2(north, east)[:, None] - np.radians(list(_SIDE_DEG.values())))
-    crowding = np.full((graph.bus_count, len(_SIDE_DEG)), -1.0)
-    np.maximum.at(crowding, near, alignment)
-    return np.array(list(_SIDE_DEG))[crowding.argmin(axis=1)]
-
-
-def _branch_paths(graph: Graph, buses: Floats) -> Floats:
-    """Per branch: start, middle, end and a gap. Parallel branches bow to alternate sides."""
-    low, high = np.sort([graph.from_bus, graph.to_bus], axis=0)
-    rank = pd.Series(low).groupby([low, high]).cumcount().to_numpy()
-    bow = 0.12 * np.ceil(rank / 2) * (-1.0) ** rank
-    start, end = buses[low], buses[high]
-    middle = (start + end) / 2 + bow[:, None] * (end - start)[:, ::-1] * [-1, 1]
-    return np.stack([start, middle, end, np.full_like(start, np.nan)], axis=1)

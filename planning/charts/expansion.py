@@ -7,12 +7,14 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from planning.charts.canvas import LARGE_FROM_BUSES
+from planning.charts.futures import plan_at
 from planning.charts.hover import bus_hovers
 from planning.charts.style import (
     BLUE,
     GREY,
     VERMILION,
     cost_title,
+    name_state,
     new_figure,
     plain,
     substation_colours,
@@ -26,6 +28,7 @@ _MAX_IN_LEGEND = 16  # more would crowd out the chart
 
 def voltage_profile_figure(plan: Plan) -> go.Figure:
     """Each feeder from its substation outwards, between the limits."""
+    plan = plan_at(plan)
     case, buses = plan.case, plan.flow.buses
     forest = radial_forest(case, graph_of(case))
     has_lengths = case.branches.loc[case.branches["status"] == "closed", "length_km"].notna().all()
@@ -63,7 +66,7 @@ def voltage_profile_figure(plan: Plan) -> go.Figure:
             line={"color": VERMILION, "dash": "dash", "width": 1},
             annotation={"text": f"{label} limit", "font": {"size": 11}},
         )
-    return figure
+    return name_state(figure, plan.state)
 
 
 def cost_history_figure(history: pd.DataFrame, currency: str, until_s: float) -> go.Figure:

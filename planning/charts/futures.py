@@ -2,18 +2,34 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
 
 import plotly.graph_objects as go
 
 from planning.case.futures import peak_scenario, scenario_case
+from planning.case.model import Case
 from planning.charts.style import BLUE, GREY, ORANGE, VIOLET, cost_title, new_figure, plain
 from planning.plan import Plan, Stage
 from planning.presentation.futures import stage_label
 
 
-def plan_at(plan: Plan, stage: Stage | None = None, scenario: str | None = None) -> Plan:
-    """For drawing: the network, works and flow of one stage and scenario. Costs stay the plan's."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Moment(Plan):
+    """For drawing: a plan's network, works and flow in one stage and scenario.
+
+    Its costs stay those of the whole plan.
+    """
+
+    state: str  # the stage and scenario, in words
+    final: Case  # the last stage's network, whose places all the stages share
+    has_earlier_works: bool  # as works, and not as existing lines
+
+
+def plan_at(plan: Plan, stage: Stage | None = None, scenario: str | None = None) -> Moment:
+    """By default the peak scenario of the last stage, with the works of all the stages."""
+    if isinstance(plan, Moment):
+        return plan
+    final, named = plan.case, stage or (plan.stages[-1] if plan.stages else None)
     if stage is not None:
         plan = replace(
             plan,
@@ -24,10 +40,22 @@ def plan_at(plan: Plan, stage: Stage | None = None, scenario: str | None = None)
             security=stage.security,
             works=plan.works[plan.works["stage"] == stage.name],
         )
-    if not plan.flows:
-        return plan
-    name = peak_scenario(plan.case) if scenario is None else scenario
-    return replace(plan, case=scenario_case(plan.case, name), flow=plan.flows[name])
+    name = ""
+    if plan.flows:
+        name = peak_scenario(plan.case) if scenario is None else scenario
+        plan = replace(plan, case=scenario_case(plan.case, name), flow=plan.flows[name])
+    return Moment(
+        **{field.name: getattr(plan, field.name) for field in fields(Plan)},
+        state=state_words(named.name if named else "", name),
+        final=final,
+        has_earlier_works=stage is None and len(plan.stages) > 1,
+    )
+
+
+def state_words(stage: str, scenario: str = "") -> str:
+    """As `design_state` words it."""
+    names = {"stage": stage, "scenario": scenario}
+    return ", ".join(f'{kind} "{name}"' for kind, name in names.items() if name)
 
 
 def spending_figure(plan: Plan, height_px: int = 300) -> go.Figure:

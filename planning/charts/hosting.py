@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from planning.case.futures import stage_names
 from planning.case.model import Case
 from planning.charts.canvas import Canvas, Stroke
+from planning.charts.futures import state_words
 from planning.charts.hover import bus_hovers, with_lines
 from planning.charts.network import banded
-from planning.charts.style import STRESS_SCALE
+from planning.charts.style import STRESS_SCALE, name_state
+from planning.plan import Stage
 
 Hosted = Literal["load", "generation"]
 
@@ -21,10 +24,15 @@ _TOP_QUANTILE = 0.9  # the buses beside a substation would else take the whole s
 
 
 def hosting_figure(
-    case: Case, hosting: pd.DataFrame, what: Hosted, height_px: int = 580
+    case: Case,
+    hosting: pd.DataFrame,
+    what: Hosted,
+    height_px: int = 580,
+    like: Case | None = None,
+    stage: Stage | None = None,
 ) -> go.Figure:
     """`hosting` is the case's `hosting_capacity`. A line has the colour of its tighter end."""
-    canvas = Canvas(case, height_px)
+    canvas = Canvas(case, height_px, like)
     graph, room_kw = canvas.graph, hosting[f"extra_{what}_kw"].to_numpy(dtype=float)
     known_kw = room_kw[~graph.is_substation & ~np.isnan(room_kw)]
     top_kw = max(1.0, float(np.quantile(known_kw, _TOP_QUANTILE))) if len(known_kw) else 1.0
@@ -43,4 +51,6 @@ def hosting_figure(
     }
     hovers = with_lines(bus_hovers(case, None), hosting, lines)
     canvas.add_buses(hovers, banded(room_kw, _SCALE, 0, top_kw), plain_substations=True)
-    return canvas.figure
+    state = state_words(stage.name if stage else stage_names(case)[-1])
+    scenarios = "" if case.scenarios is None else "every scenario"
+    return name_state(canvas.figure, ", ".join(filter(None, (state, scenarios))))

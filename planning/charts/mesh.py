@@ -68,20 +68,23 @@ def panels_figure(meshes: Mapping[str, Mesh], columns: int = 2) -> go.Figure:
     best, disputed = best_mesh(meshes), disputed_ties(meshes)
     columns = min(columns, len(meshes))
     rows = math.ceil(len(meshes) / columns)
-    height_px = rows * (_PANEL_PX + _TITLE_PX)
-    panels = [  # all of one case, since a drawing without coordinates depends on what is built
-        _with_ties(_radial(best, height_px), mesh, method_colour(name, meshes), disputed, False)
+    panels = [
+        _with_ties(_radial(best, _PANEL_PX), mesh, method_colour(name, meshes), disputed, False)
         for name, mesh in meshes.items()
     ]
+    panel_px = panels[0].layout.height
+    height_px = rows * (panel_px + _TITLE_PX)
     figure = go.Figure(layout=panels[0].layout)
-    figure.update_layout(showlegend=False)
+    figure.update_layout(showlegend=False, height=height_px)
+    shape = figure.layout.meta["shape"][0] * rows / columns
+    figure.layout.meta = {**figure.layout.meta, "shape": [shape, rows * 2 * _TITLE_PX]}
     frame = {"x0": 0, "x1": 1, "y0": 0, "y1": 1, "line": {"color": FAINT, "width": 1}}
     for place, (name, panel) in enumerate(zip(meshes, panels, strict=True)):
         row, column = divmod(place, columns)
         number = str(place + 1) if place else ""
         x, y = f"x{number}", f"y{number}"
         left, bottom = column * (1 + _GAP) / columns, (rows - 1 - row) / rows
-        right, top = min(1, left + (1 + _GAP) / columns - _GAP), bottom + _PANEL_PX / height_px
+        right, top = min(1, left + (1 + _GAP) / columns - _GAP), bottom + panel_px / height_px
         across = {"domain": [left, right], "anchor": y, "visible": False}
         up = {"domain": [bottom, top], "anchor": x, "visible": False}
         if place:

@@ -10,9 +10,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from planning.arrays import Flags, Floats
+from planning.case.futures import design_state, stage_names
 from planning.case.model import Case
 from planning.charts.canvas import LARGE_FROM_BUSES, Canvas, Stroke
 from planning.charts.equipment import branch_marks, bus_marks
+from planning.charts.futures import plan_at, state_words
 from planning.charts.hover import branch_hovers, bus_hovers
 from planning.charts.style import (
     BLUE,
@@ -24,6 +26,7 @@ from planning.charts.style import (
     STRESS_SCALE,
     VERMILION,
     VIOLET,
+    name_state,
     substation_colours,
 )
 from planning.investments.design import WORKS
@@ -69,10 +72,14 @@ _RING = {"symbol": "circle-open", "size": 30, "color": GREY, "line": {"width": 2
 
 
 def case_figure(
-    case: Case, height_px: int = 560, flow: PowerFlow | None = None, opened: Iterable[str] = ()
+    case: Case,
+    height_px: int = 560,
+    flow: PowerFlow | None = None,
+    opened: Iterable[str] = (),
+    like: Case | None = None,
 ) -> go.Figure:
     """With its loops and the buses without supply. The lines named in `opened` are marked."""
-    canvas, names = Canvas(case, height_px), case.branches["branch"]
+    canvas, names = Canvas(case, height_px, like), case.branches["branch"]
     graph, is_dead = canvas.graph, case.buses["bus"].isin(unsupplied_buses(case)["bus"]).to_numpy()
     status = case.branches["status"].mask(is_proposed(case), "proposed")
     status = status.mask(graph.is_closed & is_dead[graph.from_bus], "dead")
@@ -88,11 +95,15 @@ def case_figure(
         canvas.mark_buses(is_dead, "No supply", _UNSUPPLIED)
     _mark_switched(canvas, names.isin(opened).to_numpy(), "Opened", _SWITCHED["open"][1])
     canvas.add_buses(bus_hovers(case, flow))
-    return canvas.figure
+    return name_state(canvas.figure, design_state(case) if flow else "")
 
 
-def plan_figure(plan: Plan, colour_by: ColourBy = "substation", height_px: int = 580) -> go.Figure:
-    canvas = Canvas(plan.case, height_px)
+def plan_figure(
+    plan: Plan, colour_by: ColourBy = "substation", height_px: int = 580, like: Case | None = None
+) -> go.Figure:
+    """Of the plan as `plan_at` gives it."""
+    plan = plan_at(plan)
+    canvas = Canvas(plan.case, height_px, like or plan.final)
     bus_colours, branch_colours = _colours(plan, colour_by, canvas)
     state, switching = plan.branches["state"], plan.branches["switching"]
     if plan.security:  # its open lines are there to be closed
@@ -112,12 +123,14 @@ def plan_figure(plan: Plan, colour_by: ColourBy = "substation", height_px: int =
     canvas.mark_buses(plan.case.buses["bus"].isin(sites).to_numpy(), "Built or enlarged", _RING)
     _mark_generation(canvas, plan.original)
     canvas.add_buses(bus_hovers(plan.case, plan.flow), bus_colours)
-    return canvas.figure
+    return name_state(canvas.figure, "all works by " * plan.has_earlier_works + plan.state)
 
 
-def overview_figure(network: Case, before: Case, height_px: int = 360) -> go.Figure:
+def overview_figure(
+    network: Case, before: Case, height_px: int = 360, like: Case | None = None
+) -> go.Figure:
     """Small, to stand beside others: the ties, and the lines that are works since `before`."""
-    canvas = Canvas(network, height_px)
+    canvas = Canvas(network, height_px, like)
     graph = canvas.graph
     old, new = before.branches, network.branches
     is_work = (old["status"] == "candidate") | (
@@ -131,7 +144,8 @@ def overview_figure(network: Case, before: Case, height_px: int = 360) -> go.Fig
     labels = [_OVERVIEW[kind].label if kind else "" for kind in kinds]
     canvas.add_branch_hovers(branch_hovers(network, labels, None), kinds != "")
     canvas.add_buses(bus_hovers(network, None), labels=False, plain_substations=True)
-    return canvas.figure
+    stage = stage_names(before)[-1]
+    return name_state(canvas.figure, stage and f"all works by {state_words(stage)}")
 
 
 def _mark_switched(canvas: Canvas, chosen: Flags, label: str, symbol: str) -> None:

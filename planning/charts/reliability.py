@@ -9,6 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from planning.arrays import Flags
+from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.charts.canvas import Canvas, Stroke
 from planning.charts.hover import branch_hovers, bus_hovers, with_lines
@@ -22,6 +23,7 @@ from planning.charts.style import (
     STRESS_SCALE,
     VERMILION,
     loss_title,
+    name_state,
     new_figure,
     plain,
 )
@@ -66,7 +68,7 @@ def outage_time_figure(
         labels=False,
         plain_substations=True,
     )
-    return canvas.figure
+    return name_state(canvas.figure, design_state(case))
 
 
 def outage_steps(restoration: Restoration, outage: int) -> pd.DataFrame:

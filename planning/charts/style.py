@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import textwrap
 from collections.abc import Collection, Iterable
 from itertools import cycle
 from typing import Any
@@ -20,6 +21,8 @@ SKY, VERMILION, VIOLET, OLIVE = "#56B4E9", "#D55E00", "#8C6BD8", "#999933"
 GREY, FAINT = "#868E99", "rgba(134,142,153,0.55)"
 INK = "#1C2530"  # as on paper; the dashboard draws it in its theme's text colour
 MAX_PLOTTED_LOG10 = 15  # beyond, the browser's numbers round and later overflow
+_TOOLBAR_PX = 34
+_TITLE_LETTERS = 44  # to a line, on a phone
 
 _SUBSTATION_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, VIOLET, OLIVE)
 # The methods have colours of their own, and beside them substations are grey. Marks tell the
@@ -101,7 +104,8 @@ def new_figure(x_title: str = "", y_title: str = "", height_px: int = 340) -> go
     return go.Figure(
         layout={
             "height": height_px,
-            "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+            "margin": {"l": 8, "r": _TOOLBAR_PX, "t": 8, "b": 8},
+            "modebar": {"orientation": "v"},  # in the margin, where it covers nothing
             "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "title": None},
             "showlegend": True,
             "hovermode": "closest",
@@ -110,3 +114,18 @@ def new_figure(x_title: str = "", y_title: str = "", height_px: int = 340) -> go
             "yaxis": {"title": {"text": y_title}, "automargin": True},
         }
     )
+
+
+def name_state(figure: go.Figure, state: str) -> go.Figure:
+    """Title it with the stage and scenario that it shows, worded as `design_state` does."""
+    if state:
+        lines = textwrap.wrap(state[0].upper() + state[1:], _TITLE_LETTERS, max_lines=3)
+        figure.layout.title = {
+            "text": "<br>".join(map(plain, lines)),
+            "font": {"size": 13},
+            "automargin": True,
+            "pad": {"t": 4, "b": 6, "l": 8},
+            **{"xref": "container", "x": 0, "xanchor": "left"},
+            **{"yref": "container", "y": 1, "yanchor": "top"},
+        }
+    return figure

@@ -24,6 +24,7 @@ from planning.charts.style import (
     plain,
 )
 from planning.presentation.numbers import count
+from planning.presentation.plans import status_words
 from planning.presentation.studies import run_ties
 from planning.sweeps.points import point_text
 
@@ -44,7 +45,10 @@ def sweep_figure(
     is_crowded = len(lines) > len(_COLOURS)
     for (values, rows), colour, mark in zip(lines, cycle(_COLOURS), cycle(_MARKS)):
         name = point_text(dict(zip(others, values, strict=True)))
-        records = rows.to_dict("records")
+        records = [
+            run | {"status": status_words(run["status"], run["gap"])}
+            for run in rows.to_dict("records")
+        ]
         figure.add_scatter(
             x=rows[against].tolist(),
             y=rows[column].tolist(),

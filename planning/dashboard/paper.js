@@ -9,8 +9,12 @@ window.saveForPaper ??= (event) => {
   const xaxis = {...yaxis, showgrid: false, zeroline: false};
   const font = {family: "Arial, sans-serif", size: 12, color: "#1C2530"};
   const {width, height} = plot.layout;
+  const data = plot.data.map((trace) => ({...trace, text: trace.text?.slice()}));
+  for (const label of plot.querySelectorAll(".textpoint[style*=hidden]")) {
+    data[label.closest(".trace").__data__[0].trace.index].text[label.__data__.i] = "";
+  }
   Plotly.downloadImage(
-    {data: plot.data, layout: {...plot.layout, template: {layout: {font, xaxis, yaxis}}}},
+    {data, layout: {...plot.layout, template: {layout: {font, xaxis, yaxis}}}},
     {...plot._context.toImageButtonOptions, width, height},
   );
 };

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import PurePath
 from typing import Any
@@ -11,7 +12,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planning.charts.basemap import add_map_background, has_place_on_earth
+from planning.charts.style import name_state
 from planning.dashboard.text import literal
+from planning.errors import InputError
 from planning.presentation.latex import latex_table
 from planning.presentation.numbers import Figure, in_full
 from planning.presentation.tables import heading, is_blank
@@ -30,22 +33,47 @@ MAP_HELP = (
 
 
 def show_chart(
-    figure: go.Figure, key: str, on_click: Callable[[], None] | None = None, file_stem: str = ""
+    figure: go.Figure,
+    key: str,
+    on_click: Callable[[], None] | None = None,
+    file_stem: str = "",
+    state: str = "",
 ) -> None:
-    """Its camera button saves an SVG, named by `file_stem` or else by the key."""
+    """Its camera button saves an SVG, named by `file_stem` or else by the key.
+
+    `state` names its stage and scenario, where the figure cannot know them.
+    """
     if has_place_on_earth(figure) and st.toggle("Map background", key=f"map_{key}", help=MAP_HELP):
-        add_map_background(figure)
-    removed = ["select2d", "lasso2d"]
+        try:
+            add_map_background(figure)
+        except InputError as error:
+            st.warning(literal(str(error)), icon=":material/warning:")
+    removed = ["select2d", "lasso2d", "autoScale2d"]
     saved = {"format": "svg", "filename": file_stem or key}
-    config = {
-        "displaylogo": False,
-        "modeBarButtonsToRemove": removed,
-        "toImageButtonOptions": saved,
+    options: dict[str, Any] = {
+        "config": {
+            "displaylogo": False,
+            "modeBarButtonsToRemove": removed,
+            "toImageButtonOptions": saved,
+        }
     }
-    if on_click is None:
-        st.plotly_chart(figure, key=key, config=config)
-    else:
-        st.plotly_chart(figure, key=key, config=config, on_select=on_click, selection_mode="points")
+    if on_click is not None:
+        options |= {"on_select": on_click, "selection_mode": "points"}
+    if shape := (name_state(figure, state).layout.meta or {}).get("shape"):
+        st.html(_fitted(key, figure.layout.height, *shape))
+        options["height"] = "stretch"
+    st.plotly_chart(figure, key=key, **options)
+
+
+def _fitted(key: str, most_px: int, of_width: float, more_px: int) -> str:
+    """A style that makes a network lower as its panel narrows. Only padding can follow a width."""
+    own = f".st-key-{re.sub('[^a-zA-Z0-9_-]', '-', key.strip())}"
+    height = f"min({most_px}px, {100 * of_width:.1f}% + {more_px}px)"
+    return (
+        f"<style>{own} {{flex: none; height: auto; position: relative}}"
+        f'{own}::before {{content: ""; display: block; padding-top: {height}}}'
+        f"{own} > div {{position: absolute; inset: 0}}</style>"
+    )
 
 
 def show_figures(figures: Sequence[Figure | tuple[str, str]]) -> None:

@@ -9,7 +9,7 @@ from planning.case.build import build_case
 from planning.charts.expansion import cost_history_figure, voltage_profile_figure
 from planning.charts.mesh import ties_figure
 from planning.charts.methods import convergence_figure, growth_figure
-from planning.charts.network import COLOURINGS, case_figure, plan_figure
+from planning.charts.network import COLOURINGS, case_figure, overview_figure, plan_figure
 from planning.charts.style import method_colour, substation_colours
 from planning.charts.sweep import sweep_figure
 from planning.tables import read_table
@@ -29,7 +29,9 @@ def meshes(plan):
 
 
 def branch_count(figure, name):
-    return sum(np.isfinite(trace.x).sum() // 3 for trace in figure.data if trace.name == name)
+    """Each ends where the pen is lifted."""
+    drawn = [np.isfinite(t.x) for t in figure.data if t.name == name and t.mode == "lines"]
+    return sum((is_point[:-1] & ~is_point[1:]).sum() for is_point in drawn)
 
 
 @pytest.mark.parametrize("colour_by", COLOURINGS)
@@ -55,9 +57,10 @@ def test_names_stay_text_in_labels_and_hovers(plan, meshes):
         assert not any("<b>x" in text for text in texts)
 
 
-def test_buses_stay_in_place_from_case_to_plan_to_mesh(plan, meshes):
-    figures = case_figure(plan.original), plan_figure(plan), ties_figure(meshes["vnd"])
-    assert len({tuple(figure.data[-2].x) for figure in figures}) == 1
+def test_buses_stay_in_place_from_the_plan_to_its_ties_and_other_plans(plan, meshes):
+    figures = [plan_figure(plan), *map(ties_figure, meshes.values())]
+    figures.append(overview_figure(plan.original, plan.original, like=plan.case))
+    assert len({(*figure.data[-2].x, *figure.data[-2].y) for figure in figures}) == 1
 
 
 def test_the_profile_runs_down_the_feeder_in_its_substations_colour(plan):
@@ -114,7 +117,7 @@ def test_parallel_branches_do_not_hide_each_other():
     buses = pd.DataFrame({"bus": ["S", "A"], "type": ["substation", "load"]})
     branches = pd.DataFrame({"from_bus": ["S", "A"], "to_bus": ["A", "S"], "length_km": 1})
     lines = case_figure(build_case({"buses": buses, "branches": branches})).data[0]
-    assert lines.y[1] != lines.y[5]
+    assert len(set(lines.y[np.isfinite(lines.y)])) == 2
 
 
 def test_a_sweep_over_a_choice_is_drawn_by_its_words():
@@ -123,9 +126,12 @@ def test_a_sweep_over_a_choice_is_drawn_by_its_words():
             "reconfigure": ["yes", "no"],
             "status": ["optimal", "infeasible"],
             "total_cost": [5.0, np.nan],
+            "gap": [0.2, np.nan],
             "first_limit": "",
         }
     )
     figure = sweep_figure(runs, ["reconfigure"], "reconfigure", "total_cost", "Cost")
     assert figure.data[0].x == ("no", "yes")
+    assert figure.data[0].marker.symbol[1] == "circle-open"
+    assert "within 20 %" in figure.data[0].hovertext[1]
     assert [note.x for note in figure.layout.annotations] == [0]  # "No plan", at the first word

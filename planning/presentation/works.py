@@ -102,6 +102,34 @@ def _tie_rows(study: Study) -> list[Row]:
     ]
 
 
+def totalled_bill(study: Study) -> pd.DataFrame:
+    """The plan's `bill`, then the best method's ties and the total with them."""
+    planned, ties = bill(study.plan) if study.plan else pd.DataFrame(), _tie_rows(study)
+    rows = planned.to_dict("records")
+    if ties or not rows:
+        cost = math.fsum(row["cost"] for row in [*rows[-1:], *ties])
+        ties.append({"work": f"{TOTAL} with added ties" if rows else TOTAL, "cost": cost})
+    return _table([*rows, *ties], planned.columns)
+
+
+def totalled_bills(study: Study) -> list[tuple[str, pd.DataFrame]]:
+    """`totalled_bill` in titled parts; one without a title where there are no stages."""
+    whole, plan = totalled_bill(study), study.plan
+    if not (plan and plan.stages):
+        return [("", whole)]
+    parts = [(f"Stage {stage_label(stage)}", bill(plan, stage)) for stage in plan.stages]
+    title = "All stages, and the ties chosen for the last" if _tie_rows(study) else "All stages"
+    parts.append((title, whole[whole["stage"] == ""]))
+    return [(title, part.drop(columns=["stage", "year"])) for title, part in parts]
+
+
+def without_repeated_ends(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of a bill. The buses need no columns where every line is named after them."""
+    lines = rows[rows["from_bus"] != ""]
+    is_repeated = (lines["element"] == lines["from_bus"] + "-" + lines["to_bus"]).all()
+    return rows.drop(columns=["from_bus", "to_bus"]) if is_repeated else rows
+
+
 def bills_by_stage(study: Study) -> list[tuple[str, pd.DataFrame]]:
     """The full bill as spent, in titled parts; one without a title where there are no stages."""
     whole = full_bill(study)

@@ -11,6 +11,7 @@ from planning.presentation import (
     plans,
     price,
     security,
+    studies,
     tie_counts,
     ties,
 )
@@ -19,7 +20,15 @@ from planning.presentation.problems import sentences
 from planning.report import basis
 from planning.study import Study
 from planning.study.verdicts import is_closest
+from planning.sweeps import Sweep
 from planning.ties import best_mesh
+from planning.words import in_a_row
+
+_OUTDATED_TIES = (
+    "The ties are out of date: they were chosen under other failure data than this study holds, "
+    "and others may now do better. Their figures here are for this study's data, and the methods "
+    "are not compared. Choose the ties again."
+)
 
 
 def title(study: Study) -> str:
@@ -66,7 +75,7 @@ def performance(study: Study) -> list[Figure]:
     return figures
 
 
-def conclusions(study: Study) -> list[str]:
+def conclusions(study: Study, are_ties_outdated: bool = False) -> list[str]:
     found = []
     if opening := study.opening:
         found.append(f"{loops.opening_sentence(opening)} {loops.proof_sentence(opening)}".strip())
@@ -81,7 +90,10 @@ def conclusions(study: Study) -> list[str]:
         found.append(" ".join(filter(None, (said.headline, said.detail, said.exempt))))
     if study.security_price:
         found.append(price.sentence(study.security_price))
-    if study.meshes:
+    if are_ties_outdated:
+        mesh = best_mesh(study.meshes)
+        found.append(f"{ties.gain_phrase(mesh)} {ties.price_phrase(mesh)}. They are out of date.")
+    elif study.meshes:
         found.append(ties.ties_sentence(study.meshes))
     if study.assessment and (checked := study.assessment.within_limits):
         share = tie_counts.within_limits_text(checked, study.network)
@@ -92,10 +104,27 @@ def conclusions(study: Study) -> list[str]:
         found.append(f"An AC power flow {where} supplies every load within the limits given.")
     if study.assessment and (restoration := study.assessment.restoration):
         found.append(outages.restoration_sentence(restoration))
+    if study.sweep:
+        found.append(sweep_sentence(study.sweep))
     return found
 
 
-def reservations(study: Study) -> list[str]:
+def sweep_sentence(sweep: Sweep) -> str:
+    runs, costs = counted(len(sweep.runs), "run"), sweep.plans["total_cost"]
+    said = f"A sweep over {in_a_row(list(sweep.varied))} has {runs}, {len(costs):,} with a plan"
+    if waiting := int((sweep.runs["status"] == "not_run").sum()):
+        said += f"; it was stopped with {waiting:,} to go"
+    if costs.empty:
+        return f"{said}."
+    span = dict.fromkeys(money(cost, sweep.currency) for cost in (costs.min(), costs.max()))
+    added = " before any added ties" * any(sweep.plans["topologies"])
+    return (
+        f"{said}. Its plans cost {' to '.join(span)}{added}, and all have "
+        f"{len(sweep.common_works):,} of their {counted(len(sweep.works), 'work')}."
+    )
+
+
+def reservations(study: Study, are_ties_outdated: bool = False) -> list[str]:
     """What is broken, unproven, assumed or missing in this study, the gravest first."""
     plan, flow, assessment, found = study.plan, study.flow, study.assessment, []
     if flow is None:
@@ -103,9 +132,13 @@ def reservations(study: Study) -> list[str]:
     elif broken := basis.violation_count(study):
         found.append(f"The network fails the AC check in {counted(broken, 'place')}.")
     found += _switching_state(study) + _insecurity(study)
+    if are_ties_outdated:
+        found.append(_OUTDATED_TIES)
+    if study.stopped:
+        found.append(studies.stopped_sentence(study))
     if plan and not plans.is_optimal(plan) and not is_closest(plan):
         found.append(_unproven_cost(plan, study.options.get("gap")))
-    if study.meshes and not best_mesh(study.meshes).proven:
+    if study.meshes and not best_mesh(study.meshes).proven and not are_ties_outdated:
         found.append("The ties are the best found, and not proven the best possible.")
     found += _idle_ties(study)
     assumed = sentences(study.assumptions)

@@ -15,6 +15,7 @@ from planning.presentation.tables import heading, is_blank
 from planning.presentation.ties import method_name
 from planning.report import basis, findings
 from planning.study import Study, result_tables
+from planning.study.outdated_ties import has_outdated_ties, with_current_ties
 from planning.tables.rounding import tidied
 from planning.tables.sheet_writer import add_sheet, new_workbook, put, saved
 
@@ -22,6 +23,7 @@ _TITLES = {
     "mesh_comparison": "Method comparison",
     "mesh_convergence": "Tie convergence",
     "mesh_growth": "Tie by tie",
+    "sweep_plan_works": "Sweep works",
     "security_price": "Price of security",
     "security_works": "Extra works for security",
 }
@@ -31,8 +33,9 @@ _CHARACTERS_PER_LINE = 105  # across those three columns
 
 def workbook_bytes(study: Study) -> bytes:
     """Cells hold values, and no formulas. Inputs keep every digit."""
+    are_ties_outdated, study = has_outdated_ties(study), with_current_ties(study)
     workbook, case = new_workbook(), study.case
-    _add_summary(workbook, study)
+    _add_summary(workbook, study, are_ties_outdated)
     for title, table in _tables(study).items():
         _add_results(workbook, title, table, case)
     inputs = {
@@ -55,7 +58,7 @@ def workbook_bytes(study: Study) -> bytes:
 def _tables(study: Study) -> dict[str, pd.DataFrame]:
     tables = {}
     if study.plan or study.meshes:
-        tables["Bill of works"] = works.full_bill(study)
+        tables["Bill of works"] = works.totalled_bill(study)
     tables["Checks"] = basis.checks(study)
     if broken := basis.violations(study):
         tables["Broken limits"] = pd.DataFrame({"finding": broken})
@@ -100,7 +103,7 @@ def _fit_to_page_width(sheet: Worksheet) -> None:
     sheet.page_setup.fitToPage = True
 
 
-def _add_summary(workbook: Workbook, study: Study) -> None:
+def _add_summary(workbook: Workbook, study: Study, are_ties_outdated: bool) -> None:
     sheet = workbook.create_sheet("Summary")
     put(sheet, 1, 1, f"{findings.title(study)}: {study.case.name}").font = Font(bold=True, size=14)
     put(sheet, 2, 1, f"feederplan {planning.__version__}, inputs {basis.fingerprint(study.case)}")
@@ -111,8 +114,8 @@ def _add_summary(workbook: Workbook, study: Study) -> None:
         put(sheet, row, 3, figure.unit).alignment = Alignment(indent=1)
         row += 1
     for title, sentences in (
-        ("Findings", findings.conclusions(study)),
-        ("Reservations", findings.reservations(study)),
+        ("Findings", findings.conclusions(study, are_ties_outdated)),
+        ("Reservations", findings.reservations(study, are_ties_outdated)),
         ("Security", [security.rule_sentence(study.verdicts)] if study.security else []),
         ("Equipment", [": ".join(fact) for fact in premises.equipment(study.case)]),
         ("The planner's rules", [": ".join(rule) for rule in premises.rules(study.case)]),

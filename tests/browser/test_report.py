@@ -1,4 +1,5 @@
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_planner_journey import download, go_to, metric, press, type_into, upload
@@ -22,6 +23,15 @@ def assert_names_are_text(page):
         assert f"Bus {name}" in hovers
     assert page.locator(MARKUP).count() == 0
     assert page.get_by_test_id("stException").count() == 0
+
+
+def assert_zoom_spreads_the_names(reader):
+    names = reader.locator("#chart-plan text")
+    before = [names.nth(at).bounding_box() for at in (0, 2)]
+    reader.locator("#chart-plan").get_by_label("9\N{MULTIPLICATION SIGN}").check()
+    after = [names.nth(at).bounding_box() for at in (0, 2)]
+    assert abs(after[0]["x"] - after[1]["x"]) > 5 * abs(before[0]["x"] - before[1]["x"])
+    assert after[0]["width"] == pytest.approx(before[0]["width"], rel=0.1)
 
 
 def test_awkward_names_stay_text_from_the_upload_to_the_printed_report(open_tab, tmp_path):
@@ -63,10 +73,14 @@ def test_awkward_names_stay_text_from_the_upload_to_the_printed_report(open_tab,
     reader.on("request", lambda request: requests.append(request.url))
     reader.on("pageerror", lambda error: errors.append(error))
     reader.goto(report.as_uri())
-    expect(reader.locator(".js-plotly-plot")).to_have_count(4)
-    assert_names_are_text(reader)
-    expect(reader.locator("#works")).to_contain_text("9,000 <b>$</b>")
+    expect(reader.locator(".plot")).to_have_count(4)
+    expect(reader.locator("#chart-plan text").filter(has_text="<i>S</i>")).to_be_visible()
+    assert reader.locator(f"{MARKUP}, script").count() == 0
+    assert_zoom_spreads_the_names(reader)
+    expect(reader.locator("#works")).to_contain_text("9,000")
     expect(reader.locator("#reliability")).to_contain_text("Without ties")
+    reader.set_viewport_size({"width": 390, "height": 800})
+    assert reader.evaluate("document.documentElement.scrollWidth") == 390
     reader.emulate_media(media="print")
     assert reader.evaluate("document.body.scrollWidth") <= 673  # A4 less its margins, in pixels
     assert (requests, errors) == ([report.as_uri()], [])

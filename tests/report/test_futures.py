@@ -30,16 +30,17 @@ def solar():
 
 def test_the_report_bills_each_stage_and_names_the_binding_scenario():
     page = Page(solar())
-    totals = [row[1] for row in page.rows if row[:1] == ["Investment"]]
-    assert totals[:3] == [f"{spent:,.0f} USD" for spent in SPENT.values()]
-    assert "Ties, chosen for the last stage" in page.text
-    assert page.row("reconductor")[-2] == "noon"
+    totals = [row[1] for row in page.rows if row[:1] == ["Total"]]
+    assert totals == [f"{spent:,.0f}" for spent in (*SPENT.values(), sum(SPENT.values()))]
+    assert "the ties chosen for the last" in page.text
+    assert page.row("reconductor")[-3] == "noon"
     worth = sum(spent / 1.07 ** (year - 2027) for year, spent in SPENT.items())
     assert page.row("Present value of works")[0] == f"{worth:,.0f}"
     assert page.text.count("It saves ") == 2
     assert "saves nothing" not in page.text
     assert page.row("Highest voltage")[1].endswith("at Solar farm (2027, noon)")
     assert {"stage0", "stage2", "spending", "room_generation"} <= page.charts.keys()
+    assert len(page.html) < 400_000
 
 
 def test_the_workbook_holds_the_stages_and_the_new_inputs():
@@ -48,7 +49,7 @@ def test_the_workbook_holds_the_stages_and_the_new_inputs():
     header, *rows = book["Bill of works"].values
     cost = header.index("Cost (USD)")
     for year, spent in SPENT.items():
-        assert sum(row[cost] for row in rows if row[1] == year) == pytest.approx(spent)
+        assert sum(row[cost] or 0 for row in rows if row[1] == year) == pytest.approx(spent)
 
 
 def test_a_limit_broken_only_at_noon_fails_the_report():

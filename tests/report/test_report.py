@@ -1,14 +1,15 @@
 import io
-import json
+import re
 from dataclasses import replace
 from html.parser import HTMLParser
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 
 import planning
 from planning.report import basis, report_html, workbook_bytes
-from tests.report.studies import FILES, NAMES, ring
+from tests.report.studies import FILES, NAMES, NO_LIMIT_S, ring
 from tests.rival_methods import BRANCHES, BUSES, rivals
 from tests.typed_cases import errors_of, typed_case
 
@@ -16,8 +17,9 @@ from tests.typed_cases import errors_of, typed_case
 class Page(HTMLParser):
     def __init__(self, study, **options):
         super().__init__()
-        self.tags, self.rows, self.scripts, self.text = [], [], [], ""
-        self.feed(report_html(study, **options))
+        self.tags, self.rows, self.text = [], [], ""
+        self.html = report_html(study, **options)
+        self.feed(self.html)
 
     def handle_starttag(self, tag, attributes):
         self.tags.append(tag)
@@ -25,9 +27,7 @@ class Page(HTMLParser):
             self.rows.append([])
 
     def handle_data(self, data):
-        if self.cdata_elem == "script":
-            self.scripts.append(data)
-        elif self.cdata_elem is None:
+        if self.cdata_elem is None:
             self.text += data
             if self.tags[-1:] == ["td"] and data.strip():
                 self.rows[-1].append(data)
@@ -37,11 +37,17 @@ class Page(HTMLParser):
 
     @property
     def charts(self):
-        return json.loads(self.scripts[1])
+        """Each drawing, read as XML."""
+        found = re.findall(r'id="chart-(\w+)".*?class="plot"[^>]*>(.*?)</div>', self.html, re.S)
+        return {name: ElementTree.fromstring(svg) for name, svg in found}
 
 
 def workbook(study):
     return openpyxl.load_workbook(io.BytesIO(workbook_bytes(study)))
+
+
+def summary_text(study):
+    return " ".join(str(row[0]) for row in workbook(study)["Summary"].values)
 
 
 def test_the_bill_holds_the_plan_and_its_tie():
@@ -49,6 +55,8 @@ def test_the_bill_holds_the_plan_and_its_tie():
     assert page.row("Investment") == ["9,000", "<b>$</b>"]
     assert [row[-1] for row in page.rows if row[:1] == ["new line"]] == ["1,000"] * 4
     assert page.row("new tie")[-1] == "5,000"
+    assert [page.row(row) for row in ("losses", "Total")] == [["0"], ["4,000"]]
+    assert page.row("Total with added ties") == ["9,000"]
     assert page.row("Exact")[:2] == ["1", "5"]
     assert "is optimal" in page.text
     assert "no benefit" not in page.text
@@ -71,6 +79,45 @@ def test_what_is_unproven_is_said_and_never_rounded_in_its_favour():
     assert "up to 24.978 % less" in text
     assert "No allowed set gives more than 7" in text
     assert "Reliability and restoration were not assessed" in text
+
+
+def test_a_plan_stopped_at_a_wide_gap_is_not_called_optimal():
+    study = ring()
+    plan = replace(study.plan, bound=3200.0, gap=0.2)
+    wide = planning.Study(study.case, plan, options={"gap": 0.25}, stopped=("expand",))
+    for text in (Page(wide).text, summary_text(wide)):
+        assert "optimal" not in text
+        assert "is within 20 % of the optimum" in text
+        assert "not proven the cheapest" in text
+        assert "asked to stop within 25 %" in text
+        assert "cut short the expansion" in text
+
+
+def test_ties_chosen_under_other_failure_data_are_out_of_date():
+    """As an older dashboard saved them: the mesh's case has the new data, and its figures not."""
+    buses = "bus,type,p_kw\nS,substation,\nA,load,1000\nB,load,1000"
+    lines = "from_bus,to_bus,r_ohm,x_ohm,status,failure_rate_per_year,repair_hours,cost\n"
+    lines += "S,A,1,1,closed,1,{0},\nA,B,1,1,closed,1,{0},\nS,A,1,1,candidate,0,1,700"
+    settings = "setting,value\nnominal_kv,11\nload_factor,1\nswitching_hours,1"
+    before, case = (typed_case(buses, lines.format(hours), settings=settings) for hours in (4, 10))
+    meshes = planning.mesh(before, ties=1, objective="energy", time_limit=NO_LIMIT_S)
+    fresh = planning.Study(before, meshes=meshes)
+    for study in (fresh, fresh.assessed()):
+        text = Page(study).text
+        assert "7.000 MWh" in text  # S-A: both for 1 h. A-B: A for 1 h, and B until the repair
+        assert "which are proven best" in text
+        assert "out of date" not in text
+    edited = meshes["ahc"].case.branches.assign(repair_hours=case.branches["repair_hours"])
+    meshes = {n: replace(m, case=replace(m.case, branches=edited)) for n, m in meshes.items()}
+    stale = planning.Study(case, meshes=meshes)
+    for study in (stale, stale.assessed()):
+        for text in (Page(study).text, summary_text(study)):
+            assert "The ties are out of date" in text
+            assert "13.00 MWh" in text
+            assert not any(said in text for said in ("7.000", "proven best", "set does better"))
+        assert 7 not in {
+            cell for row in workbook(study)["Method comparison"].values for cell in row
+        }
 
 
 def test_a_tie_too_weak_to_restore_anything_is_a_reservation():
@@ -117,12 +164,11 @@ def test_a_network_that_cannot_be_solved_is_not_reported_as_sound(branches):
 def test_names_stay_text_in_the_report():
     study = ring()
     page = Page(replace(study, case=replace(study.case, name="</title><b>x</b>")))
-    assert not {"b", "i", "img", "link"} & set(page.tags)
-    assert page.tags.count("script") == 3
-    assert set(NAMES) <= {cell for row in page.rows for cell in row}
-    drawn = json.dumps(page.charts)
-    assert "Bus &lt;/script&gt;" in drawn
-    assert not any(raw in drawn for raw in ("<b>x", "</script>", "<i>", "<b>$"))
+    assert not {"b", "i", "img", "link", "script"} & set(page.tags)
+    assert {"=1+1-<b>x</b>", "</script>-![a](b)"} <= {cell for row in page.rows for cell in row}
+    drawn = page.charts["plan"]
+    assert {text.text.strip() for text in drawn.iter("text")} == {*NAMES, "<i>S</i>"}
+    assert "Bus </script>" in {tip.text.splitlines()[0] for tip in drawn.iter("title")}
 
 
 def test_the_workbook_has_numbers_as_numbers_and_names_as_text():
@@ -131,7 +177,7 @@ def test_the_workbook_has_numbers_as_numbers_and_names_as_text():
     assert not [cell for cell in cells if cell.data_type == "f"]
     header, *works = book["Bill of works"].values
     assert header[-1] == "Cost (<b>$</b>)"
-    assert [work[-1] for work in works] == [1000] * 4 + [5000]
+    assert [work[-1] for work in works] == [*[1000] * 4, 0, 4000, 5000, 9000]
     assert ("Investment", 9000, "<b>$</b>") in book["Summary"].values
     for sheet in ("Bus voltages", "Input buses"):
         assert tuple(row[0] for row in book[sheet].values)[2:] == NAMES
@@ -151,9 +197,9 @@ def test_the_fingerprint_follows_the_inputs():
 
 
 def test_the_map_is_there_only_on_request():
-    assert "openstreetmap" not in json.dumps(Page(ring()).charts)
+    assert "//" not in Page(ring()).html
     charts = Page(ring(), map_background=True).charts
-    mapped = {name for name, chart in charts.items() if chart["layout"].get("images")}
+    mapped = {name for name, chart in charts.items() if chart.findall("image")}
     assert mapped == {"plan", "ties", "outage_time"}
 
 

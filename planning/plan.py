@@ -79,3 +79,6 @@ class Plan(Summarised):
     solver: str = ""  # of the misocp engine
     # By name, what a user added to the model. The bound is then of the plans that meet it all.
     added_constraints: tuple[str, ...] = ()
+    # The next cheapest plans with other works. The bound of each is of all but those before it.
+    alternatives: tuple[Plan, ...] = ()
+    notes: tuple[str, ...] = ()  # what was asked for and not done, and why

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 
-from planning.arrays import Ints
+from planning.arrays import Flags, Ints
 from planning.control import Control
 from planning.expansion.cone.blocks import build_for_a_solver
 from planning.expansion.cone.model import Model
 from planning.expansion.cone_proof import first_bound, prove_on_solver
+from planning.expansion.guide import Guide
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.proof import Proof, has_time_to_relax
@@ -36,10 +37,27 @@ class Run:
         self.board: Scoreboard[Solution] = Scoreboard(control, problem.cost_unit)
         self.proven = self._incumbent()
         self._start: Solution | None = None
+        self._near: tuple[Flags, Ints] | None = None  # substation works and options
         self._relay: Relay[Solution | None] = Relay(control, self.proven.adopt)
 
     def start_from(self, options: Ints) -> None:
         self._start = self.proven.offer(options)
+
+    def follow(self, guide: Guide) -> None:
+        """The search sets out from the guide's plan, whether or not that is valid here."""
+        unit = self.problem.cost_unit
+        self.board.post_bound(guide.floor / unit)
+        if guide.outlines:
+            outline, first = guide.outlines[-1], self._incumbent()
+            self._near = outline.works_in(self.problem), outline.closed_options(self.problem)
+            self._start = first.offer(self._near[1], self._near[0]) or self._start
+        self.proven.ceiling = guide.ceiling / unit
+        self.proven.adopt(self._start)
+
+    @property
+    def is_settled(self) -> bool:
+        """No plan of interest can be cheaper by more than the gap."""
+        return self.board.bound >= self.proven.cost * (1.0 - self.gap)
 
     def tasks(self) -> list[Callable[[], None]]:
         return [self._prove_on_solver if self._solver else self._prove, self._search]
@@ -48,7 +66,7 @@ class Run:
         return Incumbent(self.problem, self.board.post_plan)
 
     def _steps(self, best: Incumbent) -> Iterator[float]:
-        return Search(best, self.control, self.seed).run()
+        return Search(best, self.control, self.seed).run(self._near)
 
     def _model(self) -> Model | None:
         has_time = has_time_to_relax(self.problem, self.control)
@@ -69,14 +87,14 @@ class Run:
     def _prove(self) -> None:
         proof = Proof(self.proven, self.control, self.gap, self._relay.catch_up)
         self.board.post_bound(proof.bound)
-        while not proof.is_complete and not self.control.should_stop():
+        while not (self.is_settled or self.control.should_stop()):
             proof.step()
             self.board.post_bound(proof.bound)
 
     def _prove_on_solver(self) -> None:
         self._relay.catch_up(HEAD_START)
         self.board.post_bound(first_bound(self.problem, self.control, self.proven.cost))
-        if self.board.bound >= self.proven.cost * (1.0 - self.gap):
+        if self.is_settled:
             return
         if model := self._model():
             listeners = self._relay.catch_up, self.board.post_bound

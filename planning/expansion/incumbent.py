@@ -16,15 +16,16 @@ Found = TypeVar("Found", bound=Costed)
 
 
 class Best(Generic[Found]):
-    """It tells its listener of each better plan."""
+    """It tells its listener of each better plan. Plans from `ceiling` up are of no interest."""
 
     def __init__(self, listener: Callable[[Found], None] | None) -> None:
         self.solution: Found | None = None
+        self.ceiling = math.inf
         self._listener = listener
 
     @property
     def cost(self) -> float:
-        return math.inf if self.solution is None else self.solution.cost
+        return self.ceiling if self.solution is None else self.solution.cost
 
     @property
     def cutoff(self) -> float:

@@ -15,11 +15,12 @@ from planning.control import Control, Progress, ProgressCallback
 from planning.errors import InfeasibleError, NoPlanError
 from planning.expansion.cone.magnitudes import check_magnitudes
 from planning.expansion.design import design_of, selection_in
+from planning.expansion.guide import Guide, Outline
 from planning.expansion.least_cost import least_cost_plan
 from planning.expansion.offer import Offer
 from planning.expansion.result import plan_of
 from planning.expansion.secure.causes import outage_causes
-from planning.expansion.secure.engine import solve_secure, warm_up_security
+from planning.expansion.secure.engine import prepare, solve_secure
 from planning.expansion.secure.gate import SecureSolution
 from planning.expansion.secure.problem import SecureProblem, secure_problem_of
 from planning.expansion.secure.reasons import outage_columns
@@ -46,18 +47,19 @@ class Found(NamedTuple):
     baselines: Mapping[str, float | None]
 
 
-def secure_plan(case: Case, request: Request, control: Control) -> Plan:
+def secure_plan(
+    case: Case, request: Request, control: Control, start: Sequence[Outline] = ()
+) -> Plan:
+    """`start` has an outline for each stage."""
     problem, offer = secure_problem_of(case)
     if request.solver:
         check_magnitudes(case, problem.normal)
-    control.report("expansion", message="Preparing the solver")
-    with control.paused():
-        warm_up_security()
-    least = least_cost_start(case, request, control)
+    prepare(case, control)
+    least = least_cost_start(case, request, control, start)
     if case.stages is None:
-        found = _in_one_stage(case, problem, offer, least, request, control)
+        found = _in_one_stage(case, problem, offer, least, start, request, control)
     else:
-        found = _in_stages(case, problem, offer, least, request, control)
+        found = _in_stages(case, problem, offer, least, start, request, control)
     return secure_plan_of(case, found, request, control, least)
 
 
@@ -75,7 +77,9 @@ def _in_words(control: Control) -> ProgressCallback:
     return lambda progress: control.report(progress.task, message=progress.message)
 
 
-def least_cost_start(case: Case, request: Request, control: Control) -> Plan | None:
+def least_cost_start(
+    case: Case, request: Request, control: Control, start: Sequence[Outline] = ()
+) -> Plan | None:
     """Raises `InfeasibleError` if no plan is even valid."""
 
     def report(_: Progress) -> None:
@@ -84,7 +88,8 @@ def least_cost_start(case: Case, request: Request, control: Control) -> Plan | N
     seconds = min(LEAST_COST_SHARE * control.time_limit_s, LEAST_COST_S)
     request = replace(request, gap=min(request.gap, LEAST_COST_GAP), solver="")
     try:
-        return least_cost_plan(with_security(case, "none"), request, Control(seconds, None, report))
+        clock = Control(seconds, None, report)
+        return least_cost_plan(with_security(case, "none"), request, clock, start)
     except NoPlanError:
         return None
 
@@ -94,6 +99,7 @@ def _in_one_stage(
     problem: SecureProblem,
     offer: Offer,
     least: Plan | None,
+    start: Sequence[Outline],
     request: Request,
     control: Control,
 ) -> Found:
@@ -101,8 +107,9 @@ def _in_one_stage(
         design = design_of(case, offer, problem.selection_of(solution.scheme))
         return Found([design], [solution.witnesses], bound, board.history, {})
 
-    unit, start = problem.normal.cost_unit, selection_in(least.case, offer) if least else None
-    outcome = solve_secure(problem, request, control, start, least.bound / unit if least else 0.0)
+    unit, valid = problem.normal.cost_unit, selection_in(least.case, offer) if least else None
+    guide = Guide(start, least.bound if least else 0.0)
+    outcome = solve_secure(problem, request, control, valid, guide)
     board, seconds = outcome.board, control.elapsed_s
     if board.solution:
         return found(board.solution, board.bound * unit)
@@ -127,10 +134,12 @@ def _in_stages(
     problem: SecureProblem,
     offer: Offer,
     least: Plan | None,
+    start: Sequence[Outline],
     request: Request,
     control: Control,
 ) -> Found:
     solver = StageSolver(case, problem.network, offer, request, control)
+    solver.start_from(start)
     baselines, board = solve_stages(solver), solver.board
     if schedule := board.solution:
         bound = max(board.bound, least.bound if least else 0.0)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import threading
+from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 from planning.case.model import Case
@@ -11,14 +13,19 @@ from planning.errors import InputError, Problem
 from planning.expansion.least_cost import least_cost_plan
 from planning.expansion.open_model.building import check_is_case
 from planning.expansion.open_model.solve import own_model_plan
+from planning.expansion.otherwise.alternatives import with_alternatives
+from planning.expansion.secure.engine import prepare
 from planning.expansion.secure_plan import secure_plan
 from planning.expansion.solvers.choice import solver_name, solver_problems
+from planning.expansion.start import starting_point
 from planning.expansion.static import Request
 from planning.plan import Plan
 from planning.security.rule import with_security
 
 ENGINES = ("auto", "misocp")
 LEAST_GAP = 1e-6  # the solvers' own rounding
+MAX_ALTERNATIVES = 20
+PLAN_SHARE = 0.5  # of the time limit, where alternatives are asked for too
 
 
 def expand(
@@ -31,6 +38,8 @@ def expand(
     security: str | None = None,
     model: Any = None,
     solver: str | None = None,
+    start: Case | None = None,
+    alternatives: int = 0,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
@@ -43,17 +52,38 @@ def expand(
 
     `model` is one from `build_model`, with any constraints that were added to it. `solver` is
     Pyomo's name for a solver to use in place of SCIP. Each implies the "misocp" engine.
+
+    `start` is a proposal, as for `price`. If it is valid the plan is never dearer; if not, the
+    plan's `notes` say why it was not used. `alternatives` asks for so many of the next cheapest
+    plans with other works. The plan itself then gets at most half of the time limit.
     """
     check_is_case(case)
     check_request(gap, engine, seed, solver)
+    check_alternatives(alternatives)
     case, control = with_security(case, security), Control(time_limit, on_progress=on_progress)
     is_misocp = engine == "misocp" or model is not None or solver is not None
     solver = solver_name(solver) if is_misocp else ""
     request = Request(max(gap, LEAST_GAP), seed, stop or threading.Event(), solver)
     if model is not None:
+        if start is not None or alternatives:
+            message = "A model of your own is solved without a start and without alternatives."
+            raise InputError([Problem(message, "Leave out the model, or those.")])
         return own_model_plan(case, model, request, control)
+    outlines, notes = starting_point(case, start, request, control)
     solve = least_cost_plan if case.settings.security == "none" else secure_plan
-    return solve(case, request, control)
+    if not alternatives:
+        return replace(solve(case, request, control, outlines), notes=notes)
+    prepare(case, control)
+    share = Control(PLAN_SHARE * control.remaining_s + 1e-3, on_progress=on_progress)
+    plan = replace(solve(case, request, share, outlines), notes=notes)
+    return with_alternatives(plan, alternatives, request, control, may_lose=True)
+
+
+def check_alternatives(count: int) -> None:
+    is_whole = isinstance(count, Integral) and not isinstance(count, bool)
+    if not (is_whole and 0 <= count <= MAX_ALTERNATIVES):
+        remedy = f"Give a whole number up to {MAX_ALTERNATIVES}."
+        raise InputError([Problem(f"The number of alternatives is {count}.", remedy)])
 
 
 def check_request(gap: float, engine: str, seed: int, solver: str | None = None) -> None:

@@ -20,6 +20,7 @@ from planning.expansion.diagnosis import (
     with_rules,
 )
 from planning.expansion.engines import Run
+from planning.expansion.guide import UNGUIDED, Guide
 from planning.expansion.offer import Offer
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.scoreboard import Scoreboard
@@ -48,6 +49,7 @@ def solve_static(
     request: Request,
     control: Control,
     report: Callable[[], None] | None = None,
+    guide: Guide = UNGUIDED,
 ) -> Scoreboard[Solution]:
     """The bound is infinite when no plan exists. `control.stop` is used up."""
     run = Run(problem, control, request.gap, request.seed, request.solver)
@@ -60,7 +62,9 @@ def solve_static(
             run.start_from(
                 problem.grid.option_start[:-1][problem.graph.is_closed & problem.is_usable]
             )
-        watch(run.tasks(), control, request.stop, report or board.report)
+        run.follow(guide)
+        if not (guide.outlines and run.is_settled):
+            watch(run.tasks(), control, request.stop, report or board.report)
     else:
         run.proven.offer(np.zeros(0, np.int64))
         board.post_bound(run.proven.cost)
@@ -73,7 +77,7 @@ def has_certain_faults(case: Case, problem: ExpansionProblem) -> bool:
 
 def final_board(run: Run) -> Scoreboard[Solution]:
     final = run.board.snapshot()
-    if run.proven.solution and final.bound >= run.proven.cost * (1.0 - run.gap):
+    if run.proven.cost < math.inf and final.bound >= run.proven.cost * (1.0 - run.gap):
         final.solution = run.proven.solution  # the search may be ahead, but not repeatably
     return final
 

@@ -10,13 +10,14 @@ from planning.case.model import Case
 from planning.control import Control
 from planning.errors import InfeasibleError, NoPlanError
 from planning.expansion.design import design_of, selection_of
+from planning.expansion.guide import Guide
 from planning.expansion.open_model.additions import Additions
 from planning.expansion.open_model.building import Origin, origin_of
 from planning.expansion.open_model.radial import solve_radial
 from planning.expansion.open_model.secure import confinement_of, secure_candidate
 from planning.expansion.open_model.values import Candidate, candidate_of
 from planning.expansion.result import plan_of
-from planning.expansion.secure.engine import solve_secure, warm_up_security
+from planning.expansion.secure.engine import prepare, solve_secure
 from planning.expansion.secure_plan import Found, least_cost_start, secure_plan_of
 from planning.expansion.static import (
     Request,
@@ -24,7 +25,6 @@ from planning.expansion.static import (
     out_of_time,
     proof_of_infeasibility,
 )
-from planning.expansion.warm_up import warm_up
 from planning.plan import Plan
 
 NAMES_SHOWN = 8
@@ -36,9 +36,7 @@ def own_model_plan(case: Case, pyomo: Any, request: Request, control: Control) -
     additions = Additions(origin, control)
     if has_certain_faults(case, origin.problem):
         raise proof_of_infeasibility(case, origin.offer, origin.problem)
-    control.report("expansion", message="Preparing the solver")
-    with control.paused():
-        warm_up_security() if origin.secure else warm_up()
+    prepare(case, control)
     solve = _secure if origin.secure else _radial
     plan, candidate = solve(case, origin, additions, request, control)
     additions.load(candidate)
@@ -74,9 +72,9 @@ def _secure(
     problem, unit = origin.secure, origin.problem.cost_unit
     assert problem
     least, confinement = least_cost_start(case, request, control), confinement_of(origin, additions)
-    floor = least.bound / unit if least else 0.0
-    board = solve_secure(problem, request, control, floor=floor, confinement=confinement).board
-    board.bound = floor if additions.has_guessed else board.bound
+    guide = Guide(floor=least.bound if least else 0.0)
+    board = solve_secure(problem, request, control, guide=guide, confinement=confinement).board
+    board.bound = guide.floor / unit if additions.has_guessed else board.bound
     if not (found := board.solution):
         raise _without_a_plan("secure", board.bound, additions, control)
     design = design_of(case, origin.offer, problem.selection_of(found.scheme))

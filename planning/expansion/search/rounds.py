@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
+from planning.arrays import Flags, Ints
 from planning.control import Control
 from planning.expansion.choice import Choice
 from planning.expansion.incumbent import Incumbent
@@ -19,6 +20,7 @@ from planning.expansion.search.substation_sets import SubstationSets
 FIRST_STEPS_PER_BUS, STEPS_PER_BUS = 60, 120
 RESTART_SHARE = 2  # of a round's steps per bus, spent on short runs from scratch
 HEATS = (0.1, 1.0, 4.0)
+MENDING_HEATS = (0.002, 0.05)  # so cool that the rest of the plan stays as it is
 NO_LINES = np.zeros(0, np.int64)
 MAX_BUSES_AT_ONCE = 1500  # larger networks are only annealed whole until they have a plan
 MAX_BUSES_TO_RESTART = 500
@@ -39,14 +41,17 @@ class Search:
         self._layout: FeederMap | None = None
         self._sized: set[bytes] = set()
 
-    def run(self) -> Iterator[float]:
-        """Pause after each piece of work, giving its size in ordinary steps per bus."""
+    def run(self, near: tuple[Flags, Ints] | None = None) -> Iterator[float]:
+        """Pause after each piece of work, giving its size in ordinary steps per bus.
+
+        `near` has the substation works and the options of a plan to try mending first.
+        """
         grid = self._best.problem.grid
         exits = np.diff(grid.link_start)[grid.is_substation].sum()
         effort = max(1.0, self._buses / max(exits, 1) / LONG_FEEDER_BUSES)
         effort *= 1.0 if grid.equipment.is_plain else EQUIPPED_EFFORT
         head_start = 0 if grid.equipment.is_plain else HEAD_START_STEPS
-        for steps in self._rounds():
+        for steps in chain(self._mend(*near) if near else (), self._rounds()):
             if self._control.should_stop():
                 return
             head_start -= steps
@@ -58,6 +63,13 @@ class Search:
             for _ in self._anneal_regions(STEPS_PER_BUS):
                 if self._control.should_stop():
                     break
+
+    def _mend(self, built: Flags, options: Ints) -> Iterator[int]:
+        annealer = Annealer(self._best.problem, self._control, self._random)
+        steps = FIRST_STEPS_PER_BUS * self._buses
+        for heat in MENDING_HEATS:
+            annealer.run(built, options, steps, heat, self._best)
+            yield steps
 
     def _rounds(self) -> Iterator[int]:
         best = self._best

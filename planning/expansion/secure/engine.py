@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planning.case.model import Case
 from planning.control import Control
 from planning.expansion.design import Selection, selection_in, selection_of
+from planning.expansion.guide import UNGUIDED, Guide
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.relay import Relay
 from planning.expansion.scoreboard import Scoreboard
@@ -57,11 +59,11 @@ def solve_secure(
     request: Request,
     control: Control,
     start: Selection | None = None,
-    floor: float = 0.0,
+    guide: Guide = UNGUIDED,
     report: Callable[[], None] | None = None,
     confinement: Confinement | None = None,
 ) -> SecureOutcome:
-    """`start` is a valid plan, and no plan costs less than `floor`. `control.stop` is used up."""
+    """`start` is a valid plan, though not a secure one. `control.stop` is used up."""
     board: Scoreboard[SecureSolution] = Scoreboard(control, problem.normal.cost_unit)
     gate = confinement.gate if confinement else SecureIncumbent
     found, proven = (gate(problem, control, board.post_plan) for _ in range(2))
@@ -71,10 +73,17 @@ def solve_secure(
     proof = SecureProof(
         proven, control, request.gap, request.seed, relay.catch_up, board.post_bound
     )
-    proof.bound = floor
-    board.post_bound(floor)
+    proof.bound = guide.floor / board.cost_unit
+    board.post_bound(proof.bound)
+    near = guide.outlines[-1] if guide.outlines else None
+    if near:
+        found.offer(near.scheme_in(problem), near.witnesses_in(problem))
+    proven.ceiling = guide.ceiling / board.cost_unit
+    proven.adopt(found.solution)
 
     def find() -> None:
+        if near:
+            search.try_out(near.scheme_in(searched.problem), near.witnesses_in(searched.problem))
         selection, first = start, Incumbent(searched.problem.normal)
         for _ in () if start else Search(first, control, request.seed).run():
             if first.solution:
@@ -98,12 +107,13 @@ def solve_secure(
             relay.catch_up(1.0)
 
     try:
-        watch([prove, find], control, request.stop, report or board.report)
+        if not proof.is_complete:
+            watch([prove, find], control, request.stop, report or board.report)
     finally:
         search.workshop.halt()
         proof.search.workshop.halt()
     final = board.snapshot()
-    if proven.solution and proof.is_complete:
+    if proven.cost < math.inf and proof.is_complete:
         final.solution = proven.solution  # the search may be ahead, but not repeatably
     closest = None
     if final.solution is None and (draft := search.closest):
@@ -119,6 +129,13 @@ def _searched_for(
         best.offer(confinement.restored(found.scheme), found.witnesses)
 
     return SecureIncumbent(confinement.searched, control, pass_on)
+
+
+def prepare(case: Case, control: Control) -> None:
+    """All that the case's solves need, with the clock stopped."""
+    control.report("expansion", message="Preparing the solver")
+    with control.paused():
+        warm_up() if case.settings.security == "none" else warm_up_security()
 
 
 @cache

@@ -9,6 +9,7 @@ stage, asset and state. A stage's plan makes a use of each asset, which several 
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,14 @@ from planning.case.model import Case
 from planning.expansion.design import Selection
 from planning.expansion.offer import Offer, price_of_switching
 from planning.investments.investment import Investment
-from planning.investments.lines import OWN_FIGURES, LineOption, NewLine, Reconductor, line_options
+from planning.investments.lines import (
+    OWN_FIGURES,
+    LineOption,
+    LineWork,
+    NewLine,
+    Reconductor,
+    line_options,
+)
 from planning.investments.substations import SubstationWork
 from planning.investments.ties import Tie, TieSwitch
 from planning.network.graph import Graph
@@ -95,6 +103,38 @@ class Assets:
         price[:, 0, OPEN] = np.where(is_closed, switching_price, np.inf)
         price[:, 0, CLOSED] = np.where(is_closed, np.inf, self._offer.closed_price)
         serves[:, CLOSED, 0], serves[:, OPEN, 0] = is_closed, ~is_closed
+
+    def place_of(self, asset: int) -> tuple[str, int]:
+        """Of a line or a substation: its kind, and its row in that table."""
+        if asset < self.lines:
+            return "branch", asset
+        return "substation", list(self._sizes)[asset - self.lines]
+
+    def asset_at(self, place: str, row: int) -> int | None:
+        """None for a substation that cannot grow."""
+        if place == "branch":
+            return row
+        return self.lines + list(self._sizes).index(row) if row in self._sizes else None
+
+    def state_with(self, conductor: str) -> int:
+        return self._state_of[conductor]
+
+    def conductor_in(self, state: int) -> str:
+        return list(self._state_of)[state - 1]
+
+    def size_in(self, asset: int, state: int) -> SubstationWork:
+        return self._sizes[self.place_of(asset)[1]][state - 1]
+
+    def states_after(self, works: Iterable[Investment]) -> Ints:
+        """Per line and substation, once these works are done in turn."""
+        states = np.zeros(self.works, np.int64)
+        for work in works:
+            if isinstance(work, SubstationWork):
+                asset = self.asset_at(work.place, work.row)
+                states[asset] = 1 + self._sizes[work.row].index(work)
+            elif isinstance(work, LineWork) and not isinstance(work, TieSwitch):
+                states[work.row] = self._state_of[work.conductor]
+        return states
 
     def spent(self, allowed: Flags) -> Floats:
         """The least ever spent on an asset to have it in that state then; inf if it cannot be."""

@@ -46,10 +46,6 @@ class Conflicts:
     def bound(self) -> float:
         return min(self._open[0].bound if self._open else math.inf, self._solver.best_cost)
 
-    @property
-    def is_complete(self) -> bool:
-        return self._closes(self.bound)
-
     def step(self) -> None:
         node, solver = heapq.heappop(self._open), self._solver
         spent, plans = self._assets.spent(node.allowed), node.plans

@@ -22,13 +22,17 @@ def solve_stages(solver: StageSolver) -> dict[str, float | None]:
         # A hasty plan may do better by luck; the baseline is what the method itself gives.
         cost = baseline(solver, 1)
         baselines[name] = cost if cost < math.inf or not solver.should_stop() else baselines[name]
-    conflicts = Conflicts(solver)
-    while not conflicts.is_complete and not solver.should_stop():
-        conflicts.step()
-        solver.board.post_bound(conflicts.bound)
-    solver.board.post_bound(conflicts.bound)
-    solver.board.report()
+    prove_stages(solver)
     return {name: cost if cost < math.inf else None for name, cost in baselines.items()}
+
+
+def prove_stages(solver: StageSolver) -> None:
+    conflicts, board = Conflicts(solver), solver.board
+    board.post_bound(conflicts.bound)
+    while not (solver.is_settled or solver.should_stop()):
+        conflicts.step()
+        board.post_bound(conflicts.bound)
+    board.report()
 
 
 def infeasible_stage(case: Case, solver: StageSolver) -> InfeasibleError:

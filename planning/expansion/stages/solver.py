@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -14,11 +15,13 @@ from planning.case.futures import loss_shares, stage_shares
 from planning.case.model import Case
 from planning.control import Control
 from planning.expansion.design import Selection, selection_of
+from planning.expansion.guide import Outline, checked
+from planning.expansion.insisting import with_closed, with_standing
 from planning.expansion.offer import Offer
 from planning.expansion.problem import ExpansionProblem, problem_for
 from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.secure.engine import solve_secure
-from planning.expansion.secure.problem import secure_problem
+from planning.expansion.secure.problem import SecureProblem, secure_problem
 from planning.expansion.stages.assets import CLOSED, UNUSED, Assets
 from planning.expansion.static import Request, has_certain_faults, solve_static
 from planning.expansion.switchings.effort import with_fewest_switchings
@@ -64,21 +67,54 @@ class StageSolver:
         last, counted = self._conditions[-1], loss_shares(case)[-1] / self.shares[-1]
         self._conditions[-1] = replace(last, weight=last.weight * counted)
         self._rule = None if case.settings.security == "none" else rule_of(case, network.graph)
-        self._known: dict[tuple[int, bytes], StagePlan] = {}
+        self._known: dict[tuple[int, bytes, bytes], StagePlan] = {}
+        self._in_use = np.zeros((len(self.shares), self.assets.lines), bool)
+        self._ceiling = math.inf
+
+    def narrowed(
+        self, free: Flags, in_use: Flags, request: Request, control: Control, ceiling: float
+    ) -> StageSolver:
+        """For the schedules below `ceiling` that keep to these states, and that have these lines
+        in service in these stages. It shares what is known of single stages."""
+        solver = copy(self)
+        solver.assets, solver.board = copy(self.assets), Scoreboard(control)
+        solver.assets.free, solver._in_use, solver._ceiling = free, in_use, ceiling
+        solver.request, solver._control = request, control
+        return solver
 
     @property
     def best_cost(self) -> float:
-        return self.board.solution.cost if self.board.solution else math.inf
+        return self.board.solution.cost if self.board.solution else self._ceiling
+
+    @property
+    def is_settled(self) -> bool:
+        return self.board.bound >= self.best_cost * (1.0 - self.request.gap)
 
     def should_stop(self) -> bool:
         return self.request.stop.is_set() or self._control.should_stop()
 
     def problem(self, stage: int, offer: Offer) -> ExpansionProblem:
+        offer = with_closed(offer, self._in_use[stage] & (self._rule is None))
         return problem_for(self._network, self._conditions[stage], offer, self._case.settings)
+
+    def start_from(self, outlines: Sequence[Outline]) -> list[StagePlan]:
+        """Offers the nearest allowed schedule. A stage that fails its check has no finite cost."""
+        plans = []
+        for stage, spent in enumerate(self.assets.spent(self.assets.free)[: len(outlines)]):
+            if not np.isfinite(spent).any(axis=1).all():
+                return []
+            # A line swapped for a better one in one stage alone would have to be strung twice.
+            offer = replace(self.assets.offer(spent), keeps_every_line=True)
+            secure = self._secure(stage, offer)
+            found = checked(outlines[stage], secure or self.problem(stage, offer))
+            plans.append(self._plan(StagePlan(0.0), spent, *found))
+        if plans:
+            self.offer(plans)
+        return plans
 
     def solve(self, stage: int, spent: Floats, effort: int) -> StagePlan:
         """Effort 0 takes the first valid plan; each further one has more time than the last."""
-        key = (stage, spent.tobytes())
+        key = (stage, spent.tobytes(), self._in_use[stage].tobytes())
         known = self._known.get(key, StagePlan(0.0, effort=-1))
         sunk = float(spent.min(axis=1).sum())
         if not np.isfinite(spent).any(axis=1).all():
@@ -91,26 +127,38 @@ class StageSolver:
         request = replace(self.request, gap=max(gap, 2e-7))
         bound, cost, selection, witnesses = self._solve(stage, spent, request, Control(seconds))
         plan = replace(known, bound=max(known.bound, sunk + bound), effort=effort)
-        if selection and (cost := sunk + cost) < known.cost:
-            uses = self.assets.uses(spent, selection)
-            loss_cost = cost - self.assets.charge(spent, uses).sum()
-            plan = replace(plan, cost=cost, uses=uses, loss_cost=loss_cost, witnesses=witnesses)
+        if selection and sunk + cost < known.cost:
+            plan = self._plan(plan, spent, cost, selection, witnesses)
         self._known[key] = plan
         return plan
+
+    def _plan(
+        self, known: StagePlan, spent: Floats, cost: float, selection: Selection, witnesses: Hints
+    ) -> StagePlan:
+        cost += float(spent.min(axis=1).sum())
+        uses = self.assets.uses(spent, selection)
+        loss_cost = cost - self.assets.charge(spent, uses).sum()
+        return replace(known, cost=cost, uses=uses, loss_cost=loss_cost, witnesses=witnesses)
+
+    def _secure(self, stage: int, offer: Offer) -> SecureProblem | None:
+        if self._rule is None:
+            return None
+        conditions, settings = self._conditions[stage], self._case.settings
+        problem = secure_problem(self._network, conditions, offer, settings, self._rule)
+        return with_standing(problem, self._in_use[stage])
 
     def _solve(
         self, stage: int, spent: Floats, request: Request, control: Control
     ) -> tuple[float, float, Selection | None, Hints]:
         """The bound; and the cost, selection and witnesses of any plan."""
-        offer, settings, report = self.assets.offer(spent), self._case.settings, self.board.report
-        if self._rule is None:
+        offer, report = self.assets.offer(spent), self.board.report
+        if (secure := self._secure(stage, offer)) is None:
             problem = self.problem(stage, offer)
             board = solve_static(self._case, problem, request, control, report)
             bound = board.bound * problem.cost_unit
             if plan := board.solution:
                 return bound, plan.cost * problem.cost_unit, selection_of(problem, plan), {}
             return bound, math.inf, None, {}
-        secure = secure_problem(self._network, self._conditions[stage], offer, settings, self._rule)
         if has_certain_faults(self._case, secure.normal):
             return math.inf, math.inf, None, {}
         found = solve_secure(secure, request, control, report=report).board

@@ -14,6 +14,7 @@ from planning.expansion.problem import TYPICAL_PRICE
 from planning.expansion.secure.problem import UNBUILT, Scheme
 from planning.expansion.secure.search.desk import IMPROVE, KEEP, SHAKE
 from planning.expansion.secure.search.workshop import DesignDraft, Workshop
+from planning.security.verdict import Hints
 
 # In moves of a switching search. Each step draws its own; a few branches need no more than a few.
 PATIENCE, PATIENCE_PER_BRANCH = (20, 300), 6
@@ -44,9 +45,10 @@ class Redesigner:
         order = breadth_first_order(self._touches, asset, return_predecessors=False)
         return np.asarray(order[:NEIGHBOURHOOD], np.int64)
 
-    def start(self, scheme: Scheme) -> DesignDraft:
+    def start(self, scheme: Scheme, witnesses: Hints) -> DesignDraft:
         """The scheme with all that it lacks."""
         draft = self._workshop.draft_of(scheme)
+        self._workshop.lend(draft, witnesses)
         everything = np.arange(len(draft.choice))[self._stock.last >= self._stock.first]
         patience = int(self._patience[1])
         self._workshop.settle(draft, everything, False, KEEP, patience, math.inf, self._seed())

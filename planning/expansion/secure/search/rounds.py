@@ -14,6 +14,7 @@ from planning.expansion.secure.gate import SecureIncumbent
 from planning.expansion.secure.problem import Scheme
 from planning.expansion.secure.search.redesign import Redesigner
 from planning.expansion.secure.search.workshop import DesignDraft, Workshop
+from planning.security.verdict import Hints
 
 STEPS_PER_WORK = 4  # of the shortest anneal
 LEAST_STEPS = 60
@@ -47,8 +48,8 @@ class SecureSearch:
             length = min(number & -number, 32) if number else 0.5
             yield from self.anneal(self.closest, length, HEATS[number % len(HEATS)])
 
-    def try_out(self, scheme: Scheme) -> DesignDraft:
-        draft = self._redesigner.start(scheme)
+    def try_out(self, scheme: Scheme, witnesses: Hints | None = None) -> DesignDraft:
+        draft = self._redesigner.start(scheme, witnesses or {})
         self._note(draft)
         self._offer()
         return draft

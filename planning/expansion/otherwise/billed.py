@@ -1,0 +1,47 @@
+"""From a plan, which may have been saved and reopened, back to its designs and witnesses."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from planning.case.model import Case
+from planning.investments.design import WORKS, Design
+from planning.investments.investment import Investment
+from planning.investments.lines import LineWork
+from planning.investments.substations import substation_works
+from planning.investments.ties import Tie
+from planning.network.graph import graph_of
+from planning.plan import Plan
+from planning.security.verdict import Hints, hints_from
+
+
+def designs_in(plan: Plan) -> list[Design]:
+    """One for each stage."""
+    case, designs = plan.original, []
+    rows = {name: row for row, name in enumerate(case.branches["branch"].tolist())}
+    for stage in plan.stages or [plan]:
+        bill = plan.works[plan.works["stage"] == stage.name] if plan.stages else plan.works
+        works = [_work(case, rows, cells) for cells in bill.to_dict("records")]
+        designs.append(Design(works, stage.case.branches["status"].to_numpy() == "closed"))
+    return designs
+
+
+def witnesses_in(plan: Plan) -> list[Hints]:
+    """For each stage; empty without security."""
+    return [
+        hints_from(stage.security, plan.original) if stage.security else {}
+        for stage in plan.stages or [plan]
+    ]
+
+
+def _work(case: Case, branch_rows: dict[str, int], cells: dict[Any, Any]) -> Investment:
+    kind, name, cost = WORKS[cells["work"]], cells["element"], cells["cost"]
+    if kind is Tie:
+        return Tie.planned(branch_rows[name], cost, cells["conductor"])
+    if issubclass(kind, LineWork):
+        return kind(branch_rows[name], cost, cells["conductor"])
+    sizes = substation_works(case, graph_of(case))
+    return min(
+        (size for size in sizes if case.buses["bus"][size.row] == name),
+        key=lambda size: (abs(size.added_kva - cells["added_kva"]), abs(size.cost - cost)),
+    )

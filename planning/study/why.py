@@ -1,0 +1,173 @@
+"""`why`: what a plan's work is for, or what a work that it leaves out would cost."""
+
+from __future__ import annotations
+
+import math
+import threading
+from dataclasses import dataclass, replace
+from itertools import permutations
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from planning.case.cells import as_text, did_you_mean, quoted, quoted_few
+from planning.case.model import Case
+from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
+from planning.errors import Cause, InputError, NoPlanError, Problem
+from planning.expansion.otherwise.question import Place, best_otherwise, has_work, what_breaks
+from planning.investments.design import WORKS
+from planning.plan import Plan
+from planning.study.differing_works import differing_works, works_of
+from planning.study.questioning import plan_in, request_for
+from planning.summarised import Summarised
+from planning.ties import best_mesh
+
+PLACES = ("branch", "substation")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Why(Summarised):
+    """The plan against the best one that decides a work the other way.
+
+    If the plan has a work there (`built`), `otherwise` has none: an old line may stay in service
+    as it is, and a substation keeps its capacity. If not, `otherwise` is forced to have one.
+    """
+
+    work: str  # the name of the branch or the substation
+    place: Literal["branch", "substation"]
+    built: bool
+    plan: Plan
+    otherwise: Plan | None  # None only where it is proven that there is none
+    violations: tuple[Cause, ...] = ()  # in the plan as it is switched, without the work
+    causes: tuple[Cause, ...] = ()  # why there is no other plan, where that is plain
+    notes: tuple[str, ...] = ()
+    seconds: float = 0.0
+
+    @property
+    def cost_otherwise(self) -> float | None:
+        return self.otherwise.total_cost if self.otherwise else None
+
+    @property
+    def bound(self) -> float | None:
+        """No plan that decides the work the other way costs less. None if there is no such plan."""
+        return self.otherwise.bound if self.otherwise else None
+
+    @property
+    def extra_cost(self) -> float | None:
+        """Negative where the other plan is cheaper."""
+        return self.otherwise.total_cost - self.plan.total_cost if self.otherwise else None
+
+    @property
+    def proven(self) -> bool:
+        """`cost_otherwise` is within the default gap of its bound, or there is no such plan."""
+        return self.otherwise is None or self.otherwise.gap <= DEFAULT_GAP * (1 + 1e-6)
+
+    @property
+    def decision(self) -> str:
+        """The case's own, `force` or `forbid`, if the question had to set it aside."""
+        case = self.plan.original
+        place = _place_of(case, f"{self.place}:{self.work}")
+        is_set_aside = place.cell(case, "decision") == ("force" if self.built else "forbid")
+        stays_closed = self.built and place.is_standing_line(case)
+        return place.cell(case, "decision") if is_set_aside and not stays_closed else ""
+
+    @property
+    def works(self) -> pd.DataFrame:
+        """The rows for this place in the bill of whichever plan has the work."""
+        bill = (self.plan if self.built else self.otherwise or self.plan).works
+        is_of_place = bill["work"].map(lambda work: WORKS[work].place) == self.place
+        return bill[is_of_place & (bill["element"] == self.work)]
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """kind, element, plan, otherwise, plan_cost, otherwise_cost: the works and switching that
+        differ, with costs as spent."""
+        table = differing_works(works_of(self.plan), works_of(self.otherwise or self.plan))
+        names = ["plan", "otherwise", "plan_cost", "otherwise_cost"]
+        return table.set_axis([*table.columns[:2], *names], axis="columns")
+
+
+def why(
+    study_or_plan: object,
+    work: str,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT_S,
+    gap: float = DEFAULT_GAP,
+    seed: int = 0,
+    on_progress: ProgressCallback | None = None,
+    stop: threading.Event | None = None,
+) -> Why:
+    """What breaks in the plan without this work, and what the best plan without it costs. Where
+    the plan has no work there, what forcing one costs.
+
+    `work` names a branch or a substation; a name that is both takes "branch:" or "substation:"
+    before it. Raises NoPlanError if no other plan was found in time, though one may exist.
+    """
+    plan, request = plan_in(study_or_plan), request_for(gap, seed, stop)
+    control = Control(time_limit, request.stop, on_progress)
+    place = _place_of(plan.original, as_text(work))
+    name, is_built = place.cell(plan.original), has_work(plan, place)
+    violations = what_breaks(plan, place, request, control) if is_built else []
+    other = best_otherwise(plan, place, request, control)
+    if other.plan is None and other.bound < math.inf:
+        sought = f"{'without the' if is_built else 'with a'} work at {place.kind} {quoted(name)}"
+        message = f"No plan {sought} was found in {control.elapsed_s:.1f} s. One may still exist: "
+        message += "allow more time." + " This plan without it breaks as follows." * bool(
+            violations
+        )
+        raise NoPlanError(message, violations)
+    return Why(
+        work=name,
+        place="branch" if place.kind == "branch" else "substation",
+        built=is_built,
+        plan=replace(plan, alternatives=(), least_cost=None),
+        otherwise=other.plan,
+        violations=tuple(violations),
+        causes=tuple(other.causes),
+        notes=() if is_built else _on_added_tie(study_or_plan, place, name),
+        seconds=control.elapsed_s,
+    )
+
+
+def _place_of(case: Case, work: str) -> Place:
+    substations = case.buses["bus"][case.buses["type"] == "substation"]
+    names = {"branch": case.branches["branch"], "substation": substations}
+    prefix, _, rest = work.partition(":")
+    # The prefix is read first, so that every name can be asked for, even one that looks prefixed.
+    for asked in ({prefix: rest} if prefix in PLACES else {}, dict.fromkeys(PLACES, work)):
+        found = [
+            Place(kind, int(row))
+            for kind, name in asked.items()
+            for row in names[kind].index[names[kind] == name]
+        ]
+        if len(found) == 1:
+            return found[0]
+    if found:
+        remedy = f"Ask for {quoted(f'branch:{work}')} or {quoted(f'substation:{work}')}."
+        raise InputError([Problem(f"{quoted(work)} is both a branch and a substation.", remedy)])
+    raise InputError([_unknown(case, rest if prefix in PLACES else work, prefix, names)])
+
+
+def _unknown(case: Case, name: str, prefix: str, names: dict[str, pd.Series]) -> Problem:
+    branches = case.branches
+    if prefix not in PLACES and (case.buses["bus"] == name).any():
+        lines = branches["branch"][(branches[["from_bus", "to_bus"]] == name).any(axis="columns")]
+        remedy = f"Ask about one of its branches: {quoted_few(lines.tolist())}." * bool(len(lines))
+        return Problem(f"{quoted(name)} is a bus, but not a substation.", remedy)
+    by_ends = (branches[a] + "-" + branches[b] for a, b in permutations(("from_bus", "to_bus")))
+    like = branches["branch"][np.any([ends == name for ends in by_ends], axis=0)].tolist()
+    guess = did_you_mean(like[0] if like else name, pd.concat(names).tolist())
+    what = prefix if prefix in PLACES else "branch or substation"
+    remedy = guess or "Use a name from the bill of works or the branch table."
+    return Problem(f"The case has no {what} {quoted(name)}.", remedy)
+
+
+def _on_added_tie(study: object, place: Place, name: str) -> tuple[str, ...]:
+    meshes = getattr(study, "meshes", None)
+    if place.kind != "branch" or not meshes or name not in set(best_mesh(meshes).ties["branch"]):
+        return ()
+    return (
+        f"Branch {quoted(name)} is one of the ties that were chosen after the plan. This answer is "
+        "about the plan itself, which does not need it.",
+    )

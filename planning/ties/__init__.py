@@ -9,7 +9,7 @@ from planning.ties.moves import tie_loop, ties_after
 from planning.ties.own import TieTask
 from planning.ties.result import OBJECTIVES, Mesh
 from planning.ties.runs import RunStatistics, run_statistics
-from planning.ties.selection import best_mesh
+from planning.ties.selection import best_mesh, that_ran
 from planning.ties.sizing import tie_sizes
 from planning.ties.survey import TieSurvey, survey_ties
 
@@ -29,6 +29,7 @@ __all__ = [
     "methods_for",
     "run_statistics",
     "survey_ties",
+    "that_ran",
     "tie_benefit",
     "tie_loop",
     "tie_sizes",

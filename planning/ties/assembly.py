@@ -45,6 +45,8 @@ def assemble_mesh(candidates: Candidates, search: TieSearch, goal: str, loss: Lo
     bound = counts[-1] if search.proven else _count_at_most(search.bound)
     if loss is not None:
         trace[column], bound = trace[column].abs(), None
+        for number, row in enumerate(growth):
+            row[column] = loss(chosen[:number])
     return Mesh(
         method=search.method,
         topologies=counts[-1],

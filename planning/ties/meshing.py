@@ -64,7 +64,8 @@ def mesh(
     `Mesh.runs`, and makes the best run its mesh. `each_count` fills `Mesh.by_ties`.
 
     Each method has `time_limit` seconds for all its runs, and as long again for `each_count`. When
-    they run out or `stop` is set, it keeps its best ties so far.
+    they run out or `stop` is set, it keeps its best ties so far. One that had not begun by then
+    gives a quick choice, and `Mesh.has_run` is false.
 
     Raises `InputError` for a bad argument, a network that is not radial, too few candidates, or
     a function that fails or gives no allowed set.

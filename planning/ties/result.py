@@ -14,6 +14,7 @@ from planning.ties.counting import counted_ties
 
 OBJECTIVES = ("topologies", "energy", "restoration")
 LOSS_COLUMNS = {"energy": "ens_mwh", "restoration": "unserved_kw"}
+NOT_RUN = "Stop came before this method began. These ties only stand in for its own."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,8 +25,9 @@ class Mesh(Summarised):
       existing (an open line that was already built)
     - trace: evaluations, seconds, and the objective's column (log10_topologies, ens_mwh or
       unserved_kw); a row for each better set, and one at the end
-    - growth: ties, topologies (digits), log10_topologies, cost; for the first 0, 1, 2, ... rows of
-      `ties`. These are parts of the final set, and not the best sets of their size: see `by_ties`
+    - growth: ties, topologies (digits), log10_topologies, cost, any loss (not in older studies); for
+      the first 0, 1, 2, ... rows of `ties`. These are parts of the final set, and not the best sets
+      of their size: see `by_ties`
     - moves (none in older studies): step (from 1), kind, neighbourhood (the s of N_s, or 0), added
       and removed (tuples of branches), and the objective's column after it. The kinds are force,
       add (AHC, which the others start from), swap (VND), shake and descent (BVNS, where they
@@ -61,6 +63,11 @@ class Mesh(Summarised):
     runs: pd.DataFrame | None = None
     parameters: Mapping[str, int] = field(default_factory=dict)  # as used, such as {"s_max": 3}
     seed: int | None = None  # of this run of a random method
+
+    @property
+    def has_run(self) -> bool:
+        """False where Stop came before its turn, so that its ties say nothing of the method."""
+        return NOT_RUN not in self.notes
 
     @cached_property
     def already_open(self) -> int:

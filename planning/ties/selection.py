@@ -16,11 +16,12 @@ from planning.ties.assembly import assemble_mesh, with_shared_bound
 from planning.ties.by_ties import search_each_count
 from planning.ties.candidates import Candidates, built_ties_advice, check_tie_count, free_budget
 from planning.ties.loss_objective import Loss
-from planning.ties.methods import METHODS
+from planning.ties.methods import METHODS, method_name
 from planning.ties.request import TieRequest
-from planning.ties.result import Mesh
+from planning.ties.result import NOT_RUN, Mesh
 from planning.ties.runs import Runs, run_seeds, run_tables
 from planning.ties.searcher import Searcher
+from planning.words import in_a_row
 
 _LOSS_UNITS = {"energy": "MWh a year not supplied", "restoration": "kW left out over all outages"}
 _ONE_RUN = "It ran once: only a random method, such as BVNS, is run with several seeds."
@@ -42,9 +43,11 @@ def choose_ties(
         partial(Control, request.time_limit, stop, on_progress),
     )
     runs: dict[str, Runs] = {}
-    meshes = {}
+    meshes, too_late = {}, set()
     with threadpool_limits(1, "blas"):  # on matrices this small, more threads only wait
         for name in searcher.order:
+            if runs and stop is not None and stop.is_set():
+                too_late.add(name)
             known = tuple(earlier.search.best for earlier in runs.values())
             runs[name] = run_seeds(searcher, name, count, budget, new_clock(), known)
             found = assemble_mesh(candidates, runs[name].search, request.objective, loss)
@@ -55,6 +58,7 @@ def choose_ties(
     for name, found in meshes.items():
         table, notes = by_ties.get(name, (None, ()))
         notes = (*found.notes, *runs[name].notes, *notes, *[_ONE_RUN] * is_idle)
+        notes += (NOT_RUN,) * (name in too_late)
         meshes[name] = replace(found, by_ties=table, notes=notes)
         if searcher.is_random(name):
             meshes[name] = replace(meshes[name], runs=tables.get(name), seed=runs[name].seed)
@@ -69,6 +73,17 @@ def best_mesh(meshes: Mapping[str, Mesh] | Iterable[Mesh]) -> Mesh:
         meshes.values() if isinstance(meshes, Mapping) else meshes,
         key=lambda found: (-found.score, found.cost, places.get(found.method, len(places))),
     )
+
+
+def that_ran(meshes: Mapping[str, Mesh]) -> dict[str, Mesh]:
+    """For a comparison, which must not rank a method that Stop came before."""
+    absent = [method_name(name) for name, found in meshes.items() if not found.has_run]
+    notes = (f"Stop came before {in_a_row(absent)} could begin.",) if absent else ()
+    return {
+        name: replace(found, notes=(*found.notes, *notes))
+        for name, found in meshes.items()
+        if found.has_run
+    }
 
 
 def _allowance(candidates: Candidates, request: TieRequest) -> tuple[int, float | None]:
@@ -101,8 +116,9 @@ def _with_budget(found: Mesh, candidates: Candidates, request: TieRequest) -> Me
 
 def _in_words(listener: ProgressCallback, unit: str) -> ProgressCallback:
     def report(progress: Progress) -> None:
-        loss = "" if progress.best is None else f"{abs(progress.best):,.2f} {unit}"
+        best = None if progress.best is None else abs(progress.best)
+        loss = "" if best is None else f"{best:,.2f} {unit}"
         message = ", ".join(filter(None, (loss, progress.message)))
-        listener(replace(progress, best=None, message=message))
+        listener(replace(progress, best=best, message=message))
 
     return report

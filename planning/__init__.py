@@ -49,8 +49,12 @@ if TYPE_CHECKING:
         write_results,
         write_study,
     )
+    from planning.study.next_plans import next_plans
+    from planning.study.pricing import price
+    from planning.study.proposal import Proposal, ProposalStage
     from planning.study.security_price import SecurityPrice
     from planning.study.variants import Assessed, TieWorth, Variant
+    from planning.study.why import Why, why
     from planning.sweeps import Sweep, sweep
     from planning.ties import Mesh, TieSurvey, TieTask, WithinLimits, mesh
 
@@ -75,6 +79,8 @@ __all__ = [
     "PowerFlow",
     "Problem",
     "Progress",
+    "Proposal",
+    "ProposalStage",
     "Question",
     "Reliability",
     "Restoration",
@@ -89,6 +95,7 @@ __all__ = [
     "TieWorth",
     "Variant",
     "Violation",
+    "Why",
     "WithinLimits",
     "assess",
     "build_model",
@@ -99,12 +106,15 @@ __all__ = [
     "latex_table",
     "mesh",
     "method_table",
+    "next_plans",
     "open_loops",
+    "price",
     "read_case",
     "read_study",
     "routes",
     "runs_table",
     "sweep",
+    "why",
     "write_case",
     "write_report",
     "write_results",
@@ -123,6 +133,8 @@ _HOMES = {
     "Opening": "study",
     "Plan": "plan",
     "PowerFlow": "powerflow.result",
+    "Proposal": "study.proposal",
+    "ProposalStage": "study.proposal",
     "Reliability": "reliability",
     "Restoration": "restoration",
     "Security": "security.result",
@@ -136,6 +148,7 @@ _HOMES = {
     "TieWorth": "study.variants",
     "Variant": "study.variants",
     "Violation": "powerflow.result",
+    "Why": "study.why",
     "WithinLimits": "ties",
     "assess": "study",
     "build_model": "expansion",
@@ -145,12 +158,15 @@ _HOMES = {
     "latex_table": "presentation.latex",
     "mesh": "ties",
     "method_table": "method_tables",
+    "next_plans": "study.next_plans",
     "open_loops": "study",
+    "price": "study.pricing",
     "read_case": "formats",
     "read_study": "study",
     "routes": "routing",
     "runs_table": "method_tables",
     "sweep": "sweeps",
+    "why": "study.why",
     "write_case": "formats",
     "write_report": "report",
     "write_results": "study",

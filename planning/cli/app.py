@@ -17,11 +17,12 @@ from planning.cli import options as opt
 from planning.cli.convert import convert
 from planning.cli.inputs import load_case
 from planning.cli.launch import open_dashboard
+from planning.cli.questions import price, why
 from planning.cli.report import report
 from planning.cli.routes import routes
 from planning.cli.steps import carry_out
 from planning.cli.sweep import sweep
-from planning.cli.terminal import say, tell, tell_problems
+from planning.cli.terminal import outlive_the_terminal, say, tell, tell_problems
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from planning.errors import InfeasibleError, InputError, NoPlanError, PlanningError, UnexpectedError
 
@@ -39,6 +40,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on small matrices, more threads only wait
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is no error
         sys.stdout.reconfigure(errors="backslashreplace")
+    outlive_the_terminal()
     app(prog_name="feederplan")
 
 
@@ -117,6 +119,8 @@ def expand(
     gap: opt.Gap = DEFAULT_GAP,
     engine: opt.EngineChoice = opt.Engine.AUTO,
     solver: opt.Solver = None,
+    start: opt.Start = None,
+    alternatives: opt.Alternatives = 0,
     seed: opt.Seed = 0,
     security: opt.Security = None,
 ) -> None:
@@ -171,6 +175,8 @@ def plan(
     gap: opt.Gap = DEFAULT_GAP,
     engine: opt.EngineChoice = opt.Engine.AUTO,
     solver: opt.Solver = None,
+    start: opt.Start = None,
+    alternatives: opt.Alternatives = 0,
     seed: opt.Seed = 0,
     security: opt.Security = None,
 ) -> None:
@@ -213,6 +219,8 @@ def open_loops(
     carry_out(context, "open_loops", "assess")
 
 
+app.command()(_exit_statuses()(price))
+app.command()(_exit_statuses()(why))
 app.command()(_exit_statuses()(sweep))
 app.command()(_exit_statuses()(convert))
 app.command()(_exit_statuses()(routes))

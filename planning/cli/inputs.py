@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -49,6 +49,39 @@ def load_case(
     waits = for_results and is_one_screen()
     tell_problems(warning for warning in case.warnings if not (waits and warning.is_assumption))
     return case
+
+
+def load_proposal(
+    source: str,
+    case: Case,
+    overrides: list[str] | None,
+    answers: list[str] | None,
+    out: Path | None,
+) -> Case:
+    """Whatever has no price is refused now. Its problems name it, lest they pass for the case's."""
+    from planning.formats.proposals import proposal_path, read_proposal
+    from planning.investments.proposed import designs_of
+    from planning.study import check_output_folder
+
+    path = proposal_path(source)
+
+    def named(problem: Problem) -> Problem:
+        is_inside = path.is_dir() and (path / problem.file).is_file()
+        inner = problem.file.removeprefix(path.name).removeprefix(", ")
+        file = str(path / problem.file) if is_inside else f"{path}, {inner}".removesuffix(", ")
+        return replace(problem, file=file)
+
+    settings, answered = _parse(overrides, "--set", ""), _parse(answers, "--answer", "")
+    try:
+        proposal = read_proposal(path, case, settings, answered)
+        designs_of(case, proposal)
+    except InputError as error:
+        raise InputError(named(one) for one in error.problems if one.severity == "error") from None
+    said = {warning.message for warning in case.warnings}
+    tell_problems(named(one) for one in proposal.warnings if one.message not in said)
+    if out is not None:
+        check_output_folder(out, [path])
+    return proposal
 
 
 def given_options(context: typer.Context) -> dict[str, Any]:

@@ -34,14 +34,13 @@ class Level(StrEnum):
 SAVED_STUDY_HELP = "A .feederplan file, or a folder that --out wrote."
 _INPUT, _SEARCH, _TIES = "Input and output", "Search", "Ties"
 
-Source = Annotated[
-    str | None,
-    Argument(
-        metavar="CASE",
-        help="A folder, a zip, a file of tables, another tool's file, or a sample: teaching, "
-        "sample54, town, solar or baranwu33.",
-    ),
-]
+_CASE_HELP = (
+    "A folder, a zip, a file of tables, another tool's file, or a sample: teaching, sample54, "
+    "town, solar or baranwu33."
+)
+
+Source = Annotated[str | None, Argument(metavar="CASE", help=_CASE_HELP)]
+GivenSource = Annotated[str, Argument(metavar="CASE", help=_CASE_HELP)]
 SavedStudy = Annotated[Path, Argument(metavar="STUDY", help=SAVED_STUDY_HELP)]
 Buses = Annotated[
     Path | None, Option(metavar="FILE", help="Use this bus table or layer.", rich_help_panel=_INPUT)
@@ -96,6 +95,23 @@ Solver = Annotated[
         metavar="NAME",
         help="Solve the cone model with this solver, by Pyomo's name for it, such as gurobi. "
         "Implies --engine misocp. Default: scip.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+Start = Annotated[
+    str | None,
+    Option(
+        metavar="PROPOSAL",
+        help="Start from this plan of your own, given as for price. If it is valid, the result "
+        "is never dearer.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+Alternatives = Annotated[
+    int,
+    Option(
+        metavar="K",
+        help="Also find the next K cheapest plans that have other works.",
         rich_help_panel=_SEARCH,
     ),
 ]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from planning.case.futures import design_state
 from planning.case.model import Case
+from planning.cli.printing_questions import print_alternatives, print_proposal, print_why
 from planning.cli.printing_ties import print_meshes, topology_figures
 from planning.cli.terminal import (
     say,
@@ -67,6 +68,10 @@ def print_study(study: Study) -> None:
         unsaid[:] = [each for each in unsaid if each not in wanted]
         return taken
 
+    if study.proposal:
+        print_proposal(study, take() if study.is_of_proposal else ())
+        if study.is_of_proposal and study.plan and not (study.meshes or study.whys or study.sweep):
+            return  # the plan is there to stand beside it, and has done so
     if study.opening:
         _print_opening(study.opening, take())
     if plan := study.plan:
@@ -86,6 +91,8 @@ def print_study(study: Study) -> None:
         _print_security(study)
     if study.security_price:
         _print_price(study.security_price)
+    for why in study.whys:
+        print_why(why)
     if study.sweep:
         say_heading(f"Sweep over {', '.join(study.sweep.varied)}")
         print_sweep(study.sweep, study.case)
@@ -104,11 +111,15 @@ def _print_plan(plan: Plan, asked_gap: float, assumed: Sequence[Problem]) -> Non
     status = f"feasible, not proven the cheapest. {plans.proof_sentence(plan)}"
     if is_closest(plan):
         status = f"NOT SECURE, only the closest found. {plans.proof_sentence(plan)}"
-    elif plan.status == "optimal":  # its bound differs from run to run
-        status = f"optimal: no {plans.rivals(plan)} is more than {100 * asked_gap:g}% cheaper"
+    elif plans.is_optimal(plan):  # its bound differs from run to run
+        within_pct = 100 * min(asked_gap, DEFAULT_GAP)
+        status = f"optimal: no {plans.rivals(plan)} is more than {within_pct:g}% cheaper"
+    elif plan.status == "optimal":
+        status = f"{plans.optimal(plan)}. {plans.proof_sentence(plan)}"
     say_heading("Expansion")
     say_figures([*plans.cost_figures(plan), ("Status", status)])
     say_notes([plans.works_sentence(plan)], style="")
+    say_notes(plan.notes)
     say_assumptions(assumed)
     for title, bill in works.bills_by_stage(Study(plan.original, plan)):
         shown = tabulate(bill.drop(columns=["from_bus", "to_bus"]), currency)
@@ -117,6 +128,7 @@ def _print_plan(plan: Plan, asked_gap: float, assumed: Sequence[Problem]) -> Non
     if plan.stages:
         say_table("Spending", tabulate(futures.spending_table(plan), currency))
         say_notes([futures.present_value_note(plan), *futures.saving_sentences(plan)], style="")
+    print_alternatives(plan)
     tell(
         f"Expansion took {plan.seconds:.1f} s, with a first plan after "
         f"{plan.first_plan_seconds:.1f} s. {plans.proof_sentence(plan)}"

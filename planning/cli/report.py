@@ -20,12 +20,19 @@ def report(
     ],
     map_background: Annotated[
         bool,
-        Option("--map", help="Add a map background, which the reader's browser fetches online."),
+        Option(
+            "--map",
+            help="Add a map background, which the reader's browser fetches from FEEDERPLAN_TILES.",
+        ),
     ] = False,
 ) -> None:
     """Write the report or the workbook of a saved study, without solving."""
+    from planning.charts.basemap import NO_MAP_FROM_DISK
+    from planning.charts.tile_server import tile_server
     from planning.report.files import check_report_name
 
+    if map_background and tile_server().needs_referrer:
+        tell(NO_MAP_FROM_DISK, "yellow")
     for file in files:
         check_report_name(file)
     saved = planning.read_study(study)

@@ -1,10 +1,8 @@
-"""Watching a solve from the terminal: its progress, and Ctrl-C."""
+"""Watching a solve from the terminal."""
 
 from __future__ import annotations
 
 import math
-import signal
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
@@ -15,25 +13,6 @@ from planning.cli.terminal import console, plain, tell
 from planning.control import Progress, ProgressCallback
 
 _SECONDS_BETWEEN_LINES = 1.0
-
-
-@contextmanager
-def stop_on_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl-C sets the event, so the search returns its best; the second one aborts."""
-    stop = threading.Event()
-
-    def interrupt(*_: object) -> None:
-        if stop.is_set():
-            raise KeyboardInterrupt
-        stop.set()
-
-    previous = signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    if stop.is_set():
-        tell("Stopped by Ctrl-C: the results are the best found so far.", "yellow")
 
 
 @contextmanager
@@ -60,7 +39,7 @@ def shown_progress(objective: str = "topologies") -> Iterator[ProgressCallback]:
 
 
 def _text(progress: Progress, objective: str) -> str:
-    is_count = progress.task != "expansion" and objective == "topologies"
+    is_count = progress.task not in ("expansion", "why") and objective == "topologies"
     parts = [
         f"{label} 10^{value:.4f}" if is_count else f"{label} {abs(value):,.2f}"
         for label, value in (("best", progress.best), ("bound", progress.bound))

@@ -10,7 +10,8 @@ import typer
 import planning
 from planning.cli import options as opt
 from planning.cli.inputs import given_options, load_case
-from planning.cli.running import shown_progress, stop_on_interrupt
+from planning.cli.running import shown_progress
+from planning.cli.signals import stop_on_interrupt
 from planning.cli.terminal import tell
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from planning.errors import InputError, PlanningError, Problem

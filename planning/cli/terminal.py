@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import shlex
 import sys
@@ -20,12 +21,35 @@ from planning.presentation.numbers import Figure
 from planning.presentation.problems import condensed
 
 if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
     from planning.presentation.tables import TextTable
 
 _UNWRAPPED_WIDTH = 10_000  # a file or a pipe gets whole lines, whatever the window's size
 _ANY = "VALUE"
 _MAX_CHOICES = 6
 _DIRECTION_OVERRIDES = {*range(0x202A, 0x202F), *range(0x2066, 0x206A)}
+
+
+class _Forgiving(io.FileIO):
+    def write(self, data: ReadableBuffer, /) -> int:
+        try:
+            return super().write(data)
+        except OSError:
+            return memoryview(data).nbytes
+
+
+def outlive_the_terminal() -> None:
+    """A closed terminal, or a log that nobody reads, must not end a solve with an error."""
+    for name in ("stdout", "stderr") if os.name == "posix" else ():
+        stream = getattr(sys, name)
+        if (
+            stream
+            and stream is getattr(sys, f"__{name}__")
+            and (name == "stderr" or stream.isatty())
+        ):
+            file = io.BufferedWriter(_Forgiving(stream.fileno(), "w", closefd=False))
+            setattr(sys, name, io.TextIOWrapper(file, stream.encoding, stream.errors, None, True))
 
 
 def console(*, stderr: bool = False) -> Console:

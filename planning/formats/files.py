@@ -36,7 +36,7 @@ def format_of(path: Path) -> Format | None:
     return None if path.is_dir() else next(found, None)
 
 
-def _contents(
+def contents_at(
     path: Path, settings: Mapping[str, object] | None
 ) -> tuple[list[RawTable], list[Layer], Found]:
     """The tables still to be read, the GIS layers, and the tables of another tool's network."""
@@ -97,7 +97,7 @@ def read_case(
             require_routes=require_routes,
         )
     path, answered = None if source is None else locate(source), Answers(answers)
-    raws, layers, found = ([], [], Found()) if path is None else _contents(path, settings)
+    raws, layers, found = ([], [], Found()) if path is None else contents_at(path, settings)
     raws, given = with_layers(raws, layers, loose, found, answered)
     return case_from(raws, found, case_name(path), given, settings, answered, require_routes)
 

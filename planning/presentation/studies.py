@@ -10,6 +10,7 @@ import pandas as pd
 
 from planning.errors import Problem
 from planning.presentation.numbers import count, rounded_down
+from planning.presentation.plans import status_words
 from planning.presentation.problems import sentences
 from planning.presentation.ties import ties_phrase
 from planning.study import Comparison, Study
@@ -27,6 +28,9 @@ _STEP_NAMES = {
     "worth": "the worth of the ties",
     "tie_sizes": "the trial of the ties in outages",
     "security_price": "the price of security",
+    "price": "the check of the proposal",
+    "why": "the search for the other plan",
+    "alternatives": "the search for alternatives",
 }
 
 
@@ -80,6 +84,7 @@ def differing_works(comparison: Comparison) -> pd.DataFrame:
 def shown_sweep(sweep: Sweep, written: Callable[[int], str] = count) -> pd.DataFrame:
     """The counts stay numbers, so that they sort, unless one is too long for a browser."""
     runs = sweep.runs.assign(values=_points(sweep), gap_pct=100 * sweep.runs["gap"])
+    runs["status"] = statuses(sweep)
     figures = ["total_cost", "gap_pct", "ties", "tie_cost", "topologies", "holds_to_growth_pct"]
     runs["ties"] = list(map(run_ties, runs.to_dict("records")))
     counts = [int(digits) if digits else None for digits in runs["topologies"]]
@@ -93,6 +98,11 @@ def shown_sweep(sweep: Sweep, written: Callable[[int], str] = count) -> pd.DataF
         runs["secure"] = runs["secure"].map({True: "yes", False: "no"}).fillna("")
         figures[:0] = ["secure", "exempt_kw"]
     return runs[["values", "status", *figures, "first_limit"]]
+
+
+def statuses(sweep: Sweep) -> list[str]:
+    """A run that only reached a wide gap is not called optimal."""
+    return list(map(status_words, sweep.runs["status"], sweep.runs["gap"]))
 
 
 def run_ties(run: Mapping[Any, Any]) -> str:

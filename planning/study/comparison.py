@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import pandas as pd
 
 from planning.case.cells import as_text
 from planning.case.schema import SETTINGS
 from planning.case.text import text_table
+from planning.control import DEFAULT_GAP, Control
+from planning.errors import InputError
+from planning.investments.proposed import designs_of
+from planning.investments.timing import is_timed
+from planning.plan import Plan
+from planning.study.assessment import Assessment
 from planning.study.differing_works import Works, differing_works, works_of
+from planning.study.pricing import costed
 from planning.study.record import Study
 from planning.study.verdicts import is_closest
 from planning.summarised import Summarised
-from planning.ties import best_mesh
+from planning.ties import best_mesh, count_topologies
 
 _ELEMENTS = {  # by table: what names a row
     "buses": "{bus}",
@@ -30,7 +38,7 @@ _FIGURES = {  # by the name in the results: the label and the unit
     "total_cost": ("Expansion cost", _MONEY),
     "substation_cost": ("Substations", _MONEY),
     "branch_cost": ("Lines", _MONEY),
-    "security_tie_cost": ("Ties for security", _MONEY),
+    "security_tie_cost": ("Ties in the plan", _MONEY),
     "loss_cost": ("Cost of losses", _MONEY),
     "switching_cost": ("Cost of switching", _MONEY),
     "bound": ("Lower bound", _MONEY),
@@ -78,14 +86,53 @@ class Comparison(Summarised):
 
 def compare(first: Study, second: Study) -> Comparison:
     """The costs, indices, works and inputs of two studies, without solving anything."""
+    ours, theirs = _side(first, second, is_second=False), _side(second, first, is_second=True)
+    notes = [
+        f"The {place} study {side.note}"
+        for place, side in (("first", ours), ("second", theirs))
+        if side.note
+    ]
+    first, second = ours.study, theirs.study
     return Comparison(
         _figure_table(first, second),
         (_topologies(first), _topologies(second)),
         differing_works(_works(first), _works(second)),
         _differing_inputs(first, second),
-        _notes(first, second),
+        (*notes, *_notes(first, second)),
         (first.tie_counts, second.tie_counts),
     )
+
+
+class _Side(NamedTuple):
+    study: Study  # with a proposal only if that is what it stands for, and then without a plan
+    note: str = ""
+
+
+def _side(study: Study, other: Study, is_second: bool) -> _Side:
+    """A network without a plan may be the other study's case with works done by hand."""
+    if study.proposal and study.is_of_proposal:
+        found = study.proposal
+        shown = Assessment(found.case, count_topologies(found.case), found.flow, ())
+        shown = replace(shown, reliability=found.reliability, restoration=found.restoration)
+        shown = replace(shown, flows=found.flows, security=found.security)
+        note = "stands for its priced proposal" + ", which is not valid" * (not found.valid)
+        return _Side(Study(study.case, assessment=shown, proposal=found), f"{note}.")
+    study = replace(study, proposal=None)
+    has_rival = bool(other.plan or other.proposal)
+    if study.plan or not (has_rival or is_second):
+        return _Side(study)
+    try:
+        designs = designs_of(other.case, study.case)
+        if not designs[0].investments and not is_timed(study.case):
+            return _Side(study)
+        found = costed(other.case, designs, Control())
+    except InputError as error:
+        why = f"cannot be priced as a plan made by hand. {error.problems[0].message}"
+        return _Side(study, why * has_rival)
+    note = "is priced as a plan made by hand, at the other's prices and demand"
+    note += ", with every work in the first stage" * bool(found.stages and not is_timed(study.case))
+    note += f". It is not valid: {found.violations[0]}" if found.violations else "."
+    return _Side(replace(study, proposal=found), note)
 
 
 def _figure_table(first: Study, second: Study) -> pd.DataFrame:
@@ -105,15 +152,19 @@ def _figures(study: Study) -> dict[str, float | None]:
     restoration = study.assessment.restoration if study.assessment else None
     figures = {
         name: len(value) if name in ("outages", "violations") else value
-        for result in (study.plan, study.flow, reliability, restoration)
+        for result in (study.plan or study.proposal, study.flow, reliability, restoration)
         for name in _FIGURES
-        if name not in ("ties", "tie_cost") and (value := getattr(result, name, None)) is not None
+        if name not in ("ties", "tie_cost")
+        and (value := getattr(result, name, None)) is not None
+        and not (name == "violations" and result is study.proposal)
     }
     if study.assessment and study.assessment.flows:
         figures["violations"] = study.assessment.violation_count
     if study.plan and study.plan.security:
         figures["security_tie_cost"] = study.plan.tie_cost
         figures["bound"] = None if is_closest(study.plan) else study.plan.bound
+    if study.proposal and study.proposal.tie_cost:
+        figures["security_tie_cost"] = study.proposal.tie_cost
     if verdict := study.security:
         figures["security_outages"] = verdict.outages
         figures |= {"secured": verdict.secured, "exempt_kw": verdict.exempt_kw}
@@ -130,7 +181,7 @@ def _topologies(study: Study) -> int | None:
 
 
 def _works(study: Study) -> Works:
-    return works_of(study.plan, best_mesh(study.meshes) if study.meshes else None)
+    return works_of(study.plan or study.proposal, best_mesh(study.meshes) if study.meshes else None)
 
 
 def _differing_inputs(first: Study, second: Study) -> pd.DataFrame:
@@ -170,13 +221,17 @@ def _currencies_differ(first: Study, second: Study) -> bool:
     return len({study.case.settings.currency for study in (first, second)} - {""}) > 1
 
 
+def _is_proven(plan: Plan) -> bool:
+    return plan.status == "optimal" and plan.gap <= DEFAULT_GAP * (1 + 1e-6)
+
+
 def _notes(first: Study, second: Study) -> tuple[str, ...]:
     notes = []
     if _currencies_differ(first, second):
         notes.append("The studies are in different currencies, so costs are not subtracted.")
     elif first.plan and second.plan and not (is_closest(first.plan) or is_closest(second.plan)):
         cheaper, dearer = sorted((first.plan, second.plan), key=lambda plan: plan.total_cost)
-        if dearer.status != "optimal" and dearer.bound < cheaper.total_cost < dearer.total_cost:
+        if not _is_proven(dearer) and dearer.bound < cheaper.total_cost < dearer.total_cost:
             notes.append(
                 "The difference in cost is within the gap of the dearer plan: a longer search "
                 "could remove it."
@@ -184,13 +239,13 @@ def _notes(first: Study, second: Study) -> tuple[str, ...]:
     for place, study, other in (("first", first, second), ("second", second, first)):
         if study.plan and is_closest(study.plan):
             notes.append(f"The {place} plan is not secure: it only comes closest to the rule.")
-        elif study.plan and study.plan.status != "optimal":
+        elif study.plan and not _is_proven(study.plan):
             notes.append(f"The {place} plan is not proven the cheapest: gap {study.plan.gap:.2%}.")
         if study.plan and (added := ", ".join(study.plan.added_constraints)):
             notes.append(f"The {place} plan keeps constraints added to its model: {added}.")
         if other.security and not study.security:
             notes.append(f"The {place} study was not checked for security.")
-        if other.plan and not study.plan:
+        if other.plan and not (study.plan or study.proposal):
             notes.append(f"The {place} study has no expansion plan.")
         if other.assessment and not study.assessment:
             notes.append(f"The {place} study has not been assessed, so it has no indices.")

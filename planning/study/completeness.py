@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from planning.investments import timing
 from planning.study.assessment import Assessment
 from planning.study.options import Options, Step
 from planning.study.record import Study
@@ -19,13 +20,24 @@ def is_complete(step: Step, study: Study, options: Options) -> bool:
         case "open_loops":
             return bool(study.opening and study.opening.proven)
         case "expand":
-            return bool(plan and plan.status == "optimal" and not is_closest(plan))
+            is_proven = bool(plan and plan.status == "optimal" and not is_closest(plan))
+            return is_proven and is_complete("alternatives", study, options)
+        case "alternatives":
+            found = plan.alternatives if plan else ()
+            return sum(other.status == "optimal" for other in found) >= options.alternatives
+        case "why":
+            return study.whys[-1].proven
+        case "price":
+            priced = study.proposal
+            is_timed = study.case.stages is None or timing.is_timed(options.proposal or study.case)
+            is_searched = priced and (not priced.restoration or priced.restoration.proven)
+            return bool(priced and priced.proven and is_searched and is_timed)
         case "mesh":
             is_single = not (options.each_count or options.runs)
             proven = sum(mesh.proven for mesh in meshes.values())
             return is_single and proven == len(options.tie_methods)
         case "assess":
-            return _is_assessed(study.assessment)
+            return _is_assessed(study.assessment) or ("price" in options.steps and not plan)
         case "variants":
             done = sum(_is_assessed(found.assessment) for found in study.alternatives)
             return done == len(variants_of(study.base, meshes))

@@ -9,6 +9,7 @@ import pandas as pd
 from planning.case.cells import as_text
 from planning.investments.design import WORKS
 from planning.plan import Plan
+from planning.study.proposal import Proposal
 from planning.ties import Mesh
 
 Works = dict[tuple[str, str], tuple[str, float]]  # by kind and element: the words, and the cost
@@ -16,7 +17,9 @@ Works = dict[tuple[str, str], tuple[str, float]]  # by kind and element: the wor
 _NO_WORK = ("", 0.0)
 
 
-def works_of(plan: Plan | None, mesh: Mesh | None = None, switching: bool = True) -> Works:
+def works_of(
+    plan: Plan | Proposal | None, mesh: Mesh | None = None, switching: bool = True
+) -> Works:
     """All that is done to each element, and its cost as spent."""
     works: Works = {}
 

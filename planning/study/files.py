@@ -14,10 +14,12 @@ from typing import Any
 from planning.case.model import Case
 from planning.errors import InputError, Problem
 from planning.formats.files import format_of
+from planning.formats.proposals import PROPOSAL_FOLDER
 from planning.study.assumptions import behind_input
 from planning.study.record import Study
 from planning.study.results import TABLE_NAMES, result_tables, summary
 from planning.study.saving import RESULTS_FILE, study_bytes
+from planning.study.stated import as_proposal
 from planning.tables import case_files, csv_bytes, zip_bytes
 from planning.tables.assembly.assemble import read_all
 from planning.tables.disk.put import writing
@@ -31,6 +33,7 @@ _SUMMARY = "summary.json"
 _FOREIGN = "a file that is not from an earlier run"
 _RESULT_FILES = (
     *(f"case/{name}" for name in (*CASE_FILE_NAMES, GUESSES_FILE)),
+    *(f"{PROPOSAL_FOLDER}/{name}" for name in CASE_FILE_NAMES),
     *(f"{name}.csv" for name in TABLE_NAMES),
     _SUMMARY,
     RESULTS_FILE,
@@ -54,6 +57,8 @@ def replace_results(study: Study, folder: Path, more_files: dict[str, bytes]) ->
             if name not in earlier and os.path.lexists(folder / name):
                 raise _in_the_way(folder / name, _FOREIGN)
         swap_files(files, folder, earlier)
+        with suppress(OSError):  # only if an earlier run's proposal has left it empty
+            (folder / PROPOSAL_FOLDER).rmdir()
 
 
 def results_zip(study: Study, more_files: dict[str, bytes] | None = None) -> bytes:
@@ -112,11 +117,13 @@ def _in_the_way(path: Path, what: str) -> InputError:
 
 def _result_files(study: Study) -> dict[str, bytes]:
     text = json.dumps(summary(study), indent=2, allow_nan=False)
-    network = case_files(study.network)
+    network = case_files(as_proposal(study.plan, study.network) if study.plan else study.network)
     if guesses := guesses_lost_in_writing(study.case):
         network[GUESSES_FILE] = guesses_bytes(guesses)
+    proposed = case_files(study.proposal.case) if study.proposal else {}
     return {
         **{f"case/{name}": content for name, content in network.items()},
+        **{f"{PROPOSAL_FOLDER}/{name}": content for name, content in proposed.items()},
         **{f"{name}.csv": csv_bytes(table) for name, table in result_tables(study).items()},
         _SUMMARY: f"{text}\n".encode(),
         RESULTS_FILE: study_bytes(study),

@@ -5,13 +5,24 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control
-from planning.expansion.solve import check_request
+from planning.expansion.solve import check_alternatives, check_request
 from planning.ties.own import OwnMethod
 from planning.ties.request import Parameters, TieRequest, asked_methods, asked_parameters
 
 Step = Literal[
-    "open_loops", "expand", "mesh", "assess", "variants", "worth", "tie_sizes", "security_price"
+    "open_loops",
+    "expand",
+    "mesh",
+    "assess",
+    "variants",
+    "worth",
+    "tie_sizes",
+    "security_price",
+    "price",
+    "why",
+    "alternatives",
 ]
 
 
@@ -37,10 +48,15 @@ class Options:
     runs: int | None = None  # None: one run, and no table of runs
     each_count: bool = False
     parameters: Parameters | None = ()  # such as {"bvns.s_max": 4}; held as pairs
+    proposal: Case | None = None  # to price
+    start: Case | None = None  # a proposal for `expand` to start from
+    alternatives: int = 0
+    work: str = ""  # that the step "why" asks about
 
     def __post_init__(self) -> None:
         Control(self.time_limit)
         check_request(self.gap, self.engine, self.seed, self.solver)
+        check_alternatives(self.alternatives)
         ties = self.ties if "mesh" in self.steps else self.ties or 0
         parameters = asked_parameters(self.parameters)
         TieRequest(

@@ -18,15 +18,18 @@ from planning.security.result import Security
 from planning.study.assessment import Assessment, assess_case
 from planning.study.assumptions import behind_flow, behind_input, behind_plan, behind_ties
 from planning.study.opening import Opening
+from planning.study.proposal import Proposal
 from planning.study.security_price import SecurityPrice, has_price, price_security
 from planning.study.sweep import Sweep
 from planning.study.variants import Assessed, TieWorth
 from planning.study.verdicts import verdicts_of
+from planning.study.why import Why
 from planning.summarised import Summarised
 from planning.ties import Mesh, best_mesh, tie_sizes
 from planning.ties.counting import counted_ties
 
 Asked = Mapping[str, str | int | float | None]
+SUBJECT = "subject"  # in `options`: "proposal", if the plan was only found to stand beside that
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +51,13 @@ class Study(Summarised):
     opening: Opening | None = None  # how `case` came from a network with closed loops
     sweep: Sweep | None = None  # over `case`
     stopped: tuple[str, ...] = ()  # the steps that Stop or a signal cut short
+    proposal: Proposal | None = None  # the planner's own, for `case`
+    whys: tuple[Why, ...] = ()  # about `plan`; the latest last
+
+    @property
+    def is_of_proposal(self) -> bool:
+        """It is about its proposal, and any plan is there only to stand beside that."""
+        return bool(self.proposal and (not self.plan or self.options.get(SUBJECT) == "proposal"))
 
     @property
     def base(self) -> Case:
@@ -101,11 +111,13 @@ class Study(Summarised):
     @property
     def assumptions(self) -> tuple[Problem, ...]:
         """The defaults and guesses that these results rest on, failure data apart."""
+        proposed = behind_plan(self.proposal.original, self.proposal.case) if self.proposal else []
         if self.plan:  # this covers its ties too
-            return tuple(behind_plan(self.plan.original, self.network))
+            found = behind_plan(self.plan.original, self.network)
+            return tuple(dict.fromkeys([*found, *proposed]))
         found = behind_flow(self.network) if self.assessment or self.opening else []
         found += behind_ties(best_mesh(self.meshes)) if self.meshes else []
-        return tuple(dict.fromkeys([*found, *behind_input(self.case)]))
+        return tuple(dict.fromkeys([*found, *proposed, *behind_input(self.case)]))
 
     def assessed(
         self,

@@ -22,7 +22,10 @@ from planning.study.assessment import Assessment
 from planning.study.assumptions import assumed_frequency_hz, behind_flow, behind_plan, behind_ties
 from planning.study.cells import json_number
 from planning.study.mesh_results import mesh_section, mesh_tables, within_limits_section
+from planning.study.next_plans import alternatives_section, alternatives_table, shared_works
 from planning.study.opening import Opening
+from planning.study.proposal import Proposal
+from planning.study.proposal_results import PROPOSAL_TABLES, proposal_section, proposal_tables
 from planning.study.record import Study
 from planning.study.scenarios import (
     are_many,
@@ -38,6 +41,8 @@ from planning.study.stages import (
     stage_switching,
 )
 from planning.study.verdicts import is_closest
+from planning.study.why_results import why_section, why_tables
+from planning.tables.rounding import tidied
 from planning.ties import METHODS, Mesh, digits
 
 FORMAT = 1
@@ -79,6 +84,12 @@ TABLE_NAMES = (
     "security_works",
     "sweep_runs",  # not the names that `sweep --out` writes: both may share a folder
     "sweep_plan_works",
+    "alternatives",
+    "alternative_works",
+    "why",
+    "why_violations",
+    "why_changes",
+    *PROPOSAL_TABLES,
     *(f"ties_{method}" for method in METHODS),
 )
 _PLAN_FIGURES = (
@@ -118,6 +129,14 @@ def summary(study: Study) -> dict[str, Any]:
             sections["expansion"] |= {"status": "not_secure", "bound": None, "gap": None}
         if plan.stages:
             sections["expansion"] |= _stages_section(plan)
+        if plan.alternatives:
+            sections["expansion"]["alternatives"] = alternatives_section(plan)
+        if plan.notes:
+            sections["expansion"]["notes"] = list(plan.notes)
+    if study.proposal:
+        sections["proposal"] = _proposal_section(study.proposal)
+    if study.whys:
+        sections["why"] = why_section(study.whys[-1])
     if study.assessment:
         sections["network"] = _network_section(study.assessment)
     if study.meshes:
@@ -137,7 +156,8 @@ def summary(study: Study) -> dict[str, Any]:
         sections["sweep"] = {"varied": list(sweep.varied), **counts}
     if study.stopped:
         sections["stopped"] = list(study.stopped)
-    return sections
+    tidy: dict[str, Any] = tidied(sections)
+    return tidy
 
 
 def result_tables(study: Study, by_scenario: bool = True) -> dict[str, pd.DataFrame]:
@@ -156,6 +176,12 @@ def result_tables(study: Study, by_scenario: bool = True) -> dict[str, pd.DataFr
             tables["spending"] = spending(plan)
             tables["stage_switching"] = stage_switching(plan)
             tables["stage_flows"] = stage_flows(plan)
+        if plan.alternatives:
+            tables["alternatives"] = alternatives_table(plan)
+            tables["alternative_works"] = shared_works(plan)
+    if study.proposal:
+        tables |= proposal_tables(study.proposal, study.plan)
+    tables |= why_tables(study.whys)
     if study.opening:
         tables["opened_lines"] = _joined(study.opening.opened, branches)
     if study.assessment and study.assessment.loops:
@@ -228,17 +254,34 @@ def _security_tables(study: Study) -> dict[str, pd.DataFrame]:
 
 
 def _security_section(study: Study) -> dict[str, Any]:
+    section = _verdicts_section(study.verdicts)
+    if price := study.security_price:
+        plans = price.plans.set_index("plan")
+        section["price"] = plans.astype(object).where(plans.notna(), None).to_dict("index")
+    return section
+
+
+def _verdicts_section(verdicts: Mapping[str, Security]) -> dict[str, Any]:
     """With stages, the figures are those of the last, and `secure` is true only if all are."""
-    verdicts = study.verdicts
     *_, last = verdicts.values()
     section = {"level": last.level, **_verdict_figures(last)}
     if "" not in verdicts:
         section["secure"] = all(verdict.secure for verdict in verdicts.values())
         section["stages"] = {stage: _verdict_figures(each) for stage, each in verdicts.items()}
-    if price := study.security_price:
-        plans = price.plans.set_index("plan")
-        section["price"] = plans.astype(object).where(plans.notna(), None).to_dict("index")
     return section
+
+
+def _proposal_section(proposal: Proposal) -> dict[str, Any]:
+    section, flow = proposal_section(proposal), proposal.flow
+    section |= {name: json_number(getattr(flow, name)) if flow else None for name in FLOW_FIGURES}
+    if proposal.reliability:
+        section["reliability"] = _reliability_section(proposal.reliability)
+    if proposal.restoration:
+        section["restoration"] = _restoration_section(proposal.restoration)
+    if proposal.security:
+        section["security"] = _verdicts_section(proposal.verdicts)
+    assumed = behind_plan(proposal.original, proposal.case)
+    return section | _assumed_prices(proposal.original) | _in_words(assumed)
 
 
 def _verdict_figures(verdict: Security) -> dict[str, Any]:

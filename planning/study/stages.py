@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from planning.plan import Plan, Stage
+from planning.study.proposal import Proposal, ProposalStage
 from planning.study.scenarios import scenario_figures
 
 BASELINES = {
@@ -15,7 +16,7 @@ BASELINES = {
 }
 
 
-def spending(plan: Plan) -> pd.DataFrame:
+def spending(plan: Plan | Proposal) -> pd.DataFrame:
     """A row per stage. present_value and loss_cost add up to the plan's total cost.
 
     stage, year, works (how many), substation_cost, branch_cost, cost (these two, switching_cost
@@ -43,7 +44,7 @@ def spending(plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*spent, *discounted, "switching_cost", "tie_cost"])
 
 
-def spent_in(stage: Stage) -> float:
+def spent_in(stage: Stage | ProposalStage) -> float:
     return stage.substation_cost + stage.branch_cost + stage.switching_cost + stage.tie_cost
 
 

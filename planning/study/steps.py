@@ -8,17 +8,29 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+from planning.case.futures import stage_names
 from planning.case.model import Case
 from planning.control import Control, ProgressCallback
-from planning.errors import InputError, PlanningError, UnexpectedError
+from planning.errors import (
+    InfeasibleError,
+    InputError,
+    NoPlanError,
+    PlanningError,
+    Problem,
+    UnexpectedError,
+)
 from planning.expansion import expand
 from planning.security.rule import with_security
 from planning.study.completeness import is_complete
+from planning.study.next_plans import next_plans
 from planning.study.opening import open_loops
 from planning.study.options import Options, Step
-from planning.study.record import Study
+from planning.study.pricing import price_case
+from planning.study.questioning import plan_in
+from planning.study.record import SUBJECT, Study
 from planning.study.security_price import SEARCHES
 from planning.study.variants import announced, assess_variants, weigh_ties
+from planning.study.why import why
 from planning.ties import PARAMETERS, best_mesh, mesh, tie_sizes
 from planning.ties.meshing import check_existing_ties
 
@@ -88,7 +100,9 @@ def searches(start: Case | Study, options: Options) -> int:
         "assess": 4,
         "variants": 3 * (meshes + 2),
     }
+    stages = len(stage_names(start.case if isinstance(start, Study) else start))
     most |= {"tie_sizes": 1, "security_price": SEARCHES}
+    most |= {"price": 1 + stages, "why": 1, "alternatives": 1}
     return sum(most.get(step, meshes + 2) for step in options.steps)
 
 
@@ -112,8 +126,55 @@ def _expand(study: Study, options: Options, control: Control) -> Study:
     if options.solver is not None:
         asked |= {"engine": "misocp", "solver": options.solver}
     case = with_security(study.case, options.security)
-    plan = expand(case, **asked, on_progress=control.on_progress, stop=control.stop)
-    return Study(case, plan, options=asked, sweep=study.sweep if case is study.case else None)
+    start, priced = options.start, study.proposal if "price" in options.steps else None
+    if priced and priced.valid:
+        start = priced.case
+    try:
+        plan = expand(
+            case,
+            **asked,
+            start=start,
+            alternatives=options.alternatives,
+            on_progress=control.on_progress,
+            stop=control.stop,
+        )
+    except (InfeasibleError, NoPlanError) as error:
+        if priced is None:
+            raise
+        notes = (*priced.notes, f"There is no plan to set beside it. {error.message}")
+        return replace(study, proposal=replace(priced, notes=notes))
+    if case is not study.case:
+        return Study(case, plan, options=asked)
+    return Study(
+        case,
+        plan,
+        options=asked | ({SUBJECT: "proposal"} if priced else {}),
+        sweep=study.sweep,
+        stopped=tuple(step for step in study.stopped if step == "price"),
+        proposal=study.proposal,
+    )
+
+
+def _price(study: Study, options: Options, control: Control) -> Study:
+    if options.proposal is None:
+        raise InputError([Problem("There is no proposal to price.", "Give one.")])
+    case = with_security(study.case, options.security)
+    own = Control(options.time_limit, control.stop, control.on_progress)
+    return replace(study, proposal=price_case(case, options.proposal, own, study.plan))
+
+
+def _why(study: Study, options: Options, control: Control) -> Study:
+    """The same question, asked again, has one answer: the latest."""
+    asked = {name: getattr(options, name) for name in ("time_limit", "gap", "seed")}
+    new = why(study, options.work, **asked, on_progress=control.on_progress, stop=control.stop)
+    others = (one for one in study.whys if (one.place, one.work) != (new.place, new.work))
+    return replace(study, whys=(*others, new))
+
+
+def _alternatives(study: Study, options: Options, control: Control) -> Study:
+    asked = {name: getattr(options, name) for name in ("time_limit", "gap", "seed")}
+    asked |= {"on_progress": control.on_progress, "stop": control.stop}
+    return replace(study, plan=next_plans(plan_in(study), options.alternatives, **asked))
 
 
 def _mesh(study: Study, options: Options, control: Control) -> Study:
@@ -150,6 +211,8 @@ def _mesh(study: Study, options: Options, control: Control) -> Study:
 
 
 def _assess(study: Study, options: Options, control: Control) -> Study:
+    if "price" in options.steps and not study.plan:  # today's network is not what was asked about
+        return study
     return study.assessed(
         time_limit=options.time_limit, stop=control.stop, on_progress=control.on_progress
     )
@@ -204,4 +267,7 @@ _STEPS: dict[Step, tuple[Callable[[Study, Options, Control], Study], str]] = {
     "worth": (_worth, "the worth of the ties was not found"),
     "tie_sizes": (_tie_sizes, "the ties were not tried in the outages"),
     "security_price": (_security_price, "the price of security was not found"),
+    "price": (_price, "the proposal was not priced"),
+    "why": (_why, "the question was not answered"),
+    "alternatives": (_alternatives, "no alternatives were found"),
 }

@@ -13,7 +13,7 @@ from typing import get_args
 from planning.case.model import Case
 from planning.case.schema import SETTINGS
 from planning.case.settings import Settings
-from planning.errors import Problem
+from planning.errors import Cause, Problem
 from planning.plan import Plan, Stage
 from planning.powerflow.result import PowerFlow, Violation
 from planning.reliability.result import Reliability
@@ -23,11 +23,13 @@ from planning.study.assessment import Assessment
 from planning.study.codec import Record, Records
 from planning.study.opening import LIMITS, Opening
 from planning.study.options import Step
+from planning.study.proposal import Proposal, ProposalStage
 from planning.study.record import Study
 from planning.study.scenarios import BriefFlows
 from planning.study.security_price import PLANS, SecurityPrice
 from planning.study.sweep import Sweep
 from planning.study.variants import Assessed, TieWorth, Variant
+from planning.study.why import Why
 from planning.ties import OBJECTIVES, Mesh, TieSurvey, WithinLimits
 from planning.ties.count_columns import Digits, with_counts
 from planning.ties.methods import is_method_name
@@ -92,7 +94,7 @@ def _checked_sweep(sweep: Sweep) -> Sweep:
 RECORDS: Records = {
     Study: Record(
         "case plan meshes assessment options tie_sizes alternatives tie_worth security_price "
-        "opening sweep stopped",
+        "opening sweep stopped proposal whys",
         _checked_study,
     ),
     Case: Record(
@@ -105,7 +107,8 @@ RECORDS: Records = {
     Plan: Record(
         "original case status total_cost substation_cost branch_cost loss_cost bound gap seconds "
         "first_plan_seconds engine works branches flow history flows stages baselines "
-        "switching_cost switchings tie_cost security least_cost solver added_constraints"
+        "switching_cost switchings tie_cost security least_cost solver added_constraints "
+        "alternatives notes"
     ),
     Stage: Record(
         "name year case branches flow flows substation_cost branch_cost discount_factor loss_cost "
@@ -149,4 +152,15 @@ RECORDS: Records = {
         _checked_opening,
     ),
     Sweep: Record("varied runs works currency", _checked_sweep),
+    Proposal: Record(
+        "original case violations total_cost substation_cost branch_cost loss_cost switching_cost "
+        "tie_cost switchings works branches flow flows security reliability restoration stages "
+        "notes proven"
+    ),
+    ProposalStage: Record(
+        "name year branches flow substation_cost branch_cost discount_factor loss_cost "
+        "switching_cost tie_cost security"
+    ),
+    Why: Record("work place built plan otherwise violations causes notes seconds"),
+    Cause: Record("kind message remedy buses branches is_certain"),
 }

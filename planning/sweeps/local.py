@@ -64,7 +64,9 @@ def run_locally(
         pending = {pool.submit(solve, point): number for number, point in points.items()}
         while pending and not stop.is_set():
             for finished in wait(pending, POLL_S, FIRST_COMPLETED).done:
-                yield pending.pop(finished), finished.result()
+                number, run = pending.pop(finished), finished.result()
+                if not (stop.is_set() and run.status == "failed"):  # the signal hit its worker too
+                    yield number, run
     finally:
         is_over.set()
         pool.shutdown(cancel_futures=True)

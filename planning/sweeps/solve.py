@@ -101,7 +101,8 @@ def sweep(
                     with suppress(InputError):  # a table may be open in Excel until the end
                         so_far()
                     tables_due_s = control.elapsed_s + _SECONDS_BETWEEN_TABLES
-            last = f"{point_text(points[number])}: {run.status}"
+            is_wide = run.gap is not None and run.gap > DEFAULT_GAP * (1 + 1e-6)
+            last = f"{point_text(points[number])}: {'a plan' if is_wide else run.status}"
             tell(f"{len(runs):,} of {len(points):,} runs done ({last})")
     return so_far()
 

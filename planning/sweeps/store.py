@@ -20,6 +20,7 @@ from planning.tables.disk.put import write_file, writing
 from planning.tables.write import write_files
 
 _RUNS, _WORKS, _SAVED = "sweep.csv", "sweep_works.csv", "sweep_runs"
+_NOT_SWEPT = ("proposal", "start", "alternatives", "work")  # they must not rename saved runs
 
 
 class Store:
@@ -56,7 +57,8 @@ class Store:
         write_files({_RUNS: csv_bytes(sweep.runs), _WORKS: csv_bytes(sweep.works)}, self._folder)
 
     def _name(self, point: Point) -> str:
-        options = asdict(options_at(self._options, point))
+        asked = asdict(options_at(self._options, point)).items()
+        options = {name: value for name, value in asked if name not in _NOT_SWEPT}
         return f"{_hashed([RELEASE, self._case, point, options])}.json"
 
 

@@ -56,6 +56,8 @@ def test_every_result_is_short_and_keeps_users_text_as_text():
         planning.Study(bare).assessed(),
         planning.assess(bare, security="all"),
         planning.mesh(ring().plan, budget=0, objective="energy"),
+        planning.price(staged.original, staged),
+        planning.why(ring(), ring().plan.works["element"][0]),
         planning.open_loops(random_looped(1)),
         sweep_of(points, [solve_run(one_line(), point, Options(())) for point in points], ""),
         *map(planning.read_study, SAVED),

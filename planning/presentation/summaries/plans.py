@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from planning.plan import Plan, Stage
-from planning.presentation import flows, futures, plans, price, security
+from planning.presentation import flows, futures, plans, price, proposal, security, why
 from planning.presentation.numbers import Figure, cost_figure, money
 from planning.presentation.problems import sentences
 from planning.presentation.summaries.layout import Summaries, Summary
+from planning.study import Study
 from planning.study.assumptions import behind_plan
+from planning.study.proposal import Proposal, ProposalStage
 from planning.study.security_price import SecurityPrice
+from planning.study.stages import spent_in
 from planning.study.verdicts import is_closest, verdicts_of
+from planning.study.why import Why
 
 _BILL = ("stage", "work", "element", "length_km", "conductor", "added_kva", "cost")
+_MAX_FIGURES = 15
 
 
 def plan_answer(plan: Plan) -> str:
@@ -27,10 +32,11 @@ def of_plan(plan: Plan) -> Summary:
     heading = f"Plan for {plan.original.name}: {plan_answer(plan)}"
     if verdicts := verdicts_of(plan):
         heading += f"; {security.brief(verdicts)}"
+    alternatives = why.alternatives_sentences(plan)[:1]
     dearest = plan.works.sort_values("cost", ascending=False, kind="stable")
     return Summary(
         heading,
-        [plans.works_sentence(plan), plans.proof_sentence(plan)],
+        [plans.works_sentence(plan), plans.proof_sentence(plan), *alternatives, *plan.notes],
         plans.cost_figures(plan)[1:],
         sentences(behind_plan(plan.original, plan.case)),
         dearest.filter(_BILL),
@@ -64,4 +70,38 @@ def of_price(found: SecurityPrice) -> Summary:
     )
 
 
-SUMMARIES: Summaries = {Plan: of_plan, Stage: of_stage, SecurityPrice: of_price}
+def of_proposal(found: Proposal) -> Summary:
+    figures = proposal.side_by_side(Study(found.original, proposal=found)).to_numpy()
+    return Summary(
+        proposal.answer(found).removesuffix("."),
+        proposal.sentences(found),
+        [(label, text) for label, text in figures[1:_MAX_FIGURES]],
+        [*proposal.violations(found), *found.notes],
+        found.works.sort_values("cost", ascending=False, kind="stable").filter(_BILL),
+        found.case.settings.currency,
+    )
+
+
+def of_proposal_stage(stage: ProposalStage) -> Summary:
+    heading = f"Stage {stage.name} of a proposal: {money(spent_in(stage), '')} spent"
+    return Summary(heading, figures=flows.flow_figures(stage.flow) if stage.flow else ())
+
+
+def of_why(found: Why) -> Summary:
+    return Summary(
+        why.heading(found),
+        why.sentences(found),
+        notes=[*why.violations(found), *found.notes],
+        table=why.changes(found),
+        currency=found.plan.case.settings.currency,
+    )
+
+
+SUMMARIES: Summaries = {
+    Plan: of_plan,
+    Stage: of_stage,
+    SecurityPrice: of_price,
+    Proposal: of_proposal,
+    ProposalStage: of_proposal_stage,
+    Why: of_why,
+}

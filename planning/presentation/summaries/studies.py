@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from planning.presentation import loops, outages, price, security, studies, ties
+from collections import Counter
+
+from planning.presentation import loops, outages, price, proposal, security, studies, ties, why
 from planning.presentation.numbers import counted, money
 from planning.presentation.problems import sentences
 from planning.presentation.summaries.layout import Summaries, Summary
@@ -16,12 +18,14 @@ def of_study(study: Study) -> Summary:
     found = study.assessment
     parts = {
         "Loops": study.opening and loops.opening_sentence(study.opening),
+        "Proposal": study.proposal and proposal.answer(study.proposal, study.plan),
         "Plan": study.plan and plan_answer(study.plan),
         "Security": study.verdicts and security.brief(study.verdicts),
         "Its price": study.security_price and price.sentence(study.security_price),
         "Ties": study.meshes and ties.ties_sentence(study.meshes),
         "Power flow": found and limits_kept(found),
         "Outages": found and found.restoration and outages.restoration_sentence(found.restoration),
+        "Why": study.whys and why.answer(study.whys[-1]),
         "Sweep": study.sweep and _sweep_answer(study.sweep),
         "Stopped": studies.stopped_sentence(study),
     }
@@ -61,7 +65,7 @@ def _sweep_answer(sweep: Sweep) -> str:
 
 
 def of_sweep(sweep: Sweep) -> Summary:
-    statuses = sweep.runs["status"].str.replace("_", " ").value_counts(sort=False)
+    statuses = Counter(studies.statuses(sweep))
     figures = [("Runs", ", ".join(f"{runs:,} {status}" for status, runs in statuses.items()))]
     if len(costs := sweep.plans["total_cost"]):
         span = f"{money(costs.min(), '')} to {money(costs.max(), sweep.currency)}"

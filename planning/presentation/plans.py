@@ -15,6 +15,7 @@ from planning.presentation.numbers import (
     percent_at_most,
     rounded_down,
 )
+from planning.study.proposal import Proposal
 from planning.study.stages import switched_lines
 from planning.study.verdicts import is_closest
 from planning.words import in_a_row
@@ -89,7 +90,7 @@ def proof_sentence(plan: Plan) -> str:
     )
 
 
-def works_sentence(plan: Plan) -> str:
+def works_sentence(plan: Plan | Proposal) -> str:
     works, parts = plan.works, []
     for work, kind in WORKS.items():
         rows, is_site = works[works["work"] == work], kind.place == "substation"
@@ -102,6 +103,8 @@ def works_sentence(plan: Plan) -> str:
     steps = [step.branches for step in plan.stages or (plan,)]
     if switched := len({row for lines in steps for row in switched_lines(lines).index}):
         parts.append(f"switches {counted(switched, 'built line')}")
+    if isinstance(plan, Proposal):
+        return f"The proposal {in_a_row(parts or ['has no works and no switching'])}."
     if not parts:
         return "The radial network needs no works and no switching."
     subject = "plan" if plan.security else "radial plan"

@@ -13,12 +13,14 @@ from planning.presentation.futures import stage_label
 from planning.presentation.numbers import counted
 from planning.presentation.outages import needing_outage
 from planning.study import Study
+from planning.study.next_plans import is_shared
+from planning.study.proposal import Proposal, ProposalStage
 from planning.study.stages import spent_in, switched_lines
 from planning.ties import best_mesh
 
 Row = dict[Hashable, Any]
 SWITCHING, LOSSES, TOTAL = "switching", "losses", "Total"  # in `work`, on the rows that are none
-_OPTIONAL = ("stage", "year", "binding_scenario", "needed_for", "present_value")
+_OPTIONAL = ("stage", "year", "binding_scenario", "needed_for", "in_every_plan", "present_value")
 _BILL_COLUMNS = [
     "stage",
     "year",
@@ -32,20 +34,27 @@ _BILL_COLUMNS = [
     "added_kva",
     "binding_scenario",
     "needed_for",
+    "in_every_plan",
     "cost",
     "present_value",
 ]
 
 
-def plan_bill(plan: Plan) -> pd.DataFrame:
-    """`Plan.works`, with the outage that needs each in words."""
-    if "outage" not in (works := plan.works):
+def plan_bill(plan: Plan | Proposal) -> pd.DataFrame:
+    """`Plan.works`, with the outage that needs each in words.
+
+    With alternatives, in_every_plan marks the works that they all have too.
+    """
+    works = plan.works
+    if isinstance(plan, Plan) and plan.alternatives:
+        works = works.assign(in_every_plan=is_shared(plan).map({True: "yes", False: "no"}))
+    if "outage" not in works:
         return works
     needs = list(map(needing_outage, works["outage_kind"], works["outage"]))
     return works.drop(columns=["outage", "outage_kind"]).assign(needed_for=needs)
 
 
-def bill(plan: Plan, stage: Stage | None = None) -> pd.DataFrame:
+def bill(plan: Plan | Proposal, stage: Stage | ProposalStage | None = None) -> pd.DataFrame:
     """`plan_bill`, then rows for switching where it costs, for losses and for the total.
 
     The total is `total_cost`. With stages that is in present_value, while cost is as spent and so
@@ -65,7 +74,7 @@ def bill(plan: Plan, stage: Stage | None = None) -> pd.DataFrame:
     return _table([*shown.to_dict("records"), total], works.columns)
 
 
-def _stage_rows(works: pd.DataFrame, stage: Stage) -> list[Row]:
+def _stage_rows(works: pd.DataFrame, stage: Stage | ProposalStage) -> list[Row]:
     rows: list[Row] = []
     if cost := stage.switching_cost:
         lines, value = len(switched_lines(stage.branches)), cost * stage.discount_factor
@@ -142,7 +151,7 @@ def bills_by_stage(study: Study) -> list[tuple[str, pd.DataFrame]]:
     return [(title, as_spent[whole["stage"] == name]) for name, title in titles.items()]
 
 
-def switching(plan: Plan) -> pd.DataFrame:
+def switching(plan: Plan | Proposal) -> pd.DataFrame:
     lines, columns = plan.branches, ["switching", "branch", "from_bus", "to_bus"]
     if stages := plan.stages:
         lines = pd.concat(stage.branches.assign(stage=stage.name) for stage in stages)

@@ -81,7 +81,7 @@ def scope(study: Study) -> list[str]:
             "A count of radial topologies ignores voltage and loading limits, and more of them "
             "need not mean a more reliable network."
         )
-    if study.assessment and study.assessment.reliability:
+    if any(each and each.reliability for each in (study.assessment, study.proposal)):
         found.append(
             "Reliability figures are long-run averages for one fault at a time. Storms, planned "
             "outages and overlapping faults are left out."
@@ -100,10 +100,10 @@ def violation_count(study: Study) -> int:
 
 def assumed_data(study: Study) -> list[str]:
     """What the summary has no room for: further assumptions, failure data, and other warnings."""
-    indices = study.assessment.reliability if study.assessment else None
+    indices = (each.reliability for each in (study.assessment, study.proposal) if each)
     return [
         *sentences(study.assumptions)[MAX_ASSUMED_IN_SUMMARY:],
-        *(indices.assumptions if indices else ()),
+        *dict.fromkeys(said for each in indices if each for said in each.assumptions),
         *sentences(warning for warning in study.case.warnings if not warning.is_assumption),
     ]
 

@@ -20,16 +20,19 @@ from planning.presentation import (
     outages,
     premises,
     price,
+    proposal,
     security,
     studies,
     tie_counts,
     ties,
+    why,
     works,
 )
 from planning.presentation.numbers import money
 from planning.presentation.tables import tabulate
 from planning.report import basis, findings
 from planning.report.drawings import drawings_of, shown_hosting
+from planning.report.summary import summaries
 from planning.study import Study
 from planning.study.assumptions import price_note
 from planning.study.outdated_ties import has_outdated_ties, with_current_ties
@@ -51,6 +54,7 @@ def report_html(study: Study, *, map_background: bool = False) -> str:
     """One page that needs no other file and, without `map_background`, no network."""
     are_ties_outdated, study = has_outdated_ties(study), with_current_ties(study)
     tiles = tile_server() if map_background else None
+    summary, beside = summaries(study, are_ties_outdated)
     case, assessment = study.case, study.assessment
     restoration = assessment.restoration if assessment else None
     return _TEMPLATES.get_template("report.html.jinja").render(
@@ -85,6 +89,10 @@ def report_html(study: Study, *, map_background: bool = False) -> str:
         max_rows=_MAX_ROWS,
         max_witnesses=_MAX_WITNESSES,
         studies=studies,
+        proposal=proposal,
+        why=why,
+        summary=summary,
+        beside=beside,
         are_ties_outdated=are_ties_outdated,
         charts=drawings_of(study, tiles),
         tiles=tiles,

@@ -60,12 +60,14 @@ def _figures(study: Study) -> dict[str, go.Figure]:
         if plan.stages:
             figures["spending"] = spending_figure(plan, height_px=180)
         figures["voltages"] = voltage_profile_figure(plan).update_layout(height=_CHART_PX)
-    elif not study.meshes:
+    elif not study.meshes and (study.assessment or study.opening or not study.proposal):
         opened = study.opening.opened["branch"] if study.opening else ()
         figures["network"] = case_figure(study.case, tall_px + 120, study.flow, opened)
     if study.meshes:
         figures["ties"] = ties_figure(best_mesh(study.meshes), height_px=tall_px, labels=True)
         figures |= _method_figures(study.meshes, tall_px)
+    if study.proposal:
+        figures["proposal"] = overview_figure(study.proposal.case, study.case, tall_px)
     if study.security_price:
         _, *networks = study.security_price.networks
         for name, network in zip(PLANS[1:], networks, strict=True):

@@ -14,10 +14,13 @@ from planning.presentation import (
     studies,
     tie_counts,
     ties,
+    why,
 )
 from planning.presentation.numbers import Figure, cost_figure, counted, money, percent_at_most
 from planning.presentation.problems import sentences
+from planning.reliability import Reliability
 from planning.report import basis
+from planning.restoration import Restoration
 from planning.study import Study
 from planning.study.verdicts import is_closest
 from planning.sweeps import Sweep
@@ -75,7 +78,7 @@ def performance(study: Study) -> list[Figure]:
     return figures
 
 
-def conclusions(study: Study, are_ties_outdated: bool = False) -> list[str]:
+def conclusions(study: Study, are_ties_outdated: bool) -> list[str]:
     found = []
     if opening := study.opening:
         found.append(f"{loops.opening_sentence(opening)} {loops.proof_sentence(opening)}".strip())
@@ -85,6 +88,7 @@ def conclusions(study: Study, are_ties_outdated: bool = False) -> list[str]:
         found += [plans.works_sentence(plan), _cost_sentence(plan)]
         if savings := futures.saving_sentences(plan):
             found.append(" ".join(savings))
+        found += why.alternatives_sentences(plan)[:1]
     if verdicts := study.verdicts:
         said = security.statement(verdicts)
         found.append(" ".join(filter(None, (said.headline, said.detail, said.exempt))))
@@ -119,12 +123,12 @@ def sweep_sentence(sweep: Sweep) -> str:
     span = dict.fromkeys(money(cost, sweep.currency) for cost in (costs.min(), costs.max()))
     added = " before any added ties" * any(sweep.plans["topologies"])
     return (
-        f"{said}. Its plans cost {' to '.join(span)}{added}, and all have "
-        f"{len(sweep.common_works):,} of their {counted(len(sweep.works), 'work')}."
+        f"{said}. Its plans cost {' to '.join(span)}{added}, and share "
+        f"{len(sweep.common_works):,} of the {counted(len(sweep.works), 'work')} that any has."
     )
 
 
-def reservations(study: Study, are_ties_outdated: bool = False) -> list[str]:
+def reservations(study: Study, are_ties_outdated: bool) -> list[str]:
     """What is broken, unproven, assumed or missing in this study, the gravest first."""
     plan, flow, assessment, found = study.plan, study.flow, study.assessment, []
     if flow is None:
@@ -138,18 +142,35 @@ def reservations(study: Study, are_ties_outdated: bool = False) -> list[str]:
         found.append(studies.stopped_sentence(study))
     if plan and not plans.is_optimal(plan) and not is_closest(plan):
         found.append(_unproven_cost(plan, study.options.get("gap")))
+    if plan and (cheaper := _cheaper_costs(study, plan)):
+        cost = money(min(cheaper), plan.case.settings.currency)
+        found.append(f"Questioning the plan turned up a cheaper one, at {cost}.")
     if study.meshes and not best_mesh(study.meshes).proven and not are_ties_outdated:
         found.append("The ties are the best found, and not proven the best possible.")
     found += _idle_ties(study)
-    assumed = sentences(study.assumptions)
-    found += assumed[: basis.MAX_ASSUMED_IN_SUMMARY]
-    if (more := len(assumed) - basis.MAX_ASSUMED_IN_SUMMARY) > 0:
-        found.append(f"The findings rest on {counted(more, 'more assumption')}: see Assumptions.")
+    found += [*(plan.notes if plan else ()), *assumed(study)]
     if assessment is None:
-        return [*found, "Reliability and restoration were not assessed."]
-    if assessment.reliability and assessment.reliability.assumptions:
+        return [*found, *outage_reservations(None, None)]
+    if assessment.reliability or assessment.restoration:  # else its notes say why not
+        found += outage_reservations(assessment.reliability, assessment.restoration)
+    return [*found, *assessment.notes]
+
+
+def assumed(study: Study) -> list[str]:
+    every = sentences(study.assumptions)
+    found = every[: basis.MAX_ASSUMED_IN_SUMMARY]
+    if more := len(every) - len(found):
+        found.append(f"The findings rest on {counted(more, 'more assumption')}: see Assumptions.")
+    return found
+
+
+def outage_reservations(indices: Reliability | None, restoration: Restoration | None) -> list[str]:
+    if not (indices or restoration):
+        return ["Reliability and restoration were not assessed."]
+    found = []
+    if indices and indices.assumptions:
         found.append("The reliability figures rest partly on assumed data: see Assumptions.")
-    if restoration := assessment.restoration:
+    if restoration:
         if not restoration.limits_checked:
             found.append("Restoration takes every transfer as possible, which is optimistic.")
         if unproven := int((~restoration.outages["proven"]).sum()):
@@ -157,7 +178,7 @@ def reservations(study: Study, are_ties_outdated: bool = False) -> list[str]:
                 f"For {counted(unproven, 'outage')} the switching is the best found, not proven: "
                 "more load might be restored."
             )
-    return [*found, *assessment.notes]
+    return found
 
 
 def _unproven_cost(plan: Plan, asked_gap: object) -> str:
@@ -168,6 +189,13 @@ def _unproven_cost(plan: Plan, asked_gap: object) -> str:
     if plan.status == "optimal" and isinstance(asked_gap, float) and plan.gap <= asked_gap:
         said += f" The search was asked to stop within {percent_at_most(asked_gap)}."
     return said
+
+
+def _cheaper_costs(study: Study, plan: Plan) -> list[float]:
+    """An answer that sets one of the planner's decisions aside is no rival."""
+    answers = (asked.otherwise for asked in study.whys if asked.otherwise and not asked.decision)
+    costs = (other.total_cost for other in (*plan.alternatives, *answers))
+    return [cost for cost in costs if round(cost - plan.total_cost, 2) < 0]
 
 
 def _switching_state(study: Study) -> list[str]:

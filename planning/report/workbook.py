@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import pandas as pd
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font
+from openpyxl.styles import Alignment
 from openpyxl.worksheet.worksheet import Worksheet
 
 import planning
 from planning.case.model import Case
 from planning.case.schema import BRANCHES, BUSES
-from planning.presentation import outages, premises, security, works
+from planning.presentation import outages, plans, premises, proposal, security, why, works
 from planning.presentation.tables import heading, is_blank
 from planning.presentation.ties import method_name
-from planning.report import basis, findings
+from planning.report import basis
+from planning.report.summary import summaries
 from planning.study import Study, result_tables
 from planning.study.outdated_ties import has_outdated_ties, with_current_ties
 from planning.tables.rounding import tidied
-from planning.tables.sheet_writer import add_sheet, new_workbook, put, saved
+from planning.tables.sheet_writer import add_sheet, bold, new_workbook, put, saved
 
 _TITLES = {
     "mesh_comparison": "Method comparison",
@@ -27,6 +28,7 @@ _TITLES = {
     "security_price": "Price of security",
     "security_works": "Extra works for security",
 }
+_BILLS = ("Bill of works", "Proposal works")
 _PROSE_WIDTHS = {"A": 38, "B": 20, "C": 52}
 _CHARACTERS_PER_LINE = 105  # across those three columns
 
@@ -59,7 +61,14 @@ def _tables(study: Study) -> dict[str, pd.DataFrame]:
     tables = {}
     if study.plan or study.meshes:
         tables["Bill of works"] = works.totalled_bill(study)
-    tables["Checks"] = basis.checks(study)
+    if study.flow or not study.is_of_proposal:
+        tables["Checks"] = basis.checks(study)
+    if study.proposal:
+        own = {
+            "Proposal": proposal.side_by_side(study),
+            "Proposal works": works.bill(study.proposal),
+        }
+        tables = own | tables if study.is_of_proposal else tables | own
     if broken := basis.violations(study):
         tables["Broken limits"] = pd.DataFrame({"finding": broken})
     for name, table in result_tables(study).items():
@@ -67,6 +76,10 @@ def _tables(study: Study) -> dict[str, pd.DataFrame]:
             tables[f"Ties {method_name(name.removeprefix('ties_'))}"] = table
         else:
             tables.setdefault(_TITLES.get(name, name.replace("_", " ").capitalize()), table)
+    if study.sweep:
+        runs = tables["Sweep runs"]
+        words = list(map(plans.status_words, runs["status"], runs["gap"]))
+        tables["Sweep runs"] = runs.assign(status=words)
     if len(comparison := outages.network_comparison(study.alternatives)) > 1:
         tables["Reliability comparison"] = comparison
     return tables
@@ -86,6 +99,10 @@ def _add_results(workbook: Workbook, title: str, table: pd.DataFrame, case: Case
         if decimals is not None:
             for cell in cells:
                 cell.number_format = _number_format(decimals)
+    for row, work in enumerate(table.get("work", ()), start=2):
+        if title in _BILLS and work.startswith(works.TOTAL):
+            for cell in sheet[row]:
+                cell.font = bold()
     _fit_for_use(sheet)
 
 
@@ -93,6 +110,8 @@ def _fit_for_use(sheet: Worksheet) -> None:
     sheet.auto_filter.ref = sheet.dimensions
     for column in sheet.column_dimensions.values():
         column.width += 3  # room for the filter's button
+    assert sheet.oddHeader is not None
+    sheet.oddHeader.left.text = "&A"  # the sheet's name, on paper
     sheet.print_title_rows = "1:1"
     sheet.page_setup.orientation = "landscape"
     _fit_to_page_width(sheet)
@@ -105,24 +124,28 @@ def _fit_to_page_width(sheet: Worksheet) -> None:
 
 def _add_summary(workbook: Workbook, study: Study, are_ties_outdated: bool) -> None:
     sheet = workbook.create_sheet("Summary")
-    put(sheet, 1, 1, f"{findings.title(study)}: {study.case.name}").font = Font(bold=True, size=14)
+    summary, beside = summaries(study, are_ties_outdated)
+    put(sheet, 1, 1, f"{summary.title}: {study.case.name}").font = bold(14)
     put(sheet, 2, 1, f"feederplan {planning.__version__}, inputs {basis.fingerprint(study.case)}")
     row = 4
-    for figure in (*findings.costs(study), *findings.performance(study)):
+    for figure in (*summary.costs, *summary.performance):
         put(sheet, row, 1, figure.label)
         put(sheet, row, 2, tidied(figure.value)).number_format = _number_format(figure.decimals)
-        put(sheet, row, 3, figure.unit).alignment = Alignment(indent=1)
+        put(sheet, row, 3, figure.unit).alignment = Alignment(horizontal="left", indent=1)
         row += 1
     for title, sentences in (
-        ("Findings", findings.conclusions(study, are_ties_outdated)),
-        ("Reservations", findings.reservations(study, are_ties_outdated)),
+        ("Findings", summary.conclusions),
+        ("Reservations", summary.reservations),
+        *([(beside.title, [*beside.conclusions, *beside.reservations])] if beside else []),
+        ("The next cheapest plans", why.alternatives_sentences(study.plan) if study.plan else []),
+        *((why.heading(asked), [*why.sentences(asked), *asked.notes]) for asked in study.whys),
         ("Security", [security.rule_sentence(study.verdicts)] if study.security else []),
         ("Equipment", [": ".join(fact) for fact in premises.equipment(study.case)]),
         ("The planner's rules", [": ".join(rule) for rule in premises.rules(study.case)]),
         ("Assumptions", [*basis.scope(study), *basis.assumed_data(study)]),
     ):
         if sentences:
-            put(sheet, row + 1, 1, title).font = Font(bold=True)
+            put(sheet, row + 1, 1, title).font = bold()
             row += 2
         for sentence in sentences:
             put(sheet, row, 1, sentence).alignment = Alignment(wrap_text=True, vertical="top")

@@ -11,13 +11,14 @@ from functools import lru_cache
 
 from planning.errors import InputError
 from planning.reliability import TieEvaluator
+from planning.reliability.failures import failures_of, mwh_per_kw_hour
 from planning.study.record import Study
 from planning.ties import Mesh, best_mesh
 from planning.ties.offers import ties_in_use
 from planning.ties.result import LOSS_COLUMNS
 
 _SAME = 1e-6
-_SAME_UNLESS_PROVEN = 1e-2  # two searches can leave out as much load, at other buses
+_OTHER_BUSES = 0.01  # of the energy: two searches can leave out as much load, at other buses
 
 
 def has_outdated_ties(study: Study) -> bool:
@@ -42,26 +43,30 @@ def _figures_now(study: Study) -> tuple[float, float] | None:
     assessed, found = None, study.assessment
     if found and found.reliability and found.restoration:
         assessed = found.reliability.ens_mwh, found.restoration.unserved_kw
-        if all(_agreement(mesh, *assessed, _SAME)):
+        if _is_same(mesh, *assessed):
             return None
-    # An assessment that was cut short differs too, so it is no evidence by itself.
+    # An assessment that was cut short differs too, so a difference alone is no evidence.
     try:
         now = TieEvaluator(mesh.case).evaluate(ties_in_use(mesh.case))
     except InputError:
         return None
     figures = now.ens_mwh, now.unserved_kw
     if mesh.proven and now.is_proven:
-        is_outdated = not all(_agreement(mesh, *figures, _SAME))
-    else:  # the load left out says whether the switching is as good: no repair time changes it
-        is_outdated = any(
-            _agreement(mesh, *each, _SAME_UNLESS_PROVEN) == (False, True)
-            for each in (figures, assessed or figures)
-        )
+        is_outdated = not _is_same(mesh, *figures)
+    else:
+        is_outdated = not all(_is_explained(mesh, *each) for each in (figures, assessed or figures))
     return (assessed or figures) if is_outdated else None
 
 
-def _agreement(mesh: Mesh, ens_mwh: float, unserved_kw: float, share: float) -> tuple[bool, bool]:
-    return (
-        math.isclose(mesh.ens_mwh or 0.0, ens_mwh, rel_tol=share, abs_tol=1e-9),
-        math.isclose(mesh.unserved_kw or 0.0, unserved_kw, rel_tol=_SAME, abs_tol=1e-6),
-    )
+def _is_same(mesh: Mesh, ens_mwh: float, unserved_kw: float) -> bool:
+    pairs = (mesh.ens_mwh, ens_mwh), (mesh.unserved_kw, unserved_kw)
+    return all(math.isclose(own or 0.0, new, rel_tol=_SAME, abs_tol=_SAME) for own, new in pairs)
+
+
+def _is_explained(mesh: Mesh, ens_mwh: float, unserved_kw: float) -> bool:
+    """Other switching could make the difference. No repair time changes the load left out."""
+    failures = failures_of(mesh.case)
+    most_hours = float((failures.waiting_hours + failures.switched_hours).max(initial=0.0))
+    moved_kw = abs(unserved_kw - (mesh.unserved_kw or 0.0))
+    room_mwh = moved_kw * most_hours * mwh_per_kw_hour(mesh.case) + _OTHER_BUSES * ens_mwh
+    return abs(ens_mwh - (mesh.ens_mwh or 0.0)) <= room_mwh + _SAME

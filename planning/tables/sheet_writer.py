@@ -75,9 +75,8 @@ def add_sheet(
     `written` gives the values to write for those of a column.
     """
     sheet: Worksheet = workbook.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", title)[:31])
-    bold = Font(bold=True)
     for column, (header, series) in enumerate(table.items(), start=1):
-        put(sheet, 1, column, as_text(header)).font = bold
+        put(sheet, 1, column, as_text(header)).font = bold()
         values = written(series.tolist())
         for row, value in enumerate(values, start=2):
             if as_text(value):
@@ -87,6 +86,10 @@ def add_sheet(
         sheet.column_dimensions[get_column_letter(column)].width = width
     sheet.freeze_panes = "A2"
     return sheet
+
+
+def bold(size_pt: float = 11) -> Font:
+    return Font("Calibri", size_pt, bold=True, family=2)  # unnamed, LibreOffice takes a serif
 
 
 def put(sheet: Worksheet, row: int, column: int, value: object) -> Cell:

@@ -5,17 +5,18 @@ Nothing is built before its button is pressed.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 import streamlit as st
 
 from planning.case.model import Case
 from planning.charts.basemap import can_be_mapped
+from planning.dashboard.choices import remembered
 from planning.dashboard.problems import show_problems
-from planning.dashboard.saved_work import current_studies
-from planning.dashboard.state import current_workspace
+from planning.dashboard.tabs import current_workspace
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import MAP_HELP, download, show_table
 from planning.errors import InputError
@@ -23,26 +24,31 @@ from planning.formats import FORMATS, export_case
 from planning.jobs.downloads import built, with_assessment
 from planning.report import report_html, workbook_bytes
 from planning.report.files import everything_zip
-from planning.study import Study, result_tables
+from planning.study import Study
+
+_ON_MAP = "map_in_report"
 
 
-def show_result_tables(
-    study: Study, titles: Mapping[str, str], more: Mapping[str, pd.DataFrame] | None = None
-) -> None:
-    """`titles` names the tables that belong on this page; the zip holds the whole study."""
-    fuller = [
-        each for each in current_studies(current_workspace()) if each.network is study.network
-    ]
-    whole = fuller[0] if fuller else study  # a stale result is reported with its own inputs
-    show_handover(whole)
+class Tab(NamedTuple):
+    title: str
+    file_name: str
+    table: pd.DataFrame
+    whole: pd.DataFrame | None = None  # what the CSV holds, where that is not the table as shown
+
+
+def tabs_of(tables: Mapping[str, pd.DataFrame], titles: Mapping[str, str]) -> list[Tab]:
+    return [Tab(title, f"{n}.csv", tables[n]) for n, title in titles.items() if n in tables]
+
+
+def show_result_tables(study: Study, tabs: Sequence[Tab], heading: str = "Tables") -> None:
+    """The report and the zip hold the whole study, whatever the tabs show."""
+    show_handover(study)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("Tables", anchor=False)
-        download("Download everything (zip)", "results.zip", partial(built, everything_zip, whole))
-    tables = {**result_tables(study, by_scenario=False), **(more or {})}
-    titles = {name: title for name, title in titles.items() if name in tables}
-    for tab, name in zip(st.tabs(list(map(literal, titles.values()))), titles, strict=True):
-        with tab:
-            show_table(tables[name], f"{name}.csv", study.case.settings.currency)
+        st.subheader(literal(heading), anchor=False)
+        download("Download everything (zip)", "results.zip", partial(built, everything_zip, study))
+    for place, tab in zip(st.tabs([literal(tab.title) for tab in tabs]), tabs, strict=True):
+        with place:
+            show_table(tab.table, tab.file_name, study.case.settings.currency, tab.whole)
 
 
 @st.fragment
@@ -50,20 +56,26 @@ def show_handover(study: Study) -> None:
     st.subheader("Report", anchor=False)
     with st.container(horizontal=True, vertical_alignment="center"):
         report = st.container(width="content")
-        download("Workbook (Excel)", "report.xlsx", partial(built, workbook_bytes, study))
+        download("Workbook (Excel)", "report.xlsx", partial(workbook_file, study))
         with st.popover("Network for another tool", icon=":material/output:"):
             _exports(study.network)
-        on_map = can_be_mapped(study.network) and st.toggle(
-            "Map background in the report", key="map_in_report", help=MAP_HELP
-        )
+        if can_be_mapped(study.network):
+            toggle = remembered(_ON_MAP, False)
+            st.toggle("Map background in the report", help=MAP_HELP, **toggle)
         with report:
-            download("Report (HTML)", "report.html", partial(_report, study, on_map))
+            download("Report (HTML)", "report.html", report_maker(study))
     if study.assessment is None:
         st.caption("The first download also assesses reliability, which takes some seconds.")
 
 
-def _report(study: Study, on_map: bool) -> bytes:
-    return report_html(with_assessment(study), map_background=on_map).encode()
+def report_maker(study: Study) -> Callable[[], bytes]:
+    """Every page's report comes from here, so that the same work gives the same report."""
+    on_map = bool(current_workspace().choices.get(_ON_MAP)) and can_be_mapped(study.network)
+    return lambda: report_html(with_assessment(study), map_background=on_map).encode()
+
+
+def workbook_file(study: Study) -> bytes:
+    return built(workbook_bytes, study)
 
 
 def _exports(network: Case) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from copy import copy
@@ -16,12 +15,11 @@ from planning.case.futures import scaled
 from planning.case.model import Case
 from planning.case.schema import SETTINGS_TABLE, TABLES
 from planning.case.settings import Settings
-from planning.dashboard.failure_data import without_failure_data
 from planning.dashboard.sources import FIRST_ROW, Sources, numbered
 from planning.errors import InputError, Problem
 from planning.study import obstacles
 from planning.study.files import guesses_lost_in_writing
-from planning.tables import case_files, csv_bytes, tables_workbook, zip_bytes
+from planning.tables import csv_bytes, tables_workbook, zip_bytes
 from planning.tables.assembly import substations, unmarked_ties
 from planning.tables.assembly.bases import settings_so_far
 from planning.tables.assembly.found import Found
@@ -62,8 +60,6 @@ class Draft:
     unrouted_case: Case | None = field(default=None, init=False)  # also while loads lack a route
     problems: tuple[Problem, ...] = field(default=(), init=False)
     hurdle: Problem | None = field(default=None, init=False)  # the first that no edit can mend
-    fingerprint: str = field(default="", init=False)  # equal for equal cases
-    design_fingerprint: str = field(default="", init=False)  # the same, without the failure data
     route_notes: tuple[Problem, ...] = field(default=(), init=False)  # of the last proposal
     revision: int = field(default=0, init=False)  # counts the edits and answers since the upload
     _stated: dict[str, _Stated] = field(default_factory=dict, init=False)  # every box asks for it
@@ -218,7 +214,6 @@ class Draft:
         spoilt = {problem for name in said if found.is_spoilt(name) for problem in said[name]}
         errors = (problem for problem in self.problems if problem.severity == "error")
         self.hurdle = next((error for error in errors if error.question or error in spoilt), None)
-        self.fingerprint = self.design_fingerprint = ""
         if self.case is None:
             return
         # The pages have a box of their own for a missing nominal voltage, and for loops.
@@ -228,8 +223,6 @@ class Draft:
         # As on the command line, a report lists all that was said of the files.
         warnings = (*self.sources.notes, *self.case.warnings)
         self.case = self.last_valid_case = replace(self.case, warnings=warnings)
-        self.fingerprint = _fingerprint(self.case)
-        self.design_fingerprint = _fingerprint(without_failure_data(self.case))
 
     def _still_true(self, name: str) -> list[Problem]:
         """Of what was said in reading a table. Once it is edited, the checks speak for its rows."""
@@ -282,10 +275,6 @@ def _grown(case: Case, growth_pct: float) -> Case:
         return case
     name = f"{case.name} with {abs(growth_pct):g} % {'more' if growth_pct > 0 else 'less'} load"
     return replace(scaled(case, 1 + growth_pct / 100), name=name)
-
-
-def _fingerprint(case: Case) -> str:
-    return hashlib.sha256(repr(case_files(case)).encode()).hexdigest()
 
 
 def _with_both_columns(settings: pd.DataFrame | None) -> pd.DataFrame:

@@ -8,8 +8,8 @@ from planning.dashboard.draft import Draft
 from planning.dashboard.editor import edit_setting
 from planning.dashboard.problems import show_problems
 from planning.dashboard.router import DATA
-from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
+from planning.dashboard.work.workspace import Workspace
 
 
 def has_valid_case(workspace: Workspace) -> bool:

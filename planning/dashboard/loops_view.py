@@ -14,7 +14,6 @@ from planning.case.model import Case
 from planning.charts.network import case_figure
 from planning.dashboard.assumed import show_assumptions
 from planning.dashboard.progress import show_run
-from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import (
     download,
@@ -23,6 +22,8 @@ from planning.dashboard.widgets import (
     show_figures,
     show_table,
 )
+from planning.dashboard.work import runs
+from planning.dashboard.work.workspace import Workspace
 from planning.errors import ConvergenceError, InputError
 from planning.network.loops import Loop, loops_of
 from planning.network.unsupplied import unsupplied_buses
@@ -63,7 +64,7 @@ def show_loops(
                 download("Download loops.csv", "loops.csv", lambda: csv_bytes(loop_table(found)))
         if draw:
             show_chart(network_figure(workspace, case), "looped_network")
-    elif opening := workspace.fresh_opening:
+    elif opening := workspace.opening.fresh:
         _opened(workspace, opening, with_warnings)
     return bool(found)
 
@@ -79,7 +80,7 @@ def show_unsupplied(case: Case) -> None:
 
 def network_figure(workspace: Workspace, case: Case) -> go.Figure:
     """With the flow in its loops, or a mark on the lines that were just opened."""
-    flow, opening = _solved(case)[0] if _loops(case) else None, workspace.fresh_opening
+    flow, opening = _solved(case)[0] if _loops(case) else None, workspace.opening.fresh
     return case_figure(case, flow=flow, opened=opening.opened["branch"] if opening else ())
 
 
@@ -121,7 +122,7 @@ def _offer(workspace: Workspace, found: Sequence[Loop], why: str) -> None:
         disabled=workspace.opening.job is not None,
         width="stretch",
     ):
-        workspace.start_opening()
+        runs.open_loops(workspace)
         st.rerun()
 
 

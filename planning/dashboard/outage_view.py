@@ -10,9 +10,9 @@ import streamlit as st
 
 from planning.charts.canvas import LARGE_FROM_BUSES
 from planning.charts.reliability import outage_figure, outage_steps
-from planning.dashboard.state import ExpansionOptions, ReliabilityOptions
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import show_chart
+from planning.dashboard.work.options import ExpansionOptions, ReliabilityOptions
 from planning.presentation.numbers import amount
 from planning.presentation.outages import outage_name, ranked_outages
 from planning.presentation.security import outage_sentence
@@ -44,8 +44,10 @@ _LIMITS = {
 
 
 @st.fragment
-def show_outage(restoration: Restoration, options: Choice, verdict: Security | None = None) -> None:
-    """With a verdict, the outages that fail it come first."""
+def show_outage(
+    restoration: Restoration, options: Choice, verdict: Security | None, state: str
+) -> None:
+    """With a verdict, the outages that fail it come first. `state` names stage and scenario."""
     ranked, judged = ranked_outages(restoration), {}
     if verdict:
         judged = {
@@ -85,7 +87,7 @@ def show_outage(restoration: Restoration, options: Choice, verdict: Security | N
         _steps(outage_steps(restoration, outage))
     with picture:
         pick = partial(_pick_on_map, restoration, options)
-        show_chart(outage_figure(restoration, outage), _MAP, on_click=pick)
+        show_chart(outage_figure(restoration, outage), _MAP, on_click=pick, state=state)
         if len(restoration.case.buses) < LARGE_FROM_BUSES:
             st.caption("Click the middle of a line to fail it.")
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import streamlit as st
 
-from planning.dashboard.analysis import Analysis
+from planning.dashboard.freshness import has_changed
 from planning.dashboard.problems import show_problems
 from planning.dashboard.text import literal
+from planning.dashboard.work.analysis import Analysis
 from planning.errors import InfeasibleError, InputError, NoPlanError
 from planning.jobs.job import Job
 from planning.jobs.outcome import Outcome
@@ -20,7 +21,7 @@ _USUAL_START_S = 8.0
 
 def show_run(analysis: Analysis[Any], details: Callable[[Job[Any]], None]) -> None:
     if analysis.job is not None:
-        _follow(analysis.job, details)
+        _follow(analysis, analysis.job, details)
     elif analysis.failure is not None:
         _show_failure(analysis.failure)
     elif analysis.notice:
@@ -28,23 +29,28 @@ def show_run(analysis: Analysis[Any], details: Callable[[Job[Any]], None]) -> No
 
 
 @st.fragment(run_every=_REFRESH_S)
-def _follow(job: Job[Any], details: Callable[[Job[Any]], None]) -> None:
-    if job.outcome is not None:
+def _follow(analysis: Analysis[Any], job: Job[Any], details: Callable[[Job[Any]], None]) -> None:
+    if job.outcome is not None or analysis.job is not job:
         st.rerun()
     with st.container(border=True):
         bar, button = st.columns([5, 1], vertical_alignment="center")
-        button.button(
-            "Cancel" if job.place_in_queue else "Stop",
-            key=f"stop_{id(job)}",
-            icon=":material/stop:",
-            on_click=job.stop,
-            disabled=job.is_stopping,
-            width="stretch",
-            help=None if job.place_in_queue else "Finish now and keep the best result so far.",
-        )
+        with button:
+            _stop_button(analysis, job)
         bar.progress(min(1.0, job.solver_s / job.time_limit_s), literal(_status(job)))
+        if changed := analysis.changed_under_job:
+            st.caption(f"{has_changed(changed)} since this run began: it will be out of date.")
         if not job.place_in_queue:
             details(job)
+
+
+def _stop_button(analysis: Analysis[Any], job: Job[Any]) -> None:
+    label, why, stop = "Stop", "Finish now and keep the best result so far.", job.stop
+    if not analysis.owns_job:
+        label, why, stop = "Leave it", "It goes on in the tab that began it.", analysis.abandon
+    elif job.place_in_queue:
+        label, why = "Cancel", ""
+    key, icon = f"stop_{id(job)}", ":material/stop:"
+    st.button(label, key, why or None, stop, icon=icon, disabled=job.is_stopping, width="stretch")
 
 
 def _status(job: Job[Any]) -> str:

@@ -11,7 +11,10 @@ from streamlit.navigation.page import StreamlitPage
 
 from planning.charts.style import INK
 from planning.dashboard.assumed import start_page
-from planning.dashboard.state import Workspace, current_workspace, keep_for_refresh
+from planning.dashboard.freshness import up_to_date
+from planning.dashboard.tabs import current_workspace, keep_for_refresh, tell_of_keeping
+from planning.dashboard.work import runs
+from planning.dashboard.work.workspace import Workspace
 
 DATA, EXPANSION, MESH = "pages/data.py", "pages/expansion.py", "pages/mesh.py"
 RELIABILITY, STUDIES = "pages/reliability.py", "pages/studies.py"
@@ -19,44 +22,39 @@ RELIABILITY, STUDIES = "pages/reliability.py", "pages/studies.py"
 _STYLE = Path(__file__).with_name("style.css").read_text("utf-8")
 _STYLE = f"<style>{_STYLE}</style>".replace("INK", f"rgb{hex_to_rgb(INK)}")
 
-# Putting the work's key in the address would add a step to the history, and trap the Back button.
-_ONE_STEP_PER_PAGE = """<script>
-history.pushState = (state, title, address) => {
-  const isHere = new URL(address, location).pathname === location.pathname;
-  History.prototype[isHere ? "replaceState" : "pushState"].call(history, state, title, address);
-};
-</script>"""
-_SAVE_FOR_PAPER = f"<script>{Path(__file__).with_name('paper.js').read_text('utf-8')}</script>"
+_SCRIPTS = "".join(
+    f"<script>{Path(__file__).with_name(name).read_text('utf-8')}</script>"
+    for name in ("browser.js", "paper.js", "labels.js")
+)
+_IS_ROUTED = "is_routed"
 
 
 def route() -> None:
-    st.set_page_config(page_title="feederplan", page_icon="⚡", layout="wide")
+    page = _navigation()
     st.html(_STYLE)
-    st.html(_ONE_STEP_PER_PAGE + _SAVE_FOR_PAPER, unsafe_allow_javascript=True)
-    _navigation().run()
+    st.html(_SCRIPTS, unsafe_allow_javascript=True)
+    page.run()
 
 
 def show(render: Callable[[Workspace], None]) -> None:
-    workspace = current_workspace()
-    if not workspace.is_routed:
+    if _IS_ROUTED not in st.session_state:
         # A deep link opened first after the server starts skips app.py. Declaring the
         # navigation once makes Streamlit go through app.py from then on.
         _navigation()
         st.rerun()
+    workspace = current_workspace()
     keep_for_refresh(workspace)
-    if workspace.replaces_lost_work:
-        st.info(
-            "The work at this address is no longer held: the server was restarted, or it lay "
-            "unused. Open its saved file on the Studies page, or start again.",
-            icon=":material/history:",
-        )
-    workspace.collect_results()
+    tell_of_keeping(workspace)
+    runs.collect(workspace)
     start_page()
+    up_to_date()
     render(workspace)
 
 
 def _navigation() -> StreamlitPage:
-    current_workspace().is_routed = True
+    st.session_state[_IS_ROUTED] = True
+    # Without an icon of its own, the browser's tab would fetch the page's from an outside host.
+    st.set_page_config(page_title="feederplan", page_icon="⚡", layout="wide")
     pages = [
         st.Page(DATA, title="Data", icon=":material/table:", default=True),
         st.Page(EXPANSION, title="Expansion", icon=":material/account_tree:"),

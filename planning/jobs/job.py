@@ -129,7 +129,7 @@ class Job(Generic[Result]):
             else:
                 process.close()
         self._request, self.was_stopped = b"", process.was_stopped
-        return outcome
+        return Outcome(error=WithdrawnError("Abandoned.")) if self._is_killed else outcome
 
     def _hear(self, progress: Progress) -> None:
         self._last_heard = time.monotonic()

@@ -20,7 +20,7 @@ class JobError(PlanningError):
 
 
 class WithdrawnError(JobError):
-    """The job was stopped while it was still waiting for its turn."""
+    """The job was stopped while it was still waiting for its turn, or abandoned."""
 
 
 @dataclass(frozen=True)

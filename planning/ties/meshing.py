@@ -115,7 +115,10 @@ def _meshes(
         key = frozenset(found.ties["branch"])
         if key not in finished:
             finished[key] = _assessed_figures(found, control)
-        meshes[name] = replace(found, ens_mwh=finished[key][0], unserved_kw=finished[key][1])
+        found = replace(found, ens_mwh=finished[key][0], unserved_kw=finished[key][1])
+        column = LOSS_COLUMNS[objective]
+        losses = [*found.growth[column].iloc[:-1], getattr(found, column)]  # as the ties are sized
+        meshes[name] = replace(found, growth=found.growth.assign(**{column: losses}))
     return meshes
 
 

@@ -25,9 +25,9 @@ class Mesh(Summarised):
       existing (an open line that was already built)
     - trace: evaluations, seconds, and the objective's column (log10_topologies, ens_mwh or
       unserved_kw); a row for each better set, and one at the end
-    - growth: ties, topologies (digits), log10_topologies, cost, any loss (not in older studies); for
-      the first 0, 1, 2, ... rows of `ties`. These are parts of the final set, and not the best sets
-      of their size: see `by_ties`
+    - growth: ties, topologies (digits), log10_topologies, cost, any loss (not in old studies); for
+      the first 0, 1, 2, ... rows of `ties`. These are parts of the final set, and not the best
+      sets of their size: see `by_ties`
     - moves (none in older studies): step (from 1), kind, neighbourhood (the s of N_s, or 0), added
       and removed (tuples of branches), and the objective's column after it. The kinds are force,
       add (AHC, which the others start from), swap (VND), shake and descent (BVNS, where they

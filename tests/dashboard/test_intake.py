@@ -32,7 +32,7 @@ def test_one_table_replaces_its_namesake_and_the_page_says_what_stays():
     old = sample("teaching")
     old.set_setting("v_min_pu", "0.91")
     intake = take({"buses.csv": case_files(old.case)["buses.csv"]}, old)
-    assert intake.draft.fingerprint == old.fingerprint
+    assert case_files(intake.draft.case) == case_files(old.case)
     assert intake.notice.startswith("Replaced: buses. Kept from teaching: branches, conductors")
     assert intake.other().draft.tables.keys() == {"buses"}
 

@@ -3,7 +3,7 @@ from streamlit.testing.v1 import AppTest
 
 import planning
 from planning.dashboard.router import MESH
-from planning.dashboard.saved_work import current_studies, reopen
+from planning.dashboard.work.studies import current_studies, reopen
 from tests.dashboard.test_pages import APP, metrics, run, said, solve
 from tests.rival_methods import BRANCHES, BUSES, at_random, rivals
 from tests.typed_cases import typed_case

@@ -2,7 +2,7 @@
 
 import planning
 from planning.dashboard.router import MESH, RELIABILITY, STUDIES
-from planning.dashboard.saved_work import current_studies
+from planning.dashboard.work.studies import current_studies
 from planning.study import Options, run, summary
 from planning.study.saving import study_bytes
 from tests.dashboard import test_pages

@@ -27,7 +27,9 @@ def upload(app, **files):
 def solve(app, button):
     run(app.button(button).click())
     workspace = app.session_state["workspace"]
-    while jobs := [each.job for each in workspace.analyses if each.job]:  # one may start another
+    while jobs := [
+        each.job for each in workspace.analyses.values() if each.job
+    ]:  # one may start another
         assert all(job.wait(150) for job in jobs)
         run(app)
     return app

@@ -55,12 +55,14 @@ def test_ties_by_energy_within_a_budget_then_their_worth_then_other_failure_data
     assert said(run(app.text_input("setting_repair_hours").set_value("soon")).error, "repair_hours")
     run(app.text_input("setting_repair_hours").set_value("7"))
     assert said(app.warning, "Assess again")
-    assert metrics(assess(app), ENS) == ["17.00", "8.600"]  # the ties are kept
-    assert not said(app.caption, "h to repair")
     assert said(run(app.switch_page(MESH)).warning, "failure data has changed")
+    assert metrics(assess(app), ENS) == ["17.00", "8.600"]  # with ties that were chosen again
+    assert not said(app.caption, "h to repair")
+    assert metrics(run(app.switch_page(MESH)), "Energy not supplied") == ["8.600 MWh/year"] * 3
 
     run(run(app.switch_page(DATA)).text_input("setting_v_min_pu").set_value("0.9"))
-    assert metrics(assess(app), ENS) == ["17.00"]  # these ties were for another case
+    assert said(run(app.switch_page(RELIABILITY)).warning, "the ties are out of date")
+    assert metrics(solve(app, "assess_without"), ENS) == ["17.00"]
 
 
 def test_the_published_indices_of_a_case_without_impedances(app):

@@ -5,7 +5,9 @@ from streamlit.testing.v1 import AppTest
 
 from planning import study
 from planning.dashboard.router import DATA, EXPANSION, MESH, RELIABILITY, STUDIES
-from planning.dashboard.saved_work import reopen
+from planning.dashboard.work import runs
+from planning.dashboard.work.studies import reopen
+from planning.tables import case_files
 from tests.dashboard import cases
 from tests.dashboard.test_pages import APP, metrics, run, said, upload
 
@@ -18,7 +20,7 @@ def app():
 
 def test_growth_and_rules_change_the_case_and_a_bad_one_can_be_mended_in_place(app):
     workspace = app.session_state["workspace"]
-    before = workspace.fingerprint
+    before = case_files(workspace.case)
     run(run(app.switch_page(EXPANSION)).number_input("load_growth").set_value(50.0))
     run(app.text_input("rule_max_line_loading_pct").set_value("most"))
     assert said(app.error, "max_line_loading_pct")
@@ -33,7 +35,7 @@ def test_growth_and_rules_change_the_case_and_a_bad_one_can_be_mended_in_place(a
     workspace.draft.grow(0)
     for name in ("max_line_loading_pct", "reconfigure"):
         workspace.draft.set_setting(name, "")
-    assert workspace.fingerprint == before
+    assert case_files(workspace.case) == before
 
 
 def test_every_page_labels_assumed_prices(app):
@@ -61,7 +63,7 @@ def test_the_cone_model_goes_to_a_chosen_solver_or_to_a_file(app):
     run(app.button("model.lp").click())
     assert any(button.proto.label.endswith(".lp") for button in app.get("download_button"))
     workspace = app.session_state["workspace"]
-    workspace.start_expansion()
+    runs.find_plan(workspace)
     assert workspace.expansion.job.wait().result.plan.solver == "highs"
     workspace.draft.set_setting("security", "lines")
     assert said(run(run(app).button("model.mps").click()).error, "cannot hold security")

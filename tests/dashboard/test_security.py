@@ -3,7 +3,7 @@
 from streamlit.testing.v1 import AppTest
 
 from planning.dashboard.router import EXPANSION, MESH, RELIABILITY, STUDIES
-from planning.dashboard.saved_work import current_studies, reopen
+from planning.dashboard.work.studies import current_studies, reopen
 from planning.report import report_html
 from planning.study.saving import parse_study, study_bytes
 from tests.dashboard.test_pages import APP, metrics, run, said, solve, upload

@@ -1,13 +1,10 @@
-from types import SimpleNamespace
-
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from planning import Study, read_study
-from planning.dashboard import keeper
 from planning.dashboard.router import DATA, EXPANSION, MESH, RELIABILITY, STUDIES
-from planning.dashboard.saved_work import current_studies, has_stale_results, reopen
-from planning.dashboard.state import Workspace
+from planning.dashboard.work.studies import current_studies, reopen, stale_results
+from planning.dashboard.work.workspace import Workspace
 from planning.study import summary
 from planning.study.saving import study_bytes
 from tests.dashboard.test_pages import APP, metrics, run, said
@@ -46,34 +43,21 @@ def test_a_saved_study_fills_every_page_without_a_solve(monkeypatch, has_alterna
 def test_results_of_another_case_are_not_saved_with_this_one():
     workspace = Workspace()
     reopen(workspace, read_study(SAVED_STUDY))
-    assert not has_stale_results(workspace)
+    assert not stale_results(workspace)
     workspace.draft.set_setting("v_min_pu", "0.99")
     (study,) = current_studies(workspace)
     assert (study.plan, study.meshes, study.assessment) == (None, {}, None)
-    assert has_stale_results(workspace)
+    assert stale_results(workspace) == ["the plan", "the ties", "the assessment"]
 
 
-def test_the_address_leads_back_to_its_own_work_only():
+def test_the_address_leads_to_its_own_work_only():
     app = visit()
     run(app.button("open_teaching").click())
-    workspace = app.session_state["workspace"]
-    assert visit(workspace.token).session_state["workspace"] is workspace
+    assert visit(app.session_state["workspace"].token).title[0].value == "teaching"
     assert visit().session_state["workspace"].draft is None
-    stranger = visit("unknown")
+    stranger = visit("../unknown")
     assert said(stranger.info, "no longer held")
     assert said(run(stranger.switch_page(EXPANSION)).info, "There is no case yet")
-
-
-def test_idle_work_is_dropped_but_never_a_running_solve():
-    now = [0.0]
-    kept = keeper.Keeper(lambda: now[0])
-    kept.keep("busy", SimpleNamespace(is_solving=True))
-    for number in range(keeper.MAX_KEPT + 1):
-        kept.keep(str(number), SimpleNamespace(is_solving=False))
-    assert [bool(kept.find(token)) for token in ("busy", "0", "1")] == [True, False, True]
-    now[0] = keeper.MAX_IDLE_S + 1
-    kept.keep("1", kept.find("1"))
-    assert [bool(kept.find(token)) for token in ("busy", "1", "2")] == [True, True, False]
 
 
 def test_a_queued_solve_shows_its_place_and_can_be_cancelled(monkeypatch):

@@ -5,11 +5,9 @@ import sys
 import time
 from pathlib import Path
 
-from planning.dashboard import reruns
-from planning.dashboard.analysis import Analysis
 from planning.errors import InputError, UnexpectedError
 from planning.jobs.job import Job
-from planning.jobs.outcome import JobError
+from planning.jobs.outcome import WithdrawnError
 from tests.jobs import solves
 
 
@@ -72,12 +70,12 @@ def test_a_bug_and_a_crash_each_leave_a_message_and_a_log():
     assert "last words" in crash.log
 
 
-def test_a_solve_ends_with_the_tab_that_held_it():
-    analysis = Analysis(reruns.PLAN)
-    analysis.start(lambda: Job(solves.until_stopped, 600), "inputs")
-    job = analysis.job
-    del analysis
-    assert isinstance(job.wait(50).error, JobError)
+def test_an_abandoned_solve_ends_without_a_failure_to_report():
+    job = Job(solves.until_stopped, 600)
+    while not job.progress:
+        job.wait(0.02)
+    job.kill()
+    assert isinstance(job.wait(50).error, WithdrawnError)
     assert is_gone(job.pid)
 
 

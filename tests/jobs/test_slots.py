@@ -1,5 +1,5 @@
-from planning.dashboard.analysis import Analysis
 from planning.jobs.job import Job
+from planning.jobs.outcome import WithdrawnError
 from planning.jobs.slots import CAP_VARIABLE, Slots, configured_cap
 from tests.jobs import solves
 from tests.jobs.test_job import wait_until
@@ -16,9 +16,7 @@ def test_jobs_past_the_cap_wait_in_order_and_can_withdraw():
     killed.kill()
     assert withdrawn.wait(30)
     assert killed.wait(30)
-    analysis = Analysis(withdrawn, result="earlier")
-    analysis.collect()
-    assert (analysis.job, analysis.result, analysis.failure) == (None, "earlier", None)
+    assert isinstance(withdrawn.outcome.error, WithdrawnError)
     assert (last.place_in_queue, last.pid, withdrawn.pid, killed.pid) == (1, None, None, None)
 
     running.kill()

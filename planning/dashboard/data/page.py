@@ -21,9 +21,10 @@ from planning.dashboard.loops_view import network_figure, show_loops, show_unsup
 from planning.dashboard.problems import show_problems
 from planning.dashboard.router import EXPANSION, MESH, RELIABILITY
 from planning.dashboard.sources import NETWORK
-from planning.dashboard.state import Workspace
+from planning.dashboard.tabs import offer_earlier_work
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import download, show_chart, show_figures
+from planning.dashboard.work.workspace import Workspace
 from planning.errors import Problem
 from planning.presentation import premises
 from planning.study.assumptions import price_note
@@ -47,6 +48,7 @@ def _welcome(workspace: Workspace) -> None:
     )
     samples, own = st.columns(2, gap="large")
     with samples:
+        offer_earlier_work()
         st.subheader("Try a sample", anchor=False)
         show_samples(workspace)
     with own:

@@ -7,8 +7,9 @@ import streamlit as st
 from planning.dashboard.draft import Draft
 from planning.dashboard.router import EXPANSION, MESH
 from planning.dashboard.sources import Sources
-from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
+from planning.dashboard.work import runs
+from planning.dashboard.work.workspace import Workspace
 from planning.tables import read_tables, sample_names
 
 _TIES = {"town": 10}  # of the samples that are there for the comparison of methods
@@ -37,13 +38,13 @@ def _card(workspace: Workspace, name: str) -> None:
                 "Compare methods", f"compare_{name}", type="primary", icon=":material/hub:"
             ):
                 _open(workspace, name)
-                workspace.start_mesh()
+                runs.choose_ties(workspace)
                 st.switch_page(MESH)
             return
         kind = "primary" if name == next(iter(_NOTES)) else "secondary"
         if st.button("Plan it", key=f"plan_{name}", type=kind, icon=":material/play_arrow:"):  # type: ignore[arg-type]
             _open(workspace, name)
-            workspace.start_expansion()
+            runs.find_plan(workspace)
             st.switch_page(EXPANSION)
 
 

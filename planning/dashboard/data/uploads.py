@@ -9,8 +9,8 @@ import streamlit as st
 from planning.dashboard.data.questions import show_question
 from planning.dashboard.intake import Intake, take
 from planning.dashboard.problems import show_problems
-from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
+from planning.dashboard.work.workspace import Workspace
 from planning.formats.uploads import READ_SUFFIXES
 from planning.tables.limits import MAX_FILE_BYTES
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 import streamlit as st
 
 from planning.case.model import Case
-from planning.dashboard.mesh_state import MAX_SEED, MAX_TIME_S
 from planning.dashboard.problems import show_problems
-from planning.dashboard.state import ExpansionOptions
 from planning.dashboard.widgets import download
+from planning.dashboard.work.options import MAX_SEED, MAX_TIME_S, ExpansionOptions
 from planning.errors import InputError
 from planning.expansion.open_model.export import model_file
 from planning.expansion.solvers.choice import installed_solvers

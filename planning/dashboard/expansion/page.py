@@ -9,53 +9,39 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.charts.causes import causes_figure
 from planning.charts.expansion import cost_history_figure, voltage_profile_figure
+from planning.charts.futures import plan_at
 from planning.dashboard.assumed import show_assumptions
-from planning.dashboard.downloads import show_result_tables
 from planning.dashboard.expansion.options import edit_options
-from planning.dashboard.expansion.plan_view import hosting_of, show_network, show_spending
+from planning.dashboard.expansion.plan_view import show_network, show_spending
 from planning.dashboard.expansion.price_view import show_price
 from planning.dashboard.expansion.rules import edit_growth, edit_rules, edit_security
+from planning.dashboard.expansion.tables_view import show_tables
+from planning.dashboard.freshness import warn_if_outdated
 from planning.dashboard.gates import has_nominal_voltage, has_valid_case
 from planning.dashboard.loops_view import show_loops
 from planning.dashboard.outage_view import show_outage
 from planning.dashboard.progress import show_run
-from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal, money
 from planning.dashboard.verdict_view import show_verdict, show_verdict_tables
 from planning.dashboard.widgets import show_assumed, show_chart, show_figures
+from planning.dashboard.work import runs
+from planning.dashboard.work.studies import study_behind
+from planning.dashboard.work.workspace import Workspace
 from planning.errors import Cause, InfeasibleError, NoPlanError
 from planning.expansion.diagnosis import NO_SWAPS
 from planning.jobs.job import Job
 from planning.plan import Plan
-from planning.presentation import futures, plans, premises, price, security, works
+from planning.presentation import futures, plans, premises, price, security
 from planning.presentation.numbers import duration, percent_at_most, rounded_down
-from planning.study import Study
 from planning.study.assumptions import behind_no_plan, behind_plan, price_note
 from planning.study.security_price import has_price
 from planning.study.verdicts import is_closest, is_for_one_stage, verdicts_of
 
 _WIDE_GAP = 0.1
 _OPENS_LOOPS = "A plan opens them where it costs least, unless the rules keep every line as it is."
-_TABLES = {
-    "bill_of_works": "Bill of works",
-    "switching": "Switching",
-    "security_outages": "Security by outage",
-    "restoration_steps": "Witnesses",
-    "stage_restoration_steps": "Witnesses by stage",
-    "spending": "Spending",
-    "stage_switching": "Switching by stage",
-    "worst_values": "Worst values",
-    "hosting_capacity": "Hosting capacity",
-    "substations": "Substations",
-    "branch_states": "Line states and switching",
-    "bus_voltages": "Bus voltages",
-    "branch_flows": "Branch flows",
-    "expansion_convergence": "Convergence",
-}
 
 
 def render(workspace: Workspace) -> None:
@@ -87,8 +73,7 @@ def render(workspace: Workspace) -> None:
             _offer(workspace, closest)
         causes = error.causes if isinstance(error, InfeasibleError | NoPlanError) else ()
         is_closest_open = not closest and (plan := workspace.fresh_plan) and is_closest(plan)
-        if analysis.failed_inputs == workspace.case_inputs and analysis.job is None:
-            _offer_swaps(workspace, causes)
+        _offer_swaps(workspace, causes)
         if case and causes and not is_closest_open:
             show_assumptions(behind_no_plan(case))
             show_chart(causes_figure(case, causes), "causes")
@@ -101,7 +86,7 @@ def _offer_swaps(workspace: Workspace, causes: Iterable[Cause]) -> None:
         "Allow every swap, and plan again", "allow_swaps", type="primary", icon=":material/build:"
     ):
         workspace.allow_every_swap()
-        workspace.start_expansion()
+        runs.find_plan(workspace)
         st.rerun()
 
 
@@ -123,7 +108,7 @@ def _controls(workspace: Workspace) -> None:
     if st.button(
         "Find the plan", "solve", type="primary", icon=":material/play_arrow:", disabled=is_running
     ):
-        workspace.start_expansion()
+        runs.find_plan(workspace)
         st.rerun()
 
 
@@ -154,11 +139,7 @@ def _live(job: Job[Plan], case: Case | None) -> None:
 def _results(workspace: Workspace, plan: Plan) -> None:
     currency = plan.case.settings.currency
     with st.container():
-        if workspace.fresh_plan is None:
-            st.warning(
-                "The case has changed since this plan was found. Find the plan again.",
-                icon=":material/history:",
-            )
+        warn_if_outdated(workspace.expansion, "this plan was found", "Find the plan again.")
         if verdicts := verdicts_of(plan):
             show_verdict(verdicts)
         gap = [] if is_closest(plan) else [("Gap to the bound", percent_at_most(plan.gap))]
@@ -175,14 +156,14 @@ def _results(workspace: Workspace, plan: Plan) -> None:
         st.markdown(literal(summary))
         if rules:
             st.caption(literal(" ".join(rules)))
-    shown = show_network(plan, workspace.expansion_options)
+    state = show_network(plan, workspace.expansion_options)
+    shown = state.plan
     if has_price(plan):
         show_price(workspace, plan)
     if shown.security and shown.security.outages:
         st.subheader("When something fails", anchor=False)
-        if plan.stages:
-            st.caption("In the stage that is chosen above the network.")
-        show_outage(shown.security.restoration, workspace.expansion_options, shown.security)
+        options, at_peak = workspace.expansion_options, plan_at(plan, state.stage).state
+        show_outage(shown.security.restoration, options, shown.security, at_peak)
         show_verdict_tables(verdicts)
     voltages, convergence = st.columns(2, gap="large")
     with voltages:
@@ -194,27 +175,7 @@ def _results(workspace: Workspace, plan: Plan) -> None:
             show_chart(cost_history_figure(plan.history, currency, plan.seconds), "history")
     if plan.stages:
         show_spending(plan)
-    show_result_tables(Study(plan.original, plan, workspace.plan_meshes), _TABLES, _more(plan))
-    if plan.flows:
-        st.caption(futures.BINDING_NOTE)
-    if state := design_state(plan.original):
-        st.caption(f"Substations, bus voltages and branch flows are for {literal(state)}.")
-
-
-def _more(plan: Plan) -> dict[str, pd.DataFrame]:
-    """For several futures, the bill has its stage and scenario in front."""
-    tables = {"switching": works.switching(plan)} if plan.switchings and not plan.stages else {}
-    if not futures.has_futures(plan.original):
-        return tables
-    front = [
-        name for name in ("stage", "work", "element", "binding_scenario") if name in plan.works
-    ]
-    tables["bill_of_works"] = plan.works[[*front, *plan.works.columns.drop(front)]]
-    if futures.every_state(plan):
-        tables["worst_values"] = futures.extremes(plan)
-    if (hosting := hosting_of(plan)) is not None:
-        tables["hosting_capacity"] = hosting
-    return tables
+    show_tables(study_behind(workspace, workspace.expansion), plan, state)
 
 
 def _verdict(workspace: Workspace, plan: Plan) -> None:
@@ -224,9 +185,15 @@ def _verdict(workspace: Workspace, plan: Plan) -> None:
         if workspace.fresh_plan and workspace.case and is_for_one_stage(plan, workspace.case):
             proof += f" {security.ONE_STAGE_NOTE}"
         st.warning(f"**This is only the closest plan.** {proof}", icon=":material/near_me:")
-    elif plan.status == "optimal":
+    elif plans.is_optimal(plan):
         word = plans.optimal(plan).capitalize()
         st.success(f"**{word}**, proven in {took}. {proof}", icon=":material/verified:")
+    elif plan.status == "optimal":
+        advice = "That is as close as **Options** asked for."
+        st.info(
+            f"**{plans.optimal(plan).capitalize()}**, proven in {took}. {proof} {advice}",
+            icon=":material/check_circle:",
+        )
     else:
         when = f"when stopped after {took}" if workspace.expansion.was_stopped else f"in {took}"
         if plan.gap > _WIDE_GAP:

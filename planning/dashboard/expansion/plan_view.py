@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import pandas as pd
@@ -12,10 +13,11 @@ from planning.charts.futures import plan_at, spending_figure
 from planning.charts.hosting import Hosted, hosting_figure
 from planning.charts.network import COLOURINGS, plan_figure
 from planning.control import Control
+from planning.dashboard.choices import remembered
 from planning.dashboard.router import MESH
-from planning.dashboard.state import ExpansionOptions
 from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import show_assumed, show_chart, show_figure
+from planning.dashboard.work.options import ExpansionOptions
 from planning.plan import Plan, Stage
 from planning.powerflow.hosting import hosting_capacity, hosting_caveat
 from planning.presentation.flows import HOSTING_NOTE, flow_figures
@@ -28,8 +30,13 @@ _MAX_SCENARIO_BUTTONS = 6
 _HOSTING: WeakKeyDictionary[Plan | Stage, pd.DataFrame | None] = WeakKeyDictionary()
 
 
-def show_network(plan: Plan, options: ExpansionOptions) -> Plan:
-    """Returns the plan in the stage and scenario that are shown."""
+class Shown(NamedTuple):
+    plan: Plan  # in this stage and scenario
+    stage: Stage | None
+    scenario: str | None
+
+
+def show_network(plan: Plan, options: ExpansionOptions) -> Shown:
     picture, facts = st.columns([4, 1], gap="medium")
     with picture:
         stage, scenario = _chosen_state(plan)
@@ -50,8 +57,8 @@ def show_network(plan: Plan, options: ExpansionOptions) -> Plan:
             if stage:
                 st.caption(_stage_note(stage))
         else:
-            _show_hosting(stage or plan, _HOSTED[choice])
-    return shown
+            _show_hosting(plan, stage, _HOSTED[choice])
+    return Shown(shown, stage, scenario)
 
 
 def show_spending(plan: Plan) -> None:
@@ -75,7 +82,8 @@ def hosting_of(state: Plan | Stage) -> pd.DataFrame | None:
     return _HOSTING[state]
 
 
-def _show_hosting(state: Plan | Stage, what: Hosted) -> None:
+def _show_hosting(plan: Plan, stage: Stage | None, what: Hosted) -> None:
+    state = stage or plan
     if (hosting := hosting_of(state)) is None:
         st.info(
             f"The hosting capacity takes more than {_HOSTING_TIME_LIMIT_S:g} s here. "
@@ -83,7 +91,8 @@ def _show_hosting(state: Plan | Stage, what: Hosted) -> None:
             icon=":material/info:",
         )
     else:
-        show_chart(hosting_figure(state.case, hosting, what), "plan_network")
+        figure = hosting_figure(state.case, hosting, what, like=plan.case, stage=stage)
+        show_chart(figure, "plan_network")
         st.caption(f"{HOSTING_NOTE} Point at a bus for its figure and its limit.")
         show_assumed(hosting_caveat(state.case))
 
@@ -96,12 +105,14 @@ def _chosen_state(plan: Plan) -> tuple[Stage | None, str | None]:
         stage = _chosen_stage(plan) if plan.stages else None
     scenario = None
     if names := list(plan.flows):
-        peak = names.index(peak_scenario(plan.case))
+        chosen = remembered("scenario", peak_scenario(plan.case), names)
         with right if stage else left:
             if len(names) > _MAX_SCENARIO_BUTTONS:
-                scenario = st.selectbox("Scenario", names, peak)
+                scenario = st.selectbox("Scenario", names, **chosen)
             else:
-                scenario = st.radio("Scenario", names, peak, literal, horizontal=True)
+                scenario = st.radio(
+                    "Scenario", names, format_func=literal, horizontal=True, **chosen
+                )
     return stage, scenario
 
 
@@ -118,4 +129,5 @@ def _chosen_stage(plan: Plan) -> Stage:
     if len(stages) == 1:
         return plan.stages[0]
     span = f"years {plan.stages[0].year:g} to {plan.stages[-1].year:g}"
-    return stages[st.select_slider(f"Stage, {span}", list(stages))]
+    chosen = remembered("stage", next(iter(stages)), stages)
+    return stages[st.select_slider(f"Stage, {span}", list(stages), **chosen)]

@@ -7,9 +7,10 @@ import streamlit as st
 from planning.charts.network import overview_figure
 from planning.charts.style import GREEN, GREY, ORANGE
 from planning.dashboard.progress import show_run
-from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import download, show_chart, show_heading, show_table
+from planning.dashboard.work import runs
+from planning.dashboard.work.workspace import Workspace
 from planning.plan import Plan
 from planning.presentation import price
 from planning.presentation.numbers import amount, counted
@@ -22,17 +23,18 @@ _COLOURS = (GREY, ORANGE, GREEN)
 def show_price(workspace: Workspace, plan: Plan) -> None:
     st.subheader("The price of security", anchor=False)
     with st.container():
-        show_run(workspace.price, lambda _: None)
-        if found := workspace.fresh_price:
+        show_run(workspace.security_price, lambda _: None)
+        if found := workspace.security_price.fresh:
             _side_by_side(found, plan)
-        elif workspace.price.job is None:
+        elif workspace.security_price.job is None:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.button(
                     "Compare the plans",
                     "price",
                     icon=":material/balance:",
-                    on_click=workspace.start_pricing,
-                    disabled=not workspace.is_priceable,
+                    on_click=runs.price_security,
+                    args=(workspace,),
+                    disabled=workspace.fresh_plan is None,
                 )
                 st.caption("Sets this plan beside the least-cost one, without ties and with them.")
 
@@ -63,7 +65,9 @@ def _side_by_side(found: SecurityPrice, plan: Plan) -> None:
                 "Energy not supplied": amount(row["ens_mwh"], "MWh/year"),
             }
             st.markdown("  \n".join(f"{label}: **{fact}**" for label, fact in facts.items()))
-            show_chart(overview_figure(network, plan.original, 300), f"price_{row['plan']}")
+            show_chart(
+                overview_figure(network, plan.original, 300, like=plan.case), f"price_{row['plan']}"
+            )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(literal(" ".join(price.notes(found))))
         download(

@@ -7,13 +7,17 @@ import streamlit as st
 from planning.charts.mesh import comparison_figure
 from planning.charts.style import method_colour
 from planning.dashboard.assumed import show_assumptions
+from planning.dashboard.freshness import warn_if_outdated
 from planning.dashboard.mesh.controls import can_choose_again, choose_again
 from planning.dashboard.progress import show_run
 from planning.dashboard.router import EXPANSION, RELIABILITY
-from planning.dashboard.saved_work import current_studies
-from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import show_chart, show_heading
+from planning.dashboard.work import runs
+from planning.dashboard.work.inputs import failure_data_mark
+from planning.dashboard.work.options import MeshOptions
+from planning.dashboard.work.studies import current_studies
+from planning.dashboard.work.workspace import Workspace
 from planning.errors import InputError
 from planning.presentation import comparison, ties
 from planning.presentation.numbers import amount, count, counted, duration
@@ -28,7 +32,7 @@ from planning.ties.result import LOSS_COLUMNS
 def show_answer(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
     best = best_mesh(meshes)
     with st.container():
-        _staleness(workspace, best)
+        warn_if_outdated(workspace.mesh, "these ties were chosen", "Choose them again.")
         verdict, gain = map(literal, comparison.answer(meshes))
         (st.success if best.proven else st.info)(f"**{verdict}** {gain}", icon=":material/hub:")
         _other_way_to_count(workspace, best)
@@ -51,15 +55,6 @@ def show_answer(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
                 _lead_to_security(workspace)
             if st.button("Next: see what the ties are worth", icon=":material/arrow_forward:"):
                 st.switch_page(RELIABILITY)
-
-
-def _staleness(workspace: Workspace, best: Mesh) -> None:
-    changed = "" if workspace.is_mesh_fresh else "The case or the plan"
-    if not changed and best.objective in LOSS_COLUMNS and not workspace.has_mesh_failure_data:
-        changed = "The failure data"
-    if changed:
-        text = f"{changed} has changed since these ties were chosen. Choose them again."
-        st.warning(text, icon=":material/history:")
 
 
 def _card(mesh: Mesh, best: Mesh, colour: str) -> None:
@@ -88,16 +83,17 @@ def _card(mesh: Mesh, best: Mesh, colour: str) -> None:
 
 
 def _within_limits(workspace: Workspace, best: Mesh) -> None:
-    check, begun = workspace.follow_ups.within_limits, workspace.follow_ups.begun
-    label = "**Topologies that pass the AC check:**"
-    if "within_limits" not in begun and best.topologies > 1:
-        if workspace.follow_ups.each_count.job is not None:  # one solver at a time
+    check, label = workspace.within_limits, "**Topologies that pass the AC check:**"
+    if workspace.mesh.changed:
+        return
+    if not check.was_tried and best.topologies > 1:
+        if workspace.each_count.job is not None:  # one solver at a time
             st.markdown(f"{label} counted next.")
             return
-        begun.add("within_limits")
-        workspace.start_topology_check()
-    if check.result is not None:
-        text = literal(within_limits_text(check.result, best.case))
+        check.abandon()
+        runs.check_topologies(workspace)
+    if check.fresh is not None:
+        text = literal(within_limits_text(check.fresh, best.case))
         why = "Of those that the best ties give. The count itself takes no account of the limits."
         st.markdown(f"{label} {text}.", help=why)
     elif check.failure and isinstance(error := check.failure.error, InputError):
@@ -122,10 +118,12 @@ def _notes(meshes: dict[str, Mesh], best: Mesh, was_stopped: bool) -> None:
 
 def _other_way_to_count(workspace: Workspace, best: Mesh) -> None:
     """The dissertation's ties are all that there are; ours come on top of the open lines."""
-    asked = workspace.finished_mesh.asked
-    if not can_choose_again(workspace) or best.case.settings.security != "none" or not asked.ties:
+    meshed = workspace.mesh.fresh_study
+    if not (meshed and can_choose_again(workspace)) or best.case.settings.security != "none":
         return
-    offer = find_candidates(workspace.assessed_network, keep_existing=True)
+    if not (asked := MeshOptions.of(meshed)).ties:
+        return
+    offer = find_candidates(meshed.base, keep_existing=True)
     kept, new = len(offer.kept), len(offer.forced) + len(offer.free)
     if not (kept and new):
         return
@@ -151,9 +149,12 @@ def _other_way_to_count(workspace: Workspace, best: Mesh) -> None:
 
 def _idle_sentence(workspace: Workspace, best: Mesh) -> str:
     """By the Reliability page's results, or else by what the search for the ties found."""
-    own = workspace.mesh.study if workspace.has_mesh_failure_data else None
-    for study in (*current_studies(workspace), own) if workspace.is_mesh_fresh else ():
-        if study and study.tie_sizes is not None:
+    if workspace.mesh.changed:
+        return ""
+    own = workspace.mesh.held[-1].found
+    same_data = failure_data_mark(own.case) == workspace.mark("failure data")
+    for study in (current_studies(workspace)[-1], *[own] * same_data):
+        if study.tie_sizes is not None:
             return ties.idle_sentence(study.tie_sizes, best.case)
     return ""
 
@@ -161,5 +162,5 @@ def _idle_sentence(workspace: Workspace, best: Mesh) -> str:
 def _lead_to_security(workspace: Workspace) -> None:
     label, is_busy = "Plan for security, and compare", workspace.expansion.job is not None
     if st.button(label, "to_security", type="primary", icon=":material/shield:", disabled=is_busy):
-        workspace.plan_for_security()
+        runs.plan_for_security(workspace)
         st.switch_page(EXPANSION)

@@ -9,9 +9,11 @@ import streamlit as st
 from planning.charts.methods import by_ties_figure, distance_figure
 from planning.dashboard.mesh.controls import can_choose_again, choose_again
 from planning.dashboard.progress import show_run
-from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import show_chart, show_table
+from planning.dashboard.work import runs
+from planning.dashboard.work.options import MeshOptions
+from planning.dashboard.work.workspace import Workspace
 from planning.presentation import comparison, tie_counts
 from planning.ties import METHODS, Mesh, best_mesh
 
@@ -20,13 +22,13 @@ _DISTANCE, _RESULT = "Distance from the best", "Result"
 
 
 def begin_if_cheap(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
-    best, begun = best_mesh(meshes), workspace.follow_ups.begun
+    best = best_mesh(meshes)
     # A search takes about as much less time as it has fewer ties.
     expected_s = sum(mesh.seconds for mesh in meshes.values()) * (len(best.ties) + 1) / 2
-    is_due = "each_count" not in begun and not comparison.has_by_ties(meshes)
+    is_due = not workspace.each_count.was_tried and not comparison.has_by_ties(meshes)
     if is_due and expected_s < _CHEAP_S and _can_run(workspace, best):
-        begun.add("each_count")
-        workspace.start_each_count()
+        workspace.each_count.abandon()
+        runs.choose_each_count(workspace)
 
 
 def _can_run(workspace: Workspace, best: Mesh) -> bool:
@@ -34,13 +36,13 @@ def _can_run(workspace: Workspace, best: Mesh) -> bool:
 
 
 def show_by_ties(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
-    best, follow_ups = best_mesh(meshes), workspace.follow_ups
+    best = best_mesh(meshes)
     has_chart, can_run = comparison.has_by_ties(meshes), _can_run(workspace, best)
     if not (has_chart or can_run):
         return
     st.subheader("For each number of ties", anchor=False)
-    show_run(follow_ups.each_count, lambda _: None)
-    if follow_ups.each_count.job is not None:
+    show_run(workspace.each_count, lambda _: None)
+    if workspace.each_count.job is not None:
         return
     if has_chart:
         _chart(workspace, meshes)
@@ -50,7 +52,8 @@ def show_by_ties(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
             st.button(
                 f"Compare the methods for 1 to {len(best.ties):,} ties",
                 "each_count",
-                on_click=workspace.start_each_count,
+                on_click=runs.choose_each_count,
+                args=(workspace,),
                 icon=":material/show_chart:",
             )
             st.caption(f"It takes at most about {most_s:,.0f} s, and can be stopped.")
@@ -74,7 +77,7 @@ def _chart(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
                 key=f"by_ties_view_{differ}",
                 label_visibility="collapsed",
             )
-    key = f"by_ties_{workspace.mesh.revision}"  # a new result forgets the last click
+    key = f"by_ties_{workspace.mesh.edition}"  # a new result forgets the last click
     figure = distance_figure(meshes) if view == _DISTANCE else by_ties_figure(meshes)
     show_chart(figure, key, partial(_pick, workspace, key) if can_pick else None, "by_ties")
     with st.expander("As a table"):
@@ -84,6 +87,6 @@ def _chart(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
 
 
 def _pick(workspace: Workspace, key: str) -> None:
-    points = st.session_state[key]["selection"]["points"]
-    if points and (ties := int(points[0]["x"])) != workspace.finished_mesh.asked.ties:
+    points, meshed = st.session_state[key]["selection"]["points"], workspace.mesh.fresh_study
+    if points and meshed and (ties := int(points[0]["x"])) != MeshOptions.of(meshed).ties:
         choose_again(workspace, ties=ties)

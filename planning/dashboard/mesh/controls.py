@@ -7,10 +7,11 @@ from typing import TypeVar
 import streamlit as st
 
 from planning.dashboard.loops_view import show_loops
-from planning.dashboard.mesh_state import MAX_SEED, MAX_TIME_S, MeshOptions
 from planning.dashboard.router import EXPANSION, RELIABILITY
-from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
+from planning.dashboard.work import runs
+from planning.dashboard.work.options import MAX_SEED, MAX_TIME_S, MeshOptions
+from planning.dashboard.work.workspace import Workspace
 from planning.presentation.numbers import counted, listed
 from planning.presentation.ties import AIMS, method_name
 from planning.ties import METHODS, OBJECTIVES
@@ -37,16 +38,14 @@ def show_controls(workspace: Workspace) -> bool:
             key="network",
             width=190,
         )
-    why = "Ties are chosen for a radial network."
-    if workspace.mesh_network is workspace.case and show_loops(
-        workspace, why, draw=True, with_warnings=True
-    ):
+    network, why = workspace.to_mesh.base, "Ties are chosen for a radial network."
+    if network is workspace.case and show_loops(workspace, why, draw=True, with_warnings=True):
         _point_to_expansion("An expansion plan is radial too.")
         return False
-    candidates = find_candidates(workspace.mesh_network, keep_existing=True)
+    candidates = find_candidates(network, keep_existing=True)
     new, built = len(candidates.forced) + len(candidates.free), len(candidates.kept)
     unfed = int((candidates.graph.needs_supply & ~candidates.forest.is_energised).sum())
-    is_secure = workspace.mesh_network.settings.security != "none"
+    is_secure = network.settings.security != "none"
     if is_secure:
         options.existing_ties = None if options.existing_ties == "choose" else options.existing_ties
     if not (new or unfed or (built and not is_secure)):
@@ -56,7 +55,7 @@ def show_controls(workspace: Workspace) -> bool:
         options.existing_ties = "keep" if new else "choose"
         options.ties = max(len(candidates.forced), min(options.ties or 0, new or built))
     with row:
-        _goal(options, workspace.mesh_network.settings.currency)
+        _goal(options, network.settings.currency, workspace.mesh.job is not None)
         if built and not is_secure:
             _existing_ties(options)
     has_limit = options.ties is not None or options.budget is not None
@@ -70,7 +69,7 @@ def show_controls(workspace: Workspace) -> bool:
         if st.button(
             "Choose ties", "mesh", type="primary", icon=":material/play_arrow:", disabled=is_blocked
         ):
-            workspace.start_mesh()
+            runs.choose_ties(workspace)
             st.rerun()
     if not has_limit:
         st.warning("Give a number of ties, a budget, or both.", icon=":material/warning:")
@@ -82,7 +81,8 @@ def show_controls(workspace: Workspace) -> bool:
     if has_plan:
         st.caption(offer)
     else:
-        _point_to_expansion(f"{offer} Without an up-to-date plan, ties join the case as it stands.")
+        lack = "The plan is out of date, so" if workspace.expansion.changed else "Without a plan,"
+        _point_to_expansion(f"{offer} {lack} ties join the case as it stands.")
     if unfed:
         st.warning(
             f"Loads without supply in this network: {unfed:,}. Ties join only buses that are fed, "
@@ -95,7 +95,7 @@ def show_controls(workspace: Workspace) -> bool:
 def can_choose_again(workspace: Workspace) -> bool:
     """The ties on the page are up to date, and the page can run all their methods."""
     meshes, options = workspace.fresh_meshes, workspace.mesh_options
-    is_same_network = bool(meshes) and workspace.mesh_network is workspace.assessed_network
+    is_same_network = bool(meshes) and workspace.to_mesh.plan is workspace.to_assess.plan
     return is_same_network and bool(options.chosen_methods) and meshes.keys() <= METHODS.keys()
 
 
@@ -106,11 +106,11 @@ def choose_again(workspace: Workspace, **changes: object) -> None:
         if name in ("ties", "existing_ties"):
             st.session_state[name] = value
     st.session_state[_EDITION] = st.session_state.get(_EDITION, 0) + 1
-    workspace.start_mesh()
+    runs.choose_ties(workspace)
 
 
 def _nothing_on_offer(workspace: Workspace) -> None:
-    branches = workspace.mesh_network.branches
+    branches = workspace.to_mesh.base.branches
     barred = branches["branch"][(branches["status"] == "open") & (branches["decision"] == "forbid")]
     reason = "Every line that may be used is in service."
     if ((branches["status"] == "open") & (branches["decision"] != "forbid")).any():
@@ -129,12 +129,12 @@ def _nothing_on_offer(workspace: Workspace) -> None:
             "Clears their decision, and sets reconfigure to no so that no plan closes them.",
             disabled=workspace.is_solving,
         ):
-            workspace.allow_as_ties(barred.index.tolist())
+            runs.allow_as_ties(workspace, barred.index.tolist())
             st.rerun()
         st.page_link(RELIABILITY, label="Assess it as it is", icon=":material/arrow_forward:")
 
 
-def _goal(options: MeshOptions, currency: str) -> None:
+def _goal(options: MeshOptions, currency: str, is_running: bool) -> None:
     options.objective = st.selectbox(
         "Objective",
         OBJECTIVES,
@@ -144,6 +144,7 @@ def _goal(options: MeshOptions, currency: str) -> None:
         help="Topologies are the ways to switch the network. Energy not supplied weighs each "
         "outage by how often it happens and how long it lasts. Load left out is what switching "
         "cannot bring back, summed over every single outage.",
+        disabled=is_running,  # the live figures go by it
         width=235,
     )
     options.ties = _optional_number("Ties to add", "ties", options.ties, 1, "any", 130)

@@ -17,9 +17,9 @@ from planning.charts.methods import (
     time_to_best_figure,
 )
 from planning.dashboard.mesh.controls import can_choose_again, choose_again
-from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import show_chart, show_table
+from planning.dashboard.work.workspace import Workspace
 from planning.presentation import comparison, tie_counts
 from planning.presentation.moves import move_sentences
 from planning.presentation.ties import method_name
@@ -38,7 +38,7 @@ def show_methods(workspace: Workspace, meshes: Meshes) -> None:
     if len(meshes) > 1:
         views["Side by side"] = lambda: _panels(meshes)
     if any(len(mesh.moves) for mesh in meshes.values()):
-        views["Step by step"] = lambda: _steps(meshes, workspace.mesh.revision)
+        views["Step by step"] = lambda: _steps(meshes, _edition(meshes))
     views["Convergence"] = lambda: _convergence(meshes)
     has_runs = comparison.has_runs(meshes)
     if has_runs or any(name in METHODS and METHODS[name].is_random for name in meshes):
@@ -54,6 +54,11 @@ def show_methods(workspace: Workspace, meshes: Meshes) -> None:
                 show()
 
 
+def _edition(meshes: Meshes) -> str:
+    """Another search starts the stepper afresh; a chart that is added to this one does not."""
+    return f"{sum(mesh.seconds for mesh in meshes.values()):.6f}"
+
+
 def _panels(meshes: Meshes) -> None:
     rings = " A ring marks a tie that not every method chose." * bool(
         comparison.disputed_ties(meshes)
@@ -62,7 +67,7 @@ def _panels(meshes: Meshes) -> None:
     show_chart(panels_figure(meshes), "side_by_side")
 
 
-def _steps(meshes: Meshes, revision: int) -> None:
+def _steps(meshes: Meshes, edition: str) -> None:
     methods = [name for name, mesh in meshes.items() if len(mesh.moves)]
     best = best_mesh(meshes[name] for name in methods).method
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
@@ -72,11 +77,11 @@ def _steps(meshes: Meshes, revision: int) -> None:
             default=best,
             required=True,
             format_func=lambda name: literal(method_name(name)),
-            key=f"stepped_{revision}",
+            key=f"stepped_{edition}",
         )
         mesh, step = meshes[method], 1
         if (last := len(mesh.moves)) > 1:
-            step = _stepper(f"step_{revision}_{method}", last)
+            step = _stepper(f"step_{edition}_{method}", last)
     what, outcome = map(literal, move_sentences(mesh, step))
     st.markdown(f"**Move {step:,} of {last:,}. {what}** {outcome}")
     show_chart(move_figure(mesh, step, among=meshes), "move")

@@ -6,21 +6,22 @@ from functools import partial
 
 import streamlit as st
 
-from planning.dashboard.downloads import show_result_tables
+from planning.dashboard.downloads import show_result_tables, tabs_of
 from planning.dashboard.gates import has_valid_case
 from planning.dashboard.mesh.answer_view import show_answer
 from planning.dashboard.mesh.by_ties_view import begin_if_cheap, show_by_ties
 from planning.dashboard.mesh.controls import show_controls
 from planning.dashboard.mesh.methods_view import show_methods
 from planning.dashboard.progress import show_run
-from planning.dashboard.state import Workspace
 from planning.dashboard.widgets import show_figures
+from planning.dashboard.work.studies import study_behind
+from planning.dashboard.work.workspace import Workspace
 from planning.jobs.job import Job
 from planning.presentation.moves import count_from_log10
 from planning.presentation.numbers import amount
 from planning.presentation.ties import LOSSES, method_name
-from planning.study import Study
-from planning.ties import METHODS, Mesh, best_mesh
+from planning.study import result_tables
+from planning.ties import METHODS, Mesh
 from planning.ties.result import LOSS_COLUMNS
 
 _TABLES = {
@@ -48,7 +49,7 @@ def render(workspace: Workspace) -> None:
                 "every bus. Change the objective to choose them for reliability instead.",
                 icon=":material/info:",
             )
-        show_run(analysis, partial(_live, objective=workspace.started_mesh.asked.objective))
+        show_run(analysis, partial(_live, objective=workspace.mesh_options.objective))
     if analysis.result is not None and analysis.job is None:
         _results(workspace, analysis.result)
 
@@ -58,12 +59,13 @@ def _await_plan() -> None:
 
 
 def _live(job: Job[dict[str, Mesh]], objective: str) -> None:
-    latest = {report.task: report for report in job.progress[:]}
+    reports = [report for report in job.progress[:] if report.task in METHODS]
+    latest = {report.task: report for report in reports if report.best is not None}
     if objective in LOSS_COLUMNS:
         name, unit = LOSSES[LOSS_COLUMNS[objective]]
         show_figures(
             [
-                (f"{method_name(method)}: {name.lower()} so far", amount(abs(report.best), unit))
+                (f"{method_name(method)}: {name.lower()} so far", amount(report.best, unit))
                 for method, report in latest.items()
                 if report.best is not None
             ]
@@ -74,7 +76,7 @@ def _live(job: Job[dict[str, Mesh]], objective: str) -> None:
         for method, report in latest.items()
         if report.best is not None
     ]
-    exact = next((name for name in latest if name in METHODS and METHODS[name].is_exact), None)
+    exact = next((name for name in latest if METHODS[name].is_exact), None)
     bound = latest[exact].bound if exact else None
     show_figures(figures if bound is None else [*figures, ("Upper bound", count_from_log10(bound))])
     if exact:
@@ -90,7 +92,6 @@ def _results(workspace: Workspace, meshes: dict[str, Mesh]) -> None:
     with st.container():
         show_by_ties(workspace, meshes)
     show_methods(workspace, meshes)
-    plan = workspace.fresh_plan if workspace.plan_meshes else None
     titles = {f"ties_{method}": f"{method_name(method)} ties" for method in meshes} | _TABLES
-    study = Study(plan.original if plan else best_mesh(meshes).case, plan, meshes)
-    show_result_tables(study, titles)
+    study = study_behind(workspace, workspace.mesh)
+    show_result_tables(study, tabs_of(result_tables(study, by_scenario=False), titles))

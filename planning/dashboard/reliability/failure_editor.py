@@ -9,8 +9,8 @@ import streamlit as st
 from planning.case.schema import TABLES
 from planning.dashboard.draft import Draft
 from planning.dashboard.editor import Grid, edit_settings, edit_table
-from planning.dashboard.failure_data import FAILURE_COLUMNS, FAILURE_SETTINGS
 from planning.dashboard.text import literal
+from planning.dashboard.work.failure_data import FAILURE_COLUMNS, FAILURE_SETTINGS
 
 _EDITORS = {  # by table: the tab, and the columns that name a row
     "branches": ("By line", ["from_bus", "to_bus", "length_km"]),
@@ -28,8 +28,9 @@ def edit_failure_data(draft: Draft, grids: dict[str, Grid], assumptions: Sequenc
     with st.expander("Edit the failure data and emergency limits", icon=":material/edit:"):
         st.caption(
             "A line's own figure comes first, then its conductor's, then the defaults. A value "
-            "in grey is assumed. Edits here keep the plan and its ties: press Assess again. Only a "
-            "secure plan must be found again, when its rule, protection or disconnectors change."
+            "in grey is assumed. Edits here keep the plan, and ties that were chosen for their "
+            "topologies: press Assess again. A secure plan must be found again when its rule, "
+            "protection or disconnectors change."
         )
         defaults, *tabs = st.tabs(["Defaults", *(title for title, _ in _EDITORS.values())])
         with defaults:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import streamlit as st
 
-from planning.dashboard.downloads import show_result_tables
+from planning.dashboard.downloads import show_result_tables, tabs_of
 from planning.dashboard.loops_view import show_violations
-from planning.study import Study
+from planning.study import Study, result_tables
 
 _TABLES = {
     "branch_flows": "Branch flows",
@@ -25,4 +25,4 @@ def show_looped_flow(study: Study) -> None:
         show_violations(assessment.listed_violations, assessment.violation_count)
         if not assessment.violation_count:
             st.success("Every limit is kept.", icon=":material/check:")
-    show_result_tables(study, _TABLES)
+    show_result_tables(study, tabs_of(result_tables(study, by_scenario=False), _TABLES))

@@ -9,6 +9,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from planning.case.futures import design_state
 from planning.charts.reliability import (
     costliest_lines_figure,
     outage_time_figure,
@@ -17,20 +18,21 @@ from planning.charts.reliability import (
 from planning.charts.style import GREY, method_colour
 from planning.dashboard.assumed import show_assumptions
 from planning.dashboard.downloads import show_handover
+from planning.dashboard.freshness import warn_if_outdated
 from planning.dashboard.gates import has_valid_case
-from planning.dashboard.loops_view import show_loops
-from planning.dashboard.mesh_state import MAX_TIME_S
 from planning.dashboard.outage_view import show_outage
 from planning.dashboard.progress import show_run
 from planning.dashboard.reliability.failure_editor import edit_failure_data
 from planning.dashboard.reliability.flow_view import show_looped_flow
+from planning.dashboard.reliability.scope import say_what_was_assessed, show_controls, show_scope
 from planning.dashboard.reliability.worth_view import show_worth, worth_tables
 from planning.dashboard.router import EXPANSION
-from planning.dashboard.saved_work import current_studies
-from planning.dashboard.state import ReliabilityOptions, Workspace
 from planning.dashboard.text import literal, money
 from planning.dashboard.verdict_view import show_verdict, show_verdict_tables
 from planning.dashboard.widgets import download, show_assumed, show_chart, show_heading, show_table
+from planning.dashboard.work.options import ReliabilityOptions
+from planning.dashboard.work.studies import current_studies, study_behind
+from planning.dashboard.work.workspace import Workspace
 from planning.presentation import security
 from planning.presentation.numbers import amount, count, counted
 from planning.presentation.outages import network_comparison, ranked_outages
@@ -58,12 +60,7 @@ _TABLES = {
     "reliability_buses": "Buses",
     "reliability_branches": "Lines and their failure data",
 }
-_ONLY_FLOWS = (
-    "Reliability, restoration and security need a radial network. Until then, **Assess** gives the "
-    "power flow in every scenario, with its tables and report."
-)
 _PANELS_PER_ROW = 3
-_LEVEL = "checked_level"
 
 
 def render(workspace: Workspace) -> None:
@@ -73,23 +70,19 @@ def render(workspace: Workspace) -> None:
     with st.container():
         if has_valid_case(workspace):
             with header:
-                _controls(workspace)
-            is_case = workspace.assessed_network is workspace.case
-            if not (is_case and show_loops(workspace, _ONLY_FLOWS, draw=True, with_warnings=True)):
-                _scope(workspace)
+                show_controls(workspace)
+            show_scope(workspace)
         show_run(analysis, lambda _: None)
-    results = analysis.result if analysis.result and analysis.job is None else []
+    results = analysis.result if analysis.result and analysis.job is None else ()
     panels = [
         (found, found.assessment.reliability, found.assessment.restoration)
         for found in results
         if found.assessment.reliability and found.assessment.restoration
     ]
     with st.container():
-        if results and analysis.inputs != workspace.reliability_inputs:
-            st.warning(
-                "The case, the plan or the ties have changed since this assessment. Assess again.",
-                icon=":material/history:",
-            )
+        if results and analysis.study:
+            warn_if_outdated(analysis, "this assessment", "Assess again.")
+            say_what_was_assessed(analysis.study, bool(panels))
         if panels:
             _security(panels)
             _verdict(panels, analysis.was_stopped)
@@ -98,7 +91,7 @@ def render(workspace: Workspace) -> None:
             if any(found.network.methods for found in results):
                 show_assumed(price_note(network, of_ties=True))
         elif results and results[0].assessment.loops:
-            if analysis.inputs == workspace.reliability_inputs:
+            if not analysis.changed:
                 show_looped_flow(current_studies(workspace)[-1])
         elif results:
             _not_assessed(results[0])
@@ -110,65 +103,16 @@ def render(workspace: Workspace) -> None:
     if panels:
         _side_by_side(panels)
         shown = _chosen_panel(panels, workspace.reliability_options)
-        verdict = shown[0].assessment.security
-        show_outage(shown[2], workspace.reliability_options, verdict)
+        verdict, state = shown[0].assessment.security, design_state(shown[0].network.case)
+        show_outage(shown[2], workspace.reliability_options, verdict, state)
         if verdict:
             show_verdict_tables({"": verdict})
-        _rankings(shown[1], shown[2])
+        _rankings(shown[1], shown[2], state)
         with st.container():
             show_worth(workspace, results)
-        if analysis.inputs == workspace.reliability_inputs and (
-            studies := current_studies(workspace)
-        ):
-            show_handover(studies[-1])
-        _tables(shown, panels, workspace.worth.result if workspace.has_matching_worth else None)
-
-
-def _controls(workspace: Workspace) -> None:
-    options = workspace.reliability_options
-    st.session_state[_LEVEL] = options.security or workspace.assessed_network.settings.security
-    st.selectbox(
-        "Check security",
-        list(security.LEVELS),
-        format_func=security.LEVELS.__getitem__,
-        key=_LEVEL,
-        help="Whether switching brings the load back after any one such outage (N-1). The rule is "
-        "with the failure data below. This changes neither the case nor the plan.",
-        on_change=lambda: setattr(options, "security", st.session_state[_LEVEL]),
-        width=260,
-    )
-    with st.popover("Options", icon=":material/tune:"):
-        options.time_limit_s = st.number_input(
-            "Time limit per network (s)", 1.0, MAX_TIME_S, options.time_limit_s, 10.0, "%g", "limit"
-        )
-    is_running = workspace.reliability.job is not None
-    if st.button(
-        "Assess", "assess", type="primary", icon=":material/play_arrow:", disabled=is_running
-    ):
-        workspace.start_reliability()
-        st.rerun()
-
-
-def _scope(workspace: Workspace) -> None:
-    analysis = workspace.reliability
-    if analysis.job is not None:
-        return
-    if analysis.inputs == workspace.reliability_inputs:
-        if analysis.question != st.session_state[_LEVEL]:
-            st.caption("Press **Assess** again to apply this choice of security.")
-        return
-    base, meshes = workspace.assessed_network, workspace.fresh_meshes
-    network = "the case as it stands" if base is workspace.case else "the plan"
-    ties = ", with no ties and with each method's" if meshes else ""
-    if analysis.result is None:
-        st.info(
-            "Fails every line and substation in turn, finds the switching that brings back the "
-            f"most load, and adds up what customers lose in a year. Press **Assess** for "
-            f"**{network}**{ties}.",
-            icon=":material/info:",
-        )
-    if workspace.expansion.job or workspace.mesh.job:
-        st.caption("A plan or its ties are still being searched for. Wait, to include them.")
+        if not analysis.changed:
+            show_handover(study_behind(workspace, analysis))
+        _tables(shown, panels, workspace.shown_worth)
 
 
 def _not_assessed(found: Assessed) -> None:
@@ -188,16 +132,16 @@ def _security(panels: Sequence[Panel]) -> None:
         show_verdict({"": verdict}, subject if len(judged) > 1 else "")
 
 
-def _rankings(reliability: Reliability, restoration: Restoration) -> None:
+def _rankings(reliability: Reliability, restoration: Restoration, state: str) -> None:
     left_out, energy = st.columns(2, gap="large")
     with left_out:
         st.subheader("Worst outages", anchor=False)
         st.caption("By the peak load that waits for the repair.")
-        show_chart(worst_outages_figure(restoration), "worst_outages")
+        show_chart(worst_outages_figure(restoration), "worst_outages", state=state)
     with energy:
         st.subheader("Lines that lose most energy", anchor=False)
         st.caption("Counting how often each fails, and for how long.")
-        show_chart(costliest_lines_figure(reliability), "costliest_lines")
+        show_chart(costliest_lines_figure(reliability), "costliest_lines", state=state)
 
 
 def _verdict(panels: Sequence[Panel], was_stopped: bool) -> None:

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
+from planning.case.futures import design_state
 from planning.charts.worth import benefit_figure, survey_figure
 from planning.dashboard.progress import show_run
 from planning.dashboard.router import MESH
-from planning.dashboard.state import Workspace
 from planning.dashboard.widgets import download, show_chart, show_table
+from planning.dashboard.work.workspace import Workspace
 from planning.presentation.ties import LOSSES, method_name
 from planning.study.variants import Assessed, TieWorth
 from planning.tables import csv_bytes
@@ -34,19 +35,20 @@ def show_worth(workspace: Workspace, results: Sequence[Assessed]) -> None:
             st.page_link(MESH, label="Choose ties", icon=":material/arrow_back:")
         return
     show_run(analysis, lambda _: None)
-    worth = analysis.result
-    if worth is None or analysis.job is not None or not workspace.has_matching_worth:
+    worth = workspace.shown_worth
+    if worth is None or analysis.job is not None:
         return
     if analysis.was_stopped:
         st.caption("Stopped early: this is what was done by then.")
+    state = design_state(results[0].network.case)
     if len(worth.benefit):
-        _benefit(worth)
+        _benefit(worth, state)
     if worth.sizes is not None:
         st.subheader(f"What holds back the ties of {method_name(worth.sized_method)}", anchor=False)
         st.caption("The highest current of each in any restoration, and the limits that bind.")
         show_table(worth.sizes, "tie_sizes.csv", worth.currency)
     if worth.survey is not None and len(worth.survey.sets):
-        _survey(worth.survey, results)
+        _survey(worth.survey, results, state)
 
 
 def worth_tables(worth: TieWorth | None) -> dict[str, pd.DataFrame]:
@@ -58,7 +60,7 @@ def worth_tables(worth: TieWorth | None) -> dict[str, pd.DataFrame]:
 
 
 @st.fragment
-def _benefit(worth: TieWorth) -> None:
+def _benefit(worth: TieWorth, state: str) -> None:
     loss = st.radio(
         "Measure",
         list(LOSSES),
@@ -74,14 +76,16 @@ def _benefit(worth: TieWorth) -> None:
     has_cost = bool(worth.benefit["cost"].any())
     columns = st.columns(1 + has_cost, gap="large")
     with columns[0]:
-        show_chart(benefit_figure(worth.benefit, "ties", loss), "benefit_by_ties")
+        show_chart(benefit_figure(worth.benefit, "ties", loss), "benefit_by_ties", state=state)
     if has_cost:
         with columns[1]:
-            show_chart(benefit_figure(worth.benefit, "cost", loss, worth.currency), "by_cost")
+            show_chart(
+                benefit_figure(worth.benefit, "cost", loss, worth.currency), "by_cost", state=state
+            )
     download("Download tie_benefit.csv", "tie_benefit.csv", lambda: csv_bytes(worth.benefit))
 
 
-def _survey(survey: TieSurvey, results: Sequence[Assessed]) -> None:
+def _survey(survey: TieSurvey, results: Sequence[Assessed], state: str) -> None:
     st.subheader("Do more topologies mean less energy lost?", anchor=False)
     picture, facts = st.columns([5, 2], gap="medium")
     chosen = {
@@ -91,7 +95,7 @@ def _survey(survey: TieSurvey, results: Sequence[Assessed]) -> None:
         if found.assessment.reliability
     }
     with picture:
-        show_chart(survey_figure(survey.sets, chosen), "survey")
+        show_chart(survey_figure(survey.sets, chosen), "survey", state=state)
     with facts:
         correlation, sets = survey.rank_correlation, len(survey.sets)
         st.metric("Rank correlation", "n/a" if correlation is None else f"{correlation:+.2f}")

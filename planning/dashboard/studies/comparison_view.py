@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import streamlit as st
 
 from planning.dashboard.assumed import show_assumptions
+from planning.dashboard.choices import remembered
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import download, show_table
 from planning.presentation.studies import compared_assumptions, differing_works, figure_texts
@@ -25,8 +26,8 @@ def show_comparison(studies: Mapping[str, Study]) -> None:
         )
         return
     names, (left, right) = list(studies), st.columns(2)
-    first = left.selectbox("First study", names, len(names) - 2)
-    second = right.selectbox("Second study", names, len(names) - 1)
+    first = left.selectbox("First study", names, **remembered("first_study", names[-2], names))
+    second = right.selectbox("Second study", names, **remembered("second_study", names[-1], names))
     comparison = compare(studies[first], studies[second])
     _headlines(comparison)
     show_assumptions(compared_assumptions(studies[first], studies[second]))

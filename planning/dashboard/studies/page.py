@@ -8,25 +8,27 @@ from pathlib import PurePath
 
 import streamlit as st
 
+from planning.dashboard.choices import remembered
+from planning.dashboard.downloads import report_maker, workbook_file
 from planning.dashboard.problems import show_problems
-from planning.dashboard.router import DATA, EXPANSION, MESH, RELIABILITY
-from planning.dashboard.saved_work import current_studies, has_stale_results, reopen
-from planning.dashboard.state import Workspace
+from planning.dashboard.router import DATA, EXPANSION, MESH, RELIABILITY, STUDIES
 from planning.dashboard.studies.comparison_view import show_comparison
 from planning.dashboard.studies.sweep_view import show_sweep
 from planning.dashboard.text import literal, money
+from planning.dashboard.work.studies import current_studies, reopen, stale_results
+from planning.dashboard.work.workspace import Workspace
 from planning.errors import InputError, Problem
 from planning.presentation import security
 from planning.presentation.numbers import amount, counted
 from planning.presentation.plans import optimal
 from planning.presentation.ties import counted_ties_phrase
-from planning.report import report_html, workbook_bytes
 from planning.study import Study
 from planning.study.assumptions import price_note
 from planning.study.saving import SUFFIX, parse_study, study_bytes
 from planning.study.verdicts import is_closest
 from planning.tables.limits import MAX_FILE_BYTES
 from planning.ties import best_mesh
+from planning.words import in_a_row
 
 _CURRENT = ("Current work", "Current ties, without the plan")
 _MAX_LISTED = 12
@@ -64,14 +66,14 @@ def render(workspace: Workspace) -> None:
 def _current_card(workspace: Workspace, label: str, study: Study) -> None:
     with st.container(border=True):
         st.markdown(f"**{label}**  \n{_contents(study)}")
-        name = st.text_input("Name", study.case.name, _MAX_NAME_LENGTH, f"name_{label}").strip()
+        named = remembered(f"name_{label}", study.case.name[:_MAX_NAME_LENGTH])
+        name = st.text_input("Name", max_chars=_MAX_NAME_LENGTH, **named).strip()
         with st.container(horizontal=True):
             _downloads(study, name, f"current_{label}", is_primary=True)
         st.button(
             "Keep for comparing",
             f"keep_{label}",
-            "Lists it as it is now, so that you can change the case and compare. Only a saved "
-            "file outlasts the server.",
+            "Lists it as it is now, so that you can change the case and compare.",
             lambda: _add(workspace, st.session_state[f"name_{label}"], study),
             icon=":material/push_pin:",
         )
@@ -85,9 +87,10 @@ def _remarks(workspace: Workspace, current: list[Study]) -> None:
         return
     if workspace.is_solving:
         st.caption("A solve is still running. Its result is not in the study yet.")
-    if has_stale_results(workspace):
+    if stale := stale_results(workspace):
         st.warning(
-            "Results whose inputs have since changed are left out. Solve again to include them.",
+            f"Left out, since their inputs have changed: {in_a_row(stale)}. Solve again, or undo "
+            "the change, to include them.",
             icon=":material/history:",
         )
     if current[-1].assessment is None:
@@ -126,15 +129,15 @@ def _is_asked_to_open(workspace: Workspace, name: str) -> bool:
 def _first_page(study: Study) -> str:
     if study.plan or study.meshes:
         return EXPANSION if study.plan else MESH
-    return RELIABILITY if study.assessment else DATA
+    return RELIABILITY if study.assessment else STUDIES if study.sweep else DATA
 
 
 def _downloads(study: Study, name: str, key: str, is_primary: bool = False) -> None:
     stem = re.sub(r"[^\w() -]+", "_", name).strip("_ ") or "study"
     files: list[tuple[str, str, Callable[[], bytes]]] = [
         ("Save the study", SUFFIX, lambda: study_bytes(study)),
-        ("Report", ".html", lambda: report_html(study).encode()),
-        ("Workbook", ".xlsx", lambda: workbook_bytes(study)),
+        ("Report", ".html", report_maker(study)),
+        ("Workbook", ".xlsx", lambda: workbook_file(study)),
     ]
     for label, suffix, content in files:
         st.download_button(
@@ -163,6 +166,8 @@ def _contents(study: Study) -> str:
         parts.append(
             counted_ties_phrase(best) if best.tie_counts[1] else counted(len(best.ties), "tie")
         )
+    if study.sweep:
+        parts.append(f"a sweep of {counted(len(study.sweep.runs), 'run')}")
     if study.assessment and (indices := study.assessment.reliability):
         parts.append(f"SAIDI {amount(indices.saidi_hours, 'h/year')}")
     elif len(parts) == 1 and not study.assessment:

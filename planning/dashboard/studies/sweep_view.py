@@ -3,34 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 
 import streamlit as st
 
 from planning.charts.style import cost_title
 from planning.charts.sweep import sweep_figure, sweep_topologies_figure
 from planning.dashboard.assumed import show_assumptions
+from planning.dashboard.freshness import up_to_date, warn_if_outdated
 from planning.dashboard.problems import show_problems
 from planning.dashboard.progress import show_run
-from planning.dashboard.state import Workspace
 from planning.dashboard.text import literal, money
 from planning.dashboard.widgets import (
     show_chart,
     show_figures,
     show_table,
 )
+from planning.dashboard.work import runs
+from planning.dashboard.work.workspace import Workspace
 from planning.errors import InputError
-from planning.jobs.job import Job
-from planning.jobs.outcome import JobError
 from planning.presentation.numbers import counted
+from planning.presentation.plans import status_words
 from planning.presentation.studies import run_notes, shown_sweep
 from planning.study.assumptions import behind_sweep
-from planning.sweeps import Sweep, sweep
+from planning.sweeps import Sweep
 from planning.sweeps.points import VARIABLES, grid_points
-from planning.ties import METHODS
 
 _MAX_REASONS = 20
-_TIE_METHODS = [name for name in METHODS if not METHODS[name].is_exact]  # a proof slows every run
 
 
 def show_sweep(workspace: Workspace) -> None:
@@ -44,13 +42,12 @@ def show_sweep(workspace: Workspace) -> None:
         _controls(workspace)
     analysis = workspace.sweep
     show_run(analysis, lambda _: None)
-    if analysis.result is None or analysis.job is not None:
+    if analysis.result is None or analysis.study is None or analysis.job is not None:
         return
-    if analysis.inputs != workspace.fingerprint:
-        st.warning("The case has changed since this sweep.", icon=":material/history:")
-    swept = workspace.sweep_options.cases[analysis.inputs]
-    show_assumptions(behind_sweep(swept, analysis.result.varied))
+    warn_if_outdated(analysis, "this sweep", "Run it again.")
+    show_assumptions(behind_sweep(analysis.study.case, analysis.result.varied))
     _results(analysis.result)
+    up_to_date()
 
 
 def _controls(workspace: Workspace) -> None:
@@ -88,57 +85,29 @@ def _controls(workspace: Workspace) -> None:
                 on_change=take_values,
                 args=(name,),
             )
-    vary = {name: options.values.get(name, "") for name in options.names}
     try:
-        runs = len(grid_points(vary))
+        count = len(grid_points(options.vary))
     except InputError as error:
         show_problems(error.problems)
-        runs = 0
+        count = 0
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "Run the sweep",
-            type="primary",
-            icon=":material/play_arrow:",
-            disabled=not runs or workspace.sweep.job is not None,
-            on_click=_start,
-            args=(workspace, vary, runs),
-        )
-        if runs:
-            st.caption(f"{counted(runs, 'run')}. Those already finished are not solved again.")
-
-
-def _start(workspace: Workspace, vary: dict[str, str], runs: int) -> None:
-    options, expansion = workspace.sweep_options, workspace.expansion_options
-    if workspace.case is None:
-        return
-    try:
-        folder = options.folder.name
-    except OSError as error:
-        st.error(literal(str(JobError.unstarted(error))))
-        return
-    solve = partial(
-        sweep,
-        workspace.case,
-        vary,
-        out=folder,
-        time_limit=options.time_limit_s,
-        gap=expansion.gap,
-        engine=expansion.engine,
-        seed=expansion.seed,
-        methods=_TIE_METHODS,
-    )
-    searches = 2 + len(_TIE_METHODS)  # with one to spare for the checks between them
-    launch = partial(Job, solve, runs * options.time_limit_s, searches)
-    workspace.sweep.start(launch, workspace.fingerprint, vary)
-    assert workspace.case is not None
-    options.cases[workspace.fingerprint] = workspace.case
+        # Not disabled by a wrong value: the click that mends it would be lost.
+        is_running, icon = workspace.sweep.job is not None, ":material/play_arrow:"
+        if (
+            st.button("Run the sweep", "sweep", type="primary", icon=icon, disabled=is_running)
+            and count
+        ):
+            runs.run_sweep(workspace)
+            st.rerun()
+        if count:
+            st.caption(f"{counted(count, 'run')}. Those already finished are not solved again.")
 
 
 def _results(result: Sweep) -> None:
-    runs, plans, currency = result.runs, result.plans, result.currency
-    if unfinished := int((runs["status"] == "not_run").sum()):
+    table, plans, currency = result.runs, result.plans, result.currency
+    if unfinished := int((table["status"] == "not_run").sum()):
         st.info(f"Stopped with {counted(unfinished, 'run')} to go. Run it again to resume.")
-    if failures := int((runs["status"] == "failed").sum()):
+    if failures := int((table["status"] == "failed").sum()):
         st.warning(f"{counted(failures, 'run')} failed. The Runs tab says why.")
     if plans.empty:
         st.info("No run has a plan.")
@@ -148,16 +117,16 @@ def _results(result: Sweep) -> None:
     cost, label = ("cost_with_ties", "Cost with ties") if has_ties else ("total_cost", "Total cost")
     show_figures(
         [
-            ("Runs with a plan", f"{len(plans):,} of {len(runs):,}"),
+            ("Runs with a plan", f"{len(plans):,} of {len(result.runs):,}"),
             ("Cheapest plan", money(plans[cost].min(), currency)),
             ("Dearest plan", money(plans[cost].max(), currency)),
             ("Works in every plan", f"{len(result.common_works):,} of {len(result.works):,}"),
         ]
     )
     titles = ["Cost", *["Topologies"] * bool(has_ties), "Common works", "Load growth", "Runs"]
-    costs, *counts, works, growth, table = st.tabs(titles)
+    costs, *counts, works, growth, listed = st.tabs(titles)
     with costs:
-        if (plans["status"] != "optimal").any():
+        if {*map(status_words, plans["status"], plans["gap"])} != {"optimal"}:
             st.caption("A hollow mark is a valid plan that is not proven optimal.")
         _charts(result, result.varied, cost, cost_title(currency, label))
     for tab in counts:
@@ -173,21 +142,21 @@ def _results(result: Sweep) -> None:
         )
         radial = [name for name in result.varied if name != "ties"]  # open ties carry nothing
         _charts(result, radial or result.varied, "holds_to_growth_pct", "Holds to growth (%)")
-    with table:
+    with listed:
         _runs_table(result)
 
 
 def _charts(result: Sweep, varied: Sequence[str], column: str, title: str = "") -> None:
-    runs = result.runs.sort_values("total_cost").drop_duplicates(list(varied))
-    names = [name for name in varied if runs[name].nunique() > 1] or varied[:1]
+    best = result.runs.sort_values("total_cost").drop_duplicates(list(varied))
+    names = [name for name in varied if best[name].nunique() > 1] or varied[:1]
     for first in range(0, len(names), 2):
         pair = names[first : first + 2]
         for name, place in zip(pair, st.columns(len(pair), gap="large"), strict=True):
             with place:
                 figure = (
-                    sweep_topologies_figure(runs, varied, name)
+                    sweep_topologies_figure(best, varied, name)
                     if column == "topologies"
-                    else sweep_figure(runs, varied, name, column, title)
+                    else sweep_figure(best, varied, name, column, title)
                 )
                 show_chart(figure, f"sweep_{column}_{name}")
 

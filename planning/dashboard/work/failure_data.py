@@ -37,6 +37,14 @@ FAILURE_COLUMNS = {
 _SWITCHGEAR = ["protection", "disconnector"]
 
 
+def failure_data_of(case: Case) -> list[pd.DataFrame]:
+    """With the settings that are stated: one that is only assumed is listed beside a result."""
+    settings = case.settings
+    stated = [(getattr(settings, name), name in settings.given) for name in FAILURE_SETTINGS]
+    tables = [getattr(case, name)[columns] for name, columns in FAILURE_COLUMNS.items()]
+    return [pd.DataFrame(stated), *tables]
+
+
 def with_failure_data(network: Case, source: Case) -> Case:
     """`network` must have the rows of `source`, as a plan or a mesh made from it has."""
     tables = {

@@ -1,0 +1,164 @@
+"""Each kind of result: what it rests on, and which stays when a question is put again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Generic
+
+from planning.dashboard.work.inputs import Input
+from planning.jobs.outcome import Result
+from planning.plan import Plan
+from planning.presentation.numbers import money
+from planning.presentation.ties import gain_phrase
+from planning.study import Opening, Study, better_plan
+from planning.study.security_price import SecurityPrice
+from planning.study.variants import Assessed, TieWorth
+from planning.sweeps import Sweep
+from planning.ties import PARAMETERS, Mesh, WithinLimits, best_mesh
+from planning.ties.result import LOSS_COLUMNS
+
+Meshes = dict[str, Mesh]
+Inputs = tuple[Input, ...]
+# From the held study, the new one and whether its run was stopped: the one to show, and a notice
+# if that is the held one.
+Choice = Callable[[Study, Study, bool], tuple[Study, str]]
+
+
+@dataclass(frozen=True)
+class Kind(Generic[Result]):
+    field: str  # of `Study`; "" for a result that no study holds
+    rests_on: Callable[[Study], Inputs]  # the case first: a warning names the first that changed
+    steps: tuple[str, ...] = ()  # of `study.run`, that give it
+    choose: Choice = lambda held, new, was_stopped: (new, "")
+    question: Callable[[Study], object] = lambda study: None  # only equal ones compete
+
+    def taken(self, study: Study) -> Result | None:
+        return getattr(study, self.field, None) or None
+
+    def delivered(self, basis: Study, returned: Any) -> tuple[Study, Result | None]:
+        """A job returns a study, or else the bare result."""
+        if isinstance(returned, Study):
+            return returned, self.taken(returned)
+        return replace(basis, **{self.field: returned}) if self.field else basis, returned
+
+
+def _of_ties(study: Study) -> Inputs:
+    by_loss = any(mesh.objective in LOSS_COLUMNS for mesh in study.meshes.values())
+    return (*_network(study), "failure data") if by_loss else _network(study)
+
+
+def _network(study: Study) -> Inputs:
+    return ("case", "plan") if study.plan else ("case",)
+
+
+def _with_ties(study: Study) -> Inputs:
+    """With no ties, a plan that is found later is what ought to be assessed."""
+    return *(_network(study) if study.meshes else ("case", "plan")), "ties"
+
+
+def _of_outages(study: Study) -> Inputs:
+    *network, ties = _with_ties(study)
+    return *network, "failure data", ties
+
+
+def _of_sweep(study: Study) -> Inputs:
+    has_outages = study.sweep and "security" in study.sweep.varied
+    return ("case", "failure data") if has_outages else ("case",)
+
+
+def _cheaper(held: Study, new: Study, was_stopped: bool) -> tuple[Study, str]:
+    assert held.plan is not None
+    assert new.plan is not None
+    gap = float(new.options.get("gap") or 0.0)
+    kept = better_plan(held.plan, new.plan, gap)
+    if kept.case is not held.plan.case:
+        return replace(new, plan=kept), ""
+    cost = money(new.plan.total_cost, held.case.settings.currency)
+    notice = f"{_ended(was_stopped)} with a plan of {cost}, no cheaper. The earlier plan stays."
+    stopped = held.stopped if new.stopped else ()
+    return replace(held, plan=kept, options={**held.options, "gap": gap}, stopped=stopped), notice
+
+
+def _better_ties(held: Study, new: Study, was_stopped: bool) -> tuple[Study, str]:
+    before, now = best_mesh(held.meshes), best_mesh(new.meshes)
+    is_same_contest = was_stopped or held.meshes.keys() == new.meshes.keys()
+    had, has = (before.score, before.proven), (now.score, now.proven)
+    if is_same_contest and had > has:
+        found = f"{gain_phrase(now)}, not proven best"
+        return held, f"{_ended(was_stopped)} with less. {found}. The earlier ties stay."
+    if was_stopped and had == has and held.meshes.keys() > new.meshes.keys():
+        return held, "The last run was stopped before every method had run. The earlier ties stay."
+    return new, ""
+
+
+def _tie_question(study: Study) -> object:
+    """By what was asked: a stopped run may lack the methods that would tell."""
+    best, asked = best_mesh(study.meshes), study.options
+    goal = best.objective, best.budget, asked.get("existing_ties", "keep")
+    seeds = (asked.get("tie_seed"), runs) if (runs := asked.get("runs")) else None
+    return asked.get("ties"), seeds, goal, *map(asked.get, PARAMETERS)
+
+
+def checked_level(study: Study) -> str:
+    """Of security, in the assessment of the study's variants."""
+    verdicts = (found.assessment.security for found in study.alternatives)
+    return next((verdict.level for verdict in verdicts if verdict), "none")
+
+
+def _swept_values(study: Study) -> object:
+    assert study.sweep is not None
+    return study.sweep.runs[list(study.sweep.varied)].to_csv()
+
+
+def _fuller(what: str, extent: Callable[[Study], tuple[float, ...]]) -> Choice:
+    def choose(held: Study, new: Study, was_stopped: bool) -> tuple[Study, str]:
+        if extent(held) > extent(new):
+            return held, f"{_ended(was_stopped)} before it got as far. The earlier {what} stays."
+        return new, ""
+
+    return choose
+
+
+def _assessed(study: Study) -> tuple[float, ...]:
+    searched = [each for found in study.alternatives if (each := found.assessment.restoration)]
+    left_out_kw = round(sum(each.unserved_kw for each in searched), 6)
+    return len(searched), -left_out_kw, sum(each.outages["proven"].sum() for each in searched)
+
+
+def _weighed(study: Study) -> tuple[float, ...]:
+    worth = study.tie_worth
+    assert worth is not None
+    sets = len(worth.survey.sets) if worth.survey else 0
+    return len(worth.benefit), worth.sizes is not None, sets
+
+
+def _swept(study: Study) -> tuple[float, ...]:
+    assert study.sweep is not None
+    return ((study.sweep.runs["status"] != "not_run").sum(),)
+
+
+def _ended(was_stopped: bool) -> str:
+    return "The last run was stopped" if was_stopped else "The last run ended"
+
+
+OPENING = Kind[Opening]("opening", lambda _: ("case",), ("open_loops",))
+PLAN = Kind[Plan]("plan", lambda _: ("case",), ("expand",), _cheaper)
+SECURITY_PRICE = Kind[SecurityPrice](
+    "security_price", lambda _: ("case", "plan", "failure data"), ("security_price",)
+)
+PROPOSAL = Kind[Any]("proposal", lambda _: ("case", "failure data"), ("price",))
+WHYS = Kind[Any]("whys", lambda _: ("case", "plan"))
+NEXT_PLANS = Kind[Plan]("plan", lambda _: ("case", "plan"))
+MESHES = Kind[Meshes]("meshes", _of_ties, ("mesh",), _better_ties, _tie_question)
+EACH_COUNT = Kind[Meshes]("meshes", _with_ties)
+WITHIN_LIMITS = Kind[WithinLimits]("", _with_ties)
+ASSESSED = Kind[tuple[Assessed, ...]](
+    "alternatives",
+    _of_outages,
+    ("variants", "assess"),
+    _fuller("assessment", _assessed),
+    checked_level,
+)
+WORTH = Kind[TieWorth]("tie_worth", _of_outages, ("worth",), _fuller("result", _weighed))
+SWEEP = Kind[Sweep]("sweep", _of_sweep, (), _fuller("sweep", _swept), _swept_values)

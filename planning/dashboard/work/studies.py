@@ -1,0 +1,146 @@
+"""From a workspace to a study, and from a study back to the pages."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from planning.case.text import case_tables
+from planning.dashboard.draft import Draft
+from planning.dashboard.sources import Sources
+from planning.dashboard.work.analysis import Analysis
+from planning.dashboard.work.kinds import checked_level
+from planning.dashboard.work.options import ExpansionOptions, MeshOptions, SweepOptions
+from planning.dashboard.work.workspace import Workspace
+from planning.presentation.ties import method_name
+from planning.study import Study
+from planning.study.files import guesses_lost_in_writing
+from planning.study.variants import Assessed, TieWorth, Variant
+from planning.study.verdicts import is_for_one_stage
+from planning.ties import PARAMETERS, best_mesh
+
+_TIE_OPTIONS = {"ties", "existing_ties", "tie_seed", "tie_time_limit", "runs", "each_count"}
+_TIE_OPTIONS |= {*PARAMETERS}
+_OF_PLAN = ("opening", "expansion", "security_price", "proposal", "whys", "sweep")
+SAVED = {  # the analyses that a study holds, each with its name in a sentence
+    "expansion": "the plan",
+    "security_price": "the price of security",
+    "proposal": "your own plan",
+    "whys": "the reasons for works",
+    "next_plans": "the next cheapest plans",
+    "mesh": "the ties",
+    "reliability": "the assessment",
+    "sweep": "the sweep",
+}
+
+
+def current_studies(workspace: Workspace) -> list[Study]:
+    """The case with its up-to-date results.
+
+    A plan, and ties that were chosen without it, are two networks and so make two studies.
+    """
+    if (case := workspace.case) is None:
+        return []
+    planned = _with(Study(case), workspace, *_OF_PLAN)
+    if (plan := planned.plan) and is_for_one_stage(plan, case):
+        planned = replace(planned, case=plan.original, sweep=None)
+    if plan and (ranked := workspace.next_plans.fresh):
+        planned = replace(planned, plan=replace(plan, alternatives=ranked.alternatives))
+    meshed = workspace.mesh.fresh_study
+    if plan and meshed and meshed.plan is None:
+        apart = _with(Study(case), workspace, "opening", "sweep", "mesh")
+        return [planned, _with_reliability(apart, workspace)]
+    return [_with_reliability(_with(planned, workspace, "mesh"), workspace)]
+
+
+def study_behind(workspace: Workspace, analysis: Analysis[Any]) -> Study:
+    """Of the result that it shows: the current work, or for a stale one its own inputs."""
+    assert analysis.study is not None
+    if analysis.changed:
+        return analysis.study
+    return current_studies(workspace)[0 if analysis is workspace.expansion else -1]
+
+
+def stale_results(workspace: Workspace) -> list[str]:
+    """In words: those that the pages still show, but that no current study holds."""
+    stale = [name for name in SAVED if workspace.analyses[name].changed]
+    if (plan := workspace.fresh_plan) and not plan.security:
+        stale = [name for name in stale if name != "security_price"]
+    return [SAVED[name] for name in stale]
+
+
+def reopen(workspace: Workspace, study: Study) -> None:
+    """Put the study's case and results on the pages, as if they had just been computed."""
+    sources = Sources(case_tables(study.case), tuple(guesses_lost_in_writing(study.case)))
+    workspace.open(Draft(study.case.name, sources))
+    if workspace.case is None:
+        return
+    study = replace(
+        study,
+        case=workspace.case,
+        alternatives=study.alternatives or _final_network(study),
+        tie_worth=study.tie_worth or _sizes_alone(study),
+    )
+    for name in (*_OF_PLAN, "mesh", "reliability", "worth"):
+        workspace.analyses[name].adopt(study)
+    if study.plan:
+        workspace.expansion_options = ExpansionOptions.of(study)
+        if study.plan.alternatives:
+            workspace.next_plans.adopt(study)
+    if study.meshes:
+        workspace.mesh_options = replace(MeshOptions.of(study), on_plan=True)
+        workspace.each_count.start(study, None)  # a study opens without a search
+    if study.sweep:
+        workspace.sweep_options = SweepOptions.of(study)
+    if study.alternatives and checked_level(study) != study.case.settings.security:
+        workspace.reliability_options.security = checked_level(study)
+
+
+def _with(study: Study, workspace: Workspace, *names: str) -> Study:
+    """With the fresh results of these analyses, their options, and whether they were stopped."""
+    for name in names:
+        analysis = workspace.analyses[name]
+        if (own := analysis.fresh_study) is None:
+            continue
+        changes: dict[str, Any] = {analysis.kind.field: analysis.fresh}
+        if name in ("expansion", "mesh"):
+            asked = {
+                k: v for k, v in own.options.items() if (k in _TIE_OPTIONS) == (name == "mesh")
+            }
+            changes["options"] = {**study.options, **asked}
+        stopped = (*study.stopped, *(step for step in own.stopped if step in analysis.kind.steps))
+        study = replace(study, stopped=stopped, **changes)
+    return study
+
+
+def _with_reliability(study: Study, workspace: Workspace) -> Study:
+    if not (assessed := workspace.reliability.fresh):
+        return study
+    if study.meshes:
+        best = best_mesh(study.meshes).method
+        final = [found for found in assessed if best in found.network.methods]
+    else:  # a run that was stopped may not have come to the network with its built ties
+        decisions = study.network.branches["decision"]
+        final = [f for f in assessed if f.network.case.branches["decision"].equals(decisions)]
+    study = _with(study, workspace, "reliability", "worth")
+    sizes = study.tie_worth.sizes if study.tie_worth else None
+    return replace(study, assessment=final[0].assessment if final else None, tie_sizes=sizes)
+
+
+def _final_network(study: Study) -> tuple[Assessed, ...]:
+    if study.assessment is None:
+        return ()
+    network = Variant("As saved", study.network)
+    if study.meshes:
+        best = best_mesh(study.meshes)
+        network = Variant(method_name(best.method), best.case, (best.method,), best.cost)
+    return (Assessed(network, study.assessment),)
+
+
+def _sizes_alone(study: Study) -> TieWorth | None:
+    if study.tie_sizes is None or not study.meshes:
+        return None
+    method, currency = best_mesh(study.meshes).method, study.case.settings.currency
+    return TieWorth(pd.DataFrame(), study.tie_sizes, method, None, currency)

@@ -1,0 +1,174 @@
+"""Work outlives a refresh, a second tab and the server, and results go by their inputs."""
+
+import os
+
+import pytest
+
+from planning import Study, read_case, read_study
+from planning.dashboard.work import autosave, keeper, runs
+from planning.dashboard.work.keeper import Keeper
+from planning.dashboard.work.studies import current_studies, reopen
+from planning.dashboard.work.workspace import Workspace
+from planning.study import summary
+from planning.study.saving import parse_study, study_bytes
+from tests.dashboard import cases
+from tests.dashboard.stand_ins import finish, opened, use_hand_jobs
+from tests.study.test_saving import SAVED
+
+
+@pytest.fixture(autouse=True)
+def hand_jobs(monkeypatch):
+    use_hand_jobs(monkeypatch)
+
+
+@pytest.fixture
+def workspace():
+    workspace = Workspace()
+    reopen(workspace, read_study(SAVED / "format1.feederplan"))
+    return workspace
+
+
+def server(folder, connected=()):
+    return Keeper(folder, connected.__contains__)
+
+
+def after_restart(workspace, folder):
+    first = server(folder)
+    first.keep(workspace, "tab")
+    first.save_all()
+    assert not first.save_error(workspace)
+    return server(folder).arrive(workspace.token, "new tab")
+
+
+def test_undoing_an_edit_brings_back_the_plan_with_its_ties_and_assessment(workspace):
+    before = summary(current_studies(workspace)[0])
+    workspace.draft.grow(20)
+    finish(workspace, runs.find_plan, runs.choose_ties)
+    assert workspace.fresh_plan.total_cost > before["expansion"]["total_cost"]
+    workspace.draft.grow(0)
+    assert summary(current_studies(workspace)[0]) == before
+
+
+def test_the_same_plan_found_again_keeps_its_ties(workspace):
+    workspace.expansion.forget()
+    assert workspace.mesh.changed == "plan"
+    finish(workspace, runs.find_plan)
+    assert (workspace.mesh.changed, workspace.reliability.changed) == (None, None)
+
+
+def test_another_name_for_the_currency_outdates_nothing_and_shows_everywhere(workspace):
+    workspace.draft.set_setting("currency", "reais")
+    (study,) = current_studies(workspace)
+    networks = [study.plan.case, study.network, *(each.network.case for each in study.alternatives)]
+    assert {case.settings.currency for case in networks} == {study.tie_worth.currency} == {"reais"}
+
+
+def test_a_reopened_study_still_states_what_its_reading_assumed(tmp_path):
+    (tmp_path / "buses.csv").write_bytes(cases.BUSES)
+    (tmp_path / "branches.csv").write_bytes(cases.BRANCHES.replace(b"length_km", b"length"))
+    study, workspace = Study(read_case(tmp_path)), Workspace()
+    assumed = [each.message for each in study.assumptions]
+    reopen(workspace, parse_study(study_bytes(study), "saved"))
+    restarted = after_restart(workspace, tmp_path / "work").workspace
+    for each in (workspace, restarted):
+        assert [one.message for one in current_studies(each)[0].assumptions] == assumed != []
+
+
+def test_a_restart_keeps_edits_with_errors_stale_results_and_choices(workspace, tmp_path):
+    before = summary(study := current_studies(workspace)[0])
+    workspace.studies["kept"], workspace.choices["stage"] = study, "2030"
+    workspace.mesh_options.seed = 7
+    v_min_pu = workspace.draft.setting("v_min_pu")
+    workspace.draft.set_setting("v_min_pu", "low")
+    again = after_restart(workspace, tmp_path).workspace
+    assert (again.case, again.draft.setting("v_min_pu")) == (None, "low")
+    assert (again.choices, again.mesh_options) == ({"stage": "2030"}, workspace.mesh_options)
+    assert summary(again.studies["kept"]) == before
+    again.draft.set_setting("v_min_pu", v_min_pu)
+    assert summary(current_studies(again)[0]) == before
+
+
+@pytest.mark.parametrize("has_ended", [True, False])
+def test_a_solve_that_no_tab_awaits_is_saved_or_named_as_lost(tmp_path, has_ended):
+    runs.find_plan(workspace := opened("teaching"))
+    if has_ended:
+        workspace.expansion.job.end()
+    arrival = after_restart(workspace, tmp_path)
+    assert bool(arrival.workspace.fresh_plan) == has_ended
+    assert arrival.lost == (() if has_ended else ("the plan",))
+
+
+def test_a_damaged_file_costs_only_its_own_result(workspace, tmp_path):
+    workspace.mesh_options.ties = 1
+    finish(workspace, runs.choose_ties)
+    after_restart(workspace, tmp_path)
+    for path in tmp_path.glob("*/*.feederplan"):
+        if len(read_study(path).meshes["ahc"].ties) == 1:
+            path.write_bytes(path.read_bytes()[:100])
+    arrival = server(tmp_path).arrive(workspace.token, "tab")
+    assert arrival.lost == ("the ties",)
+    assert arrival.workspace.fresh_plan.total_cost == workspace.fresh_plan.total_cost
+
+
+def test_a_folder_that_cannot_be_written_is_reported(workspace, tmp_path):
+    (tmp_path / "file").touch()
+    kept = server(tmp_path / "file")
+    kept.keep(workspace, "tab")
+    kept.save_all()
+    assert "Cannot write here" in kept.save_error(workspace)
+
+
+def test_closed_work_and_old_work_leave_the_disk(workspace, tmp_path):
+    kept, other = server(tmp_path), opened("teaching")
+    for each in (workspace, other):
+        kept.keep(each, "tab")
+    kept.save_all()
+    assert len(autosave.listed_work(tmp_path, [workspace.token, "../x"])) == 1
+    workspace.open(None)
+    kept.save_all()
+    assert [path.name for path in tmp_path.iterdir()] == [other.token]
+    os.utime(tmp_path / other.token / "work.json", (0, 0))
+    for days, is_there in ((autosave.MAX_AGE_DAYS - 1, True), (autosave.MAX_AGE_DAYS + 1, False)):
+        autosave.remove_old_work(tmp_path, days * 86_400)
+        assert (tmp_path / other.token).exists() == is_there
+
+
+def test_a_second_tab_cannot_end_the_solve_of_the_first():
+    kept = server(None, connected={"first"})
+    runs.find_plan(first := opened("teaching"))
+    kept.keep(first, "first")
+    second = kept.arrive(first.token, "second").workspace
+    kept.keep(second, "second")
+    second.open(None)
+    assert second.token != first.token
+    assert finish(first).fresh_plan
+
+
+def test_a_tab_that_wakes_after_its_address_was_taken_keeps_its_own_work(workspace):
+    kept = server(None)
+    kept.keep(workspace, "asleep")
+    token = workspace.token
+    other = kept.arrive(token, "awake").workspace
+    other.draft.grow(50)
+    kept.keep(workspace, "asleep")
+    assert other.token == token != workspace.token
+    assert workspace.fresh_plan
+
+
+def test_idle_work_leaves_memory_but_never_a_running_solve():
+    now = [0.0]
+    kept, draft = Keeper(None, {"open"}.__contains__, lambda: now[0]), opened("teaching").draft
+    works = [Workspace() for _ in range(keeper.MAX_KEPT + 2)]
+    for work in works:
+        work.draft = draft
+    runs.find_plan(works[0])
+    for work in works:
+        kept.keep(work, "open")
+
+    def held():
+        return [kept.arrive(work.token, "other").how != "missing" for work in works[:4]]
+
+    assert held() == [True, False, True, True]
+    now[0] = keeper.MAX_IDLE_S + 1
+    kept.keep(works[2], "open")
+    assert held() == [True, False, True, False]

@@ -54,10 +54,6 @@ def has_place_on_earth(figure: go.Figure) -> bool:
     return "x_per_deg" in (figure.layout.meta or ())
 
 
-def tile_origin() -> str:
-    return tile_server().origin
-
-
 def add_map_background(figure: go.Figure) -> None:
     """Cover the network with the most detailed tiles of which a few are enough."""
     server, x_per_deg = tile_server(), figure.layout.meta["x_per_deg"]

@@ -15,7 +15,7 @@ from planning.charts.basemap import note_place_on_earth
 from planning.charts.callouts import add_callouts
 from planning.charts.equipment import branch_marks, bus_marks
 from planning.charts.hover import held_voltages_pu
-from planning.charts.labels import place_names
+from planning.charts.labels import place_names, text_size_px
 from planning.charts.layout import drawing_of
 from planning.charts.style import GREY, new_figure, plain, substation_colours
 from planning.network.graph import graph_of
@@ -27,8 +27,10 @@ _SHORT_SHARE = 0.06  # of the drawing
 _MAX_LABELLED_BUSES, _MAX_LABELLED_ON_A_GRID = 100, 160
 _MAX_LABELLED_SUBSTATIONS = 40
 _MAX_LABELLED_IN_A_PANEL = 8
-_WIDEST_PX, _FRAME_PX = 1100, 130  # of a drawing, and what its key and labels add to its height
-_PAD = "\N{NO-BREAK SPACE}"  # keeps a name clear of a ring
+_WIDEST_PX = 1100  # of a drawing
+_KEY_PX, _BAR_PX = 90, 50  # what its key, and a colour bar below it, add to its height
+_CLEARANCE = 1.2  # of a name from a mark, whose corners reach beyond its size
+_UNSEEN = "rgba(0,0,0,0)"
 _MAX_STEP_PX = 70  # between the rows of a diagram
 
 
@@ -40,6 +42,7 @@ class Stroke:
     width_px: float
     dash: str = "solid"
     colour: str = GREY
+    is_always_in_key: bool = False  # a shorter key would put a panel out of line with the next
 
 
 class Canvas:
@@ -50,20 +53,25 @@ class Canvas:
         self._drawing = drawing = drawing_of(case, like)
         self._buses, self._middles, self._paths = drawing.buses, drawing.middles, drawing.branches
         self.is_drawn = np.zeros(self.graph.branch_count, dtype=bool)  # per branch, so far
+        self._marks_px = np.zeros(self.graph.bus_count)  # the largest round each bus
         self.is_large = self.graph.bus_count >= LARGE_FROM_BUSES
         self._scale = float(np.clip((150 / self.graph.bus_count) ** 0.3, 0.45, 1.0))
         width, height = np.ptp(self._buses, axis=0).tolist()
         shape = 1.0 if drawing.is_schematic else height / max(width, height)
         needed_px = _MAX_STEP_PX * (height + 1) if drawing.is_schematic else _WIDEST_PX * shape
-        self.figure = new_figure(height_px=min(height_px, round(needed_px) + _FRAME_PX))
+        self.figure = new_figure(height_px=min(height_px, round(needed_px) + _KEY_PX + _BAR_PX))
         self.figure.update_layout(
             xaxis={"visible": False},
             yaxis={"visible": False, "scaleanchor": None if drawing.is_schematic else "x"},
             dragmode="pan",
             legend={"tracegroupgap": 0},
-            meta={"shape": [shape, _FRAME_PX]},  # the height that it needs: by its width, and more
+            meta={"shape": [shape, _KEY_PX]},  # the height that it needs: by its width, and more
         )
         note_place_on_earth(self.figure, case, self._buses)
+        if drawing.is_schematic:  # the same view, whichever of the ties that bend out are drawn
+            corners = np.vstack([self._buses, self._paths.points])
+            extent = np.array([np.nanmin(corners, axis=0), np.nanmax(corners, axis=0)])
+            self._add(extent, mode="lines", line={"width": 0}, hoverinfo="skip", showlegend=False)
 
     @property
     def is_short(self) -> Flags:
@@ -78,13 +86,14 @@ class Canvas:
         self, chosen: Flags, stroke: Stroke, colours: Sequence[str] | None = None
     ) -> None:
         """One trace per colour, all switched by one legend entry."""
-        if not chosen.any():
+        if not (chosen.any() or stroke.is_always_in_key):
             return
         self.is_drawn |= chosen
         line = {"width": max(1.0, stroke.width_px * self._scale), "dash": stroke.dash}
         shared = {"mode": "lines", "name": stroke.label, "legendgroup": stroke.label}
-        if colours is not None:
-            self._add(np.full((1, 2), np.nan), line={**line, "color": GREY}, **shared)
+        if colours is not None or not chosen.any():
+            colour = stroke.colour if colours is None else GREY
+            self._add(np.full((1, 2), np.nan), line={**line, "color": colour}, **shared)
         each = np.array([stroke.colour] * len(chosen) if colours is None else colours)
         for colour in np.unique(each[chosen]).tolist():
             self._add(
@@ -130,7 +139,7 @@ class Canvas:
         self._add(
             self._middles[rows],
             mode="markers",
-            marker={"size": 14, "color": "rgba(0,0,0,0)"},
+            marker={"size": 14, "color": _UNSEEN},
             hovertext=[texts[row] for row in rows],
             hoverinfo="text",
             customdata=rows,
@@ -141,6 +150,7 @@ class Canvas:
         self._mark(self._middles[chosen], label, marker, zorder=1, **more)  # above its buses
 
     def mark_buses(self, chosen: Flags, label: str, marker: dict[str, Any]) -> None:
+        self._marks_px[chosen] = self._marks_px[chosen].clip(marker.get("size", 0))
         self._mark(self._buses[chosen], label, marker)
 
     def add_buses(
@@ -161,7 +171,7 @@ class Canvas:
         size_px[stations] = (18 if labels else 12) * (0.6 if self.is_large else 1)
         self._add_busbars(paint, 1.0 if labels else 0.7)
         self._mark_equipment(1.0 if labels else 0.65)
-        load_names, station_names = self._names(labels, size_px)
+        self._add_names(labels, np.maximum(size_px, _CLEARANCE * self._marks_px))
         if self.is_large:
             on_a_line = np.isin(np.arange(graph.bus_count), [graph.from_bus, graph.to_bus])
             self._add_hovers(self._buses[loads & on_a_line], hovers[loads & on_a_line].tolist())
@@ -175,7 +185,6 @@ class Canvas:
                 "opacity": 1,
                 "line": {"width": 0},
             },
-            load_names,
         )
         self._add_markers(
             self._buses[stations],
@@ -187,7 +196,6 @@ class Canvas:
                 "line": {"width": np.where(graph.is_source[stations], 0, 2.5)},
                 "opacity": 1,
             },
-            station_names,
         )
 
     def add_substation_key(self) -> None:
@@ -212,6 +220,7 @@ class Canvas:
         if below:
             bar |= {"orientation": "h", "y": 0, "yanchor": "top", "len": 0.9, "thickness": 9}
             bar["title"] = {"text": title, "side": "bottom", "font": {"size": 12}}
+            self.figure.layout.meta["shape"][1] += _BAR_PX
         marker = {"color": [low], "cmin": low, "cmax": high, "colorscale": steps, "colorbar": bar}
         self._add(np.full((1, 2), np.nan), mode="markers", marker=marker, showlegend=False)
 
@@ -223,8 +232,8 @@ class Canvas:
                 points = bars.chosen(kind & (colours == colour))
                 self._add(points, mode="lines", line=line, hoverinfo="skip", showlegend=False)
 
-    def _names(self, in_full: bool, mark_px: Floats) -> list[dict[str, Any] | None]:
-        """What labels the loads' trace, and the substations'. None where they are too many."""
+    def _add_names(self, in_full: bool, mark_px: Floats) -> None:
+        """Unless they are too many. Each stands off from an unseen marker of `mark_px`."""
         stations, names = self.graph.is_substation, self.case.buses["bus"].map(plain).to_numpy()
         if in_full and self.case.buses["source_voltage_pu"].notna().any():
             held = held_voltages_pu(self.case).map("<br>{:.3f} pu".format).to_numpy()
@@ -238,27 +247,34 @@ class Canvas:
         font_px = np.where(stations, 15 if in_full else 12, 11)  # bold is wider
         shown = np.where(is_named, names, "").tolist()
         placed = place_names(self._drawing, self.figure.layout.height, shown, font_px, mark_px)
-        return [
-            {
-                "text": [f"{_PAD}{name}{_PAD}" for name in names[kind]],
-                "textposition": placed.sides[kind].tolist(),
-                "textfont": font,
-                "cliponaxis": False,
-                "meta": {"crowded": np.flatnonzero(placed.is_crowded[kind]).tolist()},
-            }
-            if is_named[kind].any()
-            else None
-            for kind, font in zip((~stations, stations), fonts, strict=True)
-        ]
+        if self._drawing.is_schematic and is_named[stations].any():
+            # Plotly makes room for markers but not for texts, and the substations are at the top.
+            tallest_px = max(text_size_px(name, font_px.max())[1] for name in names[stations])
+            room = {"size": 1.6 * tallest_px + mark_px[stations].max(), "color": _UNSEEN}
+            top = np.array([[self._buses[:, 0].mean(), self._buses[stations, 1].max()]])
+            self._add(top, mode="markers", marker=room, hoverinfo="skip", showlegend=False)
+        for kind, font in zip((is_named & ~stations, is_named & stations), fonts, strict=True):
+            if kind.any():
+                self._add(
+                    self._buses[kind],
+                    mode="markers+text",
+                    marker={"size": mark_px[kind], "color": _UNSEEN, "line": {"width": 0}},
+                    text=names[kind].tolist(),
+                    textposition=placed.sides[kind].tolist(),
+                    textfont=font,
+                    cliponaxis=False,
+                    meta={"crowded": np.flatnonzero(placed.is_crowded[kind]).tolist()},
+                    hoverinfo="skip",
+                    showlegend=False,
+                )
 
     def _mark_equipment(self, scale: float) -> None:
-        for marks, points, size_px in (
-            (bus_marks(self.case), self._buses, 17 * self._scale),
-            (branch_marks(self.case), self._middles, 14),
-        ):
-            for mark in marks:
-                if mark.chosen.sum() < LARGE_FROM_BUSES:
-                    self._mark(points[mark.chosen], mark.label, mark.marker(size_px * scale))
+        for mark in bus_marks(self.case):
+            if mark.chosen.sum() < LARGE_FROM_BUSES:
+                self.mark_buses(mark.chosen, mark.label, mark.marker(17 * self._scale * scale))
+        for mark in branch_marks(self.case):
+            if mark.chosen.sum() < LARGE_FROM_BUSES:
+                self._mark(self._middles[mark.chosen], mark.label, mark.marker(14 * scale))
 
     def _mark(self, points: Floats, label: str, marker: dict[str, Any], **more: Any) -> None:
         if len(points):
@@ -275,22 +291,9 @@ class Canvas:
             showlegend=False,
         )
 
-    def _add_markers(
-        self,
-        points: Floats,
-        hovers: list[str],
-        marker: dict[str, Any],
-        labels: dict[str, Any] | None = None,
-    ) -> None:
-        self._add(
-            points,
-            mode="markers" if labels is None else "markers+text",
-            marker=marker,
-            hovertext=hovers,
-            hoverinfo="text",
-            showlegend=False,
-            **(labels or {}),
-        )
+    def _add_markers(self, points: Floats, hovers: list[str], marker: dict[str, Any]) -> None:
+        look = {"mode": "markers", "marker": marker, "showlegend": False}
+        self._add(points, hovertext=hovers, hoverinfo="text", **look)
 
     def _add(self, points: Floats, **style: Any) -> None:
         self.figure.add_trace(go.Scatter(x=points[:, 0], y=points[:, 1], **style))

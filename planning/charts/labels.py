@@ -27,7 +27,8 @@ _WAYS = np.array(list(_SIDES.values()), dtype=float)
 _PAPER_PX, _MARGINS_PX = 560, 100  # on a wider chart the texts only move further apart
 _LETTER_EM, _LINE_EM = 0.6, 1.2
 _ALONG = np.linspace(0, 1, 13)[:, None, None]  # the points that stand for a segment
-_ON_A_NAME, _ON_A_BUS, _ON_A_LINE = 1000, 20, 2  # how bad it is to cover each
+_ON_A_NAME, _ON_THE_EDGE, _ON_A_BUS, _ON_A_LINE = 1000, 50, 20, 2  # how bad it is to cover each
+_BEYOND_PX = 14, 26  # that a name may reach past the outermost marks, across and up
 
 
 class Names(NamedTuple):
@@ -62,6 +63,8 @@ def place_names(
     segments = np.stack([corners[:-1], corners[1:]])
     segments = segments[:, np.isfinite(segments).all(axis=(0, 2))]
     lines = (segments[0] + _ALONG * (segments[1] - segments[0])).reshape(-1, 2)
+    low, high = buses.min(axis=0), buses.max(axis=0)
+    centre, reach = (low + high) / 2, (high - low) / 2 + _BEYOND_PX
     sides, is_crowded = np.zeros(len(buses), dtype=int), np.zeros(len(buses), dtype=bool)
     centres, halves = np.empty((0, 2)), np.empty((0, 2))
     for bus in np.argsort(-font_px, kind="stable").tolist():
@@ -73,6 +76,7 @@ def place_names(
         on_names = covered(tried, centres, half + halves)
         harm = (
             _ON_A_NAME * on_names
+            + _ON_THE_EDGE * (np.abs(tried - centre) + half - radius > reach).any(axis=1)
             + _ON_A_BUS * covered(tried, buses, half + 0.5)
             + _ON_A_LINE * covered(tried, near, half + 0.5)
             + _facing(segments, buses[bus])

@@ -26,7 +26,7 @@ from planning.presentation.ties import method_name
 from planning.ties import Mesh, best_mesh, tie_loop, ties_after
 
 _MAX_LABELLED_TIES = 16  # more names would hide the network; the marks and hovers remain
-_PANEL_PX, _TITLE_PX = 340, 34
+_PANEL_PX, _TITLE_PX = 400, 44
 _GAP = 0.015  # between panels, as a share of the width
 _UNSEEN_SHARE = 0.03  # of the drawing
 
@@ -77,7 +77,7 @@ def panels_figure(meshes: Mapping[str, Mesh], columns: int = 2) -> go.Figure:
     figure = go.Figure(layout=panels[0].layout)
     figure.update_layout(showlegend=False, height=height_px)
     shape = figure.layout.meta["shape"][0] * rows / columns
-    figure.layout.meta = {**figure.layout.meta, "shape": [shape, rows * 2 * _TITLE_PX]}
+    figure.layout.meta = {**figure.layout.meta, "shape": [shape, rows * _TITLE_PX]}
     frame = {"x0": 0, "x1": 1, "y0": 0, "y1": 1, "line": {"color": FAINT, "width": 1}}
     for place, (name, panel) in enumerate(zip(meshes, panels, strict=True)):
         row, column = divmod(place, columns)
@@ -92,13 +92,17 @@ def panels_figure(meshes: Mapping[str, Mesh], columns: int = 2) -> go.Figure:
         figure.update_layout({f"xaxis{number}": across, f"yaxis{number}": up})
         figure.add_shape(type="rect", xref=f"{x} domain", yref=f"{y} domain", **frame)
         figure.add_traces([trace.update(xaxis=x, yaxis=y) for trace in panel.data])
-        figure.add_annotation(
-            text=f"<b>{_names([name], meshes)}</b>  {standing(meshes[name], best)}",
-            font={"size": 14, "color": GREY},
-            showarrow=False,
-            **{"xref": "paper", "x": left, "xanchor": "left"},
-            **{"yref": "paper", "y": top, "yanchor": "bottom"},
-        )
+        for text, size, at, side in (
+            (f"<b>{_names([name], meshes)}</b>", 14, left, "left"),
+            (standing(meshes[name], best), 12, right, "right"),
+        ):
+            figure.add_annotation(
+                text=text,
+                font={"size": size, "color": GREY},
+                showarrow=False,
+                **{"xref": "paper", "x": at, "xanchor": side},
+                **{"yref": "paper", "y": top, "yanchor": "bottom"},
+            )
     return figure
 
 

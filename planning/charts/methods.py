@@ -134,7 +134,13 @@ def time_to_best_figure(meshes: Mapping[str, Mesh]) -> go.Figure:
 
 
 def growth_figure(meshes: Mapping[str, Mesh]) -> go.Figure:
-    """The topologies of the first 0, 1, 2, ... of each method's final ties."""
+    """What the first 0, 1, 2, ... of each method's final ties reach.
+
+    Older studies hold only the topologies, whatever the objective.
+    """
+    if (loss := _loss(meshes)) and all(loss in mesh.growth for mesh in meshes.values()):
+        figure = _growth_figure({method: mesh.growth[loss] for method, mesh in meshes.items()})
+        return figure.update_yaxes(title_text=loss_title(loss), hoverformat=",.2f")
     highest = _highest_power(meshes)
     counts = {n: _plotted(m.growth["log10_topologies"], highest) for n, m in meshes.items()}
     return _with_count_axis(_growth_figure(counts), highest, "Radial topologies", is_log=True)

@@ -60,9 +60,9 @@ _PLAN_STROKES = {
 }
 _OUT_OF_SERVICE = ("unbuilt", "idle", "idle tie", "new tie", "reconductored tie")
 _OVERVIEW = {
-    "work": Stroke("Works", 3.5, colour=BLUE),
-    "kept": Stroke("As it was", 1.5, colour=FAINT),
-    "tie": Stroke("Tie", 3.5, "5px,2px", VIOLET),
+    "work": Stroke("Works", 3.5, colour=BLUE, is_always_in_key=True),
+    "kept": Stroke("As it was", 1.5, colour=FAINT, is_always_in_key=True),
+    "tie": Stroke("Tie", 3.5, "5px,2px", VIOLET, is_always_in_key=True),
 }
 _SWITCHED = {"open": ("To open", "x-thin-open"), "close": ("To close", "circle-open")}
 _MAX_SWITCHED = 60  # more marks would hide the network
@@ -127,7 +127,11 @@ def plan_figure(
 
 
 def overview_figure(
-    network: Case, before: Case, height_px: int = 360, like: Case | None = None
+    network: Case,
+    before: Case,
+    height_px: int = 360,
+    like: Case | None = None,
+    labels: bool = False,
 ) -> go.Figure:
     """Small, to stand beside others: the ties, and the lines that are works since `before`."""
     canvas = Canvas(network, height_px, like)
@@ -141,9 +145,9 @@ def overview_figure(
     )
     for name, stroke in _OVERVIEW.items():
         canvas.add_branches(kinds == name, stroke)
-    labels = [_OVERVIEW[kind].label if kind else "" for kind in kinds]
-    canvas.add_branch_hovers(branch_hovers(network, labels, None), kinds != "")
-    canvas.add_buses(bus_hovers(network, None), labels=False, plain_substations=True)
+    states = [_OVERVIEW[kind].label if kind else "" for kind in kinds]
+    canvas.add_branch_hovers(branch_hovers(network, states, None), kinds != "")
+    canvas.add_buses(bus_hovers(network, None), labels=labels, plain_substations=True)
     stage = stage_names(before)[-1]
     return name_state(canvas.figure, stage and f"all works by {state_words(stage)}")
 

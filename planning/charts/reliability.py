@@ -57,7 +57,7 @@ def outage_time_figure(
     hours = buses["saidi_hours"].to_numpy(dtype=float)
     at_worse_end = np.fmax(hours[graph.from_bus], hours[graph.to_bus])
     colours = banded(at_worse_end, STRESS_SCALE, 0, highest_hours)
-    canvas.add_branches(_ties(canvas), Stroke("Tie", 2, "4px,3px"))
+    canvas.add_branches(_ties(canvas), Stroke("Tie", 2, "4px,3px", is_always_in_key=True))
     canvas.add_branches(graph.is_closed, Stroke("In service", 3.5), colours)
     canvas.add_colour_bar("Time without supply (h/year)", STRESS_SCALE, 0, highest_hours, True)
     states = ["In service" if closed else "Tie" for closed in graph.is_closed]

@@ -69,7 +69,9 @@ def survey_figure(sets: pd.DataFrame, chosen: Mapping[str, tuple[float, float]])
     as_power = max(powers) > MAX_PLOTTED_LOG10
     unit = "log₁₀ of the count" if as_power else "count"
     figure = new_figure(f"Radial topologies ({unit})", loss_title("ens_mwh"), 400)
-    figure.update_xaxes(exponentformat="none", separatethousands=True)
+    figure.update_xaxes(
+        exponentformat="none" if max(powers) < 6 else "power", separatethousands=True
+    )
 
     def place(power: float) -> float:
         return power if as_power else round(10.0**power)

@@ -1,30 +1,40 @@
 // Which names have room depends on the screen and the zoom, which only the browser knows.
 window.tidyLabels ??= (() => {
-  const SLACK_PX = 2; // a text's box is larger than its letters
+  const SPACE_PX = 3; // side by side, or two numbers would read as one
+  const SLACK_PX = 2; // a text's box is taller than its letters
+  const MANY = 12;
   const box = (node) => node.getBoundingClientRect();
   const meet = (a, b) =>
-    Math.min(a.right, b.right) - Math.max(a.left, b.left) > SLACK_PX &&
+    Math.min(a.right, b.right) - Math.max(a.left, b.left) > -SPACE_PX &&
     Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > SLACK_PX;
 
+  // In the order in which they take their room: titles, substations, callouts and other buses.
+  function groupsOf(plot) {
+    const all = (selector, within = plot) => [...within.querySelectorAll(selector)];
+    const buses = all(".scatterlayer .trace").map((trace) => all(".textpoint", trace));
+    const isBold = (names) => names[0]?.firstChild?.style.fontWeight === "bold";
+    return [
+      all(".annotation:not(:has(path))"),
+      ...buses.filter(isBold),
+      all(".annotation:has(path)"),
+      ...buses.filter((names) => !isBold(names)),
+    ];
+  }
+
   function tidy(plot) {
-    const all = (selector) => [...plot.querySelectorAll(selector)];
-    const frame = box(plot);
-    const taken = all(".legend, .gtitle, .colorbar, .modebar").map(box);
-    const [pointing, fixed] = [":has(path)", ":not(:has(path))"].map((s) => all(`.annotation${s}`));
-    taken.push(...fixed.map(box));
-    const traces = all(".scatterlayer .trace").map((t) => [...t.querySelectorAll(".textpoint")]);
-    const isBold = (labels) => labels[0]?.firstChild?.style.fontWeight === "bold";
-    const groups = [...traces.filter(isBold), pointing, ...traces.filter((t) => !isBold(t))];
-    const hidden = new Set();
+    const frame = box(plot), groups = groupsOf(plot), hidden = new Set();
+    const taken = [...plot.querySelectorAll(".legend, .gtitle, .colorbar, .modebar")].map(box);
     for (const labels of groups) {
       const crowded = labels.filter((label) => {
         const own = box(label.querySelector("text") ?? label);
-        const isCut = own.left < frame.left - SLACK_PX || own.right > frame.right + SLACK_PX;
-        return isCut || taken.some((other) => meet(own, other)) || !taken.push(own);
+        const isCut = frame.left - own.left > SLACK_PX || own.right - frame.right > SLACK_PX;
+        if (isCut || taken.some((other) => meet(own, other))) return true;
+        taken.push(own);
+        return false;
       });
       // Where many names have no room, the rest would only hide the network.
-      const isHopeless = labels !== pointing && !isBold(labels) && crowded.length > labels.length / 4;
-      (isHopeless && labels.length > 20 ? labels : crowded).forEach((label) => hidden.add(label));
+      const isHopeless = crowded.length > Math.max(MANY, labels.length / 6);
+      for (const label of isHopeless ? labels : crowded) hidden.add(label);
     }
     for (const label of groups.flat()) label.style.visibility = hidden.has(label) ? "hidden" : "";
   }

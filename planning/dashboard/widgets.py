@@ -13,6 +13,7 @@ import streamlit as st
 
 from planning.charts.basemap import add_map_background, has_place_on_earth
 from planning.charts.style import name_state
+from planning.dashboard.freshness import marked
 from planning.dashboard.text import literal
 from planning.errors import InputError
 from planning.presentation.latex import latex_table
@@ -49,7 +50,7 @@ def show_chart(
         except InputError as error:
             st.warning(literal(str(error)), icon=":material/warning:")
     removed = ["select2d", "lasso2d", "autoScale2d"]
-    saved = {"format": "svg", "filename": file_stem or key}
+    saved = {"format": "svg", "filename": marked(file_stem or key)}
     options: dict[str, Any] = {
         "config": {
             "displaylogo": False,
@@ -128,7 +129,7 @@ def download(
     st.download_button(
         literal(label),
         content,
-        file_name,
+        marked(file_name),
         _MEDIA_TYPES.get(PurePath(file_name).suffix, "application/octet-stream"),
         key=key or f"download_{file_name}",
         on_click="ignore",

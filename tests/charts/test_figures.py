@@ -7,6 +7,7 @@ import pytest
 import planning
 from planning.case.build import build_case
 from planning.charts.expansion import cost_history_figure, voltage_profile_figure
+from planning.charts.labels import drop_crowded_labels
 from planning.charts.mesh import ties_figure
 from planning.charts.methods import convergence_figure, growth_figure
 from planning.charts.network import COLOURINGS, case_figure, overview_figure, plan_figure
@@ -85,6 +86,23 @@ def test_methods_keep_their_colour_and_huge_counts_are_plotted_as_powers(meshes)
     assert growth_figure(huge).data[0].y == (0, 200, 400)
 
 
+def test_growth_is_drawn_in_the_objective_that_chose_the_ties(meshes):
+    older = replace(meshes["ahc"], objective="energy")
+    newer = replace(older, growth=older.growth.assign(ens_mwh=[9.0, 5.0, 4.0]))
+    assert growth_figure({"ahc": newer}).data[0].y == (9, 5, 4)
+    assert "topologies" in growth_figure({"ahc": older}).layout.yaxis.title.text
+
+
+def test_names_keep_off_each_other_and_paper_drops_those_without_room():
+    """Ten buses on one spot have eight sides between them."""
+    figure = case_figure(tree([0] * 11, x=[0, 9] + [5] * 10, y=[0, 9] + [4] * 10))
+    loads = next(trace for trace in figure.data if trace.text)
+    assert all(loads.text)
+    drop_crowded_labels(figure)
+    sides = [side for side, name in zip(loads.textposition, loads.text, strict=True) if name][1:]
+    assert 4 <= len(sides) == len(set(sides)) <= 8
+
+
 def test_convergence_closes_in_on_where_the_methods_differ(meshes):
     def ending_at(method, *counts):
         trace = pd.DataFrame({"log10_topologies": np.log10(counts)})
@@ -108,7 +126,7 @@ def test_a_large_network_is_a_few_paths_that_still_answer_the_pointer():
 
 def test_labels_keep_off_the_lines():
     figure = case_figure(tree([0, 1], x=[0, 1, 1], y=[0, 0, 1]))
-    loads, stations = figure.data[-2:]
+    loads, stations = (trace for trace in figure.data if trace.text)
     assert stations.textposition == ("middle left",)
     assert loads.textposition == ("bottom right", "top center")
 
@@ -116,7 +134,7 @@ def test_labels_keep_off_the_lines():
 def test_parallel_branches_do_not_hide_each_other():
     buses = pd.DataFrame({"bus": ["S", "A"], "type": ["substation", "load"]})
     branches = pd.DataFrame({"from_bus": ["S", "A"], "to_bus": ["A", "S"], "length_km": 1})
-    lines = case_figure(build_case({"buses": buses, "branches": branches})).data[0]
+    lines = case_figure(build_case({"buses": buses, "branches": branches})).data[1]
     assert len(set(lines.y[np.isfinite(lines.y)])) == 2
 
 

@@ -9,10 +9,10 @@ from scipy.spatial import KDTree
 
 from planning.arrays import Floats
 
-_ASIDE = np.array([0.0, 0.35, -0.35, 0.65, -0.65])  # grid steps
-_RAMP, _CLEAR = 0.35, 0.25
-_LOOKS = np.linspace(0, 1, 37)  # where along a way it is checked
-_ARC = slice(None, None, 4)  # those of them that draw an arc
+_ASIDE = np.array([0.0, 0.35, -0.35, 0.65, -0.65, 1.0, -1.0, 1.4, -1.4])  # grid steps
+_RAMP, _CLEAR = 0.35, 0.3
+_ARC_SEGMENTS = 9  # odd, so that one is the middle
+_EFFORT = 3000  # points that are checked on a segment, over all the links
 
 
 def link_paths(starts: Floats, ends: Floats, taken: Floats) -> list[Floats]:
@@ -20,17 +20,19 @@ def link_paths(starts: Floats, ends: Floats, taken: Floats) -> list[Floats]:
 
     A link along the grid steps aside and runs beside it; a slanting one bends in an arc.
     """
-    reach = ends - starts
+    per_segment = int(np.clip(_EFFORT // max(len(starts), 1), 2, 30))
+    looks, reach = np.linspace(0, 1, _ARC_SEGMENTS * per_segment + 1), ends - starts
     lengths = np.maximum(np.hypot(*reach.T), 1e-9)[:, None]
     is_square, ramps = (reach == 0).any(axis=1), np.minimum(_RAMP / lengths, 1 / 3)
-    stepped = (np.minimum(_LOOKS, 1 - _LOOKS) / ramps).clip(max=1)
-    bend = np.where(is_square[:, None], stepped, 4 * _LOOKS * (1 - _LOOKS))
+    stepped = (np.minimum(looks, 1 - looks) / ramps).clip(max=1)
+    bend = np.where(is_square[:, None], stepped, 4 * looks * (1 - looks))
     aside = _ASIDE[:, None, None] * (reach / lengths)[:, ::-1] * [-1, 1]  # way, link, x and y
-    straight = starts[:, None] + _LOOKS[:, None] * reach[:, None]
+    straight = starts[:, None] + looks[:, None] * reach[:, None]
     ways = straight + aside[:, :, None] * bend[:, :, None]
     distances = KDTree(taken).query(ways, distance_upper_bound=_CLEAR)[0]
-    is_between = np.minimum(_LOOKS, 1 - _LOOKS) * lengths > _CLEAR
-    harm = ((_CLEAR - distances).clip(0) * is_between).sum(axis=2) + 0.4 * np.abs(_ASIDE)[:, None]
+    is_between = np.minimum(looks, 1 - looks) * lengths > _CLEAR
+    nearness = ((1 - distances / _CLEAR).clip(0) * is_between).mean(axis=2) * lengths.T
+    harm = nearness + 0.05 * np.abs(_ASIDE)[:, None]
     paths, twins = [], Counter[tuple[float, ...]]()
     for link, ranking in enumerate(harm.argsort(axis=0, kind="stable").T.tolist()):
         start, end = starts[link], ends[link]
@@ -42,5 +44,5 @@ def link_paths(starts: Floats, ends: Floats, taken: Floats) -> list[Floats]:
             ramp, off = ramps[link] * reach[link], aside[way, link]
             paths.append(np.array([start, start + ramp + off, end - ramp + off, end]))
         else:
-            paths.append(ways[way, link, _ARC])
+            paths.append(ways[way, link, ::per_segment])
     return paths

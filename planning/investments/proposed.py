@@ -59,6 +59,11 @@ def networks_of(case: Case, designs: Sequence[Design]) -> list[Case]:
     return list(accumulate(designs, lambda built, design: design.built(built), initial=case))[1:]
 
 
+def priced_sizes(case: Case) -> list[SubstationWork]:
+    """Those that the case forbids too."""
+    return substation_works(replace(case, buses=case.buses.assign(decision="")), graph_of(case))
+
+
 def unused_changes(case: Case, proposal: Case) -> list[str]:
     """Sentences on what else the proposal says that the case does not."""
     rows, _, doubtful = match_branches(case, proposal)
@@ -132,10 +137,9 @@ def _substation_works(
     case: Case, proposal: Case, problems: list[Problem]
 ) -> dict[int, list[Investment]]:
     """By stage. A blank capacity leaves the substation as it is."""
-    allowed = replace(case, buses=case.buses.assign(decision=""))
     graph, stages = graph_of(case), stage_names(case)
     sizes, works = defaultdict(list), defaultdict(list)
-    for size in substation_works(allowed, graph):
+    for size in priced_sizes(case):
         sizes[size.row].append(size)
     rows = {name: row for row, name in enumerate(case.buses["bus"].tolist())}
     header = timing.header_in(proposal.buses, timing.WORK_STAGE)

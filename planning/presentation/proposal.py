@@ -140,7 +140,8 @@ def _column(plan: Plan) -> str:
 
 def _is_same_network(network: Case, plan: Plan) -> bool:
     columns = ["status", "existing_conductor", "decision"]
-    return network.branches[columns].equals(plan.case.branches[columns])
+    has_its_sizes = network.buses["capacity_kva"].equals(plan.case.buses["capacity_kva"])
+    return has_its_sizes and network.branches[columns].equals(plan.case.branches[columns])
 
 
 def _is_backed_up(proposal: Proposal) -> bool:

@@ -14,7 +14,7 @@ from planning.expansion.offer import offer_of
 from planning.expansion.problem import problem_for
 from planning.expansion.result import plan_of
 from planning.expansion.secure.engine import prepare
-from planning.expansion.stages.run import infeasible_stage, solve_stages
+from planning.expansion.stages.run import infeasible_stages, solve_stages
 from planning.expansion.stages.solver import StageSolver
 from planning.expansion.static import Request, out_of_time, proof_of_infeasibility, solve_static
 from planning.expansion.switchings.effort import with_fewest_switchings
@@ -54,7 +54,7 @@ def least_cost_plan(
         if solver.board.solution:
             designs = solver.designs(solver.board.solution.uses)
         elif bound == math.inf:
-            raise infeasible_stage(case, solver)
+            raise infeasible_stages(case, offer, solver)
     if not designs:
         raise out_of_time(case, offer, problem, control.elapsed_s)
     return plan_of(

@@ -12,7 +12,7 @@ import pandas as pd
 from planning.case import futures
 from planning.case.model import Case
 from planning.control import Control, Progress, ProgressCallback
-from planning.errors import InfeasibleError, NoPlanError
+from planning.errors import Cause, InfeasibleError, NoPlanError
 from planning.expansion.cone.magnitudes import check_magnitudes
 from planning.expansion.design import design_of, selection_in
 from planning.expansion.guide import Guide, Outline
@@ -35,7 +35,8 @@ from planning.security.verdict import Hints, check_security
 # The least-cost plan comes first: it is the start, a bound, and what security is priced against.
 LEAST_COST_SHARE, LEAST_COST_S, LEAST_COST_GAP = 0.1, 10.0, 1e-3
 VERDICT_S = 20.0  # to tidy the witnesses, which hold in any case, and to explain the works
-DIAGNOSIS_SHARE, DIAGNOSIS_S = 0.25, 10.0  # beyond the time limit, for the stage that fails
+DIAGNOSIS_SHARE, DIAGNOSIS_S = 0.25, 10.0  # beyond the time limit, for the stages that fail
+FAILED_STAGE_SHARE = 0.7  # of what is left of that, while there are earlier stages to try
 NO_SECURE_PLAN = "It is proven that no plan is secure."
 
 
@@ -151,24 +152,31 @@ def _in_stages(
 def _failed_stage(
     case: Case, is_proven: bool, request: Request, control: Control
 ) -> InfeasibleError | NoPlanError:
-    """What stands in the way is sought in each stage as a case of its own, the last one first."""
+    """What stands in the way is sought in every stage as a case of its own, the last one first."""
     not_found = f"No secure plan was found in {control.elapsed_s:.1f} s. Allow more time."
     clock = Control(
         min(max(DIAGNOSIS_SHARE * control.time_limit_s, control.remaining_s), DIAGNOSIS_S)
     )
+    causes: list[Cause] = []
+    failures = []
     for number, name in reversed(list(enumerate(futures.stage_names(case)))):
+        if failures and (clock.should_stop() or request.stop.is_set()):
+            break
         alone = replace(futures.stage_case(case, number), name=f"{case.name}, stage {name} alone")
-        own_clock = Control(clock.remaining_s + 1e-3, None, _in_words(control))
+        seconds = clock.remaining_s * (FAILED_STAGE_SHARE if number else 1.0)
         try:
+            own_clock = Control(seconds + 1e-3, None, _in_words(control))
             secure_plan(alone, replace(request, gap=ANY_PLAN), own_clock)
         except (InfeasibleError, NoPlanError) as error:
-            causes = [
+            failures.append(error)
+            causes += [
                 replace(cause, message=f'Stage "{name}" alone: {cause.message}', is_certain=False)
                 for cause in error.causes
             ]
-            if is_proven:  # a stage alone proves nothing: it cannot build, and then reconductor
-                return InfeasibleError(NO_SECURE_PLAN, causes, error.closest)
-            return NoPlanError(not_found, causes, error.closest)
+    if failures and is_proven:  # a stage alone proves nothing: it cannot build, then reconductor
+        return InfeasibleError(NO_SECURE_PLAN, causes, failures[0].closest)
+    if failures:
+        return NoPlanError(not_found, causes, failures[0].closest)
     if is_proven:
         return InfeasibleError(
             f"{NO_SECURE_PLAN} No sequence of the allowed works serves every stage."

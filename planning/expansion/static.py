@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -63,7 +63,7 @@ def solve_static(
                 problem.grid.option_start[:-1][problem.graph.is_closed & problem.is_usable]
             )
         run.follow(guide)
-        if not (guide.outlines and run.is_settled):
+        if not (guide.outlines and (run.is_settled or request.stop.is_set())):
             watch(run.tasks(), control, request.stop, report or board.report)
     else:
         run.proven.offer(np.zeros(0, np.int64))
@@ -82,15 +82,10 @@ def final_board(run: Run) -> Scoreboard[Solution]:
     return final
 
 
-def proof_of_infeasibility(
-    case: Case, offer: Offer, problem: ExpansionProblem, stage: str = ""
-) -> InfeasibleError:
+def proof_of_infeasibility(case: Case, offer: Offer, problem: ExpansionProblem) -> InfeasibleError:
     causes = layout_faults(case, problem)
     causes = causes or limit_faults(case, problem) + closest_plan_faults(case, offer, problem)
-    causes = with_rules(case, causes)
-    if stage:
-        causes = [replace(cause, message=f'Stage "{stage}": {cause.message}') for cause in causes]
-    return InfeasibleError(INFEASIBLE, causes)
+    return InfeasibleError(INFEASIBLE, with_rules(case, causes))
 
 
 def out_of_time(case: Case, offer: Offer, problem: ExpansionProblem, seconds: float) -> NoPlanError:

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import pandas as pd
 
 from planning.case.cells import quoted, quoted_few
 from planning.control import DEFAULT_GAP
+from planning.expansion.otherwise.alternatives import NO_FURTHER_PLAN
+from planning.investments.lines import line_options
+from planning.investments.substations import substation_works
+from planning.network.graph import graph_of
 from planning.plan import Plan
 from planning.presentation.numbers import counted, money, percent_at_most, rounded_down
+from planning.study.differing_works import works_of
 from planning.study.next_plans import alternatives_table, is_next, is_shared
 from planning.study.why import Why
 from planning.words import in_a_row
@@ -20,6 +27,29 @@ _HARMS = {  # by kind of cause: what happens to one element, and to several
     "undervoltage": ("bus is below the voltage band", "buses are below the voltage band"),
     "overvoltage": ("bus is above the voltage band", "buses are above the voltage band"),
 }
+
+
+def questions(plan: Plan) -> dict[str, str]:
+    """What `why` can be asked, with a label for each: the works, dearest first; then the rest."""
+    case, works = plan.original, works_of(plan, switching=False)
+    labels = {
+        f"{place}:{name}": f"{name}: {work}, {_money(plan, cost)}"
+        for (place, name), (work, cost) in sorted(works.items(), key=lambda pair: -pair[1][1])
+    }
+    graph = graph_of(case)
+    allowed = replace(case, buses=case.buses.assign(decision=""))
+    for size in substation_works(allowed, graph):
+        name, state = (
+            case.buses["bus"][size.row],
+            "enlarged" if graph.is_source[size.row] else "built",
+        )
+        labels.setdefault(f"substation:{name}", f"{name}: substation, not {state}")
+    lines = zip(case.branches["branch"], graph.is_built, line_options(case), strict=True)
+    for name, is_built, options in sorted(lines, key=lambda line: line[1]):
+        if len(options) > is_built:
+            state = "line, not reconductored" if is_built else "route, not built"
+            labels.setdefault(f"branch:{name}", f"{name}: {state}")
+    return labels
 
 
 def work_name(why: Why) -> str:
@@ -55,8 +85,8 @@ def answer(why: Why) -> str:
     return f"{condition}, {best} costs {cost}: {_against(why.plan, why.otherwise)}."
 
 
-def violations(why: Why) -> list[str]:
-    listed = [cause.message for cause in why.violations[:_MAX_VIOLATIONS]]
+def violations(why: Why, most: int = _MAX_VIOLATIONS) -> list[str]:
+    listed = [cause.message for cause in why.violations[:most]]
     more = len(why.violations) - len(listed)
     return listed + [f"And {more:,} more."] * (more > 0)
 
@@ -96,6 +126,19 @@ def alternatives(plan: Plan) -> pd.DataFrame:
     for side in ("left_out", "added"):
         table[side] = table[side].map(_shortened)
     return table[["alternative", "total_cost", "extra_cost", "proven", "left_out", "added"]]
+
+
+def alternative_label(plan: Plan, number: int) -> str:
+    return f"Alternative {number}: {_extra(plan, plan.alternatives[number - 1])}"
+
+
+def shortfall(plan: Plan) -> list[str]:
+    """The note that says why it has fewer alternatives than were asked for, if it has."""
+    return [note for note in plan.notes if note.startswith(NO_FURTHER_PLAN)]
+
+
+def is_cheaper(other: Plan, plan: Plan) -> bool:
+    return other.total_cost < plan.total_cost and not _is_same_cost(plan, other)
 
 
 def _shortened(works: str) -> str:
@@ -164,7 +207,7 @@ def _decision(why: Why) -> str:
 
 
 def _is_beaten(plan: Plan, other: Plan) -> str:
-    if not other.total_cost < plan.total_cost or _is_same_cost(plan, other):
+    if not is_cheaper(other, plan):
         return ""
     return "So this plan is not the cheapest: plan again, with the cheaper one as the start."
 

@@ -87,3 +87,26 @@ def test_a_fault_that_only_the_full_proof_finds_still_gets_a_place():
         "from_bus,to_bus,length_km\nS,A,1\nT,A,1",
     )
     assert [(cause.kind, cause.is_certain) for cause in error.causes] == [("capacity", False)]
+
+
+def test_with_stages_the_remedies_are_enough_for_every_stage():
+    # The capacity first falls short in 2030, most in 2035; only in 2040 is the voltage at B low.
+    def staged(more_kva=0, **settings):
+        return typed_case(
+            "bus,type,p_kw,p_kw_2030,p_kw_2035,p_kw_2040,capacity_kva\n"
+            f"S,substation,,,,,{1000 + more_kva}\n"
+            "A,load,500,1200,2000,500,\nB,load,100,100,100,900,",
+            "from_bus,to_bus,length_km\nS,A,1\nS,B,30",
+            conductors=CONDUCTORS,
+            stages="stage,year\n2025,2025\n2030,2030\n2035,2035\n2040,2040",
+            overrides=SETTINGS | settings,
+        )
+
+    with pytest.raises(planning.InfeasibleError) as raised:
+        planning.expand(staged())
+    assert 'Stage "2035": Capacity is short by at least 1,100 kVA' in raised.value.causes[0].message
+    remedies = " ".join(cause.remedy for cause in raised.value.causes)
+    (more_kva,) = re.findall(r"holds with ([\d,]+) kVA more", remedies)
+    (v_min_pu,) = re.findall(r"v_min_pu at ([\d.]+\d)", remedies)
+    mended = staged(int(more_kva.replace(",", "")), v_min_pu=v_min_pu)
+    assert len(planning.expand(mended, gap=0.5).stages) == 4

@@ -52,6 +52,14 @@ def by_name(case: Case, offer: Offer, problem: ExpansionProblem, arcs: Arcs) -> 
 
 
 def line_labels(labels: Labels, problem: ExpansionProblem) -> list[tuple[Any, str]]:
-    """Per option: its branch and its conductor."""
-    options = zip(problem.grid.option_branch.tolist(), problem.options, strict=True)
-    return [(labels.branch[branch], option.conductor) for branch, option in options]
+    """Per option: its branch and its conductor.
+
+    A later stage may offer a line's own conductor twice: as it stands, and strung anew.
+    """
+    found: dict[tuple[Any, str], None] = {}
+    for branch, option in zip(problem.grid.option_branch.tolist(), problem.options, strict=True):
+        label = labels.branch[branch], option.conductor
+        while label in found:
+            label = label[0], f"{label[1]} anew"
+        found[label] = None
+    return list(found)

@@ -20,7 +20,7 @@ from planning.expansion.static import Request
 from planning.plan import Plan
 from planning.words import counted
 
-_ALL, _TOO_FEW = "No further plan exists", "No further plan was found in time"
+NO_FURTHER_PLAN = "No further plan"  # how the note on too few alternatives begins
 
 
 def with_alternatives(
@@ -42,13 +42,12 @@ def with_alternatives(
         condition = f"other works than {before}"
         found = tidied(found, solver, control)
         alternatives.append(plan_from(found, ranking.bound(place), condition, request, control))
-    notes = [note for note in plan.notes if not note.startswith((_ALL, _TOO_FEW))]
+    notes = [note for note in plan.notes if not note.startswith(NO_FURTHER_PLAN)]
     if len(others) < count:
-        finding = _ALL if ranking.bound(len(others) + 1) == math.inf else _TOO_FEW
-        notes.append(
-            f"{finding}, so {len(others)} of the {counted(count, 'alternative')} asked for "
-            f"{'is' if len(others) == 1 else 'are'} listed."
-        )
+        is_all = ranking.bound(len(others) + 1) == math.inf
+        finding = "exists" if is_all else "was found in time, though one may exist"
+        listed = f"{counted(len(others), 'alternative')} of the {count} asked for"
+        notes.append(f"{NO_FURTHER_PLAN} with other works {finding}: that makes {listed}.")
     return replace(plan, alternatives=tuple(alternatives), notes=tuple(notes))
 
 

@@ -50,7 +50,7 @@ class Search:
         exits = np.diff(grid.link_start)[grid.is_substation].sum()
         effort = max(1.0, self._buses / max(exits, 1) / LONG_FEEDER_BUSES)
         effort *= 1.0 if grid.equipment.is_plain else EQUIPPED_EFFORT
-        head_start = 0 if grid.equipment.is_plain else HEAD_START_STEPS
+        head_start = 0 if grid.equipment.is_plain or near else HEAD_START_STEPS
         for steps in chain(self._mend(*near) if near else (), self._rounds()):
             if self._control.should_stop():
                 return

@@ -201,9 +201,11 @@ class Assets:
         """Per asset, what a selection from `offer(spent)` needs of it."""
         uses = np.full(len(self._price), UNUSED)
         for branch, chosen in selection.lines.items():
-            kept = self._option.get((branch, 0))
-            is_kept = kept is not None and kept[:-1] == chosen[:-1]
-            uses[branch] = 0 if is_kept else self._state_of[chosen.conductor]
+            kept, strung = self._option.get((branch, 0)), self._state_of[chosen.conductor]
+            is_alike = kept is not None and kept[:-1] == chosen[:-1]
+            is_strung = self._option.get((branch, strung), chosen)[:-1] == chosen[:-1]
+            is_kept = is_alike and not (is_strung and spent[branch, strung] < spent[branch, 0])
+            uses[branch] = 0 if is_kept else strung
             if not (selection.closed[branch] or self._is_built[branch]):
                 uses[self._ties.start + branch] = FITTED
         for (asset, state, _), is_built in zip(self._offered(spent), selection.works, strict=True):

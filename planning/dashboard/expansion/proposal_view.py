@@ -117,7 +117,7 @@ def _controls(workspace: Workspace) -> None:
     picks = fitted(workspace.valid_case, asked)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
-            "Price my plan",
+            "Price it",
             "own_price",
             type="primary",
             icon=":material/calculate:",
@@ -169,7 +169,11 @@ def _evidence(study: Study) -> None:
         for name in table.columns[1:]
     }
     st.dataframe(
-        table, height="content", hide_index=True, column_config={"figure": "Figure", **numbers}
+        table,
+        width=760,
+        height="content",
+        hide_index=True,
+        column_config={"figure": "Figure", **numbers},
     )
     failure_data = proposal.reliability.assumptions if proposal.reliability else ()
     assumed = sentences(behind_plan(proposal.original, proposal.case))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from planning.case.futures import scaled
+from planning.case.futures import scaled, stage_columns
 from planning.case.model import Case
 from planning.case.schema import SETTINGS_TABLE, TABLES
 from planning.case.settings import Settings
@@ -27,6 +27,7 @@ from planning.tables.assembly.joining import names_in
 from planning.tables.files.earlier_guesses import GUESSES_FILE, guesses_bytes
 from planning.tables.kinds import SETTING_NAMES
 from planning.tables.reading.units import given_meaning, in_schema_units
+from planning.tables.rounding import denoised
 
 _SETTINGS = SETTINGS_TABLE.name
 _READ_WITH = ("nominal_kv", "base_mva", "power_factor")  # files are read in the light of these
@@ -274,7 +275,9 @@ def _grown(case: Case, growth_pct: float) -> Case:
     if not growth_pct:
         return case
     name = f"{case.name} with {abs(growth_pct):g} % {'more' if growth_pct > 0 else 'less'} load"
-    return replace(scaled(case, 1 + growth_pct / 100), name=name)
+    buses = scaled(case, 1 + growth_pct / 100).buses
+    demand = {each: buses[each].map(denoised) for each in ("p_kw", "q_kvar", *stage_columns(case))}
+    return replace(case, buses=buses.assign(**demand), name=name)
 
 
 def _with_both_columns(settings: pd.DataFrame | None) -> pd.DataFrame:

@@ -79,7 +79,10 @@ def _show_failure(failure: Outcome[Any]) -> None:
         if error.closest:
             title = "No plan meets the security rule." if is_proven else "No secure plan yet."
         detail = "This is proven: more time will not help." if is_proven else literal(error.message)
-        causes = [f"- {literal(cause.message)} *{literal(cause.remedy)}*" for cause in error.causes]
+        causes = [
+            f"- {literal(cause.message)}" + f" *{literal(cause.remedy)}*" * bool(cause.remedy)
+            for cause in error.causes
+        ]
         st.error("\n".join([f"**{title}** {detail}", *causes]), icon=":material/error:")
         return
     advice = "Your inputs and earlier results are intact: you can run it again."

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.test_planner_journey import go_to, press, upload
+from tests.browser.test_planner_journey import go_to, press, type_into, upload
 from tests.dashboard import cases
 
 
@@ -22,3 +22,7 @@ def test_an_infeasible_case_names_its_cause_and_marks_the_place(open_tab):
         'The line into bus "<b>x</b>" is overloaded whatever its conductor'
     )
     expect(page.locator(".legendtext", has_text="Line at fault")).to_be_visible()
+
+    type_into(page, "Load growth (%)", "-90")
+    expect(alert).to_be_hidden()  # it was proven for other inputs
+    expect(page.get_by_text("Then press Find the plan")).to_be_visible()

@@ -17,6 +17,7 @@ from planning.dashboard.assumed import show_assumptions
 from planning.dashboard.expansion.options import edit_options
 from planning.dashboard.expansion.plan_view import show_network, show_spending
 from planning.dashboard.expansion.price_view import show_price
+from planning.dashboard.expansion.questions_view import show_questions
 from planning.dashboard.expansion.rules import edit_growth, edit_rules, edit_security
 from planning.dashboard.expansion.tables_view import show_tables
 from planning.dashboard.freshness import warn_if_outdated
@@ -79,6 +80,8 @@ def render(workspace: Workspace) -> None:
             show_chart(causes_figure(case, causes), "causes")
     if analysis.result is not None and analysis.job is None:
         _results(workspace, analysis.result)
+    elif analysis.job is None and case and case.settings.nominal_kv:
+        show_questions(workspace)
 
 
 def _offer_swaps(workspace: Workspace, causes: Iterable[Cause]) -> None:
@@ -148,6 +151,8 @@ def _results(workspace: Workspace, plan: Plan) -> None:
         if plan.stages:
             st.caption(futures.present_value_note(plan))
         _verdict(workspace, plan)
+        for note in plan.notes:
+            st.warning(literal(note), icon=":material/warning:")
         rules = [f"{label}: {rule}." for label, rule in premises.rules(plan.original, True)]
         summary = plans.works_sentence(plan)
         if (least := plan.least_cost) and not is_closest(plan):
@@ -158,6 +163,9 @@ def _results(workspace: Workspace, plan: Plan) -> None:
             st.caption(literal(" ".join(rules)))
     state = show_network(plan, workspace.expansion_options)
     shown = state.plan
+    with st.container():
+        if not workspace.expansion.changed:
+            show_questions(workspace)
     if has_price(plan):
         show_price(workspace, plan)
     if shown.security and shown.security.outages:

@@ -46,7 +46,8 @@ def show_worth(workspace: Workspace, results: Sequence[Assessed]) -> None:
     if worth.sizes is not None:
         st.subheader(f"What holds back the ties of {method_name(worth.sized_method)}", anchor=False)
         st.caption("The highest current of each in any restoration, and the limits that bind.")
-        show_table(worth.sizes, "tie_sizes.csv", worth.currency)
+        rated = worth.sizes.replace(math.inf, math.nan)  # a line without a rating
+        show_table(rated, "tie_sizes.csv", worth.currency, whole=worth.sizes)
     if worth.survey is not None and len(worth.survey.sets):
         _survey(worth.survey, results, state)
 

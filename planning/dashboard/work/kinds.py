@@ -12,8 +12,10 @@ from planning.plan import Plan
 from planning.presentation.numbers import money
 from planning.presentation.ties import gain_phrase
 from planning.study import Opening, Study, better_plan
+from planning.study.proposal import Proposal
 from planning.study.security_price import SecurityPrice
 from planning.study.variants import Assessed, TieWorth
+from planning.study.why import Why
 from planning.sweeps import Sweep
 from planning.ties import PARAMETERS, Mesh, WithinLimits, best_mesh
 from planning.ties.result import LOSS_COLUMNS
@@ -147,9 +149,9 @@ PLAN = Kind[Plan]("plan", lambda _: ("case",), ("expand",), _cheaper)
 SECURITY_PRICE = Kind[SecurityPrice](
     "security_price", lambda _: ("case", "plan", "failure data"), ("security_price",)
 )
-PROPOSAL = Kind[Any]("proposal", lambda _: ("case", "failure data"), ("price",))
-WHYS = Kind[Any]("whys", lambda _: ("case", "plan"))
-NEXT_PLANS = Kind[Plan]("plan", lambda _: ("case", "plan"))
+PROPOSAL = Kind[Proposal]("proposal", lambda _: ("case", "failure data"), ("price",))
+WHYS = Kind[tuple[Why, ...]]("whys", lambda _: ("case", "plan"), ("why",))
+NEXT_PLANS = Kind[Plan]("plan", lambda _: ("case", "plan"), ("alternatives",))
 MESHES = Kind[Meshes]("meshes", _of_ties, ("mesh",), _better_ties, _tie_question)
 EACH_COUNT = Kind[Meshes]("meshes", _with_ties)
 WITHIN_LIMITS = Kind[WithinLimits]("", _with_ties)

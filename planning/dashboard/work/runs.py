@@ -33,8 +33,7 @@ def open_loops(workspace: Workspace) -> None:
 
 def find_plan(workspace: Workspace, start: Case | None = None) -> None:
     """`start` is a proposal, to begin the search from."""
-    more = {} if start is None else {"start": start}
-    options = partial(workspace.expansion_options.for_steps, "expand", **more)
+    options = partial(workspace.expansion_options.for_steps, "expand", start=start)
     _run(workspace.expansion, Study(workspace.valid_case), options)
 
 

@@ -65,10 +65,9 @@ def study_behind(workspace: Workspace, analysis: Analysis[Any]) -> Study:
 
 def stale_results(workspace: Workspace) -> list[str]:
     """In words: those that the pages still show, but that no current study holds."""
-    stale = [name for name in SAVED if workspace.analyses[name].changed]
-    if (plan := workspace.fresh_plan) and not plan.security:
-        stale = [name for name in stale if name != "security_price"]
-    return [SAVED[name] for name in stale]
+    shown = ["expansion", "proposal", "mesh", "reliability", "sweep"]
+    shown += ["security_price"] if (plan := workspace.fresh_plan) and plan.security else []
+    return [SAVED[name] for name in shown if workspace.analyses[name].changed]
 
 
 def reopen(workspace: Workspace, study: Study) -> None:

@@ -11,8 +11,10 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import replace
+from functools import cache, partial
+from queue import SimpleQueue
 from typing import Any
 
 from planning.control import ProgressCallback
@@ -20,8 +22,27 @@ from planning.jobs.outcome import Interim, JobError, Outcome
 
 POLL_S = 0.1
 _LOG_BYTES = 4000
-# Linux ties a child's life to the thread that started it, so one that stays starts them all.
-_STARTER = ThreadPoolExecutor(1)
+Start = tuple[Callable[[], Any], Future[Any]]
+
+
+@cache
+def _starter() -> SimpleQueue[Start]:
+    """Linux ties a child's life to the thread that started it, so one that stays starts them all.
+
+    An executor's thread would end before the exit handlers, which still await the children.
+    """
+    starts = SimpleQueue[Start]()
+
+    def serve() -> None:
+        while True:
+            start, child = starts.get()
+            try:
+                child.set_result(start())
+            except Exception as error:
+                child.set_exception(error)
+
+    threading.Thread(target=serve, daemon=True).start()
+    return starts
 
 
 class Process:
@@ -30,7 +51,7 @@ class Process:
     def __init__(self) -> None:
         search_path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
-        self._child: Any = _STARTER.submit(
+        start = partial(
             subprocess.Popen,
             [sys.executable, "-m", "planning.jobs.worker"],
             stdin=subprocess.PIPE,
@@ -43,7 +64,9 @@ class Process:
                 "PYTHONSAFEPATH": "1",
             },
             start_new_session=True,
-        ).result()
+        )
+        _starter().put((start, child := Future[Any]()))
+        self._child = child.result()
         self.pid: int = self._child.pid
         self.was_stopped = False  # asked to stop before it had finished
 

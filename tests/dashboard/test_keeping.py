@@ -1,6 +1,8 @@
 """Work outlives a refresh, a second tab and the server, and results go by their inputs."""
 
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -13,6 +15,7 @@ from planning.study import summary
 from planning.study.saving import parse_study, study_bytes
 from tests.dashboard import cases
 from tests.dashboard.stand_ins import finish, opened, use_hand_jobs
+from tests.slow_case import slow_case_files
 from tests.study.test_saving import SAVED
 
 
@@ -96,6 +99,26 @@ def test_a_solve_that_no_tab_awaits_is_saved_or_named_as_lost(tmp_path, has_ende
     arrival = after_restart(workspace, tmp_path)
     assert bool(arrival.workspace.fresh_plan) == has_ended
     assert arrival.lost == (() if has_ended else ("the plan",))
+
+
+def test_a_server_that_is_ended_saves_the_best_plan_so_far(tmp_path):
+    """In a process of its own, since the solver must outlive the interpreter's last threads."""
+    for name, content in slow_case_files().items():
+        (tmp_path / f"{name}.csv").write_bytes(content)
+    script = f"""
+from pathlib import Path
+from tests.dashboard.test_keeping import opened, runs, server
+kept, workspace = server(Path({str(tmp_path)!r})), opened({str(tmp_path)!r})
+workspace.expansion_options.time_limit_s = 600
+kept.start_saving(), kept.keep(workspace, "tab"), runs.find_plan(workspace)
+while not any(report.best for report in workspace.expansion.job.progress[:]):
+    assert workspace.expansion.job.wait(0.05) is None
+print(workspace.token)
+"""
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stderr
+    arrival = server(tmp_path).arrive(ended.stdout.strip(), "tab")
+    assert (arrival.lost, arrival.workspace.expansion.was_stopped) == ((), True)
 
 
 def test_a_damaged_file_costs_only_its_own_result(workspace, tmp_path):

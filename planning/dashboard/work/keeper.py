@@ -18,7 +18,7 @@ from planning.errors import InputError, UnexpectedError
 
 MAX_IDLE_S = 72 * 3600.0  # a solve left on Friday is there on Monday
 MAX_KEPT = 20
-_SAVE_EVERY_S = 0.5
+_SAVE_EVERY_S, _LAST_WAIT_S = 0.5, 20.0
 
 
 @dataclass
@@ -107,6 +107,18 @@ class Keeper:
                 except Exception as error:  # one tab's trouble must not end the others' saving
                     kept.save_error = str(UnexpectedError.of(error))
 
+    def close(self) -> None:
+        """As the server ends: each solve is stopped, and its best result so far saved."""
+        workspaces = [kept.workspace for kept in list(self._kept.values())]
+        jobs = [each.job for work in workspaces for each in work.analyses.values() if each.job]
+        for job in jobs:
+            job.stop()
+        self.save_all()
+        until = time.monotonic() + _LAST_WAIT_S
+        for job in jobs:
+            job.wait(max(0.0, until - time.monotonic()))
+        self.save_all()
+
     def start_saving(self) -> None:
         """In the background, since a solve may end while no tab is open."""
 
@@ -119,7 +131,7 @@ class Keeper:
 
         if self.folder:
             threading.Thread(target=save_for_ever, args=(self.folder,), daemon=True).start()
-            atexit.register(self.save_all)
+            atexit.register(self.close)
 
     def _autosave(self, token: str) -> Autosave | None:
         return Autosave(self.folder, token) if self.folder else None

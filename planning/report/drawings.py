@@ -67,7 +67,7 @@ def _figures(study: Study) -> dict[str, go.Figure]:
         figures["ties"] = ties_figure(best_mesh(study.meshes), height_px=tall_px, labels=True)
         figures |= _method_figures(study.meshes, tall_px)
     if study.proposal:
-        figures["proposal"] = overview_figure(study.proposal.case, study.case, tall_px)
+        figures["proposal"] = overview_figure(study.proposal.case, study.case, tall_px, labels=True)
     if study.security_price:
         _, *networks = study.security_price.networks
         for name, network in zip(PLANS[1:], networks, strict=True):

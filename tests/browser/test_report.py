@@ -76,6 +76,7 @@ def test_awkward_names_stay_text_from_the_upload_to_the_printed_report(open_tab,
     expect(reader.locator(".plot")).to_have_count(4)
     expect(reader.locator("#chart-plan text").filter(has_text="<i>S</i>")).to_be_visible()
     assert reader.locator(f"{MARKUP}, script").count() == 0
+    reader.locator("#chart-plan g", has_text="Bus </script>").locator("circle").hover(timeout=9000)
     assert_zoom_spreads_the_names(reader)
     expect(reader.locator("#works")).to_contain_text("9,000")
     expect(reader.locator("#reliability")).to_contain_text("Without ties")

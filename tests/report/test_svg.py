@@ -72,6 +72,11 @@ def test_a_line_steps_and_breaks_at_a_gap():
     assert np.allclose(corners, at, atol=0.3)
 
 
+def test_a_curve_keeps_the_mark_at_its_end():
+    figure = new_figure().add_scatter(x=[1, 2, 2], y=[1, 2, 2], marker={"size": [0, 0, 10]})
+    assert [mark.get("r") for mark in drawn(figure).iter("circle")] == ["5"]
+
+
 def test_a_network_is_to_scale_and_fills_its_frame():
     case = typed_case("bus,type,p_kw,x,y\nS,substation,,0,0\nA,load,1,8,0\nB,load,1,8,2")
     svg = drawn(case_figure(case, 500))

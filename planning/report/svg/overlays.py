@@ -15,6 +15,7 @@ from planning.report.svg.symbols import stroke
 from planning.report.svg.traces import Need, rectangle
 
 _WAYS = {"left": 1, "center": 0, "right": -1, "top": 1, "middle": 0, "bottom": -1}  # by anchor
+_HALO = {"stroke": "#fff", "stroke_width": 3, "paint_order": "stroke"}  # legible over a line
 _SHAPE_ROOM = Box(-8, -18, 8, 8)  # a limit has its name above it
 
 
@@ -68,7 +69,7 @@ def notes(layout: Spec, frame: Frame) -> Iterator[str]:
             parts.append(element("path", d=leader, stroke=note.get("arrowcolor", GREY)))
         if "bgcolor" in note:
             parts.append(rectangle(text.box(x, y, way), fill=note["bgcolor"]))
-        label = text.svg(x, y, way)
+        label = text.svg(x, y, way, **_HALO if note.get("showarrow", True) else {})
         if angle := note.get("textangle"):
             label = element("g", element("g", label, transform=f"rotate({angle} {px(x)} {px(y)})"))
         yield pinned(*frame.place(note), [*parts, label])

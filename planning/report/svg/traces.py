@@ -14,8 +14,9 @@ from planning.report.svg.axes import Axis, Scale
 from planning.report.svg.markup import Box, RichText, Spec, element, pinned, px, tooltip
 from planning.report.svg.symbols import stroke, symbol
 
-MAX_SINGLE_POINTS = 300  # of a trace. With more, it has no tooltips and its dots are one path
+MAX_SINGLE_POINTS = 500  # of a trace. With more, it has no tooltips and its dots are one path
 _HOVER_RADIUS_PX = 7
+_UNSEEN = "rgba(0,0,0,0)"  # a mark that only keeps a name at a distance
 _WAYS = {"left": -1, "center": 0, "right": 1, "top": -1, "middle": 0, "bottom": 1}
 
 Need = tuple[Floats, Floats, Box]  # places, and the room round each
@@ -43,8 +44,11 @@ class Scatter:
         if self.has_line and len(self.shown):
             path = _path(_steps(points) if self.line.get("shape") == "hv" else points)
             yield element("path", d=path, **stroke(self.line, self._colour(0)))
-        _, firsts = np.unique(points[self.shown], axis=0, return_index=True)
-        single = self.shown[np.sort(firsts)].tolist()  # a feeder's profile passes a bus twice
+        single = self.shown.tolist()
+        if self.has_line:  # it may pass a point twice, as a feeder's profile does
+            single = list(
+                dict(zip(map(tuple, points[single].tolist()), single, strict=True)).values()
+            )
         is_few = len(single) <= MAX_SINGLE_POINTS
         if "markers" not in self.mode and "text" not in self.mode and not is_few:
             return
@@ -68,7 +72,11 @@ class Scatter:
     def _point(self, at: int, with_tooltip: bool) -> list[str]:
         hover = _at(self.spec.get("hovertext"), at) if with_tooltip else None
         parts = [tooltip(hover)] if hover else []
-        if "markers" in self.mode and (size_px := self._size_px(at)):
+        if (
+            "markers" in self.mode
+            and self._colour(at) != _UNSEEN
+            and (size_px := self._size_px(at))
+        ):
             parts.append(self._mark(at, size_px))
         elif hover:
             parts.append(element("circle", r=_HOVER_RADIUS_PX, fill="none"))
@@ -86,7 +94,7 @@ class Scatter:
             return None
         down, across = _at(self.spec.get("textposition", "middle center"), at).split()
         way = _WAYS[across], _WAYS[down]
-        reach = self._size_px(at) / 2 * (1 if all(way) else 1.25) * ("markers" in self.mode)
+        reach = (0.625 * self._size_px(at) + 1) * ("markers" in self.mode)  # as in Plotly
         return RichText(given, self.spec.get("textfont")), (way[0] * reach, way[1] * reach), way
 
     def _colour(self, at: int) -> str:

@@ -39,7 +39,9 @@ def shown_progress(objective: str = "topologies") -> Iterator[ProgressCallback]:
 
 
 def _text(progress: Progress, objective: str) -> str:
-    is_count = progress.task not in ("expansion", "why") and objective == "topologies"
+    is_count = progress.task not in ("expansion", "why")
+    if is_count and objective != "topologies":  # its message has the loss, with the unit
+        return f"{progress.task}  {progress.message}".rstrip()
     parts = [
         f"{label} 10^{value:.4f}" if is_count else f"{label} {abs(value):,.2f}"
         for label, value in (("best", progress.best), ("bound", progress.bound))

@@ -89,5 +89,5 @@ def _parse(typed: list[str]) -> dict[str, str]:
         if not (name and equals):
             remedy = "Write it like --vary load_scale=1,1.1,1.2."
             raise InputError([Problem(f'--vary "{text}" is not NAME=V1,V2,...', remedy)])
-        varied[name] = f"{varied.get(name, '')},{values}"
+        varied[name] = f"{varied.get(name, '')}\n{values}"
     return varied

@@ -31,7 +31,7 @@ from planning.study.record import SUBJECT, Study
 from planning.study.security_price import SEARCHES
 from planning.study.variants import announced, assess_variants, weigh_ties
 from planning.study.why import why
-from planning.ties import PARAMETERS, best_mesh, mesh, tie_sizes
+from planning.ties import PARAMETERS, best_mesh, mesh, that_ran, tie_sizes
 from planning.ties.meshing import check_existing_ties
 
 _BUILT_ON_TIES = ("assess", "variants", "worth", "tie_sizes")
@@ -200,7 +200,7 @@ def _mesh(study: Study, options: Options, control: Control) -> Study:
     }
     return replace(
         study,
-        meshes=meshes,
+        meshes=that_ran(meshes),
         options=asked,
         assessment=None,
         tie_sizes=None,

@@ -24,6 +24,7 @@ from planning.case.schema import SETTINGS, SETTINGS_TABLE, Column
 from planning.case.sheet import ROW_INDEX
 from planning.case.text import case_tables
 from planning.errors import InputError, Problem
+from planning.sweeps.typed_values import split_values
 
 Point = dict[str, Any]  # a number, or yes or no, for each varied name
 
@@ -43,7 +44,7 @@ VARIABLES = {
 
 
 def grid_points(vary: Mapping[str, Iterable[object] | str]) -> list[Point]:
-    """The last name changes fastest. A text is a list with commas between."""
+    """The last name changes fastest. A text has a list on each line; see `split_values`."""
     axes: dict[str, list[Any]] = {}
     problems = []
     for typed, values in vary.items():
@@ -93,7 +94,8 @@ def point_text(point: Point) -> str:
 
 def _axis(name: str, values: object) -> list[Any]:
     if isinstance(values, str):
-        values = values.split(",")
+        has_decimals = not (name in _WHOLE or VARIABLES[name].is_whole)
+        values = [one for line in values.splitlines() for one in split_values(line, has_decimals)]
     cells = values if isinstance(values, Iterable) else [values]
     texts = [text for cell in cells if (text := as_text(cell).strip())]
     if not texts:

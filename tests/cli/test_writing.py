@@ -51,7 +51,7 @@ def test_a_locked_file_keeps_the_old_results_and_the_new_go_elsewhere(run, monke
 def test_a_report_that_does_not_fit_leaves_the_results_without_an_older_report(run):
     planning.write_results(ring(), "results")
     planning.write_report(ring(), "results/report.xlsx")
-    with room_for(1_000_000):
+    with room_for(20_000):
         result = run("assess baranwu33 --out results", status=2)
     assert "The results are in results, without the report" in result.stderr
     assert len(planning.read_study("results").case.buses) == 33

@@ -207,6 +207,8 @@ def test_works_are_done_when_stated_or_else_just_in_time(tmp_path):
     untimed = priced()
     assert (untimed.valid, untimed.total_cost) == (True, pytest.approx(2600 + 4000 / 1.25))
     assert "just in time" in untimed.notes[0]
+    plain = planning.price(case, replace(case, branches=branches))  # then the tie can wait too
+    assert plain.total_cost == pytest.approx(1000 + 5600 / 1.25)
     assert priced(work_stage="").total_cost == pytest.approx(6600)
     assert priced(work_stage=["later", "", "", ""]).total_cost == pytest.approx(4600 + 2000 / 1.25)
     assert priced(work_stage="later").violations[0].startswith('Stage "now": Bus "C" has demand')

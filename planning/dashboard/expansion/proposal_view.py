@@ -175,6 +175,8 @@ def _evidence(study: Study) -> None:
         hide_index=True,
         column_config={"figure": "Figure", **numbers},
     )
+    if proposal.reliability and (table.iloc[-1, 2:3] == "").any():
+        st.caption("Price it again to see the other plan's reliability too.")
     failure_data = proposal.reliability.assumptions if proposal.reliability else ()
     assumed = sentences(behind_plan(proposal.original, proposal.case))
     show_assumed(words.figures_note(proposal), *assumed, *failure_data)

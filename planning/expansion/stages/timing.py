@@ -37,7 +37,12 @@ def cheapest_timing(case: Case, built: Case, request: Request, control: Control)
     solver = StageSolver(case, network, offer_of(case, network.graph), request, control)
     assets = solver.assets
     spent = assets.spent(assets.free)[-1]
-    uses = assets.uses(spent, selection_in(built, assets.offer(spent)))
+    selection = selection_in(built, assets.offer(spent))
+    if case.settings.security == "none":  # the solver then knows of no ties, only of lines
+        uses = assets.uses(spent, selection._replace(closed=np.ones_like(selection.closed)))
+        uses[assets.works :] = assets.uses(spent, selection._replace(lines={}))[assets.works :]
+    else:
+        uses = assets.uses(spent, selection)
     states, final = np.arange(spent.shape[1]), uses[: assets.works, None].clip(0)
     allowed = assets.free.copy()
     allowed[:, : assets.works] &= (states == 0) | (states == final)

@@ -107,8 +107,11 @@ def _chart_frame(
     top, bottom = 2 * _EDGE_PX, height_px - _AXIS_TITLE_PX * (1 + bool(_title(across).plain))
     y = _scale(up, tall, bottom, top)
     widest_px = max((RichText(text).width_px for _, text in up.ticks(y, "y")), default=0)
-    left = min(width_px / 2, widest_px + _TICK_GAP_PX + _AXIS_TITLE_PX)
-    right = width_px - 4 * _EDGE_PX
+    left = min(width_px / 3, widest_px + _TICK_GAP_PX + _AXIS_TITLE_PX)
+    right = width_px - _EDGE_PX
+    if ticks := across.ticks(_scale(across, wide, left, right), "x"):
+        # The last tick may be at the very end.
+        right -= min(width_px / 8, RichText(max(ticks)[1]).width_px / 2)
     return Frame(across, up, _scale(across, wide, left, right), y, Box(left, top, right, bottom))
 
 

@@ -92,10 +92,16 @@ def violations(why: Why, most: int = _MAX_VIOLATIONS) -> list[str]:
 
 
 def changes(why: Why) -> pd.DataFrame:
-    other = "without" if why.built else "with"
-    names = {"plan": "this_plan", "plan_cost": "this_plan_cost", "otherwise": f"{other}_it"}
-    names["otherwise_cost"] = f"{other}_it_cost"
-    return why.changes.drop(columns="kind").rename(columns=names)
+    table, other = why.changes, "without_it" if why.built else "with_it"
+    extra = table["otherwise_cost"] - table["plan_cost"]
+    return pd.DataFrame(
+        {
+            "element": table["element"],
+            "this_plan": table["plan"],
+            other: table["otherwise"],
+            "extra_cost": extra.where(extra != 0),
+        }
+    )
 
 
 def alternatives_sentences(plan: Plan) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,9 +12,11 @@ from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, Progres
 from planning.expansion.otherwise.alternatives import with_alternatives
 from planning.expansion.solve import check_alternatives
 from planning.investments.design import WORKS
+from planning.investments.lines import NewLine
+from planning.investments.ties import Tie, TieSwitch
 from planning.plan import Plan
 from planning.study.cells import json_number
-from planning.study.differing_works import differing_works, works_of
+from planning.study.differing_works import Works, differing_works, works_of
 from planning.study.questioning import plan_in, request_for
 
 _COSTS = ("substation_cost", "branch_cost", "tie_cost", "switching_cost", "loss_cost")
@@ -45,12 +48,19 @@ def is_next(alternative: Plan) -> bool:
     return alternative.gap <= DEFAULT_GAP * (1 + 1e-6)
 
 
+def built_works(plan: Plan) -> Works:
+    """Apart from how they are switched, and so without prices: a new tie is a new line."""
+    bill = plan.works[plan.works["work"] != TieSwitch.work]
+    bill = bill.assign(work=bill["work"].replace(Tie.work, NewLine.work), cost=0.0)
+    return works_of(replace(plan, works=bill), switching=False)
+
+
 def alternatives_table(plan: Plan) -> pd.DataFrame:
     """A row for each alternative, from the cheapest. `left_out` and `added` are works, against the
     plan."""
-    ours, rows = works_of(plan, switching=False), []
+    ours, rows = built_works(plan), []
     for number, other in enumerate(plan.alternatives, 1):
-        changes = differing_works(ours, works_of(other, switching=False))
+        changes = differing_works(ours, built_works(other))
         rows.append(
             {
                 "alternative": number,
@@ -105,7 +115,7 @@ def _common_works(plan: Plan) -> set[tuple[object, ...]]:
 def _works(plan: Plan) -> list[tuple[object, ...]]:
     """A new line is the same work whether it is closed or a tie."""
     cells = plan.works[["work", "element", "conductor", "added_kva"]].fillna({"added_kva": 0.0})
-    return [(WORKS[work].place, work == "tie switch", *rest) for work, *rest in cells.to_numpy()]
+    return [(WORKS[work].place, work == TieSwitch.work, *rest) for work, *rest in cells.to_numpy()]
 
 
 def _in_words(changes: pd.DataFrame, side: str) -> str:

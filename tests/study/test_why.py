@@ -26,7 +26,7 @@ RANDOM = {
     "scenarios": lambda: typed_case(
         **random_tables(3, generation=True, loads=3), scenarios=SCENARIOS
     ),
-    "stages": lambda: typed_case(**random_tables(1, loads=3), stages=STAGES),
+    "stages": lambda: typed_case(**random_tables(9, loads=3), stages=STAGES),
     "secure": lambda: secure_case(4, "lines", ("tie switch",), loads=2),
 }
 # At 10 kV, A's 1,500 kW are 87 A: too much for the light line that stands. B is reached from A for

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.case.cells import quoted
+from planning.case.futures import stage_names
 from planning.case.model import Case
 from planning.control import Control, Progress
 from planning.errors import Cause, InputError, Problem
@@ -88,17 +89,22 @@ def best_otherwise(plan: Plan, place: Place, request: Request, control: Control)
         case = place.decided(original, "force")
     is_lifted = decision not in ("", place.cell(case, "decision"))
     solver = Solver(case, request, control)
-    within = _restriction(solver.menu, place, is_built)
+    sets = _restrictions(solver.menu, place, is_built)
 
     def report(progress: Progress) -> None:
-        control.report(TASK, progress.best, progress.bound)
+        control.report(TASK, progress.best, progress.bound if len(sets) == 1 else None)
 
     outlines = outlines_of(original, designs_in(plan), witnesses_in(plan))
-    seconds = max(control.remaining_s - time_to_finish_s(1, control), 1e-3)
-    guide = Guide(outlines, floor=0.0 if is_lifted else plan.bound)
-    bound, found = solver.solve(within, guide, Control(seconds, on_progress=report))
+    guide, bound, found = Guide(outlines, 0.0 if is_lifted else plan.bound), math.inf, None
+    for done, within in enumerate(sets):
+        seconds = (control.remaining_s - time_to_finish_s(1, control)) / (len(sets) - done)
+        clock = Control(max(seconds, 1e-3), on_progress=report)
+        own_bound, own = solver.solve(within, guide, clock)
+        bound = min(bound, own_bound)
+        if own and own.cost < guide.ceiling:
+            found, guide = own, replace(guide, ceiling=own.cost)
     if found is None:
-        return Otherwise(None, bound, solver.certain_causes(within) if bound == math.inf else [])
+        return Otherwise(None, bound, solver.certain_causes(sets[0]) if bound == math.inf else [])
     condition = f"{'no' if is_built else 'a'} work at {place.kind} {quoted(place.cell(case))}"
     if case.stages is None:  # with stages, the check could move a work that is forced to be early
         found = tidied(found, solver, control)
@@ -112,18 +118,20 @@ def _without_force(case: Case, place: Place) -> Case:
     return place.decided(case, "") if is_lifted else case
 
 
-def _restriction(menu: Menu, place: Place, is_built: bool) -> Restriction:
+def _restrictions(menu: Menu, place: Place, is_built: bool) -> list[Restriction]:
+    """A new conductor must be in service in some stage, so there is one for each."""
     allowed, asset = menu.every_plan.allowed, menu.assets.asset_at(*place)
     if is_built:
         allowed[asset, 1:] = False
-        return Restriction(allowed)
+        return [Restriction(allowed)]
     as_it_is = menu.ending_in(np.zeros(len(allowed), np.int64))
     if asset is None or not menu.is_on_offer(asset):
         raise InputError([_nothing_on_offer(menu.case, place)])
     if not place.is_standing_line(menu.case):
-        return Restriction(allowed)
+        return [Restriction(allowed)]
     allowed[asset] &= ~as_it_is[asset]
-    return Restriction(allowed, in_use=((-1, asset),))
+    stages = reversed(range(len(stage_names(menu.case))))
+    return [Restriction(allowed, in_use=((stage, asset),)) for stage in stages]
 
 
 def _nothing_on_offer(case: Case, place: Place) -> Problem:

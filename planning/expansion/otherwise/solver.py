@@ -168,7 +168,10 @@ class Solver:
             solver.request = hurried(solver.request)
         designs = solver.designs(schedule.uses)
         states, lines = self.menu.states_of(designs), self.menu.assets.lines
-        is_idle = (states[:lines] > 0) & ~(schedule.uses[:, :lines] == states[:lines]).any(axis=0)
+        is_used = schedule.uses[:, :lines] == states[:lines]
+        if self._rule is None:  # saving a switching may have opened it since
+            is_used &= np.array([design.closed for design in designs])
+        is_idle = (states[:lines] > 0) & ~is_used.any(axis=0)
         idle = int(is_idle.argmax()) if is_idle.any() else None
         return Candidate(self._case, schedule.cost, designs, schedule.witnesses, states, idle)
 

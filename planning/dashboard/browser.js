@@ -1,5 +1,5 @@
-if (!window.feederplan) {
-  window.feederplan = true;
+if (!window.keepsWork) {
+  window.keepsWork = true;
 
   // The first page offers the work that this browser had open. tabs.py reads the cookie.
   const rememberWork = () => {

@@ -1,15 +1,18 @@
 """Work outlives a refresh, a second tab and the server, and results go by their inputs."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from planning import Study, read_case, read_study
+from planning.dashboard.intake import take
 from planning.dashboard.work import autosave, keeper, runs
 from planning.dashboard.work.keeper import Keeper
-from planning.dashboard.work.studies import current_studies, reopen
+from planning.dashboard.work.studies import admit, current_studies, reopen
 from planning.dashboard.work.workspace import Workspace
 from planning.study import summary
 from planning.study.saving import parse_study, study_bytes
@@ -66,6 +69,14 @@ def test_another_name_for_the_currency_outdates_nothing_and_shows_everywhere(wor
     assert {case.settings.currency for case in networks} == {study.tie_worth.currency} == {"reais"}
 
 
+def test_uploading_another_network_lists_the_results_of_the_first(workspace):
+    before = summary(current_studies(workspace)[0])
+    files = {"buses.csv": cases.BUSES, "branches.csv": cases.BRANCHES}
+    admit(workspace, take(files, workspace.draft))
+    assert (workspace.fresh_plan, len(workspace.case.buses)) == (None, 4)
+    assert [summary(study) for study in workspace.studies.values()] == [before]
+
+
 def test_a_reopened_study_still_states_what_its_reading_assumed(tmp_path):
     (tmp_path / "buses.csv").write_bytes(cases.BUSES)
     (tmp_path / "branches.csv").write_bytes(cases.BRANCHES.replace(b"length_km", b"length"))
@@ -99,6 +110,16 @@ def test_a_solve_that_no_tab_awaits_is_saved_or_named_as_lost(tmp_path, has_ende
     arrival = after_restart(workspace, tmp_path)
     assert bool(arrival.workspace.fresh_plan) == has_ended
     assert arrival.lost == (() if has_ended else ("the plan",))
+
+
+def test_work_in_the_first_format_still_opens(tmp_path):
+    folder = shutil.copytree(Path(__file__).with_name("work_format1"), tmp_path / ("k" * 22))
+    shutil.copy(SAVED / "format1.feederplan", folder)
+    arrival = server(tmp_path).arrive(folder.name, "tab")
+    (study,) = current_studies(arrival.workspace)
+    assert (arrival.lost, round(study.plan.total_cost)) == ((), 341_822)
+    assert study.meshes
+    assert study.assessment
 
 
 def test_a_server_that_is_ended_saves_the_best_plan_so_far(tmp_path):

@@ -10,6 +10,7 @@ from planning.dashboard.data.questions import show_question
 from planning.dashboard.intake import Intake, take
 from planning.dashboard.problems import show_problems
 from planning.dashboard.text import literal
+from planning.dashboard.work.studies import admit
 from planning.dashboard.work.workspace import Workspace
 from planning.formats.uploads import READ_SUFFIXES
 from planning.tables.limits import MAX_FILE_BYTES
@@ -42,7 +43,7 @@ def show_notice(workspace: Workspace, intake: Intake) -> None:
             st.info(literal(intake.notice), icon=":material/swap_horiz:")
             # It starts again from the case as it was, so it would undo whatever was done since.
             if (other := intake.other) and workspace.draft and not workspace.draft.revision:
-                st.button(intake.other_label, "other", on_click=lambda: workspace.admit(other()))
+                st.button(intake.other_label, "other", on_click=lambda: admit(workspace, other()))
             st.button("OK", "dismiss_notice", on_click=workspace.forget_upload)
 
 
@@ -52,4 +53,4 @@ def _take(
     workspace.upload_count += 1
     if files:
         with st.spinner("Reading the files"):
-            workspace.admit(take(files, workspace.draft, settings))
+            admit(workspace, take(files, workspace.draft, settings))

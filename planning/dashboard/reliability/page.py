@@ -82,7 +82,7 @@ def render(workspace: Workspace) -> None:
     with st.container():
         if results and analysis.study:
             warn_if_outdated(analysis, "this assessment", "Assess again.")
-            say_what_was_assessed(analysis.study, bool(panels))
+            say_what_was_assessed(workspace, analysis.study)
         if panels:
             _security(panels)
             _verdict(panels, analysis.was_stopped)

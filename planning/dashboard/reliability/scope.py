@@ -7,14 +7,12 @@ import streamlit as st
 from planning.dashboard.freshness import has_changed
 from planning.dashboard.loops_view import show_loops
 from planning.dashboard.progress import show_run
-from planning.dashboard.text import literal
 from planning.dashboard.work import runs
 from planning.dashboard.work.kinds import checked_level
 from planning.dashboard.work.options import MAX_TIME_S
 from planning.dashboard.work.studies import SAVED
 from planning.dashboard.work.workspace import Workspace
-from planning.network.unsupplied import unsupplied_buses
-from planning.presentation import loops, security
+from planning.presentation import security
 from planning.study import Study
 from planning.words import in_a_row
 
@@ -80,11 +78,9 @@ def show_scope(workspace: Workspace) -> None:
         st.caption("A plan or its ties are still being searched for. Wait, to include them.")
 
 
-def say_what_was_assessed(study: Study, has_indices: bool) -> None:
-    st.caption(f"Assessed: **{_network(study)}**{_ties(study)}.")
-    if has_indices and (unfed := loops.unsupplied_sentence(unsupplied_buses(study.base))):
-        text = f"**The indices leave out the buses without supply.** {literal(unfed)}"
-        st.warning(text, icon=":material/power_off:")
+def say_what_was_assessed(workspace: Workspace, study: Study) -> None:
+    unbuilt = ", without the plan's works" if workspace.expansion.result and not study.plan else ""
+    st.markdown(f"Assessed: **{_network(study)}{unbuilt}**{_ties(study)}.")
 
 
 def _offer_without(workspace: Workspace) -> None:
@@ -98,7 +94,7 @@ def _offer_without(workspace: Workspace) -> None:
             f"of date**. **Update and assess** will {again} again first.",
             icon=":material/history:",
         )
-        if st.button(
+        if workspace.reliability.fresh is None and st.button(
             f"Leave out {what}", "assess_without", f"Assess {_network(workspace.to_assess)}."
         ):
             runs.assess(workspace)

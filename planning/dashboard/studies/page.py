@@ -15,7 +15,14 @@ from planning.dashboard.router import DATA, EXPANSION, MESH, RELIABILITY, STUDIE
 from planning.dashboard.studies.comparison_view import show_comparison
 from planning.dashboard.studies.sweep_view import show_sweep
 from planning.dashboard.text import literal, money
-from planning.dashboard.work.studies import current_studies, reopen, stale_results
+from planning.dashboard.work.studies import (
+    CURRENT,
+    MAX_NAME_LENGTH,
+    current_studies,
+    list_study,
+    reopen,
+    stale_results,
+)
 from planning.dashboard.work.workspace import Workspace
 from planning.errors import InputError, Problem
 from planning.presentation import security
@@ -30,14 +37,12 @@ from planning.tables.limits import MAX_FILE_BYTES
 from planning.ties import best_mesh
 from planning.words import in_a_row
 
-_CURRENT = ("Current work", "Current ties, without the plan")
 _MAX_LISTED = 12
-_MAX_NAME_LENGTH = 80
 
 
 def render(workspace: Workspace) -> None:
     st.title("Studies", anchor=False)
-    current = dict(zip(_CURRENT, current_studies(workspace), strict=False))
+    current = dict(zip(CURRENT, current_studies(workspace), strict=False))
     own, saved = st.columns(2, gap="large")
     with own:
         st.subheader("Save", anchor=False)
@@ -66,8 +71,8 @@ def render(workspace: Workspace) -> None:
 def _current_card(workspace: Workspace, label: str, study: Study) -> None:
     with st.container(border=True):
         st.markdown(f"**{label}**  \n{_contents(study)}")
-        named = remembered(f"name_{label}", study.case.name[:_MAX_NAME_LENGTH])
-        name = st.text_input("Name", max_chars=_MAX_NAME_LENGTH, **named).strip()
+        named = remembered(f"name_{label}", study.case.name[:MAX_NAME_LENGTH])
+        name = st.text_input("Name", max_chars=MAX_NAME_LENGTH, **named).strip()
         with st.container(horizontal=True):
             _downloads(study, name, f"current_{label}", is_primary=True)
         st.button(
@@ -185,13 +190,8 @@ def _take_files(workspace: Workspace, key: str) -> None:
 
 
 def _add(workspace: Workspace, name: str, study: Study) -> None:
-    name = stem = name.strip()[:_MAX_NAME_LENGTH] or "study"
-    if len(workspace.studies) >= _MAX_LISTED:
-        message = f'"{name}" was not added: the list holds at most {_MAX_LISTED} studies.'
+    if len(workspace.studies) < _MAX_LISTED:
+        list_study(workspace, name, study)
+    else:
+        message = f'"{name[:MAX_NAME_LENGTH]}" was not added: the list is full at {_MAX_LISTED}.'
         workspace.study_problems += (Problem(message, "Save and remove one."),)
-        return
-    copy = 1
-    while name in workspace.studies or name in _CURRENT:
-        copy += 1
-        name = f"{stem} ({copy})"
-    workspace.studies[name] = study

@@ -1,6 +1,6 @@
 """A workspace on disk, so that it outlives the server.
 
-Each has a folder: a study file for each result, `tables.json` with the case as it is being typed,
+Each has a folder: a study file for each result, a file of the tables as they are being typed,
 and `work.json`, which names them and is written last. Studies open in any later release, and the
 keys of their results are worked out anew from their content.
 """

@@ -9,6 +9,7 @@ import pandas as pd
 
 from planning.case.text import case_tables
 from planning.dashboard.draft import Draft
+from planning.dashboard.intake import Intake
 from planning.dashboard.sources import Sources
 from planning.dashboard.work.analysis import Analysis
 from planning.dashboard.work.kinds import checked_level
@@ -23,6 +24,8 @@ from planning.ties import PARAMETERS, best_mesh
 
 _TIE_OPTIONS = {"ties", "existing_ties", "tie_seed", "tie_time_limit", "runs", "each_count"}
 _TIE_OPTIONS |= {*PARAMETERS}
+CURRENT = ("Current work", "Current ties, without the plan")  # the names of `current_studies`
+MAX_NAME_LENGTH = 80
 _OF_PLAN = ("opening", "expansion", "security_price", "proposal", "whys", "sweep")
 SAVED = {  # the analyses that a study holds, each with its name in a sentence
     "expansion": "the plan",
@@ -68,6 +71,27 @@ def stale_results(workspace: Workspace) -> list[str]:
     shown = ["expansion", "proposal", "mesh", "reliability", "sweep"]
     shown += ["security_price"] if (plan := workspace.fresh_plan) and plan.security else []
     return [SAVED[name] for name in shown if workspace.analyses[name].changed]
+
+
+def list_study(workspace: Workspace, name: str, study: Study) -> None:
+    name = stem = name.strip()[:MAX_NAME_LENGTH] or "study"
+    copy = 1
+    while name in workspace.studies or name in CURRENT:
+        copy += 1
+        name = f"{stem} ({copy})"
+    workspace.studies[name] = study
+
+
+def admit(workspace: Workspace, intake: Intake) -> None:
+    """An upload that starts a new case asks nothing first, so the old one's results are listed."""
+    if intake.is_new_case:
+        if any(workspace.analyses[name].fresh for name in SAVED):
+            for study in current_studies(workspace):
+                list_study(workspace, study.case.name, study)
+            kept = "The earlier case and its results are on the Studies page."
+            intake = replace(intake, notice=f"{intake.notice} {kept}".strip())
+        workspace.open(intake.draft)
+    workspace.draft, workspace.intake = intake.draft or workspace.draft, intake
 
 
 def reopen(workspace: Workspace, study: Study) -> None:

@@ -155,11 +155,6 @@ class Workspace:
             self.grids, self.failure_grids, self.choices = {}, {}, {}
             self.mesh_options, self.reliability_options = MeshOptions(), ReliabilityOptions()
 
-    def admit(self, intake: Intake) -> None:
-        if intake.is_new_case:
-            self.open(intake.draft)
-        self.draft, self.intake = intake.draft or self.draft, intake
-
     def forget_upload(self) -> None:
         self.intake = None
 

@@ -58,7 +58,7 @@ def test_a_stage_and_a_scenario_are_chosen_by_name():
     assert drop_pu(stage="now", scenario="night") == pytest.approx(drop_pu() / 4, rel=0.02)
     for figure, title in [
         (figures.plan(plan, stage="now", scenario="night"), 'Stage "now", scenario "night"'),
-        (figures.plan(plan), 'All works by stage "later", scenario "peak"'),
+        (figures.plan(plan), 'All works by stage "later",<br>scenario "peak"'),
         (figures.voltages(plan), 'Stage "later", scenario "peak"'),
         (figures.outage_hours(planning.assess(plan.case)), 'Stage "later", scenario "peak"'),
         (figures.network(plan.original), None),

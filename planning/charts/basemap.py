@@ -89,6 +89,7 @@ def add_map_background(figure: go.Figure) -> None:
     ]
     figure.add_annotation(
         text=server.credit,
+        name="credit",  # which the dashboard never hides
         **{"xref": "paper", "x": 1, "xanchor": "right"},
         **{"yref": "paper", "y": 0, "yanchor": "bottom"},
         showarrow=False,

@@ -26,6 +26,7 @@ _SIDES = {
 _WAYS = np.array(list(_SIDES.values()), dtype=float)
 _PAPER_PX, _MARGINS_PX = 560, 100  # on a wider chart the texts only move further apart
 _LETTER_EM, _LINE_EM = 0.6, 1.2
+_SPACE_PX = np.array([4, 0])  # between names, or two numbers would read as one
 _ALONG = np.linspace(0, 1, 13)[:, None, None]  # the points that stand for a segment
 _ON_A_NAME, _ON_THE_EDGE, _ON_A_BUS, _ON_A_LINE = 1000, 50, 20, 2  # how bad it is to cover each
 _BEYOND_PX = 14, 26  # that a name may reach past the outermost marks, across and up
@@ -73,7 +74,7 @@ def place_names(
         half, radius = text_size_px(names[bus], font_px[bus]) / 2, 0.625 * mark_px[bus] + 1
         tried = buses[bus] + _WAYS * (half + radius)
         near = lines[(np.abs(lines - buses[bus]) < 2 * half + radius + 2).all(axis=1)]
-        on_names = covered(tried, centres, half + halves)
+        on_names = covered(tried, centres, half + halves + _SPACE_PX)
         harm = (
             _ON_A_NAME * on_names
             + _ON_THE_EDGE * (np.abs(tried - centre) + half - radius > reach).any(axis=1)

@@ -65,9 +65,10 @@ _OVERVIEW = {
     "tie": Stroke("Tie", 3.5, "5px,2px", VIOLET, is_always_in_key=True),
 }
 _SWITCHED = {"open": ("To open", "x-thin-open"), "close": ("To close", "circle-open")}
-_MAX_SWITCHED = 60  # more marks would hide the network
+_MAX_MARKED = 60  # more marks would hide the network
 _GENERATOR = {"symbol": "diamond-open", "size": 14, "color": GREEN, "line": {"width": 1.5}}
 _UNSUPPLIED = {"symbol": "circle-open", "size": 16, "color": ORANGE, "line": {"width": 2}}
+_SMALL = {"size": 9, "line": {"width": 1}}
 _RING = {"symbol": "circle-open", "size": 30, "color": GREY, "line": {"width": 2}}
 
 
@@ -92,7 +93,8 @@ def case_figure(
     _mark_generation(canvas, case)
     # Where nothing is built yet, a ring round every load would say nothing.
     if graph.is_closed.any() and is_dead.sum() < LARGE_FROM_BUSES:
-        canvas.mark_buses(is_dead, "No supply", _UNSUPPLIED)
+        ring = _UNSUPPLIED if is_dead.sum() <= _MAX_MARKED else _UNSUPPLIED | _SMALL
+        canvas.mark_buses(is_dead, "No supply", ring)
     _mark_switched(canvas, names.isin(opened).to_numpy(), "Opened", _SWITCHED["open"][1])
     canvas.add_buses(bus_hovers(case, flow))
     return name_state(canvas.figure, design_state(case) if flow else "")
@@ -154,7 +156,7 @@ def overview_figure(
 
 def _mark_switched(canvas: Canvas, chosen: Flags, label: str, symbol: str) -> None:
     marker = {"symbol": symbol, "size": 15, "color": VERMILION, "line": {"width": 2.5}}
-    if chosen.sum() <= _MAX_SWITCHED:
+    if chosen.sum() <= _MAX_MARKED:
         canvas.mark_branches(chosen, label, marker)
 
 

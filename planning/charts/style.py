@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import re
 import textwrap
 from collections.abc import Collection, Iterable
 from itertools import cycle
@@ -22,7 +23,7 @@ GREY, FAINT = "#868E99", "rgba(134,142,153,0.55)"
 INK = "#1C2530"  # as on paper; the dashboard draws it in its theme's text colour
 MAX_PLOTTED_LOG10 = 15  # beyond, the browser's numbers round and later overflow
 _TOOLBAR_PX = 34
-_TITLE_LETTERS = 44  # to a line, on a phone
+_TITLE_LETTERS = 36  # to a line, in the narrowest panel
 
 _SUBSTATION_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, VIOLET, OLIVE)
 # The methods have colours of their own, and beside them substations are grey. Marks tell the
@@ -118,14 +119,19 @@ def new_figure(x_title: str = "", y_title: str = "", height_px: int = 340) -> go
 
 def name_state(figure: go.Figure, state: str) -> go.Figure:
     """Title it with the stage and scenario that it shows, worded as `design_state` does."""
-    if state:
-        lines = textwrap.wrap(state[0].upper() + state[1:], _TITLE_LETTERS, max_lines=3)
-        figure.layout.title = {
-            "text": "<br>".join(map(plain, lines)),
-            "font": {"size": 13},
-            "automargin": True,
-            "pad": {"t": 4, "b": 6, "l": 8},
-            **{"xref": "container", "x": 0, "xanchor": "left"},
-            **{"yref": "container", "y": 1, "yanchor": "top"},
-        }
-    return figure
+    if not state:
+        return figure
+    title = state[0].upper() + state[1:]
+    parts = re.split('(?<=",) ', title, maxsplit=1) if len(title) > _TITLE_LETTERS else [title]
+    lines = [line for part in parts for line in textwrap.wrap(part, _TITLE_LETTERS, max_lines=2)]
+    figure.layout.title = {
+        "text": "<br>".join(map(plain, lines)),
+        "font": {"size": 13},
+        "pad": {"l": 8, "t": 8 if len(lines) == 1 else 17},  # of several, Plotly sets the baseline
+        **{"xref": "container", "x": 0, "xanchor": "left"},
+        **{"yref": "container", "y": 1, "yanchor": "top"},
+    }
+    # Plotly gives a title and a legend the same margin, so the legend starts with blank lines.
+    blank = "<br>".join("\N{NO-BREAK SPACE}" * len(lines))
+    figure.layout.legend.title = {"text": blank, "side": "top", "font": {"size": 13}}
+    return figure.update_layout(margin_t=12 + 17 * len(lines))

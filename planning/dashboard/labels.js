@@ -3,6 +3,7 @@ window.tidyLabels ??= (() => {
   const SPACE_PX = 3; // side by side, or two numbers would read as one
   const SLACK_PX = 2; // a text's box is taller than its letters
   const MANY = 12;
+  const FIXED = ".legend .traces, .gtitle, .colorbar, .modebar";
   const box = (node) => node.getBoundingClientRect();
   const meet = (a, b) =>
     Math.min(a.right, b.right) - Math.max(a.left, b.left) > -SPACE_PX &&
@@ -13,8 +14,9 @@ window.tidyLabels ??= (() => {
     const all = (selector, within = plot) => [...within.querySelectorAll(selector)];
     const buses = all(".scatterlayer .trace").map((trace) => all(".textpoint", trace));
     const isBold = (names) => names[0]?.firstChild?.style.fontWeight === "bold";
+    const isCredit = (note) => plot.layout.annotations?.[note.dataset.index]?.name === "credit";
     return [
-      all(".annotation:not(:has(path))"),
+      all(".annotation:not(:has(path))").filter((note) => !isCredit(note)),
       ...buses.filter(isBold),
       all(".annotation:has(path)"),
       ...buses.filter((names) => !isBold(names)),
@@ -23,7 +25,7 @@ window.tidyLabels ??= (() => {
 
   function tidy(plot) {
     const frame = box(plot), groups = groupsOf(plot), hidden = new Set();
-    const taken = [...plot.querySelectorAll(".legend, .gtitle, .colorbar, .modebar")].map(box);
+    const taken = [...plot.querySelectorAll(FIXED)].map(box);
     for (const labels of groups) {
       const crowded = labels.filter((label) => {
         const own = box(label.querySelector("text") ?? label);

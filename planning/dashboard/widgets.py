@@ -11,8 +11,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from planning.charts.basemap import add_map_background, has_place_on_earth
+from planning.charts.basemap import NO_MAP_FROM_DISK, add_map_background, has_place_on_earth
 from planning.charts.style import name_state
+from planning.charts.tile_server import tile_server
 from planning.dashboard.freshness import marked
 from planning.dashboard.text import literal
 from planning.errors import InputError
@@ -44,11 +45,8 @@ def show_chart(
 
     `state` names its stage and scenario, where the figure cannot know them.
     """
-    if has_place_on_earth(figure) and st.toggle("Map background", key=f"map_{key}", help=MAP_HELP):
-        try:
-            add_map_background(figure)
-        except InputError as error:
-            st.warning(literal(str(error)), icon=":material/warning:")
+    if has_place_on_earth(figure) and wants_map("Map background", key=f"map_{key}"):
+        add_map_background(figure)
     removed = ["select2d", "lasso2d", "autoScale2d"]
     saved = {"format": "svg", "filename": marked(file_stem or key)}
     options: dict[str, Any] = {
@@ -61,9 +59,24 @@ def show_chart(
     if on_click is not None:
         options |= {"on_select": on_click, "selection_mode": "points"}
     if shape := (name_state(figure, state).layout.meta or {}).get("shape"):
-        st.html(_fitted(key, figure.layout.height, *shape))
+        of_width, more_px = shape
+        st.html(_fitted(key, figure.layout.height, of_width, more_px + figure.layout.margin.t))
         options["height"] = "stretch"
     st.plotly_chart(figure, key=key, **options)
+
+
+def wants_map(label: str, in_report: bool = False, **toggle: Any) -> bool:
+    """A switch, which says what stands in the way of the map."""
+    if not st.toggle(label, help=MAP_HELP, **toggle):
+        return False
+    try:
+        server = tile_server()
+    except InputError as error:
+        st.warning(literal(str(error)), icon=":material/warning:")
+        return False
+    if in_report and server.needs_referrer:
+        st.caption(literal(NO_MAP_FROM_DISK))
+    return True
 
 
 def _fitted(key: str, most_px: int, of_width: float, more_px: int) -> str:

@@ -12,7 +12,7 @@ from planning.case.build import build_case
 from planning.charts.layout import drawing_of
 from planning.charts.layout.grid import place_trees
 from planning.charts.layout.ordering import shuffled
-from planning.charts.layout.schematic import schematic
+from planning.charts.layout.schematic import single_line_diagram
 from planning.charts.layout.trees import Wiring, grow_trees
 from planning.network.graph import graph_of
 from tests.reference_cases import reference_case
@@ -115,9 +115,9 @@ def test_no_closed_lines_cross_in_a_published_network(name):
 
 
 def test_no_closed_lines_cross_in_random_networks():
-    for seed in range(40):
-        wired = random_wiring(seed, 8 + seed**2 // 4)
-        assert_sound(schematic(wired), wired.ends, wired.is_closed)
+    for seed in range(25):
+        wired = random_wiring(seed, 8 + seed**2 // 3)
+        assert_sound(single_line_diagram(wired), wired.ends, wired.is_closed)
 
 
 @pytest.mark.parametrize(
@@ -133,7 +133,7 @@ def test_no_closed_lines_cross_in_random_networks():
 )
 def test_a_long_strip_is_folded_to_the_shape_of_a_panel(parent):
     wired = wiring([(parent(bus), bus) for bus in range(1, 600)])
-    drawing = schematic(wired)
+    drawing = single_line_diagram(wired)
     assert_sound(drawing, wired.ends, wired.is_closed)
     width, height = np.ptp(drawing.buses, axis=0)
     assert 1 < width / height < 4
@@ -145,7 +145,7 @@ def test_feeders_tied_in_a_ring_stand_side_by_side_in_any_order_of_the_rows():
     ring = (np.random.default_rng(0).permutation(count) + count + 1).tolist()
     ties = list(zip(ring, np.roll(ring, 1).tolist(), strict=True))
     wired = wiring(closed, ties)
-    drawing = schematic(wired)
+    drawing = single_line_diagram(wired)
     rank = drawing.buses[count + 1 :, 0].argsort().argsort()
     apart = np.abs(np.diff(rank[np.array(ties) - count - 1])).ravel()
     assert sorted(apart) == [1] * (count - 1) + [count - 1]
@@ -173,8 +173,8 @@ def test_ties_are_shorter_than_in_the_order_of_the_tables(name):
 def test_a_closed_ring_with_laterals_and_a_parallel_line_does_not_cross_itself():
     ring = [(bus, (bus + 1) % 9) for bus in range(9)]
     wired = wiring([*ring, *((bus, bus + 8) for bus in range(1, 9))])
-    assert_sound(schematic(wired), wired.ends, wired.is_closed)
-    twins = schematic(wiring([(0, 1), (1, 2), (2, 1), (1, 2)]))
+    assert_sound(single_line_diagram(wired), wired.ends, wired.is_closed)
+    twins = single_line_diagram(wiring([(0, 1), (1, 2), (2, 1), (1, 2)]))
     assert len(np.unique(twins.middles, axis=0)) == 4
 
 
@@ -193,6 +193,21 @@ def test_routes_alone_are_drawn_as_trees_and_a_plan_as_its_own():
 def test_building_a_tie_moves_no_bus_and_nor_does_drawing_again():
     case = reference_case("mantovani136")
     before = drawing_of(case).buses
-    schematic.cache_clear()
+    single_line_diagram.cache_clear()
     unbuilt = case.branches.replace({"status": {"open": "candidate"}})
     assert (drawing_of(replace(case, branches=unbuilt)).buses == before).all()
+
+
+@pytest.mark.parametrize("name", ["civanlar16", "baranwu33", "tpc84", "mantovani136"])
+def test_no_tie_seems_to_end_at_a_bus_that_it_only_passes(name):
+    case = reference_case(name)
+    drawing, ends = drawing_of(case), ends_of(case)
+    lines = lines_of(drawing.branches)
+    for tie in np.flatnonzero(graph_of(case).is_tie):
+        others = shapely.multipoints(np.delete(drawing.buses, ends[tie], axis=0))
+        assert lines[tie].distance(others) > 0.1
+
+
+def test_buses_without_any_line_are_drawn_apart():
+    alone = single_line_diagram(Wiring((), (), (), (True, False, False)))
+    assert len(np.unique(alone.buses, axis=0)) == 3

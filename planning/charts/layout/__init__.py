@@ -5,7 +5,7 @@ from __future__ import annotations
 from planning.case.model import Case
 from planning.charts.layout.drawing import Drawing
 from planning.charts.layout.geographic import to_scale
-from planning.charts.layout.schematic import schematic
+from planning.charts.layout.schematic import single_line_diagram
 from planning.charts.layout.trees import Wiring
 from planning.network.graph import graph_of
 
@@ -26,4 +26,4 @@ def drawing_of(case: Case, like: Case | None = None) -> Drawing:
         length_km=tuple(case.branches["length_km"].fillna(0.0).tolist()),
         is_substation=tuple(graph.is_substation.tolist()),
     )
-    return schematic(wiring)
+    return single_line_diagram(wiring)

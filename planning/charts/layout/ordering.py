@@ -7,7 +7,7 @@ trunk ends. Mirroring or moving stretches among their siblings keeps the trees f
 from __future__ import annotations
 
 import random
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -42,7 +42,7 @@ class Ordering:
     def __init__(
         self, trees: Trees, children: list[list[int]], ties: Ints, weights: Floats
     ) -> None:
-        self._top, self._children, self._weights = trees.top, children, weights
+        self._top, self._children = trees.top, children
         self._width, leaf = [0] * len(children), list(range(len(children)))
         for bus in reversed(trees.order):
             self._width[bus] = self._width[bus] or 1
@@ -54,6 +54,8 @@ class Ordering:
             for child in children[bus]:
                 start[child], edge = edge, edge + self._width[child]
         self._places = np.array(start)[np.array(leaf)[ties]] + 0.5  # of both ends of each tie
+        is_apart = self._places[:, 0] != self._places[:, 1]  # no order moves one along a trunk
+        self._places, self._weights = self._places[is_apart], weights[is_apart]
         self._is_mirrored = [False] * len(children)  # not yet passed on to the children
 
     def improve(self) -> None:
@@ -74,13 +76,15 @@ class Ordering:
             if len(row) < 2 or not len(ties):
                 waiting += [(child, start, ties) for child in row]
                 continue
+            slots = self._slots(row, start, ties)
+            own, is_between = _by_child(row, ties, slots), slots[:, 0] != slots[:, 1]
+            tied = [row[slot] for slot in np.unique(slots[is_between]) if 0 <= slot < len(row)]
             if is_first and len(row) > 4:
                 self._chain(row, start, ties)
-            for child in self._ties_by_child(row, start, ties):
+            for child in tied:
                 has_gained |= self._move(row, row.index(child), start, ties)
-            own = self._ties_by_child(row, start, ties)
             edges = self._edges(row, start).tolist()
-            waiting += [(c, at, own.get(c, ties[:0])) for c, at in zip(row, edges, strict=False)]
+            waiting += [(c, at, own[c]) for c, at in zip(row, edges, strict=False)]
         return has_gained
 
     def _edges(self, row: Sequence[int], start: int) -> Ints:
@@ -89,13 +93,6 @@ class Ordering:
     def _slots(self, row: Sequence[int], start: int, ties: Ints) -> Ints:
         """For both ends of each tie, its child's place in the row: -1 or len(row) if outside."""
         return np.searchsorted(self._edges(row, start), self._places[ties]) - 1
-
-    def _ties_by_child(self, row: Sequence[int], start: int, ties: Ints) -> dict[int, Ints]:
-        found = defaultdict(list)
-        for tie, slots in zip(ties.tolist(), self._slots(row, start, ties).tolist(), strict=True):
-            for slot in set(slots) - {-1, len(row)}:
-                found[row[slot]].append(tie)
-        return {child: np.array(own) for child, own in found.items()}
 
     def _mirror(self, buses: Sequence[int]) -> None:
         for bus in buses:
@@ -157,3 +154,12 @@ class Ordering:
             self._is_mirrored[row[at]] ^= bool(kind)
             row.insert(targets[best], row.pop(at))
         return True
+
+
+def _by_child(row: Sequence[int], ties: Ints, slots: Ints) -> dict[int, Ints]:
+    """The ties with an end in each."""
+    is_between = slots[:, 0] != slots[:, 1]
+    slots, ties = np.append(slots[:, 0], slots[is_between, 1]), np.append(ties, ties[is_between])
+    order = slots.argsort(kind="stable")
+    bounds = np.searchsorted(slots[order], np.arange(len(row) + 1)).tolist()
+    return {child: ties[order[bounds[at] : bounds[at + 1]]] for at, child in enumerate(row)}

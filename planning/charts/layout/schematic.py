@@ -22,7 +22,7 @@ _STRETCHES = np.array([1.0, 1.25, 1.5, 2.0, 3.0])
 
 
 @lru_cache(maxsize=16)
-def schematic(wiring: Wiring) -> Drawing:
+def single_line_diagram(wiring: Wiring) -> Drawing:
     trees = grow_trees(wiring)
     ends = np.sort(np.array(wiring.ends, dtype=np.int64).reshape(-1, 2))
     grid = _best_grid(trees, ends, wiring)
@@ -46,8 +46,7 @@ def schematic(wiring: Wiring) -> Drawing:
     bars = [folding.line(bar[:, axes]) * down for bar in bars]
     tips = (folding.points(tips.reshape(-1, 2)[:, axes]) * down).reshape(-1, 2, 2)
 
-    taken = np.array([*buses, *map(_middle, lines.values())])
-    lines |= zip(trees.links, link_paths(tips[:, 0], tips[:, 1], taken), strict=True)
+    lines |= zip(trees.links, link_paths(tips, buses, list(lines.values())), strict=True)
     paths = [lines[branch] for branch in range(len(ends))]
     middles = np.array([_middle(path) for path in paths]).reshape(-1, 2)
     busbars = Paths.of(bars, list(grid.bars))

@@ -16,6 +16,7 @@ from planning.charts.style import (
     BLUE,
     FAINT,
     GREEN,
+    GREY,
     ORANGE,
     VERMILION,
     VIOLET,
@@ -162,6 +163,9 @@ def _finished(canvas: Canvas, plan: Plan, ours: Works, theirs: Works | None = No
     canvas.figure.update_traces(
         customdata=[-1 - row for row in substations],
         selector=lambda trace: list(trace.hovertext or ()) == marks,
+    )
+    canvas.figure.update_traces(  # a click would dim all that it did not hit
+        unselected={"marker": {"opacity": 1}, "textfont": {"color": GREY}}
     )
     stage = stage_names(plan.original)[-1]
     return name_state(canvas.figure, stage and f"all works by {state_words(stage)}")

@@ -163,7 +163,7 @@ def _shared(plan: Plan) -> str:
     count = counted(len(works), "work")
     if not shared.any():
         return "No work of this plan is in all of them."
-    cost = _money(plan, works["cost"][shared].sum())
+    cost = _money(plan, works["cost"][shared].sum()) + " as spent" * bool(plan.stages)
     return (
         f"All share {shared.sum():,} of this plan's {count}, worth {cost}. "
         f"Some do without, or change, {doubtful}."
@@ -195,16 +195,14 @@ def _breaks(why: Why) -> str:
 def _proof(why: Why) -> str:
     if (other := why.otherwise) is None:
         return ""
-    floor = _money(why.plan, rounded_down(other.bound))
-    proof = f"No {_kind(other)} {'without' if why.built else 'with'} it costs less than {floor}"
+    proof = f"That cost is proven the least, to within {percent_at_most(DEFAULT_GAP)}."
     if not why.proven:
-        gap = percent_at_most(other.gap, figures=2)
-        proof += f": the gap is {gap}, so more time may find a cheaper one"
-    if beaten := _is_beaten(why.plan, other) * (not why.decision):
-        return f"{proof}. {beaten}"
-    if not why.proven and other.bound < why.plan.total_cost < other.total_cost:
-        return f"{proof}. It is not proven that this plan's choice is the cheaper."
-    return f"{proof}."
+        floor = _money(why.plan, rounded_down(other.bound))
+        proof = f"No {_kind(other)} {'without' if why.built else 'with'} it costs less than {floor}"
+        proof += f", a gap of at most {percent_at_most(other.gap, figures=2)}."
+        if other.bound < why.plan.total_cost < other.total_cost:
+            proof += " So it is not proven that this plan's choice is the cheaper."
+    return proof if why.decision else f"{proof} {_is_beaten(why.plan, other)}".strip()
 
 
 def _decision(why: Why) -> str:

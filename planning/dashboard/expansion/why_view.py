@@ -19,8 +19,10 @@ from planning.plan import Plan
 from planning.presentation import why as words
 from planning.study.questioning import unquestionable
 from planning.study.why import Why
+from planning.study.why_results import why_tables
 
 _PICKER, _MAP = "why_work", "why_map"
+_FEW_VIOLATIONS, _MOST_VIOLATIONS = 2, 100
 _BREAKS, _OTHER = "What breaks", "The other plan"
 
 
@@ -55,7 +57,8 @@ def show_why(workspace: Workspace) -> None:
     _show_network(workspace, plan, picked, answer)
     if answer and len(changes := words.changes(answer)):
         st.markdown("**What the other plan does differently**")
-        show_table(changes, "why_changes.csv", plan.case.settings.currency, answer.changes)
+        whole = why_tables([answer])["why_changes"]
+        show_table(changes, "why_changes.csv", plan.case.settings.currency, whole)
 
 
 def _answer_to(workspace: Workspace, picked: str | None) -> Why | None:
@@ -89,8 +92,9 @@ def _show_answer(workspace: Workspace, why: Why) -> None:
     if why.otherwise and not why.decision:
         offer_cheaper(workspace, why.plan, why.otherwise, "why_cheaper")
     if why.violations:
-        with st.expander("All that breaks"):
-            st.markdown("\n".join(f"- {literal(one)}" for one in words.violations(why, most=100)))
+        with st.expander("All that breaks", expanded=len(why.violations) <= _FEW_VIOLATIONS):
+            listed = words.violations(why, _MOST_VIOLATIONS)
+            st.markdown("\n".join(f"- {literal(one)}" for one in listed))
 
 
 def _show_network(workspace: Workspace, plan: Plan, picked: str | None, why: Why | None) -> None:

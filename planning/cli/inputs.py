@@ -67,7 +67,7 @@ def load_proposal(
 
     def named(problem: Problem) -> Problem:
         is_inside = path.is_dir() and (path / problem.file).is_file()
-        inner = problem.file.removeprefix(path.name).removeprefix(", ")
+        inner = problem.file.removeprefix(str(path)).removeprefix(path.name).removeprefix(", ")
         file = str(path / problem.file) if is_inside else f"{path}, {inner}".removesuffix(", ")
         return replace(problem, file=file)
 

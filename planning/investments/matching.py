@@ -56,7 +56,7 @@ def in_branches(proposal: Case, row: int, column: str, message: str, remedy: str
     return Problem(message, remedy, proposal.branch_file, number, column)
 
 
-def differ(ours: Floats, theirs: Floats) -> Any:
+def differ(ours: Floats | float, theirs: Floats | float) -> Any:
     """A blank of `theirs` says nothing, and so differs from nothing."""
     return ~np.isnan(theirs) & ~np.isclose(ours, theirs, rtol=_TOLERANCE, atol=0.0)
 

@@ -120,7 +120,7 @@ def picks_of(case: Case, proposal: Case) -> Picks:
     }
     is_switched = (case.branches["status"] == "open") != (built.branches["status"] == "open")
     switched = {key_of("branch", name): True for name in case.branches["branch"][is_switched]}
-    stages = {}
+    stages: dict[str, str] = {}
     if case.stages is not None and is_timed(proposal):
         for place, table in (("substation", built.buses), ("branch", built.branches)):
             stages |= dict(

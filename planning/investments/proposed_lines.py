@@ -34,10 +34,8 @@ class ProposedLines:
         self._is_new = today == "candidate"
         status, conductor = self._cells("status", "candidate"), self._cells("existing_conductor")
         conductor = np.where(conductor == "", strung, conductor)
-        since = np.array(self._stage_numbers(timing.WORK_STAGE))
-        is_final = np.arange(len(self._stages))[:, None] >= np.where(
-            np.equal(since, None), 0, since
-        )
+        since = np.array([number or 0 for number in self._stage_numbers(timing.WORK_STAGE)])
+        is_final = np.arange(len(self._stages))[:, None] >= since
         self._status = np.where(is_final, status, today)  # per stage and branch
         self._conductor = np.where(is_final | self._is_new, conductor, strung)
         if case.stages is not None:

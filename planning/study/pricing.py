@@ -6,8 +6,9 @@ import math
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from planning.arrays import Flags
@@ -106,7 +107,7 @@ def costed(case: Case, designs: Sequence[Design], control: Control) -> Proposal:
     steps = list(zip([case, *networks], designs, networks, strict=False))
     judged = [_judged(number, *step, is_dormant, control) for number, step in enumerate(steps)]
     stages, bills = [each.stage for each in judged], [each.bill for each in judged]
-    costs = {
+    costs: dict[str, Any] = {
         account: sum(getattr(stage, account) * stage.discount_factor for stage in stages)
         for account in ("substation_cost", "branch_cost", "switching_cost", "tie_cost")
     }
@@ -142,7 +143,7 @@ def _judged(
     flows = power_flows(case, control) or Flows(case)  # the second raises why there are none
     losses_kw = math.nan
     if not flows.unsolved:
-        losses_kw = flows.solver.conditions.weight @ flows.figures["losses_kw"].to_numpy()
+        losses_kw = float(np.dot(flows.solver.conditions.weight, flows.figures["losses_kw"]))
     loss_price = futures.loss_shares(built)[number] * settings.loss_cost_per_kw
     stage = ProposalStage(
         name=futures.stage_names(built)[number],

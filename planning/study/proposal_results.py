@@ -32,7 +32,7 @@ COSTS = ("total_cost", "substation_cost", "branch_cost", "loss_cost", "switching
 
 def proposal_section(proposal: Proposal) -> dict[str, Any]:
     """Its verdict and costs. `summary` adds the analyses that a plan has too."""
-    section = {
+    section: dict[str, Any] = {
         "valid": proposal.valid,
         "violations": list(proposal.violations),
         "proven": proposal.proven,

@@ -112,7 +112,7 @@ def _editor(
         tick(workspace, fitted(case, picks))
         st.session_state[f"{name}_held"] = edition, base, now
 
-    config = {column: _column(case, str(column), cells) for column, cells in table.items()}
+    config = {str(column): _column(case, str(column), cells) for column, cells in table.items()}
     st.data_editor(
         base,
         height=_HEIGHT_PX if len(base) > 11 else "auto",

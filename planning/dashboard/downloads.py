@@ -18,7 +18,7 @@ from planning.dashboard.choices import remembered
 from planning.dashboard.problems import show_problems
 from planning.dashboard.tabs import current_workspace
 from planning.dashboard.text import literal
-from planning.dashboard.widgets import MAP_HELP, download, show_table
+from planning.dashboard.widgets import download, show_table, wants_map
 from planning.errors import InputError
 from planning.formats import FORMATS, export_case
 from planning.jobs.downloads import built, with_assessment
@@ -26,7 +26,7 @@ from planning.report import report_html, workbook_bytes
 from planning.report.files import everything_zip
 from planning.study import Study
 
-_ON_MAP = "map_in_report"
+_MAP_SWITCH, _ON_MAP = "map_in_report", "report_has_map"  # they differ for a bad tile address
 
 
 class Tab(NamedTuple):
@@ -60,8 +60,9 @@ def show_handover(study: Study) -> None:
         with st.popover("Network for another tool", icon=":material/output:"):
             _exports(study.network)
         if can_be_mapped(study.network):
-            toggle = remembered(_ON_MAP, False)
-            st.toggle("Map background in the report", help=MAP_HELP, **toggle)
+            toggle = remembered(_MAP_SWITCH, False)
+            on_map = wants_map("Map background in the report", in_report=True, **toggle)
+            current_workspace().choices[_ON_MAP] = on_map
         with report:
             download("Report (HTML)", "report.html", report_maker(study))
     if study.assessment is None:

@@ -17,7 +17,7 @@ from planning.charts.equipment import branch_marks, bus_marks
 from planning.charts.hover import held_voltages_pu
 from planning.charts.labels import place_names, text_size_px
 from planning.charts.layout import drawing_of
-from planning.charts.style import GREY, new_figure, plain, substation_colours
+from planning.charts.style import GREY, LEAST_HEIGHT_PX, new_figure, plain, substation_colours
 from planning.network.graph import graph_of
 
 # A browser draws a few long paths at once, but not thousands of markers; and WebGL takes many
@@ -29,7 +29,7 @@ _MAX_LABELLED_SUBSTATIONS = 40
 _MAX_LABELLED_IN_A_PANEL = 8
 _WIDEST_PX = 1100  # of a drawing
 _KEY_PX, _BAR_PX = 90, 50  # what its key, and a colour bar below it, add to its height
-_CLEARANCE = 1.2  # of a name from a mark, whose corners reach beyond its size
+_CLEARANCE = np.array([[1.2], [0.6]])  # of a name, by a mark's size: beside it, and off a corner
 _UNSEEN = "rgba(0,0,0,0)"
 _MAX_STEP_PX = 70  # between the rows of a diagram
 
@@ -59,7 +59,8 @@ class Canvas:
         width, height = np.ptp(self._buses, axis=0).tolist()
         shape = 1.0 if drawing.is_schematic else height / max(width, height)
         needed_px = _MAX_STEP_PX * (height + 1) if drawing.is_schematic else _WIDEST_PX * shape
-        self.figure = new_figure(height_px=min(height_px, round(needed_px) + _KEY_PX + _BAR_PX))
+        needed_px = max(round(needed_px) + _KEY_PX + _BAR_PX, LEAST_HEIGHT_PX)
+        self.figure = new_figure(height_px=min(height_px, needed_px))
         self.figure.update_layout(
             xaxis={"visible": False},
             yaxis={"visible": False, "scaleanchor": None if drawing.is_schematic else "x"},
@@ -171,7 +172,7 @@ class Canvas:
         size_px[stations] = (18 if labels else 12) * (0.6 if self.is_large else 1)
         self._add_busbars(paint, 1.0 if labels else 0.7)
         self._mark_equipment(1.0 if labels else 0.65)
-        self._add_names(labels, np.maximum(size_px, _CLEARANCE * self._marks_px))
+        self._add_names(labels, size_px)
         if self.is_large:
             on_a_line = np.isin(np.arange(graph.bus_count), [graph.from_bus, graph.to_bus])
             self._add_hovers(self._buses[loads & on_a_line], hovers[loads & on_a_line].tolist())
@@ -232,8 +233,8 @@ class Canvas:
                 points = bars.chosen(kind & (colours == colour))
                 self._add(points, mode="lines", line=line, hoverinfo="skip", showlegend=False)
 
-    def _add_names(self, in_full: bool, mark_px: Floats) -> None:
-        """Unless they are too many. Each stands off from an unseen marker of `mark_px`."""
+    def _add_names(self, in_full: bool, dot_px: Floats) -> None:
+        """Unless they are too many. Each stands off from an unseen marker, to clear the marks."""
         stations, names = self.graph.is_substation, self.case.buses["bus"].map(plain).to_numpy()
         if in_full and self.case.buses["source_voltage_pu"].notna().any():
             held = held_voltages_pu(self.case).map("<br>{:.3f} pu".format).to_numpy()
@@ -246,7 +247,9 @@ class Canvas:
         fonts = {"size": 11}, {"size": 14 if in_full else 11, "weight": "bold"}
         font_px = np.where(stations, 15 if in_full else 12, 11)  # bold is wider
         shown = np.where(is_named, names, "").tolist()
-        placed = place_names(self._drawing, self.figure.layout.height, shown, font_px, mark_px)
+        sizes_px = np.maximum(dot_px, _CLEARANCE * self._marks_px)
+        placed = place_names(self._drawing, self.figure.layout.height, shown, font_px, sizes_px.T)
+        mark_px = placed.mark_px
         if self._drawing.is_schematic and is_named[stations].any():
             # Plotly makes room for markers but not for texts, and the substations are at the top.
             tallest_px = max(text_size_px(name, font_px.max())[1] for name in names[stations])

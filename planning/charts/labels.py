@@ -29,12 +29,13 @@ _LETTER_EM, _LINE_EM = 0.6, 1.2
 _SPACE_PX = np.array([4, 0])  # between names, or two numbers would read as one
 _ALONG = np.linspace(0, 1, 13)[:, None, None]  # the points that stand for a segment
 _ON_A_NAME, _ON_THE_EDGE, _ON_A_BUS, _ON_A_LINE = 1000, 50, 20, 2  # how bad it is to cover each
-_BEYOND_PX = 14, 26  # that a name may reach past the outermost marks, across and up
+_BEYOND_PX = 21, 26  # that a name may reach past the outermost marks, across and up
 
 
 class Names(NamedTuple):
     sides: np.ndarray  # per bus, as Plotly's `textposition`
     is_crowded: Flags  # on paper it would cover another name
+    mark_px: Floats  # the size of the marker that it stands off from
 
 
 def pixels_per_unit(drawing: Drawing, height_px: float) -> Floats:
@@ -57,7 +58,11 @@ def covered(centres: Floats, points: Floats, reach: Floats) -> Floats:
 def place_names(
     drawing: Drawing, height_px: float, names: Sequence[str], font_px: Floats, mark_px: Floats
 ) -> Names:
-    """Per bus; a blank name takes no room. Those in the largest type choose first."""
+    """Per bus; a blank name takes no room. Those in the largest type choose first.
+
+    `mark_px` has two sizes: for a name beside the bus, and for one off its corner.
+    """
+    mark_px = mark_px[:, _WAYS.all(axis=1).astype(int)]
     scale = pixels_per_unit(drawing, height_px)
     buses = drawing.buses * scale
     corners = np.vstack([drawing.branches.points, drawing.busbars.points]) * scale
@@ -71,9 +76,10 @@ def place_names(
     for bus in np.argsort(-font_px, kind="stable").tolist():
         if not names[bus]:
             continue
-        half, radius = text_size_px(names[bus], font_px[bus]) / 2, 0.625 * mark_px[bus] + 1
+        half = text_size_px(names[bus], font_px[bus]) / 2
+        radius = 0.625 * mark_px[bus, :, None] + 1  # as Plotly has it
         tried = buses[bus] + _WAYS * (half + radius)
-        near = lines[(np.abs(lines - buses[bus]) < 2 * half + radius + 2).all(axis=1)]
+        near = lines[(np.abs(lines - buses[bus]) < 2 * half + radius.max() + 2).all(axis=1)]
         on_names = covered(tried, centres, half + halves + _SPACE_PX)
         harm = (
             _ON_A_NAME * on_names
@@ -86,7 +92,7 @@ def place_names(
         is_crowded[bus] = on_names[best] > 0
         if not is_crowded[bus]:
             centres, halves = np.vstack([centres, tried[best]]), np.vstack([halves, half])
-    return Names(np.array(list(_SIDES))[sides], is_crowded)
+    return Names(np.array(list(_SIDES))[sides], is_crowded, mark_px[range(len(buses)), sides])
 
 
 def drop_crowded_labels(figure: go.Figure) -> go.Figure:

@@ -22,6 +22,7 @@ SKY, VERMILION, VIOLET, OLIVE = "#56B4E9", "#D55E00", "#8C6BD8", "#999933"
 GREY, FAINT = "#868E99", "rgba(134,142,153,0.55)"
 INK = "#1C2530"  # as on paper; the dashboard draws it in its theme's text colour
 MAX_PLOTTED_LOG10 = 15  # beyond, the browser's numbers round and later overflow
+LEAST_HEIGHT_PX = 210  # that of the toolbar
 _TOOLBAR_PX = 34
 _TITLE_LETTERS = 36  # to a line, in the narrowest panel
 

@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from planning.charts.basemap import NO_MAP_FROM_DISK, add_map_background, has_place_on_earth
-from planning.charts.style import name_state
+from planning.charts.style import LEAST_HEIGHT_PX, name_state
 from planning.charts.tile_server import tile_server
 from planning.dashboard.freshness import marked
 from planning.dashboard.text import literal
@@ -29,7 +29,7 @@ _MEDIA_TYPES = {
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ".zip": "application/zip",
 }
-MAP_HELP = (
+_MAP_HELP = (
     "The viewer's browser fetches the map from a tile server, which so learns where the network is."
 )
 
@@ -67,7 +67,7 @@ def show_chart(
 
 def wants_map(label: str, in_report: bool = False, **toggle: Any) -> bool:
     """A switch, which says what stands in the way of the map."""
-    if not st.toggle(label, help=MAP_HELP, **toggle):
+    if not st.toggle(label, help=_MAP_HELP, **toggle):
         return False
     try:
         server = tile_server()
@@ -82,11 +82,11 @@ def wants_map(label: str, in_report: bool = False, **toggle: Any) -> bool:
 def _fitted(key: str, most_px: int, of_width: float, more_px: int) -> str:
     """A style that makes a network lower as its panel narrows. Only padding can follow a width."""
     own = f".st-key-{re.sub('[^a-zA-Z0-9_-]', '-', key.strip())}"
-    height = f"min({most_px}px, {100 * of_width:.1f}% + {more_px}px)"
+    height = f"clamp({LEAST_HEIGHT_PX}px, {100 * of_width:.1f}% + {more_px}px, {most_px}px)"
     return (
         f"<style>{own} {{flex: none; height: auto; position: relative}}"
         f'{own}::before {{content: ""; display: block; padding-top: {height}}}'
-        f"{own} > div {{position: absolute; inset: 0}}</style>"
+        f":where({own} > div) {{position: absolute; inset: 0}}</style>"  # yields to full screen
     )
 
 

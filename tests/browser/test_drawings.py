@@ -40,6 +40,8 @@ FAULTS = """() => {
           faults.push(`${one.textContent} covers ${other.textContent}`);
       }
     });
+    const [legend, area] = [".legend", ".nsewdrag"].map((part) => plot.querySelector(part));
+    if (legend && box(legend).bottom > box(area).top + 3) faults.push("a legend is on its plot");
     if (plot.layout.meta?.shape) {
       const lines = [...plot.querySelectorAll(".scatterlayer .js-line")].map(box);
       const span = (low, high) =>

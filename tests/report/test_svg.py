@@ -77,6 +77,13 @@ def test_a_curve_keeps_the_mark_at_its_end():
     assert [mark.get("r") for mark in drawn(figure).iter("circle")] == ["5"]
 
 
+def test_many_short_lines_get_no_tooltips():
+    figure = new_figure().add_scatter(x=[0], y=[0], mode="markers", hovertext=["substation"])
+    for y in range(40):
+        figure.add_scatter(x=np.arange(100), y=np.full(100, y), mode="lines", hovertext=["a"] * 100)
+    assert [tip.text for tip in drawn(figure).iter("title")] == ["substation"]
+
+
 def test_a_network_is_to_scale_and_fills_its_frame():
     case = typed_case("bus,type,p_kw,x,y\nS,substation,,0,0\nA,load,1,8,0\nB,load,1,8,2")
     svg = drawn(case_figure(case, 500))

@@ -20,6 +20,7 @@ _GRID, _RULE = "#e4e7eb", "#868e99"
 _EDGE_PX, _AXIS_TITLE_PX, _TICK_GAP_PX = 4, 22, 6
 _LEAST_NETWORK_PX = 90
 _AXIS_FONT = {"size": 12}
+_MAX_TOOLTIPS = 3000  # in a figure. With more, only its marks have them
 _BAR_PX = 420  # the length of a colour bar
 
 
@@ -65,9 +66,12 @@ def _axis(layout: Spec, specs: Sequence[Spec], direction: str) -> Axis:
     return Axis(layout.get(f"{direction}axis", {}), list(chain(*maybe_names)))
 
 
-def _traces(specs: Iterable[Spec], across: Axis, up: Axis) -> Iterator[Scatter | Bars]:
+def _traces(specs: Sequence[Spec], across: Axis, up: Axis) -> Iterator[Scatter | Bars]:
     stacks: dict[float, float] = {}
+    is_crowded = sum(len(spec.get("hovertext", ())) for spec in specs) > _MAX_TOOLTIPS
     for spec in specs:
+        if is_crowded and spec.get("mode") == "lines":
+            spec = {**spec, "hovertext": None}
         if spec["type"] not in ("scatter", "bar") or spec.get("xaxis", "x") != "x":
             raise NotImplementedError("The report draws one panel of scatter and bar traces.")
         yield Bars(spec, across, up, stacks) if spec["type"] == "bar" else Scatter(spec, across, up)

@@ -158,7 +158,7 @@ def _failed_stage(
         min(max(DIAGNOSIS_SHARE * control.time_limit_s, control.remaining_s), DIAGNOSIS_S)
     )
     causes: list[Cause] = []
-    failures = []
+    failures: list[InfeasibleError | NoPlanError] = []
     for number, name in reversed(list(enumerate(futures.stage_names(case)))):
         if failures and (clock.should_stop() or request.stop.is_set()):
             break

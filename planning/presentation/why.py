@@ -202,7 +202,9 @@ def _proof(why: Why) -> str:
         proof += f", a gap of at most {percent_at_most(other.gap, figures=2)}."
         if other.bound < why.plan.total_cost < other.total_cost:
             proof += " So it is not proven that this plan's choice is the cheaper."
-    return proof if why.decision else f"{proof} {_is_beaten(why.plan, other)}".strip()
+    if is_cheaper(other, why.plan) and not why.decision:
+        proof += f" {_is_beaten(why.plan, other)} The saving may lie elsewhere than in this work."
+    return proof
 
 
 def _decision(why: Why) -> str:
@@ -213,7 +215,7 @@ def _decision(why: Why) -> str:
 def _is_beaten(plan: Plan, other: Plan) -> str:
     if not is_cheaper(other, plan):
         return ""
-    return "So this plan is not the cheapest: plan again, with the cheaper one as the start."
+    return "It shows that this plan is not the cheapest: plan again, from the cheaper one."
 
 
 def _against(plan: Plan, other: Plan) -> str:

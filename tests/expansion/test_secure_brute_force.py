@@ -1,11 +1,18 @@
 """Secure plans against the enumeration of every design and every switch position."""
 
 import math
+import threading
+from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 
 import planning
+from planning.control import Control
+from planning.expansion.secure.engine import solve_secure
+from planning.expansion.secure.problem import secure_problem_of
+from planning.expansion.static import Request
 from tests.expansion.secure_brute_force import cheapest_secure_cost, verdicts
 from tests.expansion.secure_cases import secure_case
 
@@ -87,3 +94,14 @@ def test_a_rule_that_no_design_meets_is_proven_infeasible():
     assert optimum == math.inf
     with pytest.raises(planning.InfeasibleError):
         planning.expand(case, gap=0)
+
+
+def test_a_stage_that_may_fit_no_tie_switch_is_still_solved():
+    case, optimum = case_and_optimum(0, "lines", ("losses",), 3)
+    problem, _ = secure_problem_of(case)
+    is_new = ~problem.network.graph.is_built
+    no_tie = is_new & (planning.expand(case).case.branches["status"] != "open").to_numpy()
+    barred = replace(problem, tie_price=np.where(no_tie, np.inf, problem.tie_price))
+    board = solve_secure(barred, Request(1e-6, 0, threading.Event(), "scip"), Control()).board
+    assert no_tie.any()
+    assert board.solution.cost * board.cost_unit == pytest.approx(optimum, rel=3e-6)

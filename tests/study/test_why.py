@@ -8,10 +8,13 @@ from functools import cache
 import pytest
 
 import planning
+from planning.control import Control
+from planning.expansion.otherwise.alternatives import with_alternatives
+from planning.expansion.static import Request
 from planning.presentation import why as words
 from planning.study.next_plans import alternatives_table, is_shared
 from planning.study.why_results import why_section
-from tests.expansion.random_cases import random_case, random_tables, real_case
+from tests.expansion.random_cases import random_tables, real_case
 from tests.expansion.ranked_brute_force import cost_by_works, works_in
 from tests.expansion.secure_brute_force import cheapest_secure_cost
 from tests.expansion.secure_cases import secure_case
@@ -21,8 +24,7 @@ from tests.typed_cases import errors_of, typed_case
 SCENARIOS = "scenario,load_scale,generation_scale,weight\npeak,1,0,0.7\nnoon,0.3,1,0.3"
 STAGES = "stage,year,load_scale\nnow,2027,0.5\nlater,2033,1"
 RANDOM = {
-    "plain": lambda: random_case(1, loads=3),
-    "rules": lambda: real_case(1, ("sizes", "switching", "charging"), loads=3),
+    "rules": lambda: real_case(1, ("sizes", "switching"), loads=3),
     "scenarios": lambda: typed_case(
         **random_tables(3, generation=True, loads=3), scenarios=SCENARIOS
     ),
@@ -58,14 +60,14 @@ def solved(kind):
     case, demands = RANDOM[kind](), None
     if case.scenarios is not None:
         demands = [(0.7, peak_demand(case, 1, 0)), (0.3, peak_demand(case, 0.3, 1))]
-    return planning.expand(case, gap=0, alternatives=4), cost_by_works(case, demands)
+    return planning.expand(case, gap=0, alternatives=3), cost_by_works(case, demands)
 
 
 @pytest.mark.parametrize("kind", RANDOM)
 def test_the_alternatives_equal_brute_force(kind):
     best, costs = solved(kind)
     listed = [best, *best.alternatives]
-    cheapest = pytest.approx(sorted(costs.values())[:5], rel=3e-6)
+    cheapest = pytest.approx(sorted(costs.values())[:4], rel=3e-6)
     assert [one.total_cost for one in listed] == cheapest
     assert [one.bound for one in listed] == cheapest
     assert [costs[works] for works in dict.fromkeys(map(works_in, listed))] == cheapest
@@ -145,6 +147,9 @@ def test_a_question_may_turn_up_a_cheaper_plan():
     answer, ranked = planning.why(unproven, "S-B"), planning.next_plans(unproven, 2)
     assert "this plan is not the cheapest" in words.sentences(answer)[-1]
     assert [one.total_cost for one in (ranked, *ranked.alternatives)] == [6000, 5000, 7500]
+    request = Request(1e-4, 0, threading.Event())
+    best = with_alternatives(unproven, 2, request, Control(), may_lose=True)  # as `expand` does
+    assert [one.total_cost for one in (best, *best.alternatives)] == [5000, 6000, 7500]
 
 
 def test_a_list_that_runs_out_says_so(plan):

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -68,7 +68,7 @@ def _for_every_stage(case: Case, offer: Offer) -> ExpansionProblem:
     stages = range(len(stage_names(case)))
     each = [problem_for(network, conditions_of(case, n), offer, case.settings) for n in stages]
     by_condition = ("demand_p", "demand_q", "loss_price", "is_one_way")
-    joined = {
+    joined: dict[str, Any] = {
         name: np.concatenate([getattr(one.grid, name) for one in each]) for name in by_condition
     }
     joined["is_required"] = np.any([one.grid.is_required for one in each], axis=0)

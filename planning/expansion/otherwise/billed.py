@@ -19,10 +19,10 @@ def designs_in(plan: Plan) -> list[Design]:
     """One for each stage."""
     case, designs = plan.original, []
     rows = {name: row for row, name in enumerate(case.branches["branch"].tolist())}
-    for stage in plan.stages or [plan]:
-        bill = plan.works[plan.works["stage"] == stage.name] if plan.stages else plan.works
-        works = [_work(case, rows, cells) for cells in bill.to_dict("records")]
-        designs.append(Design(works, stage.case.branches["status"].to_numpy() == "closed"))
+    bill = plan.works.to_dict("records")
+    for name, built in ({one.name: one.case for one in plan.stages} or {"": plan.case}).items():
+        works = [_work(case, rows, cells) for cells in bill if cells.get("stage", "") == name]
+        designs.append(Design(works, built.branches["status"].to_numpy() == "closed"))
     return designs
 
 

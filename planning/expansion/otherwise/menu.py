@@ -63,7 +63,7 @@ class Menu:
 
     def needs_work(self, allowed: Flags) -> Flags:
         """Per branch."""
-        return ~(allowed & self._as_before).any(axis=1)[: self.assets.lines]
+        return np.asarray(~(allowed & self._as_before)[: self.assets.lines].any(axis=1))
 
     def with_sites(self, allowed: Flags) -> Flags:
         """No plan works on a line at a site that it does not build."""
@@ -87,5 +87,6 @@ class Menu:
         works, is_forced = [], self.offer.is_forced.copy()
         for asset in range(assets.lines, assets.works):
             is_forced[assets.place_of(asset)[1]] = not allowed[asset, 0]
-            works += [assets.size_in(asset, 1 + at) for at in np.flatnonzero(allowed[asset, 1:])]
+            sizes = np.flatnonzero(allowed[asset]).tolist()
+            works += [assets.size_in(asset, state) for state in sizes if state]
         return replace(self.offer, lines=lines, works=works, is_forced=is_forced)

@@ -57,7 +57,8 @@ def states_of(
     labels, branches = model.labels, problem.grid.option_branch.tolist()
     lines = line_labels(labels, problem.unruled)
     conductor = model.declare("conductor", range(len(lines)), lines, 0, 1, pyo.Binary)
-    idle = model.declare("idle", range(len(lines)), lines, 0, 1)
+    may_idle = np.isfinite(stock.tie_price[branches])  # a stage may be barred from fitting a switch
+    idle = model.declare("idle", range(len(lines)), lines, 0, may_idle.astype(int))
     kept = stock.sources[~problem.normal.substations.must_grow[stock.sources]].tolist()
     unchanged = model.declare("unchanged", kept, labels.bus, 0, 1, pyo.Binary)
     as_it_is = iter(unchanged.values())
@@ -71,7 +72,7 @@ def states_of(
     assets = [*labels.branch, *labels.bus]
     choices = _choices([*conductor.values(), *sizes], problem, stock)
     add_block(model, "choices", ((assets[asset], *rest) for asset, *rest in choices))
-    prices = (stock.price + stock.tie_price[branches]).tolist()
+    prices = np.where(may_idle, stock.price + stock.tie_price[branches], 0.0).tolist()
     model.pyomo.cost.expr += sum(price * idle[option] for option, price in enumerate(prices))
     return States(model, conductor, idle, unchanged, sizes)
 

@@ -19,6 +19,7 @@ from planning.expansion.secure.search.grading import grader_of
 from planning.expansion.secure.search.layout import layout_of
 from planning.expansion.secure.search.settle import settle
 from planning.expansion.secure.search.trial import trial_of
+from planning.expansion.secure.search.weighing import UNSERVED_PRICE
 from planning.expansion.secure.stock import EMERGENCY, NORMAL, stock_of
 from planning.restoration.switching import NO_CAP
 from planning.security.inspection import Outage
@@ -49,7 +50,9 @@ class Workshop:
     """Not for use from several threads at once."""
 
     def __init__(self, problem: SecureProblem) -> None:
-        self.problem, self.stock = problem, stock_of(problem)
+        # The kernels multiply by it, so a tie that is barred is only dear; the gate refuses it.
+        tie_price = np.minimum(problem.tie_price, UNSERVED_PRICE)
+        self.problem, self.stock = problem, stock_of(problem)._replace(tie_price=tie_price)
         self.stock.capacity[:] *= 1.0 - MARGIN
         graph, grid, rule = problem.network.graph, problem.grid, problem.rule
         powers = np.hypot(grid.demand_p, grid.demand_q).max(axis=0)

@@ -231,8 +231,13 @@ app.command()(_exit_statuses()(routes))
 def show(study: opt.SavedStudy) -> None:
     """Print a saved study, without solving."""
     from planning.cli.printing import print_study
+    from planning.presentation.ties import OUTDATED
+    from planning.study.outdated_ties import has_outdated_ties, with_current_ties
 
-    print_study(planning.read_study(study))
+    saved = planning.read_study(study)
+    print_study(with_current_ties(saved))
+    if has_outdated_ties(saved):
+        say(OUTDATED, "yellow")
 
 
 @app.command()

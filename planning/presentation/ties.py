@@ -22,6 +22,11 @@ LOSSES = {  # by column: the name and the unit
     "ens_mwh": ("Energy not supplied", "MWh/year"),
     "unserved_kw": ("Load left out", "kW"),
 }
+OUTDATED = (
+    "The ties are out of date: they were chosen under other failure data than this study holds, "
+    "and others may now do better. Their figures here are for this study's data, and the methods "
+    "are not compared. Choose the ties again."
+)
 
 
 def ties_phrase(added: int, already_open: int) -> str:

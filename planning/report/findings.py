@@ -27,12 +27,6 @@ from planning.sweeps import Sweep
 from planning.ties import best_mesh
 from planning.words import in_a_row
 
-_OUTDATED_TIES = (
-    "The ties are out of date: they were chosen under other failure data than this study holds, "
-    "and others may now do better. Their figures here are for this study's data, and the methods "
-    "are not compared. Choose the ties again."
-)
-
 
 def title(study: Study) -> str:
     if study.plan:
@@ -137,7 +131,7 @@ def reservations(study: Study, are_ties_outdated: bool) -> list[str]:
         found.append(f"The network fails the AC check in {counted(broken, 'place')}.")
     found += _switching_state(study) + _insecurity(study)
     if are_ties_outdated:
-        found.append(_OUTDATED_TIES)
+        found.append(ties.OUTDATED)
     if study.stopped:
         found.append(studies.stopped_sentence(study))
     if plan and not plans.is_optimal(plan) and not is_closest(plan):

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ import pytest
 from planning import Study, read_case, read_study
 from planning.dashboard.intake import take
 from planning.dashboard.work import autosave, keeper, runs
+from planning.dashboard.work.failure_data import with_failure_data
 from planning.dashboard.work.keeper import Keeper
 from planning.dashboard.work.studies import admit, current_studies, reopen
 from planning.dashboard.work.workspace import Workspace
@@ -67,6 +69,18 @@ def test_another_name_for_the_currency_outdates_nothing_and_shows_everywhere(wor
     (study,) = current_studies(workspace)
     networks = [study.plan.case, study.network, *(each.network.case for each in study.alternatives)]
     assert {case.settings.currency for case in networks} == {study.tie_worth.currency} == {"reais"}
+
+
+def test_ties_that_an_older_release_saved_beside_other_repair_times_are_out_of_date(workspace):
+    workspace.mesh_options.objective = "energy"
+    (study,) = current_studies(finish(workspace, runs.choose_ties))
+    old = {n: replace(m, growth=m.growth.drop(columns="ens_mwh")) for n, m in study.meshes.items()}
+    reopen(workspace, replace(study, meshes=old))
+    assert workspace.mesh.changed is None
+    workspace.draft.set_setting("repair_hours", "40")
+    edited = {n: replace(m, case=with_failure_data(m.case, workspace.case)) for n, m in old.items()}
+    reopen(workspace, replace(current_studies(workspace)[0], meshes=edited))
+    assert workspace.mesh.changed == "failure data"
 
 
 def test_uploading_another_network_lists_the_results_of_the_first(workspace):

@@ -151,11 +151,11 @@ class Analysis(Generic[Result]):
     def adopt(self, study: Study) -> None:
         """Hold the result in `study`, if it has one, in place of any for today's inputs."""
         if self.kind.taken(study) is not None:
-            self._hold(study, key_of(study, self.kind.rests_on(study)), self._all_fresh())
+            self._hold(study, self.kind.key_in(study), self._all_fresh())
 
     def restore(self, study: Study) -> None:
         """Hold it beside the others."""
-        self._hold(study, key_of(study, self.kind.rests_on(study)), ())
+        self._hold(study, self.kind.key_in(study), ())
 
     def abandon(self) -> None:
         """End the job. The analysis counts as not tried."""

@@ -6,12 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
-from planning.dashboard.work.inputs import Input
+from planning.dashboard.work.inputs import Input, Key, key_of
 from planning.jobs.outcome import Result
 from planning.plan import Plan
 from planning.presentation.numbers import money
 from planning.presentation.ties import gain_phrase
 from planning.study import Opening, Study, better_plan
+from planning.study.outdated_ties import has_outdated_ties
 from planning.study.proposal import Proposal
 from planning.study.security_price import SecurityPrice
 from planning.study.variants import Assessed, TieWorth
@@ -34,6 +35,11 @@ class Kind(Generic[Result]):
     steps: tuple[str, ...] = ()  # of `study.run`, that give it
     choose: Choice = lambda held, new, was_stopped: (new, "")
     question: Callable[[Study], object] = lambda study: None  # only equal ones compete
+    doubts: Callable[[Study], Inputs] = lambda study: ()  # inputs that a study misstates
+
+    def key_in(self, study: Study) -> Key:
+        """Of a result that was not found just now."""
+        return {**key_of(study, self.rests_on(study)), **dict.fromkeys(self.doubts(study), "other")}
 
     def taken(self, study: Study) -> Result | None:
         return getattr(study, self.field, None) or None
@@ -48,6 +54,13 @@ class Kind(Generic[Result]):
 def _of_ties(study: Study) -> Inputs:
     by_loss = any(mesh.objective in LOSS_COLUMNS for mesh in study.meshes.values())
     return (*_network(study), "failure data") if by_loss else _network(study)
+
+
+def _doubted_of_ties(study: Study) -> Inputs:
+    """Only an older release saved ties beside other failure data; its `growth` has no loss."""
+    best = best_mesh(study.meshes)
+    is_old = LOSS_COLUMNS.get(best.objective) not in best.growth
+    return ("failure data",) if is_old and has_outdated_ties(study) else ()
 
 
 def _network(study: Study) -> Inputs:
@@ -152,7 +165,7 @@ SECURITY_PRICE = Kind[SecurityPrice](
 PROPOSAL = Kind[Proposal]("proposal", lambda _: ("case", "failure data"), ("price",))
 WHYS = Kind[tuple[Why, ...]]("whys", lambda _: ("case", "plan"), ("why",))
 NEXT_PLANS = Kind[Plan]("plan", lambda _: ("case", "plan"), ("alternatives",))
-MESHES = Kind[Meshes]("meshes", _of_ties, ("mesh",), _better_ties, _tie_question)
+MESHES = Kind[Meshes]("meshes", _of_ties, ("mesh",), _better_ties, _tie_question, _doubted_of_ties)
 EACH_COUNT = Kind[Meshes]("meshes", _with_ties)
 WITHIN_LIMITS = Kind[WithinLimits]("", _with_ties)
 ASSESSED = Kind[tuple[Assessed, ...]](

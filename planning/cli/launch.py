@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import runpy
+import signal
 import socket
 import sys
 
@@ -31,8 +32,17 @@ def streamlit_arguments(host: str, port: int | None) -> list[str]:
 
 def open_dashboard(host: str, port: int | None) -> None:
     _check_address(host, port)
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, _end_in_order)
     sys.argv = ["streamlit", *streamlit_arguments(host, port)]
     runpy.run_module("streamlit", run_name="__main__")
+
+
+def _end_in_order(*_: object) -> None:
+    """The terminal is gone, so nothing can be printed; running solves are still to be saved."""
+    for stream in (sys.stdout, sys.stderr):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    signal.raise_signal(signal.SIGTERM)
 
 
 def _check_address(host: str, port: int | None) -> None:

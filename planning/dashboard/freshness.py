@@ -16,11 +16,16 @@ _IS_OUTDATED = "is_outdated"
 def warn_if_outdated(analysis: Analysis[Any], since: str, remedy: str) -> bool:
     """What the page offers for download from here on is named so too, until `up_to_date`."""
     changed = analysis.changed
-    st.session_state[_IS_OUTDATED] = bool(changed)
     if changed:
-        text = f"**Out of date.** {has_changed(changed)} since {since}. {remedy}"
-        st.warning(text, icon=":material/history:")
+        warn_outdated(f"{has_changed(changed)} since {since}. {remedy}")
+    else:
+        up_to_date()
     return bool(changed)
+
+
+def warn_outdated(why: str) -> None:
+    st.session_state[_IS_OUTDATED] = True
+    st.warning(f"**Out of date.** {why}", icon=":material/history:")
 
 
 def up_to_date() -> None:

@@ -57,7 +57,7 @@ def tell_of_keeping(workspace: Workspace) -> None:
             _say_once("This is a copy of the work in another tab. Neither changes the other.")
         elif arrival.lost:
             lost = literal(in_a_row(list(arrival.lost)))
-            _say_once(f"Your work is back after the restart, but {lost} must be solved again.")
+            _say_once(f"Your work is back after the restart, all but {lost}.")
         if error := _keeper().save_error(workspace):
             st.warning(
                 f"This work would not outlast a restart of the server. {literal(error)} Save it "

@@ -67,6 +67,13 @@ def _mesh_with_counts(mesh: Mesh) -> Mesh:
     return replace(mesh, growth=with_counts(mesh.growth, Digits), by_ties=by_ties, runs=runs)
 
 
+def _worth_with_counts(worth: TieWorth) -> TieWorth:
+    """One that holds only the ties' sizes has a table of benefit without columns."""
+    return (
+        worth if worth.benefit.empty else replace(worth, benefit=with_counts(worth.benefit, Digits))
+    )
+
+
 def _checked_share(found: WithinLimits) -> WithinLimits:
     if not 0 <= found.passed <= found.tried or not found.tried:
         raise ValueError("more topologies passed than were tried")
@@ -140,7 +147,7 @@ RECORDS: Records = {
     Variant: Record("name case methods cost", _checked_variant),
     TieWorth: Record(
         "benefit sizes sized_method survey currency",
-        lambda worth: replace(worth, benefit=with_counts(worth.benefit, Digits)),
+        _worth_with_counts,
     ),
     TieSurvey: Record(
         "sets rank_correlation is_complete",

@@ -6,14 +6,19 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
+from tests.browser.stand_in import running_stand_in
+
 ROOT = Path(__file__).parents[2]
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 NO_GRAPHICS = ["--disable-gpu", "--disable-software-rasterizer"]  # emulating a card is slow
+NO_OUTSIDE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+LOCAL = ("http://127.0.0.1:", "data:", "blob:", "file:")
 PATIENCE_MS = 150_000  # a machine's first solve compiles the search
 
 
@@ -22,7 +27,8 @@ def browser():
     with sync_playwright() as playwright:
         on_path = next(filter(None, map(shutil.which, BROWSERS)), None)
         try:
-            chromium = playwright.chromium.launch(executable_path=on_path, args=NO_GRAPHICS)
+            flags = [*NO_GRAPHICS, NO_OUTSIDE]
+            chromium = playwright.chromium.launch(executable_path=on_path, args=flags)
         except Error as error:
             if os.environ.get("CI"):
                 raise
@@ -33,14 +39,31 @@ def browser():
 
 
 @pytest.fixture(scope="package")
-def address(browser):
+def tiles():
+    with running_stand_in() as server:
+        yield server
+
+
+@pytest.fixture(scope="package")
+def address(browser, tiles):
+    with dashboard(port := free_port(), FEEDERPLAN_TILES=tiles.address):
+        yield f"http://127.0.0.1:{port}"
+
+
+def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def dashboard(port, **environment):
+    """It ends as in a power cut, with no time to save anything."""
     command = [sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true"]
-    with subprocess.Popen([*command, f"--server.port={port}"], cwd=ROOT) as server:
+    command.append(f"--server.port={port}")
+    with subprocess.Popen(command, cwd=ROOT, env=os.environ | environment) as server:
         try:
             wait_for_port(port, server)
-            yield f"http://127.0.0.1:{port}"
+            yield
         finally:
             server.kill()
 
@@ -65,8 +88,12 @@ def context(browser):
 
 @pytest.fixture
 def open_tab(context, address):
-    def open_tab(path=""):
+    """Every test also shows that its pages ask no outside host for anything."""
+    asked = []
+
+    def open_tab(path="", address=address):
         page = context.new_page()
+        page.on("request", lambda request: asked.append(request.url))
         page.goto(f"{address}/{path}")
         return page
 
@@ -74,3 +101,5 @@ def open_tab(context, address):
     context.set_offline(False)
     for page in context.pages:
         page.close()
+    context.clear_cookies()
+    assert [url for url in asked if not url.startswith(LOCAL)] == []

@@ -14,7 +14,7 @@ from planning.dashboard.intake import take
 from planning.dashboard.work import autosave, keeper, runs
 from planning.dashboard.work.failure_data import with_failure_data
 from planning.dashboard.work.keeper import Keeper
-from planning.dashboard.work.studies import admit, current_studies, reopen
+from planning.dashboard.work.studies import admit, current_studies, reopen, study_behind
 from planning.dashboard.work.workspace import Workspace
 from planning.study import summary
 from planning.study.saving import parse_study, study_bytes
@@ -83,12 +83,71 @@ def test_ties_that_an_older_release_saved_beside_other_repair_times_are_out_of_d
     assert workspace.mesh.changed == "failure data"
 
 
-def test_uploading_another_network_lists_the_results_of_the_first(workspace):
+@pytest.mark.parametrize("name", ["format1_futures", "format2_secure"])
+def test_a_study_from_the_command_line_is_saved_again_whole(name):
+    reopen(workspace := Workspace(), study := read_study(SAVED / f"{name}.feederplan"))
+    again = parse_study(study_bytes(current_studies(workspace)[0]), name)
+    assert summary(again) == summary(study)
+
+
+def test_a_stale_plan_is_reported_without_indices_for_other_failure_data(workspace):
+    workspace.draft.set_setting("repair_hours", "40")
+    assert workspace.mesh.fresh
+    workspace.draft.grow(5)
+    for analysis in (workspace.expansion, workspace.mesh):
+        study = study_behind(workspace, analysis)
+        assert study.case.settings.repair_hours == 40
+        assert (study.assessment, study.alternatives, study.tie_sizes) == (None, (), None)
+
+
+def test_the_chart_by_number_takes_no_figures_from_other_failure_data(workspace):
+    workspace.mesh_options.objective = "energy"
+    for hours in ("40", "4"):
+        workspace.draft.set_setting("repair_hours", hours)
+        finish(workspace, runs.choose_ties)
+    runs.choose_each_count(workspace)
+    workspace.draft.set_setting("repair_hours", "40")
+    assert [mesh.by_ties for mesh in finish(workspace).fresh_meshes.values()] == [None] * 3
+
+
+def test_a_restart_during_a_question_keeps_the_studies_and_names_the_upload(workspace, tmp_path):
+    kept = server(tmp_path)
+    kept.keep(workspace, "tab")
+    kept.save_all()
+    files = {"buses.csv": cases.BUSES, "branches.csv": cases.BRANCHES.replace(b"to_bus", b"what")}
+    admit(workspace, take({n: d.partition(b"\n")[2] for n, d in files.items()}, workspace.draft))
+    assert workspace.draft.hurdle
+    kept.save_all()
+    arrival = server(tmp_path).arrive(workspace.token, "tab")
+    assert arrival.lost == ("the last upload",)
+    assert arrival.workspace.studies.keys() == workspace.studies.keys()
+    assert arrival.workspace.studies or arrival.workspace.fresh_plan
+
+
+def test_the_notes_of_an_import_outlast_saving_and_a_restart(tmp_path):
+    idle = cases.MATPOWER.replace(b"10 0];", b"10 0; 2 1 0 10 -10 1 10 0 10 0];")
+    admit(workspace := Workspace(), take({"case.m": idle}))
+    said = {each.message for each in workspace.case.warnings}
+    assert any("out of service" in message for message in said)
+    reopen(reopened := Workspace(), current_studies(workspace)[0])
+    for each in (reopened, after_restart(workspace, tmp_path).workspace):
+        assert {one.message for one in each.case.warnings} == said
+
+
+@pytest.mark.parametrize("typed", ["", "0.9", "low"])
+def test_uploading_another_network_lists_the_results_of_the_first(workspace, typed):
     before = summary(current_studies(workspace)[0])
+    if typed:
+        workspace.draft.set_setting("v_min_pu", typed)
     files = {"buses.csv": cases.BUSES, "branches.csv": cases.BRANCHES}
     admit(workspace, take(files, workspace.draft))
     assert (workspace.fresh_plan, len(workspace.case.buses)) == (None, 4)
-    assert [summary(study) for study in workspace.studies.values()] == [before]
+    kept, *edited = workspace.studies.values()
+    assert (len(edited), len(kept.alternatives) > 1) == (bool(typed), True)
+    assert [summary(kept)[part] for part in ("expansion", "mesh")] == [
+        before["expansion"],
+        before["mesh"],
+    ]
 
 
 def test_a_reopened_study_still_states_what_its_reading_assumed(tmp_path):
@@ -161,7 +220,7 @@ def test_a_damaged_file_costs_only_its_own_result(workspace, tmp_path):
     finish(workspace, runs.choose_ties)
     after_restart(workspace, tmp_path)
     for path in tmp_path.glob("*/*.feederplan"):
-        if len(read_study(path).meshes["ahc"].ties) == 1:
+        if any(len(mesh.ties) == 1 for mesh in read_study(path).meshes.values()):
             path.write_bytes(path.read_bytes()[:100])
     arrival = server(tmp_path).arrive(workspace.token, "tab")
     assert arrival.lost == ("the ties",)

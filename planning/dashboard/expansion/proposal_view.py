@@ -8,7 +8,7 @@ from planning.charts.canvas import LARGE_FROM_BUSES
 from planning.charts.proposal import clicked_key, proposal_figure
 from planning.dashboard.choices import remembered
 from planning.dashboard.expansion.ticking import switch_lines, tick_works
-from planning.dashboard.freshness import up_to_date, warn_if_outdated
+from planning.dashboard.freshness import up_to_date, warn_if_outdated, warn_outdated
 from planning.dashboard.problems import show_problems
 from planning.dashboard.progress import show_run
 from planning.dashboard.text import literal
@@ -136,8 +136,8 @@ def _result(workspace: Workspace, study: Study) -> None:
     assert proposal is not None
     is_outdated = warn_if_outdated(workspace.proposal, "your plan was priced", "Price it again.")
     if not (is_outdated or own_plan.is_as_ticked(workspace, proposal)):
-        is_outdated, said = True, "The ticks have changed since this was priced. Price it again."
-        st.warning(f"**Out of date.** {said}", icon=":material/history:")
+        is_outdated = True
+        warn_outdated("The ticks have changed since this was priced. Price it again.")
     box, icon = (st.success, "task_alt") if proposal.valid else (st.error, "error")
     broken = "".join(f"\n- {literal(text)}" for text in words.violations(proposal))
     said = literal(" ".join(words.sentences(proposal, plan)))

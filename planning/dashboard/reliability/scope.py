@@ -80,7 +80,9 @@ def show_scope(workspace: Workspace) -> None:
 
 def say_what_was_assessed(workspace: Workspace, study: Study) -> None:
     unbuilt = ", without the plan's works" if workspace.expansion.result and not study.plan else ""
-    st.markdown(f"Assessed: **{_network(study)}{unbuilt}**{_ties(study)}.")
+    done = {method for found in study.alternatives for method in found.network.methods}
+    ties = _ties(study) if done >= study.meshes.keys() else ""
+    st.markdown(f"Assessed: **{_network(study)}{unbuilt}**{ties}.")
 
 
 def _offer_without(workspace: Workspace) -> None:

@@ -25,7 +25,7 @@ from platformdirs import user_state_path
 from planning.dashboard.draft import Draft
 from planning.dashboard.sources import Sources
 from planning.dashboard.work.runs import take_results
-from planning.dashboard.work.studies import SAVED
+from planning.dashboard.work.studies import SAVED, keep_all_work
 from planning.dashboard.work.workspace import OPTIONS, Workspace
 from planning.errors import InputError, Problem
 from planning.study import Study, codec
@@ -105,10 +105,11 @@ class Autosave:
         held = {name: work.analyses[name].held for name in _KEPT}
         index = {
             "format": _FORMAT,
-            "name": work.draft.name if work.draft else "",
-            "tables": self._tables_file(work.draft),
+            "name": work.draft.name if work.draft else "Studies kept for comparing",
+            "tables": self._tables_file(work.draft, any(held.values())),
+            "is_asking": bool(work.draft and work.draft.hurdle),
             "results": {name: [self._file(h.found) for h in each] for name, each in held.items()},
-            "running": [name for name in SAVED if work.analyses[name].job],
+            "running": [n for n in SAVED if work.analyses[n].job or work.analyses[n].failure],
             "studies": [[name, self._file(study)] for name, study in work.studies.items()],
             "choices": work.choices,
             **{name: asdict(getattr(work, name)) for name in OPTIONS},
@@ -137,12 +138,11 @@ class Autosave:
 
     def _restored(self, index: dict[str, Any]) -> Restored:
         work, lost = Workspace(), [SAVED[name] for name in index["running"] if name in SAVED]
-        if index["tables"]:
-            content = json.loads((self._folder / index["tables"]).read_bytes())
-            typed: _Typed = codec.decode(content, _Typed, _RECORDS)
-            sources = Sources(typed.tables, typed.notes)
-            work.draft = Draft(typed.name, sources, growth_pct=typed.growth_pct)
-            self._typed = None, index["tables"]
+        lost += ["the last upload"] * index.get("is_asking", False)
+        try:
+            work.draft = self._draft(index["tables"]) if index["tables"] else None
+        except _DAMAGE:
+            lost.append("the edits of the case")
         studies: dict[str, Study | None] = {}
         for name in _KEPT:
             for file in index["results"].get(name, ()):
@@ -155,12 +155,19 @@ class Autosave:
                 work.studies[name] = study
             else:
                 lost.append(f'the study "{name}"')
+        if work.draft is None:  # each result has its own inputs, and can be opened as a study
+            keep_all_work(work)
         for name in OPTIONS:
             options = getattr(work, name)
             known = {f.name: index[name][f.name] for f in fields(options) if f.name in index[name]}
             setattr(work, name, replace(options, **known))
         work.choices = dict(index["choices"])
         return Restored(work, tuple(dict.fromkeys(lost)))
+
+    def _draft(self, file: str) -> Draft:
+        typed = codec.decode(json.loads((self._folder / file).read_bytes()), _Typed, _RECORDS)
+        self._typed = None, file
+        return Draft(typed.name, Sources(typed.tables, typed.notes), growth_pct=typed.growth_pct)
 
     def _read(self, file: str, known: dict[str, Study | None]) -> Study | None:
         if file not in known:
@@ -176,14 +183,17 @@ class Autosave:
             self._files[study] = self._write(study_bytes(study), SUFFIX)
         return self._files[study]
 
-    def _tables_file(self, draft: Draft | None) -> str:
+    def _tables_file(self, draft: Draft | None, has_results: bool) -> str:
         """While a question holds up the reading, the tables would pass for understood ones."""
         if draft is None or draft.hurdle:
-            return self._typed[1] if draft else ""
+            if draft is None or not has_results:  # those are for the tables that were saved last
+                self._typed = None, ""
+            return self._typed[1]
         state = draft.name, draft.growth_pct, _Same(draft.tables)
         if state != self._typed[0] or not (self._folder / self._typed[1]).exists():
             case = draft.last_valid_case
-            notes = tuple(guesses_lost_in_writing(case)) if case else draft.sources.notes
+            guesses = guesses_lost_in_writing(case) if case else ()
+            notes = tuple(dict.fromkeys([*draft.sources.notes, *guesses]))
             typed = _Typed(draft.name, draft.growth_pct, draft.to_save(), notes)
             content = json.dumps(codec.encode(typed, _RECORDS)).encode()
             self._typed = state, self._write(content, ".json")
@@ -225,9 +235,9 @@ def _state_of(workspace: Workspace) -> object:
 
 
 def listed_work(root: Path, tokens: Iterable[str]) -> list[Listed]:
-    """Those of these keys that have a case on disk, the latest first."""
+    """Those of these keys that have work on disk, the latest first."""
     found = (Autosave(root, token).listed() for token in set(tokens) if is_token(token))
-    return sorted((each for each in found if each and each.name), key=lambda each: -each.saved_at)
+    return sorted((each for each in found if each), key=lambda each: -each.saved_at)
 
 
 def is_token(text: str) -> bool:

@@ -44,6 +44,14 @@ class Kind(Generic[Result]):
     def taken(self, study: Study) -> Result | None:
         return getattr(study, self.field, None) or None
 
+    def part_of(self, study: Study) -> Study:
+        """The result and its inputs alone. The rest may not hold for as long as these do."""
+        below = {"plan": PLAN, "ties": MESHES}
+        kinds = [self, *(below[name] for name in self.rests_on(study) if name in below)]
+        own = {kind.field: getattr(study, kind.field) for kind in kinds}
+        stopped = tuple(step for step in study.stopped if any(step in k.steps for k in kinds))
+        return Study(study.case, options=study.options, stopped=stopped, **own)
+
     def delivered(self, basis: Study, returned: Any) -> tuple[Study, Result | None]:
         """A job returns a study, or else the bare result."""
         if isinstance(returned, Study):
@@ -75,6 +83,11 @@ def _with_ties(study: Study) -> Inputs:
 def _of_outages(study: Study) -> Inputs:
     *network, ties = _with_ties(study)
     return *network, "failure data", ties
+
+
+def _of_counts(study: Study) -> Inputs:
+    """The same ties may be the best under other failure data, with other figures."""
+    return _of_outages(study) if "failure data" in _of_ties(study) else _with_ties(study)
 
 
 def _of_sweep(study: Study) -> Inputs:
@@ -166,7 +179,7 @@ PROPOSAL = Kind[Proposal]("proposal", lambda _: ("case", "failure data"), ("pric
 WHYS = Kind[tuple[Why, ...]]("whys", lambda _: ("case", "plan"), ("why",))
 NEXT_PLANS = Kind[Plan]("plan", lambda _: ("case", "plan"), ("alternatives",))
 MESHES = Kind[Meshes]("meshes", _of_ties, ("mesh",), _better_ties, _tie_question, _doubted_of_ties)
-EACH_COUNT = Kind[Meshes]("meshes", _with_ties)
+EACH_COUNT = Kind[Meshes]("meshes", _of_counts)
 WITHIN_LIMITS = Kind[WithinLimits]("", _with_ties)
 ASSESSED = Kind[tuple[Assessed, ...]](
     "alternatives",

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from planning.case.model import Case
 from planning.case.text import case_tables
 from planning.dashboard.draft import Draft
 from planning.dashboard.intake import Intake
@@ -17,7 +18,6 @@ from planning.dashboard.work.options import ExpansionOptions, MeshOptions, Sweep
 from planning.dashboard.work.workspace import Workspace
 from planning.presentation.ties import method_name
 from planning.study import Study
-from planning.study.files import guesses_lost_in_writing
 from planning.study.variants import Assessed, TieWorth, Variant
 from planning.study.verdicts import is_for_one_stage
 from planning.ties import PARAMETERS, best_mesh
@@ -46,10 +46,8 @@ def current_studies(workspace: Workspace) -> list[Study]:
     """
     if (case := workspace.case) is None:
         return []
-    planned = _with(Study(case), workspace, *_OF_PLAN)
-    if (plan := planned.plan) and is_for_one_stage(plan, case):
-        planned = replace(planned, case=plan.original, sweep=None)
-    if plan and (ranked := workspace.next_plans.fresh):
+    planned = _with_own_case(_with(Study(case), workspace, *_OF_PLAN))
+    if (plan := planned.plan) and (ranked := workspace.next_plans.fresh):
         planned = replace(planned, plan=replace(plan, alternatives=ranked.alternatives))
     meshed = workspace.mesh.fresh_study
     if plan and meshed and meshed.plan is None:
@@ -62,7 +60,7 @@ def study_behind(workspace: Workspace, analysis: Analysis[Any]) -> Study:
     """Of the result that it shows: the current work, or for a stale one its own inputs."""
     assert analysis.study is not None
     if analysis.changed:
-        return analysis.study
+        return _with_own_case(analysis.kind.part_of(analysis.study))
     return current_studies(workspace)[0 if analysis is workspace.expansion else -1]
 
 
@@ -82,12 +80,18 @@ def list_study(workspace: Workspace, name: str, study: Study) -> None:
     workspace.studies[name] = study
 
 
+def keep_all_work(workspace: Workspace) -> bool:
+    """List it among the studies, and close the case. False if there was none."""
+    for study in (studies := _all_work(workspace)):
+        list_study(workspace, study.case.name, study)
+    workspace.open(None)
+    return bool(studies)
+
+
 def admit(workspace: Workspace, intake: Intake) -> None:
-    """An upload that starts a new case asks nothing first, so the old one's results are listed."""
+    """An upload that starts a new case asks nothing first, so the old one's work is listed."""
     if intake.is_new_case:
-        if any(workspace.analyses[name].fresh for name in SAVED):
-            for study in current_studies(workspace):
-                list_study(workspace, study.case.name, study)
+        if keep_all_work(workspace):
             kept = "The earlier case and its results are on the Studies page."
             intake = replace(intake, notice=f"{intake.notice} {kept}".strip())
         workspace.open(intake.draft)
@@ -96,8 +100,7 @@ def admit(workspace: Workspace, intake: Intake) -> None:
 
 def reopen(workspace: Workspace, study: Study) -> None:
     """Put the study's case and results on the pages, as if they had just been computed."""
-    sources = Sources(case_tables(study.case), tuple(guesses_lost_in_writing(study.case)))
-    workspace.open(Draft(study.case.name, sources))
+    workspace.open(_draft_of(study.case))
     if workspace.case is None:
         return
     study = replace(
@@ -107,11 +110,11 @@ def reopen(workspace: Workspace, study: Study) -> None:
         tie_worth=study.tie_worth or _sizes_alone(study),
     )
     for name in (*_OF_PLAN, "mesh", "reliability", "worth"):
-        workspace.analyses[name].adopt(study)
+        workspace.analyses[name].adopt(workspace.analyses[name].kind.part_of(study))
     if study.plan:
         workspace.expansion_options = ExpansionOptions.of(study)
         if study.plan.alternatives:
-            workspace.next_plans.adopt(study)
+            workspace.next_plans.adopt(workspace.next_plans.kind.part_of(study))
     if study.meshes:
         workspace.mesh_options = replace(MeshOptions.of(study), on_plan=True)
         workspace.each_count.start(study, None)  # a study opens without a search
@@ -119,6 +122,39 @@ def reopen(workspace: Workspace, study: Study) -> None:
         workspace.sweep_options = SweepOptions.of(study)
     if study.alternatives and checked_level(study) != study.case.settings.security:
         workspace.reliability_options.security = checked_level(study)
+
+
+def _with_own_case(study: Study) -> Study:
+    """The closest plan of a case with stages is for one of them."""
+    if study.plan and is_for_one_stage(study.plan, study.case):
+        return replace(study, case=study.plan.original, sweep=None, proposal=None)
+    return study
+
+
+def _draft_of(case: Case) -> Draft:
+    """With what was said in reading its files, which the tables would not bring up again."""
+    draft = Draft(case.name, Sources(case_tables(case)))
+    again = {problem.message for problem in draft.problems}
+    said = [each for each in case.warnings if each.is_assumption or each.row is None]
+    notes = tuple(each for each in said if each.message not in again)
+    return Draft(case.name, replace(draft.sources, notes=notes)) if notes else draft
+
+
+def _all_work(workspace: Workspace) -> list[Study]:
+    """The results on the pages, fresh or not, and a case that was edited."""
+    shown = {name: workspace.analyses[name] for name in SAVED}
+    chain = [shown[name] for name in ("expansion", "mesh", "reliability") if shown[name].changed]
+    marks = [(analysis.key or {}).items() for analysis in chain]
+    # The study of a later result holds those that it was built on.
+    stale = [
+        one for at, one in enumerate(chain) if not any(marks[at] <= m for m in marks[at + 1 :])
+    ]
+    stale += [shown[name] for name in ("proposal", "sweep") if shown[name].changed]
+    studies = [study_behind(workspace, analysis) for analysis in stale]
+    if any(analysis.fresh for analysis in shown.values()):
+        return [*studies, *current_studies(workspace)]
+    edited = draft.last_valid_case if (draft := workspace.draft) and draft.revision else None
+    return [*studies, Study(edited)] if edited else studies
 
 
 def _with(study: Study, workspace: Workspace, *names: str) -> Study:
@@ -166,4 +202,4 @@ def _sizes_alone(study: Study) -> TieWorth | None:
     if study.tie_sizes is None or not study.meshes:
         return None
     method, currency = best_mesh(study.meshes).method, study.case.settings.currency
-    return TieWorth(pd.DataFrame(), study.tie_sizes, method, None, currency)
+    return TieWorth(pd.DataFrame(columns=["method"]), study.tie_sizes, method, None, currency)

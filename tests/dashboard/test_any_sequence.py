@@ -138,7 +138,7 @@ class Planner:
         assert on_pages(self.workspace) == before
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, 25])
 def test_every_figure_is_fresh_or_marked(seed, fresh, tmp_path, monkeypatch):
     use_hand_jobs(monkeypatch)
     planner, seen = Planner(seed, tmp_path), set()

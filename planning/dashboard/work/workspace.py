@@ -113,7 +113,9 @@ class Workspace:
     @property
     def planned(self) -> Study:
         """Today's case, with its plan if that is up to date."""
-        return Study(self.valid_case, self.fresh_plan)
+        if (own := self.expansion.fresh_study) is None:
+            return Study(self.valid_case)
+        return Study(self.valid_case, own.plan, options=own.options, stopped=own.stopped)
 
     @property
     def to_mesh(self) -> Study:
@@ -125,8 +127,9 @@ class Workspace:
         """Today's ties with the network that they were chosen for; without any, `planned`."""
         if (meshed := self.mesh.fresh_study) is None:
             return self.planned
-        plan = self.fresh_plan if meshed.plan else None
-        return Study(self.valid_case, plan, meshed.meshes)
+        base = self.planned if meshed.plan else Study(self.valid_case)
+        stopped = (*base.stopped, *(step for step in meshed.stopped if step == "mesh"))
+        return replace(base, meshes=meshed.meshes, options=meshed.options, stopped=stopped)
 
     @property
     def left_out(self) -> tuple[str, ...]:
@@ -168,7 +171,7 @@ class Workspace:
 
     def open_closest_plan(self) -> None:
         if plan := self.closest_plan:
-            self.expansion.adopt(replace(self.planned, plan=plan))
+            self.expansion.adopt(Study(self.valid_case, plan))
 
     def copied(self) -> Workspace:
         """No change to either reaches the other. The copy awaits the running jobs too."""

@@ -70,7 +70,8 @@ def heading(why: Why) -> str:
 
 def sentences(why: Why) -> list[str]:
     """The answer first."""
-    parts = (answer(why), _decision(why), _breaks(why), _proof(why), *map(str, why.causes[:1]))
+    cause = why.causes[0].message if why.causes else ""
+    parts = (answer(why), cause, _decision(why), _breaks(why), _proof(why))
     return [part for part in parts if part]
 
 

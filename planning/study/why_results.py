@@ -17,7 +17,7 @@ def why_section(why: Why) -> dict[str, Any]:
     return {
         **_answer(why),
         "violations": [cause.message for cause in why.violations],
-        "causes": list(map(str, why.causes)),
+        "causes": [cause.message for cause in why.causes],
         "notes": list(why.notes),
         "seconds": json_number(why.seconds),
     }

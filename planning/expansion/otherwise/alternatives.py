@@ -46,8 +46,8 @@ def with_alternatives(
     if len(others) < count:
         is_all = ranking.bound(len(others) + 1) == math.inf
         finding = "exists" if is_all else "was found in time, though one may exist"
-        listed = f"{counted(len(others), 'alternative')} of the {count} asked for"
-        notes.append(f"{NO_FURTHER_PLAN} with other works {finding}: that makes {listed}.")
+        listed = f"Alternatives listed: {len(others)} of the {count} asked for."
+        notes.append(f"{NO_FURTHER_PLAN} with other works {finding}. {listed}")
     return replace(plan, alternatives=tuple(alternatives), notes=tuple(notes))
 
 

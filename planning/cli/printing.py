@@ -216,7 +216,9 @@ def print_comparison(first: Study, second: Study, paths: tuple[Path, Path]) -> N
     say_notes(comparison.notes)
     say_table("Figures", tabulate(studies.figure_texts(comparison, in_full)))
     say_assumptions(studies.compared_assumptions(first, second))
-    say_table("Works that differ", tabulate(studies.differing_works(comparison)), "None.")
+    currency = " / ".join(sorted({one.case.settings.currency for one in (first, second)} - {""}))
+    works = tabulate(studies.differing_works(comparison), currency)
+    say_table("Works that differ", works, "None.")
     inputs = tabulate(comparison.inputs, max_rows=_MAX_INPUTS_LISTED)
     say_table("Inputs that differ", inputs, "None.")
 

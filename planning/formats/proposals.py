@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from planning.case.model import Case
+from planning.case.schema import TABLES
 from planning.case.text import case_tables
 from planning.errors import InputError, Problem
 from planning.formats.files import contents_at
@@ -70,6 +72,9 @@ def _completed(
     answered: Answers,
 ) -> Case:
     brought, own = {*found.tables, *read_all(raws, answered, settings).sources}, case_tables(case)
+    borrowed = [key for key in _BORROWED if key in own and key not in brought]
     if brought & {"buses", "branches"}:  # if not, reading says what is missing
-        found.tables |= {key: own[key] for key in _BORROWED if key in own and key not in brought}
-    return case_from(raws, found, name, {}, settings, answered, require_routes=False)
+        found.tables |= {key: own[key] for key in borrowed}
+    proposal = case_from(raws, found, name, {}, settings, answered, require_routes=False)
+    of_case = {TABLES[key].file for key in (*borrowed, "stages")}  # it is priced with the case's
+    return replace(proposal, warnings=tuple(w for w in proposal.warnings if w.file not in of_case))

@@ -4,32 +4,23 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-import numpy as np
-import pandas as pd
-
-from planning.case.cells import quoted, quoted_few
-from planning.case.futures import stage_columns, stage_names
+from planning.case.cells import quoted
+from planning.case.futures import stage_names
 from planning.case.model import Case
-from planning.case.schema import BRANCHES, BUSES, SETTINGS
+from planning.case.schema import BUSES
 from planning.errors import InputError, Problem
 from planning.investments import timing
 from planning.investments.design import Design
 from planning.investments.investment import Investment
-from planning.investments.matching import ABSENT, differ, match_branches
-from planning.investments.proposed_lines import FIXED_FIGURES, ProposedLines
+from planning.investments.matching import differ, match_branches
+from planning.investments.proposed_lines import ProposedLines
 from planning.investments.substations import SubstationWork, substation_works
+from planning.investments.unused import misplaced_works
 from planning.network.graph import graph_of
-
-_READ = {  # the columns that state works, or that a work changes
-    "buses": "bus type capacity_kva expansion_kva expansion_cost largest_unit_kva capacitor_kvar",
-    "branches": f"branch from_bus to_bus status existing_conductor {' '.join(FIXED_FIGURES)}",
-}
-_DRAWN = ("x", "y", "lat", "lon")
-_OTHER_TABLES = ("conductors", "reconductoring", "scenarios", "stages")
 
 
 def designs_of(case: Case, proposal: Case) -> list[Design]:
@@ -39,6 +30,7 @@ def designs_of(case: Case, proposal: Case) -> list[Design]:
     its price like any other. Raises `InputError` for whatever has no price in the case.
     """
     rows, problems, _ = match_branches(case, proposal)
+    problems += misplaced_works(case, proposal)
     substations = _substation_works(case, proposal, problems)
     lines = ProposedLines(case, proposal, rows, problems)
     designs, built = [], case
@@ -62,75 +54,6 @@ def networks_of(case: Case, designs: Sequence[Design]) -> list[Case]:
 def priced_sizes(case: Case) -> list[SubstationWork]:
     """Those that the case forbids too."""
     return substation_works(replace(case, buses=case.buses.assign(decision="")), graph_of(case))
-
-
-def unused_changes(case: Case, proposal: Case) -> list[str]:
-    """Sentences on what else the proposal says that the case does not."""
-    rows, _, doubtful = match_branches(case, proposal)
-    bus_rows = _bus_rows(case, proposal)
-    changed = [
-        *_changed_cells(
-            case, proposal, "buses", [*BUSES.column_names, *stage_columns(case)], bus_rows
-        ),
-        *_changed_cells(case, proposal, "branches", BRANCHES.column_names, rows),
-    ]
-    settings = [
-        name
-        for name in SETTINGS
-        if name in proposal.settings.given
-        and getattr(proposal.settings, name) != getattr(case.settings, name)
-    ]
-    changed += [f"the setting {name}" for name in settings]
-    changed += [f"the table of {name}" for name in _OTHER_TABLES if _is_other(case, proposal, name)]
-    names, has_demand = case.buses["bus"], graph_of(case).needs_supply
-    added = proposal.buses["bus"][graph_of(proposal).needs_supply]
-    for what, buses in (
-        ("the left-out load of", names[has_demand & (bus_rows == ABSENT)]),
-        ("the added load of", added[~added.isin(names)]),
-    ):
-        changed += [f"{what} {quoted_few(buses.tolist())}"] if len(buses) else []
-    notes = []
-    if changed:
-        notes.append(
-            "Demand, prices and rules are those of the case, so these changes in the proposal are "
-            f"not used: {'; '.join(changed)}."
-        )
-    if doubtful:
-        notes.append(
-            f"The parallel lines {quoted_few(doubtful)} are told apart by their order alone. "
-            "Fill the column branch in both tables to be sure of their works."
-        )
-    if case.stages is None and timing.is_timed(proposal):
-        notes.append("The case has no stages, so the proposal's timing is not used.")
-    return notes
-
-
-def _bus_rows(case: Case, proposal: Case) -> np.ndarray:
-    return pd.Index(proposal.buses["bus"]).get_indexer(pd.Index(case.buses["bus"]))
-
-
-def _changed_cells(
-    case: Case, proposal: Case, table: str, columns: list[str], rows: np.ndarray
-) -> Iterator[str]:
-    ours, theirs = getattr(case, table)[rows != ABSENT], getattr(proposal, table)
-    for column in columns:
-        if column in (*_READ[table].split(), *_DRAWN) or column not in theirs:
-            continue
-        given, own = theirs[column].to_numpy()[rows[rows != ABSENT]], ours[column].to_numpy()
-        is_number = given.dtype.kind == own.dtype.kind == "f"
-        if (
-            is_changed := differ(own, given) if is_number else (given != own) & (given != "")
-        ).any():
-            yield f"{column} of {quoted_few(ours[columns[0]][is_changed].tolist())}"
-
-
-def _is_other(case: Case, proposal: Case, table: str) -> bool:
-    ours, theirs = getattr(case, table), getattr(proposal, table)
-    if theirs is None or (table == "conductors" and proposal.builtin_conductors):
-        return False
-    return ours is None or {*map(str, ours.to_numpy().tolist())} != {
-        *map(str, theirs.to_numpy().tolist())
-    }
 
 
 def _substation_works(

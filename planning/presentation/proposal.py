@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -87,10 +88,11 @@ def rival_name(plan: Plan) -> str:
     return "the optimum" if is_least else "the best plan found"
 
 
-def side_by_side(study: Study) -> pd.DataFrame:
+def side_by_side(study: Study, as_numbers: bool = False) -> pd.DataFrame:
     """figure, proposal and, with a plan, that plan without any added ties and the difference.
 
-    All cells are text. The plan's outages are blank until the study has assessed that network.
+    Cells are text, unless `as_numbers`. The plan's outages are blank until the study has assessed
+    that network.
     """
     proposal = study.proposal
     assert proposal is not None
@@ -110,7 +112,7 @@ def side_by_side(study: Study) -> pd.DataFrame:
     for label in dict.fromkeys(label for side in sides for label in side):
         pair = [side.get(label) for side in sides]
         if label not in _ACCOUNTS.values() or any(one and one.value for one in pair):
-            rows.append(_row(pair))
+            rows.append(_row(pair, as_numbers))
     if not rival:
         return pd.DataFrame([row[:2] for row in rows], columns=["figure", "proposal"])
     return pd.DataFrame(rows, columns=["figure", "proposal", _column(rival), "difference"])
@@ -190,14 +192,18 @@ def _flow_figures(priced: Proposal | Plan) -> list[Figure]:
     ]
 
 
-def _row(pair: list[Figure | None]) -> list[str]:
+def _row(pair: list[Figure | None], as_numbers: bool) -> list[Any]:
     given = [figure for figure in pair if figure]
     label, _, unit, _ = given[0]
     decimals = max(figure.decimals for figure in given)
     texts = [figure._replace(decimals=decimals).text if figure else "" for figure in pair]
     change = round(given[0].value - given[1].value, decimals) if len(given) == 2 else math.nan
     difference = "" if math.isnan(change) else f"{change:+,.{decimals}f}" if change else "0"
-    return [f"{label} ({unit})" if unit else label, *texts, difference]
+    numbers = [*(round(one.value, decimals) if one else math.nan for one in pair), change]
+    return [
+        f"{label} ({unit})" if unit else label,
+        *(numbers if as_numbers else [*texts, difference]),
+    ]
 
 
 def _against(proposal: Proposal, plan: Plan) -> str:

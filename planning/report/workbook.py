@@ -65,7 +65,7 @@ def _tables(study: Study) -> dict[str, pd.DataFrame]:
         tables["Checks"] = basis.checks(study)
     if study.proposal:
         own = {
-            "Proposal": proposal.side_by_side(study),
+            "Proposal": proposal.side_by_side(study, as_numbers=True),
             "Proposal works": works.bill(study.proposal),
         }
         tables = own | tables if study.is_of_proposal else tables | own

@@ -21,9 +21,10 @@ from planning.expansion.stages.timing import cheapest_timing
 from planning.expansion.static import Request
 from planning.investments.design import Design, branch_states, count_switchings
 from planning.investments.lines import NewLine
-from planning.investments.proposed import designs_of, networks_of, unused_changes
+from planning.investments.proposed import designs_of, networks_of
 from planning.investments.ties import Tie, TieSwitch
 from planning.investments.timing import WORK_STAGE, is_timed, with_timing
+from planning.investments.unused import unused_changes
 from planning.network.loops import has_loops
 from planning.network.unsupplied import unsupplied_buses
 from planning.plan import Plan

@@ -1,11 +1,14 @@
 """Costs by hand are from the tables of `teaching`; the optimiser's are its own, by another path."""
 
+import io
 from dataclasses import replace
 
 import pytest
+from openpyxl import load_workbook
 
 import planning
 from planning.formats.proposals import read_proposal
+from planning.report import workbook_bytes
 from planning.study import Options, Study, run, summary
 from planning.study.saving import parse_study, study_bytes
 from tests.expansion.random_cases import EQUIPMENT, real_case
@@ -227,3 +230,28 @@ def test_compare_lists_a_plan_by_hand_at_its_price(teaching, by_hand):
             {"East-Harbour": 54_400, "Market-Mill": 32_800, "Crossing-Harbour": 0}
         )
         assert found.figures.loc["branch_cost", "second"] == pytest.approx(LINES_BY_HAND)
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "column", "cell"),
+    [("branches", "West-Mill", "New conductor", "Heavy"), ("buses", "West", "added_kva", "2500")],
+)
+def test_a_work_in_a_column_of_the_bill_is_refused(teaching, by_hand, table, row, column, cell):
+    frame = getattr(proposal := by_hand(), table)
+    frame = frame.assign(**{column: frame.iloc[:, 0].map({row: cell}).fillna("")})
+    with pytest.raises(planning.InputError, match=f"{row}.*network once built"):
+        planning.price(teaching, replace(proposal, **{table: frame}))
+
+
+def test_other_prices_of_substations_and_unknown_columns_are_noted(teaching, by_hand):
+    proposal = edited(by_hand(), "buses", "West", expansion_cost=1.0, largest_unit_kva=77.0)
+    proposal = replace(proposal, branches=proposal.branches.assign(build="yes"))
+    (note,) = planning.price(teaching, proposal).notes
+    for change in ('expansion_cost of "West"', 'largest_unit_kva of "West"', 'column "build"'):
+        assert change in note
+
+
+def test_the_workbook_holds_the_proposals_figures_as_numbers(teaching, by_hand):
+    found = planning.price(teaching, by_hand())
+    book = load_workbook(io.BytesIO(workbook_bytes(Study(teaching, proposal=found))))
+    assert round(found.total_cost) in [row[1] for row in book["Proposal"].values]

@@ -28,7 +28,7 @@ from planning.errors import Cause
 from planning.investments.design import WORKS
 from planning.plan import Plan
 from planning.study.differing_works import Works, works_of
-from planning.study.next_plans import built_works, is_shared
+from planning.study.next_plans import changed_places, is_shared
 
 Asked = tuple[str, str]  # a place, branch or substation, and its name
 
@@ -79,9 +79,9 @@ def breaks_figure(plan: Plan, asked: Asked | None, violations: Sequence[Cause] =
 
 def differences_figure(plan: Plan, other: Plan, asked: Asked | None = None) -> go.Figure:
     canvas = _canvas(plan, asked)
-    ours, theirs = built_works(plan), built_works(other)
+    ours, theirs = (works_of(one, switching=False) for one in (plan, other))
     both = ours.keys() & theirs.keys()
-    changed = {key for key in both if ours[key][0] != theirs[key][0]}
+    changed = both & changed_places(plan, other)
     kinds = both - changed, ours.keys() - both, theirs.keys() - both, changed
     _add_works(canvas, list(zip(kinds, _CHANGES.values(), strict=True)))
     before, after = (one.case.branches["status"].to_numpy() for one in (plan, other))

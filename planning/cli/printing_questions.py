@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from planning.cli.terminal import say_assumptions, say_heading, say_notes, say_table
 from planning.errors import Problem
@@ -13,6 +14,7 @@ from planning.presentation import works
 from planning.presentation.tables import tabulate
 from planning.study import Study
 from planning.study.why import Why
+from planning.study.why_results import WHY_FOLDER
 
 
 def print_proposal(study: Study, assumed: Sequence[Problem]) -> None:
@@ -37,9 +39,13 @@ def print_proposal(study: Study, assumed: Sequence[Problem]) -> None:
         say_table(f"Where it differs from {proposals.rival_name(rival)}", differing, "Nowhere.")
 
 
-def print_why(why: Why) -> None:
+def print_why(why: Why, out: Path | None = None) -> None:
     say_heading(whys.heading(why))
     say_notes(whys.sentences(why), style="")
+    if why.otherwise and whys.is_cheaper(why.otherwise, why.plan) and not why.decision:
+        folder = (out or Path("DIR")) / WHY_FOLDER
+        first = "" if out else "ask again with --out DIR, and "
+        say_notes([f"To do so, {first}give expand or plan --start {folder}"], style="")
     say_notes(whys.violations(why), "red")
     say_notes(why.notes)
     say_table("What changes", tabulate(whys.changes(why), why.plan.case.settings.currency))

@@ -65,4 +65,4 @@ def why(
     options, saved = Options(("why",), **given_options(context)), planning.read_study(study)
     if out is not None:  # it may be the study's own folder: the study only gains the answer
         check_output_folder(out)
-    see_through(saved, options, out, lambda found: print_why(found.whys[-1]))
+    see_through(saved, options, out, lambda found: print_why(found.whys[-1], out))

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import threading
+
 from planning.case.model import Case
-from planning.control import Control
+from planning.control import DEFAULT_GAP, Control, Progress
 from planning.errors import InputError, Problem
 from planning.expansion.breaches import breaches_of
 from planning.expansion.guide import Outline, outlines_of
 from planning.expansion.secure.engine import prepare
-from planning.expansion.stages.timing import cheapest_timing
+from planning.expansion.stages.timing import Timing, cheapest_timing
 from planning.expansion.static import Request
 from planning.investments.proposed import designs_of, networks_of
-from planning.investments.timing import is_timed, with_timing
+from planning.investments.timing import is_timed
 from planning.security.verdict import hints_from
 
 MAX_REASONS = 3
-TIMING_SHARE = 0.25  # of the time limit
+TIMING_SHARE, LEAST_TIMING_S = 0.25, 15.0  # of the time limit; and even after Stop
 VERDICT_S = 20.0  # Stop does not end the check, or a valid start could be lost
+_CUT_SHORT = (
+    "The start does not say when each work is done, and the search for its cheapest timing was cut "
+    "short. So the plan may be dearer than its price: start from the proposal_case of its pricing."
+)
 
 
 def starting_point(
@@ -32,13 +38,14 @@ def starting_point(
     designs = designs_of(case, proposal)
     prepare(case, control)
     control.report("expansion", message="Checking the start")
+    notes: tuple[str, ...] = ()
     if case.stages is not None and not is_timed(proposal):
-        clock = Control(TIMING_SHARE * control.time_limit_s)
-        if timing := cheapest_timing(case, networks_of(case, designs)[-1], request, clock):
-            designs = designs_of(case, with_timing(case, timing.networks))
+        timing, was_cut = _timed(case, networks_of(case, designs)[-1], request, control)
+        designs = designs_of(case, timing.proposal) if timing else designs
+        notes = (_CUT_SHORT,) * was_cut
     causes, verdicts = breaches_of(case, designs, Control(VERDICT_S))
     if not causes:
-        return outlines_of(case, designs, [hints_from(one, case) for one in verdicts]), ()
+        return outlines_of(case, designs, [hints_from(one, case) for one in verdicts]), notes
     flaw = (
         "is not a valid plan" if any(one.is_certain for one in causes) else "was not found secure"
     )
@@ -48,3 +55,20 @@ def starting_point(
     note = " ".join([f"The start was not used, as it {flaw}.", *reasons])
     control.report("expansion", message=note)
     return [], (note,)
+
+
+def _timed(
+    case: Case, built: Case, request: Request, control: Control
+) -> tuple[Timing | None, bool]:
+    """As pricing times it, and whether that search was cut short."""
+    stop = threading.Event()
+
+    def pass_on_stop(progress: Progress) -> None:
+        control.report("expansion", message="Timing the works of the start")
+        if request.stop.is_set() and progress.seconds >= LEAST_TIMING_S:
+            stop.set()
+
+    seconds = max(TIMING_SHARE * control.time_limit_s, LEAST_TIMING_S)
+    clock = Control(seconds, None, pass_on_stop)
+    timing = cheapest_timing(case, built, Request(DEFAULT_GAP, 0, stop), clock)
+    return timing, not timing.is_finished if timing else stop.is_set() or clock.should_stop()

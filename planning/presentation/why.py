@@ -20,6 +20,8 @@ from planning.study.why import Why
 from planning.words import in_a_row
 
 _MAX_VIOLATIONS, _MAX_CHANGES = 12, 4
+_CENT = 0.005  # less rounds to nothing
+_RUNNING_COSTS = {"Cost of losses": "loss_cost", "Cost of switching": "switching_cost"}
 _HARMS = {  # by kind of cause: what happens to one element, and to several
     "unfed": ("bus loses its supply", "buses lose their supply"),
     "current": ("line is overloaded", "lines are overloaded"),
@@ -93,16 +95,18 @@ def violations(why: Why, most: int = _MAX_VIOLATIONS) -> list[str]:
 
 
 def changes(why: Why) -> pd.DataFrame:
-    table, other = why.changes, "without_it" if why.built else "with_it"
-    extra = table["otherwise_cost"] - table["plan_cost"]
-    return pd.DataFrame(
-        {
-            "element": table["element"],
-            "this_plan": table["plan"],
-            other: table["otherwise"],
-            "extra_cost": extra.where(extra != 0),
-        }
-    )
+    """The extra costs add up to the total in its last row. Empty without another plan."""
+    differing = why.changes.drop(columns="kind").to_numpy().tolist()
+    rows = [(*words, theirs - ours) for *words, ours, theirs in differing]
+    if other := why.otherwise:
+        total = "Total extra cost" + ", present value" * bool(why.plan.stages)
+        for label, name in (*_RUNNING_COSTS.items(), (total, "total_cost")):
+            extra = getattr(other, name) - getattr(why.plan, name)
+            rows += [(label, "", "", extra)] * (label == total or abs(extra) >= _CENT)
+    names = ["element", "this_plan", "without_it" if why.built else "with_it", "extra_cost"]
+    table = pd.DataFrame(rows, columns=names).astype({"extra_cost": float})
+    is_switching = (table["extra_cost"] == 0) & (table.index < len(table) - 1)
+    return table.assign(extra_cost=table["extra_cost"].mask(is_switching))
 
 
 def alternatives_sentences(plan: Plan) -> list[str]:
@@ -158,15 +162,16 @@ def _shared(plan: Plan) -> str:
     shared, works = is_shared(plan), plan.works
     if works.empty:
         return ""
+    every = "All" if all(map(is_next, plan.alternatives)) else "All those found"
     if shared.all():
-        return "Every one of them has all the works of this plan."
+        return f"{every} have every work of this plan."
     doubtful = quoted_few(list(dict.fromkeys(works["element"][~shared])))
     count = counted(len(works), "work")
     if not shared.any():
         return "No work of this plan is in all of them."
     cost = _money(plan, works["cost"][shared].sum()) + " as spent" * bool(plan.stages)
     return (
-        f"All share {shared.sum():,} of this plan's {count}, worth {cost}. "
+        f"{every} share {shared.sum():,} of this plan's {count}, worth {cost}. "
         f"Some do without, or change, {doubtful}."
     )
 
@@ -235,7 +240,7 @@ def _extra(plan: Plan, other: Plan) -> str:
 
 
 def _is_same_cost(plan: Plan, other: Plan) -> bool:
-    return abs(other.total_cost - plan.total_cost) < 0.005
+    return abs(other.total_cost - plan.total_cost) < _CENT
 
 
 def _kind(plan: Plan) -> str:

@@ -20,6 +20,7 @@ from planning.study.record import Study
 from planning.study.results import TABLE_NAMES, result_tables, summary
 from planning.study.saving import RESULTS_FILE, study_bytes
 from planning.study.stated import as_proposal
+from planning.study.why_results import WHY_FOLDER, other_network
 from planning.tables import case_files, csv_bytes, zip_bytes
 from planning.tables.assembly.assemble import read_all
 from planning.tables.disk.put import writing
@@ -33,7 +34,7 @@ _SUMMARY = "summary.json"
 _FOREIGN = "a file that is not from an earlier run"
 _RESULT_FILES = (
     *(f"case/{name}" for name in (*CASE_FILE_NAMES, GUESSES_FILE)),
-    *(f"{PROPOSAL_FOLDER}/{name}" for name in CASE_FILE_NAMES),
+    *(f"{own}/{name}" for own in (PROPOSAL_FOLDER, WHY_FOLDER) for name in CASE_FILE_NAMES),
     *(f"{name}.csv" for name in TABLE_NAMES),
     _SUMMARY,
     RESULTS_FILE,
@@ -57,8 +58,9 @@ def replace_results(study: Study, folder: Path, more_files: dict[str, bytes]) ->
             if name not in earlier and os.path.lexists(folder / name):
                 raise _in_the_way(folder / name, _FOREIGN)
         swap_files(files, folder, earlier)
-        with suppress(OSError):  # only if an earlier run's proposal has left it empty
-            (folder / PROPOSAL_FOLDER).rmdir()
+        for own in (PROPOSAL_FOLDER, WHY_FOLDER):
+            with suppress(OSError):  # only if an earlier run's network has left it empty
+                (folder / own).rmdir()
 
 
 def results_zip(study: Study, more_files: dict[str, bytes] | None = None) -> bytes:
@@ -121,7 +123,10 @@ def _result_files(study: Study) -> dict[str, bytes]:
     if guesses := guesses_lost_in_writing(study.case):
         network[GUESSES_FILE] = guesses_bytes(guesses)
     proposed = case_files(study.proposal.case) if study.proposal else {}
+    other = other_network(study.whys[-1]) if study.whys else None
+    otherwise = case_files(other) if other else {}
     return {
+        **{f"{WHY_FOLDER}/{name}": content for name, content in otherwise.items()},
         **{f"case/{name}": content for name, content in network.items()},
         **{f"{PROPOSAL_FOLDER}/{name}": content for name, content in proposed.items()},
         **{f"{name}.csv": csv_bytes(table) for name, table in result_tables(study).items()},

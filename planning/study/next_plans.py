@@ -16,7 +16,7 @@ from planning.investments.lines import NewLine
 from planning.investments.ties import Tie, TieSwitch
 from planning.plan import Plan
 from planning.study.cells import json_number
-from planning.study.differing_works import Works, differing_works, works_of
+from planning.study.differing_works import Works, works_of
 from planning.study.questioning import plan_in, request_for
 
 _COSTS = ("substation_cost", "branch_cost", "tie_cost", "switching_cost", "loss_cost")
@@ -48,19 +48,18 @@ def is_next(alternative: Plan) -> bool:
     return alternative.gap <= DEFAULT_GAP * (1 + 1e-6)
 
 
-def built_works(plan: Plan) -> Works:
-    """Apart from how they are switched, and so without prices: a new tie is a new line."""
-    bill = plan.works[plan.works["work"] != TieSwitch.work]
-    bill = bill.assign(work=bill["work"].replace(Tie.work, NewLine.work), cost=0.0)
-    return works_of(replace(plan, works=bill), switching=False)
+def changed_places(plan: Plan, other: Plan) -> set[tuple[str, str]]:
+    """By kind and name, where their works differ. A new line that is a tie in one does not."""
+    ours, theirs = _built(plan), _built(other)
+    return {key for key in ours | theirs if ours.get(key) != theirs.get(key)}
 
 
 def alternatives_table(plan: Plan) -> pd.DataFrame:
     """A row for each alternative, from the cheapest. `left_out` and `added` are works, against the
     plan."""
-    ours, rows = built_works(plan), []
+    ours, rows = works_of(plan, switching=False), []
     for number, other in enumerate(plan.alternatives, 1):
-        changes = differing_works(ours, built_works(other))
+        theirs, changed = works_of(other, switching=False), changed_places(plan, other)
         rows.append(
             {
                 "alternative": number,
@@ -70,8 +69,8 @@ def alternatives_table(plan: Plan) -> pd.DataFrame:
                 "proven": is_next(other),
                 **{name: getattr(other, name) for name in _COSTS},
                 "switchings": other.switchings,
-                "left_out": _in_words(changes, "first"),
-                "added": _in_words(changes, "second"),
+                "left_out": _in_words(ours, changed),
+                "added": _in_words(theirs, changed),
             }
         )
     return pd.DataFrame(rows)
@@ -118,6 +117,11 @@ def _works(plan: Plan) -> list[tuple[object, ...]]:
     return [(WORKS[work].place, work == TieSwitch.work, *rest) for work, *rest in cells.to_numpy()]
 
 
-def _in_words(changes: pd.DataFrame, side: str) -> str:
-    given = changes[changes[side] != ""]
-    return "; ".join(f"{name}: {work}" for name, work in given[["element", side]].to_numpy())
+def _built(plan: Plan) -> Works:
+    bill = plan.works[plan.works["work"] != TieSwitch.work]
+    bill = bill.assign(work=bill["work"].replace(Tie.work, NewLine.work), cost=0.0)
+    return works_of(replace(plan, works=bill), switching=False)
+
+
+def _in_words(works: Works, places: set[tuple[str, str]]) -> str:
+    return "; ".join(f"{key[1]}: {words}" for key, (words, _) in works.items() if key in places)

@@ -99,7 +99,7 @@ def timed_designs(case: Case, proposal: Case, control: Control) -> tuple[list[De
         return designs, f"{_UNTIMED} all count in the first stage: no valid timing was found."
     which = "cheapest valid timing" if timing.proven else "cheapest valid timing that was found"
     words = f"{_UNTIMED} each is done just in time: the {which}, with the switching that it needs."
-    return designs_of(case, with_timing(case, timing.networks)), words
+    return designs_of(case, timing.proposal), words
 
 
 def costed(case: Case, designs: Sequence[Design], control: Control) -> Proposal:

@@ -110,7 +110,9 @@ def _taken(step: Step, study: Study, options: Options, control: Control) -> Stud
     study = _STEPS[step][0](study, options, control)
     stopped = [earlier for earlier in study.stopped if earlier != step]
     if control.stop.is_set() and not is_complete(step, study, options):
-        stopped.append(step)
+        # The plan itself may have been finished, and only its alternatives not.
+        is_planned = step == "expand" and is_complete(step, study, replace(options, alternatives=0))
+        stopped.append("alternatives" if is_planned else step)
     return replace(study, stopped=tuple(stopped))
 
 

@@ -18,7 +18,7 @@ from planning.errors import Cause, InputError, NoPlanError, Problem
 from planning.expansion.otherwise.question import Place, best_otherwise, has_work, what_breaks
 from planning.investments.design import WORKS
 from planning.plan import Plan
-from planning.study.differing_works import differing_works, works_of
+from planning.study.differing_works import Works, differing_works, works_of
 from planning.study.questioning import plan_in, request_for
 from planning.summarised import Summarised
 from planning.ties import best_mesh
@@ -82,8 +82,8 @@ class Why(Summarised):
     @property
     def changes(self) -> pd.DataFrame:
         """kind, element, plan, otherwise, plan_cost, otherwise_cost: the works and switching that
-        differ, with costs as spent."""
-        table = differing_works(works_of(self.plan), works_of(self.otherwise or self.plan))
+        differ. With stages the costs are present values."""
+        table = differing_works(*map(_valued_works, (self.plan, self.otherwise or self.plan)))
         names = ["plan", "otherwise", "plan_cost", "otherwise_cost"]
         return table.set_axis([*table.columns[:2], *names], axis="columns")
 
@@ -128,6 +128,11 @@ def why(
         notes=() if is_built else _on_added_tie(study_or_plan, place, name),
         seconds=control.elapsed_s,
     )
+
+
+def _valued_works(plan: Plan) -> Works:
+    costs = plan.works["present_value" if plan.stages else "cost"]
+    return works_of(replace(plan, works=plan.works.assign(cost=costs)))
 
 
 def _place_of(case: Case, work: str) -> Place:

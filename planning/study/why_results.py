@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from planning.case.model import Case
 from planning.study.cells import json_number
+from planning.study.stated import as_proposal
 from planning.study.why import Why
 
+WHY_FOLDER = "why_case"  # in a folder of results, beside case/
 _FIGURES = ("cost_otherwise", "extra_cost", "bound")
 
 
@@ -21,6 +25,14 @@ def why_section(why: Why) -> dict[str, Any]:
         "notes": list(why.notes),
         "seconds": json_number(why.seconds),
     }
+
+
+def other_network(why: Why) -> Case | None:
+    """The other plan as a proposal, without the decision that the question forced on it."""
+    if why.otherwise is None:
+        return None
+    network, decisions = as_proposal(why.otherwise), why.plan.original.branches["decision"]
+    return replace(network, branches=network.branches.assign(decision=decisions))
 
 
 def why_tables(whys: Sequence[Why]) -> dict[str, pd.DataFrame]:

@@ -34,6 +34,11 @@ def test_a_plan_is_priced_questioned_and_started_from(run):
     assert "no supply" in run("why plan East --out plan").stdout
     assert section("plan", "why")["built"]
     assert section("plan", "why")["cost_otherwise"] > OPTIMUM
+    run("price teaching plan/why_case --no-optimum --out other")
+    assert section("other", "proposal")["valid"]
+    assert section("other", "proposal")["total_cost"] == pytest.approx(
+        section("plan", "why")["cost_otherwise"]
+    )
     assert "not used" in run("expand teaching --start teaching").stdout
     assert "an input of this run" in run("expand teaching --start plan --out plan", 2).stderr
 

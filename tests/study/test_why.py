@@ -12,6 +12,7 @@ from planning.control import Control
 from planning.expansion.otherwise.alternatives import with_alternatives
 from planning.expansion.static import Request
 from planning.presentation import why as words
+from planning.study import Options, run
 from planning.study.next_plans import alternatives_table, is_shared
 from planning.study.why_results import why_section
 from tests.expansion.random_cases import random_tables, real_case
@@ -97,6 +98,24 @@ def test_why_equals_brute_force(kind):
         assert found == pytest.approx(expected, rel=3e-6), name
 
 
+@pytest.mark.parametrize("kind", ["stages", "scenarios"])
+def test_the_changes_add_up_to_the_extra_cost(kind):
+    best, _ = solved(kind)
+    answers = (planning.why(best, name) for name in reversed(best.works["element"].tolist()))
+    answer = next(one for one in answers if one.otherwise)
+    *parts, total = words.changes(answer)["extra_cost"].fillna(0.0)
+    assert (sum(parts), total) == pytest.approx((answer.extra_cost, answer.extra_cost))
+
+
+def test_a_tie_is_listed_as_one():
+    best, _ = solved("secure")
+    table = alternatives_table(best)
+    listed = "; ".join([*table["left_out"], *table["added"]])
+    bills = [one.works for one in (best, *best.alternatives)]
+    ties = {name for bill in bills for name in bill["element"][bill["work"] == "new tie"]}
+    assert any(f"{name}: new tie" in listed for name in ties)
+
+
 def test_a_line_that_another_route_can_replace(plan):
     answer = planning.why(plan, "A-B")
     assert (answer.built, answer.cost_otherwise, answer.extra_cost) == (True, 6000, 1000)
@@ -172,6 +191,9 @@ def test_a_stopped_question_claims_no_proof(plan):
     ranked = planning.next_plans(plan, 2, stop=stop)
     assert not ranked.alternatives
     assert "one may exist" in ranked.notes[0]
+    unproven = replace(planning.next_plans(plan, 1).alternatives[0], bound=0.0, gap=1.0)
+    said = words.alternatives_sentences(replace(plan, alternatives=(unproven,)))
+    assert said[-1].startswith("All those found share 2 of")
     with pytest.raises(planning.NoPlanError, match="One may still exist") as raised:
         planning.why(plan, "S-A", stop=stop)
     assert [cause.kind for cause in raised.value.causes] == ["current"]
@@ -189,3 +211,15 @@ def test_names_and_counts_that_cannot_be_used(plan):
     both = planning.expand(replace(plan.original, branches=named))
     assert '"branch:S" or "substation:S"' in refusal(both, "S")
     assert planning.why(both, "branch:S").works["work"].tolist() == ["reconductor"]
+
+
+def test_a_stop_during_the_alternatives_does_not_cut_the_plan_short():
+    stop = threading.Event()
+
+    def on_progress(progress):
+        if progress.task == "alternatives":
+            stop.set()
+
+    options = Options(("expand",), alternatives=4)
+    study = run(small_case(), options, on_progress=on_progress, stop=stop)
+    assert (study.plan.status, study.stopped) == ("optimal", ("alternatives",))

@@ -105,7 +105,11 @@ def design_case(case: Case) -> Case:
 
 def design_state(case: Case) -> str:
     """`design_case` in words, such as 'stage "2035", scenario "peak"'; "" for a plain case."""
-    names = {"stage": stage_names(case)[-1], "scenario": peak_scenario(last_stage(case))}
+    return state_words(stage_names(case)[-1], peak_scenario(last_stage(case)))
+
+
+def state_words(stage: str, scenario: str = "") -> str:
+    names = {"stage": stage, "scenario": scenario}
     return ", ".join(f'{kind} "{name}"' for kind, name in names.items() if name)
 
 

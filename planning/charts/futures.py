@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 
 import plotly.graph_objects as go
 
-from planning.case.futures import peak_scenario, scenario_case
+from planning.case.futures import peak_scenario, scenario_case, state_words
 from planning.case.model import Case
 from planning.charts.style import BLUE, GREY, ORANGE, VIOLET, cost_title, new_figure, plain
 from planning.plan import Plan, Stage
@@ -50,12 +50,6 @@ def plan_at(plan: Plan, stage: Stage | None = None, scenario: str | None = None)
         final=final,
         has_earlier_works=stage is None and len(plan.stages) > 1,
     )
-
-
-def state_words(stage: str, scenario: str = "") -> str:
-    """As `design_state` words it."""
-    names = {"stage": stage, "scenario": scenario}
-    return ", ".join(f'{kind} "{name}"' for kind, name in names.items() if name)
 
 
 def spending_figure(plan: Plan, height_px: int = 300) -> go.Figure:

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from planning.case.futures import stage_names
+from planning.case.futures import stage_names, state_words
 from planning.case.model import Case
 from planning.charts.canvas import Canvas, Stroke
-from planning.charts.futures import state_words
 from planning.charts.hover import bus_hovers, with_lines
 from planning.charts.network import banded
 from planning.charts.style import STRESS_SCALE, name_state

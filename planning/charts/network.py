@@ -10,11 +10,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from planning.arrays import Flags, Floats
-from planning.case.futures import design_state, stage_names
+from planning.case.futures import design_state, stage_names, state_words
 from planning.case.model import Case
 from planning.charts.canvas import LARGE_FROM_BUSES, Canvas, Stroke
 from planning.charts.equipment import branch_marks, bus_marks
-from planning.charts.futures import plan_at, state_words
+from planning.charts.futures import plan_at
 from planning.charts.hover import branch_hovers, bus_hovers
 from planning.charts.style import (
     BLUE,

@@ -8,9 +8,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from planning.arrays import Flags
-from planning.case.futures import stage_names
+from planning.case.futures import stage_names, state_words
 from planning.charts.canvas import LARGE_FROM_BUSES, Canvas, Stroke
-from planning.charts.futures import state_words
 from planning.charts.hover import branch_hovers, bus_hovers
 from planning.charts.style import (
     BLUE,

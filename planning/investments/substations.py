@@ -62,7 +62,10 @@ def substation_works(case: Case, graph: Graph) -> list[SubstationWork]:
     is_allowed = graph.is_substation & (buses["decision"].to_numpy() != "forbid")
     return [
         (EnlargeSubstation if graph.is_source[row] else NewSubstation)(
-            int(row), float(np.nan_to_num(price)), float(kva), float(graph.capacity_kva[row] + kva)
+            int(row),
+            float(np.nan_to_num(price)),
+            float(kva),
+            round(float(graph.capacity_kva[row] + kva), 9),  # it goes into case/, which is exact
         )
         for row, kva, price in sorted(offers)
         if is_allowed[row]

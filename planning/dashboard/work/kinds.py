@@ -46,7 +46,7 @@ class Kind(Generic[Result]):
 
     def part_of(self, study: Study) -> Study:
         """The result and its inputs alone. The rest may not hold for as long as these do."""
-        below = {"plan": PLAN, "ties": MESHES}
+        below: dict[Input, Kind[Any]] = {"plan": PLAN, "ties": MESHES}
         kinds = [self, *(below[name] for name in self.rests_on(study) if name in below)]
         own = {kind.field: getattr(study, kind.field) for kind in kinds}
         stopped = tuple(step for step in study.stopped if any(step in k.steps for k in kinds))

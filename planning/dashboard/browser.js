@@ -19,7 +19,7 @@ if (!window.keepsWork) {
   };
 
   // A download runs no script, so it would miss the text of a box that is left by clicking it.
-  // Such a click waits until the page has been drawn again with that text.
+  // And a run withdraws the page's files as it makes new ones. So a click waits for both.
   const app = () => document.querySelector("[data-testid=stApp]");
   const isIdle = () => app().dataset.testScriptState === "notRunning";
   const pause = (ms) => new Promise((done) => setTimeout(done, ms));
@@ -40,10 +40,10 @@ if (!window.keepsWork) {
   }, true);
   document.addEventListener("click", async (event) => {
     const button = event.target.closest?.("[data-testid=stDownloadButton] button");
-    if (!button || !taking) return;
+    if (!button || (!taking && isIdle())) return;
     event.stopPropagation();
     const keyed = [...button.closest("[class*=st-key-]").classList].find((c) => /^st-key-/.test(c));
-    while (taking) await taking;
+    while (taking || !isIdle()) await pause(30);
     document.querySelector(`.${CSS.escape(keyed)} button`)?.click();
   }, true);
 }

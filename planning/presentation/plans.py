@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from planning.control import DEFAULT_GAP
 from planning.investments.design import WORKS
 from planning.plan import Plan
@@ -66,7 +68,7 @@ def optimal(plan: Plan) -> str:
 
 def status_words(status: str, gap: float) -> str:
     """For a run of a sweep."""
-    if status == "optimal" and not _is_closed(gap):
+    if status == "optimal" and math.isfinite(gap) and not _is_closed(gap):
         return _within(gap)
     return status.replace("_", " ")
 

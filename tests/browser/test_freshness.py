@@ -89,7 +89,7 @@ def test_a_wide_gap_is_not_optimal_and_stop_ranks_no_method_that_never_ran(open_
     type_into(page, "Stop within this of the bound (%)", "50")
     press(page, "Options")
     press(page, "Find the plan")
-    verdict = page.get_by_role("alert").filter(has_text="It passed the AC check")
+    verdict = page.get_by_test_id("stAlert").filter(has_text="It passed the AC check")
     expect(verdict).to_contain_text(re.compile(r"Within [\d.]+ % of the optimum"))
     expect(verdict).not_to_contain_text("Optimal")
 

@@ -12,6 +12,12 @@ def press(page, name):
     page.get_by_role("button", name=name).first.click()
 
 
+def click_in_place(page):
+    """Plotly puts off a move that follows another closely, and then forgets what was pointed at."""
+    page.mouse.down()
+    page.mouse.up()
+
+
 def go_to(page, name):
     page.get_by_test_id("stTopNavLink").filter(has_text=name).click()
     if name != "Data":

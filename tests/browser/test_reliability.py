@@ -4,7 +4,15 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_planner_journey import download, go_to, metric, press, type_into, upload
+from tests.browser.test_planner_journey import (
+    click_in_place,
+    download,
+    go_to,
+    metric,
+    press,
+    type_into,
+    upload,
+)
 from tests.dashboard import cases
 
 
@@ -26,7 +34,7 @@ def test_from_ties_to_a_clicked_fault_other_failure_data_and_the_download(open_t
     line_2_3.scroll_into_view_if_needed()
     line_2_3.hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text("2 to 3")
-    line_2_3.click(force=True, delay=100)  # Plotly takes clicks on a layer above its points
+    click_in_place(page)
     expect(metric(page, "Re-fed")).to_have_text("200 kW")
     expect(page.get_by_text("Close tie 4-7")).to_be_visible()
 

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.test_planner_journey import download, press, rows, upload
+from tests.browser.test_planner_journey import click_in_place, download, press, rows, upload
 from tests.study.test_why import BRANCHES, BUSES, CONDUCTORS, SETTINGS
 
 # Where the first substation is on the screen.
@@ -26,9 +26,9 @@ def test_a_click_asks_why_and_a_button_lists_the_next_plans(open_tab):
     plot = page.locator(".st-key-why_map .js-plotly-plot")
     expect(plot).to_contain_text("Substation: work")
     plot.scroll_into_view_if_needed()
-    page.mouse.move(*(place := plot.evaluate(SUBSTATION_AT)))
+    page.mouse.move(*plot.evaluate(SUBSTATION_AT))
     expect(plot).to_contain_text("This plan: enlarge substation")
-    page.mouse.click(*place)
+    click_in_place(page)
     expect(page.get_by_text('enlargement of substation "S", no plan exists')).to_be_visible()
     expect(plot).to_contain_text("Over its capacity")
 

@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable . -r req
 # Python compiles only the modules that are used, and must keep them for the next process.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-quick test-versions lint chromium browser bench bench-quick
+.PHONY: run test test-quick test-thorough test-versions lint chromium browser bench bench-quick
 
 run: .venv/.installed
 	@$(MAKE) --silent -j 2 $(KERNELS)
@@ -19,6 +19,9 @@ test:
 	$(MAKE) -j 2 .venv/.installed-dev chromium
 	$(MAKE) -j 3 $(KERNELS) lint browser
 	$(BIN)/python -m pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
+
+test-thorough:
+	$(MAKE) test ARGS="-m thorough $(ARGS)"
 
 test-versions: $(BIN)/python
 	$(BIN)/python -m pip install --quiet uv

@@ -14,6 +14,7 @@ from packaging.requirements import Requirement
 
 import planning
 from tests.reference_cases import CHECKOUT
+from tests.thorough import thorough
 
 PIP = (sys.executable, "-m", "pip")
 OFFLINE = ("--quiet", "--no-deps", "--no-build-isolation", "--no-index")
@@ -44,7 +45,7 @@ def git_url(_):
     return f"git+{CHECKOUT.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
+@pytest.mark.parametrize("source", [wheel, *thorough(git_url)])
 def test_installs_and_runs_outside_the_checkout(source, tmp_path):
     site = tmp_path / "site"
     output(*PIP, "install", *OFFLINE, "--no-compile", "--target", site, source(tmp_path))

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from planning import read_case, write_case
 from tests.browser.test_planner_journey import metric, press, type_into
 from tests.reference_cases import input_folder
+from tests.thorough import thorough
 
 
 def send(page, files):
@@ -28,13 +29,15 @@ def plan(page, demand):
     [
         ("no-header", ["column of the branches", "column of the loads"], True, "3,400 kW"),
         ("tables-side-by-side", [], True, "3,400 kW"),
-        ("ampl-dat", [], False, "3,400 kW"),
         ("gis-layers", [], True, "3,400 kW"),
-        ("loads-in-own-table", [], False, "3,400 kW"),  # PyPSA's
-        ("pandapower-std-types", [], False, "4,250 kW"),
-        ("matpower-source-out-of-service", [], False, "3,400 kW"),
+        *thorough(
+            ("ampl-dat", [], False, "3,400 kW"),
+            ("loads-in-own-table", [], False, "3,400 kW"),  # PyPSA's
+            ("pandapower-std-types", [], False, "4,250 kW"),
+            ("matpower-source-out-of-service", [], False, "3,400 kW"),
+        ),
     ],
-    ids=["text", "workbook", "ampl", "gis", "pypsa", "pandapower", "matpower"],
+    ids=["text", "workbook", "gis", "ampl", "pypsa", "pandapower", "matpower"],
 )
 def test_from_upload_to_plan(open_tab, kind, questions, lacks_voltage, demand):
     files, page = files_of(kind), open_tab()

@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from planning import read_study
@@ -43,8 +45,9 @@ def test_a_study_is_opened_and_compared_with_a_variant(open_tab):
     box.fill("1")
     box.press("Enter")
     press(page, "Choose ties")
-    page.get_by_role("button", name="Stop").wait_for()
-    page.get_by_role("button", name="Stop").wait_for(state="detached")
+    expect(
+        page.get_by_test_id("stAlert").filter(has_text=re.compile(r"\b1 (added )?tie"))
+    ).to_be_visible()
     go_to(page, "Studies")
     expect(page.get_by_role("tab", name="Works that differ (1)")).to_be_visible()
     expect(metric(page, "Expansion cost")).to_have_text("341,822")

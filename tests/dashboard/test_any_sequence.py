@@ -16,6 +16,7 @@ from planning.study.saving import parse_study, study_bytes
 from planning.tables import case_files
 from planning.ties import best_mesh
 from tests.dashboard.stand_ins import finish, opened, use_hand_jobs
+from tests.thorough import thorough
 
 FILES = {
     "buses": "bus,type,p_kw,capacity_kva\nS,substation,,5000\nA,load,900,\nB,load,500,\n"
@@ -138,7 +139,7 @@ class Planner:
         assert on_pages(self.workspace) == before
 
 
-@pytest.mark.parametrize("seed", [0, 1, 25])
+@pytest.mark.parametrize("seed", [0, 25, *thorough(*range(1, 25))])
 def test_every_figure_is_fresh_or_marked(seed, fresh, tmp_path, monkeypatch):
     use_hand_jobs(monkeypatch)
     planner, seen = Planner(seed, tmp_path), set()

@@ -14,6 +14,7 @@ from tests.expansion.brute_force import substation_sizes, valid_plans
 from tests.expansion.random_cases import real_case
 from tests.expansion.secure_brute_force import Designs
 from tests.expansion.secure_cases import secure_case
+from tests.thorough import thorough
 
 
 @cache
@@ -100,7 +101,7 @@ def assert_finds(seed, rule, **asked):
     assert (plan.total_cost, plan.status) == (pytest.approx(optimum, rel=2e-6), "optimal")
 
 
-@pytest.mark.parametrize("seed", SEEDS := (0, 1, 5))
+@pytest.mark.parametrize("seed", SEEDS := (0, *thorough(1, 5)))
 @pytest.mark.parametrize("rule", [*RULES, either_of_two])
 def test_the_cheapest_plan_that_meets_it_is_found(seed, rule):
     assert_finds(seed, rule)

@@ -18,11 +18,15 @@ from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import problem_of
 from tests.expansion.brute_force import cheapest_cost, valid_plans
 from tests.expansion.random_cases import EQUIPMENT, RULES, random_case, real_case
+from tests.thorough import thorough
 
 PLAIN = [(seed, kind) for seed in range(16) for kind in ("load", "generation")]
+PLAIN[12:] = thorough(*PLAIN[12:])
 EVERYTHING = tuple(kind for kind in EQUIPMENT + RULES if kind != "fixed")
-REAL = [(seed, (kind,)) for seed in range(3) for kind in EQUIPMENT + RULES]
-REAL += [(seed, EVERYTHING) for seed in range(6, 12)]
+REAL = [(seed, (kind,)) for seed in range(2) for kind in EQUIPMENT + RULES]
+REAL += [(seed, EVERYTHING) for seed in range(6, 8)]
+REAL += thorough(*((2, (kind,)) for kind in EQUIPMENT + RULES))
+REAL += thorough(*((seed, EVERYTHING) for seed in range(8, 12)))
 
 
 @cache
@@ -97,7 +101,7 @@ def test_a_relaxation_that_knows_no_plan_stays_below_the_optimum(seed, kinds):
     assert max(bounds) * problem.cost_unit <= optimum * (1 + 1e-9) + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(5), *thorough(*range(5, 12))])
 @pytest.mark.parametrize("kinds", [(), ("charging", "sizes")], ids=str)
 def test_no_plan_of_equal_cost_switches_less(seed, kinds):
     case = real_case(seed, kinds, loads=4, settings={"loss_cost_per_kw": 0, "v_min_pu": 0.9})

@@ -19,6 +19,7 @@ from planning.network.model import network_of
 from tests.expansion.brute_force import cheapest_cost, substation_sizes, valid_plans
 from tests.expansion.random_cases import EQUIPMENT, random_tables, real_case
 from tests.phasor_flow import peak_demand
+from tests.thorough import thorough
 from tests.typed_cases import typed_case
 
 SCENARIOS = "scenario,load_scale,generation_scale,weight\npeak,1,0,0.7\nnoon,0.3,1,0.3"
@@ -101,10 +102,16 @@ def staged_case(seed, kinds):
 @pytest.mark.parametrize(
     ("seed", "kinds"),
     [
-        *product(range(8), ["load"]),
-        *product([8, 9], ["generation"]),
-        *product(range(3), [("sizes", "switching"), ("sizes", "fixed")]),
-        *product(range(1, 4), [(*EQUIPMENT, "loading")]),  # the proof of seed 0 takes a minute
+        *product(range(4), ["load"]),
+        (8, "generation"),
+        *product([0], [("sizes", "switching"), ("sizes", "fixed")]),
+        (1, (*EQUIPMENT, "loading")),  # the proof of seed 0 takes a minute
+        *thorough(
+            *product(range(4, 8), ["load"]),
+            (9, "generation"),
+            *product([1, 2], [("sizes", "switching"), ("sizes", "fixed")]),
+            *product([2, 3], [(*EQUIPMENT, "loading")]),
+        ),
     ],
     ids=str,
 )

@@ -7,6 +7,7 @@ from benchmarks.generator import expansion_case
 from tests.expansion.brute_force import cheapest_cost
 from tests.pandapower_oracle import pandapower_flow
 from tests.reference_cases import reference_case
+from tests.thorough import thorough
 
 
 def test_the_teaching_sample_equals_brute_force():
@@ -35,7 +36,7 @@ def test_samples(sample, cost):
         ("mantovani136", "auto", 280.19),
         ("gomez23", "misocp", 170_969),
         ("munoz54", "misocp", 577_819.4),
-        ("anguita24", "misocp", 4_265_500),
+        *thorough(("anguita24", "misocp", 4_265_500)),
     ],
 )
 def test_reference_cases(name, engine, cost):

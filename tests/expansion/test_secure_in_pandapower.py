@@ -14,6 +14,7 @@ import planning
 from planning.case.futures import scaled
 from tests.pandapower_oracle import line_figures, pandapower_flow
 from tests.reference_cases import reference_case
+from tests.thorough import thorough
 
 SLACK = 1 + 1.01e-4
 
@@ -70,7 +71,7 @@ def side_by_side(case, states):
 
 
 @pytest.mark.filterwarnings("ignore:tap_dependency_table")
-@pytest.mark.parametrize("name", ["sample54", "mv_oberrhein", "lin25"])
+@pytest.mark.parametrize("name", ["sample54", "lin25", *thorough("mv_oberrhein")])
 def test_every_restored_state_holds(name, tmp_path):
     if name == "lin25":  # its optimum is far below the published plan's 882,828.6
         plan = planning.expand(reference_case(name), security="lines")

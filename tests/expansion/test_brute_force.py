@@ -20,8 +20,8 @@ from tests.expansion.brute_force import cheapest_cost, valid_plans
 from tests.expansion.random_cases import EQUIPMENT, RULES, random_case, real_case
 from tests.thorough import thorough
 
-PLAIN = [(seed, kind) for seed in range(16) for kind in ("load", "generation")]
-PLAIN[12:] = thorough(*PLAIN[12:])
+ALL_PLAIN = [(seed, kind) for seed in range(16) for kind in ("load", "generation")]
+PLAIN = ALL_PLAIN[:12] + thorough(*ALL_PLAIN[12:])
 EVERYTHING = tuple(kind for kind in EQUIPMENT + RULES if kind != "fixed")
 REAL = [(seed, (kind,)) for seed in range(2) for kind in EQUIPMENT + RULES]
 REAL += [(seed, EVERYTHING) for seed in range(6, 8)]
@@ -113,7 +113,7 @@ def test_no_plan_of_equal_cost_switches_less(seed, kinds):
 
 
 def test_the_small_cases_include_infeasible_ones_and_binding_voltages():
-    optima = [case_and_optimum(*key) for key in PLAIN]
+    optima = [case_and_optimum(*key) for key in ALL_PLAIN]
     assert any(optimum == math.inf for _, optimum in optima)
     plans = [planning.expand(case) for case, optimum in optima if optimum < math.inf]
     assert any(plan.flow.min_voltage_pu < plan.case.settings.v_min_pu + 0.003 for plan in plans)

@@ -104,7 +104,7 @@ def _stepper(key: str, last: int) -> int:
 def _convergence(meshes: Meshes) -> None:
     text = "Where curves coincide their colours alternate. A mark shows where each method ended."
     if ends_close_together(meshes):
-        text += " Zoomed in on the ends: Autoscale shows the whole climb."
+        text += " Zoomed in on the ends: zoom out to see the whole climb."
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(text, width="stretch")
         against = st.radio(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 
-from planning.control import DEFAULT_GAP
 from planning.investments.design import WORKS
 from planning.plan import Plan
 from planning.presentation.futures import every_state
@@ -19,7 +18,7 @@ from planning.presentation.numbers import (
 )
 from planning.study.proposal import Proposal
 from planning.study.stages import switched_lines
-from planning.study.verdicts import is_closest
+from planning.study.verdicts import is_closest, is_within_default_gap
 from planning.words import in_a_row
 
 _DOING = {  # by work; one that is not listed goes by its name in the bill
@@ -56,25 +55,21 @@ def rivals(plan: Plan) -> str:
 
 def is_optimal(plan: Plan) -> bool:
     """Proven the cheapest. The status says less: only that the gap asked for was reached."""
-    return plan.status == "optimal" and _is_closed(plan.gap) and not is_closest(plan)
+    return plan.status == "optimal" and is_within_default_gap(plan.gap) and not is_closest(plan)
 
 
 def optimal(plan: Plan) -> str:
     """The words for a plan whose status is optimal, by the gap that was proven."""
-    if _is_closed(plan.gap):
+    if is_within_default_gap(plan.gap):
         return "optimal within added constraints" if plan.added_constraints else "optimal"
     return _within(plan.gap) + " under added constraints" * bool(plan.added_constraints)
 
 
 def status_words(status: str, gap: float) -> str:
     """For a run of a sweep."""
-    if status == "optimal" and math.isfinite(gap) and not _is_closed(gap):
+    if status == "optimal" and math.isfinite(gap) and not is_within_default_gap(gap):
         return _within(gap)
     return status.replace("_", " ")
-
-
-def _is_closed(gap: float) -> bool:
-    return gap <= DEFAULT_GAP * (1 + 1e-6)
 
 
 def _within(gap: float) -> str:

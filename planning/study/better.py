@@ -9,7 +9,7 @@ import pandas as pd
 
 from planning.expansion.solve import LEAST_GAP
 from planning.plan import Plan
-from planning.study.verdicts import is_closest, shortfall_kw
+from planning.study.verdicts import is_closest, rank
 
 
 def better_plan(held: Plan, new: Plan, gap: float) -> Plan:
@@ -23,9 +23,7 @@ def better_plan(held: Plan, new: Plan, gap: float) -> Plan:
     if held.added_constraints != new.added_constraints:
         return new
     if is_closest(held) or is_closest(new):
-        return min(
-            held, new, key=lambda plan: (is_closest(plan), shortfall_kw(plan), plan.total_cost)
-        )
+        return min(held, new, key=rank)
     is_equal = math.isclose(new.total_cost, held.total_cost, rel_tol=1e-9)
     if held.solver != new.solver and (is_equal or new.total_cost < held.total_cost):
         return new

@@ -11,7 +11,7 @@ import pandas as pd
 from planning.case.cells import as_text
 from planning.case.schema import SETTINGS
 from planning.case.text import text_table
-from planning.control import DEFAULT_GAP, Control
+from planning.control import Control
 from planning.errors import InputError
 from planning.investments.proposed import designs_of
 from planning.investments.timing import is_timed
@@ -20,7 +20,7 @@ from planning.study.assessment import Assessment
 from planning.study.differing_works import Works, differing_works, works_of
 from planning.study.pricing import costed
 from planning.study.record import Study
-from planning.study.verdicts import is_closest
+from planning.study.verdicts import is_closest, is_within_default_gap
 from planning.summarised import Summarised
 from planning.ties import best_mesh, count_topologies
 
@@ -222,7 +222,7 @@ def _currencies_differ(first: Study, second: Study) -> bool:
 
 
 def _is_proven(plan: Plan) -> bool:
-    return plan.status == "optimal" and plan.gap <= DEFAULT_GAP * (1 + 1e-6)
+    return plan.status == "optimal" and is_within_default_gap(plan.gap)
 
 
 def _notes(first: Study, second: Study) -> tuple[str, ...]:

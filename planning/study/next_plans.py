@@ -18,6 +18,7 @@ from planning.plan import Plan
 from planning.study.cells import json_number
 from planning.study.differing_works import Works, works_of
 from planning.study.questioning import plan_in, request_for
+from planning.study.verdicts import is_within_default_gap
 
 _COSTS = ("substation_cost", "branch_cost", "tie_cost", "switching_cost", "loss_cost")
 
@@ -45,7 +46,7 @@ def next_plans(
 
 def is_next(alternative: Plan) -> bool:
     """It is proven, to the default gap, that no plan belongs before it in the list."""
-    return alternative.gap <= DEFAULT_GAP * (1 + 1e-6)
+    return is_within_default_gap(alternative.gap)
 
 
 def changed_places(plan: Plan, other: Plan) -> set[tuple[str, str]]:

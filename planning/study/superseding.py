@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 
-from planning.plan import Plan
 from planning.study.record import Study
-from planning.study.verdicts import is_closest, shortfall_kw
+from planning.study.verdicts import rank
 from planning.tables import case_files
 from planning.ties import best_mesh
 
@@ -21,8 +20,8 @@ def advantage(held: Study, new: Study) -> str:
     if not new.stopped or case_files(held.case) != case_files(new.case):
         return ""
     if held.plan and new.plan:
-        if not all(map(_is_close, _rank(held.plan), _rank(new.plan))):
-            return "a better plan" * (_rank(held.plan) < _rank(new.plan))
+        if not all(map(_is_close, rank(held.plan), rank(new.plan))):
+            return "a better plan" * (rank(held.plan) < rank(new.plan))
         if "expand" in new.stopped and held.plan.bound > new.plan.bound:
             return "as cheap a plan, with a better bound"
     elif held.plan or new.plan:
@@ -49,10 +48,6 @@ def advantage(held: Study, new: Study) -> str:
     }
     is_fuller = any(has.get(step) and step not in held.stopped for step in new.stopped)
     return "results that were not cut short" * is_fuller
-
-
-def _rank(plan: Plan) -> tuple[float, ...]:
-    return is_closest(plan), shortfall_kw(plan), plan.total_cost
 
 
 def _is_close(one: float, other: float) -> bool:

@@ -1,10 +1,16 @@
-"""A plan's verdicts under the N-1 rule: its own, or one for each stage."""
+"""What is proven of a plan: its gap, and its verdicts under the N-1 rule, stage by stage."""
 
 from __future__ import annotations
 
 from planning.case.model import Case
+from planning.control import DEFAULT_GAP
 from planning.plan import Plan
 from planning.security.result import Security
+
+
+def is_within_default_gap(gap: float) -> bool:
+    """Close enough to be called proven, whatever gap was asked for. Rounding is allowed for."""
+    return gap <= DEFAULT_GAP * (1 + 1e-6)
 
 
 def verdicts_of(plan: Plan) -> dict[str, Security]:
@@ -22,6 +28,11 @@ def shortfall_kw(plan: Plan) -> float:
     """The load that the failing outages leave out beyond what is exempt, summed."""
     tables = (verdict.table for verdict in verdicts_of(plan).values())
     return float(sum(table.loc[~table["secured"], "unserved_kw"].sum() for table in tables))
+
+
+def rank(plan: Plan) -> tuple[float, ...]:
+    """Lower is better: secure before closest, then by the load left out, then by cost."""
+    return is_closest(plan), shortfall_kw(plan), plan.total_cost
 
 
 def is_for_one_stage(closest: Plan, case: Case) -> bool:

@@ -20,6 +20,7 @@ from planning.investments.design import WORKS
 from planning.plan import Plan
 from planning.study.differing_works import Works, differing_works, works_of
 from planning.study.questioning import plan_in, request_for
+from planning.study.verdicts import is_within_default_gap
 from planning.summarised import Summarised
 from planning.ties import best_mesh
 
@@ -61,7 +62,7 @@ class Why(Summarised):
     @property
     def proven(self) -> bool:
         """`cost_otherwise` is within the default gap of its bound, or there is no such plan."""
-        return self.otherwise is None or self.otherwise.gap <= DEFAULT_GAP * (1 + 1e-6)
+        return self.otherwise is None or is_within_default_gap(self.otherwise.gap)
 
     @property
     def decision(self) -> str:

@@ -13,6 +13,7 @@ from planning.errors import InputError, Problem
 from planning.security.rule import with_security
 from planning.study import Options
 from planning.study.sweep import Sweep
+from planning.study.verdicts import is_within_default_gap
 from planning.sweeps.cluster import run_on_cluster
 from planning.sweeps.local import default_workers, run_locally
 from planning.sweeps.points import Point, grid_points, point_text
@@ -101,7 +102,7 @@ def sweep(
                     with suppress(InputError):  # a table may be open in Excel until the end
                         so_far()
                     tables_due_s = control.elapsed_s + _SECONDS_BETWEEN_TABLES
-            is_wide = run.gap is not None and run.gap > DEFAULT_GAP * (1 + 1e-6)
+            is_wide = run.gap is not None and not is_within_default_gap(run.gap)
             last = f"{point_text(points[number])}: {'a plan' if is_wide else run.status}"
             tell(f"{len(runs):,} of {len(points):,} runs done ({last})")
     return so_far()

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import asdict, replace
 
 from planning.case.model import Case
+from planning.dashboard.work.runs import run_steps
 from planning.dashboard.work.workspace import Workspace
 from planning.investments.picks import Picks, fitted, picks_of, proposal_of
-from planning.jobs.runs import start_run
 from planning.study import Study
 from planning.study.options import Step
 from planning.study.proposal import Proposal
@@ -37,9 +37,7 @@ def price_ticked(workspace: Workspace, uploaded: Case | None = None) -> None:
     study, options = workspace.planned, workspace.expansion_options
     steps: tuple[Step, ...] = ("price", "assess") if study.plan else ("price",)
     workspace.proposal.abandon()
-    workspace.proposal.start(
-        study, lambda: start_run(study, options.for_steps(*steps, proposal=proposal))
-    )
+    run_steps(workspace.proposal, study, lambda: options.for_steps(*steps, proposal=proposal))
 
 
 def is_as_ticked(workspace: Workspace, priced: Proposal) -> bool:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
-from planning.dashboard.work.runs import find_plan
+from planning.dashboard.work.runs import find_plan, run_steps
 from planning.dashboard.work.workspace import Workspace
-from planning.jobs.runs import start_run
 from planning.plan import Plan
 from planning.study.stated import as_proposal
 
@@ -15,15 +15,13 @@ def ask_why(workspace: Workspace, work: str) -> None:
     """A question that is still being answered gives way; those answered before are kept."""
     workspace.whys.abandon()
     study = replace(workspace.planned, whys=workspace.whys.fresh or ())
-    options = workspace.expansion_options
-    workspace.whys.start(study, lambda: start_run(study, options.for_steps("why", work=work)))
+    options = partial(workspace.expansion_options.for_steps, "why", work=work)
+    run_steps(workspace.whys, study, options)
 
 
 def find_next_plans(workspace: Workspace, count: int) -> None:
-    study, options = workspace.planned, workspace.expansion_options
-    workspace.next_plans.start(
-        study, lambda: start_run(study, options.for_steps("alternatives", alternatives=count))
-    )
+    options = partial(workspace.expansion_options.for_steps, "alternatives", alternatives=count)
+    run_steps(workspace.next_plans, workspace.planned, options)
 
 
 def plan_again_from(workspace: Workspace, cheaper: Plan) -> None:

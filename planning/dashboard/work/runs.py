@@ -28,13 +28,15 @@ _SWEPT_METHODS = [name for name in METHODS if not METHODS[name].is_exact]  # a p
 
 def open_loops(workspace: Workspace) -> None:
     limit_s = workspace.expansion_options.time_limit_s
-    _run(workspace.opening, Study(workspace.valid_case), lambda: Options(("open_loops",), limit_s))
+    run_steps(
+        workspace.opening, Study(workspace.valid_case), lambda: Options(("open_loops",), limit_s)
+    )
 
 
 def find_plan(workspace: Workspace, start: Case | None = None) -> None:
     """`start` is a proposal, to begin the search from."""
     options = partial(workspace.expansion_options.for_steps, "expand", start=start)
-    _run(workspace.expansion, Study(workspace.valid_case), options)
+    run_steps(workspace.expansion, Study(workspace.valid_case), options)
 
 
 def plan_for_security(workspace: Workspace) -> None:
@@ -61,7 +63,7 @@ def choose_ties(workspace: Workspace) -> None:
         workspace.each_count.abandon()
         workspace.within_limits.abandon()
         options = partial(workspace.mesh_options.for_steps, "mesh", "tie_sizes")
-        _run(workspace.mesh, workspace.to_mesh, options)
+        run_steps(workspace.mesh, workspace.to_mesh, options)
 
 
 def check_topologies(workspace: Workspace) -> None:
@@ -77,7 +79,7 @@ def choose_each_count(workspace: Workspace) -> None:
     seeds = (mesh.seed for mesh in meshed.meshes.values() if mesh.seed is not None)
     once = replace(asked, runs=1, seed=next(seeds, asked.seed), time_limit_s=limit_s)
     options = replace(once.for_steps("mesh"), each_count=True)
-    _run(workspace.each_count, workspace.to_assess, lambda: options)
+    run_steps(workspace.each_count, workspace.to_assess, lambda: options)
 
 
 def assess(workspace: Workspace) -> None:
@@ -85,13 +87,13 @@ def assess(workspace: Workspace) -> None:
     study, asked = workspace.to_assess, workspace.reliability_options
     level = asked.security or study.case.settings.security
     variants = partial(Options, ("variants",), asked.time_limit_s, security=level)
-    _run(workspace.reliability, study, variants)
+    run_steps(workspace.reliability, study, variants)
     asked.network = ""
     workspace.worth.abandon()
     if meshed := workspace.mesh.fresh_study:
         existing_ties = MeshOptions.of(meshed).existing_ties or "keep"
         worth = partial(Options, ("worth",), asked.time_limit_s, existing_ties=existing_ties)
-        _run(workspace.worth, study, worth)
+        run_steps(workspace.worth, study, worth)
 
 
 def catch_up(workspace: Workspace) -> None:
@@ -167,7 +169,7 @@ def take_results(workspace: Workspace) -> set[str]:
     return new
 
 
-def _run(analysis: Analysis[Any], basis: Study, options: Callable[[], Options]) -> None:
+def run_steps(analysis: Analysis[Any], basis: Study, options: Callable[[], Options]) -> None:
     """The options are made inside the start, where a bad one becomes the run's failure."""
     analysis.start(basis, lambda: start_run(basis, options()))
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from planning.arrays import Flags, Floats, Ints
 from planning.case.model import Case
@@ -322,7 +321,7 @@ class Canvas:
             points,
             mode="lines",
             line={"width": 0, "color": GREY},
-            hovertext=hovers,
+            hovertext=hovers if any(hovers) else None,
             hoverinfo="text",
             showlegend=False,
         )
@@ -332,4 +331,5 @@ class Canvas:
         self._add(points, hovertext=hovers, hoverinfo="text", **look)
 
     def _add(self, points: Floats, **style: Any) -> None:
-        self.figure.add_trace(go.Scatter(x=points[:, 0], y=points[:, 1], **style))
+        # As a dict: Plotly would check and copy a `go.Scatter` a second time.
+        self.figure.add_trace({"type": "scatter", "x": points[:, 0], "y": points[:, 1], **style})

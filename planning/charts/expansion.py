@@ -42,22 +42,25 @@ def voltage_profile_figure(plan: Plan) -> go.Figure:
     hovers = np.array([*bus_hovers(case, plan.flow), ""], dtype=object)
     points = np.vstack([points, [np.nan, np.nan]])  # row -1: the gap between two segments
     mode = "lines" if len(buses) >= LARGE_FROM_BUSES else "lines+markers"
+    traces, by_substation = [], buses.groupby("substation").indices
     for name, colour in substation_colours(case).items():
-        fed = np.flatnonzero((buses["substation"] == name).to_numpy() & (forest.parent >= 0))
-        if len(fed):
+        own = np.asarray(by_substation.get(name, ()), int)
+        if len(fed := own[forest.parent[own] >= 0]):
             rows = np.column_stack([forest.parent[fed], fed, np.full(len(fed), -1)]).ravel()
-            figure.add_trace(
-                go.Scatter(
-                    x=points[rows, 0],
-                    y=points[rows, 1],
-                    name=plain(name),
-                    mode=mode,
-                    line={"color": colour, "width": 1.5},
-                    marker={"size": 5},
-                    hovertext=hovers[rows].tolist(),
-                    hoverinfo="text",
-                )
+            traces.append(
+                {
+                    "type": "scatter",
+                    "x": points[rows, 0],
+                    "y": points[rows, 1],
+                    "name": plain(name),
+                    "mode": mode,
+                    "line": {"color": colour, "width": 1.5},
+                    "marker": {"size": 5},
+                    "hovertext": hovers[rows].tolist() if any(hovers[fed]) else None,
+                    "hoverinfo": "text",
+                }
             )
+    figure.add_traces(traces)
     if len(figure.data) > _MAX_IN_LEGEND:
         figure.update_layout(showlegend=False)
     for label, limit_pu in (("Lower", case.settings.v_min_pu), ("Upper", case.settings.v_max_pu)):

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
+import numpy as np
 import pandas as pd
 
 from planning.case.model import Case
 from planning.charts.style import plain
 from planning.powerflow.result import PowerFlow
 
+_MOST_BUSES = ContextVar("most buses with hovers", default=math.inf)
 _BUS_LINES = {
     "p_kw": "Demand {:,.1f} kW",
     "generation_kw": "Generation {:,.1f} kW",
@@ -36,6 +41,16 @@ _BRANCH_FLOW_LINES = {
 }
 
 
+@contextmanager
+def sparing_hovers(most_buses: int) -> Iterator[None]:
+    """Within, a larger network has hovers for its substations only. The rest are blank."""
+    token = _MOST_BUSES.set(most_buses)
+    try:
+        yield
+    finally:
+        _MOST_BUSES.reset(token)
+
+
 def held_voltages_pu(case: Case) -> pd.Series:
     """Per bus; blank but for the substations."""
     held = case.buses["source_voltage_pu"].fillna(case.settings.source_voltage_pu)
@@ -44,7 +59,11 @@ def held_voltages_pu(case: Case) -> pd.Series:
 
 def bus_hovers(case: Case, flow: PowerFlow | None) -> list[str]:
     kinds = case.buses["type"].map({"substation": "Substation", "load": "Bus"})
-    titles = [f"<b>{k} {plain(bus)}</b>" for k, bus in zip(kinds, case.buses["bus"], strict=True)]
+    is_wanted = (kinds == "Substation") | (len(kinds) <= _MOST_BUSES.get())
+    titles = [
+        f"<b>{kind} {plain(bus)}</b>" if wanted else ""
+        for kind, bus, wanted in zip(kinds, case.buses["bus"], is_wanted, strict=True)
+    ]
     kvar = case.buses["capacitor_kvar"]
     buses = case.buses.assign(
         source_voltage_pu=held_voltages_pu(case),
@@ -57,6 +76,8 @@ def bus_hovers(case: Case, flow: PowerFlow | None) -> list[str]:
 
 def branch_hovers(case: Case, states: Sequence[str], flow: PowerFlow | None) -> list[str]:
     branches = case.branches
+    if len(case.buses) > _MOST_BUSES.get():
+        return [""] * len(branches)
     titles = [
         f"<b>{plain(start)} to {plain(end)}</b><br>{state}"
         for start, end, state in zip(branches["from_bus"], branches["to_bus"], states, strict=True)
@@ -66,11 +87,11 @@ def branch_hovers(case: Case, states: Sequence[str], flow: PowerFlow | None) -> 
 
 
 def with_lines(texts: list[str], table: pd.DataFrame, lines: Mapping[str, str]) -> list[str]:
-    """Add to each row's text a line per column, skipping blanks."""
+    """Add a line per column to each row's text, skipping blank cells and blank texts."""
+    texts, has_text = list(texts), np.array(list(map(bool, texts)), bool)
     for column, line in lines.items():
-        filled = (table[column].notna() & (table[column] != "")).tolist()
-        texts = [
-            f"{text}<br>{plain(line.format(value))}" if is_filled else text
-            for text, value, is_filled in zip(texts, table[column].tolist(), filled, strict=True)
-        ]
+        cells = table[column]
+        rows = np.flatnonzero(has_text & (cells.notna() & (cells != "")).to_numpy())
+        for row, value in zip(rows.tolist(), cells.iloc[rows].tolist(), strict=True):
+            texts[row] += f"<br>{plain(line.format(value))}"
     return texts

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from planning.cli.printing import print_study
+from planning.cli.running import shown_progress
 from planning.cli.terminal import tell
 from planning.errors import InputError
 from planning.study import Study, read_study, write_results
@@ -65,7 +66,8 @@ def _write(study: Study, out: Path) -> None:
     from planning.report.files import report_files
 
     try:
-        replace_results(study, out, report_files(study))
+        with shown_progress() as progress:
+            replace_results(study, out, report_files(study, on_progress=progress))
     except (Exception, KeyboardInterrupt):
         _rescue(study, out)
         raise

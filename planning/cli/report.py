@@ -29,13 +29,18 @@ def report(
     """Write the report or the workbook of a saved study, without solving."""
     from planning.charts.basemap import NO_MAP_FROM_DISK
     from planning.charts.tile_server import tile_server
+    from planning.cli.running import shown_progress
+    from planning.control import Progress
     from planning.report.files import check_report_name
 
     if map_background and tile_server().needs_referrer:
         tell(NO_MAP_FROM_DISK, "yellow")
     for file in files:
         check_report_name(file)
-    saved = planning.read_study(study)
+    with shown_progress() as progress:
+        progress(Progress("study", 0.0, message="Opening it"))
+        saved = planning.read_study(study)
     for file in files:
-        planning.write_report(saved, file, map_background=map_background)
+        with shown_progress() as progress:
+            planning.write_report(saved, file, map_background=map_background, on_progress=progress)
         tell(f"Wrote {file}")

@@ -46,4 +46,14 @@ if (!window.keepsWork) {
     while (taking || !isIdle()) await pause(30);
     document.querySelector(`.${CSS.escape(keyed)} button`)?.click();
   }, true);
+
+  // A file that was built with progress is saved as soon as it is ready: see study_download.py.
+  const saved = new WeakSet();
+  new MutationObserver(() => {
+    for (const button of document.querySelectorAll("[class*=st-key-ready_] button")) {
+      if (saved.has(button)) continue;
+      saved.add(button);
+      button.click();
+    }
+  }).observe(document.body, { childList: true, subtree: true });
 }

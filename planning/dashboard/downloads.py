@@ -5,7 +5,7 @@ Nothing is built before its button is pressed.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -15,15 +15,16 @@ import streamlit as st
 from planning.case.model import Case
 from planning.charts.basemap import can_be_mapped
 from planning.dashboard.choices import remembered
+from planning.dashboard.freshness import marked
 from planning.dashboard.problems import show_problems
+from planning.dashboard.study_download import Writer, study_download
 from planning.dashboard.tabs import current_workspace
 from planning.dashboard.text import literal
 from planning.dashboard.widgets import download, show_table, wants_map
 from planning.errors import InputError
 from planning.formats import FORMATS, export_case
-from planning.jobs.downloads import built, with_assessment
-from planning.report import report_html, workbook_bytes
-from planning.report.files import everything_zip
+from planning.report import workbook_bytes
+from planning.report.files import everything_zip, report_bytes
 from planning.study import Study
 
 _MAP_SWITCH, _ON_MAP = "map_in_report", "report_has_map"  # they differ for a bad tile address
@@ -45,7 +46,7 @@ def show_result_tables(study: Study, tabs: Sequence[Tab], heading: str = "Tables
     show_handover(study)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(literal(heading), anchor=False)
-        download("Download everything (zip)", "results.zip", partial(built, everything_zip, study))
+        _offer("Download everything (zip)", "results.zip", everything_zip, study)
     for place, tab in zip(st.tabs([literal(tab.title) for tab in tabs]), tabs, strict=True):
         with place:
             show_table(tab.table, tab.file_name, study.case.settings.currency, tab.whole)
@@ -56,7 +57,7 @@ def show_handover(study: Study) -> None:
     st.subheader("Report", anchor=False)
     with st.container(horizontal=True, vertical_alignment="center"):
         report = st.container(width="content")
-        download("Workbook (Excel)", "report.xlsx", partial(workbook_file, study))
+        _offer("Workbook (Excel)", "report.xlsx", workbook_bytes, study)
         with st.popover("Network for another tool", icon=":material/output:"):
             _exports(study.network)
         if can_be_mapped(study.network):
@@ -64,19 +65,19 @@ def show_handover(study: Study) -> None:
             on_map = wants_map("Map background in the report", in_report=True, **toggle)
             current_workspace().choices[_ON_MAP] = on_map
         with report:
-            download("Report (HTML)", "report.html", report_maker(study))
+            _offer("Report (HTML)", "report.html", report_writer(study), study)
     if study.assessment is None:
         st.caption("The first download also assesses reliability, which takes some seconds.")
 
 
-def report_maker(study: Study) -> Callable[[], bytes]:
+def report_writer(study: Study) -> Writer:
     """Every page's report comes from here, so that the same work gives the same report."""
     on_map = bool(current_workspace().choices.get(_ON_MAP)) and can_be_mapped(study.network)
-    return lambda: report_html(with_assessment(study), map_background=on_map).encode()
+    return partial(report_bytes, map_background=on_map)
 
 
-def workbook_file(study: Study) -> bytes:
-    return built(workbook_bytes, study)
+def _offer(label: str, file_name: str, write: Writer, study: Study) -> None:
+    study_download(label, marked(file_name), write, study, f"download_{file_name}")
 
 
 def _exports(network: Case) -> None:

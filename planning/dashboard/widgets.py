@@ -143,11 +143,15 @@ def download(
         literal(label),
         content,
         marked(file_name),
-        _MEDIA_TYPES.get(PurePath(file_name).suffix, "application/octet-stream"),
+        media_type(file_name),
         key=key or f"download_{file_name}",
         on_click="ignore",
         icon=":material/download:",
     )
+
+
+def media_type(file_name: str) -> str:
+    return _MEDIA_TYPES.get(PurePath(file_name).suffix, "application/octet-stream")
 
 
 def _count_columns(table: pd.DataFrame) -> list[str]:

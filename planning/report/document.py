@@ -11,6 +11,7 @@ from planning.case import schema
 from planning.case.futures import design_state
 from planning.charts.basemap import NO_MAP_FROM_DISK
 from planning.charts.tile_server import tile_server
+from planning.control import Control, ProgressCallback
 from planning.presentation import (
     cases,
     comparison,
@@ -52,13 +53,19 @@ _TEMPLATES = Environment(
 )
 
 
-def report_html(study: Study, *, map_background: bool = False) -> str:
+def report_html(
+    study: Study, *, map_background: bool = False, on_progress: ProgressCallback | None = None
+) -> str:
     """One page that needs no other file and, without `map_background`, no network."""
+    control = Control(on_progress=on_progress)
+    control.report("report", message="Summing up")
     are_ties_outdated, study = has_outdated_ties(study), with_current_ties(study)
     tiles = tile_server() if map_background else None
     summary, beside = summaries(study, are_ties_outdated)
     case, assessment = study.case, study.assessment
     restoration = assessment.restoration if assessment else None
+    charts = drawings_of(study, tiles, control)
+    control.report("report", message="Setting the tables")
     return _TEMPLATES.get_template("report.html.jinja").render(
         study=study,
         case=case,
@@ -99,7 +106,7 @@ def report_html(study: Study, *, map_background: bool = False) -> str:
         summary=summary,
         beside=beside,
         are_ties_outdated=are_ties_outdated,
-        charts=drawings_of(study, tiles),
+        charts=charts,
         tiles=tiles,
         no_map=NO_MAP_FROM_DISK,
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -11,6 +11,7 @@ from planning.charts.basemap import add_map_background, has_place_on_earth
 from planning.charts.expansion import voltage_profile_figure
 from planning.charts.futures import plan_at, spending_figure
 from planning.charts.hosting import hosting_figure
+from planning.charts.hover import sparing_hovers
 from planning.charts.improvement import INDICES, curve_figure, works_figure
 from planning.charts.labels import drop_crowded_labels
 from planning.charts.mesh import comparison_figure, ties_figure
@@ -20,9 +21,11 @@ from planning.charts.reliability import outage_time_figure
 from planning.charts.style import cost_title
 from planning.charts.sweep import sweep_figure
 from planning.charts.tile_server import TileServer
+from planning.control import Control
 from planning.errors import InputError, Problem
 from planning.presentation import comparison, futures
 from planning.report.svg import Drawing, drawing_of
+from planning.report.svg.traces import MAX_SINGLE_POINTS
 from planning.study import Study
 from planning.study.security_price import PLANS
 from planning.sweeps import Sweep
@@ -33,16 +36,22 @@ _HALF_PAGE_PX, _CHART_PX = 380, 240
 _MAX_BUSES_ON_HALF_A_PAGE = 200
 
 
-def drawings_of(study: Study, tiles: TileServer | None) -> dict[str, Drawing]:
+def drawings_of(study: Study, tiles: TileServer | None, control: Control) -> dict[str, Drawing]:
     """By the names that the template asks for. With `tiles`, the networks are on a map."""
-    figures = _figures(study)
-    if tiles:
-        _put_on_map(figures)
-    hold_back = bool(tiles and tiles.needs_referrer)
-    return {
-        name: drawing_of(drop_crowded_labels(figure), _WIDTH_PX, hold_back)
-        for name, figure in figures.items()
-    }
+    drawings, is_mapped = dict[str, Drawing](), False
+    with sparing_hovers(MAX_SINGLE_POINTS):
+        for name, figure in _figures(study):
+            control.report("report", message=f"Drawing {len(drawings) + 1}")
+            if tiles and has_place_on_earth(figure):
+                add_map_background(figure)
+                is_mapped = True
+            hold_back = bool(tiles and tiles.needs_referrer)
+            drawings[name] = drawing_of(drop_crowded_labels(figure), _WIDTH_PX, hold_back)
+    if tiles and not is_mapped:
+        message = "A map background needs lat and lon for most buses."
+        remedy = "Add those columns, or write the report without a map."
+        raise InputError([Problem(message, remedy, "buses.csv")])
+    return drawings
 
 
 def shown_hosting(study: Study) -> pd.DataFrame | None:
@@ -51,44 +60,40 @@ def shown_hosting(study: Study) -> pd.DataFrame | None:
     )
 
 
-def _figures(study: Study) -> dict[str, go.Figure]:
-    figures = {}
+def _figures(study: Study) -> Iterator[tuple[str, go.Figure]]:
     tall_px = _HALF_PAGE_PX if len(study.case.buses) <= _MAX_BUSES_ON_HALF_A_PAGE else _WIDTH_PX
     if plan := study.plan:
-        figures["plan"] = plan_figure(plan_at(plan), "works", tall_px + 120 * (not study.meshes))
+        yield "plan", plan_figure(plan_at(plan), "works", tall_px + 120 * (not study.meshes))
         for at, stage in enumerate(plan.stages):
-            figures[f"stage{at}"] = plan_figure(plan_at(plan, stage), "works", tall_px)
+            yield f"stage{at}", plan_figure(plan_at(plan, stage), "works", tall_px)
         if plan.stages:
-            figures["spending"] = spending_figure(plan, height_px=180)
-        figures["voltages"] = voltage_profile_figure(plan).update_layout(height=_CHART_PX)
+            yield "spending", spending_figure(plan, height_px=180)
+        yield "voltages", voltage_profile_figure(plan).update_layout(height=_CHART_PX)
     elif not study.meshes and (study.assessment or study.opening or not study.proposal):
         opened = study.opening.opened["branch"] if study.opening else ()
-        figures["network"] = case_figure(study.network, tall_px + 120, study.flow, opened)
+        yield "network", case_figure(study.network, tall_px + 120, study.flow, opened)
     if study.meshes:
-        figures["ties"] = ties_figure(best_mesh(study.meshes), height_px=tall_px, labels=True)
-        figures |= _method_figures(study.meshes, tall_px)
+        yield "ties", ties_figure(best_mesh(study.meshes), height_px=tall_px, labels=True)
+        yield from _method_figures(study.meshes, tall_px).items()
     if study.proposal:
-        figures["proposal"] = overview_figure(study.proposal.case, study.case, tall_px, labels=True)
+        yield "proposal", overview_figure(study.proposal.case, study.case, tall_px, labels=True)
     if found := study.improvement:
         if len(found.works):
-            figures["improvement"] = works_figure(found, height_px=tall_px)
+            yield "improvement", works_figure(found, height_px=tall_px)
         for index in INDICES if len(found.curve) > 1 else ():
-            figures[f"curve_{index}"] = curve_figure(found, index, height_px=_CHART_PX + 40)
+            yield f"curve_{index}", curve_figure(found, index, height_px=_CHART_PX + 40)
     if study.security_price:
         _, *networks = study.security_price.networks
         for name, network in zip(PLANS[1:], networks, strict=True):
-            figures[name] = overview_figure(network, study.case, tall_px - 60, like=networks[-1])
+            yield name, overview_figure(network, study.case, tall_px - 60, like=networks[-1])
     if (hosting := shown_hosting(study)) is not None:
         for what in ("load", "generation"):
-            figures[f"room_{what}"] = hosting_figure(study.network, hosting, what, tall_px)
+            yield f"room_{what}", hosting_figure(study.network, hosting, what, tall_px)
     if study.assessment and (indices := study.assessment.reliability):
         highest_hours = float(indices.buses["saidi_hours"].max())
-        figures["outage_time"] = outage_time_figure(
-            study.network, indices, highest_hours, tall_px - 60
-        )
+        yield "outage_time", outage_time_figure(study.network, indices, highest_hours, tall_px - 60)
     if study.sweep and len(study.sweep.plans):
-        figures |= _sweep_figures(study.sweep)
-    return figures
+        yield from _sweep_figures(study.sweep).items()
 
 
 def _method_figures(meshes: Mapping[str, Mesh], tall_px: int) -> dict[str, go.Figure]:
@@ -119,13 +124,3 @@ def _sweep_figures(sweep: Sweep) -> dict[str, go.Figure]:
         if sweep.runs[name].nunique() > 1
     }
     return {name: figure.update_layout(height=_CHART_PX) for name, figure in figures.items()}
-
-
-def _put_on_map(figures: dict[str, go.Figure]) -> None:
-    networks = [figure for figure in figures.values() if has_place_on_earth(figure)]
-    if not networks:
-        message = "A map background needs lat and lon for most buses."
-        remedy = "Add those columns, or write the report without a map."
-        raise InputError([Problem(message, remedy, "buses.csv")])
-    for figure in networks:
-        add_map_background(figure)

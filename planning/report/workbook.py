@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.styles import Alignment
-from openpyxl.worksheet.worksheet import Worksheet
 
 import planning
 from planning.case.model import Case
 from planning.case.schema import BRANCHES, BUSES
+from planning.control import Control, ProgressCallback
 from planning.presentation import (
     improvement,
     outages,
@@ -27,7 +25,8 @@ from planning.report.summary import summaries
 from planning.study import Study, result_tables
 from planning.study.outdated_ties import has_outdated_ties, with_current_ties
 from planning.tables.rounding import tidied
-from planning.tables.sheet_writer import add_sheet, bold, new_workbook, put, saved
+from planning.tables.sheet_writer import INDENTED, Cell, Paragraph, Workbook, with_decimals
+from planning.tables.xlsx_package import Look
 
 _TITLES = {
     "mesh_comparison": "Method comparison",
@@ -38,17 +37,16 @@ _TITLES = {
     "security_works": "Extra works for security",
 }
 _BILLS = ("Bill of works", "Proposal works", "Improvement works")
-_PROSE_WIDTHS = {"A": 38, "B": 20, "C": 52}
-_CHARACTERS_PER_LINE = 105  # across those three columns
+_PROSE_WIDTHS = (38, 20, 52)
 
 
-def workbook_bytes(study: Study) -> bytes:
+def workbook_bytes(study: Study, *, on_progress: ProgressCallback | None = None) -> bytes:
     """Cells hold values, and no formulas. Inputs keep every digit."""
+    control = Control(on_progress=on_progress)
+    control.report("workbook", message="Gathering the tables")
     are_ties_outdated, study = has_outdated_ties(study), with_current_ties(study)
-    workbook, case = new_workbook(), study.case
+    workbook, case = Workbook(), study.case
     _add_summary(workbook, study, are_ties_outdated)
-    for title, table in _tables(study).items():
-        _add_results(workbook, title, table, case)
     inputs = {
         "Input settings": basis.settings_table(case),
         "Input buses": case.buses,
@@ -60,11 +58,15 @@ def workbook_bytes(study: Study) -> bytes:
         "Input scenarios": case.scenarios,
         "Input stages": case.stages,
     }
-    for title, given in inputs.items():
-        if given is not None:
-            filled = [name for name, cells in given.items() if not is_blank(cells)]
-            _fit_for_use(add_sheet(workbook, title, given[filled]))
-    return saved(workbook)
+    sheets = _tables(study) | {name: table for name, table in inputs.items() if table is not None}
+    for number, (title, table) in enumerate(sheets.items(), 2):
+        control.report("workbook", message=f"Sheet {number} of {len(sheets) + 1}: {title}")
+        if title in inputs:
+            filled = [name for name, cells in table.items() if not is_blank(cells)]
+            workbook.add_table(title, table[filled], is_for_use=True)
+        else:
+            _add_results(workbook, title, table, case)
+    return workbook.saved()
 
 
 def _tables(study: Study) -> dict[str, pd.DataFrame]:
@@ -106,46 +108,27 @@ def _add_results(workbook: Workbook, title: str, table: pd.DataFrame, case: Case
         else heading(str(name), cells, case.settings.currency)
         for name, cells in table.items()
     ]
-    headed = table.set_axis([text for text, _ in headings], axis=1)
-    sheet = add_sheet(workbook, title, headed, tidied)
-    for cells, (_, decimals) in zip(sheet.iter_cols(min_row=2), headings, strict=False):
-        if decimals is not None:
-            for cell in cells:
-                cell.number_format = _number_format(decimals)
-    for row, work in enumerate(table.get("work", ()), start=2):
-        if title in _BILLS and work.startswith(works.TOTAL):
-            for cell in sheet[row]:
-                cell.font = bold()
-    _fit_for_use(sheet)
-
-
-def _fit_for_use(sheet: Worksheet) -> None:
-    sheet.auto_filter.ref = sheet.dimensions
-    for column in sheet.column_dimensions.values():
-        column.width += 3  # room for the filter's button
-    assert sheet.oddHeader is not None
-    sheet.oddHeader.left.text = "&A"  # the sheet's name, on paper
-    sheet.print_title_rows = "1:1"
-    sheet.page_setup.orientation = "landscape"
-    _fit_to_page_width(sheet)
-
-
-def _fit_to_page_width(sheet: Worksheet) -> None:
-    sheet.page_setup.fitToHeight = 0
-    sheet.page_setup.fitToPage = True
+    bill = table["work"] if title in _BILLS else ()
+    workbook.add_table(
+        title,
+        table.set_axis([text for text, _ in headings], axis=1),
+        decimals=[decimals for _, decimals in headings],
+        bold_rows=[row for row, work in enumerate(bill) if work.startswith(works.TOTAL)],
+        is_for_use=True,
+    )
 
 
 def _add_summary(workbook: Workbook, study: Study, are_ties_outdated: bool) -> None:
-    sheet = workbook.create_sheet("Summary")
     summary, beside = summaries(study, are_ties_outdated)
-    put(sheet, 1, 1, f"{summary.title}: {study.case.name}").font = bold(14)
-    put(sheet, 2, 1, f"feederplan {planning.__version__}, inputs {basis.fingerprint(study.case)}")
-    row, chosen = 4, study.improvement
+    rows: list[list[Cell] | Paragraph] = [
+        [(f"{summary.title}: {study.case.name}", Look(is_bold=True, size_pt=14))],
+        [(f"feederplan {planning.__version__}, inputs {basis.fingerprint(study.case)}", Look())],
+        [],
+    ]
     for figure in (*summary.costs, *summary.performance):
-        put(sheet, row, 1, figure.label)
-        put(sheet, row, 2, tidied(figure.value)).number_format = _number_format(figure.decimals)
-        put(sheet, row, 3, figure.unit).alignment = Alignment(horizontal="left", indent=1)
-        row += 1
+        value = tidied(figure.value), with_decimals(figure.decimals)
+        rows.append([(figure.label, Look()), value, (figure.unit, Look(alignment=INDENTED))])
+    chosen = study.improvement
     for title, sentences in (
         ("Findings", summary.conclusions),
         ("Reservations", summary.reservations),
@@ -159,19 +142,5 @@ def _add_summary(workbook: Workbook, study: Study, are_ties_outdated: bool) -> N
         ("Assumptions", [*basis.scope(study), *basis.assumed_data(study)]),
     ):
         if sentences:
-            put(sheet, row + 1, 1, title).font = bold()
-            row += 2
-        for sentence in sentences:
-            put(sheet, row, 1, sentence).alignment = Alignment(wrap_text=True, vertical="top")
-            sheet.cell(row, 1).number_format = "General"  # as Text, a long cell can show as ####
-            sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=3)
-            sheet.row_dimensions[row].height = 15 * (1 + len(sentence) // _CHARACTERS_PER_LINE)
-            row += 1
-    for letter, width in _PROSE_WIDTHS.items():
-        sheet.column_dimensions[letter].width = width
-    sheet.sheet_view.showGridLines = False
-    _fit_to_page_width(sheet)
-
-
-def _number_format(decimals: int) -> str:
-    return "#,##0" + ("." + "0" * decimals if decimals else "")
+            rows += [[], [(title, Look(is_bold=True))], *map(Paragraph, sentences)]
+    workbook.add_page("Summary", rows, _PROSE_WIDTHS)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import re
+from functools import cache
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ _EXACT_IN_JSON = 2**53
 _MAX_HEX_DIGITS = 200_000  # printing an integer takes time that grows with its length squared
 _NUMBER_TYPES = re.compile(r"bool|u?int(8|16|32|64)|float(32|64)")
 _OTHER_COLUMN_TYPES = ("object", "string", "boolean", "Int64", "Float64")
+_PLAIN_TYPES = {NoneType, str, bool, int, float}
 
 
 def json_number(value: float | None) -> float | None:
@@ -49,20 +52,22 @@ def unpack_scalar(data: Any) -> Any:
 
 def pack_column(column: Any) -> dict[str, Any]:
     """For a one-dimensional array, a series or an index. A blank number is null."""
-    # pandas 3 has a type of its own for text, which pandas 2 could not open.
-    dtype = "object" if str(column.dtype) == "str" else str(column.dtype)
+    dtype = _type_name(column.dtype)
     if column.ndim != 1 or not _is_known(dtype):
         raise TypeError(f"A study file cannot hold {column.ndim}-dimensional {dtype}.")
     values = column.tolist()
     if dtype.startswith("float"):
-        values = [None if math.isnan(value) else pack_scalar(value) for value in values]
-    elif not dtype.startswith(("int", "uint", "bool")) or dtype == "boolean":
+        for row in np.flatnonzero(~np.isfinite(np.asarray(column))).tolist():
+            values[row] = None if math.isnan(values[row]) else pack_scalar(values[row])
+    elif not (_NUMBER_TYPES.fullmatch(dtype) or set(map(type, values)) <= {str}):
         values = list(map(_pack_cell, values))
     return {"type": dtype, "values": values}
 
 
 def unpack_column(data: Any) -> Any:
-    dtype, values = data["type"], list(map(_unpack_cell, data["values"]))
+    dtype, values = data["type"], data["values"]
+    if not (isinstance(values, list) and set(map(type, values)) <= _PLAIN_TYPES):
+        values = list(map(_unpack_cell, values))
     if not _is_known(dtype):
         raise ValueError("an unknown type of column")
     if dtype == "object":
@@ -105,8 +110,14 @@ def _unpack_cell(data: Any) -> Any:
 
 def _series(values: Any, index: pd.Index[Any] | None) -> pd.Series[Any]:
     """pandas 3 would take None among text for NaN."""
-    has_none = values.dtype == object and any(value is None for value in values)
+    has_none = values.dtype == object and NoneType in map(type, values)
     return pd.Series(values, index, dtype=object if has_none else None)
+
+
+@cache  # numpy is slow to name a type, and a study has several arrays for each outage
+def _type_name(dtype: Any) -> str:
+    """pandas 3 has a type of its own for text, which pandas 2 could not open."""
+    return "object" if str(dtype) == "str" else str(dtype)
 
 
 def _is_known(dtype: str) -> bool:

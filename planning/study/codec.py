@@ -21,6 +21,7 @@ from planning.study.scenarios import BriefFlows, are_many
 
 _SCALARS = (str, bool, int, float)
 _COLLECTIONS = (tuple, list, frozenset)
+_json = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 
 
 class Record:
@@ -38,10 +39,13 @@ class UnknownFieldError(ValueError):
     """The data has a field that this release does not."""
 
 
-def encode(record: object, records: Records) -> dict[str, Any]:
-    """Tables and arrays stand once each in `shared`, and are referred to by their place there."""
+def encode(record: object, records: Records, **more: Any) -> str:
+    """As JSON, with `more` keys. Tables and arrays stand once each in `shared`, by their place."""
     encoder = _Encoder(records)
-    return {"root": encoder.pack(record, type(record)), "shared": encoder.shared}
+    parts = {"root": _json(encoder.pack(record, type(record)))}
+    parts["shared"] = f"[{','.join(encoder.places)}]"
+    parts |= {key: _json(value) for key, value in more.items()}
+    return "{" + ",".join(f"{_json(key)}:{text}" for key, text in parts.items()) + "}"
 
 
 def decode(data: Any, kind: type, records: Records) -> Any:
@@ -56,22 +60,24 @@ def field_types(record: type) -> dict[str, Any]:
 
 class _Encoder:
     def __init__(self, records: Records) -> None:
-        self.shared: list[Any] = []
+        self.places: dict[str, int] = {}  # of what is shared, by its JSON
         self._records = records
-        self._places: dict[str, int] = {}
+        self._arrays: dict[tuple[Any, ...], int] = {}
+        self._tables: dict[int, tuple[pd.DataFrame, int]] = {}  # held, so that no id is reused
 
     def pack(self, value: Any, hint: Any) -> Any:
-        hint = _without_none(hint)
-        origin, args = get_origin(hint) or hint, get_args(hint)
-        if value is None or _is_scalar(hint):
+        hint, origin, args, is_scalar = _analysed(hint)
+        if value is None or is_scalar:
             return cells.pack_scalar(value)
         if hint in self._records:
             types, keys = field_types(hint), self._records[hint].attributes.items()
             return {key: self.pack(getattr(value, name), types[name]) for key, name in keys}
         if hint is pd.DataFrame:
-            return self._share(cells.pack_table(value))
+            if id(value) not in self._tables:
+                self._tables[id(value)] = value, self._share(cells.pack_table(value))
+            return self._tables[id(value)][1]
         if origin is np.ndarray:
-            return self._share(cells.pack_column(np.asarray(value)))
+            return self._share_array(np.asarray(value))
         if are_many(value):
             return self.pack(BriefFlows.of(value), BriefFlows)
         if origin in (Mapping, dict):  # as pairs, since JSON's keys are text and have no order
@@ -82,10 +88,16 @@ class _Encoder:
         raise TypeError(f"A study file cannot hold {hint}: it is not among the listed records.")
 
     def _share(self, packed: Any) -> int:
-        place = self._places.setdefault(json.dumps(packed), len(self.shared))
-        if place == len(self.shared):
-            self.shared.append(packed)
-        return place
+        return self.places.setdefault(_json(packed), len(self.places))
+
+    def _share_array(self, array: np.ndarray) -> int:
+        """Each outage has several, and most of them are empty or alike."""
+        if array.dtype == object:
+            return self._share(cells.pack_column(array))
+        key = array.dtype, array.shape, array.tobytes()
+        if key not in self._arrays:
+            self._arrays[key] = self._share(cells.pack_column(array))
+        return self._arrays[key]
 
 
 class _Decoder:
@@ -96,9 +108,8 @@ class _Decoder:
     def unpack(self, data: Any, hint: Any) -> Any:
         if data is None and hint != _without_none(hint):
             return None
-        hint = _without_none(hint)
-        origin, args = get_origin(hint) or hint, get_args(hint)
-        if _is_scalar(hint):
+        hint, origin, args, is_scalar = _analysed(hint)
+        if is_scalar:
             return _checked(cells.unpack_scalar(data), hint)
         if hint in self._records:
             return self._record(_checked(data, dict), hint)
@@ -139,8 +150,11 @@ def _without_none(hint: Any) -> Any:
 
 
 @cache
-def _is_scalar(hint: Any) -> bool:
-    return all(arm in _SCALARS or get_origin(arm) is Literal for arm in _arms(hint))
+def _analysed(hint: Any) -> tuple[Any, Any, tuple[Any, ...], bool]:
+    """The hint without None, its origin, its arguments, and whether it is of a single value."""
+    hint = _without_none(hint)
+    is_scalar = all(arm in _SCALARS or get_origin(arm) is Literal for arm in _arms(hint))
+    return hint, get_origin(hint) or hint, get_args(hint), is_scalar
 
 
 def _checked(value: Any, hint: Any) -> Any:

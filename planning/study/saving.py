@@ -54,8 +54,7 @@ def read_study(path: str | Path) -> Study:
 
 def study_bytes(study: Study) -> bytes:
     schema = {name: table.column_names for name, table in TABLES.items()}
-    data = codec.encode(study, RECORDS) | {"schema": schema}
-    content = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    content = codec.encode(study, RECORDS, schema=schema)
     manifest = {
         "kind": _KIND,
         "format": FORMAT,

@@ -16,6 +16,7 @@ from planning.case.text import case_tables
 from planning.tables.disk.put import write_file
 from planning.tables.disk.swap import held, recover, swap_files
 from planning.tables.files.csv_text import csv_bytes
+from planning.tables.sheet_writer import workbook_bytes
 
 CASE_FILE_NAMES = tuple(table.file for table in TABLES.values())
 
@@ -27,8 +28,6 @@ def case_files(case: Case) -> dict[str, bytes]:
 
 def tables_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
     """A sheet for each table of text. What the schema calls a number is stored as one."""
-    from planning.tables.sheet_writer import workbook_bytes  # openpyxl is slow to import
-
     return workbook_bytes({name: _with_numbers(name, table) for name, table in tables.items()})
 
 

@@ -85,3 +85,16 @@ def test_awkward_names_stay_text_from_the_upload_to_the_printed_report(open_tab,
     reader.emulate_media(media="print")
     assert reader.evaluate("document.body.scrollWidth") <= 673  # A4 less its margins, in pixels
     assert (requests, errors) == ([report.as_uri()], [])
+
+
+def test_a_slow_download_shows_its_progress_and_is_saved_with_one_click(open_tab):
+    page, scenarios = open_tab(), "scenario\n" + "".join(f"s{n}\n" for n in range(300))
+    upload(page, scenarios=scenarios.encode(), **{n: text.encode() for n, text in FILES.items()})
+    press(page, "Next: plan the expansion")
+    press(page, "Find the plan")
+    with page.expect_download() as started:
+        press(page, "Workbook (Excel)")
+        expect(page.get_by_text("hourglass_top")).to_be_visible()
+    with started.value.path().open("rb") as file:
+        assert openpyxl.load_workbook(file)["Scenario flows"].max_row == 301
+    expect(page.get_by_role("button", name="Save report.xlsx")).to_be_visible()

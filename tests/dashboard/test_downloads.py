@@ -3,7 +3,7 @@ import json
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from planning.dashboard import downloads
+from planning.dashboard import downloads, study_download
 from planning.dashboard.router import EXPANSION
 from tests.dashboard.test_pages import APP, run, solve, upload
 from tests.report.studies import FILES
@@ -14,8 +14,8 @@ def tiles(app):
 
 
 def test_a_page_builds_no_download_and_shows_no_map_until_asked(monkeypatch):
-    for builder in ("report_html", "workbook_bytes", "export_case", "built", "with_assessment"):
-        monkeypatch.setattr(downloads, builder, lambda *_, **__: pytest.fail("Built unasked."))
+    for module, builder in ((downloads, "export_case"), (study_download, "built")):
+        monkeypatch.setattr(module, builder, lambda *_, **__: pytest.fail("Built unasked."))
     app = run(AppTest.from_file(APP, default_timeout=60))
     upload(app, **{name: text.encode() for name, text in FILES.items()})
     solve(run(app.switch_page(EXPANSION)), "solve")

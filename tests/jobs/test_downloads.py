@@ -5,7 +5,7 @@ from planning.jobs import downloads
 from tests.typed_cases import typed_case
 
 
-def writer_and_outages(study):
+def writer_and_outages(study, on_progress):
     return b"%d %d" % (os.getpid(), len(study.assessment.restoration.outages))
 
 

@@ -177,7 +177,7 @@ def through_json(record, kind):
         Later: codec.Record("count table flows stages"),
         Renamed: codec.Record("count=number"),
     }
-    text = json.dumps(codec.encode(record, records), allow_nan=False)
+    text = codec.encode(record, records)
     return codec.decode(json.loads(text), kind, records)
 
 
@@ -214,7 +214,7 @@ def test_text_is_stored_alike_by_pandas_2_and_3():
     saved = []
     for is_pandas_3 in (False, True):
         with pd.option_context("future.infer_string", is_pandas_3):
-            saved.append(codec.encode(Later(0, table()), records))
+            saved.append(json.loads(codec.encode(Later(0, table()), records)))
             assert_same(table(), codec.decode(saved[0], Later, records).table)
     assert saved[0] == saved[1]
 

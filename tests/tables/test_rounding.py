@@ -6,14 +6,16 @@ import math
 import re
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import planning
+from planning.case.cells import as_text
 from planning.formats.dispatch import export_case
 from planning.report.files import everything_zip
 from planning.tables import case_files, csv_bytes
-from planning.tables.rounding import denoised, tidied
+from planning.tables.rounding import denoised, number_texts, tidied
 from tests.report.studies import NO_LIMIT_S
 from tests.typed_cases import typed_case
 
@@ -74,3 +76,13 @@ def test_no_download_of_a_study_holds_noise():
 def _members(data):
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
+
+
+def test_a_whole_column_is_spelled_as_its_single_figures_are():
+    rng = np.random.default_rng(0)
+    spread = rng.normal(size=3000) * 10.0 ** rng.integers(-12, 18, 3000)
+    near_cents = spread.round(2) + rng.normal(size=3000) * 4e-9
+    edges = [0.0, -0.0, np.nan, np.inf, -np.inf, 1e10, 9999999999.9999, 1e-5, -1e-10, 0.005]
+    values = np.concatenate([spread, near_cents, edges])
+    assert number_texts(values, True) == [as_text(tidied(value)) for value in values.tolist()]
+    assert number_texts(values, False) == list(map(as_text, values.tolist()))

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from planning import read_case
-from planning.tables import read_table, templates_workbook
+from planning.tables import read_table, sheet_writer, templates_workbook
 from planning.tables.assembly.assemble import read_all
 from planning.tables.files.sources import tables_in
 from planning.tables.sheet_writer import workbook_bytes
@@ -76,3 +76,26 @@ def test_the_blank_workbook_has_every_table():
 def test_a_last_cell_of_spaces_is_kept():
     table = pd.DataFrame({"bus": ["A", "B"], "note": [" ", "\t\n"]})
     assert read_table(workbook_bytes({"buses": table}), "b.xlsx")["note"].tolist() == [" ", "\t\n"]
+
+
+def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(monkeypatch):
+    monkeypatch.setattr(sheet_writer, "MAX_ROWS", 3)
+    table = pd.DataFrame({"n": [1, 2, 3, 4, 5]})
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes({"<a&b>": table, "<A&B>": table[:0]})))
+    assert {sheet.title: [row[0] for row in sheet.values] for sheet in book} == {
+        "<a&b>": ["n", 1, 2],
+        "<a&b> 2": ["n", 3, 4],
+        "<a&b> 3": ["n", 5],
+        "<A&B> 4": ["n"],
+    }
+
+
+def test_columns_past_z_and_cells_of_every_kind():
+    cells = [True, 1, 1.0, None, float("inf"), 2**60, "_x0041_", "a\rb", "x" * 40_000]
+    table = pd.DataFrame({**{f"c{n}": "" for n in range(702)}, "last": pd.Series(cells)})
+    data = workbook_bytes({"t": table})
+    written = [cell.value for cell in openpyxl.load_workbook(io.BytesIO(data))["t"]["AAA"]]
+    assert written[:7] == ["last", True, 1, 1, None, "inf", str(2**60)]
+    assert written[1] is True
+    assert written[7:9] == ["_x005F_x0041_", "a_x000D_b"]  # as ECMA-376 spells them
+    assert written[9] == "x" * 32_766 + "…"

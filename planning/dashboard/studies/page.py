@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from pathlib import PurePath
 
 import streamlit as st
 
 from planning.dashboard.choices import remembered
-from planning.dashboard.downloads import report_maker, workbook_file
+from planning.dashboard.downloads import report_writer
 from planning.dashboard.problems import show_problems
 from planning.dashboard.router import DATA, EXPANSION, MESH, RELIABILITY, STUDIES
 from planning.dashboard.studies.comparison_view import show_comparison
 from planning.dashboard.studies.sweep_view import show_sweep
+from planning.dashboard.study_download import study_download
 from planning.dashboard.text import literal, money
 from planning.dashboard.work.studies import (
     CURRENT,
@@ -29,6 +29,7 @@ from planning.presentation import improvement, security
 from planning.presentation.numbers import amount, counted
 from planning.presentation.plans import optimal
 from planning.presentation.ties import counted_ties_phrase
+from planning.report import workbook_bytes
 from planning.study import Study
 from planning.study.assumptions import price_note
 from planning.study.saving import SUFFIX, parse_study, study_bytes
@@ -139,22 +140,18 @@ def _first_page(study: Study) -> str:
 
 def _downloads(study: Study, name: str, key: str, is_primary: bool = False) -> None:
     stem = re.sub(r"[^\w() -]+", "_", name).strip("_ ") or "study"
-    files: list[tuple[str, str, Callable[[], bytes]]] = [
-        ("Save the study", SUFFIX, lambda: study_bytes(study)),
-        ("Report", ".html", report_maker(study)),
-        ("Workbook", ".xlsx", lambda: workbook_file(study)),
-    ]
-    for label, suffix, content in files:
-        st.download_button(
-            label,
-            content,
-            stem + suffix,
-            "application/octet-stream",
-            f"{key}{suffix}",
-            on_click="ignore",
-            type="primary" if is_primary and suffix == SUFFIX else "secondary",
-            icon=":material/download:",
-        )
+    st.download_button(
+        "Save the study",
+        lambda: study_bytes(study),
+        stem + SUFFIX,
+        "application/octet-stream",
+        f"{key}{SUFFIX}",
+        on_click="ignore",
+        type="primary" if is_primary else "secondary",
+        icon=":material/download:",
+    )
+    study_download("Report", f"{stem}.html", report_writer(study), study, f"{key}.html")
+    study_download("Workbook", f"{stem}.xlsx", workbook_bytes, study, f"{key}.xlsx")
 
 
 def _contents(study: Study) -> str:

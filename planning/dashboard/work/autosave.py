@@ -195,7 +195,7 @@ class Autosave:
             guesses = guesses_lost_in_writing(case) if case else ()
             notes = tuple(dict.fromkeys([*draft.sources.notes, *guesses]))
             typed = _Typed(draft.name, draft.growth_pct, draft.to_save(), notes)
-            content = json.dumps(codec.encode(typed, _RECORDS)).encode()
+            content = codec.encode(typed, _RECORDS).encode()
             self._typed = state, self._write(content, ".json")
         return self._typed[1]
 

@@ -71,7 +71,7 @@ def _traces(specs: Sequence[Spec], across: Axis, up: Axis) -> Iterator[Scatter |
     is_crowded = sum(len(spec.get("hovertext", ())) for spec in specs) > _MAX_TOOLTIPS
     for spec in specs:
         if is_crowded and spec.get("mode") == "lines":
-            spec = {**spec, "hovertext": None}
+            spec = {key: value for key, value in spec.items() if key != "hovertext"}
         if spec["type"] not in ("scatter", "bar") or spec.get("xaxis", "x") != "x":
             raise NotImplementedError("The report draws one panel of scatter and bar traces.")
         yield Bars(spec, across, up, stacks) if spec["type"] == "bar" else Scatter(spec, across, up)

@@ -44,6 +44,8 @@ class Scatter:
         if self.has_line and len(self.shown):
             path = _path(_steps(points) if self.line.get("shape") == "hv" else points)
             yield element("path", d=path, **stroke(self.line, self._colour(0)))
+        if "markers" not in self.mode and "text" not in self.mode and "hovertext" not in self.spec:
+            return
         single = self.shown.tolist()
         if self.has_line:  # it may pass a point twice, as a feeder's profile does
             single = list(
@@ -161,12 +163,9 @@ def _path(points: Floats) -> str:
     """NaN is a gap. A point halfway between its neighbours, as a branch's middle, is left out."""
     is_idle = np.zeros(len(points), bool)
     is_idle[1:-1] = np.abs(points[:-2] + points[2:] - 2 * points[1:-1]).max(axis=1) < 1e-6
-    moves, last, is_joined = [], (0, 0), False
-    for x, y in np.round(10 * points[~is_idle]).tolist():
-        if x != x or y != y:
-            is_joined = False
-            continue
-        # Steps from the last point are shorter to write than places.
-        moves.append(f"{'l' if is_joined else 'm'}{(x - last[0]) / 10:g} {(y - last[1]) / 10:g}")
-        last, is_joined = (x, y), True
-    return "".join(moves)
+    tenths = np.round(10 * points[~is_idle])
+    is_drawn = ~np.isnan(tenths[:, 0] + tenths[:, 1])
+    letters = np.where(np.append(False, is_drawn[:-1]), "l", "m")[is_drawn]
+    # Steps from the last point are shorter to write than places.
+    steps = np.diff(tenths[is_drawn], axis=0, prepend=0) / 10 + 0.0
+    return "".join(map("{}{:g} {:g}".format, letters.tolist(), *steps.T.tolist()))

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import PurePath
 
+import numpy as np
 import pandas as pd
 
 from planning.case.cells import NUMBER, as_text
@@ -21,7 +22,7 @@ from planning.tables import limits
 from planning.tables.encoding import UNKNOWN, decode
 from planning.tables.numerals import looks_numeric
 from planning.tables.raw import RawTable, filled_width
-from planning.tables.rounding import tidied
+from planning.tables.rounding import number_texts, tidied
 from planning.tables.structure.footers import COMMENT_MARKS
 from planning.tables.structure.layout import HEADER_SEARCH_ROWS, find_header, known_count
 
@@ -66,15 +67,30 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
     Floats are results, and are tidied. Inputs come as text, and keep every digit.
     """
-    columns = [series.tolist() for _, series in table.items()]
+    columns, quoted_rows = [], set[int]()
+    for name, series in table.items():
+        texts = [_protect(name), *_texts(series)]
+        if _FOREIGN_BREAK.search(joined := "".join(texts)) or " " in joined:
+            breaking = set(filter(_FOREIGN_BREAK.search, set(texts)))
+            quoted_rows.update(row for row, text in enumerate(texts) if text in breaking)
+        columns.append(texts)
     buffer = io.StringIO(newline="")
     plain, all_quoted = csv.writer(buffer), csv.writer(buffer, quoting=csv.QUOTE_ALL)
-    for cells in chain([tuple(table.columns)], zip(*columns, strict=True)):
-        texts = list(map(_protect, cells))
-        (all_quoted if any(map(_FOREIGN_BREAK.search, texts)) else plain).writerow(texts)
+    for row, cells in enumerate(zip(*columns, strict=True) if columns else [()]):
+        (all_quoted if row in quoted_rows else plain).writerow(cells)
     content = buffer.getvalue()
     # Spreadsheets need the byte order mark to show accents; other programs are better off without.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig", errors="replace")
+
+
+def _texts(series: pd.Series) -> list[str]:
+    if series.dtype == np.float64 and not np.isneginf(series.to_numpy()).any():
+        return number_texts(series.to_numpy(), are_results=True)
+    cells = series.tolist()
+    if set(map(type, cells)) == {str}:
+        formulas = {text: _protect(text) for text in filter(_FORMULA.match, set(cells))}
+        return [formulas.get(text, text) for text in cells] if formulas else cells
+    return list(map(_protect, cells))
 
 
 def _protect(cell: object) -> str:

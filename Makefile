@@ -11,7 +11,6 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: run test test-quick test-thorough test-versions lint chromium browser bench bench-quick
 
 run: .venv/.installed
-	@$(MAKE) --silent -j 2 $(KERNELS)
 	$(BIN)/python -m planning $(ARGS)
 
 # Each of these steps keeps only one core busy, so they go side by side.
@@ -64,8 +63,10 @@ $(BIN)/python:
 	$(INSTALL) -r requirements-dev.txt
 	touch .venv/.installed $@
 
-# Two small studies compile the inner loops, which spares the user that wait. The first needs the
+# Small studies compile the inner loops, which the tests' workers would each do. The first needs the
 # second's loops only at its end, and finds them ready.
+.venv/.compiled-%: export FEEDERPLAN_KERNELS := compiled
+
 .venv/.compiled-plans: .venv/.installed
 	$(BIN)/python -m planning plan teaching --security lines --ties 1 > /dev/null
 	touch $@
@@ -74,7 +75,6 @@ $(BIN)/python:
 	$(BIN)/python -m planning assess baranwu33 --security lines > /dev/null
 	touch $@
 
-# Only the tests wait for these: most cases offer no device.
 .venv/.compiled-devices: .venv/.compiled-outages
 	$(BIN)/python -m planning improve rural --budget 20000 --time-limit 2 > /dev/null
 	$(BIN)/python -m planning expand rural --gap 0.5 > /dev/null

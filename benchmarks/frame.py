@@ -17,6 +17,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from planning.compiled import compile_always
 from planning.tables.samples import sample_folder, sample_names
 
 CHECKOUT = Path(__file__).resolve().parents[1]
@@ -72,6 +73,7 @@ def isolated(
 
 
 def _measure(sender: Connection, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+    compile_always()
     try:
         sender.send(Measured(function(*arguments), _peak_bytes() / 1e9))
     except KeyboardInterrupt:

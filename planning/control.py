@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from planning.compiled.waiting import STANDSTILL
+from planning.cores import thread_cap
 from planning.errors import InputError, Problem
 
 DEFAULT_TIME_LIMIT_S = 120.0
@@ -29,7 +30,10 @@ ProgressCallback = Callable[[Progress], None]
 
 
 class Control:
-    """The clock of one optimisation, with the caller's stop switch and progress listener."""
+    """The clock of one optimisation, with the caller's stop switch and progress listener.
+
+    It stands while a kernel is interpreted, loaded or compiled, so a first run gets as far as any.
+    """
 
     def __init__(
         self,
@@ -44,11 +48,16 @@ class Control:
         self.time_limit_s = time_limit_s
         self.stop = stop or threading.Event()
         self.on_progress = on_progress
-        self._started = time.monotonic()
+        self._started = STANDSTILL.now_s()
+
+    @property
+    def threads(self) -> int:
+        """How many may work at once."""
+        return thread_cap()
 
     @property
     def elapsed_s(self) -> float:
-        return time.monotonic() - self._started
+        return STANDSTILL.now_s() - self._started
 
     @property
     def remaining_s(self) -> float:
@@ -57,9 +66,9 @@ class Control:
     @contextmanager
     def paused(self) -> Iterator[None]:
         """The time spent inside does not count."""
-        before = time.monotonic()
+        before = STANDSTILL.now_s()
         yield
-        self._started += time.monotonic() - before
+        self._started += STANDSTILL.now_s() - before
 
     def should_stop(self) -> bool:
         return self.stop.is_set() or self.elapsed_s >= self.time_limit_s

@@ -10,6 +10,9 @@ from hypothesis import settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; before numpy is imported
 
+# Else the machine's speed would decide what is compiled, and so what is tested.
+os.environ.setdefault("FEEDERPLAN_KERNELS", "compiled")
+
 os.environ["FEEDERPLAN_WORK"] = "off"  # no test may touch the work of whoever runs it
 
 # The same examples on every run, and no verdict that depends on the machine's speed.

@@ -25,6 +25,7 @@ from planning.cli.sweep import sweep
 from planning.cli.terminal import outlive_the_terminal, say, tell, tell_problems
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S
 from planning.errors import InfeasibleError, InputError, NoPlanError, PlanningError, UnexpectedError
+from planning.own_process import collect_garbage_seldom
 
 FAILED, BAD_INPUT, INFEASIBLE, NO_PLAN = 1, 2, 3, 4
 
@@ -40,6 +41,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on small matrices, more threads only wait
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is no error
         sys.stdout.reconfigure(errors="backslashreplace")
+    collect_garbage_seldom()
     outlive_the_terminal()
     app(prog_name="feederplan")
 
@@ -116,6 +118,7 @@ def expand(
     answers: opt.Answers = None,
     out: opt.Out = None,
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    threads: opt.Threads = None,
     gap: opt.Gap = DEFAULT_GAP,
     engine: opt.EngineChoice = opt.Engine.AUTO,
     solver: opt.Solver = None,
@@ -147,6 +150,7 @@ def mesh(
     runs: opt.Runs = None,
     parameters: opt.Parameters = None,
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    threads: opt.Threads = None,
     seed: opt.Seed = 0,
 ) -> None:
     """Choose ties for the case's closed branches."""
@@ -172,6 +176,7 @@ def plan(
     runs: opt.Runs = None,
     parameters: opt.Parameters = None,
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    threads: opt.Threads = None,
     gap: opt.Gap = DEFAULT_GAP,
     engine: opt.EngineChoice = opt.Engine.AUTO,
     solver: opt.Solver = None,
@@ -195,6 +200,7 @@ def assess(
     answers: opt.Answers = None,
     out: opt.Out = None,
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    threads: opt.Threads = None,
     security: opt.Security = None,
 ) -> None:
     """Assess the case as it stands: power flow, topologies, reliability, restoration, security."""
@@ -214,6 +220,7 @@ def improve(
     answers: opt.Answers = None,
     out: opt.Out = None,
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    threads: opt.Threads = None,
     gap: opt.ImprovementGap = DEFAULT_GAP,
 ) -> None:
     """Choose reclosers, disconnectors, remote control and ties for reliability.
@@ -234,6 +241,7 @@ def open_loops(
     answers: opt.Answers = None,
     out: opt.Out = None,
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    threads: opt.Threads = None,
     gap: opt.Gap = DEFAULT_GAP,
     seed: opt.Seed = 0,
 ) -> None:

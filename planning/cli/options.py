@@ -125,6 +125,14 @@ Security = Annotated[
 Seed = Annotated[
     int, Option(metavar="N", min=0, help="Seed of the random choices.", rich_help_panel=_SEARCH)
 ]
+Threads = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="Use at most this many cores. Default: all that the process may use.",
+        rich_help_panel=_SEARCH,
+    ),
+]
 Ties = Annotated[
     int | None,
     Option(

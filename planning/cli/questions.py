@@ -32,6 +32,7 @@ def price(
     answers: opt.Answers = None,
     out: opt.Out = None,
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    threads: opt.Threads = None,
     gap: opt.Gap = DEFAULT_GAP,
     seed: opt.Seed = 0,
     security: opt.Security = None,
@@ -56,6 +57,7 @@ def why(
     ],
     out: opt.Out = None,
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    threads: opt.Threads = None,
     gap: opt.Gap = DEFAULT_GAP,
     seed: opt.Seed = 0,
 ) -> None:

@@ -5,14 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from itertools import count
 
 import rich.progress
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from planning.cli.terminal import console, plain, tell
+from planning.compiled.waiting import COMPILING, told_of_compiling
 from planning.control import Progress, ProgressCallback
 
 _SECONDS_BETWEEN_LINES = 1.0
+_NEWS_BETWEEN_LINES = 3
+_STILL_COMPILING = (
+    "Compiling goes on in the background for a moment, so that later runs are faster."
+)
 
 
 @contextmanager
@@ -24,6 +30,12 @@ def shown_progress(objective: str = "topologies") -> Iterator[ProgressCallback]:
         *columns, console=errors, transient=True, disable=not errors.is_terminal
     )
     task = live.add_task("Starting")
+    compiling, news_count = live.add_task("", visible=False), count()
+
+    def show_compiling(news: str) -> None:
+        live.update(compiling, description=news, visible=bool(news))
+        if live.disable and news and next(news_count) % _NEWS_BETWEEN_LINES == 0:
+            tell(news)
 
     def show(progress: Progress) -> None:
         text, phase = _text(progress, objective), (progress.task, progress.best is None)
@@ -34,8 +46,10 @@ def shown_progress(objective: str = "topologies") -> Iterator[ProgressCallback]:
             logged_s[phase] = progress.seconds
             tell(f"{progress.seconds:6.1f} s  {text}")
 
-    with nullcontext() if live.disable else live:
+    with nullcontext() if live.disable else live, told_of_compiling(show_compiling):
         yield show
+    if COMPILING.news():
+        tell(_STILL_COMPILING)
 
 
 def _text(progress: Progress, objective: str) -> str:

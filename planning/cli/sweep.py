@@ -53,6 +53,7 @@ def sweep(
     answers: opt.Answers = None,
     out: opt.Out = None,
     time_limit: opt.TimeLimit = DEFAULT_TIME_LIMIT_S,
+    threads: opt.Threads = None,
     gap: opt.Gap = DEFAULT_GAP,
     engine: opt.EngineChoice = opt.Engine.AUTO,
     seed: opt.Seed = 0,

@@ -16,7 +16,6 @@ from planning.jobs.job import Job
 from planning.jobs.outcome import Outcome
 
 _REFRESH_S = 0.7
-_USUAL_START_S = 8.0
 
 
 def show_run(analysis: Analysis[Any], details: Callable[[Job[Any]], None]) -> None:
@@ -61,10 +60,10 @@ def _status(job: Job[Any]) -> str:
         )
     if job.is_stopping:
         return "Stopping, and keeping the best result so far…"
+    if job.compiling:
+        return job.compiling
     if not job.progress:
         return "Starting the solver…"
-    if job.solver_s == 0 and job.elapsed_s > _USUAL_START_S:
-        return "Preparing the solver. The first run on a machine compiles it, which takes longer."
     return job.progress[-1].message or "Searching…"
 
 

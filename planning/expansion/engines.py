@@ -76,6 +76,7 @@ class Run:
         return build_for_a_solver(self.problem, self.control) if has_time else None
 
     def _search(self) -> None:
+        self._relay.wait_for_turn()
         best = self._incumbent()
         best.adopt(self._start)
         cost, improved_s = math.inf, 0.0

@@ -13,7 +13,6 @@ from planning.expansion.guide import Guide, Outline
 from planning.expansion.offer import offer_of
 from planning.expansion.problem import problem_for
 from planning.expansion.result import plan_of
-from planning.expansion.secure.engine import prepare
 from planning.expansion.stages.run import infeasible_stages, solve_stages
 from planning.expansion.stages.solver import StageSolver
 from planning.expansion.static import Request, out_of_time, proof_of_infeasibility, solve_static
@@ -33,7 +32,7 @@ def least_cost_plan(
     problem = problem_for(network, conditions_of(case), offer, case.settings)
     if request.solver:
         check_magnitudes(case, problem)
-    prepare(case, control)
+    control.report("expansion", message="Preparing the solver")
     designs: list[Design] = []
     if case.stages is None:
         board = solve_static(case, problem, request, control, guide=Guide(start))

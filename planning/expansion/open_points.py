@@ -21,7 +21,6 @@ from planning.expansion.problem import ExpansionProblem, problem_for
 from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.static import Request, final_board, has_certain_faults, watch
 from planning.expansion.verify import Solution, closed_branches
-from planning.expansion.warm_up import warm_up
 from planning.network.conditions import Conditions, conditions_of
 from planning.network.forest import grow_forest
 from planning.network.graph import Graph, graph_of
@@ -57,8 +56,6 @@ def find_open_points(case: Case, current: Floats, request: Request, control: Con
     conditions = conditions_of(reduced)
     searched = _few_scenarios(conditions)
     control.report("open loops", message="Preparing the solver")
-    with control.paused():
-        warm_up()
     is_infeasible = False
     for problem, is_last in _problems(reduced, searched, is_fed):
         board = _search(reduced, problem, guess, request, control, is_last)

@@ -13,18 +13,29 @@ Found = TypeVar("Found")
 
 
 class Relay(Generic[Found]):
-    """The proof adopts them by work done, not by the clock, so that results repeat."""
+    """The proof adopts them by work done, not by the clock, so that results repeat.
+
+    With one thread they take turns: the search runs only while the proof waits for it.
+    """
 
     def __init__(self, control: Control, adopt: Callable[[Found], None]) -> None:
         self._control, self._adopt = control, adopt
         self._found: deque[tuple[float, Found]] = deque()
         self._lead = 0.0  # the search's work that the proof has adopted, less its own
+        self._is_awaited = False
         self._advanced = threading.Condition()
 
     def hand_over(self, work: float, found: Found) -> None:
         with self._advanced:
             self._found.append((work, found))
             self._advanced.notify()
+        self.wait_for_turn()
+
+    def wait_for_turn(self) -> None:
+        with self._advanced:
+            while self._control.threads == 1 and not self._control.should_stop():
+                if self._advanced.wait_for(lambda: self._is_awaited and not self._found, 0.05):
+                    return
 
     def wait_until_taken(self) -> None:
         with self._advanced:
@@ -36,7 +47,10 @@ class Relay(Generic[Found]):
         self._lead -= work
         with self._advanced:
             while self._lead < 0 and not self._control.should_stop():
+                self._is_awaited = True
+                self._advanced.notify()
                 if self._advanced.wait_for(lambda: self._found, 0.05):
                     searched, found = self._found.popleft()
                     self._lead += searched
                     self._adopt(found)
+            self._is_awaited = False

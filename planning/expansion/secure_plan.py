@@ -20,7 +20,6 @@ from planning.expansion.least_cost import least_cost_plan
 from planning.expansion.offer import Offer
 from planning.expansion.result import plan_of
 from planning.expansion.secure.causes import outage_causes
-from planning.expansion.secure.engine import prepare
 from planning.expansion.secure.gate import SecureSolution
 from planning.expansion.secure.placements import solve_secure_with_devices
 from planning.expansion.secure.problem import SecureProblem, secure_problem_of
@@ -56,7 +55,7 @@ def secure_plan(
     problem, offer = secure_problem_of(case)
     if request.solver:
         check_magnitudes(case, problem.normal)
-    prepare(case, control)
+    control.report("expansion", message="Preparing the solver")
     least = least_cost_start(case, request, control, start)
     if case.stages is None:
         found = _in_one_stage(case, problem, offer, least, start, request, control)

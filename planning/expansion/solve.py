@@ -9,12 +9,12 @@ from typing import Any
 
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
+from planning.cores import keeps_to_threads
 from planning.errors import InputError, Problem
 from planning.expansion.least_cost import least_cost_plan
 from planning.expansion.open_model.building import check_is_case
 from planning.expansion.open_model.solve import own_model_plan
 from planning.expansion.otherwise.alternatives import with_alternatives
-from planning.expansion.secure.engine import prepare
 from planning.expansion.secure_plan import secure_plan
 from planning.expansion.sites import sites_of
 from planning.expansion.solvers.choice import solver_name, solver_problems
@@ -34,6 +34,7 @@ SLOWED_BY_DEVICES = (
 )
 
 
+@keeps_to_threads
 def expand(
     case: Case,
     *,
@@ -48,6 +49,7 @@ def expand(
     alternatives: int = 0,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
+    threads: int | None = None,
 ) -> Plan:
     """The cheapest valid radial plan found within `time_limit` seconds, with a lower bound.
 
@@ -62,6 +64,8 @@ def expand(
     `start` is a proposal, as for `price`. If it is valid the plan is never dearer; if not, the
     plan's `notes` say why it was not used. `alternatives` asks for so many of the next cheapest
     plans with other works. The plan itself then gets at most half of the time limit.
+
+    `threads` caps the cores that are used; by default, all that the process may use.
     """
     check_is_case(case)
     check_request(gap, engine, seed, solver)
@@ -79,7 +83,6 @@ def expand(
     solve = least_cost_plan if case.settings.security == "none" else secure_plan
     if not alternatives:
         return _noted(solve(case, request, control, outlines), notes)
-    prepare(case, control)
     share = Control(PLAN_SHARE * control.remaining_s + 1e-3, on_progress=on_progress)
     plan = _noted(solve(case, request, share, outlines), notes)
     return with_alternatives(plan, alternatives, request, control, may_lose=True)

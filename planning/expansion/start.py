@@ -9,7 +9,6 @@ from planning.control import DEFAULT_GAP, Control, Progress
 from planning.errors import InputError, Problem
 from planning.expansion.breaches import breaches_of
 from planning.expansion.guide import Outline, outlines_of
-from planning.expansion.secure.engine import prepare
 from planning.expansion.stages.timing import Timing, cheapest_timing
 from planning.expansion.static import Request
 from planning.investments.proposed import designs_of, networks_of
@@ -36,7 +35,6 @@ def starting_point(
         message = f"The start is a {type(proposal).__name__}, not a case."
         raise InputError([Problem(message, "Give the network as built, such as plan.case.")])
     designs = designs_of(case, proposal)
-    prepare(case, control)
     control.report("expansion", message="Checking the start")
     notes: tuple[str, ...] = ()
     if case.stages is not None and not is_timed(proposal):

@@ -1,4 +1,4 @@
-"""Compile the kernels, or load them from the disk cache, before a solve's clock starts."""
+"""Compile or load the kernels ahead, for measurements by the wall clock. No solve needs this."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from planning.compiled import compile_always
 from planning.control import Control
 from planning.expansion.cone.wire_limits import WireLimits
 from planning.expansion.cone.wire_values import wire_values
@@ -22,6 +23,7 @@ from planning.tables.samples import sample_folder
 
 @cache
 def warm_up() -> None:
+    compile_always()
     problem, control = problem_of(read_case(sample_folder("teaching"))), Control(np.inf)
     annealer = Annealer(problem, control, np.random.default_rng(0))
     annealer.run(problem.substations.largest, np.arange(0), 40, 1.0, Incumbent(problem))
@@ -35,6 +37,7 @@ def warm_up() -> None:
 
 @cache
 def warm_up_devices() -> None:
+    compile_always()
     problem = problem_of(read_case(sample_folder("rural")))
     placer = Placer(problem, problem.grid.option_start[:-1][problem.graph.is_closed])
     placer.run(problem.sites.least, 0, np.random.default_rng(0), Control(np.inf))

@@ -11,6 +11,7 @@ import numpy as np
 
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
+from planning.cores import keeps_to_threads
 from planning.errors import InfeasibleError, NoPlanError
 from planning.improvement.appraisal import Appraiser, assessed
 from planning.improvement.branching import is_within
@@ -21,7 +22,7 @@ from planning.improvement.goal import Goal, Target, cost_per_mwh_year, goal_of
 from planning.improvement.menu import Menu, menu_of
 from planning.improvement.notes import check_offer, cut_short, estimated, money, notes_on
 from planning.improvement.points import ENS, SAIDI, Point, with_rounding
-from planning.improvement.relaxation import Tree, load_kernels
+from planning.improvement.relaxation import Tree
 from planning.improvement.result import Improvement
 from planning.improvement.search import Search
 from planning.improvement.works import bill_of
@@ -31,6 +32,7 @@ from planning.reliability import Reliability
 _LARGE_MENU = 500  # works: with limits, the bound then takes longer than a local search
 
 
+@keeps_to_threads
 def improve(
     network: Case | Plan,
     *,
@@ -40,6 +42,7 @@ def improve(
     gap: float = DEFAULT_GAP,
     stop: threading.Event | None = None,
     on_progress: ProgressCallback | None = None,
+    threads: int | None = None,
 ) -> Improvement:
     """Choose reclosers, disconnectors, remote control and ties for a radial network, together.
 
@@ -60,9 +63,6 @@ def improve(
     first_study = clock.unlimited("Assessing the network as it is", control.stop)
     menu = menu_of(case)
     check_offer(menu)
-    with control.paused():  # the first use compiles the searches
-        menu.outages.restore(0, menu.outages.is_tie, 1)
-        load_kernels()
     started_s = control.elapsed_s
     if (before := assessed(case, first_study)) is None:
         raise NoPlanError("It was stopped before the network as it is had been assessed.")

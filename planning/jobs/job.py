@@ -11,12 +11,12 @@ from typing import Generic
 
 from planning.control import Progress
 from planning.errors import UnexpectedError
-from planning.jobs.outcome import JobError, Outcome, Result, WithdrawnError
+from planning.jobs.outcome import COMPILING_TASK, JobError, Outcome, Result, WithdrawnError
 from planning.jobs.process import POLL_S
 from planning.jobs.slots import SHARED_SLOTS, Slots
 from planning.jobs.spares import keep_process, take_process
 
-START_ALLOWANCE_S = 300.0  # imports and a first compilation come before the solver's own clock
+START_ALLOWANCE_S = 300.0  # imports and compiling are outside the solver's own clock
 STOP_GRACE_S = 45.0
 
 
@@ -45,6 +45,7 @@ class Job(Generic[Result]):
         self.slots = slots
         self.time_limit_s = time_limit_s
         self.progress: list[Progress] = []  # only ever appended to
+        self.compiling = ""  # how that stands, while kernels are being compiled
         self.outcome: Outcome[Result] | None = None
         self.pid: int | None = None
         self.was_stopped = False  # it was asked to stop before it had finished
@@ -70,9 +71,10 @@ class Job(Generic[Result]):
     @property
     def solver_s(self) -> float:
         """The solver's own clock, carried on from its last report."""
-        if len(self.progress) < 2:  # the first report may come before the kernels are compiled
+        if not self.progress:
             return 0.0
-        return self.progress[-1].seconds + time.monotonic() - self._last_heard
+        since_s = 0.0 if self.compiling else time.monotonic() - self._last_heard
+        return self.progress[-1].seconds + since_s
 
     @property
     def is_stopping(self) -> bool:
@@ -133,7 +135,10 @@ class Job(Generic[Result]):
 
     def _hear(self, progress: Progress) -> None:
         self._last_heard = time.monotonic()
-        self.progress.append(progress)
+        if progress.task == COMPILING_TASK:
+            self.compiling = progress.message
+        else:
+            self.progress.append(progress)
 
     def _must_die(self) -> bool:
         return self._is_killed or time.monotonic() >= self._stop_at + self._stop_grace_s

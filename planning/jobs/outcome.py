@@ -7,6 +7,8 @@ from typing import Generic, TypeVar
 
 from planning.errors import PlanningError
 
+COMPILING_TASK = "compiling"  # of the progress that tells of it; an empty message ends it
+
 Result = TypeVar("Result")
 
 

@@ -6,6 +6,8 @@ import logging
 import os
 import threading
 
+from planning.cores import usable_cores
+
 CAP_VARIABLE = "FEEDERPLAN_MAX_SOLVES"
 
 
@@ -30,11 +32,6 @@ class Slots:
         with self._lock:
             waiting = self._line[self.cap :]
         return waiting.index(ticket) + 1 if ticket in waiting else 0
-
-
-def usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return cores or 1
 
 
 def configured_cap() -> int:

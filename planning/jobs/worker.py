@@ -16,8 +16,11 @@ import threading
 from queue import SimpleQueue
 from typing import BinaryIO
 
+from planning.compiled.waiting import told_of_compiling
+from planning.control import Progress
 from planning.errors import PlanningError, UnexpectedError
-from planning.jobs.outcome import Outcome
+from planning.jobs.outcome import COMPILING_TASK, Outcome
+from planning.own_process import collect_garbage_seldom
 
 _PR_SET_PDEATHSIG = 1
 
@@ -25,6 +28,7 @@ _PR_SET_PDEATHSIG = 1
 def main() -> None:
     if sys.platform == "linux":  # works even while a solver holds the interpreter's lock
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    collect_garbage_seldom()
     inbox, outbox = _take_pipes()
     lock, stop, calls = threading.Lock(), threading.Event(), SimpleQueue[bytes]()
 
@@ -37,7 +41,10 @@ def main() -> None:
     threading.Thread(target=_listen, args=(inbox, calls, stop), daemon=True).start()
     while True:
         try:
-            send(Outcome(result=pickle.loads(calls.get())(on_progress=send, stop=stop)))
+            solve = pickle.loads(calls.get())
+            with told_of_compiling(lambda news: send(Progress(COMPILING_TASK, 0.0, message=news))):
+                result = solve(on_progress=send, stop=stop)
+            send(Outcome(result=result))
         except Exception as error:
             failure = error if isinstance(error, PlanningError) else UnexpectedError.of(error)
             send(Outcome(error=failure, log=getattr(failure, "log", "")))

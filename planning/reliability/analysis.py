@@ -20,9 +20,7 @@ from planning.security.verdict import Hints, judge
 def study_outages(case: Case, control: Control | None = None) -> tuple[Reliability, Restoration]:
     """Raises `InputError` unless the closed branches are radial and supply someone."""
     control = control or Control()
-    with control.paused():  # the first use compiles the search
-        outages = Outages(case)
-        outages.restore(0, outages.is_tie, 1)
+    outages = Outages(case)
     searched = search_zones(outages, control)
     return _reliability(case, outages, searched, control), restoration_of(outages, searched)
 

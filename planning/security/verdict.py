@@ -77,10 +77,7 @@ def judge(
 ) -> tuple[Security, RuledOutages, Searched]:
     """Raises `InputError` unless the closed branches are radial and supply someone."""
     rule = rule_of(case, graph_of(case))
-    with control.paused():  # the first use compiles the search
-        outages = RuledOutages(case, rule)
-        outages.restore(0, outages.is_tie, 1)
-        outages.restorer.wander(outages.zones[0], outages.stake(0), outages.goal, 0)
+    outages = RuledOutages(case, rule)
     notes = _flaws_of_normal_state(case)
     findings = {} if notes else _find_witnesses(outages, control, hints or {})
     known = {

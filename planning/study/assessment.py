@@ -14,6 +14,7 @@ import pandas as pd
 from planning.case.futures import last_stage, scenario_scales
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
+from planning.cores import keeps_to_threads
 from planning.errors import InputError
 from planning.network.loops import OPEN_THEM, Loop, has_loops, loops_of
 from planning.network.unsupplied import unsupplied_buses
@@ -98,6 +99,7 @@ class Assessment(Summarised):
         ]
 
 
+@keeps_to_threads
 def assess(
     network: Case | Plan,
     *,
@@ -105,6 +107,7 @@ def assess(
     time_limit: float = DEFAULT_TIME_LIMIT_S,
     stop: threading.Event | None = None,
     on_progress: ProgressCallback | None = None,
+    threads: int | None = None,
 ) -> Assessment:
     """The power flows, hosting capacity, topologies, reliability and restoration of a network.
 
@@ -202,4 +205,6 @@ def _solving(
         control.report("power flow", message=f"Power flow in {count:,} scenarios")
     with ThreadPoolExecutor(1) as other_core:
         unsolved = other_core.submit(lambda: flows.unsolved)
+        if control.threads == 1:
+            solved()
         yield solved

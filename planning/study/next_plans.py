@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
+from planning.cores import keeps_to_threads
 from planning.expansion.otherwise.alternatives import with_alternatives
 from planning.expansion.solve import check_alternatives
 from planning.investments.accounts import ACCOUNTS, joined
@@ -26,6 +27,7 @@ from planning.study.verdicts import is_within_default_gap
 _COSTS = ("substation_cost", "branch_cost", "tie_cost", "switching_cost", "loss_cost")
 
 
+@keeps_to_threads
 def next_plans(
     plan: Plan,
     count: int,
@@ -35,6 +37,7 @@ def next_plans(
     seed: int = 0,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
+    threads: int | None = None,
 ) -> Plan:
     """The same plan, with the `count` cheapest plans that have other works as its `alternatives`.
 

@@ -12,6 +12,7 @@ import pandas as pd
 from planning.case.futures import last_stage
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
+from planning.cores import keeps_to_threads
 from planning.expansion.open_points import OpenPoints, find_open_points, loss_weights
 from planning.expansion.result import BOUND_ROUNDING
 from planning.expansion.solve import LEAST_GAP, check_request
@@ -45,6 +46,7 @@ class Opening(Summarised):
     violations: tuple[str, ...]  # of the radial state, as `Assessment.listed_violations`
 
 
+@keeps_to_threads
 def open_loops(
     case: Case,
     *,
@@ -53,6 +55,7 @@ def open_loops(
     seed: int = 0,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
+    threads: int | None = None,
 ) -> Opening:
     """Open one line for each closed loop, so that the radial network loses least within its limits.
 

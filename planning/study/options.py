@@ -7,6 +7,7 @@ from typing import Literal
 
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control
+from planning.cores import check_threads
 from planning.expansion.solve import check_alternatives, check_request
 from planning.ties.own import OwnMethod
 from planning.ties.request import Parameters, TieRequest, asked_methods, asked_parameters
@@ -55,9 +56,11 @@ class Options:
     work: str = ""  # that the step "why" asks about
     improvement_budget: float | None = None  # `budget` is that of the ties
     target_saidi: float | None = None
+    threads: int | None = None  # None: every core that the process may use
 
     def __post_init__(self) -> None:
         Control(self.time_limit)
+        check_threads(self.threads)
         check_request(self.gap, self.engine, self.seed, self.solver)
         check_alternatives(self.alternatives)
         ties = self.ties if "mesh" in self.steps else self.ties or 0

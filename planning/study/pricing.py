@@ -15,6 +15,7 @@ from planning.arrays import Flags
 from planning.case import futures
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
+from planning.cores import keeps_to_threads
 from planning.errors import InputError, Problem
 from planning.expansion.breaches import dormant_lines, normal_breaches, outage_breaches
 from planning.expansion.stages.timing import cheapest_timing
@@ -52,6 +53,7 @@ class _Judged(NamedTuple):
     faults: list[str]
 
 
+@keeps_to_threads
 def price(
     case: Case,
     proposal: Case | Plan,
@@ -60,6 +62,7 @@ def price(
     time_limit: float = DEFAULT_TIME_LIMIT_S,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
+    threads: int | None = None,
 ) -> Proposal:
     """The cost, AC check, security and reliability of `proposal`: `case` once some works are done.
 

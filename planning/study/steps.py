@@ -11,6 +11,7 @@ from dataclasses import replace
 from planning.case.futures import stage_names
 from planning.case.model import Case
 from planning.control import Control, ProgressCallback
+from planning.cores import capped_at
 from planning.errors import (
     InfeasibleError,
     InputError,
@@ -108,7 +109,8 @@ def searches(start: Case | Study, options: Options) -> int:
 
 
 def _taken(step: Step, study: Study, options: Options, control: Control) -> Study:
-    study = _STEPS[step][0](study, options, control)
+    with capped_at(options.threads):
+        study = _STEPS[step][0](study, options, control)
     stopped = [earlier for earlier in study.stopped if earlier != step]
     if control.stop.is_set() and not is_complete(step, study, options):
         # The plan itself may have been finished, and only its alternatives not.

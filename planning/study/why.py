@@ -14,6 +14,7 @@ import pandas as pd
 from planning.case.cells import as_text, did_you_mean, quoted, quoted_few
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
+from planning.cores import keeps_to_threads
 from planning.errors import Cause, InputError, NoPlanError, Problem
 from planning.expansion.otherwise.question import Place, best_otherwise, has_work, what_breaks
 from planning.investments.design import WORKS
@@ -94,6 +95,7 @@ class Why(Summarised):
         return table.set_axis([*table.columns[:2], *names], axis="columns")
 
 
+@keeps_to_threads
 def why(
     study_or_plan: object,
     work: str,
@@ -103,6 +105,7 @@ def why(
     seed: int = 0,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
+    threads: int | None = None,
 ) -> Why:
     """What breaks in the plan without this work, and what the best plan without it costs. Where
     the plan has no work there, what forcing one costs.

@@ -7,6 +7,7 @@ import pickle
 import threading
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import CancelledError
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,7 @@ from planning.case.model import Case
 from planning.errors import InputError, PlanningError, Problem
 from planning.study import Options
 from planning.sweeps.points import Point
-from planning.sweeps.run import RELEASE, Run, failed, solve_run
+from planning.sweeps.run import CORES_PER_RUN, RELEASE, Run, failed, solve_run
 
 _CONNECT_S = 10
 _POLL_S = 0.1
@@ -30,6 +31,7 @@ def run_on_cluster(
     tell: Callable[[str], None],
 ) -> Generator[tuple[int, Run]]:
     """Yields runs as they finish. Dask gives the run of a lost worker to another."""
+    options = replace(options, threads=options.threads or CORES_PER_RUN)
     with _connect(scheduler) as client:
         if not client.nthreads():
             tell("Waiting for a worker to join the cluster")

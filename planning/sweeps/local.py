@@ -10,31 +10,36 @@ import threading
 import time
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from planning.case.model import Case
 from planning.control import Progress
+from planning.cores import thread_cap
 from planning.jobs.job import allowed_s
 from planning.jobs.outcome import Interim, JobError
 from planning.jobs.process import POLL_S, Process
-from planning.jobs.slots import configured_cap, usable_cores
+from planning.jobs.slots import configured_cap
 from planning.study import Options
 from planning.study.steps import searches
 from planning.sweeps.points import Point
-from planning.sweeps.run import Run, failed, options_at, solve_run
-
-_CORES_PER_SOLVE = 2
+from planning.sweeps.run import CORES_PER_RUN, Run, failed, options_at, solve_run
 
 
 def default_workers() -> int:
-    return max(1, min(usable_cores() // _CORES_PER_SOLVE, configured_cap()))
+    return max(1, min(thread_cap() // CORES_PER_RUN, configured_cap()))
 
 
 def run_locally(
     case: Case, points: Mapping[int, Point], options: Options, workers: int, stop: threading.Event
 ) -> Generator[tuple[int, Run]]:
-    """Yields runs as they finish. A process that dies or hangs fails its run and is replaced."""
+    """Yields runs as they finish. A process that dies or hangs fails its run and is replaced.
+
+    The workers share the threads evenly.
+    """
+    workers = min(workers, len(points))
+    options = replace(options, threads=max(1, thread_cap() // workers))
     processes: dict[int, Process] = {}  # by thread
     has_begun, is_over = threading.Event(), threading.Event()
 

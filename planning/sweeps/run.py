@@ -15,6 +15,8 @@ from planning.ties import best_mesh, digits
 
 Work = tuple[str, str, str, float]  # what is done, the element, its conductor or device, the cost
 
+CORES_PER_RUN = 2  # unless it is told otherwise: one to search and one to prove
+
 # By name, since the top package stands above every layer.
 RELEASE: str = import_module("planning").__version__
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from planning.case.model import Case
 from planning.control import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
+from planning.cores import keeps_to_threads
 from planning.errors import InputError, Problem
 from planning.security.rule import with_security
 from planning.study import Options
@@ -25,6 +26,7 @@ from planning.ties.request import asked_methods
 _SECONDS_BETWEEN_TABLES = 1.0
 
 
+@keeps_to_threads
 def sweep(
     case: Case,
     vary: Mapping[str, Iterable[object] | str],
@@ -44,6 +46,7 @@ def sweep(
     existing_ties: str = "keep",
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
+    threads: int | None = None,
 ) -> Sweep:
     """A plan for every combination of the values in `vary`, such as {"load_scale": [1, 1.2]}.
 
@@ -51,7 +54,8 @@ def sweep(
     Runs go to `workers` processes on this machine, by default one for two cores, or to the Dask
     `scheduler` at that address. With `out`, each is saved as it finishes, and one that is saved
     there for the same case and options is not solved again. After `stop`, the runs that had not
-    finished are `not_run`. The other arguments are those of `expand` and `mesh`.
+    finished are `not_run`. The workers on this machine share `threads`; on a cluster, each run
+    gets so many, by default two. The other arguments are those of `expand` and `mesh`.
     """
     case, points = with_security(case, security), grid_points(vary)
     options = Options(
@@ -64,9 +68,10 @@ def sweep(
         objective=objective,
         methods=asked_methods(methods, objective),
         existing_ties=existing_ties,
+        threads=threads,
     )
     control = Control(time_limit, stop, on_progress)
-    _check_workers(workers, scheduler)
+    _check_workers(workers, scheduler, threads)
     if any(map(callable, options.tie_methods)):
         message = "A sweep runs in other processes, which cannot take a method of your own."
         raise InputError([Problem(message, "Name built-in methods, or call mesh in a loop.")])
@@ -118,9 +123,12 @@ def _saved_runs(store: Store, points: list[Point], control: Control) -> dict[int
     return runs
 
 
-def _check_workers(workers: int | None, scheduler: str | None) -> None:
+def _check_workers(workers: int | None, scheduler: str | None, threads: int | None) -> None:
     if workers is not None and scheduler is not None:
         message = "Both a scheduler and a number of local workers are given."
         raise InputError([Problem(message, "Give one: a cluster has its own workers.")])
     if workers is not None and workers < 1:
         raise InputError([Problem(f"The number of workers is {workers}.", "Give 1 or more.")])
+    if workers is not None and threads is not None and workers > threads:
+        message = f"There are more workers ({workers}) than threads ({threads}) for them to share."
+        raise InputError([Problem(message, "Give fewer workers, or more threads.")])

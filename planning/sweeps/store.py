@@ -21,7 +21,15 @@ from planning.tables.write import write_files
 
 _RUNS, _WORKS, _SAVED = "sweep.csv", "sweep_works.csv", "sweep_runs"
 # These must not rename saved runs.
-_NOT_SWEPT = ("proposal", "start", "alternatives", "work", "improvement_budget", "target_saidi")
+_NOT_SWEPT = (
+    "proposal",
+    "start",
+    "alternatives",
+    "work",
+    "improvement_budget",
+    "target_saidi",
+    "threads",
+)
 
 
 class Store:

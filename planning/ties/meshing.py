@@ -12,6 +12,7 @@ from planning.arrays import Ints
 from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
+from planning.cores import keeps_to_threads
 from planning.errors import InputError, Problem
 from planning.network.lines import built_lines
 from planning.plan import Plan
@@ -31,6 +32,7 @@ _UNBOUND_NOTE = (
 )
 
 
+@keeps_to_threads
 def mesh(
     network: Case | Plan,
     *,
@@ -47,6 +49,7 @@ def mesh(
     time_limit: float = DEFAULT_TIME_LIMIT_S,
     on_progress: ProgressCallback | None = None,
     stop: threading.Event | None = None,
+    threads: int | None = None,
 ) -> dict[str, Mesh]:
     """Add open lines to a radial network: `ties` of them, or the best within `budget`, or both.
 

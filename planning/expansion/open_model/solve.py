@@ -17,7 +17,7 @@ from planning.expansion.open_model.radial import solve_radial
 from planning.expansion.open_model.secure import confinement_of, secure_candidate
 from planning.expansion.open_model.values import Candidate, candidate_of
 from planning.expansion.result import plan_of
-from planning.expansion.secure.engine import prepare, solve_secure
+from planning.expansion.secure.engine import solve_secure
 from planning.expansion.secure_plan import Found, least_cost_start, secure_plan_of
 from planning.expansion.static import (
     Request,
@@ -36,7 +36,7 @@ def own_model_plan(case: Case, pyomo: Any, request: Request, control: Control) -
     additions = Additions(origin, control)
     if has_certain_faults(case, origin.problem):
         raise proof_of_infeasibility(case, origin.offer, origin.problem)
-    prepare(case, control)
+    control.report("expansion", message="Preparing the solver")
     solve = _secure if origin.secure else _radial
     plan, candidate = solve(case, origin, additions, request, control)
     additions.load(candidate)

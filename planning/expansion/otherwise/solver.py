@@ -21,7 +21,6 @@ from planning.expansion.insisting import with_closed, with_standing
 from planning.expansion.offer import Offer
 from planning.expansion.otherwise.menu import Menu, Restriction
 from planning.expansion.problem import ExpansionProblem, problem_for
-from planning.expansion.secure.engine import prepare
 from planning.expansion.secure.placements import solve_secure_with_devices
 from planning.expansion.secure.problem import SecureProblem, secure_problem
 from planning.expansion.stages.descent import descend
@@ -67,7 +66,7 @@ class Solver:
         self._case, self._conditions = case, conditions_of(case)
         is_secure = case.settings.security != "none"
         self._rule = rule_of(case, self.menu.network.graph) if is_secure else None
-        prepare(case, control)
+        control.report("expansion", message="Preparing the solver")
 
     def solve(self, within: Restriction, guide: Guide, clock: Control) -> Outcome:
         """`clock.stop` is used up."""

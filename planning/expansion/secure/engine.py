@@ -5,36 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
-from planning.case.model import Case
 from planning.control import Control
-from planning.expansion.design import Selection, selection_in, selection_of
+from planning.expansion.design import Selection, selection_of
 from planning.expansion.guide import UNGUIDED, Guide
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.relay import Relay
 from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.search.rounds import Search
 from planning.expansion.secure.gate import SecureIncumbent, SecureSolution
-from planning.expansion.secure.problem import Scheme, SecureProblem, secure_problem_of
+from planning.expansion.secure.problem import Scheme, SecureProblem
 from planning.expansion.secure.proof.branch_and_cut import SecureProof
-from planning.expansion.secure.proof.inequalities import empty_cuts
-from planning.expansion.secure.proof.starved_sets import empty_flow, find_cuts
 from planning.expansion.secure.proof.states import States
-from planning.expansion.secure.proof.transport import transport_of
-from planning.expansion.secure.search.desk import PROBE
 from planning.expansion.secure.search.rounds import SecureSearch
-from planning.expansion.secure.search.workshop import Workshop
-from planning.expansion.sites import KINDS
 from planning.expansion.static import Request, watch
-from planning.expansion.warm_up import warm_up, warm_up_devices
-from planning.security.rule import with_security
-from planning.security.verdict import check_security
-from planning.tables import read_case
-from planning.tables.samples import sample_folder
 
 STEPS_FOR_THE_CLOSEST = 400  # once it is proven that no plan is secure
 HEAD_START = 100  # steps that the search takes before the misocp engine's solver begins
@@ -83,6 +68,7 @@ def solve_secure(
     proven.adopt(found.solution)
 
     def find() -> None:
+        relay.wait_for_turn()
         if near:
             search.try_out(near.scheme_in(searched.problem), near.witnesses_in(searched.problem))
         selection, first = start, Incumbent(searched.problem.normal)
@@ -130,26 +116,3 @@ def _searched_for(
         best.offer(confinement.restored(found.scheme), found.witnesses)
 
     return SecureIncumbent(confinement.searched, control, pass_on)
-
-
-def prepare(case: Case, control: Control) -> None:
-    """All that the case's solves need, with the clock stopped."""
-    control.report("expansion", message="Preparing the solver")
-    with control.paused():
-        warm_up() if case.settings.security == "none" else warm_up_security()
-        if any(kind.types(case) for kind in KINDS):
-            warm_up_devices()
-
-
-@cache
-def warm_up_security() -> None:
-    """Compile the kernels, or load them from the disk cache, before a solve's clock starts."""
-    warm_up()
-    case = with_security(read_case(sample_folder("teaching")), "lines")
-    problem, offer = secure_problem_of(case)
-    scheme, workshop = problem.scheme_of(selection_in(case, offer)), Workshop(problem)
-    workshop.settle(workshop.draft_of(scheme), np.zeros(0, np.int64), False, PROBE, 1, 0.0, 0)
-    transport = transport_of(problem, workshop.stock)
-    values = np.zeros(transport.capacity.shape[1])
-    find_cuts(transport, empty_flow(transport), empty_cuts(transport), values, 0)
-    check_security(case)

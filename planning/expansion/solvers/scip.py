@@ -119,6 +119,8 @@ class ScipMaster:
             try:
                 rows = find(np.array([scip.getSolVal(None, one) for one in self._variables]))
                 self.add(rows)
+                # SCIP's clock ran on if ours stood for a kernel.
+                scip.setParam("limits/time", min(scip.getSolvingTime() + control.remaining_s, 1e9))
                 if is_enough():
                     scip.interruptSolve()
             except BaseException as error:  # SCIP would swallow it

@@ -11,7 +11,6 @@ from planning.case.model import Case
 from planning.control import Control
 from planning.expansion.design import selection_in
 from planning.expansion.offer import offer_of
-from planning.expansion.secure.engine import prepare
 from planning.expansion.stages.run import solve_stages
 from planning.expansion.stages.solver import StageSolver
 from planning.expansion.static import Request
@@ -33,7 +32,6 @@ def cheapest_timing(case: Case, built: Case, request: Request, control: Control)
 
     Earlier stages may be switched as the case allows. `built` has the rows of `case`.
     """
-    prepare(case, control)
     network = network_of(case)
     solver = StageSolver(case, network, offer_of(case, network.graph), request, control)
     assets = solver.assets

@@ -2,7 +2,7 @@
 
 from planning.improvement.relaxation.front import Front
 from planning.improvement.relaxation.lists import Effort, TooManyLabelsError
-from planning.improvement.relaxation.solve import Relaxation, load_kernels
+from planning.improvement.relaxation.solve import Relaxation
 from planning.improvement.relaxation.tree import Tree
 
-__all__ = ["Effort", "Front", "Relaxation", "TooManyLabelsError", "Tree", "load_kernels"]
+__all__ = ["Effort", "Front", "Relaxation", "TooManyLabelsError", "Tree"]

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
-from planning.compiled import bound_to
 from planning.improvement.appraisal import Appraiser
 from planning.improvement.menu import AT_FROM, AT_TO, RECLOSER, REMOTE, TIE
 from planning.improvement.relaxation.front import BOTH_ENDS, Front
@@ -21,13 +20,11 @@ from planning.improvement.relaxation.labels import (
     PRESENT,
     VALUE,
     WEIGHT,
-    climb,
-    join,
 )
 from planning.improvement.relaxation.limits import Limits
 from planning.improvement.relaxation.lists import Effort, Labels, Line, Lister
-from planning.improvement.relaxation.regions import Regions, regions_of, spread
-from planning.improvement.relaxation.sift import MOST_FAULTS, empty_sieve, sift
+from planning.improvement.relaxation.regions import Regions, regions_of
+from planning.improvement.relaxation.sift import MOST_FAULTS
 from planning.improvement.relaxation.starts import Starts
 from planning.improvement.relaxation.tree import Layers, Tree, layers_of
 
@@ -187,13 +184,3 @@ class Relaxation:
             len(layers.early_until_hours),
         )
         return lister.climbed(labels, line, self._works[place], box)
-
-
-def load_kernels() -> None:
-    """Compile them, or read them from the cache."""
-    table, row, ints = np.zeros((2, 2)), np.zeros(2), np.zeros(2, np.int64)
-    flags, pairs, numbers = np.zeros(2, bool), np.zeros((2, 2), bool), np.zeros((2, 2), np.int64)
-    bound_to(join, (table, table, table))
-    bound_to(climb, (table, *Line(ints, row, table, 0.0, 0, False, 0, 0), table))
-    bound_to(sift, (table, ints, table, 0.0, 0.0, 0.0, 0.0, flags, empty_sieve(2, 2)))
-    bound_to(spread, (ints, flags, pairs, pairs, numbers, numbers, table, table, table, ints))

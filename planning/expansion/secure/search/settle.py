@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from planning.arrays import Ints
-from planning.compiled import inner_kernel, kernel
+from planning.compiled import by_reference, inner_kernel, kernel
 from planning.expansion.secure.search.book import EVERYWHERE, Book, area_of, disturb
 from planning.expansion.secure.search.desk import (
     AREA,
@@ -25,7 +25,6 @@ from planning.expansion.secure.search.layout import (
     lay_out,
 )
 from planning.expansion.secure.search.normal_state import settle_normal
-from planning.expansion.secure.search.reference import by_reference
 from planning.expansion.secure.search.weighing import (
     NEGLIGIBLE,
     SWITCH,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,7 +61,7 @@ class Workshop:
             problem.emergency_grid, EMERGENCY, rule.max_operations, rule.max_unserved
         )
         self._faults = faults_of(problem)
-        self._settle: Callable[..., float] | None = None
+        self._settle = bound_to(settle)
         shifted, bought, hint, order = np.zeros((4, 2 * len(self.stock.choice) + 200), np.int64)
         self._desk = Desk(
             problem.closed_price + TOKEN_PRICE * (graph.is_built & ~graph.is_closed),
@@ -111,9 +110,8 @@ class Workshop:
         stock = self.stock
         stock.choice[:], stock.is_shunned[:] = draft.choice, shunned
         state = (self._normal, self._emergency, stock, self._faults, draft.book, self._desk)
-        arguments = (*state, changed.astype(np.int64), treatment, patience, float(ceiling), seed)
-        self._settle = self._settle or bound_to(settle, arguments)
-        draft.cost = self._settle(*arguments)
+        changed = changed.astype(np.int64)
+        draft.cost = self._settle(*state, changed, treatment, patience, float(ceiling), seed)
         draft.choice[:] = stock.choice
 
     @property

@@ -5,13 +5,11 @@ By value, every call copies some hundred words, which costs more than a switch m
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any
 
 from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-
-Bundle = TypeVar("Bundle")
 
 
 class _Reference(types.Type):
@@ -46,16 +44,12 @@ extending.register_model(_Reference)(_Model)
 extending.lower_getattr_generic(_Reference)(_load_field)
 infer_getattr(_Fields)
 
-if TYPE_CHECKING:
 
-    def by_reference(bundle: Bundle) -> Bundle:
-        """Valid until the kernel that calls this returns. Only its fields can be read."""
+@extending.intrinsic
+def address_of(_: Any, bundle: Any) -> Any:
+    """`by_reference`, in machine code."""
 
-else:
+    def store(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once_value(builder, arguments[0])
 
-    @extending.intrinsic
-    def by_reference(_: Any, bundle: Any) -> Any:
-        def store(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
-            return cgutils.alloca_once_value(builder, arguments[0])
-
-        return _Reference(bundle)(bundle), store
+    return _Reference(bundle)(bundle), store

@@ -1,4 +1,4 @@
-"""The cache of compiled loops, on a copy of its module in a package of two small kernels."""
+"""The cache of compiled loops, on a copy of its modules in a package of two small kernels."""
 
 import os
 import shutil
@@ -24,14 +24,19 @@ from planning.inner import inner
 def outer(x):
     return inner(x)
 """
-RUN = "from planning.outer import outer; print(outer(1), sum(outer.stats.cache_hits.values()))"
+RUN = """from planning.outer import outer
+print(outer(1), sum(outer.compiled.stats.cache_hits.values()))
+"""
 
 
 @pytest.fixture
 def package(tmp_path):
     folder = tmp_path / "planning"
     folder.mkdir()
-    shutil.copy(Path(planning.__file__).with_name("compiled.py"), folder)
+    own = Path(planning.__file__).parent
+    shutil.copytree(own / "compiled", folder / "compiled", ignore=shutil.ignore_patterns("__py*"))
+    for name in ("cores", "errors", "own_process"):
+        shutil.copy(own / f"{name}.py", folder)
     sources = {"__init__": "", "constants": "FACTOR = 10", "inner": INNER.format(1), "outer": OUTER}
     for name, source in sources.items():
         (folder / f"{name}.py").write_text(source)
@@ -61,6 +66,9 @@ def test_an_edit_to_what_a_kernel_imports_compiles_it_again(package):
     assert answer_and_hits(package) == (12, 0)
     (package / "constants.py").write_text("FACTOR = 20")
     assert answer_and_hits(package) == (22, 0)
+    (package / "constants.py").write_text("FACTOR, OTHER = 20, 1")
+    (package / "outer.py").write_text(f"# moved down a line\n{OUTER}")
+    assert answer_and_hits(package) == (22, 1)
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])

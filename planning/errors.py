@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import traceback
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
+
+_EXAMPLES = 3  # of one kind of cause, where there are many
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,40 @@ class Cause:
         return f"{self.message} {self.remedy}".strip()
 
 
+def in_brief(causes: Sequence[Cause], most: int = 9) -> list[Cause]:
+    """At most so many, by kind. The last shown of a kind stands for the rest, and has their places.
+
+    The order is kept within a kind, and between the kinds: the gravest come first.
+    """
+    if len(causes) <= most:
+        return list(causes)
+    kinds: dict[tuple[str, bool], list[Cause]] = {}
+    for cause in causes:
+        kinds.setdefault((cause.kind, cause.is_certain), []).append(cause)
+    groups = list(kinds.values())
+    if len(groups) > most:
+        groups[most - 1 :] = [[cause for group in groups[most - 1 :] for cause in group]]
+    each = min(most // len(groups), _EXAMPLES)
+    brief = []
+    for group in groups:
+        last = min(each, len(group)) - 1
+        brief += [*group[:last], _for_all(group[last:])]
+    return brief
+
+
+def _for_all(causes: list[Cause]) -> Cause:
+    first, *others = causes
+    if not others:
+        return first
+    like = " like this" * all(cause.kind == first.kind for cause in others)
+    return replace(
+        first,
+        remedy=f"{first.remedy} And {len(others):,} more{like}.".lstrip(),
+        buses=tuple(dict.fromkeys(name for cause in causes for name in cause.buses)),
+        branches=tuple(dict.fromkeys(name for cause in causes for name in cause.branches)),
+    )
+
+
 class _UnplannedError(PlanningError):
     """Where only security stands in the way, `closest` is the `Plan` that leaves least load out."""
 
@@ -98,7 +134,7 @@ class _UnplannedError(PlanningError):
         super().__init__(self.message, self.causes, self.closest)
 
     def __str__(self) -> str:
-        return "\n".join([self.message, *(f"- {cause}" for cause in self.causes)])
+        return "\n".join([self.message, *(f"- {cause}" for cause in in_brief(self.causes))])
 
 
 class InfeasibleError(_UnplannedError):

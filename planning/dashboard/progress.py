@@ -11,7 +11,7 @@ from planning.dashboard.freshness import has_changed
 from planning.dashboard.problems import show_problems
 from planning.dashboard.text import literal
 from planning.dashboard.work.analysis import Analysis
-from planning.errors import InfeasibleError, InputError, NoPlanError
+from planning.errors import InfeasibleError, InputError, NoPlanError, in_brief
 from planning.jobs.job import Job
 from planning.jobs.outcome import Outcome
 
@@ -80,9 +80,12 @@ def _show_failure(failure: Outcome[Any]) -> None:
         detail = "This is proven: more time will not help." if is_proven else literal(error.message)
         causes = [
             f"- {literal(cause.message)}" + f" *{literal(cause.remedy)}*" * bool(cause.remedy)
-            for cause in error.causes
+            for cause in in_brief(error.causes)
         ]
         st.error("\n".join([f"**{title}** {detail}", *causes]), icon=":material/error:")
+        if len(error.causes) > len(causes):
+            every = [{"Cause": each.message, "Remedy": each.remedy} for each in error.causes]
+            st.expander(f"All {len(every):,} causes").dataframe(every)
         return
     advice = "Your inputs and earlier results are intact: you can run it again."
     st.error(f"**The run did not finish.** {literal(error)} {advice}", icon=":material/error:")

@@ -6,6 +6,7 @@ import re
 import pytest
 
 import planning
+from planning.errors import in_brief
 from tests.typed_cases import typed_case
 
 CONDUCTORS = """conductor,r_ohm_km,x_ohm_km,max_current_a,cost_per_km
@@ -110,3 +111,28 @@ def test_with_stages_the_remedies_are_enough_for_every_stage():
     (v_min_pu,) = re.findall(r"v_min_pu at ([\d.]+\d)", remedies)
     mended = staged(int(more_kva.replace(",", "")), v_min_pu=v_min_pu)
     assert len(planning.expand(mended, gap=0.5).stages) == 4
+
+
+def test_many_causes_are_told_in_ten_lines_and_all_kept():
+    # Forty spurs of 3,500 kW and more, each over the 3,464 kVA of the heavy conductor.
+    loads = {f"B{number}": 3500 + 10 * number for number in range(40)}
+    error = refusal(
+        "bus,type,p_kw\nS,substation,\n" + "".join(f"{b},load,{kw}\n" for b, kw in loads.items()),
+        "from_bus,to_bus,length_km\n" + "".join(f"S,{bus},1\n" for bus in loads),
+    )
+    certain = [cause.branches for cause in error.causes if cause.is_certain]
+    assert certain == [(f"S-{bus}",) for bus in reversed(loads)]
+    lines = str(error).splitlines()
+    assert len(lines) <= 10
+    assert 'bus "B39"' in lines[1]
+    assert "above 225 A" in lines[1]  # 3,890 kW at 10 kV
+    assert lines[3].endswith("And 37 more like this.")
+    assert "All 40 such places hold with ratings 14 % higher" in lines[4]  # 226.8 A with losses
+
+
+def test_the_brief_causes_keep_every_place_however_many_kinds():
+    causes = [planning.Cause(f"kind {n % 12}", "Bad.", "", (str(n),)) for n in range(30)]
+    brief = in_brief(causes)
+    assert len(brief) == 9
+    assert sorted(int(bus) for cause in brief for bus in cause.buses) == list(range(30))
+    assert [str(brief[0]), str(brief[-1])] == ["Bad. And 2 more like this.", "Bad. And 7 more."]

@@ -29,7 +29,6 @@ from planning.powerflow.result import Violation
 
 STEPS_PER_BUS, MAX_STEPS = 500, 60_000
 MAX_SECONDS = 1.0
-MAX_CAUSES = 5
 
 
 class Breach(NamedTuple):
@@ -92,8 +91,7 @@ def _faults(worst_first: list[Breach]) -> list[Cause]:
         if kind.endswith("voltage"):  # one setting mends them all
             causes.append(_cause(alike))
         else:
-            causes += [_cause([one]) for one in alike[:MAX_CAUSES]]
-            causes += [_the_rest(alike[MAX_CAUSES:])] if alike[MAX_CAUSES:] else []
+            causes += [_with_remedy_for_all(alike), *(_cause([one]) for one in alike[1:])]
     return causes
 
 
@@ -117,8 +115,10 @@ def _cause(breaches: list[Breach]) -> Cause:
     )
 
 
-def _the_rest(breaches: list[Breach]) -> Cause:
-    cause = _cause(breaches)
-    remedy = f"They hold with ratings {math.ceil(100 * breaches[0].excess):,} % higher."
-    message = f"That plan breaks the same limit in further places: {len(breaches):,}."
-    return replace(cause, message=message, remedy=remedy * (cause.kind != "unfed"))
+def _with_remedy_for_all(breaches: list[Breach]) -> Cause:
+    """The worst, which may be the only one that is shown."""
+    cause, more_pct = _cause(breaches[:1]), math.ceil(100 * breaches[0].excess)
+    if len(breaches) == 1 or cause.kind == "unfed":
+        return cause
+    for_all = f"All {len(breaches):,} such places hold with ratings {more_pct:,} % higher."
+    return replace(cause, remedy=f"{cause.remedy} {for_all}")

@@ -22,23 +22,28 @@ from planning.expansion.problem import ExpansionProblem
 from planning.network.per_unit import BASE_KVA, Bases
 
 FLOW_UNITS = 1e9  # the whole demand, for a maximum flow in 32-bit integers
-MAX_CAUSES = 5  # of each kind
+MAX_CONDITIONS = 16  # the heaviest; the solve itself finds out about any others
 
 
 def limit_faults(case: Case, problem: ExpansionProblem) -> list[Cause]:
-    """Those of the first condition that has any."""
+    """Those of the first condition that has any, the worst of each kind first."""
     problem = problem.generous
     arcs = arcs_of(problem)
-    for condition, demand in problem.grid.sure_demand().items():
-        lines = list(_overloaded_lines(case, problem, arcs, condition))[:MAX_CAUSES]
+    for condition, demand in _heaviest(problem.grid.sure_demand()).items():
+        lines = list(_overloaded_lines(case, problem, arcs, condition))
         known = {name for cause in lines for name in cause.branches}
         bottlenecks = _bottlenecks(case, problem, demand, problem.grid.reach(condition))
-        causes = [cut for cut in bottlenecks if not known & {*cut.branches}][:MAX_CAUSES] + lines
+        causes = [cut for cut in bottlenecks if not known & {*cut.branches}] + lines
         if problem.grid.is_one_way[condition]:
             causes += _low_voltage(case, problem, arcs, condition)
         if causes:
             return in_scenario(list(scenario_scales(case))[condition], causes)
     return []
+
+
+def _heaviest(demands: dict[int, np.ndarray]) -> dict[int, np.ndarray]:
+    by_load = sorted(demands, key=lambda condition: -abs(demands[condition].sum()))
+    return {condition: demands[condition] for condition in sorted(by_load[:MAX_CONDITIONS])}
 
 
 def _overloaded_lines(
@@ -51,19 +56,21 @@ def _overloaded_lines(
     np.maximum.at(best, np.array(arcs.head, np.int64), reach[arcs.branch])
     ampere = Bases(case.settings.nominal_kv or 1.0).ampere
     overloaded = np.flatnonzero((load > best) & ~problem.grid.is_substation & (best > 0))
+    ceiling, rating = grid.line_u_ceiling(condition), np.zeros(problem.graph.branch_count)
+    np.maximum.at(rating, grid.option_branch, problem.rating)
     for bus in overloaded[np.argsort((best - load)[overloaded], kind="stable")].tolist():
         rows = [arcs.branch[arc] for arc in arcs.into[bus]]
-        lines = branch_names(case, rows)
-        needed_a = load[bus] * ampere / math.sqrt(grid.line_u_ceiling(condition)[rows].max())
-        rating_a = problem.rating[np.isin(grid.option_branch, rows)].max() * ampere
+        lines, buses = branch_names(case, rows), bus_names(case, [bus])
+        needed_a = load[bus] * ampere / math.sqrt(ceiling[rows].max())
+        rating_a = rating[rows].max() * ampere
         yield Cause(
             "current",
-            f"The line into {named('bus', bus_names(case, [bus]))} is overloaded whatever its "
+            f"The line into {named('bus', buses)} is overloaded whatever its "
             f"conductor: it must carry at least {needed_a:,.0f} A, and the best on offer for "
             f"{named('line', lines)} is rated {rating_a:,.0f} A.",
             f"Offer a conductor rated above {needed_a / limits.line_share:,.0f} A, or another "
             "route to part of the load behind it.",
-            bus_names(case, [bus]),
+            buses,
             lines,
         )
 
@@ -84,15 +91,17 @@ def _bottlenecks(
     within = starved[tail] & starved[head]
     links = coo_array((np.ones(within.sum()), (tail[within], head[within])), shape=(len(load),) * 2)
     area = np.where(starved, csgraph.connected_components(links, directed=False)[1], -1)
-    for number in np.unique(area[starved & (load > 0)]).tolist():
-        inside = area == number
-        entering = branch[inside[head] & ~inside[tail]]
-        needed, available = load[inside].sum(), capacity[inside].sum() + reach[entering].sum()
-        if needed > available:
-            sources = bus_names(case, buses[inside & grid.is_substation])
-            lines = branch_names(case, entering)
-            available_kva = available * BASE_KVA / (1 + problem.limits.tolerance)
-            yield _shortage(needed * BASE_KVA, available_kva, sources, lines)
+    is_entering = starved[head] & (area[tail] != area[head])
+    areas = len(load)
+    needed = np.bincount(area[starved], load[starved], areas)
+    available = np.bincount(area[starved], capacity[starved], areas)
+    available = available + np.bincount(area[head[is_entering]], reach[branch[is_entering]], areas)
+    short = np.flatnonzero(needed > available)
+    for number in short[np.argsort((available - needed)[short], kind="stable")].tolist():
+        sources = bus_names(case, buses[(area == number) & grid.is_substation])
+        lines = branch_names(case, branch[is_entering & (area[head] == number)])
+        available_kva = available[number] * BASE_KVA / (1 + problem.limits.tolerance)
+        yield _shortage(needed[number] * BASE_KVA, available_kva, sources, lines)
 
 
 def _beyond_the_cut(

@@ -12,11 +12,11 @@ MAX_NAMED = 5
 
 
 def bus_names(case: Case, rows: Iterable[int]) -> tuple[str, ...]:
-    return tuple(case.buses["bus"].iloc[list(rows)])
+    return tuple(case.buses["bus"].array[list(rows)])
 
 
 def branch_names(case: Case, rows: Iterable[int]) -> tuple[str, ...]:
-    return tuple(case.branches["branch"].iloc[list(rows)])
+    return tuple(case.branches["branch"].array[list(rows)])
 
 
 def in_scenario(name: str, causes: list[Cause]) -> list[Cause]:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
 from planning.case.model import Case
 from planning.errors import Cause
 from planning.expansion.diagnosis.naming import named
@@ -25,7 +23,8 @@ def with_rules(case: Case, causes: list[Cause]) -> list[Cause]:
         for cause in causes
     )
     first = [NO_SWAPS] if is_of_lines and _are_swaps_forbidden(case) else []
-    return [*first, *(replace(cause, remedy=_remedy(case, cause)) for cause in causes)]
+    rules = _Rules(case)
+    return [*first, *(replace(cause, remedy=rules.remedy(cause)) for cause in causes)]
 
 
 def _are_swaps_forbidden(case: Case) -> bool:
@@ -36,46 +35,54 @@ def _are_swaps_forbidden(case: Case) -> bool:
     return sum(map(len, line_options(free))) > sum(map(len, line_options(case)))
 
 
-def _remedy(case: Case, cause: Cause) -> str:
-    settings, branches = case.settings, case.branches
-    is_named = branches["branch"].isin(cause.branches)
-    if cause.kind == "forced" and not (branches["decision"][is_named] == "force").any():
+class _Rules:
+    """The tables are read once: there may be a cause for each of thousands of lines."""
+
+    def __init__(self, case: Case) -> None:
+        self.settings, branches = case.settings, case.branches
+        names, has_length = branches["branch"], branches["length_km"].notna()
+        self.may_replace = case.settings.replace_untyped_lines == "yes"
+        is_untyped = (branches["status"] != "candidate") & (branches["existing_conductor"] == "")
+        is_stuck = is_untyped & ~(has_length & self.may_replace)
+        self.stuck = {name: place for place, name in enumerate(names[is_stuck])}
+        self.closed_stuck = set(names[is_stuck & (branches["status"] == "closed")])
+        self.without_length = set(names[~has_length])
+        self.forced = set(names[branches["decision"] == "force"])
+        self.has_open_lines = bool((branches["status"] == "open").any())
+
+    def remedy(self, cause: Cause) -> str:
+        settings = self.settings
+        if cause.kind == "forced" and self.forced.isdisjoint(cause.branches):
+            return (
+                "Closed lines are kept closed: open one of these, or set reconfigure to yes. "
+                "`feederplan open-loops` opens loops at least loss."
+            )
+        is_electrical = cause.kind not in ("forced", "unreachable")
+        # A conductor is no remedy for a line that cannot get one, so that is said first.
+        remedies = [self._untyped(cause) if is_electrical else "", cause.remedy]
+        if cause.branches and is_electrical and settings.max_line_loading_pct < 100:
+            remedies.append(
+                f"Lines are held to {settings.max_line_loading_pct:g} % of their rating, "
+                "by max_line_loading_pct."
+            )
+        if cause.kind == "capacity" and settings.max_substation_loading_pct < 100:
+            remedies.append(
+                f"Substations are held to {settings.max_substation_loading_pct:g} % of their "
+                "capacity, by max_substation_loading_pct."
+            )
+        if settings.reconfigure == "no" and self.has_open_lines:
+            remedies.append("Open lines may not be closed while reconfigure is no.")
+        return " ".join(filter(None, remedies))
+
+    def _untyped(self, cause: Cause) -> str:
+        stuck = {name for name in cause.branches if name in self.stuck}
+        stuck |= self.closed_stuck if cause.kind.endswith("voltage") else set()
+        if not stuck:
+            return ""
+        steps = ["give length_km"] * (not self.without_length.isdisjoint(stuck))
+        steps += ["set replace_untyped_lines to yes"] * (not self.may_replace)
+        lines = named("line", sorted(stuck, key=self.stuck.__getitem__))
         return (
-            "Closed lines are kept closed: open one of these, or set reconfigure to yes. "
-            "`feederplan open-loops` opens loops at least loss."
+            f"No conductor can replace {lines}, given by impedance only, "
+            f"until you {' and '.join(steps)}."
         )
-    suspects = is_named | cause.kind.endswith("voltage") & (branches["status"] == "closed")
-    is_electrical = cause.kind not in ("forced", "unreachable")
-    # A conductor is no remedy for a line that cannot get one, so that is said first.
-    remedies = [_untyped(case, suspects.to_numpy() & is_electrical), cause.remedy]
-    if cause.branches and is_electrical and settings.max_line_loading_pct < 100:
-        remedies.append(
-            f"Lines are held to {settings.max_line_loading_pct:g} % of their rating, "
-            "by max_line_loading_pct."
-        )
-    if cause.kind == "capacity" and settings.max_substation_loading_pct < 100:
-        remedies.append(
-            f"Substations are held to {settings.max_substation_loading_pct:g} % of their "
-            "capacity, by max_substation_loading_pct."
-        )
-    if settings.reconfigure == "no" and (branches["status"] == "open").any():
-        remedies.append("Open lines may not be closed while reconfigure is no.")
-    return " ".join(filter(None, remedies))
-
-
-def _untyped(case: Case, suspects: np.ndarray) -> str:
-    branches = case.branches
-    is_untyped = (branches["status"] != "candidate") & (branches["existing_conductor"] == "")
-    has_length, is_allowed = (
-        branches["length_km"].notna(),
-        case.settings.replace_untyped_lines == "yes",
-    )
-    stuck = suspects & is_untyped & ~(has_length & is_allowed)
-    if not stuck.any():
-        return ""
-    steps = ["give length_km"] * (not has_length[stuck].all())
-    steps += ["set replace_untyped_lines to yes"] * (not is_allowed)
-    return (
-        f"No conductor can replace {named('line', list(branches['branch'][stuck]))}, given by "
-        f"impedance only, until you {' and '.join(steps)}."
-    )

@@ -13,7 +13,7 @@ import numpy as np
 from planning.arrays import Ints
 from planning.case.model import Case
 from planning.control import Control
-from planning.errors import Cause
+from planning.errors import Cause, in_brief
 from planning.expansion.design import Selection, design_of, selection_of
 from planning.expansion.diagnosis import layout_faults, limit_faults
 from planning.expansion.guide import Guide, Outline, checked, outlines_of
@@ -122,7 +122,7 @@ class Solver:
             return []
         problem = self._problem(within)[1]
         normal = problem if isinstance(problem, ExpansionProblem) else problem.normal
-        return layout_faults(self._case, normal) or limit_faults(self._case, normal)
+        return in_brief(layout_faults(self._case, normal) or limit_faults(self._case, normal))
 
     def _problem(self, within: Restriction) -> tuple[Offer, ExpansionProblem | SecureProblem]:
         offer, lines = self.menu.offer_within(within.allowed), self.menu.needs_work(within.allowed)

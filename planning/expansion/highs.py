@@ -47,6 +47,12 @@ class Program:
         entries = (columns.nnz, columns.indptr, columns.indices, columns.data)
         self._highs.addCols(len(cost), cost, lower, upper, *entries)
 
+    def delete_rows(self, rows: Ints) -> None:
+        self._highs.deleteRows(len(rows), rows)
+
+    def delete_columns(self, columns: Ints) -> None:
+        self._highs.deleteCols(len(columns), columns)
+
     def solve_relaxed(self) -> Relaxed:
         # The solver's clock runs on from one linear solve to the next.
         self._set(time_limit=self._highs.getRunTime() + self._control.remaining_s)

@@ -10,9 +10,11 @@ import numpy as np
 from planning.arrays import Flags, Floats, Ints
 from planning.control import Control
 from planning.expansion.feeders.tree import empty_tree
+from planning.expansion.grid import Grid
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.search.exchange import Span, span_of
+from planning.expansion.search.near_routes import with_near_routes
 from planning.expansion.search.start import starting_forest
 from planning.expansion.search.walk import (
     COST,
@@ -68,7 +70,8 @@ class Annealer:
         forest = starting_forest(problem, capacity > 0, preferred)
         if forest is None:
             return math.inf
-        span, walk = self._span(forest, start), self._walk(capacity)
+        grid = with_near_routes(problem, forest, self.random)
+        span, walk = self._span(grid, forest, start), self._walk(capacity)
         self._last_span = span
         works_cost = problem.substations.cost_of(built)
 
@@ -79,7 +82,7 @@ class Annealer:
             take_steps(*state, steps, temperature, restring_chance, seed)
 
         advance(0, 0.0, 0.0)
-        scale = self._typical_branch_cost(float(walk.totals[COST]))
+        scale = self._typical_branch_cost(grid, float(walk.totals[COST]))
         load = self._typical_load
         usual_penalties = scale / np.array([1.0, load, 0.01, load, load / OVERALL_WEIGHT])
         first_ceiling = PENALTY_CEILINGS[0] / min(heat, 1.0)  # a cool run is to stay near its start
@@ -113,16 +116,16 @@ class Annealer:
         """Where the last run ended, valid or not."""
         return self._sized(self._last_span)
 
-    def _typical_branch_cost(self, start_cost: float) -> float:
-        grid = self.problem.grid
+    @staticmethod
+    def _typical_branch_cost(grid: Grid, start_cost: float) -> float:
         prices = np.full(len(grid.from_bus), np.inf)
         np.minimum.at(prices, grid.option_branch, np.where(grid.price > 0, grid.price, np.inf))
+        prices = prices[grid.link_branch]
         prices = prices[np.isfinite(prices)]
         typical_price = float(np.median(prices)) if len(prices) else 0.0
         return max(start_cost / len(grid.is_substation), typical_price) or 1.0
 
-    def _span(self, forest: Forest, start: Ints) -> Span:
-        grid = self.problem.grid
+    def _span(self, grid: Grid, forest: Forest, start: Ints) -> Span:
         near = np.repeat(np.arange(len(grid.is_substation)), np.diff(grid.link_start))
         movable = forest.is_energised[near] & (forest.parent[grid.link_bus] >= 0)
         links, skipped = np.flatnonzero(movable), np.zeros(len(grid.from_bus), np.int64)

@@ -95,8 +95,8 @@ def check(
     answers: opt.Answers = None,
 ) -> None:
     """Report every problem of a case at once, or print a summary."""
-    from planning.cli.printing import print_case
-    from planning.study import obstacles
+    from planning.cli.printing_case import print_case
+    from planning.investments.readiness import obstacles
 
     case = load_case(source, buses, branches, overrides, answers)
     warnings = obstacles(case)

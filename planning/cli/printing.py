@@ -7,6 +7,7 @@ from pathlib import Path
 
 from planning.case.futures import design_state
 from planning.case.model import Case
+from planning.cli.printing_case import print_case
 from planning.cli.printing_improvement import print_improvement
 from planning.cli.printing_questions import print_alternatives, print_proposal, print_why
 from planning.cli.printing_ties import print_meshes, topology_figures
@@ -23,13 +24,11 @@ from planning.control import DEFAULT_GAP
 from planning.errors import Problem
 from planning.plan import Plan
 from planning.presentation import (
-    cases,
     flows,
     futures,
     loops,
     outages,
     plans,
-    premises,
     price,
     security,
     studies,
@@ -50,11 +49,6 @@ _MAX_LISTED = 15
 _WORST_LISTED = 5
 _MAX_INPUTS_LISTED = 30
 _MAX_OUTAGES_LISTED = 300
-
-
-def print_case(case: Case) -> None:
-    say(f"Case {case.name}", "bold")
-    say_figures([*cases.facts(case), *premises.rules(case, only_given=True)])
 
 
 def print_study(study: Study) -> None:

@@ -17,7 +17,7 @@ from planning.case.schema import SETTINGS_TABLE, TABLES
 from planning.case.settings import Settings
 from planning.dashboard.sources import FIRST_ROW, Sources, numbered
 from planning.errors import InputError, Problem
-from planning.study import obstacles
+from planning.investments.readiness import obstacles
 from planning.study.files import guesses_lost_in_writing
 from planning.tables import csv_bytes, tables_workbook, zip_bytes
 from planning.tables.assembly import substations, unmarked_ties

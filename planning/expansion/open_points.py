@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
-from scipy.optimize import nnls
 
 from planning.arrays import Flags, Floats
 from planning.case.futures import last_stage
 from planning.case.model import Case
 from planning.control import Control
+from planning.deferred import deferred
 from planning.errors import InputError
 from planning.expansion.engines import Run
 from planning.expansion.offer import offer_of
@@ -28,6 +28,7 @@ from planning.network.loops import loop_problem
 from planning.network.model import network_of
 from planning.powerflow.scenario_hull import spread_of
 
+optimize = deferred("scipy.optimize")
 MAX_SCENARIOS = 12  # of more, so many stand for them all
 # What is given up, in turn, when no radial state keeps it. An overload does the more harm.
 _WAIVERS: tuple[tuple[str, ...], ...] = ((), ("voltage",), ("loading",), ("voltage", "loading"))
@@ -119,7 +120,7 @@ def _few_scenarios(conditions: Conditions) -> Conditions:
     return replace(
         conditions,
         names=tuple(conditions.names[scenario] for scenario in few),
-        weight=nnls(moments[:, few], moments @ weight)[0],
+        weight=optimize.nnls(moments[:, few], moments @ weight)[0],
         load_scale=load[few],
         generation_scale=generation[few],
     )

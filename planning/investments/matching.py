@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
 
 from planning.arrays import Floats, Ints
 from planning.case.cells import quoted
 from planning.case.model import Case
+from planning.deferred import deferred
 from planning.errors import Problem
 
+optimize = deferred("scipy.optimize")
 ABSENT = -1
 _ROUTE_FIGURES = ("length_km", "cost", "r_ohm", "x_ohm")
 _TOLERANCE = 1e-4  # spreadsheets and other tools round
@@ -94,7 +95,9 @@ def _match_parallels(
     # Each weight outweighs all those after it.
     fit = 1e9 * (is_namesake & ~is_default) + 1e6 * (was_built & is_built) + 1e5 * is_built
     fit = fit - 1e3 * sum(differ(*pairs(figure)) for figure in _ROUTE_FIGURES) - is_restrung
-    best, unnamed = (linear_sum_assignment(one, True) for one in (fit + 30 * is_namesake, fit))
+    best, unnamed = (
+        optimize.linear_sum_assignment(one, True) for one in (fit + 30 * is_namesake, fit)
+    )
     found.rows[np.array(offered)[best[0]]] = np.array(given)[best[1]]
     if fit[best].sum() < fit[unnamed].sum():
         found.doubtful.extend(ours["branch"])

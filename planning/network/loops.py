@@ -6,17 +6,18 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
-import networkx as nx
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from planning.arrays import Floats, Ints
 from planning.case.model import Case
+from planning.deferred import deferred
 from planning.errors import InputError, Problem
 from planning.network.forest import Forest, grow_forest
 from planning.network.graph import Graph, graph_of
 
+nx = deferred("networkx")
+sparse = deferred("scipy.sparse")
+csgraph = deferred("scipy.sparse.csgraph")
 OPEN_THEM = "Open the loops at least loss (feederplan open-loops), or set a branch of each to open."
 _MAX_NAMED = 5
 _SOURCES = -1  # all substations as one node: a path between two of them is then a loop like any
@@ -122,7 +123,7 @@ def nearest_forest(graph: Graph, length: Floats) -> tuple[Forest, Floats]:
     shortest = closed[first]  # of parallel circuits
     ends = graph.from_bus[shortest], graph.to_bus[shortest]
     links = sparse.csr_matrix((length[shortest], ends), shape=(graph.bus_count,) * 2)
-    distance, parent, _ = dijkstra(
+    distance, parent, _ = csgraph.dijkstra(
         links, False, np.flatnonzero(graph.is_source), return_predecessors=True, min_only=True
     )
     fed, in_tree = np.flatnonzero(parent >= 0), np.zeros(graph.branch_count, bool)

@@ -11,11 +11,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
 
 from planning.arrays import Flags, Floats, Ints
+from planning.deferred import deferred
 from planning.errors import ConvergenceError
 from planning.network.loops import nearest_forest
 from planning.network.model import Network
@@ -23,6 +21,9 @@ from planning.powerflow.regulators import Regulators, Taps
 from planning.powerflow.state import NO_SOLUTION, FlowState
 from planning.powerflow.sweep import COLLAPSED_U, MAX_SWEEPS
 
+sparse = deferred("scipy.sparse")
+csgraph = deferred("scipy.sparse.csgraph")
+linalg = deferred("scipy.sparse.linalg")
 Phasors = np.ndarray
 _TOLERANCE_PU = 1e-10
 _SHORT_PU = 1e-5  # a smaller impedance is not inverted: its current is an unknown of its own
@@ -159,7 +160,7 @@ class LoopedNetwork:
         )
         try:
             # So sparse a matrix has no dense blocks worth forming: they double each solve's time.
-            factors = splu(sparse.csc_matrix(matrix), relax=1, panel_size=1)
+            factors = linalg.splu(sparse.csc_matrix(matrix), relax=1, panel_size=1)
         except RuntimeError:
             raise ConvergenceError(NO_SOLUTION) from None
         driven = currents @ self._source_voltage, drops[short] @ self._source_voltage
@@ -170,7 +171,7 @@ class LoopedNetwork:
         """Per fed bus, a number that it shares with all that it reaches without a substation."""
         inner = self._ends[:, ~self.network.graph.is_source[self._ends].any(axis=0)]
         links = sparse.coo_matrix((np.ones(inner.shape[1]), inner), shape=(len(self._place),) * 2)
-        return connected_components(links, directed=False)[1][self._fed]
+        return csgraph.connected_components(links, directed=False)[1][self._fed]
 
     @cached_property
     def _charging_at_bus(self) -> Floats:

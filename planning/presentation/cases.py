@@ -7,7 +7,6 @@ from planning.case.model import Case
 from planning.case.schema import TABLES
 from planning.presentation.numbers import counted, listed
 from planning.presentation.premises import equipment
-from planning.presentation.security import LEVELS
 
 
 def facts(case: Case) -> list[tuple[str, str]]:
@@ -28,6 +27,8 @@ def facts(case: Case) -> list[tuple[str, str]]:
     if case.scenarios is not None:
         found["Scenarios"] = listed(case.scenarios["scenario"])
     if settings.security != "none":
+        from planning.presentation.security import LEVELS  # which imports every analysis
+
         found["Security asked for"] = LEVELS[settings.security].lower()
     found |= equipment(case)
     for decision, label in (("force", "Forced"), ("forbid", "Forbidden")):

@@ -6,7 +6,6 @@ from planning.study.comparison import Comparison, compare
 from planning.study.files import check_output_folder, results_zip, write_results
 from planning.study.opening import Opening, open_loops
 from planning.study.options import Options
-from planning.study.readiness import obstacles
 from planning.study.record import Study
 from planning.study.results import result_tables
 from planning.study.saving import read_study, write_study
@@ -25,7 +24,6 @@ __all__ = [
     "better_plan",
     "check_output_folder",
     "compare",
-    "obstacles",
     "open_loops",
     "read_study",
     "result_tables",

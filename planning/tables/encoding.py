@@ -11,8 +11,8 @@ logging.getLogger("bs4.dammit").setLevel(logging.ERROR)  # it takes an empty fil
 
 def decode(data: bytes) -> tuple[str, str]:
     """The text and its encoding: any form of Unicode, else Windows-1252, else `UNKNOWN`."""
-    if not data:  # bs4 4.13 would read it as the text "b''"
-        return "", "UTF-8"
+    if data.isascii() and b"\0" not in data:  # with zeros it may be UTF-16
+        return data.decode(), "UTF-8"
     from bs4 import UnicodeDammit  # slow to import
 
     found = UnicodeDammit(data, user_encodings=[json.detect_encoding(data), "cp1252", UNKNOWN])

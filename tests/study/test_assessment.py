@@ -1,7 +1,7 @@
 import pytest
 
 from planning import assess, read_case
-from planning.study import obstacles
+from planning.investments.readiness import obstacles
 from tests.typed_cases import BRANCHES, typed_case
 
 VOLTAGE = {"nominal_kv": 11}

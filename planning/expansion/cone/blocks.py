@@ -10,12 +10,10 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import takewhile
 from typing import Any
 
-import networkx as nx
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.core.base.util import flatten_tuple
 
 from planning.control import Control
+from planning.deferred import deferred
 from planning.expansion.cone.devices import (
     bank_limits,
     device_choices,
@@ -29,6 +27,9 @@ from planning.expansion.cone.model import Model
 from planning.expansion.cone.tangents import flow_limits, tangents
 from planning.expansion.problem import ExpansionProblem
 
+nx = deferred("networkx")
+pyo = deferred("pyomo.environ")
+pyomo_util = deferred("pyomo.core.base.util")
 Block = Callable[[Model], Iterator[Any]]
 
 
@@ -85,7 +86,7 @@ def add_block(model: Model, name: str, entries: Iterable[Any]) -> None:
 
 
 def index_of(*labels: Any) -> Any:
-    index = flatten_tuple(labels)
+    index = pyomo_util.flatten_tuple(labels)
     return index[0] if len(index) == 1 else index
 
 

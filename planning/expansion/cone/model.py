@@ -13,16 +13,18 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 from numpy.typing import ArrayLike
 
 from planning.arrays import Floats, Ints
+from planning.deferred import deferred
 from planning.expansion.cone.arcs import Arcs, arcs_of
 from planning.expansion.cone.labels import NO_SCENARIO, Labeller, by_number
 from planning.expansion.cone.picks import Picks
 from planning.expansion.cone.wire_limits import wire_limits
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.sites import CAPACITOR, KINDS
+
+pyo = deferred("pyomo.environ")
 
 
 class Model:
@@ -137,9 +139,10 @@ class Model:
         labels: Sequence[Any],
         lower: ArrayLike,
         upper: ArrayLike,
-        domain: Any = pyo.Reals,
+        domain: Any = None,
     ) -> dict[int, Any]:
         """Add a variable with an entry for each of these buses, arcs or the like, by its number."""
+        domain = pyo.Reals if domain is None else domain
         variable = pyo.Var([labels[number] for number in numbers], domain=domain)
         entries = self._add(name, variable, lower, upper, (len(numbers),))
         return dict(zip(numbers, entries, strict=True))

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.environ import Var
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy.sparse import csc_array, csr_array, diags_array, eye_array, vstack
 
 from planning.arrays import Flags, Floats, Ints
+from planning.deferred import deferred
 from planning.expansion.cone.model import Model
 
+pyo = deferred("pyomo.environ")
+forms = deferred("pyomo.repn.plugins.standard_form")
 CONE_SIZE = 4
 
 
@@ -43,7 +44,7 @@ class StandardForm:
 
 def standard_form(model: Model) -> StandardForm:
     m, pyomo = model, model.pyomo
-    variables = list(pyomo.component_data_objects(Var))
+    variables = list(pyomo.component_data_objects(pyo.Var))
     column_of = {id(variable): column for column, variable in enumerate(variables)}
     unit = eye_array(len(variables), format="csr")
 
@@ -52,8 +53,8 @@ def standard_form(model: Model) -> StandardForm:
 
     for block in (pyomo.current_cones, pyomo.substation_cones):
         block.deactivate()
-    linear = LinearStandardFormCompiler().write(
-        pyomo, format=StandardFormFormat.MIXED_STANDARD_FORM
+    linear = forms.LinearStandardFormCompiler().write(
+        pyomo, format=forms.StandardFormFormat.MIXED_STANDARD_FORM
     )
     spread = unit[columns(linear.columns)]
     sense = np.array([row.bound_type for row in linear.rows])

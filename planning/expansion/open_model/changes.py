@@ -6,15 +6,14 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import pyomo.environ as pyo
-from pyomo.core.expr.compare import compare_expressions
-from pyomo.core.expr.visitor import identify_variables
-
+from planning.deferred import deferred
 from planning.errors import InputError, Problem
 from planning.expansion.solvers.program import Numbering, Relation, bounds_of
 
+pyo = deferred("pyomo.environ")
+compare = deferred("pyomo.core.expr.compare")
+visitor = deferred("pyomo.core.expr.visitor")
 _LARGEST_FACTOR = 1e15  # SCIP takes 1e20 for infinite
-_SOLVED_KINDS = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 _KEEP_COSTS = (
     "A plan's bound and gap are of its true cost: change the case's prices, or state your aim as "
     "a constraint."
@@ -68,7 +67,7 @@ def added_relations(pyomo: Any, built: AsBuilt, numbering: Numbering) -> list[tu
 
 
 def _relation(constraint: Any, pyomo: Any, numbering: Numbering) -> Relation:
-    for variable in identify_variables(constraint.expr):
+    for variable in visitor.identify_variables(constraint.expr):
         if variable.model() is not pyomo:
             raise ValueError(f"{variable.name} belongs to another model")
     relation = numbering.relation(constraint.body, constraint.lb, constraint.ub)
@@ -85,7 +84,7 @@ def _cost_problems(pyomo: Any, built: AsBuilt) -> Iterator[Problem]:
     if [(one is built.objective, one.sense) for one in objectives] != [(True, pyo.minimize)]:
         yield Problem("The objective is no longer the least total_cost.", _KEEP_COSTS)
     for cost, expression in built.costs:
-        if not compare_expressions(cost.expr, expression):
+        if not compare.compare_expressions(cost.expr, expression):
             yield Problem(f'"{cost.name}" was changed.', _KEEP_COSTS)
 
 
@@ -108,8 +107,9 @@ def _variable_problems(pyomo: Any, built: AsBuilt) -> Iterator[Problem]:
 
 
 def _kind_problems(pyomo: Any) -> Iterator[Problem]:
+    solved_kinds = pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix
     for part in pyomo.component_objects(active=True):
-        if hasattr(part, "deactivate") and part.ctype not in _SOLVED_KINDS:
+        if hasattr(part, "deactivate") and part.ctype not in solved_kinds:
             message = f'"{part.name}" is a {part.ctype.__name__}, which is not solved.'
             yield Problem(message, "Turn it into constraints with one of Pyomo's transformations.")
 

@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
 
+from planning.deferred import deferred
 from planning.expansion.cone.blocks import add_block, index_of
 from planning.expansion.cone.labels import line_labels
 from planning.expansion.cone.model import Model
@@ -17,6 +17,8 @@ from planning.expansion.problem import ExpansionProblem
 from planning.expansion.secure.problem import SecureProblem
 from planning.expansion.secure.proof.states import States
 from planning.network.per_unit import BASE_KVA
+
+pyo = deferred("pyomo.environ")
 
 
 class Parts(NamedTuple):

@@ -7,10 +7,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pyomo.common.log import LoggingIntercept
-from pyomo.environ import SolverFactory
-
 from planning.control import Control
+from planning.deferred import deferred
 from planning.errors import Problem
 from planning.expansion.cone.model import Model
 from planning.expansion.solvers.master import Master
@@ -18,6 +16,8 @@ from planning.expansion.solvers.program import program_of
 from planning.expansion.solvers.rounds import RoundsMaster
 from planning.expansion.solvers.scip import ScipMaster
 
+pyo = deferred("pyomo.environ")
+pyomo_log = deferred("pyomo.common.log")
 SCIP = "scip"
 _CONTINUOUS = "ipopt|conopt"  # and local: their "infeasible" would prove nothing
 _WELL_KNOWN = ("highs", "gurobi", "cplex", "cplex_direct", "xpress", "mosek", "cbc", "glpk")
@@ -47,8 +47,9 @@ def solver_problems(typed: object) -> Iterator[Problem]:
 
 def _is_installed(name: str) -> bool:
     """Pyomo would take a name that it does not know for any program on the path."""
-    with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
-        return name in SolverFactory and bool(SolverFactory(name).available(exception_flag=False))
+    known = pyo.SolverFactory
+    with pyomo_log.LoggingIntercept(module="pyomo", level=logging.CRITICAL):
+        return name in known and bool(known(name).available(exception_flag=False))
 
 
 def master_for(

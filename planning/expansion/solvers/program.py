@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from pyomo.environ import Constraint, Objective
-from pyomo.repn import generate_standard_repn
-
 from planning.control import Control
+from planning.deferred import deferred
 
+pyo = deferred("pyomo.environ")
+repn = deferred("pyomo.repn")
 TOLERANCE = 1e-6  # the solvers' own, relative to a figure of 1 or more
 
 
@@ -58,7 +58,7 @@ class Numbering:
 
     def relation(self, body: Any, least: float | None, most: float | None) -> Relation:
         """Raises `ValueError` unless `body` is linear or quadratic."""
-        terms, number = generate_standard_repn(body), self.number
+        terms, number = repn.generate_standard_repn(body), self.number
         if terms.nonlinear_expr is not None:
             raise ValueError("it is neither linear nor quadratic")
         pairs = zip(terms.quadratic_vars, terms.quadratic_coefs, strict=True)
@@ -91,9 +91,9 @@ def program_of(
 ) -> Program | None:
     """Its variables start with `first`. None when the time ran out."""
     numbering, relations = Numbering(first), []
-    for constraint in pyomo.component_data_objects(Constraint, active=True):
+    for constraint in pyomo.component_data_objects(pyo.Constraint, active=True):
         if control.should_stop():
             return None
         relations.append(numbering.relation(constraint.body, constraint.lb, constraint.ub))
-    (objective,) = pyomo.component_data_objects(Objective, active=True)
+    (objective,) = pyomo.component_data_objects(pyo.Objective, active=True)
     return numbering.program(relations, objective.expr / cost_unit)

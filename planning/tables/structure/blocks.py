@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import dropwhile, groupby, islice, pairwise, takewhile
 
-from openpyxl.utils.cell import get_column_letter
-
 from planning.case.schema import BRANCHES, BUSES
 from planning.tables.kinds import BRANCH_SIDES, BUS_SIDES
 from planning.tables.numerals import looks_numeric
@@ -75,6 +73,8 @@ def _second_header(header: list[str]) -> int:
 
 
 def _columns(raw: RawTable, start: int, end: int) -> RawTable:
+    from openpyxl.utils.cell import get_column_letter  # slow to import
+
     rows = {n: cut for n, cells in raw.rows.items() if filled_width(cut := cells[start:end])}
     rows = {n: cells + [""] * (end - start - len(cells)) for n, cells in rows.items()}
     return _named(raw, rows, f"from column {get_column_letter(start + 1)}")

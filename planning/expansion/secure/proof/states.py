@@ -8,15 +8,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from planning.control import Control
+from planning.deferred import deferred
 from planning.expansion.cone.blocks import add_block, build_for_a_solver
 from planning.expansion.cone.labels import Labeller, by_number, line_labels
 from planning.expansion.cone.model import Model
 from planning.expansion.secure.problem import SecureProblem
 from planning.expansion.secure.stock import NO_WORK, Stock
 from planning.expansion.solvers.scip import ScipMaster, silent_scip
+
+pyo = deferred("pyomo.environ")
 
 
 @dataclass(frozen=True, eq=False)

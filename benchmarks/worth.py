@@ -47,10 +47,10 @@ def _speed_row() -> Row:
     afresh_s = (time.perf_counter() - started) / 5
     return Row(
         "6 ties by energy on the sample54 plan",
-        "AHC, VND and BVNS in 30 s",
+        "AHC, VND and BVNS in 3 s",
         f"{seconds_text(seconds)} for {sets:,} sets, {best.ens_mwh:.2f} MWh a year",
         f"each set afresh: {seconds_text(afresh_s * sets)}, at {seconds_text(afresh_s)} a set",
-        seconds <= 30,
+        seconds <= 3,
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from planning.restoration.searches import DEFAULT_MAX_NODES
 from planning.restoration.switching import Restored
 
 _MAX_REMEMBERED = 200_000
+_FLOOR_EFFORT = 10  # times the nodes of a search with a few of the ties
 
 
 class OutageTotals(NamedTuple):
@@ -60,31 +62,41 @@ class TieEvaluator:
         # Per zone: the ties that a search looked at, then those of them on offer, to its result.
         self._known: list[dict[int, dict[int, OutageTotals]]] = [{} for _ in zones]
         self._remembered = 0
+        self._floors: dict[str, tuple[float, list[tuple[int, float]]]] = {}
 
     def evaluate(self, ties: Iterable[int]) -> OutageTotals:
         """Only the outages whose search would meet a changed tie are searched again."""
-        rows = [int(tie) for tie in ties if tie in self._bit]
-        offered, flags = self._mask(rows), np.zeros_like(self._outages.is_tie)
-        flags[rows] = True
+        offered, flags = self._offer(ties)
         if not self._has_one_step:
             return self._evaluate_in_steps(flags)
-        if self._remembered > _MAX_REMEMBERED:
-            self._known, self._remembered = [{} for _ in self._known], 0
-        parts = [self._fixed]
-        for zone in self._searched:
-            if self._outages.isolating_is_safe and not self._reach[zone] & offered:
-                parts.append(self._isolated[zone])
-                continue
-            for seen, results in self._known[zone].items():
-                if totals := results.get(seen & offered):
-                    break
-            else:
-                restored = self._outages.restore(zone, flags, self._max_nodes)
-                totals, seen = self._totals(zone, restored), self._mask(restored.ties_seen.tolist())
-                self._known[zone].setdefault(seen, {})[seen & offered] = totals
-                self._remembered += 1
-            parts.append(totals)
-        return _total(parts)
+        parts = [
+            self._recalled(zone, offered) or self._search(zone, offered, flags)
+            for zone in self._searched
+        ]
+        return _total([self._fixed, *parts])
+
+    def loss(
+        self, ties: Iterable[int], figure: str, ceiling: float = math.inf
+    ) -> tuple[float, bool]:
+        """One `figure` of `evaluate`, ens_mwh or unserved_kw, and whether it is proven.
+
+        Outages that cannot change it are not searched. Nor are the rest once it is sure to pass
+        the `ceiling`: the result then lies between the two.
+        """
+        at = OutageTotals._fields.index(figure)
+        if not self._has_one_step:
+            totals = self.evaluate(ties)
+            return totals[at], totals.is_proven
+        if figure not in self._floors:
+            self._floors[figure] = self._floors_of(at)
+        (loss, floors), (offered, flags) = self._floors[figure], self._offer(ties)
+        is_proven, terms = self._fixed.is_proven, [loss]
+        for floor, part in self._parts(floors, offered, flags):
+            terms.append(part[at] - floor)
+            loss, is_proven = loss + terms[-1], is_proven and part.is_proven
+            if loss > ceiling:
+                return loss, is_proven
+        return math.fsum(terms), is_proven  # whatever the order
 
     def restorations(self, ties: Iterable[int]) -> Iterator[Restored]:
         """The switching for each zone that these ties may help, with currents and the limit met."""
@@ -95,6 +107,59 @@ class TieEvaluator:
             restored = self._outages.restore(zone, flags, self._max_nodes)
             limit_met = self._outages.why_dark(zone, restored, flags)[1]
             yield restored._replace(limit_met=limit_met or restored.limit_met)
+
+    def _offer(self, ties: Iterable[int]) -> tuple[int, Flags]:
+        rows, flags = [int(tie) for tie in ties if tie in self._bit], self._outages.is_tie & False
+        flags[rows] = True
+        return self._mask(rows), flags
+
+    def _parts(
+        self, floors: list[tuple[int, float]], offered: int, flags: Flags
+    ) -> Iterator[tuple[float, OutageTotals]]:
+        """Those that need no search come first."""
+        unknown = []
+        for zone, floor in floors:
+            if (part := self._recalled(zone, offered)) is None:
+                unknown.append((zone, floor))
+            else:
+                yield floor, part
+        for zone, floor in unknown:
+            yield floor, self._search(zone, offered, flags)
+
+    def _recalled(self, zone: int, offered: int) -> OutageTotals | None:
+        if self._outages.isolating_is_safe and not self._reach[zone] & offered:
+            return self._isolated[zone]
+        for seen, results in self._known[zone].items():
+            if totals := results.get(seen & offered):
+                return totals
+        return None
+
+    def _search(self, zone: int, offered: int, flags: Flags) -> OutageTotals:
+        if self._remembered > _MAX_REMEMBERED:
+            self._known, self._remembered = [{} for _ in self._known], 0
+        restored = self._outages.restore(zone, flags, self._max_nodes)
+        totals, seen = self._totals(zone, restored), self._mask(restored.ties_seen.tolist())
+        self._known[zone].setdefault(seen, {})[seen & offered] = totals
+        self._remembered += 1
+        return totals
+
+    def _floors_of(self, at: int) -> tuple[float, list[tuple[int, float]]]:
+        """What no set goes below: in all, and in each zone where sets differ, widest range first.
+
+        A set restores no more than is proven for all the ties together.
+        """
+        outages, total, floors = self._outages, self._fixed[at], []
+        by_load = np.array_equal(outages.priority, outages.p_kw)
+        for zone in self._searched:
+            floor, most = 0.0, self._isolated[zone][at]
+            is_monotone = outages.isolating_is_safe and self._waiting_hours[zone][1] >= 0
+            if is_monotone and by_load and most:
+                best = outages.restore(zone, outages.is_tie, _FLOOR_EFFORT * self._max_nodes)
+                floor = self._totals(zone, best)[at] if best.is_proven else 0.0
+            total += floor
+            if floor != most or not is_monotone:
+                floors.append((floor - most, zone, floor))
+        return total, [(zone, floor) for _, zone, floor in sorted(floors)]
 
     def _evaluate_in_steps(self, ties: Flags) -> OutageTotals:
         indices, waits, is_proven = self._in_steps.evaluate(self._fittings._replace(ties=ties))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -12,10 +13,15 @@ from planning.arrays import Flags, Floats, Ints
 from planning.control import Control
 from planning.ties.objective import Scan, TieSet
 
-Loss = Callable[[Ints], float]  # of the added ties, as rows of the branch table
-
 MAX_SETS = 2_000  # a larger neighbourhood of several swaps is refilled one tie at a time
 _DECIMALS = 7  # sums in another order must not make equal sets differ
+_CLEARLY_MORE = 1e-6  # than a loss, both as a share of it and in its own unit
+
+
+class Loss(Protocol):
+    def __call__(self, added: Ints, /, ceiling: float = math.inf) -> float:
+        """Of the added ties, as rows of the branch table. Above the `ceiling` it may be too low."""
+        ...
 
 
 class LossObjective:
@@ -28,13 +34,12 @@ class LossObjective:
         self.was_hurried = False
         self._loss, self._fixed, self._free = loss, fixed, free
         self._values: dict[TieSet, float] = {}
+        self._least: dict[TieSet, float] = {}  # loss, of every set that was scored or bounded
         self._last_gains = np.zeros(len(costs))
 
     def value(self, ties: TieSet) -> float:
         if ties not in self._values:
-            self.evaluations += 1
-            branches = np.concatenate([self._fixed, self._free[list(ties)]])
-            self._values[ties] = -round(self._loss(branches), _DECIMALS)
+            self._score(ties, math.inf)
         return self._values[ties]
 
     def exact_value(self, ties: TieSet) -> float:
@@ -63,8 +68,23 @@ class LossObjective:
         for swapped in swaps(ties, others, size):
             if self.should_stop():
                 return Scan([best], False)
-            best = max(best, swapped, key=self._rank)
+            if self._may_match(swapped, best):
+                best = max(best, swapped, key=self._rank)
         return Scan([best], is_complete)
+
+    def _may_match(self, ties: TieSet, rival: TieSet) -> bool:
+        """Most sets show that they cannot long before all their outages are searched."""
+        ceiling = _CLEARLY_MORE - self.value(rival) * (1.0 + _CLEARLY_MORE)
+        if ties not in self._values and self._least.get(ties, -math.inf) <= ceiling:
+            self._score(ties, ceiling)
+        return ties in self._values
+
+    def _score(self, ties: TieSet, ceiling: float) -> None:
+        self.evaluations += ties not in self._least
+        branches = np.concatenate([self._fixed, self._free[list(ties)]])
+        self._least[ties] = loss = self._loss(branches, ceiling)
+        if loss <= ceiling:
+            self._values[ties] = -round(loss, _DECIMALS)
 
     def _every_swap(self, ties: TieSet, others: list[int], size: int) -> Iterator[TieSet]:
         for kept in itertools.combinations(ties, len(ties) - size):

@@ -5,10 +5,10 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from planning.arrays import Ints
 from planning.case.futures import design_state
 from planning.case.model import Case
 from planning.control import DEFAULT_TIME_LIMIT_S, Control, ProgressCallback
@@ -106,10 +106,7 @@ def _meshes(
         return choose_ties(candidates, request, None, on_progress, stop)
 
     offers = Offers(candidates)
-
-    def loss(added: Ints) -> float:
-        return float(getattr(offers.worth(added), LOSS_COLUMNS[objective]))
-
+    loss = partial(offers.loss, LOSS_COLUMNS[objective])
     meshes = choose_ties(candidates, request, loss, on_progress, stop)
     finished: dict[frozenset[str], tuple[float, float]] = {}
     for name in meshes:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from planning.arrays import Ints
@@ -27,6 +29,12 @@ class Offers:
         worth = self.evaluator.evaluate([*self._kept, *added.tolist()])
         self.all_proven &= worth.is_proven
         return worth
+
+    def loss(self, figure: str, added: Ints, ceiling: float = math.inf) -> float:
+        """See `Loss`."""
+        loss, is_proven = self.evaluator.loss([*self._kept, *added.tolist()], figure, ceiling)
+        self.all_proven &= is_proven
+        return loss
 
 
 def ties_in_use(case: Case) -> list[int]:

@@ -85,13 +85,16 @@ def test_one_evaluator_agrees_with_a_fresh_assessment_of_each_subset(
     case = random_case(seed, 11, generation_kw)
     if is_equipped:
         case = with_random_equipment(case, np.random.default_rng(seed))
-    evaluator = TieEvaluator(case, max_nodes=20_000)
+    evaluator, bounding = (TieEvaluator(case, max_nodes=20_000) for _ in range(2))
     for ties in SUBSETS:
         found = assessed_with(case, ties)
         indices = found.reliability
         expected = indices.ens_mwh, found.restoration.unserved_kw, indices.saidi_hours
         assert evaluator.evaluate(ties)[:3] == pytest.approx(expected)
         assert indices.buses["ens_mwh"].sum() == pytest.approx(indices.ens_mwh)
+        for figure, loss in zip(("ens_mwh", "unserved_kw"), expected, strict=False):
+            assert 0.8 * loss < bounding.loss(ties, figure, 0.8 * loss)[0] <= loss * (1 + 1e-9)
+            assert bounding.loss(ties, figure, 1.001 * loss)[0] == pytest.approx(loss)
 
 
 @pytest.mark.parametrize("is_remote", [False, True])

@@ -11,6 +11,7 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.case.settings import Settings
+from planning.compiled import bound_to
 from planning.network.forest import Forest
 from planning.network.model import Network
 from planning.powerflow.held import HeldLimits
@@ -91,6 +92,7 @@ class Restorer:
         self._board, self._trail = empty_board(wiring), empty_trail(wiring)
         self._work = (empty_transport(wiring), empty_choices(wiring), self._trail)
         self._currents, self._is_shut = np.zeros(graph.branch_count), ~(graph.is_closed | ties)
+        self._try_outage = bound_to(try_outage)
         self._operate(np.flatnonzero(exits))
         # Every search must also mend what is beyond the limits in the normal state.
         is_overloaded = wiring.is_source & self._is_overloaded()
@@ -121,8 +123,9 @@ class Restorer:
         tally["seeds"], tally["nodes_left"], tally["is_found"] = len(seeds), max_nodes, False
         tally["max_operations"], tally["best_lost"], tally["best_operations"] = goal[:3]
         tally["stops_at_first"], out = goal.stops_at_first, self._out(zone)
+        start = np.array(start, np.int64)  # of the one type that the kernel is bound to
         with self._weakened(zone):
-            is_proven, count = try_outage(
+            is_proven, count = self._try_outage(
                 wiring, self._state, board, *self._work, out, start, self._currents
             )
         operations, dark = self._trail.best[:count], board.dark[: tally["dark"]]

@@ -26,6 +26,7 @@ GROUPS = {
     "loops": "benchmarks.loops:rows",
     "limit": "benchmarks.time_limit:rows",
     "flow": "benchmarks.power_flow:rows",
+    "startup": "benchmarks.startup:rows",
 }
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from planning.control import Control
@@ -23,6 +24,8 @@ from planning.expansion.static import Request, watch
 
 STEPS_FOR_THE_CLOSEST = 400  # once it is proven that no plan is secure
 HEAD_START = 100  # steps that the search takes before the misocp engine's solver begins
+# Cores beyond two each get a search with another seed. More would queue for the interpreter.
+MAX_SCOUTS, SCOUTS_AFTER_S = 3, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +85,18 @@ def solve_secure(
             if control.should_stop():
                 break
 
+    def scout(number: int) -> None:
+        """Its plans go to the board only, so a proven plan is the same with any number of cores."""
+        assert start
+        if control.stop.wait(SCOUTS_AFTER_S):
+            return
+        own = gate(problem, control, board.post_plan)
+        own = _searched_for(own, confinement, control) if confinement else own
+        searches.append(other := SecureSearch(own, control, request.seed + 2 + number))
+        for _ in other.run(own.problem.scheme_of(start)):
+            if control.should_stop():
+                break
+
     def prove() -> None:
         if request.solver:
             relay.catch_up(HEAD_START)
@@ -93,12 +108,14 @@ def solve_secure(
         while not (proof.is_complete or control.should_stop()):
             relay.catch_up(1.0)
 
+    searches, spare_cores = [search, proof.search], min(control.threads - 2, MAX_SCOUTS)
+    scouts = [partial(scout, number) for number in range(spare_cores if start else 0)]
     try:
         if not proof.is_complete:
-            watch([prove, find], control, request.stop, report or board.report)
+            watch([prove, find, *scouts], control, request.stop, report or board.report)
     finally:
-        search.workshop.halt()
-        proof.search.workshop.halt()
+        for one in searches:
+            one.workshop.halt()
     final = board.snapshot()
     if proven.cost < math.inf and proof.is_complete:
         final.solution = proven.solution  # the search may be ahead, but not repeatably

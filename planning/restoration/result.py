@@ -3,25 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from planning.arrays import Ints
 from planning.case.model import Case
+from planning.restoration.aftermaths import Aftermaths
 from planning.summarised import Summarised
-
-
-class Aftermath(NamedTuple):
-    """Rows of the case's tables, for one outage. Each set of buses may hold the next ones."""
-
-    interrupted: Ints
-    cut_off: Ints
-    dark: Ints
-    faulted: Ints
-    opened: Ints  # the branches that isolate the fault or lie in its zone, too
-    closed: Ints
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +34,7 @@ class Restoration(Summarised):
     ties: pd.DataFrame
     limits_checked: bool  # False without electrical data: every transfer is then taken as possible
     notes: tuple[str, ...]
-    _aftermaths: tuple[Aftermath, ...] = field(repr=False)
+    _aftermaths: Aftermaths = field(repr=False)
 
     @property
     def fully_restored(self) -> int:

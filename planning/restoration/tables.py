@@ -10,10 +10,11 @@ import pandas as pd
 
 from planning.case.model import Case
 from planning.network.lines import built_lines
+from planning.restoration.aftermaths import Aftermath, Aftermaths
 from planning.restoration.outages import COLLAPSE_NOTE, Outages
-from planning.restoration.result import Aftermath, Restoration
+from planning.restoration.result import Restoration
 from planning.restoration.rounds import Searched
-from planning.restoration.switching import Restored
+from planning.restoration.switching import NO_ROWS, Restored
 
 
 def restoration_of(outages: Outages, searched: Searched) -> Restoration:
@@ -30,6 +31,7 @@ def restoration_of(outages: Outages, searched: Searched) -> Restoration:
     aftermaths = [_aftermath(outages, zone, restored) for zone, restored in enumerate(results)]
     figures = _zone_table(outages, results, aftermaths, unsearched)
     steps = elements.merge(_step_table(outages, results), on="zone").drop(columns="zone")
+    order = np.argsort(outages.subtrees.start, kind="stable")
     return Restoration(
         case=outages.case,
         outages=elements.join(figures, on="zone").drop(columns="zone"),
@@ -37,7 +39,7 @@ def restoration_of(outages: Outages, searched: Searched) -> Restoration:
         ties=_tie_table(outages, steps),
         limits_checked=outages.is_electrical,
         notes=_notes(outages, is_finished),
-        _aftermaths=tuple(aftermaths[zone] for zone in elements["zone"]),
+        _aftermaths=Aftermaths.of(aftermaths, elements["zone"].to_numpy(np.int64), order),
     )
 
 
@@ -50,7 +52,9 @@ def empty_restoration(case: Case, notes: tuple[str, ...]) -> Restoration:
         "branch from_bus to_bus outages peak_current_a max_current_a",
     )
     outages, steps, ties = (pd.DataFrame(columns=names.split()) for names in columns)
-    return Restoration(case, outages, steps, ties, False, notes, ())
+    return Restoration(
+        case, outages, steps, ties, False, notes, Aftermaths.of((), NO_ROWS, NO_ROWS)
+    )
 
 
 def _aftermath(outages: Outages, number: int, restored: Restored) -> Aftermath:

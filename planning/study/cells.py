@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
 from functools import cache
 from types import NoneType
 from typing import Any
@@ -77,21 +78,24 @@ def unpack_column(data: Any) -> Any:
     return pd.array(values, dtype)
 
 
-def pack_table(table: pd.DataFrame) -> dict[str, Any]:
-    columns = [{"name": pack_scalar(name), **pack_column(cells)} for name, cells in table.items()]
+def pack_table(table: pd.DataFrame, share: Callable[[Any], int]) -> dict[str, Any]:
+    """`share` stores a column, and gives its place."""
+    columns = [{"name": pack_scalar(name), "at": share(cells)} for name, cells in table.items()]
     if columns and table.index.name is None and table.index.equals(pd.RangeIndex(len(table))):
         return {"columns": columns}
     index = {"name": pack_scalar(table.index.name), **pack_column(table.index)}
     return {"columns": columns, "index": index}
 
 
-def unpack_table(data: Any) -> pd.DataFrame:
+def unpack_table(data: Any, take: Callable[[Any], Any]) -> pd.DataFrame:
+    """`take` gives the column at a place. Older files hold each column in its table."""
     columns, index = data["columns"], None
+    arrays = [take(each["at"]) if "at" in each else unpack_column(each) for each in columns]
     if "index" in data:
         index = pd.Index(unpack_column(data["index"]), name=unpack_scalar(data["index"]["name"]))
     elif columns:
-        index = pd.RangeIndex(len(columns[0]["values"]))
-    cells = (_series(unpack_column(column), index) for column in columns)
+        index = pd.RangeIndex(len(arrays[0]))
+    cells = (_series(array, index) for array in arrays)
     table = pd.DataFrame(dict(enumerate(cells)), index=index)
     names = pd.Index([unpack_scalar(column["name"]) for column in columns], dtype=object)
     return table.set_axis(names, axis="columns")

@@ -19,6 +19,7 @@ from planning.powerflow.result import PowerFlow
 from planning.study import cells
 from planning.study.scenarios import BriefFlows, are_many
 
+MAX_CELLS = 100_000_000
 _SCALARS = (str, bool, int, float)
 _COLLECTIONS = (tuple, list, frozenset)
 _json = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
@@ -39,8 +40,12 @@ class UnknownFieldError(ValueError):
     """The data has a field that this release does not."""
 
 
+class TooManyCellsError(ValueError):
+    """Each table gets a copy of its columns, so a small file could fill the memory."""
+
+
 def encode(record: object, records: Records, **more: Any) -> str:
-    """As JSON, with `more` keys. Tables and arrays stand once each in `shared`, by their place."""
+    """As JSON, with `more` keys. Tables and columns stand once each in `shared`, by their place."""
     encoder = _Encoder(records)
     parts = {"root": _json(encoder.pack(record, type(record)))}
     parts["shared"] = f"[{','.join(encoder.places)}]"
@@ -62,7 +67,7 @@ class _Encoder:
     def __init__(self, records: Records) -> None:
         self.places: dict[str, int] = {}  # of what is shared, by its JSON
         self._records = records
-        self._arrays: dict[tuple[Any, ...], int] = {}
+        self._columns: dict[object, int] = {}
         self._tables: dict[int, tuple[pd.DataFrame, int]] = {}  # held, so that no id is reused
 
     def pack(self, value: Any, hint: Any) -> Any:
@@ -74,10 +79,11 @@ class _Encoder:
             return {key: self.pack(getattr(value, name), types[name]) for key, name in keys}
         if hint is pd.DataFrame:
             if id(value) not in self._tables:
-                self._tables[id(value)] = value, self._share(cells.pack_table(value))
+                packed = cells.pack_table(value, self._share_column)
+                self._tables[id(value)] = value, self._share(packed)
             return self._tables[id(value)][1]
         if origin is np.ndarray:
-            return self._share_array(np.asarray(value))
+            return self._share_column(np.asarray(value))
         if are_many(value):
             return self.pack(BriefFlows.of(value), BriefFlows)
         if origin in (Mapping, dict):  # as pairs, since JSON's keys are text and have no order
@@ -90,20 +96,23 @@ class _Encoder:
     def _share(self, packed: Any) -> int:
         return self.places.setdefault(_json(packed), len(self.places))
 
-    def _share_array(self, array: np.ndarray) -> int:
-        """Each outage has several, and most of them are empty or alike."""
-        if array.dtype == object:
-            return self._share(cells.pack_column(array))
-        key = array.dtype, array.shape, array.tobytes()
-        if key not in self._arrays:
-            self._arrays[key] = self._share(cells.pack_column(array))
-        return self._arrays[key]
+    def _share_column(self, column: Any) -> int:
+        """The cases of a study differ in few columns. The others are not even written out again."""
+        key: object = None
+        if isinstance(column.dtype, np.dtype) and column.dtype != object:
+            key = column.dtype, column.shape, np.asarray(column).tobytes()
+        elif set(map(type, values := column.tolist())) == {str}:
+            key = str(column.dtype), *values
+        if key is None or key not in self._columns:
+            self._columns[key] = self._share(cells.pack_column(column))
+        return self._columns[key]
 
 
 class _Decoder:
     def __init__(self, records: Records, shared: Any) -> None:
         self._records, self._shared = records, shared
         self._built: dict[tuple[int, object], Any] = {}
+        self._cell_count = 0
 
     def unpack(self, data: Any, hint: Any) -> Any:
         if data is None and hint != _without_none(hint):
@@ -114,7 +123,7 @@ class _Decoder:
         if hint in self._records:
             return self._record(_checked(data, dict), hint)
         if hint is pd.DataFrame:
-            return self._take(data, cells.unpack_table)
+            return self._take(data, self._table)
         if origin is np.ndarray:
             return self._take(data, cells.unpack_column)
         if hint == Mapping[str, PowerFlow] and isinstance(data, dict):
@@ -132,6 +141,16 @@ class _Decoder:
         values = {record.attributes[key]: value for key, value in data.items()}
         fields = {name: self.unpack(value, types[name]) for name, value in values.items()}
         return record.once_read(kind(**fields))
+
+    def _table(self, data: Any) -> pd.DataFrame:
+        return cells.unpack_table(data, self._column)
+
+    def _column(self, place: Any) -> Any:
+        column = self._take(place, cells.unpack_column)
+        self._cell_count += len(column)
+        if self._cell_count > MAX_CELLS:
+            raise TooManyCellsError
+        return column
 
     def _take(self, place: Any, unpack: Callable[[Any], Any]) -> Any:
         key = (_checked(place, int), unpack)

@@ -5,6 +5,7 @@ A step works on plain data and names no class, so it holds however the classes c
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 _COLUMNS_OF_FORMAT_1 = {
@@ -18,6 +19,8 @@ _COLUMNS_OF_FORMAT_1 = {
     "scenarios": "scenario load_scale generation_scale weight",
     "stages": "stage year load_scale",
 }
+_AFTERMATH_PARTS = ("interrupted", "cut_off", "dark", "faulted", "opened", "closed")
+_MOST_NUMBERS = 50_000_000  # a small file could name one long list for every outage
 
 
 def _to_format_2(content: Any) -> None:
@@ -33,11 +36,49 @@ def _to_format_2(content: Any) -> None:
             restoration["aftermaths"] = restoration.pop("_aftermaths")
 
 
-_STEPS = (_to_format_2,)
+def _to_format_3(content: Any) -> None:
+    """Each outage listed its buses. They become stretches of the bus table's order."""
+    shared = content["shared"]
+
+    def place_of(values: list[int]) -> int:
+        shared.append({"type": "int64", "values": values})
+        return len(shared) - 1
+
+    for holder in _holders_of("aftermaths", content["root"]):
+        zones: dict[tuple[int, ...], int] = {}
+        places = (tuple(each[part] for part in _AFTERMATH_PARTS) for each in holder["aftermaths"])
+        zone = [zones.setdefault(each, len(zones)) for each in places]
+        starts, numbers = [0], list[int]()
+        for parts in zones:
+            for at, place in enumerate(parts):
+                rows = shared[place]["values"]
+                numbers += _stretches(rows) if at < 4 else rows
+                starts.append(len(numbers))
+            if len(numbers) > _MOST_NUMBERS:
+                raise OverflowError
+        buses = shared[holder["case"]["buses"]]["columns"][0]["values"]
+        arrays = {"order": [*range(len(buses))], "zone": zone, "starts": starts, "numbers": numbers}
+        holder["aftermaths"] = {key: place_of(values) for key, values in arrays.items()}
+
+
+def _holders_of(key: str, data: Any) -> Iterator[Any]:
+    if isinstance(data, dict) and key in data:
+        yield data
+    elif isinstance(data, dict | list):
+        for item in data.values() if isinstance(data, dict) else data:
+            yield from _holders_of(key, item)
+
+
+def _stretches(rows: list[int]) -> list[int]:
+    """The start and the end of each run of consecutive rows."""
+    return sorted({*rows} ^ {row + 1 for row in rows})
+
+
+_STEPS = (_to_format_2, _to_format_3)
 FORMAT = len(_STEPS) + 1
 
 
 def migrate(content: Any, saved_format: int) -> None:
-    """In place. Content that does not fit raises TypeError or LookupError."""
+    """In place. Content that does not fit raises TypeError, LookupError or OverflowError."""
     for step in _STEPS[saved_format - 1 :]:
         step(content)

@@ -73,6 +73,9 @@ def parse_study(data: bytes, file_name: str) -> Study:
         return codec.decode(content, Study, {**RECORDS, Case: case})
     except codec.UnknownFieldError as error:
         raise _newer(f'it holds "{str(error)[:40]}", which this one lacks', file_name) from None
+    except codec.TooManyCellsError:
+        what = f"The study's tables have more than {codec.MAX_CELLS:,} cells."
+        raise limits.too_large(what, file_name) from None
     except _MISFITS:
         raise _damaged(file_name) from None
 

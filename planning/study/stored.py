@@ -19,7 +19,8 @@ from planning.investments.design import WORKS
 from planning.plan import Plan, Stage
 from planning.powerflow.result import PowerFlow, Violation
 from planning.reliability.result import Reliability
-from planning.restoration.result import Aftermath, Restoration
+from planning.restoration.aftermaths import Aftermaths
+from planning.restoration.result import Restoration
 from planning.security.result import Security
 from planning.study.assessment import Assessment
 from planning.study.codec import Record, Records
@@ -32,6 +33,7 @@ from planning.study.security_price import PLANS, SecurityPrice
 from planning.study.sweep import Sweep
 from planning.study.variants import Assessed, TieWorth, Variant
 from planning.study.why import Why
+from planning.tables import limits
 from planning.ties import OBJECTIVES, Mesh, TieSurvey, WithinLimits
 from planning.ties.count_columns import Digits, with_counts
 from planning.ties.methods import is_method_name
@@ -79,6 +81,12 @@ def _worth_with_counts(worth: TieWorth) -> TieWorth:
 def _checked_share(found: WithinLimits) -> WithinLimits:
     if not 0 <= found.passed <= found.tried or not found.tried:
         raise ValueError("more topologies passed than were tried")
+    return found
+
+
+def _checked_aftermaths(found: Aftermaths) -> Aftermaths:
+    if found.numbers.max(initial=0) > limits.MAX_CELLS:
+        raise ValueError("a row beyond any table")
     return found
 
 
@@ -152,7 +160,7 @@ RECORDS: Records = {
     Restoration: Record("case outages steps ties limits_checked notes aftermaths=_aftermaths"),
     Security: Record("level secure table restoration notes", _checked_verdict),
     SecurityPrice: Record("plans works networks has_own_ties least_cost_gap", _checked_price),
-    Aftermath: Record("interrupted cut_off dark faulted opened closed"),
+    Aftermaths: Record("order zone starts numbers", _checked_aftermaths),
     Assessed: Record("network assessment"),
     Variant: Record("name case methods cost", _checked_variant),
     TieWorth: Record(

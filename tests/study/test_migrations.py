@@ -1,5 +1,7 @@
 """Files written by earlier releases. They are never made again."""
 
+import json
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -38,6 +40,17 @@ def test_namesakes_are_kept_under_another_name(namesakes):
         assert case.settings.remarks == (("switching_cost_unused", "why", "a guess"),)
     assert sum("is kept as" in warning.message for warning in namesakes.case.warnings) == 10
     assert result_tables(namesakes)["branch_flows"]["tap_ratio_unused"][0] == "1.2"
+
+
+def test_each_outage_keeps_its_buses_and_lines():
+    with zipfile.ZipFile(SAVED / "format2_equipment.feederplan") as archive:
+        content = json.loads(archive.read("study.json"))
+    listed = content["root"]["assessment"]["restoration"]["aftermaths"]
+    restoration = planning.read_study(archive.filename).assessment.restoration
+    assert len(listed) == len(restoration.outages) > 3
+    for outage, places in enumerate(listed):
+        for part, rows in restoration._aftermaths[outage]._asdict().items():
+            assert sorted(rows) == sorted(content["shared"][places[part]]["values"])
 
 
 def test_the_switchings_are_counted(namesakes):

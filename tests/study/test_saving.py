@@ -7,6 +7,7 @@ import pickle
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import get_args
 
@@ -19,6 +20,7 @@ from hypothesis import strategies as st
 import planning
 from planning import Case, PowerFlow, Study, read_study, write_study
 from planning.errors import Problem, Question
+from planning.reliability import study_outages
 from planning.study import codec, result_tables, summary
 from planning.study.saving import FORMAT, parse_study, study_bytes
 from planning.study.scenarios import BriefFlows
@@ -227,6 +229,23 @@ def test_a_column_that_the_schema_has_since_gained_is_blank(study):
     assert_same(study.case, parse_study(rewritten(study, drop), "old").case)
 
 
+def test_the_outages_of_a_long_feeder_take_room_in_proportion():
+    def sizes(count):
+        names = np.random.default_rng(0).permutation(count) + 1  # not in the feeder's order
+        buses = "".join(f"{name},load,1\n" for name in range(1, count + 1))
+        lines = "".join(f"{one},{other},0.01,0.01,closed\n" for one, other in pairwise([0, *names]))
+        case = typed_case(
+            f"bus,type,p_kw\n0,substation,\n{buses}",
+            f"from_bus,to_bus,r_ohm,x_ohm,status\n{lines}",
+        )
+        restoration = study_outages(case)[1]
+        dark = restoration.buses_after(count - 3).query("state == 'dark'")["bus"]
+        assert set(dark) == set(map(str, names[-3:]))
+        return np.array([len(codec.encode(restoration, RECORDS)), len(pickle.dumps(restoration))])
+
+    assert (sizes(400) < 2.2 * sizes(200)).all()
+
+
 def test_a_newer_file_says_so(study):
     assert "newer feederplan: its format is 99" in refusal(rewritten(study, format=99))
     added = rewritten(study, lambda content: content["root"]["plan"].update(storage=[]))
@@ -248,8 +267,8 @@ def test_other_files_are_refused(study):
         lambda content: content["root"]["plan"].update(status="superb"),
         lambda content: content["root"]["plan"].update(works=10**6),
         lambda content: content["root"]["meshes"][0].__setitem__(0, "../x"),
-        lambda content: content["shared"][0]["columns"][0].update(type="V999999999"),
-        lambda content: content["shared"][0]["columns"][0]["values"].pop(),
+        lambda content: content["shared"][0].update(type="V999999999"),
+        lambda content: content["shared"][0]["values"].pop(),
     ],
 )
 def test_content_that_does_not_fit_is_refused(study, change):
@@ -269,6 +288,8 @@ def test_a_changed_byte_is_refused_or_harmless(study):
 def test_the_limits_hold(study, monkeypatch):
     crowded = rewritten(study, lambda content: content.update(shared=[[]] * 1_000_001))
     assert "more than" in refusal(crowded)
+    monkeypatch.setattr(codec, "MAX_CELLS", 100)
+    assert "more than 100 cells" in refusal(study_bytes(study))
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
     assert "unpacks to more" in refusal(study_bytes(study))
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 1000)

@@ -50,6 +50,10 @@ class Program:
     def delete_rows(self, rows: Ints) -> None:
         self._highs.deleteRows(len(rows), rows)
 
+    def set_upper(self, columns: Ints, upper: Floats) -> None:
+        """Their lower bounds become zero."""
+        self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), upper)
+
     def delete_columns(self, columns: Ints) -> None:
         self._highs.deleteCols(len(columns), columns)
 

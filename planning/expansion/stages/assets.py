@@ -33,6 +33,8 @@ from planning.investments.lines import (
 from planning.investments.substations import SubstationWork
 from planning.investments.ties import Tie, TieSwitch
 from planning.network.graph import Graph
+from planning.network.lines import Lines
+from planning.network.per_unit import Bases
 
 UNUSED = -1  # a use that any state serves
 CLOSED, OPEN, FITTED = 1, 2, 1
@@ -41,46 +43,44 @@ LATENESS = 1e-10  # between equal present values, spend later
 
 class Assets:
     def __init__(self, case: Case, graph: Graph, offer: Offer) -> None:
-        self._offer, self._is_built, self._discount = offer, graph.is_built, discount_factors(case)
+        self._offer, self._is_built, self.discount = offer, graph.is_built, discount_factors(case)
         self._state_of = {name: 1 + i for i, name in enumerate(["", *case.conductors["conductor"]])}
         self._sizes: dict[int, list[SubstationWork]] = {}
         for work in offer.works:
             self._sizes.setdefault(work.row, []).append(work)
-        switching_price, has_ties = (
-            price_of_switching(case.settings),
-            case.settings.security != "none",
-        )
+        self.switching_price = price_of_switching(case.settings)
+        has_ties = case.settings.security != "none"
         self.lines = graph.branch_count
         self.substations = slice(self.lines, self.lines + len(self._sizes))
         self.works = self.substations.stop + len(offer.sites)
         self.devices = slice(self.substations.stop, self.works)
         self._device_states = slice(offer.sites.price.shape[1])
         self.switches = slice(
-            self.works, self.works + self.lines * (has_ties or switching_price > 0)
+            self.works, self.works + self.lines * (has_ties or self.switching_price > 0)
         )
         self._ties = slice(self.switches.stop, self.switches.stop + self.lines * has_ties)
         count = self._ties.stop
         states = 1 + max(len(self._state_of), OPEN, *map(len, self._sizes.values()))
         states = max(states, self._device_states.stop)
 
-        self._price = np.full((count, states, states), np.inf)  # from a state, to a state
-        self._price[:, range(states), range(states)] = 0.0
+        self.price = np.full((count, states, states), np.inf)  # from a state, to a state
+        self.price[:, range(states), range(states)] = 0.0
         self._serves = np.tile(np.eye(states + 1, states, dtype=bool), (count, 1, 1))  # use, state
         self._serves[:, UNUSED] = True
-        self.free: Flags = np.ones((len(self._discount), count, states), bool)
+        self.free: Flags = np.ones((len(self.discount), count, states), bool)
         self._option: dict[tuple[int, int], LineOption] = {}
         self._add_lines(case)
         self._add_substations()
-        self._price[self.devices, 0, self._device_states] = offer.sites.price
+        self.price[self.devices, 0, self._device_states] = offer.sites.price
         if count > self.works:
-            self._add_switches(graph, switching_price)
+            self._add_switches(graph, self.switching_price)
         if has_ties:
-            self._price[self._ties, 0, FITTED] = np.where(graph.is_built, np.inf, offer.tie_price)
+            self.price[self._ties, 0, FITTED] = np.where(graph.is_built, np.inf, offer.tie_price)
 
     def _add_lines(self, case: Case) -> None:
         def add(branch: int, start: int, option: LineOption, is_kept: bool) -> None:
             state = 0 if is_kept else self._state_of[option.conductor]
-            self._price[branch, start, state] = option.cost
+            self.price[branch, start, state] = option.cost
             self._option[branch, state] = option
 
         for branch, options in enumerate(self._offer.lines):
@@ -98,18 +98,29 @@ class Assets:
         for asset, (bus, sizes) in enumerate(self._sizes.items(), self.lines):
             built = slice(1, 1 + len(sizes))
             added_kva = np.array([size.added_kva for size in sizes])
-            self._price[asset, 0, built] = [size.cost for size in sizes]
+            self.price[asset, 0, built] = [size.cost for size in sizes]
             self._serves[asset, built, built] = added_kva[:, None] <= added_kva
             self.free[:, asset, 0] = not self._offer.is_forced[bus]
 
     def _add_switches(self, graph: Graph, switching_price: float) -> None:
         """A new line is closed for nothing, once."""
-        price, serves = self._price[self.switches], self._serves[self.switches]
+        price, serves = self.price[self.switches], self._serves[self.switches]
         is_closed = graph.is_closed & ~self._offer.is_dormant
         price[:, CLOSED, OPEN] = price[:, OPEN, CLOSED] = switching_price
         price[:, 0, OPEN] = np.where(is_closed, switching_price, np.inf)
         price[:, 0, CLOSED] = np.where(is_closed, np.inf, self._offer.closed_price)
         serves[:, CLOSED, 0], serves[:, OPEN, 0] = is_closed, ~is_closed
+
+    def line_figures(self, bases: Bases) -> Lines:
+        """Per line and state; NaN where that state has no conductor."""
+        figures = np.full((self.lines, self.free.shape[2], 4), np.nan)
+        for (branch, state), option in self._option.items():
+            figures[branch, state] = option[1:-1]
+        return Lines.in_per_unit(bases, *figures.transpose(2, 0, 1))
+
+    def lines_in(self, states: Ints) -> dict[int, LineOption]:
+        """By branch, without those that are `UNUSED`."""
+        return {at: self._option[at, one] for at, one in enumerate(states.tolist()) if one >= 0}
 
     def place_of(self, asset: int) -> tuple[str, int]:
         """Of a line or a substation: its kind, and its row in that table."""
@@ -158,11 +169,11 @@ class Assets:
         """The least ever spent on an asset to have it in that state then; inf if it cannot be."""
         viable = allowed.copy()
         for stage in range(len(viable) - 2, -1, -1):
-            viable[stage] &= (np.isfinite(self._price) & viable[stage + 1][:, None, :]).any(axis=2)
+            viable[stage] &= (np.isfinite(self.price) & viable[stage + 1][:, None, :]).any(axis=2)
         spent, last = np.empty(viable.shape), self._start()
         for stage, is_viable in enumerate(viable):
             last = spent[stage] = np.where(
-                is_viable, (last[:, :, None] + self._price).min(axis=1), np.inf
+                is_viable, (last[:, :, None] + self.price).min(axis=1), np.inf
             )
         return spent
 
@@ -182,8 +193,8 @@ class Assets:
             allowed = allowed & self._serves[np.arange(uses.shape[1]), uses]
         value, came_from = self._start(), []
         for stage, is_possible in enumerate(allowed):
-            factor = self._discount[stage] * (1.0 + LATENESS * (len(allowed) - 1 - stage))
-            through = value[:, :, None] + factor * self._price
+            factor = self.discount[stage] * (1.0 + LATENESS * (len(allowed) - 1 - stage))
+            through = value[:, :, None] + factor * self.price
             came_from.append(through.argmin(axis=1))
             value = np.where(is_possible, through.min(axis=1), np.inf)
             value -= 0.0 if earnings is None else earnings[stage]
@@ -218,7 +229,7 @@ class Assets:
 
     def uses(self, spent: Floats, selection: Selection) -> Ints:
         """Per asset, what a selection from `offer(spent)` needs of it."""
-        uses = np.full(len(self._price), UNUSED)
+        uses = np.full(len(self.price), UNUSED)
         for branch, chosen in selection.lines.items():
             kept, strung = self._option.get((branch, 0)), self._state_of[chosen.conductor]
             is_alike = kept is not None and kept[:-1] == chosen[:-1]
@@ -246,7 +257,7 @@ class Assets:
         fitted = (after[self._ties] > before[self._ties]).nonzero()[0].tolist()
         unpaid = {branch: float(self._offer.tie_price[branch]) for branch in fitted}
         for branch in (asset for asset in changed if asset < self.lines):
-            cost = float(self._price[branch, before[branch], after[branch]])
+            cost = float(self.price[branch, before[branch], after[branch]])
             conductor = self._option[branch, after[branch]].conductor
             if self._is_built[branch] or before[branch]:
                 works.append(Reconductor(branch, cost, conductor))
@@ -267,6 +278,6 @@ class Assets:
         ]
 
     def _start(self) -> Floats:
-        start = np.full(self._price.shape[:2], np.inf)
+        start = np.full(self.price.shape[:2], np.inf)
         start[:, 0] = 0.0
         return start

@@ -1,9 +1,9 @@
-"""A staged solve: a quick first plan, both baselines, then the proof."""
+"""A staged solve: a round of the search, both baselines, then the proof and the search."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -21,30 +21,68 @@ from planning.expansion.offer import Offer
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.stages.baselines import in_turn, just_in_time
 from planning.expansion.stages.conflicts import Conflicts
+from planning.expansion.stages.search.rounds import Search
 from planning.expansion.stages.solver import StageSolver
+from planning.expansion.stages.together import Together
+from planning.expansion.stages.turns import first_round, side_by_side
 from planning.expansion.static import INFEASIBLE
 
 BASELINES = {"just_in_time": just_in_time, "in_turn": in_turn}
+BASELINE_HURRY = 3  # once there is a plan, the baselines' solves get so many times less time
+MAX_BUSES_TO_SEARCH_FIRST = 1_500  # in a larger network the baselines give a better start
+CONFLICT_STEPS_PER_BUS = 100  # a step of theirs, in steps of the search
 
 
 def solve_stages(solver: StageSolver) -> dict[str, float | None]:
     """Leave the best schedule and the bound on the solver's board; return the baselines."""
-    baselines = {name: baseline(solver, 0) for name, baseline in BASELINES.items()}
-    for name, baseline in BASELINES.items():
-        # A hasty plan may do better by luck; the baseline is what the method itself gives.
-        cost = baseline(solver, 1)
-        baselines[name] = cost if cost < math.inf or not solver.should_stop() else baselines[name]
-    prove_stages(solver)
-    return {name: cost if cost < math.inf else None for name, cost in baselines.items()}
+    stages = _together(solver)
+    search = Search(solver, stages) if stages else None
+    if search and solver.network.graph.bus_count <= MAX_BUSES_TO_SEARCH_FIRST:
+        first_round(solver, search)
+    baselines = _baselines(solver)
+    _prove(solver, stages, search)
+    return baselines
 
 
 def prove_stages(solver: StageSolver) -> None:
-    conflicts, board = Conflicts(solver), solver.board
-    board.post_bound(conflicts.bound)
-    while not (solver.is_settled or solver.should_stop()):
+    """With no search beside it."""
+    _prove(solver, None, None)
+
+
+def _together(solver: StageSolver) -> Together | None:
+    """None with security, and where a stage plainly has no plan."""
+    assets = solver.assets
+    if solver.is_secure or not np.isfinite(assets.spent(assets.free)).any(axis=2).all():
+        return None
+    stages = Together(solver)
+    return None if solver.has_certain_faults(stages.problems) else stages
+
+
+def _baselines(solver: StageSolver) -> dict[str, float | None]:
+    costs = dict.fromkeys(BASELINES, math.inf)
+    if solver.board.solution is None or solver.is_secure:
+        costs = {name: baseline(solver, 0) for name, baseline in BASELINES.items()}
+    else:
+        solver = solver.hurried(BASELINE_HURRY)
+    for name, baseline in BASELINES.items():
+        # A hasty plan may do better by luck; the baseline is what the method itself gives.
+        cost = baseline(solver, 1)
+        costs[name] = cost if cost < math.inf or not solver.should_stop() else costs[name]
+    return {name: cost if cost < math.inf else None for name, cost in costs.items()}
+
+
+def _prove(solver: StageSolver, stages: Together | None, search: Search | None) -> None:
+    side_by_side(solver, search, _bounds(solver, stages))
+    solver.board.report()
+
+
+def _bounds(solver: StageSolver, stages: Together | None) -> Iterator[float]:
+    """Posts ever better bounds, and pauses after each step with its work."""
+    conflicts = Conflicts(solver)
+    while True:
+        solver.board.post_bound(conflicts.bound)
+        yield CONFLICT_STEPS_PER_BUS * solver.network.graph.bus_count
         conflicts.step()
-        board.post_bound(conflicts.bound)
-    board.report()
 
 
 def infeasible_stages(case: Case, offer: Offer, solver: StageSolver) -> InfeasibleError:

@@ -23,7 +23,7 @@ from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.secure.placements import solve_secure_with_devices
 from planning.expansion.secure.problem import SecureProblem, secure_problem
 from planning.expansion.stages.assets import CLOSED, UNUSED, Assets
-from planning.expansion.static import Request, solve_static
+from planning.expansion.static import Request, has_certain_faults, solve_static
 from planning.expansion.switchings.effort import with_fewest_switchings
 from planning.expansion.verify import closed_branches, verify
 from planning.investments.design import Design
@@ -61,7 +61,7 @@ class StageSolver:
     ) -> None:
         self.assets, self.shares = Assets(case, network.graph, offer), stage_shares(case)
         self.board: Scoreboard[Schedule] = Scoreboard(control)
-        self.request, self._control, self._case, self._network = request, control, case, network
+        self.request, self.control, self._case, self.network = request, control, case, network
         self._conditions = [conditions_of(case, stage) for stage in range(len(self.shares))]
         # Past the horizon the last stage's works still count, but its losses do not.
         last, counted = self._conditions[-1], loss_shares(case)[-1] / self.shares[-1]
@@ -69,7 +69,7 @@ class StageSolver:
         self._rule = None if case.settings.security == "none" else rule_of(case, network.graph)
         self._known: dict[tuple[int, bytes, bytes], StagePlan] = {}
         self._in_use = np.zeros((len(self.shares), self.assets.lines), bool)
-        self._ceiling = math.inf
+        self._ceiling, self._solves_per_stage = math.inf, SOLVES_PER_STAGE
 
     def narrowed(
         self, free: Flags, in_use: Flags, request: Request, control: Control, ceiling: float
@@ -79,8 +79,18 @@ class StageSolver:
         solver = copy(self)
         solver.assets, solver.board = copy(self.assets), Scoreboard(control)
         solver.assets.free, solver._in_use, solver._ceiling = free, in_use, ceiling
-        solver.request, solver._control = request, control
+        solver.request, solver.control = request, control
         return solver
+
+    def hurried(self, times: int) -> StageSolver:
+        """The same, with so many times less time for each solve."""
+        solver = copy(self)
+        solver._solves_per_stage *= times
+        return solver
+
+    @property
+    def is_secure(self) -> bool:
+        return self._rule is not None
 
     @property
     def best_cost(self) -> float:
@@ -91,11 +101,24 @@ class StageSolver:
         return self.board.bound >= self.best_cost * (1.0 - self.request.gap)
 
     def should_stop(self) -> bool:
-        return self.request.stop.is_set() or self._control.should_stop()
+        return self.request.stop.is_set() or self.control.should_stop()
 
     def problem(self, stage: int, offer: Offer) -> ExpansionProblem:
         offer = with_closed(offer, self._in_use[stage] & (self._rule is None))
-        return problem_for(self._network, self._conditions[stage], offer, self._case.settings)
+        return problem_for(self.network, self._conditions[stage], offer, self._case.settings)
+
+    def every_problem(self) -> list[ExpansionProblem]:
+        """Per stage, with every state that a line may then be in."""
+        offers = map(self.assets.offer, self.assets.spent(self.assets.free))
+        return [self.problem(at, replace(o, keeps_every_line=True)) for at, o in enumerate(offers)]
+
+    def has_certain_faults(self, problems: Sequence[ExpansionProblem]) -> bool:
+        return any(has_certain_faults(self._case, problem) for problem in problems)
+
+    def offer_lines(self, states: Ints) -> None:
+        """Checks a schedule that gives, per stage and line, the state in which it is closed."""
+        added_kva = np.zeros(self.network.graph.bus_count)
+        self.start_from([Outline(self.assets.lines_in(s), s != UNUSED, added_kva) for s in states])
 
     def start_from(self, outlines: Sequence[Outline]) -> list[StagePlan]:
         """Offers the nearest allowed schedule. A stage that fails its check has no finite cost."""
@@ -122,8 +145,8 @@ class StageSolver:
         if known.effort >= effort or known.bound == math.inf or self.should_stop():
             return known
         gap = self.request.gap / 2**effort if effort else ANY_PLAN
-        share_s = self._control.time_limit_s / (SOLVES_PER_STAGE * len(self.shares))
-        seconds = min(share_s * 3 ** max(effort - 1, 0), self._control.remaining_s + 1e-3)
+        share_s = self.control.time_limit_s / (self._solves_per_stage * len(self.shares))
+        seconds = min(share_s * 3 ** max(effort - 1, 0), self.control.remaining_s + 1e-3)
         request = replace(self.request, gap=max(gap, 2e-7))
         bound, cost, selection, witnesses = self._solve(stage, spent, request, Control(seconds))
         plan = replace(known, bound=max(known.bound, sunk + bound), effort=effort)
@@ -144,7 +167,7 @@ class StageSolver:
         if self._rule is None:
             return None
         conditions, settings = self._conditions[stage], self._case.settings
-        problem = secure_problem(self._network, conditions, offer, settings, self._rule)
+        problem = secure_problem(self.network, conditions, offer, settings, self._rule)
         return with_standing(problem, self._in_use[stage])
 
     def _solve(
@@ -181,7 +204,7 @@ class StageSolver:
 
     def designs(self, uses: Ints) -> list[Design]:
         """A schedule stage by stage, each with the fewest switchings from the one before."""
-        assets, graph, designs = self.assets, self._network.graph, []
+        assets, graph, designs = self.assets, self.network.graph, []
         states = assets.schedule(assets.free, uses)[0]
         is_built, was_closed = graph.is_built, graph.is_closed
         for stage, (before, after) in enumerate(pairwise([0 * states[0], *states])):
@@ -204,6 +227,6 @@ class StageSolver:
         """`problem` has the stage's works done, and so one option for each line."""
         solution = verify(problem, problem.grid.option_start[:-1][closed])
         assert solution
-        took_s = self._control.elapsed_s / len(self.shares)
+        took_s = self.control.elapsed_s / len(self.shares)
         solution = with_fewest_switchings(problem, solution, self.request, took_s, any_works=False)
         return closed_branches(problem, solution.options)

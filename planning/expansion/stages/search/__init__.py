@@ -1,0 +1,1 @@
+"""A search that sees all the stages at once."""

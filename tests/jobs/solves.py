@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 
+from planning.compiled.waiting import COMPILING
 from planning.control import Progress
 from planning.errors import InputError, Problem
 
@@ -14,6 +15,11 @@ def chatty(on_progress, stop):
     on_progress(Progress("expansion", 0.1, best=7.0))
     on_progress(Progress("expansion", 0.2, best=5.0))
     return os.getpid()
+
+
+def compiling(on_progress, stop):
+    COMPILING.begin()
+    stop.wait(60)
 
 
 def until_stopped(on_progress, stop):

@@ -109,3 +109,12 @@ def test_a_process_serves_the_next_job_unless_it_was_stopped_or_has_died():
     wait_until(lambda: is_gone(idle))
     assert Job(solves.chatty, 60).wait(60).result not in (None, idle)
     assert Job(solves.dying, 60).wait(60).log == "last words"
+
+
+def test_compiling_is_told_apart_from_the_solver_s_progress():
+    job = Job(solves.compiling, 60)
+    wait_until(lambda: job.compiling)
+    job.stop()
+    job.wait()
+    assert job.compiling.startswith("Compiling inner loop 1 of 1")
+    assert (job.progress, job.solver_s) == ([], 0)

@@ -12,6 +12,7 @@ GROUPS = {
     "misocp": "benchmarks.expansion:misocp_rows",
     "medium": "benchmarks.expansion:medium_rows",
     "losses": "benchmarks.expansion:loss_rows",
+    "tight": "benchmarks.tight:rows",
     "real": "benchmarks.real:rows",
     "scale": "benchmarks.expansion:scale_rows",
     "security": "benchmarks.security:rows",

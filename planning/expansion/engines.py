@@ -18,6 +18,7 @@ from planning.expansion.problem import ExpansionProblem
 from planning.expansion.proof import Proof, has_time_to_relax
 from planning.expansion.relay import Relay
 from planning.expansion.scoreboard import Scoreboard
+from planning.expansion.units.scope import suits as suits_units
 from planning.expansion.verify import Solution
 
 PATIENCE, MIN_PATIENCE_S = 2.0, 15.0
@@ -89,6 +90,11 @@ class Run:
                 self._relay.wait_until_taken()
 
     def _prove(self) -> None:
+        if suits_units(self.problem):
+            from planning.expansion.units.bound import bounds
+
+            for bound in bounds(self.proven, self.control, self.gap, self._relay.catch_up):
+                self.board.post_bound(bound)
         proof = Proof(self.proven, self.control, self.gap, self._relay.catch_up)
         by_placement = bounds_one_by_one(
             self.proven, lambda own: Proof(own, self.control, self.gap, lambda work: None)

@@ -1,0 +1,1 @@
+"""A bound and plans for networks with many routes, where a line carries few loads."""

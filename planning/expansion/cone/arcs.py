@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 
 from planning.arrays import Floats, Ints
 from planning.expansion.grid import Grid
 from planning.expansion.problem import ExpansionProblem
+from planning.network.gates import ROOT, gates_of
 
-ROOT = -1
+_UNREACHED = ROOT - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +53,7 @@ class Arcs:
 
 def load_behind(tails: Ints, heads: Ints, grid: Grid, demand: Floats) -> Floats:
     """For each row of `demand` and each bus, what these arcs can only reach through that bus."""
-    return _summed(_gates(tails, heads, grid), demand)
-
-
-def _gates(tails: Ints, heads: Ints, grid: Grid) -> dict[int, int]:
-    """For each bus within reach, nearest first, the last bus that every supply must pass."""
-    network = nx.DiGraph([(ROOT, bus) for bus in np.flatnonzero(grid.is_substation).tolist()])
-    network.add_edges_from(zip(tails.tolist(), heads.tolist(), strict=True))
-    gate = nx.immediate_dominators(network, ROOT)
-    return {bus: gate[bus] for _, bus in nx.bfs_edges(network, ROOT)}
+    return _summed(gates_of(tails, heads, grid.is_substation), demand)
 
 
 def _summed(gate: dict[int, int], demand: Floats) -> Floats:
@@ -76,42 +68,36 @@ def arcs_of(problem: ExpansionProblem) -> Arcs:
     grid = problem.grid
     bus_count = len(grid.is_substation)
     near = np.repeat(np.arange(bus_count), np.diff(grid.link_start))
-    links = [
-        (tail, head, branch)
-        for tail, head, branch in np.column_stack([near, grid.link_bus, grid.link_branch]).tolist()
-        if not grid.is_substation[head]
-    ]
-    tails, heads = (np.array([link[end] for link in links], np.int64) for end in (0, 1))
-    gate = _gates(tails, heads, grid)
-    links = [link for link in links if link[0] in gate and gate[link[0]] != link[1]]
+    links = np.column_stack([near, grid.link_bus, grid.link_branch]).astype(np.int64)
+    links = links[~grid.is_substation[grid.link_bus]]
+    gate = gates_of(links[:, 0], links[:, 1], grid.is_substation)
+    gate_of = np.full(bus_count, _UNREACHED)
+    gate_of[list(gate)] = list(gate.values())
+    before = gate_of[links[:, 0]]
+    tails, heads, branches = links[(before != _UNREACHED) & (before != links[:, 1])].T.copy()
     least_p, least_q = _summed(gate, grid.demand_p), _summed(gate, grid.demand_q)
 
     into: list[list[int]] = [[] for _ in range(bus_count)]
     out_of: list[list[int]] = [[] for _ in range(bus_count)]
-    wires: list[range] = []
-    wire_arc: list[int] = []
-    wire_option: list[int] = []
-    for arc, (tail, head, branch) in enumerate(links):
+    for arc, (tail, head) in enumerate(zip(tails.tolist(), heads.tolist(), strict=True)):
         into[head].append(arc)
         out_of[tail].append(arc)
-        options = range(grid.option_start[branch], grid.option_start[branch + 1])
-        wires.append(range(len(wire_arc), len(wire_arc) + len(options)))
-        wire_arc += [arc] * len(options)
-        wire_option += options
-    heads, branches = (np.array([link[end] for link in links], np.int64) for end in (1, 2))
+    counts = np.diff(grid.option_start)[branches]
+    wire_arc, first_wire = np.repeat(np.arange(len(counts)), counts), np.cumsum(counts) - counts
+    wire_option = (grid.option_start[branches] - first_wire)[wire_arc] + np.arange(len(wire_arc))
     start_gain, low, high = grid.equipment.gains(heads, branches)
     is_spare = ~(grid.is_required | grid.is_substation) & grid.may_idle.any()
     return Arcs(
-        tail=[link[0] for link in links],
-        head=[link[1] for link in links],
-        branch=[link[2] for link in links],
-        wires=wires,
+        tail=tails.tolist(),
+        head=heads.tolist(),
+        branch=branches.tolist(),
+        wires=list(map(range, first_wire.tolist(), (first_wire + counts).tolist())),
         into=into,
         out_of=out_of,
-        wire_arc=np.array(wire_arc, np.int64),
-        wire_tail=np.array([links[arc][0] for arc in wire_arc], np.int64),
-        wire_head=np.array([links[arc][1] for arc in wire_arc], np.int64),
-        wire_option=np.array(wire_option, np.int64),
+        wire_arc=wire_arc,
+        wire_tail=tails[wire_arc],
+        wire_head=heads[wire_arc],
+        wire_option=wire_option,
         least_p=least_p,
         least_q=least_q,
         start_gain=start_gain,

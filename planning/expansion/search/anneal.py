@@ -32,7 +32,8 @@ from planning.network.forest import Forest
 
 MEMORY_SLOTS, MEMORY_NUMBERS = 1 << 17, 1 << 23  # the second caps it with many scenarios
 MIN_LEVELS = 40
-MAX_STEPS_PER_LEVEL = 10_000  # keeps Stop prompt
+MAX_STEPS_PER_LEVEL = 10_000
+MAX_WORK_AT_ONCE = 2_000_000  # steps times the buses and conditions that each sizes: for Stop
 # Temperatures, as shares of the cost of a typical branch, at these shares of a run.
 TEMPERATURES, TEMPERATURE_AT = (2.0, 0.1, 0.003), (0.0, 0.7, 1.0)
 PENALTY_CEILINGS = (1.0, 1500.0)  # first and last; a penalty that rises sooner freezes the walk
@@ -75,11 +76,22 @@ class Annealer:
         self._last_span = span
         works_cost = problem.substations.cost_of(built)
 
+        feeder_buses = np.bincount(forest.head + 1)[1:]
+        step_work = len(grid.loss_price) * (feeder_buses @ feeder_buses) // len(capacity)
+        most_steps = max(1, MAX_WORK_AT_ONCE // max(1, int(step_work)))
+
         def advance(steps: int, temperature: float, restring_chance: float) -> None:
-            seed = int(self.random.integers(1 << 31))
             walk.steps_violating[:] = 0
             state = (grid, span, walk, self._tree, self.memory)
-            take_steps(*state, steps, temperature, restring_chance, seed)
+            for done in range(0, max(steps, 1), most_steps):
+                seed = int(self.random.integers(1 << 31))
+                take_steps(
+                    *state, min(steps - done, most_steps), temperature, restring_chance, seed
+                )
+                if best.solution is None and walk.best_cost[0] < math.inf:
+                    best.offer(self._options(walk))
+                if self.control.should_stop():
+                    break
 
         advance(0, 0.0, 0.0)
         scale = self._typical_branch_cost(grid, float(walk.totals[COST]))
@@ -103,8 +115,6 @@ class Annealer:
                 too_often[OVER_CAPACITY] and temperature < RESTRING_BELOW * scale
             )
             restring_chance = RESTRING_CHANCE if is_short or span.skipped.any() else 0.0
-            if best.solution is None and walk.best_cost[0] < math.inf:
-                best.offer(self._options(walk))
         if walk.best_cost[0] < math.inf:
             best.offer(self._options(walk))
             return works_cost + float(walk.best_cost[0])

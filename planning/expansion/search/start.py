@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import networkx as nx
-import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
+import math
+from heapq import heappop, heappush
 
-from planning.arrays import Flags
+import numpy as np
+
+from planning.arrays import Flags, Floats, Ints
 from planning.expansion.problem import ExpansionProblem
 from planning.network.forest import Forest, grow_forest
 
@@ -22,20 +23,48 @@ def starting_forest(problem: ExpansionProblem, sources: Flags, preferred: Flags)
     ends = np.column_stack([grid.from_bus, grid.to_bus])[usable]
     ends = np.where(sources[ends], -1, ends)  # all sources are one root
     impedance = np.hypot(grid.r, grid.x)[grid.option_start[usable]]
-    network = nx.MultiGraph()
-    network.add_node(-1)
-    network.add_weighted_edges_from(zip(*ends.T.tolist(), impedance.tolist(), strict=True))
-    distance = np.zeros(len(sources) + 1)
-    reached = nx.single_source_dijkstra_path_length(network, -1)
-    distance[list(reached)] = list(reached.values())
+    distance = _distances(ends, impedance, len(sources))
     detour = impedance - np.abs(distance[ends[:, 0]] - distance[ends[:, 1]])
 
     closed = np.zeros(len(preferred), bool)
     ranks = (grid.stays_closed, preferred, grid.is_forced)  # the last counts most
-    joined = DisjointSet(network)
-    for row in np.lexsort((detour, *(~first[usable] for first in ranks))).tolist():
-        closed[usable[row]] = joined.merge(*ends[row].tolist())
+    order = np.lexsort((detour, *(~first[usable] for first in ranks)))
+    closed[usable[order]] = _joining(ends[order], len(sources))
     forest = grow_forest(problem.graph, closed, sources)
     if (grid.is_required & ~forest.is_energised).any() or (grid.is_forced & ~closed).any():
         return None
     return forest
+
+
+def _distances(ends: Ints, lengths: Floats, bus_count: int) -> Floats:
+    """From the root, which is the last; 0 for a bus out of reach."""
+    around: list[list[tuple[float, int]]] = [[] for _ in range(bus_count + 1)]
+    for one, other, length in zip(*ends.T.tolist(), lengths.tolist(), strict=True):
+        around[one].append((length, other))
+        around[other].append((length, one))
+    distance, waiting = [math.inf] * bus_count + [0.0], [(0.0, -1)]
+    while waiting:
+        so_far, bus = heappop(waiting)
+        for length, other in around[bus] if so_far == distance[bus] else ():
+            if so_far + length < distance[other]:
+                distance[other] = so_far + length
+                heappush(waiting, (so_far + length, other))
+    return np.nan_to_num(distance, posinf=0.0)
+
+
+def _joining(ends: Ints, bus_count: int) -> list[bool]:
+    """Per branch: it closes no loop with those before it."""
+    leader = [*range(bus_count), -1]
+
+    def root(bus: int) -> int:
+        while leader[bus] != bus:
+            leader[bus] = leader[leader[bus]]
+            bus = leader[bus]
+        return bus
+
+    joins = []
+    for one, other in ends.tolist():
+        one, other = root(one), root(other)
+        leader[one] = other
+        joins.append(one != other)
+    return joins

@@ -51,7 +51,7 @@ def _as_machine(usual: Callable[..., Any], rare: np.ufunc) -> Callable[..., Any]
         try:
             return usual(*numbers)
         except (ArithmeticError, ValueError):
-            return rare(*numbers)
+            return rare(*numbers).item()
 
     apply.__name__ = f"_{rare.__name__}_as_machine"
     return apply
@@ -67,7 +67,7 @@ def _power_as_machine(base: Any, exponent: Any) -> Any:
     if exponent == 2:
         return base * base
     if exponent < 0:
-        return np.divide(1.0, _power_as_machine(base, -exponent))
+        return np.divide(1.0, _power_as_machine(base, -exponent)).item()
     result = type(base)(1)
     while exponent:
         result, base, exponent = (
@@ -102,7 +102,8 @@ _MATH = SimpleNamespace(
         name: _as_machine(getattr(math, name), getattr(np, name))
         for name in ("sqrt", "log", "log2", "log10", "log1p", "exp", "expm1")
     }
-    | {"pow": _pow, "hypot": np.hypot}  # Python has a hypot of its own, not the C library's
+    # Python has a hypot of its own, not the C library's.
+    | {"pow": _pow, "hypot": lambda x, y: float(np.hypot(x, y))}
 )
 
 

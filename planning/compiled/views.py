@@ -6,29 +6,41 @@ from typing import Any
 
 import numpy as np
 
+_SCALARS = np.number, np.bool_
+
 
 def viewed(value: Any) -> Any:
     """Through a memoryview the elements are Python's numbers, several times as fast as numpy's."""
+    if isinstance(value, np.void):
+        return _Record(value)
     if isinstance(value, np.ndarray):
+        if value.dtype.names:
+            return _Records(value)
         if value.dtype.kind not in "bif":
             return value
         return value.data if value.ndim == 1 else _Table(value)
     if isinstance(value, tuple):
         return tuple.__new__(type(value), map(viewed, value))
-    return value.item() if isinstance(value, np.number | np.bool_) else value
+    return value.item() if isinstance(value, _SCALARS) else value
 
 
-class _Table:
-    """A memoryview of several dimensions cannot give a row."""
-
+class _Array:
     def __init__(self, array: Any) -> None:
-        self._array, self._view, self.shape = array, array.data, array.shape
+        self._array, self.shape = array, array.shape
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._array, name)
 
     def __len__(self) -> int:
         return len(self._array)
+
+
+class _Table(_Array):
+    """A memoryview of several dimensions cannot give a row."""
+
+    def __init__(self, array: Any) -> None:
+        super().__init__(array)
+        self._view = array.data
 
     def __getitem__(self, index: Any) -> Any:
         if type(index) is tuple:
@@ -43,6 +55,27 @@ class _Table:
             self._view[index] = value
         except (TypeError, NotImplementedError):
             self._array[index] = value
+
+
+class _Records(_Array):
+    def __getitem__(self, index: Any) -> Any:
+        return viewed(self._array[index])
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        self._array[index] = value.record if isinstance(value, _Record) else value
+
+
+class _Record:
+    """Its fields too are Python's numbers: numpy's flags cannot be counted or used as indices."""
+
+    def __init__(self, record: Any) -> None:
+        self.record = record
+
+    def __getitem__(self, name: str) -> Any:
+        return viewed(self.record[name])
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        self.record[name] = value
 
 
 def plain(result: Any) -> Any:

@@ -11,6 +11,7 @@ from planning.compiled import inner_kernel, kernel
 from planning.compiled.interpreted import interpret
 from planning.compiled.kernels import Kernel
 from planning.compiled.machine import dispatcher_of
+from tests.expansion.test_futures import staged_case
 
 MIX = np.int64(0x2545F4914F6CDD1D)
 
@@ -45,8 +46,8 @@ def compared(monkeypatch):
 
     def call(own, *arguments):
         name = own.function.__name__
-        calls[name] += 1
-        if calls[name].bit_count() > 1:
+        calls[own] += 1
+        if calls[own].bit_count() > 1:
             return dispatcher_of(own)(*arguments)
         counts[name] += 1
         result, differs = both_ways(own, arguments)
@@ -74,6 +75,16 @@ def test_a_secure_plan(compared):
 def test_devices(compared):
     planning.expand(planning.read_case("rural"), gap=0.5, threads=1)
     assert "move_devices" in compared
+
+
+def test_stages(compared):
+    planning.expand(staged_case(0, ())[0], threads=1)
+    assert "take_steps" in compared
+
+
+def test_works_for_reliability(compared):
+    planning.improve(planning.read_case("teaching", settings={"value_of_lost_load": 10}))
+    assert {"spread", "join", "climb"} <= set(compared)
 
 
 @inner_kernel

@@ -15,7 +15,7 @@ from planning.compiled.waiting import COMPILING, told_of_compiling
 from planning.control import Progress, ProgressCallback
 
 _SECONDS_BETWEEN_LINES = 1.0
-_NEWS_BETWEEN_LINES = 3
+_NEWS_BETWEEN_LINES = 4
 _STILL_COMPILING = (
     "Compiling goes on in the background for a moment, so that later runs are faster."
 )

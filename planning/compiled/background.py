@@ -23,7 +23,7 @@ from planning.compiled.waiting import COMPILING
 from planning.cores import thread_cap
 from planning.own_process import collect_garbage_seldom
 
-_lock = threading.Lock()
+_lock = threading.Condition()
 _ordered: set[Source] = set()
 _waiting: deque[Source] = deque()
 _child: subprocess.Popen[bytes] | None = None
@@ -37,6 +37,12 @@ def is_compiling(kernel: Source, signature: Callable[[], Any]) -> bool:
             with suppress(OSError):
                 _order(kernel, signature())
         return kernel in _waiting
+
+
+def wait_if_at_work_on(kernel: Source) -> None:
+    """One that is further down the queue is sooner compiled by whoever needs it."""
+    with _lock:
+        _lock.wait_for(lambda: not _waiting or _waiting[0] is not kernel)
 
 
 def _order(kernel: Source, signature: Any) -> None:
@@ -72,6 +78,7 @@ def _listen(child: subprocess.Popen[bytes]) -> None:
                     COMPILING.end()
                 if not _waiting:
                     _child = None
+                _lock.notify_all()
 
 
 def serve() -> None:

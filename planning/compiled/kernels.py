@@ -24,6 +24,7 @@ MODE_VARIABLE = "FEEDERPLAN_KERNELS"  # "compiled" or "interpreted" takes the ch
 TINY_LENGTH, SMALL_LENGTH = 32, 400
 WORTH_LOADING_S = 1.0  # of interpreting, by all kernels together
 WORTH_COMPILING_S = 0.5  # by one
+LONG_CALL_S = 0.5  # searches go in rounds, so the next call may be many times as long
 
 
 class Kernel(Source):
@@ -32,7 +33,7 @@ class Kernel(Source):
     def __init__(self, function: Callable[..., Any], role: Role) -> None:
         super().__init__(function, role)
         self.compiled: Any = None
-        self._interpreted_s = 0.0
+        self._interpreted_s = self._longest_s = 0.0
         self._was_sought = False
 
     def __call__(self, *arguments: Any) -> Any:
@@ -63,6 +64,9 @@ class Kernel(Source):
         self._was_sought = True
         if self._interpreted_s < WORTH_COMPILING_S:
             return True
+        if self._longest_s > LONG_CALL_S:
+            background.wait_if_at_work_on(self)
+            return False
         return machine.has_cache(self) and background.is_compiling(
             self, lambda: machine.signature_of(arguments)
         )
@@ -74,6 +78,7 @@ class Kernel(Source):
         result = interpret(self, arguments)
         took_s = time.thread_time() - started_s
         self._interpreted_s += took_s
+        self._longest_s = max(self._longest_s, took_s)
         Kernel.all_interpreted_s += took_s
         return result
 

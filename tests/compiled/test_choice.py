@@ -13,6 +13,7 @@ from planning import cores
 from planning.compiled import kernels, waiting
 from planning.outer import outer
 kernels.WORTH_LOADING_S = kernels.WORTH_COMPILING_S = {}
+kernels.LONG_CALL_S = 1e9
 def call(length):
     print(outer(np.ones(length)), "numba" in sys.modules, outer.compiled is not None)
 """
@@ -40,6 +41,16 @@ def test_much_work_goes_on_interpreted_while_another_process_compiles(package):
 print(len(outer.compiled.stats.cache_hits))
 """
     assert run(package, 0, script) == "11.0 True False True 11.0 True True 1"
+
+
+def test_after_a_long_call_the_next_waits_for_the_machine_code(package):
+    script = """with cores.capped_at(2):
+    call(10)
+    kernels.LONG_CALL_S = -1
+    call(10)
+print(len(outer.compiled.stats.cache_hits))
+"""
+    assert run(package, 0, script) == "11.0 True False 11.0 True True 1"
 
 
 def test_with_one_thread_no_other_process_compiles(package):

@@ -58,7 +58,7 @@ def search_zones(
             best = results[zone] if zone not in unsearched and results[zone].meets_goal else None
             found = outages.restore(zone, outages.is_tie, nodes, best)
             is_new = best is None or found.dark is not best.dark or zone in known
-            if is_new and found.meets_goal and not found.is_proven:
+            if is_new and found.meets_goal and not (found.is_proven or control.should_stop()):
                 found = outages.topped_up(zone, found, _FIRST_NODES)
             results[zone] = found
             unsearched.discard(zone)

@@ -13,6 +13,7 @@ from planning.tables.raw import StoredNumber, StoredPercentage
 
 MARKS = {".": "point", ",": "comma"}
 _LONGEST_NUMBER = 60
+_ONLY_WITH_POINT = re.compile(r"-?(?:0\.\d{1,25}|\d{1,25}\.(?:\d{1,2}|\d{4,25}))", re.ASCII)
 _MONEY = re.compile(r"^(?:R\$|US\$|[$€£])\s*|\s*[$€£]$")
 _SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009'\u2019", " ") | {"\u2212": "-"})
 
@@ -49,6 +50,8 @@ def readings(text: str, column: Column) -> dict[str, str]:
         return dict.fromkeys(MARKS, scaled(text, Fraction(100)))
     if isinstance(text, StoredNumber):
         return dict.fromkeys(MARKS, str(text))
+    if _ONLY_WITH_POINT.fullmatch(text):  # as most are
+        return {".": text}
     bare = text.translate(_SPACES).strip() if not text.startswith("'") else ""
     if column.unit.startswith("currency"):
         bare = _MONEY.sub("", bare)

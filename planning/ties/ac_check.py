@@ -78,7 +78,7 @@ def within_limits(case: Case, control: Control | None = None, seed: int = 0) -> 
     wanted = total if is_listed else min(affordable, MOST_DRAWS)
     tried = passed = 0
     batch_size = 1 + _WORK_PER_BATCH // work_each
-    for batch in _batches(Topologies(graph, lines), is_listed, wanted, batch_size, seed):
+    for batch in _batches(Topologies(graph, lines), is_listed, wanted, batch_size, seed, control):
         tried, passed = tried + len(batch), passed + check.passing(batch)
         if control.should_stop():
             break
@@ -87,7 +87,7 @@ def within_limits(case: Case, control: Control | None = None, seed: int = 0) -> 
 
 
 def _batches(
-    topologies: Topologies, is_listed: bool, count: int, size: int, seed: int
+    topologies: Topologies, is_listed: bool, count: int, size: int, seed: int, control: Control
 ) -> Iterator[Ints]:
     """A list is shuffled, so that one cut short is still an even sample."""
     every = np.random.default_rng(seed).permutation(topologies.every()) if is_listed else None
@@ -96,7 +96,9 @@ def _batches(
         if every is not None:
             yield np.ascontiguousarray(every[first : first + size])
         else:
-            yield np.array(list(itertools.islice(drawn, min(size, count - first))), np.int64)
+            more = itertools.islice(drawn, min(size, count - first) - 1)
+            in_time = itertools.takewhile(lambda _: not control.should_stop(), more)
+            yield np.array([next(drawn), *in_time], np.int64)
 
 
 def _scenarios_to_check(conditions: Conditions) -> list[int]:

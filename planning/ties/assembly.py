@@ -18,7 +18,7 @@ from planning.investments.design import Design
 from planning.network.graph import graph_of
 from planning.ties.candidates import Candidates
 from planning.ties.count_columns import Digits, count_table
-from planning.ties.counting import leading_determinants
+from planning.ties.counting import counts_with
 from planning.ties.heuristics import best_first
 from planning.ties.loss_objective import Loss, LossObjective
 from planning.ties.moves import move_table
@@ -34,7 +34,7 @@ def assemble_mesh(candidates: Candidates, search: TieSearch, goal: str, loss: Lo
     evaluations, seconds, _ = search.trace[-1]
     chosen = np.concatenate([candidates.forced, candidates.free[list(search.best)]])
     chosen = _in_best_first_order(candidates, np.sort(chosen), loss, search.control)
-    counts = leading_determinants(candidates.cycles(chosen))[len(candidates.kept) :]
+    counts = counts_with(candidates.graph, candidates.forest, candidates.kept, chosen)
     ties = tie_table(candidates.case, candidates.design(chosen))
     growth = [
         {"ties": number, "topologies": count, "log10_topologies": math.log10(count), "cost": cost}
@@ -85,7 +85,11 @@ def _in_best_first_order(
 ) -> Ints:
     objective: Objective
     if loss is None:
-        objective = TopologyObjective(candidates.cycles(chosen), candidates.costs(chosen))
+        objective = TopologyObjective(
+            candidates.cycles(chosen),
+            candidates.costs(chosen),
+            lambda ties: candidates.count(chosen[list(ties)]),
+        )
     else:
         objective = by_loss = LossObjective(loss, chosen[:0], chosen, candidates.costs(chosen))
         by_loss.should_stop = control.should_stop

@@ -17,6 +17,7 @@ from planning.investments.ties import Tie, price_ties
 from planning.network.forest import Forest
 from planning.network.graph import Graph, graph_of
 from planning.network.loops import radial_forest
+from planning.ties.counting import count_with
 from planning.ties.cycles import cycle_matrix, has_energised_ends
 
 
@@ -40,6 +41,10 @@ class Candidates:
 
     def design(self, branches: Ints) -> Design:
         return Design([self.works[branch] for branch in branches.tolist()])
+
+    def count(self, branches: Ints) -> int:
+        """The topologies with the kept ties and these."""
+        return count_with(self.graph, self.forest, np.concatenate([self.kept, branches]))
 
     def cycles(self, branches: Ints) -> sparse.csr_array:
         """C for the kept ties followed by these."""

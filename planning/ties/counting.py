@@ -14,6 +14,10 @@ from planning.case.model import Case
 from planning.network.forest import Forest, grow_forest
 from planning.network.graph import Graph, graph_of
 from planning.ties.cycles import cycle_matrix, has_energised_ends
+from planning.ties.elimination import ROOT, Line, spanning_trees
+
+MOST_TIES_BY_CYCLES = 300  # their dense determinant takes the fourth power of their number
+_MOST_ADDED = 200
 
 
 def count_topologies(case: Case) -> int:
@@ -22,7 +26,33 @@ def count_topologies(case: Case) -> int:
     Forbidden open lines are left out, as are buses that the closed lines do not energise. The
     closed lines may hold loops, and no electrical data is needed.
     """
-    return determinant(cycle_matrix(*_with_ties(case)))
+    return count_with(*_with_ties(case))
+
+
+def count_with(graph: Graph, forest: Forest, ties: Ints) -> int:
+    if len(ties) <= MOST_TIES_BY_CYCLES:
+        return determinant(cycle_matrix(graph, forest, ties))
+    return _by_elimination(graph, forest, ties, ties[:0])[0]
+
+
+def counts_with(graph: Graph, forest: Forest, kept: Ints, added: Ints) -> list[int]:
+    """With the kept ties, and the first 0, 1, 2, ... of those added."""
+    if len(kept) <= MOST_TIES_BY_CYCLES or len(added) > _MOST_ADDED:
+        cycles = cycle_matrix(graph, forest, np.concatenate([kept, added]))
+        return leading_determinants(cycles)[len(kept) :]
+    return _by_elimination(graph, forest, kept, added)
+
+
+def _by_elimination(graph: Graph, forest: Forest, kept: Ints, added: Ints) -> list[int]:
+    node = np.where(graph.is_source, ROOT, np.arange(graph.bus_count))
+
+    def ends(rows: Ints) -> list[Line]:
+        return list(
+            zip(node[graph.from_bus[rows]].tolist(), node[graph.to_bus[rows]].tolist(), strict=True)
+        )
+
+    tree = forest.parent_branch[forest.parent_branch >= 0]
+    return spanning_trees(ends(np.concatenate([tree, kept])), ends(added))
 
 
 def counted_ties(case: Case) -> int:

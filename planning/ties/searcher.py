@@ -11,8 +11,8 @@ import numpy as np
 
 from planning.arrays import Ints
 from planning.control import Control, Progress
+from planning.ties import nodal_kernel
 from planning.ties.candidates import Candidates
-from planning.ties.counting import determinant
 from planning.ties.loss_objective import Loss, LossObjective
 from planning.ties.methods import METHODS
 from planning.ties.objective import Objective, TieSet
@@ -73,9 +73,7 @@ class Searcher:
     def figures(self, search: TieSearch) -> dict[str, Any]:
         """Of the set that a search chose: topologies, log10_topologies, any loss, and cost."""
         rows = self.rows(search.best)
-        if search.best not in self._counts:
-            self._counts[search.best] = determinant(self.candidates.cycles(rows))
-        count = self._counts[search.best]
+        count = self._count(search.best)
         figures = {"topologies": count, "log10_topologies": math.log10(count)}
         if self.loss is not None:
             figures[LOSS_COLUMNS[self.request.objective]] = abs(search.value(search.best))
@@ -85,13 +83,22 @@ class Searcher:
         """In the branch table, with the forced ties."""
         return np.sort(np.concatenate([self.candidates.forced, self.candidates.free[list(ties)]]))
 
+    def _count(self, ties: TieSet) -> int:
+        if ties not in self._counts:
+            self._counts[ties] = self.candidates.count(self.rows(ties))
+        return self._counts[ties]
+
     def _objective(self) -> Objective:
         forced, free = self.candidates.forced, self.candidates.free
         if self.loss is not None:
             return LossObjective(self.loss, forced, free, self._costs)
         if self._counter is None:
             cycles = self.candidates.cycles(np.concatenate([forced, free]))
-            self._counter = TopologyObjective(cycles, self._costs)
+            fixed, kernel = np.concatenate([self.candidates.kept, forced]), None
+            if len(fixed) * len(free) >= nodal_kernel.FROM_PAIRS:
+                network = self.candidates.graph, self.candidates.forest
+                kernel = nodal_kernel.NodalKernel(cycles, *network, fixed, free)
+            self._counter = TopologyObjective(cycles, self._costs, self._count, kernel)
         return self._counter.anew()
 
 

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from planning.arrays import Flags, Ints
+from planning.network.gates import ROOT, gates_of
 from planning.network.graph import Graph
 
 _ROOT = -1  # all the sources
@@ -60,16 +61,17 @@ class Topologies:
         A chain of n lines can be open in n ways, so a walk takes it with the weight 1/n.
         """
         draw = random.Random(seed).random
+        exits = self._exits_towards_root()
         odds = {
-            bus: list(itertools.accumulate(1 / len(self._chains[chain]) for chain, _ in exits))
-            for bus, exits in self._exits.items()
+            bus: list(itertools.accumulate(1 / len(self._chains[chain]) for chain, _ in own))
+            for bus, own in exits.items()
         }
         while True:
             fed, taken = {_ROOT}, {}
-            for start in self._exits:
+            for start in exits:
                 bus = start
                 while bus not in fed:  # a later exit from a bus erases the loop since the earlier
-                    taken[bus] = self._exits[bus][bisect(odds[bus], draw() * odds[bus][-1])]
+                    taken[bus] = exits[bus][bisect(odds[bus], draw() * odds[bus][-1])]
                     bus = taken[bus][1]
                 bus = start
                 while bus not in fed:
@@ -77,6 +79,23 @@ class Topologies:
                     bus = taken[bus][1]
             chains = self._open_chains({chain for chain, _ in taken.values()})
             yield [chain[int(draw() * len(chain))] for chain in chains]
+
+    def _exits_towards_root(self) -> dict[int, list[tuple[int, int]]]:
+        """Each junction after its gate, without the chains to those whose gate it is.
+
+        A walk that took one could only come back; along one long feeder, after a very long time.
+        """
+        place = {bus: at for at, bus in enumerate(self._exits)}
+        arcs = [(place[bus], place[end]) for bus, own in self._exits.items() for _, end in own]
+        tails, heads = np.array(arcs, np.int64).reshape(-1, 2).T
+        gate = gates_of(tails, heads, np.array(list(place)) == _ROOT)
+        depth = {ROOT: 0}
+        for at, before in gate.items():
+            depth[at] = depth[before] + 1
+        return {
+            bus: [way for way in self._exits[bus] if gate[place[way[1]]] != place[bus]]
+            for bus in sorted(place, key=lambda bus: depth[place[bus]])
+        }
 
     def _open_chains(self, closed: set[int]) -> list[list[int]]:
         return [chain for number, chain in enumerate(self._chains) if number not in closed]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from flint import fmpz_mat
@@ -12,7 +12,7 @@ from scipy import sparse
 
 from planning.arrays import Flags, Floats, Ints
 from planning.control import Control
-from planning.ties.counting import determinant
+from planning.ties.counting import MOST_TIES_BY_CYCLES, determinant
 from planning.ties.kernel import Kernel
 from planning.ties.objective import Scan, TieSet
 from planning.ties.swaps import SwapScanner
@@ -24,10 +24,17 @@ _MAX_DIRECT_SIZE = 40
 class TopologyObjective:
     """The rows of `cycles` are the ties that every set holds, then one for each of `costs`."""
 
-    def __init__(self, cycles: sparse.csr_array, costs: Floats) -> None:
-        self.costs = costs
+    def __init__(
+        self,
+        cycles: sparse.csr_array,
+        costs: Floats,
+        count: Callable[[TieSet], int] | None = None,
+        kernel: Kernel | None = None,
+    ) -> None:
+        """`count` gives a set's exact value another way, which is quicker among many ties."""
+        self.costs, self._count = costs, count
         self._cycles, self._fixed_count = cycles, cycles.shape[0] - len(costs)
-        self.kernel = Kernel(cycles, self._fixed_count)
+        self.kernel = kernel or Kernel(cycles, self._fixed_count)
         self.fixed_value = self.kernel.fixed_value
         is_small = cycles.shape[0] <= _MAX_HELD_OVERLAPS
         self._overlaps = (cycles @ cycles.T).toarray() if is_small else None
@@ -51,6 +58,8 @@ class TopologyObjective:
         return self.fixed_value + logarithm / math.log(10)
 
     def exact_value(self, ties: TieSet) -> int:
+        if self._count and self._fixed_count > MOST_TIES_BY_CYCLES:
+            return self._count(ties)
         if ties not in self._exact_values:
             fixed = self._fixed_count
             rows = np.array([*range(fixed), *(fixed + tie for tie in ties)], dtype=np.int64)

@@ -187,7 +187,7 @@ def _read_cells(
         evidence = own[at] or clues or (outside if separator != "," or "," in outside else {})
         has_points = any("." in text for text, _ in column)
         mark = DECIMAL_MARKS.get(answer) or decimals.decimal_mark(evidence, separator, has_points)
-        read.append([_read_cell(text, meaning, mark) for text, meaning in column])
+        read.append([_read_cell(text, meaning, mark) if text else "" for text, meaning in column])
         marks.add(mark)
         if not (answer or own[at]) and (said := decimals.borrowed_clue(column, mark, evidence)):
             remedy = "If that is wrong, use one decimal mark throughout."
@@ -277,6 +277,8 @@ def _ask_for_mark(
     columns: Columns, cells: list[list[Cell]], read: list[list[str]], separator: str
 ) -> None:
     for at, column in enumerate(read):
+        if DOUBT not in "".join(column):
+            continue
         for row, text, (_, meaning) in zip(columns.layout.body, column, cells[at], strict=True):
             if text.endswith(DOUBT) and meaning and numerals.looks_numeric(text[:-1]):
                 try:
@@ -307,7 +309,7 @@ def _mark_question(columns: Columns, at: int, likely: str, text: str = "") -> Qu
 
 
 def _example(typed: list[str], read: list[str]) -> tuple[str, str]:
-    pairs = [(before.strip(), after.strip()) for before, after in zip(typed, read, strict=True)]
+    pairs = [(old.strip(), new.strip()) for old, new in zip(typed, read, strict=True) if old]
     filled = [pair for pair in pairs if pair[0]]
     return max(
         filled, key=lambda pair: (pair[0] != pair[1], pair[1].endswith(DOUBT)), default=("", "")

@@ -49,7 +49,12 @@ def decimal_mark(clues: Mapping[str, str], separator: str, has_points: bool = Tr
 def borrowed_clue(column: Sequence[Cell], mark: str, clues: Mapping[str, str]) -> str:
     """Dropping a separator on another column's evidence is worth a word; "" if none was."""
     for text, schema in _numeric(column) if mark in clues else ():
-        if mark not in text and not text.isdecimal() and not isinstance(text, StoredNumber):
+        if (
+            text
+            and mark not in text
+            and not text.isdecimal()
+            and not isinstance(text, StoredNumber)
+        ):
             options = numerals.readings(text, schema)
             if len(set(options.values())) > 1:
                 return (
@@ -61,7 +66,7 @@ def borrowed_clue(column: Sequence[Cell], mark: str, clues: Mapping[str, str]) -
 
 def likely_grouped(column: Sequence[Cell]) -> str:
     """A cell such as 1.500 among whole numbers that make 1500 the likelier; "" if none is."""
-    texts = [text.strip() for text, _ in _numeric(column) if not isinstance(text, StoredNumber)]
+    texts = [t.strip() for t, _ in _numeric(column) if t and not isinstance(t, StoredNumber)]
     whole = [int(text) for text in texts if text.isascii() and text.isdecimal() and len(text) < 4]
     others = [text for text in texts if "." in text]
     is_large = any(whole) and median(filter(None, whole)) >= _LARGE

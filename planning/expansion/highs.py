@@ -50,6 +50,9 @@ class Program:
     def delete_rows(self, rows: Ints) -> None:
         self._highs.deleteRows(len(rows), rows)
 
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        self._highs.changeColsCost(len(columns), columns, cost)
+
     def set_upper(self, columns: Ints, upper: Floats) -> None:
         """Their lower bounds become zero."""
         self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), upper)

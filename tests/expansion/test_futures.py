@@ -12,8 +12,12 @@ import pytest
 import planning
 from planning.control import Control
 from planning.expansion.offer import offer_of
+from planning.expansion.stages.joint.proof import bounds_by_feeders
 from planning.expansion.stages.pricing import bounds_by_pricing
+from planning.expansion.stages.search.rounds import Search
 from planning.expansion.stages.solver import StageSolver
+from planning.expansion.stages.together import Together
+from planning.expansion.stages.turns import first_round
 from planning.expansion.static import Request
 from planning.network.model import network_of
 from tests.expansion.brute_force import cheapest_cost, substation_sizes, valid_plans
@@ -125,11 +129,61 @@ def test_staged_plans_equal_brute_force(seed, kinds):
         assert parts == pytest.approx(plan.total_cost)
 
 
+def solver_of(case, ceiling=math.inf):
+    request, network, control = Request(1e-6, 0, threading.Event()), network_of(case), Control(600)
+    solver = StageSolver(case, network, offer_of(case, network.graph), request, control)
+    unforced = np.zeros((len(case.stages), len(case.branches)), bool)
+    return solver.narrowed(solver.assets.free, unforced, request, control, ceiling)
+
+
+@pytest.mark.parametrize(
+    ("seed", "kinds"),
+    [
+        *product(range(4), ["load"]),
+        (8, "generation"),
+        (1, (*EQUIPMENT, "loading")),
+        (0, ("sizes",)),
+        *thorough(
+            *product(range(4, 24), ["load"]),
+            *product(range(9, 16), ["generation"]),
+            (1, ("sizes",)),
+            *product(range(2, 12), [("sizes",), ("sizes", "loading"), (*EQUIPMENT, "loading")]),
+        ),
+    ],
+    ids=str,
+)
+def test_the_joint_proof_alone_finds_and_proves_the_optimum(seed, kinds):
+    """It is given no plan, so a bound that cut off the optimum would end above it."""
+    case, optimum = staged_case(seed, kinds)
+    solver = solver_of(case, ceiling=min(2 * optimum + 1, 1e7))
+    stages = Together(solver)
+    for _ in bounds_by_feeders(solver, stages):
+        assert solver.board.bound <= optimum * (1 + 1e-7)
+    if optimum == math.inf:
+        assert solver.board.solution is None
+    elif stages.horizon.grid.is_one_way.all():
+        assert solver.best_cost == pytest.approx(optimum, rel=3e-6)
+        assert solver.is_settled
+    else:  # it does not count power that flows back against a substation's capacity
+        assert solver.board.bound > 0 or optimum == 0
+
+
+@pytest.mark.parametrize(
+    ("seed", "kinds"),
+    [*product(range(4), ["load"]), (8, "generation"), (0, ("sizes", "switching"))],
+    ids=str,
+)
+def test_the_search_alone_finds_the_optimum(seed, kinds):
+    case, optimum = staged_case(seed, kinds)
+    solver = solver_of(case)
+    first_round(solver, Search(solver, Together(solver)))
+    assert solver.best_cost == pytest.approx(optimum, rel=3e-6)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_no_prices_put_the_bound_above_the_optimum(seed):
     case, optimum = staged_case(seed, "load")
-    request, network = Request(1e-6, 0, threading.Event()), network_of(case)
-    solver = StageSolver(case, network, offer_of(case, network.graph), request, Control(600))
+    solver = solver_of(case)
     spent = solver.assets.spent(solver.assets.free)
     plans = [solver.solve(stage, prices, effort=1) for stage, prices in enumerate(spent)]
     bounds = list(islice(bounds_by_pricing(solver, solver.assets.free, plans), 4))

@@ -21,6 +21,7 @@ from planning.expansion.offer import Offer
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.stages.baselines import in_turn, just_in_time
 from planning.expansion.stages.conflicts import Conflicts
+from planning.expansion.stages.joint.proof import bounds_by_feeders
 from planning.expansion.stages.search.rounds import Search
 from planning.expansion.stages.solver import StageSolver
 from planning.expansion.stages.together import Together
@@ -78,11 +79,15 @@ def _prove(solver: StageSolver, stages: Together | None, search: Search | None) 
 
 def _bounds(solver: StageSolver, stages: Together | None) -> Iterator[float]:
     """Posts ever better bounds, and pauses after each step with its work."""
-    conflicts = Conflicts(solver)
+    board, conflicts = solver.board, Conflicts(solver)
     while True:
-        solver.board.post_bound(conflicts.bound)
+        board.post_bound(conflicts.bound)
         yield CONFLICT_STEPS_PER_BUS * solver.network.graph.bus_count
-        conflicts.step()
+        if stages and board.solution:
+            yield from bounds_by_feeders(solver, stages)
+            stages = None
+        else:
+            conflicts.step()
 
 
 def infeasible_stages(case: Case, offer: Offer, solver: StageSolver) -> InfeasibleError:

@@ -1,0 +1,100 @@
+"""The feeders of one stage that earn more than they cost, from a list of them all."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planning.arrays import Flags, Floats, Ints
+from planning.control import Control
+from planning.expansion.feeders.listing import list_feeders
+from planning.expansion.feeders.tree import empty_list, empty_tree
+from planning.expansion.grid import Grid
+from planning.expansion.stages.joint.sizing import (
+    Effort,
+    Listed,
+    Prizes,
+    note_least_flows,
+    price_exactly,
+    price_roughly,
+)
+from planning.expansion.stages.joint.terms import Feeder
+
+MAX_FEEDERS = 200_000  # in a stage
+ENTERING = 200  # from a stage, at once
+MAX_SIZING_NODES = 20_000
+ROUGH_SWEEP_TOLERANCE = 1e-4  # a sweep that stops early errs towards less current
+
+
+class Priced(NamedTuple):
+    """What feeders cost, less their prizes."""
+
+    least: float  # of any set of them that a plan could have
+    extra: Floats  # per feeder asked about: the least that having it adds to that
+    gainful: list[Feeder]
+
+
+class ListedFeeders:
+    """`grid` has an option for every state of every line."""
+
+    def __init__(self, grid: Grid, stage: int, listed: Listed) -> None:
+        self._stage = stage
+        self._grid, self._listed, self._tree = grid, listed, empty_tree(grid)
+        self._rough = self._tree._replace(tolerance=ROUGH_SWEEP_TOLERANCE)
+        self._values = np.zeros(
+            (len(grid.is_substation), np.diff(grid.option_start).max(initial=0))
+        )
+        self.every = np.arange(listed.feeders.length[0])
+        self._exit = listed.branch[listed.feeders.start[self.every]]
+        self._found = empty_list(grid, ENTERING, ENTERING * len(grid.is_substation))
+
+    def price(self, prices: Floats, prizes: Prizes, which: Ints, tolerance: float) -> Priced:
+        """`prices` is per line and state, and inf for those that may not be used."""
+        kept = np.flatnonzero(np.isfinite(prices))
+        grid, least = _only(self._grid, kept, prices.ravel()), np.zeros(len(which))
+        price_roughly(grid, self._listed, prizes, which, least)
+        hopeful = np.flatnonzero(least < -1e-6)
+        hopeful = hopeful[np.argsort(least[hopeful], kind="stable")]
+        raised, found, best = least[hopeful], self._found, np.zeros(len(prices))
+        found.length[0], effort = 0, Effort(tolerance, MAX_SIZING_NODES, self._rough, self._values)
+        price_exactly(
+            grid, self._listed, prizes, which[hopeful], raised, best, self._tree, found, effort
+        )
+        least[hopeful] = raised
+        at_exit = np.zeros(len(grid.from_bus))
+        np.minimum.at(at_exit, self._exit[which[hopeful]], raised)
+        gainful = []
+        for row in range(found.length[0]):
+            entries, draw = found.entries(row), found.head_p[row] + 1j * found.head_q[row]
+            loss_cost = found.cost[row] - grid.price[found.option[entries]].sum()
+            buses, options = found.bus[entries].astype(np.int64), kept[found.option[entries]]
+            gainful.append(
+                Feeder(self._stage, int(found.source[row]), buses, options, loss_cost, draw)
+            )
+        return Priced(float(at_exit.sum()), least - at_exit[self._exit[which]], gainful)
+
+
+def listed_feeders(
+    grid: Grid, stage: int, may_use: Flags, control: Control
+) -> ListedFeeders | None:
+    """None when there are too many. `may_use` is per line and state."""
+    own = _only(grid, np.flatnonzero(may_use), grid.price)
+    if (feeders := list_feeders(own, MAX_FEEDERS, control)) is None:
+        return None
+    branch = own.option_branch[feeders.option[: feeders.start[feeders.length[0]]]]
+    listed = Listed(feeders, branch, np.zeros(len(branch)), np.zeros(len(branch)))
+    note_least_flows(own, listed, empty_tree(own))
+    return ListedFeeders(grid, stage, listed)
+
+
+def _only(grid: Grid, options: Ints, price: Floats) -> Grid:
+    return grid._replace(
+        option_start=np.searchsorted(options, grid.option_start),
+        option_branch=grid.option_branch[options],
+        r=grid.r[options],
+        x=grid.x[options],
+        charging=grid.charging[options],
+        max_current2=grid.max_current2[options],
+        price=price[options],
+    )

@@ -25,6 +25,8 @@ GROUPS = {
     "futures": "benchmarks.futures:rows",
     "scenarios": "benchmarks.scenarios:rows",
     "loops": "benchmarks.loops:rows",
+    "reports": "benchmarks.reports:rows",
+    "commands": "benchmarks.commands:rows",
     "limit": "benchmarks.time_limit:rows",
     "flow": "benchmarks.power_flow:rows",
     "startup": "benchmarks.startup:rows",

@@ -15,7 +15,7 @@ from planning.arrays import Floats, Ints
 from planning.case.build import build_case
 from planning.case.model import Case
 
-CHAIN_KM, CHAIN_KW = 10.0, 5000.0  # more than the lightest conductor carries
+CHAIN_KM, CHAIN_KW = 4.0, 9000.0  # more than the lighter conductors carry
 BUS_SPACING_KM = 0.25
 MEAN_LOAD_KW = 30.0
 NEW_SHARE = 0.2  # of the lines that a plan needs, those not yet built

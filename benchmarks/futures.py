@@ -1,4 +1,4 @@
-"""Scenarios and stages, added to cases that have neither."""
+"""Scenarios and stages: two published staged cases, and others that are given futures."""
 
 from __future__ import annotations
 
@@ -7,16 +7,16 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import planning
-from benchmarks.expansion import QUICK_LIMIT_S, first_plan_row
-from benchmarks.frame import Row, absent, case_folder
+from benchmarks.expansion import QUICK_LIMIT_S
+from benchmarks.frame import Row, absent, case_folder, seconds_text
 from benchmarks.solves import Solve, cost_text, outcome_text, run_ours
 
-GAP, LIMIT_S = 0.01, 60.0
 SCENARIOS = pd.DataFrame(
     [("evening", 1.0, 0.0, 0.3), ("morning", 0.7, 0.4, 0.5), ("noon", 0.35, 1.0, 0.2)],
     columns=["scenario", "load_scale", "generation_scale", "weight"],
@@ -27,26 +27,64 @@ STAGES = pd.DataFrame(
 )
 
 
-def rows(quick: bool) -> Iterator[Row]:
-    limit_s, target = QUICK_LIMIT_S if quick else LIMIT_S, "gap at most 1 % in 60 s"
-    for name, case in (
-        ("sample54, three scenarios", with_solar("sample54")),
-        ("sample54, three stages", replace(planning.read_case("sample54"), stages=STAGES)),
-    ):
-        ours = _solve(case, limit_s)
-        met = ours.reached(GAP) and ours.seconds <= LIMIT_S
-        text = outcome_text(ours.cost, ours.bound, ours.seconds)
-        yield Row(name, target, text, _baselines(ours), met if met or not quick else None)
+class Staged(NamedTuple):
+    """A case in three stages, and its targets."""
 
-    name, limit_s = "munoz138, three stages", QUICK_LIMIT_S if quick else 30.0
-    if (folder := case_folder("munoz138")) is None:
-        yield absent(name, "valid plan in 30 s")
+    name: str
+    gap: float
+    gap_by_s: float
+    published: float | None = None  # a cost
+    published_by_s: float = 0.0
+
+
+STAGED = (
+    Staged("sample54", 0.001, 60.0),
+    Staged("camargo54", 0.01, 60.0, 7_191_110, 10.0),  # Camargo's thesis, UNESP, 2014
+    Staged("munoz138", 0.02, 120.0),
+    Staged("camargo417", 0.05, 300.0, 4_060_290, 60.0),
+)
+
+
+def rows(quick: bool) -> Iterator[Row]:
+    name, gap, by_s = "sample54, three scenarios", 0.01, 60.0
+    ours = _solve(with_solar("sample54"), QUICK_LIMIT_S if quick else by_s, gap)
+    yield _gap_row(name, ours, gap, by_s, quick)
+    for staged in STAGED[:2] if quick else STAGED:
+        yield from _staged_rows(staged, quick)
+
+
+def _staged_rows(staged: Staged, quick: bool) -> Iterator[Row]:
+    name = f"{staged.name}, three stages"
+    if (folder := case_folder(staged.name)) is None:
+        yield absent(name, _gap_target(staged.gap, staged.gap_by_s))
         return
-    ours = _solve(replace(planning.read_case(folder), stages=STAGES), limit_s)
-    yield first_plan_row(name, ours, 30, limit_s)
-    yield Row(
-        f"{name}: gap", "", outcome_text(ours.cost, ours.bound, ours.seconds), _baselines(ours)
+    case = planning.read_case(folder)
+    case = replace(case, stages=STAGES) if case.stages is None else case
+    ours = _solve(case, QUICK_LIMIT_S if quick else staged.gap_by_s, staged.gap)
+    if published := staged.published:
+        at_s, change_pct = ours.seconds_to(published), 100 * (ours.cost / published - 1)
+        reached = f"reached in {seconds_text(at_s)}" if at_s < math.inf else "not reached"
+        met = at_s <= staged.published_by_s
+        yield Row(
+            f"{name}: cost",
+            f"the published {cost_text(published)} or less, in {staged.published_by_s:g} s",
+            f"{reached}; in the end {cost_text(ours.cost)}, {change_pct:+.2f} %",
+            _baselines(ours),
+            met if met or not quick else None,
+        )
+    yield _gap_row(f"{name}: gap", ours, staged.gap, staged.gap_by_s, quick)
+
+
+def _gap_row(name: str, ours: Solve, gap: float, by_s: float, quick: bool) -> Row:
+    met = ours.reached(gap) and ours.seconds <= by_s
+    text = outcome_text(ours.cost, ours.bound, ours.seconds)
+    return Row(
+        name, _gap_target(gap, by_s), text, _baselines(ours), met if met or not quick else None
     )
+
+
+def _gap_target(gap: float, by_s: float) -> str:
+    return f"gap at most {100 * gap:g} % in {by_s:g} s"
 
 
 def with_solar(sample: str) -> planning.Case:
@@ -57,10 +95,10 @@ def with_solar(sample: str) -> planning.Case:
     return replace(planning.read_case(sample, buses=sunny, settings=settings), scenarios=SCENARIOS)
 
 
-def _solve(case: planning.Case, limit_s: float) -> Solve:
+def _solve(case: planning.Case, limit_s: float, gap: float) -> Solve:
     with tempfile.TemporaryDirectory() as folder:
         planning.write_case(case, folder)
-        return run_ours(Path(folder), limit_s, GAP).value
+        return run_ours(Path(folder), limit_s, gap).value
 
 
 def _baselines(ours: Solve) -> str:

@@ -56,19 +56,21 @@ class Conflicts:
         solver.board.post_bound(min(node.bound, self.bound))
         solver.offer(plans)
         uses = np.array([plan.uses for plan in plans])
+        unproven = solver.shares * [plan.cost - plan.bound for plan in plans]
         works = uses[:, self._assets.substations].tobytes()
         if works not in self._descended_from and not self._closes(node.bound):
             self._descended_from.add(works)
-            descend(solver, plans)
+            descend(solver.hurried(), plans)
         states, value = self._assets.schedule(node.allowed, uses)
         charged = np.array(list(map(self._assets.charge, spent, uses)))
         # Where no schedule serves every use, the dearest use says how much is at stake.
         unpaid = np.where(
             value < math.inf, value - solver.shares @ charged, charged.max(axis=0) + 1
         )
-        unproven = solver.shares * [plan.cost - plan.bound for plan in plans]
         if self._closes(node.bound):
             self._push(node)
+        elif unproven.sum() > (solver.best_cost - node.bound) / 2:
+            self._solve(node, spent, int(unproven.argmax()))
         elif not node.is_priced and unpaid.sum() > 0 and unpaid.argmax() < self._assets.lines:
             self._price(node)
         elif unproven.sum() >= unpaid.sum():

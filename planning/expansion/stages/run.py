@@ -29,7 +29,6 @@ from planning.expansion.stages.turns import first_round, side_by_side
 from planning.expansion.static import INFEASIBLE
 
 BASELINES = {"just_in_time": just_in_time, "in_turn": in_turn}
-BASELINE_HURRY = 3  # once there is a plan, the baselines' solves get so many times less time
 MAX_BUSES_TO_SEARCH_FIRST = 1_500  # in a larger network the baselines give a better start
 CONFLICT_STEPS_PER_BUS = 100  # a step of theirs, in steps of the search
 
@@ -64,7 +63,7 @@ def _baselines(solver: StageSolver) -> dict[str, float | None]:
     if solver.board.solution is None or solver.is_secure:
         costs = {name: baseline(solver, 0) for name, baseline in BASELINES.items()}
     else:
-        solver = solver.hurried(BASELINE_HURRY)
+        solver = solver.hurried()
     for name, baseline in BASELINES.items():
         # A hasty plan may do better by luck; the baseline is what the method itself gives.
         cost = baseline(solver, 1)

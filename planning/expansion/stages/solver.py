@@ -33,6 +33,7 @@ from planning.security.rule import rule_of
 from planning.security.verdict import Hints
 
 SOLVES_PER_STAGE = 4  # a first solve gets this share of a stage's part of the time limit
+HURRIED_SOLVES_PER_STAGE = 16
 ANY_PLAN = 0.99  # a gap
 
 
@@ -82,10 +83,12 @@ class StageSolver:
         solver.request, solver.control = request, control
         return solver
 
-    def hurried(self, times: int) -> StageSolver:
-        """The same, with so many times less time for each solve."""
+    def hurried(self) -> StageSolver:
+        """The same, with less time for each solve if there is a plan already. A secure solve needs
+        all that it has."""
         solver = copy(self)
-        solver._solves_per_stage *= times
+        if self.board.solution and not self.is_secure:
+            solver._solves_per_stage = HURRIED_SOLVES_PER_STAGE
         return solver
 
     @property

@@ -21,7 +21,6 @@ from planning.expansion.stages.joint.sizing import (
 )
 from planning.expansion.stages.joint.terms import Feeder
 
-MAX_FEEDERS = 200_000  # in a stage
 ENTERING = 200  # from a stage, at once
 MAX_SIZING_NODES = 20_000
 ROUGH_SWEEP_TOLERANCE = 1e-4  # a sweep that stops early errs towards less current
@@ -76,11 +75,11 @@ class ListedFeeders:
 
 
 def listed_feeders(
-    grid: Grid, stage: int, may_use: Flags, control: Control
+    grid: Grid, stage: int, may_use: Flags, most: int, control: Control
 ) -> ListedFeeders | None:
-    """None when there are too many. `may_use` is per line and state."""
+    """None when there are more than `most`. `may_use` is per line and state."""
     own = _only(grid, np.flatnonzero(may_use), grid.price)
-    if (feeders := list_feeders(own, MAX_FEEDERS, control)) is None:
+    if (feeders := list_feeders(own, most, control)) is None:
         return None
     branch = own.option_branch[feeders.option[: feeders.start[feeders.length[0]]]]
     listed = Listed(feeders, branch, np.zeros(len(branch)), np.zeros(len(branch)))

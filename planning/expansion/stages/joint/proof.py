@@ -31,6 +31,8 @@ from planning.expansion.stages.together import Together
 from planning.expansion.support import Feature, is_supported
 
 SUPPORTS = ~(Feature.NEW_DEVICES | Feature.SWITCHING_PRICES)
+# In a stage. The heaviest has the fewest, so it shows soonest that the lists would not end.
+MAX_FEEDERS, MAX_FEEDERS_AT_PEAK = 200_000, 30_000
 INERTIA = (0.8, 0.4, 0.0)  # how near to the best duals so far it prices, try by try
 # A set is divided once pricing leaves unproven only this share of what would close it.
 SETTLED, SETTLED_FOR_SUBSTATIONS = 0.2, 1.0
@@ -195,13 +197,14 @@ def joint_proof(solver: StageSolver, stages: Together) -> JointProof | None:
     """None when it does not support the case, or some stage has too many feeders to list."""
     if solver.assets.switching_price or not all(is_supported(p, SUPPORTS) for p in stages.problems):
         return None
-    horizon, listed = stages.horizon, []
+    horizon, listed = stages.horizon, {}
     is_line = horizon.grid.max_current2.reshape(horizon.price.shape[:2]) >= 0
     usable = np.array([problem.is_usable for problem in stages.problems])
     use = horizon.allowed.transpose(1, 0, 2) & is_line & usable[..., None]
-    for stage, problem in enumerate(stages.problems):
-        grid = stage_grid(horizon, stage, problem.grid)
-        if (feeders := listed_feeders(grid, stage, use[stage], solver.control)) is None:
+    most = MAX_FEEDERS_AT_PEAK
+    for stage in np.argsort([-one.grid.demand_p.sum() for one in stages.problems]).tolist():
+        grid = stage_grid(horizon, stage, stages.problems[stage].grid)
+        if (feeders := listed_feeders(grid, stage, use[stage], most, solver.control)) is None:
             return None
-        listed.append(feeders)
-    return JointProof(solver, stages, listed, use)
+        listed[stage], most = feeders, MAX_FEEDERS
+    return JointProof(solver, stages, [listed[stage] for stage in sorted(listed)], use)

@@ -13,7 +13,13 @@ from planning.expansion.feeders.tree import empty_tree
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.search.start import starting_forest
 from planning.expansion.stages.horizon import BARRED, Horizon
-from planning.expansion.stages.search.books import COST, KINDS, OVERLOAD, empty_books
+from planning.expansion.stages.search.books import (
+    COST,
+    KINDS,
+    OVERLOAD,
+    empty_books,
+    room_in_stages,
+)
 from planning.expansion.stages.search.exchange import Forests, Odds, forests_of
 from planning.expansion.stages.search.walk import Record, take_steps
 from planning.expansion.stages.together import Together
@@ -22,6 +28,8 @@ ODDS = Odds(every_stage=0.5, near_cut=0.6, chain=0.3, resize=0.03)
 MIN_LEVELS, MAX_STEPS_PER_LEVEL = 30, 3_000  # the second keeps Stop prompt
 TEMPERATURES = (0.5, 0.005)  # first and last, as shares of the cost of a typical line
 LAST_PENALTY_CEILING = 1500.0
+OVERALL_WEIGHT = 50.0
+LEAST_ROOM = 0.0005  # with less spare capacity, conductors are also bought to cut losses
 VIOLATION_WEIGHT = 10.0  # in the promise of a run that finds no valid plan
 SWEEP_TOLERANCE = 1e-6  # well within the check's, which has the final word
 
@@ -59,8 +67,8 @@ def anneal(
     costs = books.line_scores[:, COST]
     costs = costs[(costs > 0) & (costs < BARRED * horizon.discount[-1])]
     scale = float(costs.mean()) if len(costs) else 1.0
-    usual = scale / np.array([load, 0.01, load]) / len(problems)
-    penalties = books.penalties[OVERLOAD:]
+    usual = scale / np.array([load, 0.01, load, load / OVERALL_WEIGHT]) / len(problems)
+    penalties, toll = books.penalties[OVERLOAD:], books.table.toll
     levels = max(MIN_LEVELS, steps // MAX_STEPS_PER_LEVEL)
     pace, per_level = 1.6 ** math.sqrt(MIN_LEVELS / levels), max(steps // levels, 1)
     # A cool run is to stay near its start.
@@ -77,9 +85,11 @@ def anneal(
         too_often = record.steps_violating[OVERLOAD:] > 0.6 * per_level
         adapted = penalties * np.where(too_often, pace, 1 / math.sqrt(pace))
         penalties[:] = adapted.clip(usual * 0.01, usual * ceiling)
+        raised = np.maximum(pace * toll, usual[-1]).clip(max=penalties[-1])
+        toll[:] = np.where(room_in_stages(books) < LEAST_ROOM, raised, toll / math.sqrt(pace))
     if record.cost[0] < math.inf:
         return Outcome(float(record.cost[0]), states)
-    violation = float(books.totals[OVERLOAD:] @ usual)
+    violation = float(books.totals[OVERLOAD:-1] @ usual[:-1])
     return Outcome(float(books.totals[COST]) + VIOLATION_WEIGHT * violation, None)
 
 

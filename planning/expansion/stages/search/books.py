@@ -12,7 +12,9 @@ from planning.compiled import inline_kernel
 from planning.expansion.stages.horizon import Horizon
 from planning.expansion.stages.search.conductors import DUTY, OPEN, Table, line_cost
 
-COST, OVERLOAD, OFF_VOLTAGE, OVER_CAPACITY, KINDS = range(5)  # of the totals and the penalties
+# Of the totals and the penalties. The last is the excess over all substations together: no
+# transfer changes it, so it can be priced high without freezing the walk.
+COST, OVERLOAD, OFF_VOLTAGE, OVER_CAPACITY, SHORT_OVERALL, KINDS = range(6)
 # A feeder's score is these numbers, then its active and reactive draw in each condition.
 EXCESS_U, SOURCE, FIRST_LINE, DRAW = range(4)
 SAVED_LINES, SAVED_FEEDERS = range(2)
@@ -26,6 +28,7 @@ class Books(NamedTuple):
     substation_of: Ints  # per bus
     draw: Floats  # per stage and substation: as in a score
     totals: Floats
+    trial: Floats  # the totals, with the move as far as it is made
     penalties: Floats
     counters: Ints
     saved: Ints  # the lines that this move has changed
@@ -56,6 +59,7 @@ def empty_books(horizon: Horizon, capacity: Floats) -> Books:
         np.cumsum(grid.is_substation) - 1,
         draw,
         totals=np.zeros(KINDS),
+        trial=np.zeros(KINDS),
         penalties=np.ones(KINDS),
         counters=np.zeros(2, np.int64),
         saved=np.zeros(lines, np.int64),
@@ -68,6 +72,7 @@ def empty_books(horizon: Horizon, capacity: Floats) -> Books:
             np.zeros((stages, states)),
             np.zeros((stages, states), np.int64),
             np.zeros(stages, np.int64),
+            np.zeros(stages),
         ),
         upsized_cost=np.zeros((buses, states)),
     )
@@ -92,20 +97,35 @@ def count_feeder(books: Books, stage: int, head: int, sign: float) -> None:
 
 
 @inline_kernel
-def value_without_voltage(horizon: Horizon, books: Books) -> tuple[float, float, float]:
-    """The cost, the overload and the excess over capacity, with the move as far as it is made."""
-    cost, overload, excess = books.totals[COST], books.totals[OVERLOAD], 0.0
+def value_without_voltage(horizon: Horizon, books: Books) -> float:
+    """Set the trial totals, and return their penalised cost."""
+    trial = books.trial
+    trial[COST], trial[OVERLOAD] = books.totals[COST], books.totals[OVERLOAD]
     for at in range(books.counters[SAVED_LINES]):
         line = books.saved[at]
-        own_cost, own_overload = line_cost(horizon, books.duties, line)
-        cost += own_cost - books.line_scores[line, COST]
-        overload += own_overload - books.line_scores[line, OVERLOAD]
+        cost, overload = line_cost(horizon, books.duties, line)
+        trial[COST] += cost - books.line_scores[line, COST]
+        trial[OVERLOAD] += overload - books.line_scores[line, OVERLOAD]
+    trial[OVER_CAPACITY] = trial[SHORT_OVERALL] = 0.0
     for stage in range(books.draw.shape[0]):
-        for source in range(books.draw.shape[1]):
-            for column in range(DRAW, books.draw.shape[2], 2):
+        for column in range(DRAW, books.draw.shape[2], 2):
+            overall = 0.0
+            for source in range(books.draw.shape[1]):
                 p, q = books.draw[stage, source, column], books.draw[stage, source, column + 1]
-                excess += max(0.0, math.sqrt(p * p + q * q) - books.capacity[stage, source])
-    return cost, overload, excess
+                excess = math.sqrt(p * p + q * q) - books.capacity[stage, source]
+                trial[OVER_CAPACITY] += max(0.0, excess)
+                overall += excess
+            trial[SHORT_OVERALL] += max(0.0, overall)
+    value = 0.0
+    for kind in range(KINDS):
+        value += books.penalties[kind] * trial[kind]
+    return value
+
+
+def room_in_stages(books: Books) -> Floats:
+    """What all the substations together could still supply, as a share of what they do."""
+    supply = np.hypot(books.draw[..., DRAW::2], books.draw[..., DRAW + 1 :: 2]).sum(axis=1)
+    return books.capacity.sum(axis=1) / supply.max(axis=1).clip(1e-9) - 1.0
 
 
 @inline_kernel

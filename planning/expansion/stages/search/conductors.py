@@ -21,11 +21,12 @@ DUTY = np.dtype(
 
 
 class Table(NamedTuple):
-    """Work arrays of the dynamic programme, per stage and state."""
+    """The arrays of the dynamic programme. The first two are per stage and state."""
 
     value: Floats
     came_from: Ints
     states: Ints  # per stage: the result
+    toll: Floats  # per stage: a further price on the peak losses, where capacity is short
 
 
 @inline_kernel
@@ -43,6 +44,7 @@ def cheapest_sequence(horizon: Horizon, duties: Records, line: int, table: Table
     for stage in range(stages):
         duty, discount = duties[line, stage], horizon.discount[stage]
         need = min(duty["current2"], horizon.strongest[line, stage])
+        weight = duty["loss_weight"] + table.toll[stage] * max(duty["current2"], 0.0)
         for state in range(states):
             best, origin, option = math.inf, 0, first + state
             if (
@@ -56,7 +58,7 @@ def cheapest_sequence(horizon: Horizon, duties: Records, line: int, table: Table
                     through = value[stage - 1, before] + discount * price[line, before, state]
                     if through < best:
                         best, origin = through, before
-                best += grid.r[option] * duty["loss_weight"]
+                best += grid.r[option] * weight
             value[stage, state], table.came_from[stage, state] = best, origin
     state = 0
     for other in range(states):

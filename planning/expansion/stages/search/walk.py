@@ -17,7 +17,6 @@ from planning.expansion.stages.search.books import (
     FIRST_LINE,
     KINDS,
     OFF_VOLTAGE,
-    OVER_CAPACITY,
     OVERLOAD,
     SAVED_FEEDERS,
     SAVED_LINES,
@@ -93,7 +92,7 @@ def _size_lines(horizon: Horizon, forests: Forests, books: Books, is_free: bool)
 def _settle(horizon: Horizon, forests: Forests, books: Books, tree: Tree, limit: float) -> float:
     """Size and solve what a move touched, and keep it if its penalised cost is below `limit`."""
     _release_lines(forests, books)
-    value, penalties, cost, overload, excess = math.inf, books.penalties, 0.0, 0.0, 0.0
+    value = math.inf
     for turn in range(MAX_ROUNDS + 1):
         _save_feeders(forests, books)
         for row in range(forests.counters[TOUCHED]):
@@ -103,18 +102,17 @@ def _settle(horizon: Horizon, forests: Forests, books: Books, tree: Tree, limit:
                 books.is_unsolved[row] = turn == 0 and books.scores[stage, head, EXCESS_U] > 0.0
         if turn < MAX_ROUNDS:
             _size_lines(horizon, forests, books, turn < FREE_ROUNDS)
-        cost, overload, excess = value_without_voltage(horizon, books)
-        value = cost + penalties[OVERLOAD] * overload + penalties[OVER_CAPACITY] * excess
+        value = value_without_voltage(horizon, books)
         is_settled = True
         for row in range(forests.counters[TOUCHED]):
             is_settled &= not books.is_unsolved[row]
         if is_settled or value > limit:  # curing the voltage could only add to it
             break
-    value += penalties[OFF_VOLTAGE] * max(books.totals[OFF_VOLTAGE], 0.0)
+    value += books.penalties[OFF_VOLTAGE] * max(books.totals[OFF_VOLTAGE], 0.0)
     close_move(horizon, books, forests.touched, value <= limit)
-    if value <= limit:
-        books.totals[COST], books.totals[OVERLOAD] = cost, overload
-        books.totals[OVER_CAPACITY] = excess
+    for kind in range(KINDS):
+        if value <= limit and kind != OFF_VOLTAGE:
+            books.totals[kind] = books.trial[kind]
     return float(value)
 
 

@@ -16,9 +16,7 @@ from planning.control import Progress, ProgressCallback
 
 _SECONDS_BETWEEN_LINES = 1.0
 _NEWS_BETWEEN_LINES = 4
-_STILL_COMPILING = (
-    "Compiling goes on in the background for a moment, so that later runs are faster."
-)
+_STILL_COMPILING = "Compiling goes on in the background, so that later runs are faster."
 
 
 @contextmanager

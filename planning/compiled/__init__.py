@@ -4,9 +4,18 @@ from planning.compiled.kernels import (
     bound_to,
     by_reference,
     compile_always,
+    has_mostly_interpreted,
     inline_kernel,
     inner_kernel,
     kernel,
 )
 
-__all__ = ["bound_to", "by_reference", "compile_always", "inline_kernel", "inner_kernel", "kernel"]
+__all__ = [
+    "bound_to",
+    "by_reference",
+    "compile_always",
+    "has_mostly_interpreted",
+    "inline_kernel",
+    "inner_kernel",
+    "kernel",
+]

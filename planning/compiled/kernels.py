@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
@@ -25,6 +26,13 @@ TINY_LENGTH, SMALL_LENGTH = 32, 400
 WORTH_LOADING_S = 1.0  # of interpreting, by all kernels together
 WORTH_COMPILING_S = 0.5  # by one
 LONG_CALL_S = 0.5  # searches go in rounds, so the next call may be many times as long
+
+
+class _ThisThread(threading.local):
+    asked_at_s = interpreted_s = 0.0
+
+
+_this_thread = _ThisThread()
 
 
 class Kernel(Source):
@@ -80,6 +88,7 @@ class Kernel(Source):
         self._interpreted_s += took_s
         self._longest_s = max(self._longest_s, took_s)
         Kernel.all_interpreted_s += took_s
+        _this_thread.interpreted_s += took_s
         return result
 
 
@@ -127,6 +136,14 @@ def bound_to(function: Function) -> Function:
         return entry(*arguments)
 
     return cast(Function, call)
+
+
+def has_mostly_interpreted() -> bool:
+    """This thread, since it last asked. It then held the interpreter's lock against the others."""
+    own, now_s = _this_thread, time.thread_time()
+    has = 2 * own.interpreted_s > now_s - own.asked_at_s
+    own.asked_at_s, own.interpreted_s = now_s, 0.0
+    return has
 
 
 def compile_always() -> None:

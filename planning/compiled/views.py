@@ -11,8 +11,6 @@ _SCALARS = np.number, np.bool_
 
 def viewed(value: Any) -> Any:
     """Through a memoryview the elements are Python's numbers, several times as fast as numpy's."""
-    if isinstance(value, np.void):
-        return _Record(value)
     if isinstance(value, np.ndarray):
         if value.dtype.names:
             return _Records(value)
@@ -58,24 +56,31 @@ class _Table(_Array):
 
 
 class _Records(_Array):
+    def __init__(self, array: Any) -> None:
+        super().__init__(array)
+        self._fields = {name: array[name] for name in array.dtype.names}
+
     def __getitem__(self, index: Any) -> Any:
-        return viewed(self._array[index])
+        found = self._array[index]
+        return _Record(found, self._fields, index) if type(found) is np.void else viewed(found)
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        self._array[index] = value.record if isinstance(value, _Record) else value
+        self._array[index] = value.whole if isinstance(value, _Record) else value
 
 
 class _Record:
     """Its fields too are Python's numbers: numpy's flags cannot be counted or used as indices."""
 
-    def __init__(self, record: Any) -> None:
-        self.record = record
+    __slots__ = ("_fields", "_index", "whole")
+
+    def __init__(self, whole: Any, fields: dict[str, Any], index: Any) -> None:
+        self.whole, self._fields, self._index = whole, fields, index
 
     def __getitem__(self, name: str) -> Any:
-        return viewed(self.record[name])
+        return self._fields[name].item(self._index)
 
     def __setitem__(self, name: str, value: Any) -> None:
-        self.record[name] = value
+        self._fields[name][self._index] = value
 
 
 def plain(result: Any) -> Any:

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
+from planning.compiled import has_mostly_interpreted
 from planning.control import Control
 
 Found = TypeVar("Found")
@@ -15,7 +16,8 @@ Found = TypeVar("Found")
 class Relay(Generic[Found]):
     """The proof adopts them by work done, not by the clock, so that results repeat.
 
-    With one thread they take turns: the search runs only while the proof waits for it.
+    With one thread they take turns: the search runs only while the proof waits for it. So they do
+    while it is interpreted, when running ahead would only slow the proof.
     """
 
     def __init__(self, control: Control, adopt: Callable[[Found], None]) -> None:
@@ -32,8 +34,9 @@ class Relay(Generic[Found]):
         self.wait_for_turn()
 
     def wait_for_turn(self) -> None:
+        takes_turns = self._control.threads == 1 or has_mostly_interpreted()
         with self._advanced:
-            while self._control.threads == 1 and not self._control.should_stop():
+            while takes_turns and not self._control.should_stop():
                 if self._advanced.wait_for(lambda: self._is_awaited and not self._found, 0.05):
                     return
 

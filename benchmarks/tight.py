@@ -55,6 +55,7 @@ def tree_problem(case: planning.Case) -> tuple[Floats, Floats, float]:
     one, other = lines.from_bus.map(number), lines.to_bus.map(number)
     prices = np.full((len(buses), len(buses)), np.inf)
     prices[one, other] = prices[other, one] = lines.cost
+    assert case.settings.nominal_kv
     most_kw = 3**0.5 * case.settings.nominal_kv * lines.max_current_a.min()
     return prices, buses.p_kw.fillna(0.0).to_numpy(), float(most_kw)
 

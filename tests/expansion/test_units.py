@@ -3,7 +3,7 @@
 import io
 import math
 from functools import cache
-from itertools import combinations
+from itertools import combinations, islice
 
 import networkx as nx
 import numpy as np
@@ -14,9 +14,12 @@ import planning
 from planning.control import Control
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import problem_of
+from planning.expansion.search.region import FeederMap
+from planning.expansion.search.rounds import Search
 from planning.expansion.support import Feature, features_of, is_supported
-from planning.expansion.units import counting, turns
+from planning.expansion.units import bound, counting, turns
 from planning.expansion.units.bound import bounds
+from planning.expansion.units.regrouping import Regrouper
 from planning.expansion.units.scope import SUPPORTS, suits
 from planning.expansion.units.turns import Turns
 from tests.expansion.brute_force import cheapest_cost
@@ -107,7 +110,8 @@ def small_case(seed, kinds):
 @pytest.mark.parametrize(
     ("seed", "kinds"), QUICK + thorough(*(one for one in SMALL if one not in QUICK)), ids=str
 )
-def test_no_bound_passes_the_optimum_and_any_plan_met_is_improved_to_it(seed, kinds):
+def test_no_bound_passes_the_optimum_and_any_plan_met_is_improved_to_it(seed, kinds, monkeypatch):
+    monkeypatch.setattr(bound, "MOST_KEPT", 1.0)
     case, optimum = small_case(seed, kinds)
     found, cost = without_a_search(case, bounds)
     assert found.max() <= optimum * (1 + 1e-7)
@@ -149,10 +153,50 @@ def test_stop_ends_the_bounds():
     assert set(steps) <= {first}
 
 
-def test_it_suits_many_routes_with_few_loads_to_a_line():
+def test_it_suits_many_new_routes():
     assert suits(problem_of(dense_case(0, 15, per_line=4, equal=False)[0]))
-    assert not suits(problem_of(dense_case(0, 60, per_line=50, equal=True)[0]))
     assert not suits(problem_of(planning.read_case("sample54")))
+
+
+def test_where_no_rating_binds_it_proves_the_shortest_tree():
+    case, _, prices = dense_case(0, 45, per_line=100, equal=False)
+    network = nx.Graph((a, b, {"weight": price}) for (a, b), price in prices.items())
+    shortest = nx.minimum_spanning_tree(network).size("weight")
+    found, cost = without_a_search(case, bounds)
+    assert [cost, found[-1]] == pytest.approx([shortest, shortest])
+
+
+def regrouped(case, start, steps):
+    problem = problem_of(case)
+    plan, found = FeederMap(problem, start(Incumbent(problem))), Incumbent(problem)
+    list(Regrouper(problem, Control(60), np.random.default_rng(0)).run(plan, steps, found))
+    return found.cost * problem.cost_unit
+
+
+@pytest.mark.parametrize("seed", [0, *thorough(1, 2, 3)])
+def test_regrouping_gets_from_a_line_per_load_to_the_cheapest_partition(seed):
+    case, load_kw, prices = dense_case(seed, 11, per_line=3, equal=False)
+    cost = regrouped(case, lambda best: best.offer(np.arange(11)), 3_000)
+    assert cost == pytest.approx(cheapest_partition(load_kw, prices, 300))
+
+
+def test_regrouping_takes_in_a_junction_and_keeps_within_a_substation():
+    routes = {"S,A": 10, "S,B": 10, "S,C": 10, "S,J": 4, "J,A": 4, "J,B": 4, "J,C": 3, "T,C": 7}
+    lines = [f"{ends},candidate,0.01,0,100,{cost}" for ends, cost in (routes | {"T,A": 30}).items()]
+    case = typed_case(
+        "bus,type,p_kw,capacity_kva\nS,substation,,250\nT,substation,,\n"
+        "A,load,100,\nB,load,100,\nC,load,100,\nJ,load,0,",
+        "\n".join(["from_bus,to_bus,status,r_ohm,x_ohm,max_current_a,cost", *lines]),
+        overrides={"nominal_kv": 10},
+    )
+    # S can feed two loads, through J for 12, and T feeds C for 7.
+    assert regrouped(case, lambda best: best.offer(np.array([1, 2, 8])), 500) == pytest.approx(19)
+
+
+def test_the_search_alone_reaches_a_published_optimum():
+    best = Incumbent(problem_of(reference_case("cmst-tc40-q3")))
+    list(islice(Search(best, Control(60), seed=0).run(), 60))
+    assert best.cost * best.problem.cost_unit == pytest.approx(742)
 
 
 @pytest.mark.parametrize(

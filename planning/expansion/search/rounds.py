@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from itertools import chain, count
 
 import numpy as np
@@ -16,9 +17,12 @@ from planning.expansion.search.anneal import Annealer
 from planning.expansion.search.exact import cheapest_conductors, solve_by_partition
 from planning.expansion.search.region import FeederMap, Region
 from planning.expansion.search.substation_sets import SubstationSets
+from planning.expansion.units.regrouping import Regrouper
+from planning.expansion.units.scope import suits_regrouping
 
 FIRST_STEPS_PER_BUS, STEPS_PER_BUS = 60, 120
 RESTART_SHARE = 2  # of a round's steps per bus, spent on short runs from scratch
+REGROUP_SHARE, REGROUP_EFFORT = 4, 4  # its steps for each of a round's; what one of them costs
 HEATS = (0.1, 1.0, 4.0)
 MENDING_HEATS = (0.002, 0.05)  # so cool that the rest of the plan stays as it is
 NO_LINES = np.zeros(0, np.int64)
@@ -87,6 +91,8 @@ class Search:
                 yield from self._anneal(best, sets, tries, steps_per_bus, heat, self._random)
             if best.solution is None:
                 continue
+            if self._regrouper:
+                yield from self._regroup(self._regrouper, steps_per_bus)
             if self._buses <= MAX_BUSES_TO_RESTART:
                 yield from self._restart(RESTART_SHARE * steps_per_bus // FIRST_STEPS_PER_BUS)
             if self._buses > 2 * REGION_BUSES[0]:
@@ -98,6 +104,22 @@ class Search:
                 solve_by_partition(region.best, self._control)
                 region.merge_into(best)
                 yield EXACT_REGION_STEPS
+
+    @cached_property
+    def _regrouper(self) -> Regrouper | None:
+        problem = self._best.problem
+        if self._buses <= MAX_BUSES_AT_ONCE and suits_regrouping(problem):
+            return Regrouper(problem, self._control, self._random)
+        return None
+
+    def _regroup(self, regrouper: Regrouper, steps_per_bus: int) -> Iterator[int]:
+        """Its trees are short ones, so a cool anneal then shapes them for losses and conductors."""
+        found = Incumbent(self._best.problem, self._best.adopt)
+        steps = REGROUP_SHARE * steps_per_bus * self._buses
+        for taken in regrouper.run(self._current(), steps, found):
+            yield REGROUP_EFFORT * taken
+        if plan := found.solution:
+            yield from self._mend(plan.built, plan.options)
 
     def _restart(self, runs: int) -> Iterator[int]:
         """A run from the best plan tends to end near it, however hot it starts."""

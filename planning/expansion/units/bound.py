@@ -13,6 +13,8 @@ from planning.expansion.proof import Proof
 from planning.expansion.units.turns import Turns
 from planning.expansion.verify import Solution
 
+MOST_KEPT = 0.7  # of the options; with more, the engine's own proof does as well
+
 
 def bounds(
     best: Incumbent, control: Control, gap: float, on_work: Callable[[float], None]
@@ -22,9 +24,11 @@ def bounds(
     for bound in turns.bounds():
         yield bound
     if bound < best.cost * (1.0 - gap) and best.solution and not control.should_stop():
-        # Units know too little of voltage and losses to finish, but they rule out most routes.
+        # Units know too little of voltage and losses to finish, but they may rule out most routes.
         kept = turns.useful_options
         kept[best.solution.options] = True
+        if kept.mean() > MOST_KEPT:
+            return
         for within in _by_general_proof(best, kept, control, gap, on_work):
             yield max(bound, min(within, turns.set_aside))
 

@@ -15,7 +15,7 @@ from planning.expansion.grid import Grid
 
 MAX_UNITS = 40  # on one line
 MAX_WAYS = 600_000
-UNIT_PENALTY = 0.004  # a further unit per line must save this share of the load from rounding
+UNIT_PENALTY = 0.006  # a further unit per line must save this share of the load from rounding
 NUDGE = 1e-9  # so that a load of exactly three units never counts as two
 
 
@@ -71,13 +71,9 @@ class Ways:
         return (self.loads.at_bus - self.unit * self.weight).clip(0.0)
 
 
-def max_units(grid: Grid) -> int:
-    return max(1, min(MAX_UNITS, MAX_WAYS // (2 * len(grid.price))))
-
-
 def ways_of(grid: Grid) -> Ways:
     loads = loads_of(grid)
-    unit = _unit(loads, max_units(grid))
+    unit = _unit(loads, max(1, min(MAX_UNITS, MAX_WAYS // (2 * len(grid.price)))))
     weight = _whole(loads.at_bus / unit)
     least = _least_loads(loads.at_bus, weight, int(_whole(np.array(loads.most / unit))))
     ends = np.array([grid.from_bus, grid.to_bus])[:, grid.option_branch]

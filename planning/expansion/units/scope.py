@@ -6,27 +6,31 @@ import numpy as np
 
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.support import Feature, is_supported
-from planning.expansion.units.counting import loads_of, max_units
+from planning.expansion.units.counting import loads_of
 
 SUPPORTS = Feature.SCENARIOS | Feature.FORCED_LINES | Feature.SWITCHING_PRICES
 MIN_LOADS = 12  # with fewer, every feeder is soon listed
 MAX_BUSES = 250
 MIN_ROUTES_PER_BUS = 3.0  # new ones
-
-
-def has_many_routes(problem: ExpansionProblem) -> bool:
-    """And a line carries few enough loads to count them. The network may be of any size."""
-    grid, new_routes = problem.grid, (problem.is_usable & ~problem.graph.is_built).sum()
-    if new_routes < MIN_ROUTES_PER_BUS * len(grid.is_substation):
-        return False
-    if not is_supported(problem, SUPPORTS):
-        return False
-    loads = loads_of(grid)
-    count = np.count_nonzero(loads.at_bus)
-    return bool(
-        count >= MIN_LOADS and loads.most * count / loads.at_bus.sum() < max_units(grid) + 1
-    )
+MAX_LOADS_TO_REGROUP = 40  # on one line
 
 
 def suits(problem: ExpansionProblem) -> bool:
-    return problem.graph.bus_count <= MAX_BUSES and has_many_routes(problem)
+    """Where a line carries too many loads to count, the cuts still join them all to a source."""
+    return problem.graph.bus_count <= MAX_BUSES and _has_many_routes(problem)
+
+
+def suits_regrouping(problem: ExpansionProblem) -> bool:
+    if problem.grid.is_forced.any() or not _has_many_routes(problem):
+        return False
+    loads = loads_of(problem.grid)
+    return bool(loads.most <= MAX_LOADS_TO_REGROUP * loads.at_bus[loads.at_bus > 0].mean())
+
+
+def _has_many_routes(problem: ExpansionProblem) -> bool:
+    new_routes = (problem.is_usable & ~problem.graph.is_built).sum()
+    return bool(
+        new_routes >= MIN_ROUTES_PER_BUS * problem.graph.bus_count
+        and is_supported(problem, SUPPORTS)
+        and np.count_nonzero(loads_of(problem.grid).at_bus) >= MIN_LOADS
+    )

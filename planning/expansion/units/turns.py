@@ -27,8 +27,9 @@ STALL_ROUNDS, STALL_SHARE = 4, 0.03  # cuts end once so many rounds close less o
 WIDEST_GAP = 0.02  # a wider one counts as this, for it says more about the plan than the bound
 FIRST_CORE_PER_BUS, CORE_GROWTH = 6, 2  # ways in the integer program
 FIRST_NODES, NODE_GROWTH = 100, 4
-MAX_EFFORT = 12
+MAX_EFFORT = 12  # times that both grow
 MAX_LESSONS = 12  # solves that only show the ways to be too hopeful, for one choice
+FAR_OFF = 0.9  # of the best plan: a pick that seems this cheap and is not shows the ways useless
 ROUND_WORK, SOLVE_WORK = 40, 200  # in the search's steps per bus
 GRAIN_TOLERANCE = 1e-3
 
@@ -42,18 +43,13 @@ class Node:
 
 
 class Turns:
-    """`max_effort` caps how often the integer program grows."""
+    """`on_work` is told of each solve ahead, in the search's steps per bus that take as long."""
 
     def __init__(
-        self,
-        best: Incumbent,
-        control: Control,
-        gap: float,
-        on_work: Callable[[float], None],
-        max_effort: int = MAX_EFFORT,
+        self, best: Incumbent, control: Control, gap: float, on_work: Callable[[float], None]
     ) -> None:
         self._best, self._control, self._gap, self._on_work = best, control, gap, on_work
-        self._max_effort, problem = max_effort, best.problem
+        problem = best.problem
         self._model = model = Model(problem, control)
         self._whole = WholeProgram(model)
         self._cutter = Cutter(model.ways, problem.grid.is_substation, np.random.default_rng(0))
@@ -66,12 +62,13 @@ class Turns:
 
     def bounds(self) -> Iterator[float]:
         """Until the gap is closed, or the weakest bound can rise no further."""
-        while self._open[0].bound < self._enough and not self._control.should_stop():
+        while self._weakest < self._enough and not self._control.should_stop():
             node = heapq.heappop(self._open)
             bound = next(node.turns, None)
             if bound is not None:
                 node.bound = max(node.bound, float(self._raised(bound)))
-            heapq.heappush(self._open, node)
+            if node.bound < self._best.cost:
+                heapq.heappush(self._open, node)
             if bound is None:
                 break
             yield self._bound
@@ -82,14 +79,17 @@ class Turns:
         """A plan with any other costs at least `set_aside`."""
         useful = np.zeros(len(self._best.problem.options), bool)
         for node in self._open:
-            if node.bound < self._best.cost:
-                self._bar(node.relaxation)
-                useful[self._model.ways.option[node.relaxation.alive]] = True
+            self._bar(node.relaxation)
+            useful[self._model.ways.option[node.relaxation.alive]] = True
         return useful
 
     @property
+    def _weakest(self) -> float:
+        return self._open[0].bound if self._open else math.inf
+
+    @property
     def _bound(self) -> float:
-        return min(self._open[0].bound, self.set_aside, self._best.cost)
+        return min(self._weakest, self.set_aside, self._best.cost)
 
     @property
     def _enough(self) -> float:
@@ -136,7 +136,7 @@ class Turns:
     def _in_whole_ways(self, relaxation: Relaxation) -> Iterator[float]:
         """On the ways of least extra cost. A plan with any other costs at least that much more."""
         effort = lessons = 0
-        while effort <= self._max_effort and lessons <= MAX_LESSONS:
+        while effort <= MAX_EFFORT and lessons <= MAX_LESSONS:
             self._on_work(SOLVE_WORK * (effort + 1))
             self._bar(relaxation)
             order = relaxation.alive[np.argsort(relaxation.extra[relaxation.alive], kind="stable")]
@@ -150,6 +150,8 @@ class Turns:
             for pick in picks:
                 self._offer(pick.columns)
             yield min(inside, outside)
+            if picks and picks[-1].cost < FAR_OFF * self._best.cost < math.inf:
+                return
             is_misjudged = bool(picks) and picks[-1].cost < self._enough
             if is_misjudged and sum(self._whole.learn(pick.columns) for pick in picks):
                 lessons += 1

@@ -17,6 +17,8 @@ from planning.expansion.feeders.listing import list_feeders
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import problem_of
 from planning.expansion.search.anneal import Annealer
+from planning.expansion.search.region import FeederMap
+from planning.expansion.units.regrouping import Regrouper
 from planning.tables import read_case
 from planning.tables.samples import sample_folder
 
@@ -26,7 +28,11 @@ def warm_up() -> None:
     compile_always()
     problem, control = problem_of(read_case(sample_folder("teaching"))), Control(np.inf)
     annealer = Annealer(problem, control, np.random.default_rng(0))
-    annealer.run(problem.substations.largest, np.arange(0), 40, 1.0, Incumbent(problem))
+    best = Incumbent(problem)
+    annealer.run(problem.substations.largest, np.arange(0), 400, 1.0, best)
+    assert best.solution
+    regrouper = Regrouper(problem, control, np.random.default_rng(0))
+    next(regrouper.run(FeederMap(problem, best.solution), 1, best))
     feeders = list_feeders(problem.grid, 1000, control)
     assert feeders is not None
     columns = Columns(problem.grid, feeders)

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from planning.arrays import Flags
 from planning.control import Control
+from planning.expansion.feeders.listing import list_feeders
 from planning.expansion.incumbent import Incumbent
+from planning.expansion.problem import ExpansionProblem
 from planning.expansion.proof import Proof
 from planning.expansion.units.turns import Turns
 from planning.expansion.verify import Solution
 
+MAX_FEEDERS, LISTING_WORK = 100_000, 200
+LIST_AGAIN = 0.7  # once only this share is left of the options that gave too many feeders
 MOST_KEPT = 0.7  # of the options; with more, the engine's own proof does as well
 
 
@@ -20,26 +25,32 @@ def bounds(
     best: Incumbent, control: Control, gap: float, on_work: Callable[[float], None]
 ) -> Iterator[float]:
     """Ever better lower bounds. `best` is offered the plans met on the way."""
-    turns, bound = Turns(best, control, gap, on_work), 0.0
+    turns, bound, too_many = Turns(best, control, gap, on_work), 0.0, math.inf
     for bound in turns.bounds():
         yield bound
-    if bound < best.cost * (1.0 - gap) and best.solution and not control.should_stop():
-        # Units know too little of voltage and losses to finish, but they may rule out most routes.
-        kept = turns.useful_options
+        # Whole feeders judge exactly what units only estimate, once they are few enough to list.
+        if turns.is_rough and (kept := turns.useful_options).sum() < too_many:
+            on_work(LISTING_WORK)
+            if kept.any() and list_feeders(_with_only(best, kept).grid, MAX_FEEDERS, control):
+                break
+            too_many = LIST_AGAIN * kept.sum()
+    kept = turns.useful_options
+    if bound < best.cost * (1.0 - gap) and best.solution and kept.mean() <= MOST_KEPT:
         kept[best.solution.options] = True
-        if kept.mean() > MOST_KEPT:
-            return
         for within in _by_general_proof(best, kept, control, gap, on_work):
             yield max(bound, min(within, turns.set_aside))
+
+
+def _with_only(best: Incumbent, options: Flags) -> ExpansionProblem:
+    return best.problem.part(np.ones(best.problem.graph.bus_count, bool), options)
 
 
 def _by_general_proof(
     best: Incumbent, kept: Flags, control: Control, gap: float, on_work: Callable[[float], None]
 ) -> Iterator[float]:
     """Bounds on the plans that have only these options."""
-    whole, numbers = best.problem, np.flatnonzero(kept)
-    part = whole.part(np.ones(whole.graph.bus_count, bool), kept)
-    left_open = whole.fixed_cost - part.fixed_cost
+    part, numbers = _with_only(best, kept), np.flatnonzero(kept)
+    left_open = best.problem.fixed_cost - part.fixed_cost
 
     def pass_on(solution: Solution) -> None:
         best.offer(numbers[solution.options])

@@ -70,6 +70,10 @@ class Ways:
         """Per bus: the load that rounding left out."""
         return (self.loads.at_bus - self.unit * self.weight).clip(0.0)
 
+    @property
+    def has_remainders(self) -> bool:
+        return bool(self.remainder.max() > NUDGE * self.unit)
+
 
 def ways_of(grid: Grid) -> Ways:
     loads = loads_of(grid)

@@ -55,6 +55,7 @@ class Turns:
         self._cutter = Cutter(model.ways, problem.grid.is_substation, np.random.default_rng(0))
         self._grain = _grain(problem)
         self.set_aside = math.inf  # the bound of the plans that cannot gain more than the gap
+        self.is_rough = False  # whole ways are next, and they misjudge loads, losses or voltage
         self._open: list[Node] = []
         self._ages = count()
         every_way, no_cuts = np.arange(len(model.ways.cost)), model.rows.only(np.zeros(0, np.int64))
@@ -136,6 +137,8 @@ class Turns:
     def _in_whole_ways(self, relaxation: Relaxation) -> Iterator[float]:
         """On the ways of least extra cost. A plan with any other costs at least that much more."""
         effort = lessons = 0
+        self.is_rough |= self._model.ways.has_remainders
+        yield relaxation.bound
         while effort <= MAX_EFFORT and lessons <= MAX_LESSONS:
             self._on_work(SOLVE_WORK * (effort + 1))
             self._bar(relaxation)
@@ -154,7 +157,8 @@ class Turns:
                 return
             is_misjudged = bool(picks) and picks[-1].cost < self._enough
             if is_misjudged and sum(self._whole.learn(pick.columns) for pick in picks):
-                lessons += 1
+                self.is_rough, lessons = True, lessons + 1
+                yield min(inside, outside)
                 effort += outside < picks[-1].cost and self._best.solution is not None
             elif is_misjudged and picks[-1].cost <= min(inside, outside) + TINY:
                 return

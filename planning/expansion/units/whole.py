@@ -57,7 +57,7 @@ class WholeProgram:
             each[:, ways.tail[columns]] * ways.units[columns],
             each[:, [one.source for one in lessons]] * [one.units for one in lessons],
         ]
-        if ways.remainder.sum() > NEGLIGIBLE * ways.unit:
+        if ways.has_remainders:
             supply.append(each[:, self._add_remainders(program, first, columns, len(cost))])
         limited = problem.grid.is_substation & np.isfinite(model.room)
         room = model.room[limited]

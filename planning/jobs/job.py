@@ -7,9 +7,11 @@ import pickle
 import threading
 import time
 from collections.abc import Callable
-from typing import Generic
+from functools import partial
+from typing import Any, Generic
 
 from planning.control import Progress
+from planning.cores import capped_at
 from planning.errors import UnexpectedError
 from planning.jobs.outcome import COMPILING_TASK, JobError, Outcome, Result, WithdrawnError
 from planning.jobs.process import POLL_S
@@ -120,9 +122,8 @@ class Job(Generic[Result]):
         process, is_sound = take_process(), False
         self.pid = process.pid
         try:
-            outcome = process.call(
-                self._request, self._hear, self._must_die, lambda: self.is_stopping
-            )
+            request = pickle.dumps(partial(_within, self.slots.fair_threads(), self._request))
+            outcome = process.call(request, self._hear, self._must_die, lambda: self.is_stopping)
             # After a fault or a Stop, threads of the solve may still be running in it.
             is_sound = not isinstance(outcome.error, JobError | UnexpectedError)
         finally:
@@ -142,3 +143,8 @@ class Job(Generic[Result]):
 
     def _must_die(self) -> bool:
         return self._is_killed or time.monotonic() >= self._stop_at + self._stop_grace_s
+
+
+def _within(threads: int, solve: bytes, **controls: Any) -> Any:
+    with capped_at(threads):
+        return pickle.loads(solve)(**controls)

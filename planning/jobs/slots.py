@@ -27,6 +27,12 @@ class Slots:
         with self._lock:
             self._line.remove(ticket)
 
+    def fair_threads(self) -> int:
+        """For a solve that starts now, beside those that run. It keeps two: search and proof."""
+        cores = usable_cores()
+        with self._lock:
+            return max(min(2, cores), cores // max(1, min(self.cap, len(self._line))))
+
     def place(self, ticket: object) -> int:
         """1 for the next to run; 0 for one that is not waiting."""
         with self._lock:

@@ -161,7 +161,7 @@ def test_a_later_step_that_fails_keeps_the_rest(run, monkeypatch, broken, error,
 
 
 def test_a_fault_of_the_program_is_told_without_a_traceback(run, monkeypatch):
-    monkeypatch.setattr("planning.report.files.report_files", lambda _: 1 / 0)
+    monkeypatch.setattr("planning.report.files.report_files", lambda *_, **__: 1 / 0)
     assert "ZeroDivisionError" in run("assess baranwu33 --out out", status=1).stderr
     assert "network" in summary("out")
 

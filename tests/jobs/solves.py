@@ -6,7 +6,7 @@ import sys
 import time
 
 from planning.compiled.waiting import COMPILING
-from planning.control import Progress
+from planning.control import Control, Progress
 from planning.errors import InputError, Problem
 
 
@@ -20,6 +20,10 @@ def chatty(on_progress, stop):
 def compiling(on_progress, stop):
     COMPILING.begin()
     stop.wait(60)
+
+
+def threads(on_progress, stop):
+    return Control().threads
 
 
 def until_stopped(on_progress, stop):

@@ -39,3 +39,15 @@ def test_the_cap_comes_from_the_environment(monkeypatch, caplog):
     monkeypatch.setenv(CAP_VARIABLE, "0")
     assert configured_cap() >= 2
     assert CAP_VARIABLE in caplog.text
+
+
+def test_solves_that_run_share_the_cores(monkeypatch):
+    monkeypatch.setattr("planning.jobs.slots.usable_cores", lambda: 12)
+    slots, shares = Slots(3), []
+    for ticket in range(4):
+        slots.join(ticket)
+        shares.append(slots.fair_threads())
+    assert shares == [12, 6, 4, 4]
+    for ticket in range(3):
+        slots.leave(ticket)
+    assert Job(solves.threads, 60, slots=slots).wait().result == 6

@@ -17,7 +17,7 @@ from unittest.mock import patch
 import planning
 from benchmarks.frame import Row, isolated, seconds_text
 
-TIES, LIMIT_S = 5, 2.0
+TIES, LIMIT_S, LARGE_S = 5, 2.0, 4.0  # the second limit is for the larger size
 SMALL, SHAPE_BUSES = 1000, 4000  # growth is judged from the first
 MOST_LINES = 10
 # The searches of each step, each with the time limit: the four tie methods; the switching, the
@@ -57,20 +57,18 @@ def rows(quick: bool) -> Iterator[Row]:
     from benchmarks.generator import expansion_case
     from benchmarks.shapes import SHAPES
 
-    run_plan(expansion_case(100), 0.5)  # so that no row waits for the compiler
+    run_plan(expansion_case(100), LIMIT_S)  # so that no row waits for the compiler
     yield _row("town", 100, run_plan(expansion_case(100), LIMIT_S), LIMIT_S)
     small = run_plan(expansion_case(SMALL), LIMIT_S)
     yield _row("town", SMALL, small, LIMIT_S)
     if not quick:
-        yield _row(
-            "town", 10_000, run_plan(expansion_case(10_000), 2 * LIMIT_S), 2 * LIMIT_S, small
-        )
+        yield _row("town", 10_000, run_plan(expansion_case(10_000), LARGE_S), LARGE_S, small)
     for name, shape in SHAPES.items():
         small = run_plan(shape(SMALL), LIMIT_S)
         if quick:
             yield _row(name, SMALL, small, LIMIT_S)
         else:
-            yield _row(name, SHAPE_BUSES, run_plan(shape(SHAPE_BUSES), LIMIT_S), LIMIT_S, small)
+            yield _row(name, SHAPE_BUSES, run_plan(shape(SHAPE_BUSES), LARGE_S), LARGE_S, small)
     yield _no_plan_row(expansion_case(SMALL))
 
 

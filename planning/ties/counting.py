@@ -13,10 +13,10 @@ from planning.arrays import Ints
 from planning.case.model import Case
 from planning.network.forest import Forest, grow_forest
 from planning.network.graph import Graph, graph_of
-from planning.ties.cycles import cycle_matrix, has_energised_ends
+from planning.ties.cycles import cycle_groups, cycle_matrix, has_energised_ends
 from planning.ties.elimination import ROOT, Line, spanning_trees
 
-MOST_TIES_BY_CYCLES = 300  # their dense determinant takes the fourth power of their number
+_MOST_IN_A_BLOCK = 300  # of ties: the time for its determinant grows with the fourth power
 _MOST_ADDED = 200
 
 
@@ -30,17 +30,25 @@ def count_topologies(case: Case) -> int:
 
 
 def count_with(graph: Graph, forest: Forest, ties: Ints) -> int:
-    if len(ties) <= MOST_TIES_BY_CYCLES:
-        return determinant(cycle_matrix(graph, forest, ties))
+    if not is_tangled(cycles := cycle_matrix(graph, forest, ties)):
+        return determinant(cycles)
     return _by_elimination(graph, forest, ties, ties[:0])[0]
 
 
 def counts_with(graph: Graph, forest: Forest, kept: Ints, added: Ints) -> list[int]:
     """With the kept ties, and the first 0, 1, 2, ... of those added."""
-    if len(kept) <= MOST_TIES_BY_CYCLES or len(added) > _MOST_ADDED:
-        cycles = cycle_matrix(graph, forest, np.concatenate([kept, added]))
+    cycles = cycle_matrix(graph, forest, np.concatenate([kept, added]))
+    if len(added) > _MOST_ADDED or not is_tangled(cycles):
         return leading_determinants(cycles)[len(kept) :]
     return _by_elimination(graph, forest, kept, added)
+
+
+def is_tangled(cycles: sparse.csr_array) -> bool:
+    """So many of the cycles hang together that their dense determinant would be slow."""
+    return (
+        cycles.shape[0] > _MOST_IN_A_BLOCK
+        and np.bincount(cycle_groups(cycles)).max() > _MOST_IN_A_BLOCK
+    )
 
 
 def _by_elimination(graph: Graph, forest: Forest, kept: Ints, added: Ints) -> list[int]:

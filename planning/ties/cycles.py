@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from planning.arrays import Flags, Ints
 from planning.network.forest import Forest
@@ -41,3 +42,12 @@ def cycle_matrix(graph: Graph, forest: Forest, ties: Ints) -> sparse.csr_array:
     signs, rows, branches = map(np.concatenate, zip(*entries, strict=True))
     shape = (len(ties), graph.branch_count)
     return sparse.csr_array((signs, (rows, branches)), shape=shape).astype(np.int64)
+
+
+def cycle_groups(cycles: sparse.csr_array) -> Ints:
+    """A label for each cycle. Those that share a branch, however indirectly, have the same."""
+    ties, lines = cycles.shape
+    ends = np.append(cycles.indptr, np.full(lines, cycles.nnz))
+    links = (np.ones(cycles.nnz), cycles.indices + ties, ends)
+    graph = sparse.csr_array(links, shape=(ties + lines, ties + lines))
+    return np.asarray(connected_components(graph, directed=False)[1][:ties])

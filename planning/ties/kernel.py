@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.csgraph import connected_components
 
 from planning.arrays import Floats, Ints
+from planning.ties.cycles import cycle_groups
 
 MAX_DENSE = 3_000  # the side of the largest candidate-by-candidate matrix that is formed: 72 MB
 
@@ -51,11 +51,8 @@ class Kernel:
 
     def groups(self) -> Ints:
         """A label for each candidate, such that K is zero between different labels."""
-        ties, lines = self._every_cycle.shape
-        ends = np.append(self._every_cycle.indptr, np.full(lines, self._every_cycle.nnz))
-        links = (np.ones(self._every_cycle.nnz), self._every_cycle.indices + ties, ends)
-        graph = sparse.csr_array(links, shape=(ties + lines, ties + lines))
-        labels = connected_components(graph, directed=False)[1][ties - len(self.diagonal) : ties]
+        labels = cycle_groups(self._every_cycle)
+        labels = labels[len(labels) - len(self.diagonal) :]
         return np.unique(labels, return_inverse=True)[1]
 
     def _row(self, tie: int) -> Floats:

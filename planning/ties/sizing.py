@@ -79,12 +79,16 @@ def _limits_alone(case: Case, ties: list[str], control: Control) -> dict[str, pd
     evaluator, p_kw = TieEvaluator(case), design_case(case).buses["p_kw"].fillna(0.0).to_numpy()
     branches, buses = case.branches["branch"].tolist(), case.buses["bus"].tolist()
     for name, row in zip(ties, branch_rows(case, ties), strict=True):
+        if control.should_stop():
+            break
         rows = []
         for restored in evaluator.restorations([row]):
             if restored.limit_met:
                 kind, place = restored.limit_met
                 where = (branches if kind == "current" else buses)[place]
                 rows.append((kind, where, p_kw[restored.dark].sum()))
+            if control.should_stop():
+                break
         limits[name] = pd.DataFrame(rows, columns=["limit", "limit_at", "unserved_kw"])
     return limits
 

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from planning.arrays import Flags, Floats, Ints
 from planning.control import Control
-from planning.ties.counting import MOST_TIES_BY_CYCLES, determinant
+from planning.ties.counting import determinant, is_tangled
 from planning.ties.kernel import Kernel
 from planning.ties.objective import Scan, TieSet
 from planning.ties.swaps import SwapScanner
@@ -58,18 +58,17 @@ class TopologyObjective:
         return self.fixed_value + logarithm / math.log(10)
 
     def exact_value(self, ties: TieSet) -> int:
-        if self._count and self._fixed_count > MOST_TIES_BY_CYCLES:
-            return self._count(ties)
         if ties not in self._exact_values:
             fixed = self._fixed_count
             rows = np.array([*range(fixed), *(fixed + tie for tie in ties)], dtype=np.int64)
-            self._exact_values[ties] = self._determinant(rows)
+            self._exact_values[ties] = self._determinant(ties, rows)
         return self._exact_values[ties]
 
-    def _determinant(self, rows: Ints) -> int:
+    def _determinant(self, ties: TieSet, rows: Ints) -> int:
         """For a small set, sparse products and a search for blocks cost more than they save."""
         if self._overlaps is None or len(rows) > _MAX_DIRECT_SIZE:
-            return determinant(self._cycles[rows])
+            cycles = self._cycles[rows]
+            return self._count(ties) if self._count and is_tangled(cycles) else determinant(cycles)
         return int(fmpz_mat(self._overlaps.take(rows, axis=0).take(rows, axis=1).tolist()).det())
 
     def addition_values(self, ties: Sequence[int], among: Flags | None = None) -> Floats:

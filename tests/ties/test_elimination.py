@@ -37,8 +37,8 @@ def test_the_counts_are_kirchhoffs_determinants(primes, monkeypatch):
 def test_a_mesh_is_the_same_either_way(monkeypatch):
     case = planning.mesh(tie_case(100, 30), ties=12, methods=["ahc"])["ahc"].case
     by_cycles = planning.mesh(case, ties=3, methods=["vnd"])["vnd"]
-    for module in (counting, topology_objective):
-        monkeypatch.setattr(module, "MOST_TIES_BY_CYCLES", 0)
+    monkeypatch.setattr(counting, "_MOST_IN_A_BLOCK", 0)
+    monkeypatch.setattr(topology_objective, "_MAX_DIRECT_SIZE", 0)
     monkeypatch.setattr(nodal_kernel, "FROM_PAIRS", 0)
     eliminated = planning.mesh(case, ties=3, methods=["vnd"])["vnd"]
     assert eliminated.growth.equals(by_cycles.growth)

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from planning.arrays import Flags, Floats
 from planning.case.futures import last_stage
@@ -28,6 +27,7 @@ from planning.network.loops import loop_problem
 from planning.network.model import network_of
 from planning.powerflow.scenario_hull import spread_of
 
+hierarchy = deferred("scipy.cluster.hierarchy")
 optimize = deferred("scipy.optimize")
 MAX_SCENARIOS = 12  # of more, so many stand for them all
 # What is given up, in turn, when no radial state keeps it. An overload does the more harm.
@@ -78,7 +78,7 @@ def _busiest_forest(case: Case, graph: Graph, is_live: Flags, current: Floats) -
     """A first guess: each loop opens where it carries least, but by the planner's decisions."""
     node = np.where(graph.is_source, -1, np.arange(graph.bus_count))
     ends = np.column_stack([node[graph.from_bus], node[graph.to_bus]]).tolist()
-    joined, closed = DisjointSet(node.tolist()), np.zeros(graph.branch_count, bool)
+    joined, closed = hierarchy.DisjointSet(node.tolist()), np.zeros(graph.branch_count, bool)
     order = np.lexsort((-np.nan_to_num(current), graph.is_forbidden, ~graph.is_forced))
     for branch in order[is_live[order]].tolist():
         closed[branch] = joined.merge(*ends[branch])

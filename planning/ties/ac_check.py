@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaincinv
 
 from planning.arrays import Ints
 from planning.case.model import Case
 from planning.control import Control
+from planning.deferred import deferred
 from planning.network.conditions import Conditions, conditions_of
 from planning.network.forest import grow_forest
 from planning.network.limits import normal_limits
@@ -21,6 +21,8 @@ from planning.ties.counting import count_topologies
 from planning.ties.cycles import has_energised_ends
 from planning.ties.topologies import Topologies
 from planning.ties.topology_flows import TopologyCheck
+
+special = deferred("scipy.special")
 
 # Limited by work, in buses times scenarios times topologies, so that the result is repeatable.
 MAX_WORK = 2_000_000
@@ -52,8 +54,8 @@ class WithinLimits:
             return self.share, self.share
         failed = self.tried - self.passed
         return (
-            float(betaincinv(self.passed, failed + 1, _TAIL)) if self.passed else 0.0,
-            float(betaincinv(self.passed + 1, failed, 1 - _TAIL)) if failed else 1.0,
+            float(special.betaincinv(self.passed, failed + 1, _TAIL)) if self.passed else 0.0,
+            float(special.betaincinv(self.passed + 1, failed, 1 - _TAIL)) if failed else 1.0,
         )
 
 

@@ -13,7 +13,8 @@ try:
 finally:
     print(*sys.modules, file=sys.stderr)
 """
-NEVER = {"numba", "pyomo", "openpyxl", "plotly", "streamlit", "bs4", "scipy.optimize", "shapely"}
+NEVER = {"numba", "pyomo", "openpyxl", "plotly", "streamlit", "bs4", "shapely", "networkx"}
+NEVER |= {"scipy.optimize", "scipy.spatial"}
 
 
 def output_and_modules(line):
@@ -30,7 +31,7 @@ def output_and_modules(line):
 def test_check_imports_no_solver_and_no_analysis():
     modules = output_and_modules("check sample54")[1]
     assert "pandas" in modules
-    assert not modules & {*NEVER, "scipy", "networkx", "planning.expansion", "planning.study"}
+    assert not modules & {*NEVER, "scipy", "planning.expansion", "planning.study"}
 
 
 def test_a_tiny_plan_needs_no_numba_and_is_the_compiled_one(request):

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import networkx as nx
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from planning.case.model import Case
+from planning.deferred import deferred
 from planning.errors import Cause
 from planning.expansion.diagnosis.naming import branch_names, bus_names, named
 from planning.expansion.problem import ExpansionProblem
 from planning.network.forest import grow_forest
 
+nx = deferred("networkx")
+hierarchy = deferred("scipy.cluster.hierarchy")
 ROOT = -1
 
 
@@ -24,8 +25,10 @@ def layout_faults(case: Case, problem: ExpansionProblem) -> list[Cause]:
 
 def _forced_lines(case: Case, problem: ExpansionProblem) -> Iterator[Cause]:
     graph = problem.graph
+    if not graph.is_forced.any():
+        return
     node = np.where(graph.is_substation, ROOT, np.arange(graph.bus_count)).tolist()
-    forced, joined = nx.Graph(), DisjointSet(node)
+    forced, joined = nx.Graph(), hierarchy.DisjointSet(node)
     for branch in np.flatnonzero(graph.is_forced).tolist():
         ends = [int(graph.from_bus[branch]), int(graph.to_bus[branch])]
         one, other = node[ends[0]], node[ends[1]]

@@ -7,15 +7,16 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from planning.arrays import Flags, Floats, Ints
+from planning.deferred import deferred
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import TYPICAL_PRICE, ExpansionProblem
 from planning.expansion.substations import Substations
 from planning.expansion.verify import Solution, closed_branches, forest_of
 from planning.network.forest import Forest, grow_forest
 
+hierarchy = deferred("scipy.cluster.hierarchy")
 EQUAL = 1e-9  # costs closer than this share are the same
 TOKEN_SHARE = 1e-5  # of a plan's cost: a price on switching that only breaks ties
 MAX_BUSES_CHECKED = 50_000  # over all the exchanges that are tried
@@ -99,7 +100,7 @@ class FewestSwitchings:
         graph, is_source = self._problem.graph, self._problem.substations.capacity_with(built) > 0
         node = np.where(is_source, -1, np.arange(graph.bus_count))
         joined, closed = (
-            DisjointSet(node.tolist()),
+            hierarchy.DisjointSet(node.tolist()),
             np.union1d(paid, np.flatnonzero(self._is_closed)),
         )
         ends = zip(

@@ -6,16 +6,17 @@ to it, so what cannot be transported cannot be supplied either.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
+from planning.deferred import deferred
 from planning.expansion.grid import Grid
 from planning.expansion.secure.problem import SecureProblem
 from planning.expansion.secure.stock import Stock
 
+nx = deferred("networkx")
 ROOT = -1
 NO_OUTAGE, LINE_OUTAGE, SUBSTATION_OUTAGE = range(3)  # the last is the first of several
 
@@ -83,7 +84,7 @@ def _least_demand(grid: Grid, capacity: Floats) -> Floats:
     return np.where(grid.is_substation & (capacity == 0), demand.clip(max=0.0), demand)
 
 
-def _routes(problem: SecureProblem) -> nx.MultiGraph[int]:
+def _routes(problem: SecureProblem) -> Any:
     graph, routes = problem.network.graph, nx.MultiGraph()
     routes.add_nodes_from(range(ROOT, graph.bus_count))
     for branch in np.flatnonzero(problem.rule.routes).tolist():
@@ -92,7 +93,7 @@ def _routes(problem: SecureProblem) -> nx.MultiGraph[int]:
     return routes
 
 
-def _can_fail(problem: SecureProblem, routes: nx.MultiGraph[int]) -> Flags:
+def _can_fail(problem: SecureProblem, routes: Any) -> Flags:
     graph, (at_from, at_to, is_protected) = problem.network.graph, problem.rule.switchgear
     is_alone = at_from | (is_protected & graph.is_substation[graph.from_bus])
     is_alone &= at_to | (is_protected & graph.is_substation[graph.to_bus])
@@ -109,7 +110,7 @@ def _losable(problem: SecureProblem) -> Ints:
     return np.flatnonzero(is_alone)
 
 
-def _left_dark(problem: SecureProblem, routes: nx.MultiGraph[int], source: int) -> Flags:
+def _left_dark(problem: SecureProblem, routes: Any, source: int) -> Flags:
     gone = [] if problem.rule.survives[source] else [source]
     is_dark = np.ones(len(problem.load), bool)
     reached = nx.node_connected_component(nx.restricted_view(routes, gone, []), ROOT)

@@ -17,7 +17,7 @@ from planning.expansion.problem import problem_of
 from planning.expansion.search.region import FeederMap
 from planning.expansion.search.rounds import Search
 from planning.expansion.support import Feature, features_of, is_supported
-from planning.expansion.units import bound, counting, turns
+from planning.expansion.units import bound, counting, relaxation, turns
 from planning.expansion.units.bound import bounds
 from planning.expansion.units.regrouping import Regrouper
 from planning.expansion.units.scope import SUPPORTS, suits
@@ -136,6 +136,18 @@ def test_units_alone_find_and_prove_the_cheapest_partition(seed, equal, monkeypa
     optimum = cheapest_partition(load_kw, prices, 100 * (3 + seed % 2))
     found, cost = without_a_search(case, units_alone)
     assert [cost, found.max()] == pytest.approx([optimum, optimum])
+
+
+def test_a_work_that_must_be_built_does_not_stop_the_first_solve(monkeypatch):
+    monkeypatch.setattr(relaxation, "FIRST_PER_LEVEL", 0)
+    case = typed_case(
+        "bus,type,p_kw,expansion_kva,expansion_cost,decision\nS,substation,,900,50,force\n"
+        "A,load,100,,,",
+        "from_bus,to_bus,status,r_ohm,x_ohm,cost\nS,A,candidate,0.1,0.1,7",
+        overrides={"nominal_kv": 10},
+    )
+    found, cost = without_a_search(case, units_alone)
+    assert [cost, found[-1]] == pytest.approx([57, 57])
 
 
 def test_the_same_case_gives_the_same_bounds():

@@ -13,9 +13,10 @@ import numpy as np
 from planning.arrays import Flags, Floats, Ints
 from planning.expansion.grid import Grid
 
-MAX_UNITS = 40  # on one line
+MAX_UNITS = 64  # on one line
+LOOSE_LOADS = 30  # on a typical conductor
 MAX_WAYS = 600_000
-UNIT_PENALTY = 0.006  # a further unit per line must save this share of the load from rounding
+UNIT_PENALTY = 3e-5  # per bus: a further unit on a line must save this share of load from rounding
 NUDGE = 1e-9  # so that a load of exactly three units never counts as two
 
 
@@ -77,7 +78,7 @@ class Ways:
 
 def ways_of(grid: Grid) -> Ways:
     loads = loads_of(grid)
-    unit = _unit(loads, max(1, min(MAX_UNITS, MAX_WAYS // (2 * len(grid.price)))))
+    unit = _unit(loads, _max_units(grid, loads))
     weight = _whole(loads.at_bus / unit)
     least = _least_loads(loads.at_bus, weight, int(_whole(np.array(loads.most / unit))))
     ends = np.array([grid.from_bus, grid.to_bus])[:, grid.option_branch]
@@ -108,13 +109,21 @@ def _whole(amounts: Floats) -> Ints:
     return np.floor(amounts + NUDGE).astype(np.int64)
 
 
+def _max_units(grid: Grid, loads: Loads) -> int:
+    """Counting is not worth its time where a line's cost hardly depends on its load."""
+    is_loose = np.median(loads.reach) > LOOSE_LOADS * loads.at_bus[loads.at_bus > 0].mean()
+    if is_loose and not grid.loss_price.any():
+        return 1
+    return max(1, min(MAX_UNITS, MAX_WAYS // (2 * len(grid.price))))
+
+
 def _unit(loads: Loads, limit: int) -> float:
     """As large as it can be while little is lost to rounding."""
     sizes = np.unique(loads.at_bus[loads.at_bus > 0])
     tried = (sizes[:, None] / np.arange(1, limit + 1)).ravel()
     tried = np.append(tried[tried > loads.most / (limit + 1)], loads.most / limit)
     kept = _whole(loads.at_bus / tried[:, None]).sum(axis=1) * tried / loads.at_bus.sum()
-    return float(tried[(kept - UNIT_PENALTY * loads.most / tried).argmax()])
+    return float(tried[(kept - UNIT_PENALTY * len(loads.at_bus) * loads.most / tried).argmax()])
 
 
 def _least_loads(load: Floats, weight: Ints, most: int) -> Floats:

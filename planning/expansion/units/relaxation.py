@@ -108,4 +108,5 @@ def least_of_each(group: Ints, values: Floats, count: int) -> Ints:
 
 
 def _shortfall(rows: Rows) -> Floats:
-    return rows.lower.clip(0.0)[:, None]
+    """Rows about the works alone need none, and may have no room for any."""
+    return (rows.lower.clip(0.0) * np.hstack([rows.entering, rows.leaving]).any(axis=1))[:, None]

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import pandas as pd
 
 import planning
@@ -60,13 +63,17 @@ def workbook_bytes(study: Study, *, on_progress: ProgressCallback | None = None)
     }
     sheets = _tables(study) | {name: table for name, table in inputs.items() if table is not None}
     for number, (title, table) in enumerate(sheets.items(), 2):
-        control.report("workbook", message=f"Sheet {number} of {len(sheets) + 1}: {title}")
+        on_rows = partial(_tell, control, f"Sheet {number} of {len(sheets) + 1}: {title}")
         if title in inputs:
             filled = [name for name, cells in table.items() if not is_blank(cells)]
-            workbook.add_table(title, table[filled], is_for_use=True)
+            workbook.add_table(title, table[filled], is_for_use=True, on_rows=on_rows)
         else:
-            _add_results(workbook, title, table, case)
+            _add_results(workbook, title, table, case, on_rows)
     return workbook.saved()
+
+
+def _tell(control: Control, sheet: str, rows: int) -> None:
+    control.report("workbook", message=f"{sheet}, row {rows:,}" if rows else sheet)
 
 
 def _tables(study: Study) -> dict[str, pd.DataFrame]:
@@ -100,7 +107,9 @@ def _tables(study: Study) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _add_results(workbook: Workbook, title: str, table: pd.DataFrame, case: Case) -> None:
+def _add_results(
+    workbook: Workbook, title: str, table: pd.DataFrame, case: Case, on_rows: Callable[[int], None]
+) -> None:
     planners_own = {*case.buses, *case.branches} - {*BUSES.column_names, *BRANCHES.column_names}
     headings = [
         (name, None)
@@ -115,6 +124,7 @@ def _add_results(workbook: Workbook, title: str, table: pd.DataFrame, case: Case
         decimals=[decimals for _, decimals in headings],
         bold_rows=[row for row, work in enumerate(bill) if work.startswith(works.TOTAL)],
         is_for_use=True,
+        on_rows=on_rows,
     )
 
 

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from html import escape
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +29,13 @@ MAX_ROWS, MAX_CHARACTERS = 2**20, 32_767  # Excel's, of a sheet and of a cell
 _LARGEST_EXACT = 2**53
 _WRAPPED, INDENTED = 'vertical="top" wrapText="1"', 'horizontal="left" indent="1"'
 _ROW_PT = 15
+_ROWS_AT_ONCE = 20_000
 _FIT_TO_PAGE = '<sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>'
 _MARGINS = '<pageMargins left="0.75" right="0.75" top="1" bottom="1" header="0.5" footer="0.5"/>'
+_LANDSCAPE_WITH_TITLE = (
+    '<pageSetup orientation="landscape" fitToHeight="0"/>'
+    "<headerFooter><oddHeader>&amp;L&amp;A</oddHeader></headerFooter>"
+)
 _FROZEN_HEADER = (
     '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" '
     'activePane="bottomLeft" state="frozen"/><selection pane="bottomLeft"/>'
@@ -66,17 +72,36 @@ class Workbook(Package):
         decimals: Sequence[int | None] | None = None,
         bold_rows: Collection[int] = (),
         is_for_use: bool = False,
+        on_rows: Callable[[int], None] = lambda done: None,
     ) -> None:
         """The table without its index, under a bold header that stays in view.
 
         With `decimals`, to show in each column, it holds results, and its floats are tidied.
         One that `is_for_use` has a filter and is set up for printing. A table that is too long
-        for a sheet goes on in the next.
+        for a sheet goes on in the next. `on_rows` hears how many are written.
         """
-        for start in range(0, max(len(table), 1), MAX_ROWS - 1):
-            part = table.iloc[start : start + MAX_ROWS - 1]
-            bold = [row - start for row in bold_rows if 0 <= row - start < len(part)]
-            self._add_part(title, part, decimals, bold, is_for_use)
+        looks = [with_decimals(each) for each in decimals or [None] * table.shape[1]]
+        headers = list(map(as_text, table.columns))
+        widths = [
+            _width(as_text(name), series) + _FILTER_WIDTH * is_for_use
+            for name, series in table.items()
+        ]
+
+        def rows(first: int, end: int) -> Iterator[str]:
+            yield _rows(1, 1, [[self._rest_of_cell(text, Look(is_bold=True))] for text in headers])
+            for start in range(first, end, _ROWS_AT_ONCE):
+                on_rows(start)
+                part = table.iloc[start : min(start + _ROWS_AT_ONCE, end)]
+                bold = [row - start for row in bold_rows if 0 <= row - start < len(part)]
+                columns = [
+                    self._column(series, look, decimals is not None, bold)
+                    for (_, series), look in zip(part.items(), looks, strict=True)
+                ]
+                yield _rows(start - first + 2, len(part), columns)
+
+        for first in range(0, max(len(table), 1), MAX_ROWS - 1):
+            end = min(first + MAX_ROWS - 1, len(table))
+            self._add_rows(title, rows(first, end), end - first + 1, widths, is_for_use)
 
     def add_page(
         self, title: str, rows: Sequence[Sequence[Cell] | Paragraph], widths: Sequence[int]
@@ -96,53 +121,35 @@ class Workbook(Package):
                 if (rest := self._rest_of_cell(*cell))
             )
             written.append(f'<row r="{number}"{height}>{cells}</row>')
-        self.add_sheet(
-            title,
+        content = (
             f'{_FIT_TO_PAGE}<dimension ref="A1:{last}{max(len(rows), 1)}"/>'
             '<sheetViews><sheetView showGridLines="0" workbookViewId="0"/></sheetViews>'
             f"{_columns(widths)}<sheetData>{''.join(written)}</sheetData>"
-            f'{counted_group("mergeCells", merged)}{_MARGINS}<pageSetup fitToHeight="0"/>',
+            f'{counted_group("mergeCells", merged)}{_MARGINS}<pageSetup fitToHeight="0"/>'
         )
+        self.add_sheet(title, [content])
 
-    def _add_part(
-        self,
-        title: str,
-        table: pd.DataFrame,
-        decimals: Sequence[int | None] | None,
-        bold_rows: Sequence[int],
-        is_for_use: bool,
+    def _add_rows(
+        self, title: str, rows: Iterable[str], count: int, widths: Sequence[int], is_for_use: bool
     ) -> None:
-        row_numbers = list(map(str, range(1, len(table) + 2)))
-        columns, widths = [[f'<row r="{number}">' for number in row_numbers]], []
-        for place, (name, series) in enumerate(table.items()):
-            look = with_decimals(decimals[place] if decimals else None)
-            header, are_results = as_text(name), decimals is not None
-            rests = self._rests_of_cells(series, look, are_results)
-            for row in bold_rows:
-                bold = look._replace(is_bold=True)
-                rests[row] = self._rests_of_cells(series.iloc[[row]], bold, are_results)[0]
-            rests.insert(0, self._rest_of_cell(header, Look(is_bold=True)))
-            start = f'<c r="{_letters(place)}'
-            cells = zip(row_numbers, rests, strict=True)
-            columns.append([rest and f'{start}{number}"{rest}' for number, rest in cells])
-            widths.append(_width(header, series) + _FILTER_WIDTH * is_for_use)
-        rows = "</row>".join(map("".join, zip(*columns, strict=True)))
-        last, end = _letters(max(len(widths), 1) - 1), len(row_numbers)
-        content = (
-            f'<dimension ref="A1:{last}{end}"/>{_FROZEN_HEADER}{_columns(widths)}'
-            f"<sheetData>{rows}</row></sheetData>"
-        )
-        if not is_for_use:
-            self.add_sheet(title, content + _MARGINS)
-            return
-        self.add_sheet(
-            title,
-            f'{_FIT_TO_PAGE}{content}<autoFilter ref="A1:{last}{end}"/>{_MARGINS}'
-            '<pageSetup orientation="landscape" fitToHeight="0"/>'
-            "<headerFooter><oddHeader>&amp;L&amp;A</oddHeader></headerFooter>",  # the sheet's name
-            _FilterDatabase=f"$A$1:${last}${end}",
-            Print_Titles="$1:$1",
-        )
+        last = _letters(max(len(widths), 1) - 1)
+        before = f'<dimension ref="A1:{last}{count}"/>{_FROZEN_HEADER}{_columns(widths)}'
+        after, ranges = _MARGINS, {}
+        if is_for_use:
+            before = _FIT_TO_PAGE + before
+            after = f'<autoFilter ref="A1:{last}{count}"/>{_MARGINS}{_LANDSCAPE_WITH_TITLE}'
+            ranges = {"_FilterDatabase": f"$A$1:${last}${count}", "Print_Titles": "$1:$1"}
+        content = chain([before, "<sheetData>"], rows, ["</sheetData>", after])
+        self.add_sheet(title, content, **ranges)
+
+    def _column(
+        self, series: pd.Series, look: Look, are_results: bool, bold_rows: Sequence[int]
+    ) -> list[str]:
+        rests = self._rests_of_cells(series, look, are_results)
+        for row in bold_rows:
+            bold = look._replace(is_bold=True)
+            rests[row] = self._rests_of_cells(series.iloc[[row]], bold, are_results)[0]
+        return rests
 
     def _rests_of_cells(self, series: pd.Series, look: Look, are_results: bool) -> list[str]:
         if series.dtype == np.float64 and not (series.abs() >= _LARGEST_EXACT).any():
@@ -178,6 +185,16 @@ class Workbook(Package):
         """Formatted as text, it stays so after an edit; but a long cell can then show as ####."""
         code = "General" if look.alignment == _WRAPPED else "@"
         return f' s="{self.style(Look(code, *look[1:]))}" t="inlineStr"><is>'
+
+
+def _rows(first: int, count: int, columns: Sequence[Sequence[str]]) -> str:
+    """`columns` has what follows each cell's address; a blank cell is left out."""
+    numbers = list(map(str, range(first, first + count)))
+    parts = [[f'<row r="{number}">' for number in numbers]]
+    for place, rests in enumerate(columns):
+        start, cells = f'<c r="{_letters(place)}', zip(numbers, rests, strict=True)
+        parts.append([rest and f'{start}{number}"{rest}' for number, rest in cells])
+    return "</row>".join(map("".join, zip(*parts, strict=True))) + "</row>"
 
 
 def _width(header: str, series: pd.Series) -> int:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import io
 import re
 import zipfile
+from collections.abc import Iterable
 from html import escape
+from itertools import chain
 from typing import NamedTuple
 
 _SCHEMAS = "http://schemas.openxmlformats.org"
@@ -27,11 +29,13 @@ class Look(NamedTuple):
 
 
 class Package:
-    """Each sheet is compressed as it is added, so that only one is ever held as text."""
+    """Each sheet is compressed piece by piece, so that it is never held as text."""
 
     def __init__(self) -> None:
         self._buffer = io.BytesIO()
-        self._archive = zipfile.ZipFile(self._buffer, "w")
+        self._archive = zipfile.ZipFile(
+            self._buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=_COMPRESSION
+        )
         self._titles: list[str] = []
         self._names: list[str] = []
         self._looks = {Look(): 0}
@@ -39,7 +43,7 @@ class Package:
     def style(self, look: Look) -> int:
         return self._looks.setdefault(look, len(self._looks))
 
-    def add_sheet(self, title: str, content: str, **ranges: str) -> None:
+    def add_sheet(self, title: str, content: Iterable[str], **ranges: str) -> None:
         """`ranges` are Excel's own names for this sheet, such as Print_Titles."""
         title, place = self._free_title(title), len(self._titles)
         self._titles.append(title)
@@ -50,9 +54,8 @@ class Package:
                 f'<definedName name="_xlnm.{name}" localSheetId="{place}"{hidden}>'
                 f"'{quoted}'!{cells}</definedName>"
             )
-        self._put(
-            f"xl/worksheets/sheet{place + 1}.xml", f"<worksheet {_MAIN}>{content}</worksheet>"
-        )
+        name = f"xl/worksheets/sheet{place + 1}.xml"
+        self._stream(name, chain([f"<worksheet {_MAIN}>"], content, ["</worksheet>"]))
 
     def saved(self) -> bytes:
         numbers = range(1, len(self._titles) + 1)
@@ -89,9 +92,13 @@ class Package:
         return title
 
     def _put(self, name: str, xml: str) -> None:
-        member = zipfile.ZipInfo(name)  # without a date: the same tables give the same bytes
-        member.external_attr = 0o100644 << 16
-        self._archive.writestr(member, _DECLARATION + xml, zipfile.ZIP_DEFLATED, _COMPRESSION)
+        self._stream(name, [xml])
+
+    def _stream(self, name: str, pieces: Iterable[str]) -> None:
+        # Opened by its name, a member has no date: the same tables give the same bytes.
+        with self._archive.open(name, "w") as member:
+            for piece in chain([_DECLARATION], pieces):
+                member.write(piece.encode())
 
     def _workbook(self) -> str:
         sheets = "".join(

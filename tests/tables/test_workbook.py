@@ -80,6 +80,7 @@ def test_a_last_cell_of_spaces_is_kept():
 
 def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(monkeypatch):
     monkeypatch.setattr(sheet_writer, "MAX_ROWS", 3)
+    monkeypatch.setattr(sheet_writer, "_ROWS_AT_ONCE", 1)
     table = pd.DataFrame({"n": [1, 2, 3, 4, 5]})
     book = openpyxl.load_workbook(io.BytesIO(workbook_bytes({"<a&b>": table, "<A&B>": table[:0]})))
     assert {sheet.title: [row[0] for row in sheet.values] for sheet in book} == {

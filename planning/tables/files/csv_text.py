@@ -33,6 +33,7 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _FOREIGN_BREAK = re.compile(r"[;|\t]|^ ")
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "vertical bars", " ": "spaces"}
 _SPACED_CELL = re.compile(r'"([^"]+)"|\S+(?: ?[(\[][^\s)\]]+[)\]])?')
+_ROWS_AT_ONCE = 20_000  # that are held as text
 _SAMPLE_CHARACTERS = 100_000
 _SAVE_AGAIN = 'Save the table as "CSV UTF-8" or as .xlsx.'
 
@@ -67,20 +68,25 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
     Floats are results, and are tidied. Inputs come as text, and keep every digit.
     """
-    columns, quoted_rows = [], set[int]()
-    for name, series in table.items():
-        texts = [_protect(name), *_texts(series)]
-        if _FOREIGN_BREAK.search(joined := "".join(texts)) or " " in joined:
-            breaking = set(filter(_FOREIGN_BREAK.search, set(texts)))
-            quoted_rows.update(row for row, text in enumerate(texts) if text in breaking)
-        columns.append(texts)
     buffer = io.StringIO(newline="")
-    plain, all_quoted = csv.writer(buffer), csv.writer(buffer, quoting=csv.QUOTE_ALL)
-    for row, cells in enumerate(zip(*columns, strict=True) if columns else [()]):
-        (all_quoted if row in quoted_rows else plain).writerow(cells)
+    _write_rows(buffer, [[_protect(name)] for name in table.columns])
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        part = table.iloc[start : start + _ROWS_AT_ONCE]
+        _write_rows(buffer, [_texts(series) for _, series in part.items()])
     content = buffer.getvalue()
     # Spreadsheets need the byte order mark to show accents; other programs are better off without.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig", errors="replace")
+
+
+def _write_rows(buffer: io.StringIO, columns: list[list[str]]) -> None:
+    quoted_rows = set[int]()
+    for texts in columns:
+        if _FOREIGN_BREAK.search(joined := "".join(texts)) or " " in joined:
+            breaking = set(filter(_FOREIGN_BREAK.search, set(texts)))
+            quoted_rows.update(row for row, text in enumerate(texts) if text in breaking)
+    plain, all_quoted = csv.writer(buffer), csv.writer(buffer, quoting=csv.QUOTE_ALL)
+    for row, cells in enumerate(zip(*columns, strict=True)):
+        (all_quoted if row in quoted_rows else plain).writerow(cells)
 
 
 def _texts(series: pd.Series) -> list[str]:

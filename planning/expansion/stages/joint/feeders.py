@@ -11,19 +11,17 @@ from planning.control import Control
 from planning.expansion.feeders.listing import list_feeders
 from planning.expansion.feeders.tree import empty_list, empty_tree
 from planning.expansion.grid import Grid
-from planning.expansion.stages.joint.sizing import (
-    Effort,
+from planning.expansion.stages.joint.listed import (
     Listed,
     Prizes,
     note_least_flows,
     price_exactly,
     price_roughly,
 )
-from planning.expansion.stages.joint.terms import Feeder
+from planning.expansion.stages.joint.sizing import sizer_for
+from planning.expansion.stages.joint.terms import Effort, Feeder
 
 ENTERING = 200  # from a stage, at once
-MAX_SIZING_NODES = 20_000
-ROUGH_SWEEP_TOLERANCE = 1e-4  # a sweep that stops early errs towards less current
 
 
 class Priced(NamedTuple):
@@ -39,27 +37,24 @@ class ListedFeeders:
 
     def __init__(self, grid: Grid, stage: int, listed: Listed) -> None:
         self._stage = stage
-        self._grid, self._listed, self._tree = grid, listed, empty_tree(grid)
-        self._rough = self._tree._replace(tolerance=ROUGH_SWEEP_TOLERANCE)
-        self._values = np.zeros(
-            (len(grid.is_substation), np.diff(grid.option_start).max(initial=0))
-        )
+        self._grid, self._listed = grid, listed
+        sizes = np.diff(listed.feeders.start[: listed.feeders.length[0] + 1])
+        self._sizer = sizer_for(grid, empty_tree(grid), sizes.max(initial=1))
+        self._weakest_first = np.lexsort((-grid.r, grid.max_current2, grid.option_branch))
         self.every = np.arange(listed.feeders.length[0])
         self._exit = listed.branch[listed.feeders.start[self.every]]
         self._found = empty_list(grid, ENTERING, ENTERING * len(grid.is_substation))
 
-    def price(self, prices: Floats, prizes: Prizes, which: Ints, tolerance: float) -> Priced:
+    def price(self, prices: Floats, prizes: Prizes, which: Ints, effort: Effort) -> Priced:
         """`prices` is per line and state, and inf for those that may not be used."""
-        kept = np.flatnonzero(np.isfinite(prices))
+        kept = self._weakest_first[np.isfinite(prices).ravel()[self._weakest_first]]
         grid, least = _only(self._grid, kept, prices.ravel()), np.zeros(len(which))
         price_roughly(grid, self._listed, prizes, which, least)
         hopeful = np.flatnonzero(least < -1e-6)
         hopeful = hopeful[np.argsort(least[hopeful], kind="stable")]
         raised, found, best = least[hopeful], self._found, np.zeros(len(prices))
-        found.length[0], effort = 0, Effort(tolerance, MAX_SIZING_NODES, self._rough, self._values)
-        price_exactly(
-            grid, self._listed, prizes, which[hopeful], raised, best, self._tree, found, effort
-        )
+        found.length[0], listed = 0, self._listed
+        price_exactly(grid, listed, prizes, which[hopeful], raised, best, self._sizer, effort, found)
         least[hopeful] = raised
         at_exit = np.zeros(len(grid.from_bus))
         np.minimum.at(at_exit, self._exit[which[hopeful]], raised)
@@ -89,7 +84,7 @@ def listed_feeders(
 
 def _only(grid: Grid, options: Ints, price: Floats) -> Grid:
     return grid._replace(
-        option_start=np.searchsorted(options, grid.option_start),
+        option_start=np.searchsorted(grid.option_branch[options], np.arange(len(grid.option_start))),
         option_branch=grid.option_branch[options],
         r=grid.r[options],
         x=grid.x[options],

@@ -14,9 +14,9 @@ from planning.arrays import Floats, Ints
 from planning.expansion.stages.horizon import Horizon
 from planning.expansion.stages.joint.feeders import ListedFeeders
 from planning.expansion.stages.joint.lines import raised_prices
-from planning.expansion.stages.joint.sizing import Prizes
+from planning.expansion.stages.joint.listed import Prizes
 from planning.expansion.stages.joint.supply import Supply
-from planning.expansion.stages.joint.terms import Allowed, Duals, Feeder
+from planning.expansion.stages.joint.terms import Allowed, Duals, Effort, Feeder
 
 
 class Valued(NamedTuple):
@@ -34,9 +34,9 @@ class Pricing:
         self._exits = max(exits, 1) * len(stages)
 
     def value(
-        self, duals: Duals, allowed: Allowed, feeders: list[Ints], tolerance: float, raises: bool
+        self, duals: Duals, allowed: Allowed, feeders: list[Ints], effort: Effort, raises: bool
     ) -> Valued:
-        """Of the plans made of these feeders. It may fall short of the truth by `tolerance`."""
+        """Of the plans made of these feeders."""
         prices, bound = raised_prices(self._horizon, allowed, duals.prices, raises)
         if bound == math.inf:
             return Valued(bound, duals, np.zeros(0), [], [])
@@ -44,10 +44,10 @@ class Pricing:
         least, course_extras = self._supply.least(duals.supply, allowed.courses)
         charges, leaving = self._supply.charges(duals.supply, allowed.courses)
         prices += leaving[..., None]
-        priced = []
+        priced, effort = [], effort._replace(tolerance=effort.tolerance / self._exits)
         for at, (stage, which) in enumerate(zip(self._stages, feeders, strict=True)):
             prizes = Prizes(duals.prizes[at], charges[at].real.copy(), charges[at].imag.copy())
-            priced.append(stage.price(prices[at], prizes, which, tolerance / self._exits))
+            priced.append(stage.price(prices[at], prizes, which, effort))
         bound += least + duals.prizes.sum() + sum(one.least for one in priced)
         gainful = [feeder for one in priced for feeder in one.gainful]
         return Valued(float(bound), duals, course_extras, [one.extra for one in priced], gainful)

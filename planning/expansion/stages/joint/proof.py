@@ -25,7 +25,7 @@ from planning.expansion.stages.joint.linked import LinkedMaster
 from planning.expansion.stages.joint.master import FIRST_BREACH_PRICE, Master
 from planning.expansion.stages.joint.pricing import Pricing, Valued
 from planning.expansion.stages.joint.supply import Supply
-from planning.expansion.stages.joint.terms import WHOLE, Allowed, Blend, Duals
+from planning.expansion.stages.joint.terms import WHOLE, Allowed, Blend, Duals, Effort
 from planning.expansion.stages.solver import StageSolver
 from planning.expansion.stages.together import Together
 from planning.expansion.support import Feature, is_supported
@@ -38,6 +38,7 @@ INERTIA = (0.8, 0.4, 0.0)  # how near to the best duals so far it prices, try by
 SETTLED, SETTLED_FOR_SUBSTATIONS = 0.2, 1.0
 TOLERANCE = 0.2  # of what is unproven of a set: so much may be lost by rough sizing
 ROUNDS_PER_STEP, SEARCH_STEPS_PER_ROUND = 10, 3_000
+FIRST_SIZING_NODES, MAX_SIZING_NODES = 200, 50_000  # per feeder; more once they are the limit
 MAX_BREACH_PRICE = 1e4 * FIRST_BREACH_PRICE
 
 
@@ -50,6 +51,7 @@ class Node:
     is_linked: bool = field(compare=False, default=False)
     duals: Duals | None = field(compare=False, default=None)  # those that gave the bound
     breach_price: float = field(compare=False, default=FIRST_BREACH_PRICE)
+    sizing_nodes: int = field(compare=False, default=FIRST_SIZING_NODES)
     origin: tuple[Split, int, float] | None = field(compare=False, default=None)
 
 
@@ -117,8 +119,12 @@ class JointProof:
             return True  # pricing has just ruled one of them out
         split = split_substation(self._supply, node.allowed, blend)
         settled = SETTLED_FOR_SUBSTATIONS if split else SETTLED
-        if is_gaining and blend.cost - node.bound > settled * (self._cutoff - blend.cost):
-            return True
+        if blend.cost - node.bound > settled * (self._cutoff - blend.cost):
+            if is_gaining:
+                return True
+            if node.sizing_nodes < MAX_SIZING_NODES:
+                node.sizing_nodes *= 4
+                return True
         if split is None and self._tighten(node, blend):
             return True
         if split := split or self._branching.choose(node.allowed, blend):
@@ -159,9 +165,9 @@ class JointProof:
         for inertia in INERTIA if node.duals else (0.0,):
             duals = blend.duals.towards(node.duals, inertia)
             unproven = min(blend.cost, self._cutoff) - max(node.bound, 0.0)
-            tolerance = TOLERANCE * max(unproven, 0.0)
+            effort = Effort(TOLERANCE * max(unproven, 0.0), node.sizing_nodes)
             valued = self._pricing.value(
-                duals, node.allowed, node.feeders, tolerance, node.is_linked
+                duals, node.allowed, node.feeders, effort, node.is_linked
             )
             if valued.bound > node.bound:
                 node.bound, node.duals = valued.bound, valued.duals

@@ -30,6 +30,13 @@ class Allowed(NamedTuple):
     courses: Flags  # of all the substations, end to end
 
 
+class Effort(NamedTuple):
+    """How hard to look for each feeder's best conductors."""
+
+    tolerance: float  # by so much may the bound fall short for it
+    max_nodes: int
+
+
 class Duals(NamedTuple):
     prizes: Floats  # per stage and bus: what a feeder earns by feeding it
     prices: Floats  # per stage, line and state: what a feeder pays for its use

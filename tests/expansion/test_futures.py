@@ -97,9 +97,26 @@ def cheapest_staging(case, networks=None):
     return value.min()
 
 
+def forked_feeder(seed):
+    """Four conductors to choose from, on two long ways that both need dear ones for the voltage."""
+    random = np.random.default_rng(seed)
+    loads = (f"{bus},load,{random.integers(400, 1100)}" for bus in "abcd")
+    routes = (f"{ends},{random.uniform(1, 4):.2f}" for ends in ("S,a", "a,b", "a,c", "c,d"))
+    return typed_case(
+        "\n".join(["bus,type,p_kw", "S,substation,", *loads]),
+        "\n".join(["from_bus,to_bus,length_km", *routes]),
+        conductors="conductor,r_ohm_km,x_ohm_km,max_current_a,cost_per_km\n"
+        "one,1.1,0.4,110,900\ntwo,0.7,0.45,160,1300\nthree,0.4,0.2,240,2400\nfour,0.2,0.3,230,2900",
+        stages=STAGES,
+        overrides={"nominal_kv": "11", "v_max_pu": "1", "loss_cost_per_kw": str(seed % 2 * 20)},
+    )
+
+
 @cache
 def staged_case(seed, kinds):
-    if isinstance(kinds, str):
+    if kinds == "forked":
+        case = forked_feeder(seed)
+    elif isinstance(kinds, str):
         tables = random_tables(seed, generation=kinds == "generation", loads=4)
         case = typed_case(**tables, stages=STAGES)
     else:
@@ -143,10 +160,12 @@ def solver_of(case, ceiling=math.inf):
         (8, "generation"),
         (1, (*EQUIPMENT, "loading")),
         (0, ("sizes",)),
+        *product(range(2), ["forked"]),
         *thorough(
             *product(range(4, 24), ["load"]),
             *product(range(9, 16), ["generation"]),
             (1, ("sizes",)),
+            *product(range(2, 10), ["forked"]),
             *product(range(2, 12), [("sizes",), ("sizes", "loading"), (*EQUIPMENT, "loading")]),
         ),
     ],

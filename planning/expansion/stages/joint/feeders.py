@@ -54,7 +54,9 @@ class ListedFeeders:
         hopeful = hopeful[np.argsort(least[hopeful], kind="stable")]
         raised, found, best = least[hopeful], self._found, np.zeros(len(prices))
         found.length[0], listed = 0, self._listed
-        price_exactly(grid, listed, prizes, which[hopeful], raised, best, self._sizer, effort, found)
+        price_exactly(
+            grid, listed, prizes, which[hopeful], raised, best, self._sizer, effort, found
+        )
         least[hopeful] = raised
         at_exit = np.zeros(len(grid.from_bus))
         np.minimum.at(at_exit, self._exit[which[hopeful]], raised)
@@ -84,7 +86,9 @@ def listed_feeders(
 
 def _only(grid: Grid, options: Ints, price: Floats) -> Grid:
     return grid._replace(
-        option_start=np.searchsorted(grid.option_branch[options], np.arange(len(grid.option_start))),
+        option_start=np.searchsorted(
+            grid.option_branch[options], np.arange(len(grid.option_start))
+        ),
         option_branch=grid.option_branch[options],
         r=grid.r[options],
         x=grid.x[options],

@@ -166,9 +166,7 @@ class JointProof:
             duals = blend.duals.towards(node.duals, inertia)
             unproven = min(blend.cost, self._cutoff) - max(node.bound, 0.0)
             effort = Effort(TOLERANCE * max(unproven, 0.0), node.sizing_nodes)
-            valued = self._pricing.value(
-                duals, node.allowed, node.feeders, effort, node.is_linked
-            )
+            valued = self._pricing.value(duals, node.allowed, node.feeders, effort, node.is_linked)
             if valued.bound > node.bound:
                 node.bound, node.duals = valued.bound, valued.duals
             if node.bound >= self._cutoff:

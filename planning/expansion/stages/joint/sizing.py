@@ -106,7 +106,12 @@ def _price_lines(grid: Grid, sizer: Sizer, size: int, ranges: Ints) -> bool:
 def _price_voltage(grid: Grid, sizer: Sizer, size: int, ranges: Ints) -> float:
     """Raise the price of the drop on a path until the choices keep to the limit. Any prices give
     a bound, once what the allowed drop earns at them is taken off: that is returned."""
-    parent, values, drops, choice = sizer.tree.circuit.parent, sizer.values, sizer.drops, sizer.choice
+    parent, values, drops, choice = (
+        sizer.tree.circuit.parent,
+        sizer.values,
+        sizer.drops,
+        sizer.choice,
+    )
     allowed, earned = source_u(grid, sizer.tree) - grid.u_min, 0.0
     for _ in range(PRICED_PATHS if sizer.condition >= 0 else 0):
         end = 0
@@ -118,7 +123,10 @@ def _price_voltage(grid: Grid, sizer: Sizer, size: int, ranges: Ints) -> float:
             best_i, best_at, price, i = -1, -1, math.inf, end
             while i >= 0:
                 for at in range(ranges[i, LOW], ranges[i, HIGH] + 1):
-                    gain, extra = drops[i, choice[i]] - drops[i, at], values[i, at] - values[i, choice[i]]
+                    gain, extra = (
+                        drops[i, choice[i]] - drops[i, at],
+                        values[i, at] - values[i, choice[i]],
+                    )
                     if gain > 0.0 and extra < price * gain:
                         best_i, best_at, price = i, at, extra / gain
                 i = parent[i]
@@ -158,7 +166,9 @@ def _widest(grid: Grid, sizer: Sizer, size: int, ranges: Ints) -> int:
         first = grid.option_start[tree.branch[i]]
         own = sizer.choice[i] if sizer.choice[i] < ranges[i, HIGH] else ranges[i, HIGH] - 1
         if ranges[i, LOW] < ranges[i, HIGH]:
-            doubt = abs(grid.r[first + own] - grid.r[first + ranges[i, HIGH]]) * tree.peak_current2[i]
+            doubt = (
+                abs(grid.r[first + own] - grid.r[first + ranges[i, HIGH]]) * tree.peak_current2[i]
+            )
             if doubt > most:
                 widest, most = i, doubt
     return widest
@@ -205,7 +215,9 @@ def cheapest_sizing(
             if value < ceiling - NEGLIGIBLE:
                 found.length[0], ceiling = count, value
                 append_feeder(grid, found, tree, size, cost)
-        least = min(least, floor + _trim(sizer, size, ranges, max(ceiling - tolerance - floor, 0.0)))
+        least = min(
+            least, floor + _trim(sizer, size, ranges, max(ceiling - tolerance - floor, 0.0))
+        )
         i = _widest(grid, sizer, size, ranges)
         if i >= 0:
             depth += 2

@@ -107,7 +107,7 @@ def _case(
             "type": np.where(is_load, "load", "substation"),
             "p_kw": np.where(is_load, p_kw, np.nan),
             "capacity_kva": share_kva,
-            "expansion_kva": 5 * share_kva,
+            "expansion_kva": 20 * share_kva,
             "expansion_cost": 100_000 + 35 * share_kva,
             "x": xy_km[:, 0].round(5),
             "y": xy_km[:, 1].round(5),

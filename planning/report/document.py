@@ -43,7 +43,7 @@ from planning.study.results import tie_differences
 from planning.ties import best_mesh
 
 _MAX_ROWS = 15  # of supporting tables; the bill of works is never cut
-_MAX_WITNESSES = 300
+_MAX_WITNESSES, _MAX_OUTAGES = 300, 2000
 _TEMPLATES = Environment(
     loader=PackageLoader("planning.report", "."),
     autoescape=True,
@@ -99,6 +99,7 @@ def report_html(
         money=partial(money, currency=case.settings.currency),
         tabulate=partial(tabulate, currency=case.settings.currency),
         max_rows=_MAX_ROWS,
+        max_outages=_MAX_OUTAGES,
         max_witnesses=_MAX_WITNESSES,
         studies=studies,
         proposal=proposal,

@@ -15,7 +15,7 @@ from planning.restoration.switching import Restored
 from planning.restoration.zones import Zone
 
 _ROUNDING = 1e-9
-_ROUNDING_KW = 1e-6
+ROUNDING_KW = 1e-6
 
 
 class Confirmer:
@@ -60,7 +60,7 @@ class Confirmer:
         part, lines = graph.part(buses, branches), Lines(*(one[branches] for one in network.lines))
         after = grow_forest(part, is_closed[branches], (graph.is_source & ~is_faulted)[buses])
         dark = np.flatnonzero(buses)[~after.is_energised]
-        if len(after.loop_branches) or stake[dark].sum() > self._max_unserved_kw + _ROUNDING_KW:
+        if len(after.loop_branches) or stake[dark].sum() > self._max_unserved_kw + ROUNDING_KW:
             return False
         equipment, power = network.equipment.part(buses, branches), power[buses]
         try:

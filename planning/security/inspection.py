@@ -96,6 +96,7 @@ class Inspector:
         self._restorer = Restorer(
             network, forest, demand, strict, self.zoning.is_switchable, self.is_tie, rule.routes
         )
+        self._required: dict[tuple[Zone, str], np.ndarray] = {}  # a bit for each bus cut off
         self._settled: dict[Zone, Finding] = {}
         self._witnesses: dict[int, list[tuple[Zone, Ints]]] = {}  # by feeder
 
@@ -107,7 +108,10 @@ class Inspector:
         """Per bus, the kW that count against `max_unserved` if it is dark; inf if it is healthy."""
         zone, stake = self.zoning.zones[self.zone_number(outage)], self._healthy_stake.copy()
         cut_off = self._subtrees.below(zone.top)
-        stake[cut_off] = self._required_kw(outage, zone)[cut_off]
+        if (key := (zone, outage.kind)) not in self._required:  # it floods the whole network
+            self._required[key] = np.packbits(self._required_kw(outage, zone)[cut_off] > 0)
+        is_required = np.unpackbits(self._required[key], count=len(cut_off))
+        stake[cut_off] = self._backed_kw[cut_off] * is_required
         return stake
 
     def find(

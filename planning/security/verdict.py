@@ -17,7 +17,7 @@ from planning.powerflow.flows import Flows
 from planning.restoration.rounds import Searched, search_zones, with_progress
 from planning.restoration.switching import Restored
 from planning.restoration.tables import empty_restoration, restoration_of
-from planning.security.confirmation import Confirmer
+from planning.security.confirmation import ROUNDING_KW, Confirmer
 from planning.security.inspection import STANDARD, Finding, Hint, Outage
 from planning.security.outages import RuledOutages
 from planning.security.result import COLUMNS, Security
@@ -137,11 +137,14 @@ def _confirm(
     outages: RuledOutages, searched: Searched, known: Mapping[int, Restored], control: Control
 ) -> set[int]:
     """The zones with a witness. Where the best restoration is none, a known one takes its place."""
-    confirmer, secured = Confirmer(outages, outages.case.settings.max_unserved_kw), set()
+    most_kw = outages.case.settings.max_unserved_kw
+    confirmer, secured = Confirmer(outages, most_kw), set()
     for zone in with_progress(outages.of_zone, control, "Checking witness"):
         stake = outages.inspector.stake(outages.of_zone[zone])
         for restored in (searched.results[zone], known.get(zone)):
-            if restored is not None and confirmer.holds(outages.zones[zone], stake, restored):
+            if restored is None or stake[restored.dark].sum() > most_kw + ROUNDING_KW:
+                continue  # by its own account; that spares a power flow
+            if confirmer.holds(outages.zones[zone], stake, restored):
                 searched.results[zone] = restored
                 secured.add(zone)
                 break

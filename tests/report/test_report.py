@@ -218,3 +218,14 @@ def test_the_methods_are_compared_by_number_of_ties_and_over_seeds():
     assert page.row("2")[:4] == ["11", "12", "12", "12"]
     assert "bvns.iterations = 300" in page.text
     assert "Success rate" in page.text
+
+
+def test_writing_tells_of_each_drawing_and_sheet(tmp_path):
+    heard = []
+    for name in ("report.html", "report.xlsx"):
+        planning.write_report(ring(), tmp_path / name, on_progress=heard.append)
+    said = [progress.message for progress in heard]
+    drawings = (tmp_path / "report.html").read_text("utf-8").count("<figure")
+    assert sum(words.startswith("Drawing") for words in said) == drawings
+    titles = openpyxl.load_workbook(tmp_path / "report.xlsx").sheetnames
+    assert said[-1] == f"Sheet {len(titles)} of {len(titles)}: {titles[-1]}"

@@ -100,10 +100,10 @@ def cheapest_staging(case, networks=None):
 def forked_feeder(seed):
     """Four conductors to choose from, on two long ways that both need dear ones for the voltage."""
     random = np.random.default_rng(seed)
-    loads = (f"{bus},load,{random.integers(400, 1100)}" for bus in "abcd")
+    loads = (f"{bus},load,{random.integers(400, 1100)}," for bus in "abcd")
     routes = (f"{ends},{random.uniform(1, 4):.2f}" for ends in ("S,a", "a,b", "a,c", "c,d"))
     return typed_case(
-        "\n".join(["bus,type,p_kw", "S,substation,", *loads]),
+        "\n".join(["bus,type,p_kw,capacity_kva", "S,substation,,9000", *loads]),
         "\n".join(["from_bus,to_bus,length_km", *routes]),
         conductors="conductor,r_ohm_km,x_ohm_km,max_current_a,cost_per_km\n"
         "one,1.1,0.4,110,900\ntwo,0.7,0.45,160,1300\nthree,0.4,0.2,240,2400\nfour,0.2,0.3,230,2900",

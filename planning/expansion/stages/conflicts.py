@@ -83,13 +83,25 @@ class Conflicts:
         return bound >= self._solver.best_cost * (1.0 - self._solver.request.gap)
 
     def _solve(self, node: Node, spent: Floats, stage: int) -> None:
-        plans, former = node.plans.copy(), node.plans[stage]
-        plan = self._solver.solve(stage, spent[stage], former.effort + 1)
+        solver, plans, former = self._solver, node.plans.copy(), node.plans[stage]
+        best = solver.board.solution
+        near = best.uses[stage] if best and former.uses is None else former.uses
+        plan = solver.solve(stage, spent[stage], former.effort + 1, near, self._gap_to_close(plans))
         better = former if former.cost < plan.cost else plan
         plans[stage] = replace(
             better, bound=max(plan.bound, former.bound), effort=former.effort + 1
         )
         self._push(replace(node, plans=plans))
+
+    def _gap_to_close(self, plans: list[StagePlan]) -> float:
+        """Within it on every stage, these plans would close their node; 1 if no gap would do.
+        Each solve starts its proof afresh, so it had best ask for enough."""
+        solver = self._solver
+        if any(plan.uses is None for plan in plans):
+            return 1.0
+        cost = float(solver.shares @ [plan.cost for plan in plans])
+        spare = cost - solver.best_cost * (1.0 - solver.request.gap)
+        return spare / cost if spare > 0 else 1.0
 
     def _price(self, node: Node) -> None:
         bounds = []

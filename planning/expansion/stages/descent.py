@@ -21,9 +21,8 @@ def descend(solver: StageSolver, start: Sequence[StagePlan]) -> None:
     for _ in range(MAX_SWEEPS):
         for stage, share in enumerate(solver.shares):
             prices = _marginal_prices(solver.assets, np.array([plan.uses for plan in plans]), stage)
-            plans[stage] = solver.solve(
-                stage, (prices / max(share, LEAST_SHARE)).round(6), effort=1
-            )
+            prices = (prices / max(share, LEAST_SHARE)).round(6)
+            plans[stage] = solver.solve(stage, prices, effort=1, near=plans[stage].uses)
             if plans[stage].uses is None:
                 return
         before, cost = cost, solver.offer(plans)

@@ -37,7 +37,7 @@ def bounds_by_pricing(
         remaining = np.minimum.accumulate(worth * (1.0 - moved), axis=0)
         prices = -np.diff(remaining, axis=0, append=0.0) * extra
         offers = np.where(is_possible, prices / shares, math.inf)
-        plans = [solver.solve(stage, offer, effort=1) for stage, offer in enumerate(offers)]
+        plans = [solver.solve(at, offer, 1, plans[at].uses) for at, offer in enumerate(offers)]
         if any(plan.uses is None for plan in plans):
             return
         solver.offer(plans)

@@ -15,7 +15,7 @@ from planning.case.futures import loss_shares, stage_shares
 from planning.case.model import Case
 from planning.control import Control
 from planning.expansion.design import Selection, selection_of
-from planning.expansion.guide import Outline, checked
+from planning.expansion.guide import UNGUIDED, Guide, Outline, checked
 from planning.expansion.insisting import with_closed, with_standing
 from planning.expansion.offer import Offer
 from planning.expansion.problem import ExpansionProblem, problem_for
@@ -120,8 +120,17 @@ class StageSolver:
 
     def offer_lines(self, states: Ints) -> None:
         """Checks a schedule that gives, per stage and line, the state in which it is closed."""
-        added_kva = np.zeros(self.network.graph.bus_count)
-        self.start_from([Outline(self.assets.lines_in(s), s != UNUSED, added_kva) for s in states])
+        self.start_from(list(map(self._outline, states)))
+
+    def _outline(self, uses: Ints) -> Outline:
+        """Of one stage's uses, which may end after the lines."""
+        assets, added_kva = self.assets, np.zeros(self.network.graph.bus_count)
+        for asset, state in enumerate(uses[assets.substations].tolist(), assets.lines):
+            if state > 0:
+                size = assets.size_in(asset, state)
+                added_kva[size.row] = size.added_kva
+        lines, placement = uses[: assets.lines], uses[assets.devices]
+        return Outline(assets.lines_in(lines), lines != UNUSED, added_kva, placement=placement)
 
     def start_from(self, outlines: Sequence[Outline]) -> list[StagePlan]:
         """Offers the nearest allowed schedule. A stage that fails its check has no finite cost."""
@@ -138,8 +147,11 @@ class StageSolver:
             self.offer(plans)
         return plans
 
-    def solve(self, stage: int, spent: Floats, effort: int) -> StagePlan:
-        """Effort 0 takes the first valid plan; each further one has more time than the last."""
+    def solve(
+        self, stage: int, spent: Floats, effort: int, near: Ints | None = None, gap: float = 1.0
+    ) -> StagePlan:
+        """Effort 0 takes the first valid plan; each further one has more time than the last, and
+        a smaller gap, which is at most `gap`. The search sets out from the uses `near`."""
         key = (stage, spent.tobytes(), self._in_use[stage].tobytes())
         known = self._known.get(key, StagePlan(0.0, effort=-1))
         sunk = float(spent.min(axis=1).sum())
@@ -147,11 +159,14 @@ class StageSolver:
             return StagePlan(math.inf)
         if known.effort >= effort or known.bound == math.inf or self.should_stop():
             return known
-        gap = self.request.gap / 2**effort if effort else ANY_PLAN
+        gap = min(self.request.gap / 2**effort, gap) if effort else ANY_PLAN
         share_s = self.control.time_limit_s / (self._solves_per_stage * len(self.shares))
         seconds = min(share_s * 3 ** max(effort - 1, 0), self.control.remaining_s + 1e-3)
         request = replace(self.request, gap=max(gap, 2e-7))
-        bound, cost, selection, witnesses = self._solve(stage, spent, request, Control(seconds))
+        guide = UNGUIDED if near is None else Guide([self._outline(near)])
+        bound, cost, selection, witnesses = self._solve(
+            stage, spent, request, Control(seconds), guide
+        )
         plan = replace(known, bound=max(known.bound, sunk + bound), effort=effort)
         if selection and sunk + cost < known.cost:
             plan = self._plan(plan, spent, cost, selection, witnesses)
@@ -174,13 +189,13 @@ class StageSolver:
         return with_standing(problem, self._in_use[stage])
 
     def _solve(
-        self, stage: int, spent: Floats, request: Request, control: Control
+        self, stage: int, spent: Floats, request: Request, control: Control, guide: Guide
     ) -> tuple[float, float, Selection | None, Hints]:
         """The bound; and the cost, selection and witnesses of any plan."""
         offer, report = self.assets.offer(spent), self.board.report
         if (secure := self._secure(stage, offer)) is None:
             problem = self.problem(stage, offer)
-            board = solve_static(self._case, problem, request, control, report)
+            board = solve_static(self._case, problem, request, control, report, guide)
             bound = board.bound * problem.cost_unit
             if plan := board.solution:
                 return bound, plan.cost * problem.cost_unit, selection_of(problem, plan), {}

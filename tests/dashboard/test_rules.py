@@ -9,7 +9,7 @@ from planning.dashboard.work import runs
 from planning.dashboard.work.studies import reopen
 from planning.tables import case_files
 from tests.dashboard import cases
-from tests.dashboard.test_pages import APP, metrics, run, said, upload
+from tests.dashboard.test_pages import APP, metrics, run, said, solve, upload
 
 
 @pytest.fixture
@@ -67,3 +67,16 @@ def test_the_cone_model_goes_to_a_chosen_solver_or_to_a_file(app):
     assert workspace.expansion.job.wait().result.plan.solver == "highs"
     workspace.draft.set_setting("security", "lines")
     assert said(run(run(app).button("model.mps").click()).error, "cannot hold security")
+
+
+def test_many_causes_are_shown_in_brief_and_listed_in_full():
+    buses = "bus,type,p_kw\nS,substation,\n" + "".join(f"B{n},load,1\n" for n in range(12))
+    lines = "from_bus,to_bus,length_km,decision\n" + "".join(
+        f"S,B{n},1,force\n" * 2 for n in range(12)
+    )
+    app = run(AppTest.from_file(APP, default_timeout=60))
+    upload(app, buses=buses.encode(), branches=lines.encode(), settings=cases.SETTINGS)
+    solve(run(app.switch_page(EXPANSION)), "solve")
+    assert said(app.error, "And 9 more like this")
+    (listed,) = (each for each in app.expander if each.label == "All 12 causes")
+    assert len(listed.dataframe[0].value) == 12

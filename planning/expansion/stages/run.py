@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -20,8 +20,7 @@ from planning.expansion.diagnosis import (
 from planning.expansion.offer import Offer
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.stages.baselines import in_turn, just_in_time
-from planning.expansion.stages.conflicts import Conflicts
-from planning.expansion.stages.joint.proof import bounds_by_feeders
+from planning.expansion.stages.bounds import bounds, plain_bound
 from planning.expansion.stages.search.rounds import Search
 from planning.expansion.stages.solver import StageSolver
 from planning.expansion.stages.together import Together
@@ -30,12 +29,13 @@ from planning.expansion.static import INFEASIBLE
 
 BASELINES = {"just_in_time": just_in_time, "in_turn": in_turn}
 MAX_BUSES_TO_SEARCH_FIRST = 1_500  # in a larger network the baselines give a better start
-CONFLICT_STEPS_PER_BUS = 100  # a step of theirs, in steps of the search
 
 
 def solve_stages(solver: StageSolver) -> dict[str, float | None]:
     """Leave the best schedule and the bound on the solver's board; return the baselines."""
     stages = _together(solver)
+    if stages:
+        solver.board.post_bound(plain_bound(solver, stages))
     search = Search(solver, stages) if stages else None
     if search and solver.network.graph.bus_count <= MAX_BUSES_TO_SEARCH_FIRST:
         first_round(solver, search)
@@ -72,21 +72,8 @@ def _baselines(solver: StageSolver) -> dict[str, float | None]:
 
 
 def _prove(solver: StageSolver, stages: Together | None, search: Search | None) -> None:
-    side_by_side(solver, search, _bounds(solver, stages))
+    side_by_side(solver, search, bounds(solver, stages))
     solver.board.report()
-
-
-def _bounds(solver: StageSolver, stages: Together | None) -> Iterator[float]:
-    """Posts ever better bounds, and pauses after each step with its work."""
-    board, conflicts = solver.board, Conflicts(solver)
-    while True:
-        board.post_bound(conflicts.bound)
-        yield CONFLICT_STEPS_PER_BUS * solver.network.graph.bus_count
-        if stages and board.solution:
-            yield from bounds_by_feeders(solver, stages)
-            stages = None
-        else:
-            conflicts.step()
 
 
 def infeasible_stages(case: Case, offer: Offer, solver: StageSolver) -> InfeasibleError:

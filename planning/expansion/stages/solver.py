@@ -33,7 +33,7 @@ from planning.security.rule import rule_of
 from planning.security.verdict import Hints
 
 SOLVES_PER_STAGE = 4  # a first solve gets this share of a stage's part of the time limit
-HURRIED_SOLVES_PER_STAGE = 16
+HURRIED_SHARE, LEAST_HURRIED_S = 0.25, 1.0  # of that time
 ANY_PLAN = 0.99  # a gap
 
 
@@ -70,7 +70,7 @@ class StageSolver:
         self._rule = None if case.settings.security == "none" else rule_of(case, network.graph)
         self._known: dict[tuple[int, bytes, bytes], StagePlan] = {}
         self._in_use = np.zeros((len(self.shares), self.assets.lines), bool)
-        self._ceiling, self._solves_per_stage = math.inf, SOLVES_PER_STAGE
+        self._ceiling, self._is_hurried = math.inf, False
 
     def narrowed(
         self, free: Flags, in_use: Flags, request: Request, control: Control, ceiling: float
@@ -87,8 +87,7 @@ class StageSolver:
         """The same, with less time for each solve if there is a plan already. A secure solve needs
         all that it has."""
         solver = copy(self)
-        if self.board.solution and not self.is_secure:
-            solver._solves_per_stage = HURRIED_SOLVES_PER_STAGE
+        solver._is_hurried = self.board.solution is not None and not self.is_secure
         return solver
 
     @property
@@ -160,7 +159,9 @@ class StageSolver:
         if known.effort >= effort or known.bound == math.inf or self.should_stop():
             return known
         gap = min(self.request.gap / 2**effort, gap) if effort else ANY_PLAN
-        share_s = self.control.time_limit_s / (self._solves_per_stage * len(self.shares))
+        share_s = self.control.time_limit_s / (SOLVES_PER_STAGE * len(self.shares))
+        if self._is_hurried:
+            share_s = max(share_s * HURRIED_SHARE, min(share_s, LEAST_HURRIED_S))
         seconds = min(share_s * 3 ** max(effort - 1, 0), self.control.remaining_s + 1e-3)
         request = replace(self.request, gap=max(gap, 2e-7))
         guide = UNGUIDED if near is None else Guide([self._outline(near)])

@@ -22,6 +22,7 @@ from planning.expansion.stages.joint.sizing import sizer_for
 from planning.expansion.stages.joint.terms import Effort, Feeder
 
 ENTERING = 200  # from a stage, at once
+NODES_AT_ONCE = 500_000  # of sizing; keeps Stop prompt
 
 
 class Priced(NamedTuple):
@@ -35,8 +36,8 @@ class Priced(NamedTuple):
 class ListedFeeders:
     """`grid` has an option for every state of every line."""
 
-    def __init__(self, grid: Grid, stage: int, listed: Listed) -> None:
-        self._stage = stage
+    def __init__(self, grid: Grid, stage: int, listed: Listed, control: Control) -> None:
+        self._stage, self._control = stage, control
         self._grid, self._listed = grid, listed
         sizes = np.diff(listed.feeders.start[: listed.feeders.length[0] + 1])
         self._sizer = sizer_for(grid, empty_tree(grid), sizes.max(initial=1))
@@ -53,10 +54,13 @@ class ListedFeeders:
         hopeful = np.flatnonzero(least < -1e-6)
         hopeful = hopeful[np.argsort(least[hopeful], kind="stable")]
         raised, found, best = least[hopeful], self._found, np.zeros(len(prices))
-        found.length[0], listed = 0, self._listed
-        price_exactly(
-            grid, listed, prizes, which[hopeful], raised, best, self._sizer, effort, found
-        )
+        found.length[0], at_once = 0, max(NODES_AT_ONCE // effort.max_nodes, 1)
+        for first in range(0, len(hopeful), at_once):
+            if self._control.should_stop():  # the rest keep their rough bounds
+                break
+            some = slice(first, first + at_once)
+            arrays = which[hopeful[some]], raised[some], best
+            price_exactly(grid, self._listed, prizes, *arrays, self._sizer, effort, found)
         least[hopeful] = raised
         at_exit = np.zeros(len(grid.from_bus))
         np.minimum.at(at_exit, self._exit[which[hopeful]], raised)
@@ -81,7 +85,7 @@ def listed_feeders(
     branch = own.option_branch[feeders.option[: feeders.start[feeders.length[0]]]]
     listed = Listed(feeders, branch, np.zeros(len(branch)), np.zeros(len(branch)))
     note_least_flows(own, listed, empty_tree(own))
-    return ListedFeeders(grid, stage, listed)
+    return ListedFeeders(grid, stage, listed, control)
 
 
 def _only(grid: Grid, options: Ints, price: Floats) -> Grid:

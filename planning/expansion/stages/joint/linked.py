@@ -44,7 +44,7 @@ class LinkedMaster(Master):
         """With one-way flow a conductor serves for a worse one, which spares many feeders."""
         grid, shape = horizon.grid, horizon.price.shape[:2]
         r, x, most = (one.reshape(shape) for one in (grid.r, grid.x, grid.max_current2))
-        most = np.where(self._has_row[0] & grid.is_one_way.all(), most, -1.0)
+        most = np.where(self._has_row[0], most, -1.0)
         order, line = np.argsort(most, axis=1, kind="stable"), np.arange(len(most))[:, None]
         weak, strong = (line, order[:, :-1]), (line, order[:, 1:])
         serves = (most[weak] >= 0) & (r[strong] <= r[weak]) & (x[strong] <= x[weak])

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
@@ -30,14 +29,14 @@ from planning.expansion.stages.solver import StageSolver
 from planning.expansion.stages.together import Together
 from planning.expansion.support import Feature, is_supported
 
-SUPPORTS = ~(Feature.NEW_DEVICES | Feature.SWITCHING_PRICES)
+SUPPORTS = Feature.SCENARIOS | Feature.FORCED_LINES  # all flow is then one way
 # In a stage. The heaviest has the fewest, so it shows soonest that the lists would not end.
 MAX_FEEDERS, MAX_FEEDERS_AT_PEAK = 200_000, 30_000
 INERTIA = (0.8, 0.4, 0.0)  # how near to the best duals so far it prices, try by try
 # A set is divided once pricing leaves unproven only this share of what would close it.
 SETTLED, SETTLED_FOR_SUBSTATIONS = 0.2, 1.0
 TOLERANCE = 0.2  # of what is unproven of a set: so much may be lost by rough sizing
-ROUNDS_PER_STEP, SEARCH_STEPS_PER_ROUND = 10, 3_000
+ROUNDS_PER_STEP = 10
 FIRST_SIZING_NODES, MAX_SIZING_NODES = 200, 50_000  # per feeder; more once they are the limit
 MAX_BREACH_PRICE = 1e4 * FIRST_BREACH_PRICE
 
@@ -185,16 +184,6 @@ class JointProof:
         pairs = zip(node.feeders, valued.feeder_extras, strict=True)
         node.feeders = [feeders[extra < room] for feeders, extra in pairs]
         node.allowed = node.allowed._replace(courses=courses & (valued.course_extras < room))
-
-
-def bounds_by_feeders(solver: StageSolver, stages: Together) -> Iterator[float]:
-    """Posts its bounds for as long as it can raise them, and pauses with each step's work."""
-    proof = joint_proof(solver, stages)
-    while proof and not proof.is_spent:
-        rounds = proof.step()
-        solver.board.post_bound(proof.bound)
-        solver.board.report()
-        yield rounds * SEARCH_STEPS_PER_ROUND
 
 
 def joint_proof(solver: StageSolver, stages: Together) -> JointProof | None:

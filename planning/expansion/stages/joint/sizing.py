@@ -39,7 +39,7 @@ class Sizer(NamedTuple):
 
     tree: Tree
     rough: Tree  # the same arrays, with sweeps that end sooner
-    condition: int  # the heaviest with one-way flow, or -1
+    condition: int  # the heaviest
     ranges: Ints  # per depth, entry and end: the sets that wait
     floors: Floats  # per depth
     values: Floats  # per entry and option
@@ -49,12 +49,12 @@ class Sizer(NamedTuple):
 
 
 def sizer_for(grid: Grid, tree: Tree, size: int) -> Sizer:
-    demand = np.where(grid.is_one_way, grid.demand_p.sum(axis=1), -1.0)
+    demand = grid.demand_p.sum(axis=1)
     values, drops = np.zeros((2, size, np.diff(grid.option_start).max(initial=1)))
     return Sizer(
         tree,
         tree._replace(tolerance=ROUGH_SWEEP_TOLERANCE),
-        int(demand.argmax()) if grid.is_one_way.any() else -1,
+        int(demand.argmax()),
         np.zeros((MAX_DEPTH, size, 2), np.int64),
         np.zeros(MAX_DEPTH),
         values,
@@ -92,7 +92,7 @@ def _price_lines(grid: Grid, sizer: Sizer, size: int, ranges: Ints) -> bool:
             sizer.values[i, at] = option_cost(grid, tree, i, option) if carries else math.inf
             if sizer.values[i, at] < sizer.values[i, sizer.choice[i]]:
                 sizer.choice[i] = at
-    if 0 <= sizer.condition < len(grid.loss_price) - 1:
+    if sizer.condition < len(grid.loss_price) - 1:
         solve_condition(grid, tree, size, sizer.condition)
     for i in range(size):
         p, q, current2 = circuit.p[i], circuit.q[i], circuit.current2[i]
@@ -113,7 +113,7 @@ def _price_voltage(grid: Grid, sizer: Sizer, size: int, ranges: Ints) -> float:
         sizer.choice,
     )
     allowed, earned = source_u(grid, sizer.tree) - grid.u_min, 0.0
-    for _ in range(PRICED_PATHS if sizer.condition >= 0 else 0):
+    for _ in range(PRICED_PATHS):
         end = 0
         for i in range(size):
             sizer.falls[i] = drops[i, choice[i]] + (sizer.falls[parent[i]] if i else 0.0)

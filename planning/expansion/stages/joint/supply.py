@@ -34,8 +34,6 @@ class Supply:
             ]
         )
         self.draw_shape = self._own.shape  # stage, bus, condition
-        # Draws are known from below, so a tangent must face more power and not less.
-        self._widest = math.pi / 2 * (horizon.grid.x >= 0).all()
         self._rows: list[tuple[int, int, int, int, complex]] = []
         for stage, bus in np.ndindex(stages, len(self._capacity)):
             if grid.is_substation[bus] and self._capacity[bus] == 0:
@@ -47,7 +45,8 @@ class Supply:
         self._tabulate()
 
     def _add_tangent(self, stage: int, bus: int, condition: int, power: complex) -> bool:
-        direction = complex(np.exp(1j * np.clip(np.angle(power).round(4), 0.0, self._widest)))
+        """Draws are known from below, so it must face more power and not less."""
+        direction = complex(np.exp(1j * np.clip(np.angle(power).round(4), 0.0, math.pi / 2)))
         is_new = (row := (stage, bus, -1, condition, direction)) not in self._rows
         self._rows += [row] * is_new
         return is_new

@@ -22,7 +22,7 @@ from planning.expansion.stages.turns import first_round
 from planning.expansion.static import Request
 from planning.network.model import network_of
 from tests.expansion.brute_force import cheapest_cost, substation_sizes, valid_plans
-from tests.expansion.random_cases import EQUIPMENT, random_tables, real_case
+from tests.expansion.random_cases import CONDUCTORS, EQUIPMENT, random_tables, real_case
 from tests.phasor_flow import peak_demand
 from tests.thorough import thorough
 from tests.typed_cases import typed_case
@@ -113,10 +113,29 @@ def forked_feeder(seed):
     )
 
 
+def barely_enough(seed):
+    """Two substations that could just share the load, if a bus could be fed from both."""
+    random = np.random.default_rng(seed)
+    loads = random.integers(400, 1100, 3)
+    kva = 0.6 * loads.sum()
+    buses = [f"{bus},substation,,{kva},900,{random.integers(5, 30)}000" for bus in "ST"]
+    buses += [f"{bus},load,{kw},,," for bus, kw in zip("abc", loads, strict=True)]
+    routes = (
+        f"{ends},{random.uniform(0.5, 2):.2f}" for ends in ("S,a", "a,b", "b,c", "c,T", "S,b")
+    )
+    return typed_case(
+        "\n".join(["bus,type,p_kw,capacity_kva,expansion_kva,expansion_cost", *buses]),
+        "\n".join(["from_bus,to_bus,length_km", *routes]),
+        conductors=CONDUCTORS,
+        stages=STAGES,
+        overrides={"nominal_kv": "11"},
+    )
+
+
 @cache
 def staged_case(seed, kinds):
-    if kinds == "forked":
-        case = forked_feeder(seed)
+    if kinds in ("forked", "full"):
+        case = forked_feeder(seed) if kinds == "forked" else barely_enough(seed)
     elif isinstance(kinds, str):
         tables = random_tables(seed, generation=kinds == "generation", loads=4)
         case = typed_case(**tables, stages=STAGES)
@@ -159,11 +178,11 @@ def solver_of(case, ceiling=math.inf):
     [
         *product(range(4), ["load"]),
         (0, ("sizes",)),
-        *product(range(2), ["forked"]),
+        *product(range(2), ["forked", "full"]),
         *thorough(
             *product(range(4, 24), ["load"]),
             (1, ("sizes",)),
-            *product(range(2, 10), ["forked"]),
+            *product(range(2, 10), ["forked", "full"]),
             *product([3, 4, 6, 7, 9, 10], [("sizes",), ("sizes", "loading", "sources")]),
         ),
     ],

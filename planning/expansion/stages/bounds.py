@@ -28,10 +28,7 @@ def plain_bound(solver: StageSolver, stages: Together) -> float:
 
 
 def bounds(solver: StageSolver, stages: Together | None) -> Iterator[float]:
-    """Posts ever better bounds, and pauses after each step with its work.
-
-    The joint proof is strong on the lines; the conflicts on loads that barely fit the substations.
-    """
+    """Posts ever better bounds, and pauses after each step with its work."""
     conflicts, joint = Conflicts(solver), None
     solver.board.post_bound(conflicts.bound)
     yield 0.0
@@ -39,11 +36,11 @@ def bounds(solver: StageSolver, stages: Together | None) -> Iterator[float]:
         if stages and solver.board.solution:
             joint, stages = joint_proof(solver, stages), None
         if joint:
-            yield from joint_turns(solver, joint)
+            yield from _joint_turns(solver, joint)
         yield from _conflict_turns(solver, conflicts)
 
 
-def joint_turns(solver: StageSolver, joint: JointProof) -> Iterator[float]:
+def _joint_turns(solver: StageSolver, joint: JointProof) -> Iterator[float]:
     while not joint.is_spent:
         gap, rounds = solver.best_cost - joint.bound, 0
         while rounds < ROUNDS_PER_TURN and not joint.is_spent:

@@ -12,6 +12,8 @@ from planning.expansion.stages.horizon import Horizon
 from planning.expansion.stages.joint.supply import Supply
 from planning.expansion.stages.joint.terms import WHOLE, Allowed, Blend
 
+LEAST_STAKE = 1e-4  # of the cost; below, the lines are divided first
+
 
 class Split(NamedTuple):
     sides: tuple[Allowed, Allowed]
@@ -36,6 +38,22 @@ def split_substation(supply: Supply, allowed: Allowed, blend: Blend) -> Split | 
         return None
     one, other = (allowed._replace(courses=allowed.courses & ~side) for side in chosen[:2])
     return Split((one, other), None, (1 - chosen[2], chosen[2]))
+
+
+def split_feed(supply: Supply, allowed: Allowed, blend: Blend) -> Split | None:
+    """By whether a full substation feeds a bus: shares of loads fit where whole ones do not."""
+    doubt = np.minimum(blend.fed, 1.0 - blend.fed)
+    doubt *= (doubt > WHOLE) & (blend.fed.sum(axis=1, keepdims=True) - blend.fed > WHOLE)
+    stakes = doubt * supply.stakes(blend.duals.supply)
+    if not stakes.max(initial=0.0) > LEAST_STAKE * blend.cost + WHOLE:
+        return None
+    stage, source, bus = np.unravel_index(stakes.argmax(), stakes.shape)
+    without, only = allowed.feeds.copy(), allowed.feeds.copy()
+    without[stage, source, bus] = False
+    only[stage, :, bus] = np.arange(only.shape[1]) == source
+    share = float(blend.fed[stage, source, bus])
+    sides = allowed._replace(feeds=without), allowed._replace(feeds=only)
+    return Split(sides, None, (share, 1 - share))
 
 
 class LineBranching:

@@ -46,6 +46,13 @@ class ListedFeeders:
         self._exit = listed.branch[listed.feeders.start[self.every]]
         self._found = empty_list(grid, ENTERING, ENTERING * len(grid.is_substation))
 
+    def within(self, which: Ints, feeds: Flags) -> Ints:
+        """Those that feed only what they may. `feeds` is per substation and bus."""
+        feeders, number = self._listed.feeders, np.cumsum(self._grid.is_substation) - 1
+        first, last = feeders.start[which], feeders.start[which + 1] - 1
+        entries = np.minimum(first[:, None] + np.arange(len(self._sizer.choice)), last[:, None])
+        return which[feeds[number[feeders.source[which], None], feeders.bus[entries]].all(axis=1)]
+
     def price(self, prices: Floats, prizes: Prizes, which: Ints, effort: Effort) -> Priced:
         """`prices` is per line and state, and inf for those that may not be used."""
         kept = self._weakest_first[np.isfinite(prices).ravel()[self._weakest_first]]

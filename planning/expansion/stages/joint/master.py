@@ -128,6 +128,9 @@ class Master:
         used, draw = np.zeros(self._prices.shape), np.zeros(self._supply.draw_shape, complex)
         where, is_entry = (pool.stage[taken, None], pool.options[taken]), pool.buses[taken] >= 0
         np.add.at(used.reshape(len(used), -1), where, share[taken, None] * is_entry)
+        fed, source = np.zeros(self._supply.feeds_shape), self._supply.number[pool.source[taken]]
+        where_fed = pool.stage[taken, None], source[:, None], pool.buses[taken]
+        np.add.at(fed, where_fed, share[taken, None] * is_entry)
         drawn = share[taken, None] * pool.draw[taken]
         np.add.at(draw, (pool.stage[taken], pool.source[taken]), drawn)
         prizes = duals[: self._required.size].reshape(self._required.shape)
@@ -138,6 +141,7 @@ class Master:
             Duals(prizes, prices, (-duals[self._supply_rows]).clip(0.0)),
             standing,
             used.sum(axis=2),
+            fed,
             float(values[self._breaches].sum()),
             values[self._courses],
             draw,
@@ -149,7 +153,9 @@ class Master:
 
     def _free_columns(self, allowed: Allowed) -> list[tuple[Ints, Flags]]:
         pool, use = self.pool, allowed.use.reshape(len(allowed.use), -1)
-        fits = (use[pool.stage[:, None], pool.options] | (pool.buses < 0)).all(axis=1)
+        stage, source = pool.stage[:, None], self._supply.number[pool.source, None]
+        may = use[stage, pool.options] & allowed.feeds[stage, source, pool.buses]
+        fits = (may | (pool.buses < 0)).all(axis=1)
         return [(self._courses, allowed.courses), (self._pooled, np.asarray(fits))]
 
     def _lines_in(self, values: Floats, duals: Floats, used: Floats) -> tuple[Floats, Floats]:

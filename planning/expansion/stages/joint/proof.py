@@ -1,4 +1,4 @@
-"""Best-first branch and price: over the substations' courses, then over the lines.
+"""Best-first branch and price: over the substations' courses, whom they feed, and the lines.
 
 While the courses are open, the stages share each line's price evenly, which is quick and rules
 most timetables out. The few that remain get the linked programme.
@@ -17,7 +17,12 @@ import numpy as np
 from planning.arrays import Flags, Ints
 from planning.expansion.stages.assets import UNUSED
 from planning.expansion.stages.horizon import stage_grid
-from planning.expansion.stages.joint.branching import LineBranching, Split, split_substation
+from planning.expansion.stages.joint.branching import (
+    LineBranching,
+    Split,
+    split_feed,
+    split_substation,
+)
 from planning.expansion.stages.joint.feeders import ListedFeeders, listed_feeders
 from planning.expansion.stages.joint.lines import raised_prices
 from planning.expansion.stages.joint.linked import LinkedMaster
@@ -62,10 +67,11 @@ class JointProof:
     ) -> None:
         self._solver, self._horizon, self._unit = solver, stages.horizon, stages.cost_unit
         self._supply = supply = Supply(self._horizon, stages.problems, stages.timetables)
+        self._stages = feeders
         self._pricing = Pricing(self._horizon, supply, feeders)
         self._branching = LineBranching(self._horizon)
         idle, courses = self._horizon.allowed.transpose(1, 0, 2), np.ones(len(supply.cost), bool)
-        every = Allowed(use, idle, courses)
+        every = Allowed(use, idle, courses, np.ones(supply.feeds_shape, bool))
         even, rest = raised_prices(self._horizon, every, np.zeros(use.shape), raises=True)
         even = np.nan_to_num(even, posinf=0.0)
         self._even = Master(self._horizon.is_required, supply, even, rest, solver.control)
@@ -126,10 +132,14 @@ class JointProof:
                 return True
         if split is None and self._tighten(node, blend):
             return True
+        split = split or split_feed(self._supply, node.allowed, blend)
         if split := split or self._branching.choose(node.allowed, blend):
             self._learn(node, blend)
             for side, allowed in enumerate(split.sides):
                 child = replace(node, allowed=allowed, origin=(split, side, blend.cost))
+                if allowed.feeds is not node.allowed.feeds:
+                    each = zip(self._stages, node.feeders, allowed.feeds, strict=True)
+                    child.feeders = [stage.within(which, feeds) for stage, which, feeds in each]
                 heapq.heappush(self._open, replace(child, age=-next(self._ages)))
             return False
         if blend.breach <= WHOLE and blend.cost * self._unit < self._solver.best_cost:

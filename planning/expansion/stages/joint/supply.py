@@ -33,6 +33,8 @@ class Supply:
                 for one in (problem.grid for problem in problems)
             ]
         )
+        self.number = np.cumsum(grid.is_substation) - 1  # per bus that is a substation
+        self.feeds_shape = stages, int(grid.is_substation.sum()), len(self.number)
         self.draw_shape = self._own.shape  # stage, bus, condition
         self._rows: list[tuple[int, int, int, int, complex]] = []
         for stage, bus in np.ndindex(stages, len(self._capacity)):
@@ -72,6 +74,12 @@ class Supply:
         ]
         self._tabulate()
         return any(added)
+
+    def stakes(self, duals: Floats) -> Floats:
+        """Per stage, substation and bus: the rent that the bus's load would pay there."""
+        rents = np.zeros(self.feeds_shape[:2])
+        np.add.at(rents, (self._stage, self.number[self._source]), duals * (self._exit < 0))
+        return rents[..., None] * np.abs(self._own).max(axis=2)[:, None]
 
     def takes(self, pool: Pool, feeders: slice) -> Floats:
         """Per row and feeder."""

@@ -28,6 +28,7 @@ class Allowed(NamedTuple):
     use: Flags  # per stage, line and state: the line may be closed in it
     idle: Flags  # it may be open in it
     courses: Flags  # of all the substations, end to end
+    feeds: Flags  # per stage, substation and bus
 
 
 class Effort(NamedTuple):
@@ -57,6 +58,7 @@ class Blend(NamedTuple):
     duals: Duals
     standing: Floats  # per stage, line and state
     closed: Floats  # per stage and line
+    fed: Floats  # per stage, substation and bus
     breach: float  # of the rows
     courses: Floats
     draw: np.ndarray  # complex, per stage, bus and condition

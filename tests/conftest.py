@@ -28,6 +28,18 @@ def in_this_process(monkeypatch):
     monkeypatch.setattr(process, "_in_a_process", process.network_of_script)
 
 
+@pytest.fixture
+def tune(monkeypatch):
+    """Changes fields of a section of `TUNING` for one test; not those that kernels have bound."""
+
+    def change(section, **values):
+        for name, value in values.items():
+            assert hasattr(section, name), name
+            monkeypatch.setitem(vars(section), name, value)
+
+    return change
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(call):
     """pandapower asks for pandas 2. Where it fails under a later one, there is no reference."""

@@ -12,7 +12,7 @@ from planning.cli.app import app
 from planning.control import Control
 from planning.cores import capped_at, usable_cores
 from planning.expansion.relay import Relay
-from planning.expansion.secure import engine
+from planning.expansion.tuning import TUNING
 from planning.jobs.outcome import Outcome
 from planning.sweeps import local
 from planning.sweeps.run import Run
@@ -73,8 +73,8 @@ def test_with_one_thread_the_search_works_only_while_the_proof_waits():
 
 
 @pytest.mark.parametrize("security", ["none", "lines"])
-def test_a_proven_plan_is_the_same_on_any_number_of_cores(teaching, security, monkeypatch):
-    monkeypatch.setattr(engine, "SCOUTS_AFTER_S", 0.0)
+def test_a_proven_plan_is_the_same_on_any_number_of_cores(teaching, security, tune):
+    tune(TUNING.secure, scouts_after_s=0.0)
     one, four = (planning.expand(teaching, security=security, threads=n) for n in (1, 4))
     assert one.status == four.status == "optimal"
     assert one.works.equals(four.works)

@@ -20,8 +20,7 @@ from planning.expansion.problem import ExpansionProblem
 from planning.expansion.proof import has_time_to_relax
 from planning.expansion.solvers.choice import master_for
 from planning.expansion.solvers.master import Row, other_than
-
-WORK_PER_STEP = 3_000  # of the solver's, in the time that the search takes for a step per bus
+from planning.expansion.tuning import TUNING
 
 
 def first_bound(problem: ExpansionProblem, control: Control, best_cost: float) -> float:
@@ -64,7 +63,7 @@ def prove_on_solver(
         return [other_than(*cut) for cut in cuts] or [this]
 
     def is_enough() -> bool:
-        catch_up(master.new_work() / WORK_PER_STEP)
+        catch_up(master.new_work() / TUNING.engine.solver_work_per_step)
         master.cut_off_at(best.cutoff)
         on_bound(min(master.bound, best.cost))
         return max(master.bound, 0.0) >= best.cost * (1.0 - gap) or control.should_stop()

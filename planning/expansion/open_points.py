@@ -19,6 +19,7 @@ from planning.expansion.offer import offer_of
 from planning.expansion.problem import ExpansionProblem, problem_for
 from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.static import Request, final_board, has_certain_faults, watch
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import Solution, closed_branches
 from planning.network.conditions import Conditions, conditions_of
 from planning.network.forest import grow_forest
@@ -33,7 +34,6 @@ MAX_SCENARIOS = 12  # of more, so many stand for them all
 # What is given up, in turn, when no radial state keeps it. An overload does the more harm.
 _WAIVERS: tuple[tuple[str, ...], ...] = ((), ("voltage",), ("loading",), ("voltage", "loading"))
 _ANY_VOLTAGE_PU = 0.5, 1.5
-_PATIENCE = 1 / 3  # of the time left: without a state by then, more is given up
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,7 +168,10 @@ def _search(
             message = f"Least losses so far: {solution.cost * problem.cost_unit:,.2f} kW"
         else:
             message = "Looking for a radial state within the limits"
-            if not is_last and clock.elapsed_s > _PATIENCE * clock.time_limit_s:
+            if (
+                not is_last
+                and clock.elapsed_s > TUNING.open_points.patience_share * clock.time_limit_s
+            ):
                 clock.stop.set()
         control.report("open loops", message=message)
 

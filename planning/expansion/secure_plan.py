@@ -27,16 +27,12 @@ from planning.expansion.secure.reasons import outage_columns
 from planning.expansion.stages.run import solve_stages
 from planning.expansion.stages.solver import ANY_PLAN, StageSolver
 from planning.expansion.static import Request, out_of_time
+from planning.expansion.tuning import TUNING
 from planning.investments.design import Design
 from planning.plan import Plan, Stage
 from planning.security.rule import with_security
 from planning.security.verdict import Hints, check_security
 
-# The least-cost plan comes first: it is the start, a bound, and what security is priced against.
-LEAST_COST_SHARE, LEAST_COST_S, LEAST_COST_GAP = 0.1, 10.0, 1e-3
-VERDICT_S = 20.0  # to tidy the witnesses, which hold in any case, and to explain the works
-DIAGNOSIS_SHARE, DIAGNOSIS_S = 0.25, 10.0  # beyond the time limit, for the stages that fail
-FAILED_STAGE_SHARE = 0.7  # of what is left of that, while there are earlier stages to try
 NO_SECURE_PLAN = "It is proven that no plan is secure."
 
 
@@ -86,8 +82,8 @@ def least_cost_start(
     def report(_: Progress) -> None:
         control.report("expansion", message="Finding the least-cost plan, to start from")
 
-    seconds = min(LEAST_COST_SHARE * control.time_limit_s, LEAST_COST_S)
-    request = replace(request, gap=min(request.gap, LEAST_COST_GAP), solver="")
+    seconds = min(TUNING.secure.least_cost_share * control.time_limit_s, TUNING.secure.least_cost_s)
+    request = replace(request, gap=min(request.gap, TUNING.secure.least_cost_gap), solver="")
     try:
         clock = Control(seconds, None, report)
         return least_cost_plan(with_security(case, "none"), request, clock, start)
@@ -154,9 +150,13 @@ def _failed_stage(
     case: Case, is_proven: bool, request: Request, control: Control
 ) -> InfeasibleError | NoPlanError:
     """What stands in the way is sought in every stage as a case of its own, the last one first."""
+    tuning = TUNING.secure
     not_found = f"No secure plan was found in {control.elapsed_s:.1f} s. Allow more time."
     clock = Control(
-        min(max(DIAGNOSIS_SHARE * control.time_limit_s, control.remaining_s), DIAGNOSIS_S)
+        min(
+            max(tuning.diagnosis_share * control.time_limit_s, control.remaining_s),
+            tuning.diagnosis_s,
+        )
     )
     causes: list[Cause] = []
     failures: list[InfeasibleError | NoPlanError] = []
@@ -164,7 +164,7 @@ def _failed_stage(
         if failures and (clock.should_stop() or request.stop.is_set()):
             break
         alone = replace(futures.stage_case(case, number), name=f"{case.name}, stage {name} alone")
-        seconds = clock.remaining_s * (FAILED_STAGE_SHARE if number else 1.0)
+        seconds = clock.remaining_s * (tuning.failed_stage_share if number else 1.0)
         try:
             own_clock = Control(seconds + 1e-3, None, _in_words(control))
             secure_plan(alone, replace(request, gap=ANY_PLAN), own_clock)
@@ -190,7 +190,7 @@ def _plan(case: Case, found: Found, request: Request, control: Control) -> Plan:
         number: int, before: Case, design: Design, stage: Stage, bill: pd.DataFrame
     ) -> tuple[Stage, pd.DataFrame]:
         witnesses = found.witnesses[number]
-        clock = Control(VERDICT_S, request.stop, _in_words(control))
+        clock = Control(TUNING.secure.verdict_s, request.stop, _in_words(control))
         stage = replace(stage, security=check_security(stage.case, clock, witnesses))
         columns = outage_columns(futures.stage_case(before, number), design, witnesses, clock)
         bill = bill.assign(

@@ -20,6 +20,7 @@ from planning.expansion.sites import sites_of
 from planning.expansion.solvers.choice import solver_name, solver_problems
 from planning.expansion.start import starting_point
 from planning.expansion.static import Request
+from planning.expansion.tuning import TUNING
 from planning.network.graph import graph_of
 from planning.plan import Plan
 from planning.security.rule import with_security
@@ -27,7 +28,6 @@ from planning.security.rule import with_security
 ENGINES = ("auto", "misocp")
 LEAST_GAP = 1e-6  # the solvers' own rounding
 MAX_ALTERNATIVES = 20
-PLAN_SHARE = 0.5  # of the time limit, where alternatives are asked for too
 SLOWED_BY_DEVICES = (
     "Choosing devices slows the search and the proof. With max_capacitors and max_regulators at 0, "
     "the same time may give a proof, or a cheaper plan to start from."
@@ -83,7 +83,7 @@ def expand(
     solve = least_cost_plan if case.settings.security == "none" else secure_plan
     if not alternatives:
         return _noted(solve(case, request, control, outlines), notes)
-    share = Control(PLAN_SHARE * control.remaining_s + 1e-3, on_progress=on_progress)
+    share = Control(TUNING.engine.plan_share * control.remaining_s + 1e-3, on_progress=on_progress)
     plan = _noted(solve(case, request, share, outlines), notes)
     return with_alternatives(plan, alternatives, request, control, may_lose=True)
 

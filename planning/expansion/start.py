@@ -11,13 +11,12 @@ from planning.expansion.breaches import breaches_of
 from planning.expansion.guide import Outline, outlines_of
 from planning.expansion.stages.timing import Timing, cheapest_timing
 from planning.expansion.static import Request
+from planning.expansion.tuning import TUNING
 from planning.investments.proposed import designs_of, networks_of
 from planning.investments.timing import is_timed
 from planning.security.verdict import hints_from
 
 MAX_REASONS = 3
-TIMING_SHARE, LEAST_TIMING_S = 0.25, 15.0  # of the time limit; and even after Stop
-VERDICT_S = 20.0  # Stop does not end the check, or a valid start could be lost
 _CUT_SHORT = (
     "The start does not say when each work is done, and the search for its cheapest timing was cut "
     "short. So the plan may be dearer than its price: start from the proposal_case of its pricing."
@@ -41,7 +40,7 @@ def starting_point(
         timing, was_cut = _timed(case, networks_of(case, designs)[-1], request, control)
         designs = designs_of(case, timing.proposal) if timing else designs
         notes = (_CUT_SHORT,) * was_cut
-    causes, verdicts = breaches_of(case, designs, Control(VERDICT_S))
+    causes, verdicts = breaches_of(case, designs, Control(TUNING.start.verdict_s))
     if not causes:
         return outlines_of(case, designs, [hints_from(one, case) for one in verdicts]), notes
     flaw = (
@@ -63,10 +62,10 @@ def _timed(
 
     def pass_on_stop(progress: Progress) -> None:
         control.report("expansion", message="Timing the works of the start")
-        if request.stop.is_set() and progress.seconds >= LEAST_TIMING_S:
+        if request.stop.is_set() and progress.seconds >= TUNING.start.least_timing_s:
             stop.set()
 
-    seconds = max(TIMING_SHARE * control.time_limit_s, LEAST_TIMING_S)
+    seconds = max(TUNING.start.timing_share * control.time_limit_s, TUNING.start.least_timing_s)
     clock = Control(seconds, None, pass_on_stop)
     timing = cheapest_timing(case, built, Request(DEFAULT_GAP, 0, stop), clock)
     return timing, not timing.is_finished if timing else stop.is_set() or clock.should_stop()

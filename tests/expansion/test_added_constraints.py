@@ -10,6 +10,7 @@ import pytest
 import planning
 from planning import build_model
 from planning.expansion.open_model import radial
+from planning.expansion.tuning import TUNING
 from tests.expansion.brute_force import substation_sizes, valid_plans
 from tests.expansion.random_cases import real_case
 from tests.expansion.secure_brute_force import Designs
@@ -124,7 +125,7 @@ def test_the_solver_finds_it_without_the_search(rule, solver, monkeypatch):
 def test_the_search_finds_a_plan_without_the_solver(rule, monkeypatch):
     def wait_for_a_plan(run):
         for _ in range(40):
-            run._relay.catch_up(0 if run.proven.solution else radial.STEPS_PER_PRICING)
+            run._relay.catch_up(0 if run.proven.solution else TUNING.open_model.steps_per_bus)
 
     monkeypatch.setattr(radial._OwnRun, "_prove_on_solver", wait_for_a_plan)
     case, plans = case_and_plans(SEEDS[0])

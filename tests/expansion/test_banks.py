@@ -10,6 +10,7 @@ from benchmarks.devices import with_free_banks
 from planning.expansion.devices.banks import turns
 from planning.expansion.devices.banks.proof import supports
 from planning.expansion.problem import problem_of
+from planning.expansion.tuning import TUNING
 from tests.expansion.device_cases import offering
 from tests.pandapower_oracle import pandapower_flow
 from tests.reference_cases import reference_case
@@ -61,7 +62,7 @@ def test_the_general_proof_finishes_when_this_one_never_does(monkeypatch):
     assert (plan.total_cost, plan.bound) == pytest.approx((least, least), rel=2e-4)
 
 
-def test_stop_ends_it_with_a_plan_and_progress(monkeypatch):
+def test_stop_ends_it_with_a_plan_and_progress(monkeypatch, tune):
     stop, seen = threading.Event(), []
 
     def endless(best, gap):
@@ -75,8 +76,7 @@ def test_stop_ends_it_with_a_plan_and_progress(monkeypatch):
 
     monkeypatch.setattr(turns, "bank_bounds", endless)
     monkeypatch.setattr(turns.BankTurns, "note_general", lambda *_: pytest.fail("not its turn"))
-    monkeypatch.setattr(turns, "HEAD_START", float("inf"))
-    monkeypatch.setattr(turns, "HEAD_START_PER_SECOND", float("inf"))
+    tune(TUNING.banks, head_start_slices=float("inf"), head_start_slices_per_s=float("inf"))
     case = offering(planning.read_case("baranwu33"), BANK)
     plan = planning.expand(case, stop=stop, on_progress=listen)
     assert stop.is_set()

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import planning
-from planning.expansion.devices.banks import proof, turns
 from planning.expansion.devices.banks.proof import bank_bounds, supports
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import problem_of
+from planning.expansion.tuning import TUNING
 from tests.expansion.brute_force import cheapest_cost, holds
 from tests.expansion.device_cases import cheapest_with_devices, offering
 from tests.expansion.random_cases import real_case
@@ -152,8 +152,8 @@ class Deaf(Incumbent):
 
 
 @pytest.mark.parametrize("seed", [*range(20), *thorough(*range(20, 400))])
-def test_the_proof_equals_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(proof, "SLICE", 100)  # many batches of layouts, and many bounds on the way
+def test_the_proof_equals_brute_force(seed, tune):
+    tune(TUNING.banks, slice_cells=100)  # many batches of layouts, and many bounds on the way
     case = random_bank_case(seed)
     prices, problem = bank_prices(case, seed), problem_of(case)
     unit, rows = problem.cost_unit, problem.sites.row
@@ -200,11 +200,9 @@ def assert_expand_finds(case, least):
 
 @pytest.mark.parametrize("taking_turns", [False, True])
 @pytest.mark.parametrize("seed", [*range(1, 5), *thorough(*(n for n in range(6, 100) if n % 5))])
-def test_expand_equals_brute_force(seed, taking_turns, monkeypatch):
+def test_expand_equals_brute_force(seed, taking_turns, tune):
     if taking_turns:
-        monkeypatch.setattr(proof, "SLICE", 100)
-        monkeypatch.setattr(turns, "HEAD_START", 1)
-        monkeypatch.setattr(turns, "GENERAL_CELLS", 0.2)
+        tune(TUNING.banks, slice_cells=100, head_start_slices=1, general_cells=0.2)
     case = random_bank_case(seed)
     plans = every_plan(case, bank_prices(case, seed))
     assert_expand_finds(case, plans[0][0] if plans else math.inf)

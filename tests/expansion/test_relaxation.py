@@ -12,6 +12,7 @@ from planning.expansion.cone.blocks import build
 from planning.expansion.cone.wire_limits import WireLimits
 from planning.expansion.cone.wire_values import wire_values
 from planning.expansion.problem import problem_of
+from planning.expansion.tuning import TUNING
 from tests.expansion.brute_force import valid_plans
 from tests.expansion.random_cases import random_case
 
@@ -43,11 +44,10 @@ def test_a_wire_too_weak_for_the_load_behind_it_cannot_close():
 
 @pytest.mark.parametrize(("seed", "generation"), [(0, False), (1, True), (2, False), (5, True)])
 @pytest.mark.parametrize("tolerance", [1e-7, 1e-2])
-def test_no_plan_costs_less_than_its_wires_promise(seed, generation, tolerance, monkeypatch):
+def test_no_plan_costs_less_than_its_wires_promise(seed, generation, tolerance, tune):
     """Also after a rough solve that is never given the wires that it missed."""
-    monkeypatch.setattr(continuous, "COARSEST", tolerance)
-    monkeypatch.setattr(continuous, "TOLERANCE_SHARE", 1.0)
-    monkeypatch.setattr(continuous, "MISSED_SHARE", 1e6 * tolerance)
+    tune(TUNING.cone, coarsest_tolerance=tolerance, tolerance_share=1.0)
+    tune(TUNING.cone, missed_share=1e6 * tolerance)
     case = random_case(seed, generation=generation)
     problem, control = problem_of(case), Control(60)
     model, works = build(problem, control), problem.substations

@@ -17,7 +17,7 @@ from planning.expansion.problem import problem_of
 from planning.expansion.search.region import FeederMap
 from planning.expansion.search.rounds import Search
 from planning.expansion.support import Feature, features_of, is_supported
-from planning.expansion.units import bound, counting, relaxation, turns
+from planning.expansion.tuning import TUNING
 from planning.expansion.units.bound import bounds
 from planning.expansion.units.regrouping import Regrouper
 from planning.expansion.units.scope import SUPPORTS, suits
@@ -110,8 +110,8 @@ def small_case(seed, kinds):
 @pytest.mark.parametrize(
     ("seed", "kinds"), QUICK + thorough(*(one for one in SMALL if one not in QUICK)), ids=str
 )
-def test_no_bound_passes_the_optimum_and_any_plan_met_is_improved_to_it(seed, kinds, monkeypatch):
-    monkeypatch.setattr(bound, "MOST_KEPT", 1.0)
+def test_no_bound_passes_the_optimum_and_any_plan_met_is_improved_to_it(seed, kinds, tune):
+    tune(TUNING.units, most_kept_share=1.0)
     case, optimum = small_case(seed, kinds)
     found, cost = without_a_search(case, bounds)
     assert found.max() <= optimum * (1 + 1e-7)
@@ -129,17 +129,17 @@ def test_the_small_cases_have_the_rules_that_the_bound_declares():
 
 @pytest.mark.parametrize("seed", [0, 1, *thorough(2, 3, 4, 5)])
 @pytest.mark.parametrize("equal", [True, False])
-def test_units_alone_find_and_prove_the_cheapest_partition(seed, equal, monkeypatch):
-    monkeypatch.setattr(turns, "FIRST_CORE_PER_BUS", 1)
-    monkeypatch.setattr(counting, "MAX_UNITS", 8)  # so that rounding loses much
+def test_units_alone_find_and_prove_the_cheapest_partition(seed, equal, tune):
+    tune(TUNING.units, first_core_per_bus=1)
+    tune(TUNING.units, max_units=8)  # so that rounding loses much
     case, load_kw, prices = dense_case(seed, 11, per_line=3 + seed % 2, equal=equal)
     optimum = cheapest_partition(load_kw, prices, 100 * (3 + seed % 2))
     found, cost = without_a_search(case, units_alone)
     assert [cost, found.max()] == pytest.approx([optimum, optimum])
 
 
-def test_a_work_that_must_be_built_does_not_stop_the_first_solve(monkeypatch):
-    monkeypatch.setattr(relaxation, "FIRST_PER_LEVEL", 0)
+def test_a_work_that_must_be_built_does_not_stop_the_first_solve(tune):
+    tune(TUNING.units, first_ways_per_level=0)
     case = typed_case(
         "bus,type,p_kw,expansion_kva,expansion_cost,decision\nS,substation,,900,50,force\n"
         "A,load,100,,,",

@@ -12,8 +12,7 @@ from scipy.sparse import coo_array
 from planning.arrays import Flags, Floats
 from planning.expansion.cone.arcs import Arcs
 from planning.expansion.grid import Grid
-
-MAX_PASSES = 500  # each reaches one line further; if they do not settle, the worst is assumed
+from planning.expansion.tuning import TUNING
 
 
 class Backflow:
@@ -58,7 +57,7 @@ class Backflow:
             return u_end, np.clip(target, arcs.low * u_end, arcs.high * u_end).clip(max=grid.u_max)
 
         u_tail = np.where(grid.is_substation[self._tail], own.u_source[self._tail], grid.u_min)
-        for _ in range(MAX_PASSES):
+        for _ in range(TUNING.cone.max_backflow_passes):
             former = u_tail.copy()
             np.maximum.at(u_tail, self._after, along(former)[1][self._before])
             if (u_tail == former).all():
@@ -76,7 +75,7 @@ class Backflow:
         has_one_way_in = np.bincount(self._head[is_open], minlength=len(demand)) == 1
         is_certain = (has_one_way_in & grid.is_required)[self._head]
         own, least = demand[self._head] - charging, np.zeros(len(self._head))
-        for _ in range(MAX_PASSES):
+        for _ in range(TUNING.cone.max_backflow_passes):
             sent = is_open * np.where(
                 is_certain, least - charging, (least - charging).clip(max=0.0)
             )

@@ -13,9 +13,9 @@ from planning.expansion.cone.continuous import Point
 from planning.expansion.cone.cuts import cuts_against
 from planning.expansion.cone.model import Model
 from planning.expansion.problem import ExpansionProblem
+from planning.expansion.tuning import TUNING
 
 WHOLE = 1e-4  # a wire this close to 0 or 1 is open or closed
-UNTRIED_BONUS = 1.5
 
 
 class Split(NamedTuple):
@@ -63,7 +63,7 @@ class Branching:
         is_known = is_open & (self._tries > 0)
         if is_known.any():
             usual = np.median(learned[is_known] / score[is_known])
-            score = np.where(is_known, learned, UNTRIED_BONUS * usual * score)
+            score = np.where(is_known, learned, TUNING.cone.untried_bonus * usual * score)
         number = int(np.where(is_open, score, -1.0).argmax())
         side = self._side.indices[self._side.indptr[number] : self._side.indptr[number + 1]]
         rest = np.setdiff1d(self._into[self._bus[number]], side)

@@ -22,12 +22,7 @@ from planning.expansion.cone.lagrangian import Lagrangian, WorksBound
 from planning.expansion.cone.model import Model
 from planning.expansion.cone.standard_form import standard_form
 from planning.expansion.cone.wire_limits import WireLimits
-
-FINEST, COARSEST = 1e-8, 3e-5  # the solver's tolerance
-TOLERANCE_SHARE = 0.001  # of the gap
-MISSED_SHARE = 0.1  # of the gap: what the wires left out may take off the bound
-IN_USE = 0.01
-DEVICE_WEIGHT = 4.0  # in branching, against wires
+from planning.expansion.tuning import TUNING
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,12 +71,17 @@ class Continuous:
 
         `limits` may have higher least flows than the model's, that hold for this choice.
         """
+        tuning = TUNING.cone
         form, limits = self._form, limits or self._model.wire_limits
         lagrangian, floors = Lagrangian(self._model, form, limits), self._floors(limits)
         allowed = np.ones(len(self._arc), bool) if choice.barred is None else ~choice.barred
         must, may = choice.must, choice.may
         gap = 1.0 - known / best_cost if best_cost else 0.0
-        tolerance = float(np.clip(TOLERANCE_SHARE * gap, FINEST, COARSEST))
+        tolerance = float(
+            np.clip(
+                tuning.tolerance_share * gap, tuning.finest_tolerance, tuning.coarsest_tolerance
+            )
+        )
         offered = self._promising(allowed, near)
         while True:
             values, dual, is_ray = solve_interior(
@@ -98,7 +98,7 @@ class Continuous:
                 return self._point(math.inf, values, extra, cut)
             had = lagrangian.cheapest(priced, offered)
             reach = min(best_cost - bound, abs(bound))
-            is_close = reach <= 0.0 or (had - cheapest).sum() <= MISSED_SHARE * reach
+            is_close = reach <= 0.0 or (had - cheapest).sum() <= tuning.missed_share * reach
             missed = allowed & (priced.feeds < had[lagrangian.head])
             if is_close or not missed.any() or self._control.should_stop():
                 return self._point(bound, values, extra, cut)
@@ -119,7 +119,9 @@ class Continuous:
         if near is None:
             cheapest = self._first_of_arcs(allowed, self._price)
             return cheapest | self._first_of_arcs(allowed, -self._rating2)
-        return self._first_of_arcs(allowed, near.extra) | (allowed & (near.closed > IN_USE))
+        return self._first_of_arcs(allowed, near.extra) | (
+            allowed & (near.closed > TUNING.cone.in_use_share)
+        )
 
     def _first_of_arcs(self, allowed: Flags, rank: Floats) -> Flags:
         wires = np.flatnonzero(allowed)
@@ -138,4 +140,4 @@ def _stakes(model: Model) -> Floats:
     """Per pick, as a wire has its power: the demand's share that its sites stand for."""
     picks, demand = model.picks, np.abs(model.grid.demand_p).sum(axis=1).max()
     shares = np.array(list(map(len, picks.members))) / max(len(picks.sites), 1)
-    return np.asarray(DEVICE_WEIGHT * demand * shares[picks.head])
+    return np.asarray(TUNING.cone.device_weight * demand * shares[picks.head])

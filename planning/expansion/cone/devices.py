@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from planning.expansion.cone.model import Model
-from planning.expansion.cone.picks import MANY
 from planning.expansion.sites import CAPACITOR, KINDS, REGULATOR
+from planning.expansion.tuning import TUNING
 
 
 def device_choices(model: Model) -> Iterator[Any]:
@@ -26,15 +26,16 @@ def device_choices(model: Model) -> Iterator[Any]:
 
 
 def device_counts(model: Model) -> Iterator[Any]:
+    tuning = TUNING.cone
     picks = model.picks
     for head in range(len(picks.sites), len(picks.members)):
         members, feeds = picks.members[head].tolist(), picks.feeds[head].tolist()
         yield head, "one", sum(model.z[feed] for feed in feeds) == 1
         beyond = sum(map(model.has_device, members))
         beyond -= sum(int(picks.state[feed]) * model.z[feed] for feed in feeds)
-        if picks.state[feeds[-1]] == MANY < len(members):
+        if picks.state[feeds[-1]] == tuning.many_devices < len(members):
             yield head, "least", beyond >= 0
-            yield head, "most", beyond <= (len(members) - MANY) * model.z[feeds[-1]]
+            yield head, "most", beyond <= (len(members) - tuning.many_devices) * model.z[feeds[-1]]
         else:
             yield head, "exactly", beyond == 0
 

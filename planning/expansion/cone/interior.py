@@ -12,10 +12,7 @@ from planning.arrays import Flags, Floats
 from planning.control import Control
 from planning.expansion.choice import Choice
 from planning.expansion.cone.standard_form import CONE_SIZE, StandardForm
-
-COST_UNIT = 100.0  # times the mean cost; the solver takes more steps with a smaller one
-REFINE_BELOW = 1e-6  # a tolerance
-ROWS_TO_WATCH = 20_000  # smaller solves end within a second anyway
+from planning.expansion.tuning import TUNING
 
 
 class Outcome(NamedTuple):
@@ -36,6 +33,7 @@ def solve_interior(
 
     `floors` has further rows, each at least zero, whose prices are not needed.
     """
+    tuning = TUNING.cone
     lower, upper = form.lower.copy(), form.upper.copy()
     lower[form.w], upper[form.w] = choice.must, choice.may
     in_use = np.ones(len(lower), bool)
@@ -59,9 +57,12 @@ def solve_interior(
     ]
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
-    settings.presolve_enable, settings.iterative_refinement_enable = False, tolerance < REFINE_BELOW
+    settings.presolve_enable, settings.iterative_refinement_enable = (
+        False,
+        tolerance < tuning.refine_below_tolerance,
+    )
     settings.tol_gap_rel, settings.tol_feas = tolerance, max(1e-8, tolerance / 3)
-    cost_unit = COST_UNIT * float(np.abs(form.cost).mean()) or 1.0
+    cost_unit = tuning.cost_unit * float(np.abs(form.cost).mean()) or 1.0
     solver = clarabel.DefaultSolver(
         csc_matrix((unit.shape[1], unit.shape[1])),
         form.cost[in_use] / cost_unit,
@@ -77,7 +78,7 @@ def solve_interior(
         cones,
         settings,
     )
-    if needed.sum() > ROWS_TO_WATCH:
+    if needed.sum() > tuning.rows_to_watch:
         solver.set_termination_callback(lambda _: control.should_stop())
     solution = solver.solve()
     x, z = np.array(solution.x), np.array(solution.z)

@@ -14,8 +14,7 @@ from scipy.sparse import coo_array, csgraph
 from planning.arrays import Flags, Ints
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.sites import CAPACITOR, KINDS, NO_PLACEMENT
-
-MANY = 4  # a stretch's last count stands for so many devices or more
+from planning.expansion.tuning import TUNING
 
 
 class Picks:
@@ -23,6 +22,7 @@ class Picks:
     state or a stretch's count."""
 
     def __init__(self, problem: ExpansionProblem, with_stretches: bool) -> None:
+        tuning = TUNING.cone
         self.sites = sites = problem.sites
         allowed = problem.useful_sites.allowed
         self.members: list[Ints] = list(np.arange(len(sites))[:, None])
@@ -37,7 +37,9 @@ class Picks:
         counts = [
             (head, count)
             for head, members in enumerate(self.members[len(sites) :], len(sites))
-            for count in range(int(min(len(members), MANY, sites.most[sites.kind[members[0]]])) + 1)
+            for count in range(
+                int(min(len(members), tuning.many_devices, sites.most[sites.kind[members[0]]])) + 1
+            )
         ]
         stretch, count = np.array(counts, np.int64).reshape(-1, 2).T
         self.head, self.state = np.append(site, stretch), np.append(state, count)
@@ -45,7 +47,7 @@ class Picks:
         self.price = np.append(sites.price[site, state], np.zeros(len(count)))
         self.feeds = np.split(np.arange(len(self.head)), np.flatnonzero(np.diff(self.head)) + 1)
         self._least = np.append(state > 0, count).astype(float)
-        self._most = np.where(self._least == MANY, math.inf, self._least)
+        self._most = np.where(self._least == tuning.many_devices, math.inf, self._least)
 
     def __len__(self) -> int:
         return len(self.head)

@@ -13,8 +13,10 @@ import numpy as np
 from planning.arrays import Floats
 from planning.compiled import inner_kernel, kernel
 from planning.expansion.cone.wire_limits import WireLimits
+from planning.expansion.tuning import TUNING
 
-PRICE_STEPS, VOLTAGE_STEPS = 30, 8
+PRICE_STEPS = TUNING.cone.price_steps
+VOLTAGE_STEPS = TUNING.cone.voltage_steps
 
 
 def wire_values(limits: WireLimits, prices: Floats) -> Floats:

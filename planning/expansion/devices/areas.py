@@ -18,10 +18,8 @@ from scipy.sparse import coo_array, csgraph
 from planning.arrays import Flags, Ints
 from planning.expansion.cone.model import Model
 from planning.expansion.incumbent import Incumbent
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import Solution, closed_branches
-
-DEAR = 0.5  # of the gap: a line of this price is worth ruling out, if that parts two areas
-MAX_DIVISIONS = 8
 
 
 class Prover(Protocol):
@@ -122,6 +120,7 @@ class Areas:
     def divide(self, works: Flags, barred: Flags, bound: float) -> Division | Ints | None:
         """Of the plans with these works and none of these feeds: their division; or else the wires
         of a dear line that stands in its way; or None."""
+        tuning = TUNING.devices
         problem, plan = self._whole.problem, self._whole.solution
         if plan is None or (problem.sites.counts(plan.placement > 0) >= problem.sites.most).any():
             return None
@@ -131,14 +130,16 @@ class Areas:
         price = np.full(len(grid.from_bus), np.inf)
         np.minimum.at(price, self._wire_branch[wires], grid.price[self._wire_option[wires]])
         is_live = price < np.inf
-        is_cheap = closed_branches(problem, plan.options) | (price < DEAR * (plan.cost - bound))
+        is_cheap = closed_branches(problem, plan.options) | (
+            price < tuning.dear_share * (plan.cost - bound)
+        )
         area = self._area_of(is_live & is_cheap)
         ends = area[grid.from_bus], area[grid.to_bus]
         is_head = np.minimum(*ends) < 0
         is_link = is_live & ~is_head & (ends[0] != ends[1])
         branch_area = np.where(is_live & ~is_link, np.maximum(*ends), -1)
         loaded, key = np.unique(area[grid.is_required]), branch_area.tobytes()
-        has_room = key in self._divisions or len(self._divisions) < MAX_DIVISIONS
+        has_room = key in self._divisions or len(self._divisions) < tuning.max_divisions
         if len(loaded) < 2 or not (has_room and np.isin(loaded, branch_area[is_head]).all()):
             return None
         if len(linking := wires[is_link[self._wire_branch[wires]]]):

@@ -11,9 +11,8 @@ from planning.expansion.problem import ExpansionProblem
 from planning.expansion.secure.problem import SecureProblem
 from planning.expansion.secure.proof.lossless import lossless
 from planning.expansion.sites import CAPACITOR, REGULATOR
+from planning.expansion.tuning import TUNING
 from planning.network.limits import Limits
-
-BANK_LIFT = 0.02  # of the voltage, by banks that give more than the loads draw
 
 
 class Easing(NamedTuple):
@@ -32,7 +31,7 @@ class Easing(NamedTuple):
         on_offer = banks[: int(min(len(banks), most[CAPACITOR]))].sum()
         drawn = problem.grid.demand_q.clip(0.0).sum(axis=1).max()
         lift = reach * min(degree, most[REGULATOR])
-        lift += BANK_LIFT * max(degree - 1.0, 0.0) * bool(on_offer)
+        lift += TUNING.devices.bank_lift * max(degree - 1.0, 0.0) * bool(on_offer)
         return cls(float(lift), float(min(degree, 1.0, on_offer / (drawn or 1.0))))
 
     def problem(self, problem: ExpansionProblem) -> ExpansionProblem:

@@ -13,18 +13,17 @@ from planning.expansion.devices.areas import Prover
 from planning.expansion.devices.banks.proof import supports
 from planning.expansion.devices.listing import by_price
 from planning.expansion.incumbent import Incumbent
-
-HEAD_START, MAX_PLACEMENTS = 150, 1_000  # the first in steps of the general proof
+from planning.expansion.tuning import TUNING
 
 
 def bounds_one_by_one(best: Incumbent, prove: Callable[[Incumbent], Prover]) -> Iterator[float]:
     """A bound after each step, for ever. It is zero until every placement is settled."""
     problem = best.problem
-    yield from repeat(0.0, HEAD_START)
+    yield from repeat(0.0, TUNING.devices.head_start_steps)
     if not len(problem.sites) or supports(problem):  # the proof for banks is exact too
         yield from repeat(0.0)
-    listed = list(islice(by_price(problem.useful_sites), MAX_PLACEMENTS + 1))
-    if len(listed) > MAX_PLACEMENTS:
+    listed = list(islice(by_price(problem.useful_sites), TUNING.devices.max_placements + 1))
+    if len(listed) > TUNING.devices.max_placements:
         yield from repeat(0.0)
     bounds = []
     for price, placement in listed:

@@ -16,12 +16,8 @@ from planning.expansion.feeders.tree import FeederList, empty_list, empty_tree
 from planning.expansion.grid import Grid
 from planning.expansion.problem import ExpansionProblem, without_substation_banks
 from planning.expansion.sites import CAPACITOR, REGULATOR
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import closed_branches, forest_of
-
-LEVELS, MAX_STEPS_PER_LEVEL = 25, 2_000  # the second keeps Stop prompt
-# First and last, as shares of what a device is typically worth.
-TEMPERATURES, PENALTIES = (0.4, 0.002), (5.0, 3000.0)
-FREE_DEVICE_SHARE = 0.03  # of its feeder's cost: that worth, where devices are free
 
 
 class Placer:
@@ -51,13 +47,16 @@ class Placer:
         self, start: Ints, steps_per_site: int, random: np.random.Generator, control: Control
     ) -> tuple[Ints, Ints]:
         """The options and the placement of the best valid state, or else of the last."""
+        tuning = TUNING.placing
         yard, placement = self._yard, self._least.copy()
         placement[self._sites] = start[self._sites]
         is_allowed = self._problem.sites.cost_of(placement) < math.inf
         self._advance((placement if is_allowed else self._least)[self._sites], 0, 0.0, 0.0, 0)
         steps, worth = steps_per_site * len(self._sites), self._worth()
-        levels = max(LEVELS, steps // MAX_STEPS_PER_LEVEL)
-        schedule = (worth * np.geomspace(*ends, levels) for ends in (TEMPERATURES, PENALTIES))
+        levels = max(tuning.min_levels, steps // tuning.max_steps_per_level)
+        schedule = (
+            worth * np.geomspace(*ends, levels) for ends in (tuning.temperatures, tuning.penalties)
+        )
         for temperature, penalty in zip(*schedule, strict=True) if steps else ():
             if control.should_stop():
                 break
@@ -81,7 +80,7 @@ class Placer:
         per_feeder = np.abs(yard.scores[:, COST]).sum() / max(yard.normal_count, 1)
         return (
             float(np.median(prices) if len(prices) else 0.0)
-            or FREE_DEVICE_SHARE * per_feeder
+            or TUNING.placing.free_device_share * per_feeder
             or 1.0
         )
 

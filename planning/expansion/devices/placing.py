@@ -13,11 +13,15 @@ from planning.expansion.feeders.quick_sizing import assess_sizing, size_quickly
 from planning.expansion.feeders.tree import FeederList, Tree, load_feeder
 from planning.expansion.grid import Grid
 from planning.expansion.substations import Substations
+from planning.expansion.tuning import TUNING
 
 COST, EXCESS, DRAW = range(3)  # a feeder's score; its draw has p and q for each condition
-VOLTAGE_WEIGHT = 5.0  # of the excess in squared voltage, against that in per-unit power
-ADD, REMOVE, RESIZE, SHIFT = 0.2, 0.35, 0.55, 0.85  # the moves' shares, summed; the rest relocate
-MAX_SHIFT = 3
+VOLTAGE_WEIGHT = TUNING.placing.voltage_weight
+ADD = TUNING.placing.add_below
+REMOVE = TUNING.placing.remove_below
+RESIZE = TUNING.placing.resize_below
+SHIFT = TUNING.placing.shift_below
+MAX_SHIFT = TUNING.placing.max_shift_sites
 
 
 class Yard(NamedTuple):

@@ -19,14 +19,8 @@ from planning.expansion.incumbent import Incumbent
 from planning.expansion.search.anneal import without_tolerance
 from planning.expansion.search.rounds import Search
 from planning.expansion.sites import NO_PLACEMENT
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import Solution, closed_branches
-
-EASINGS = (0.0, 1.0, 0.5, 2.0)
-PIECES, STEPS_PER_SITE, MAX_LENGTH = 6, 40, 8  # of the lines' search and of the placing, in a round
-PLACING_EFFORT = 3.0  # one of its steps, in those of the lines' annealing
-PROMISING = 0.05  # a plan this close to the best gets its lines searched again
-MAX_TURNS = 3
-SPLITS_APART, DIVE_STEPS_PER_SITE = 40, 15
 
 
 def search_of(
@@ -58,17 +52,20 @@ class DeviceSearch:
             yield work
 
     def _rounds(self, near: tuple[Flags, Ints] | None, placement: Ints) -> Iterator[float]:
+        tuning = TUNING.devices
         best, least = self._best, self._problem.sites.least
         if near:
             yield from self._in_turn(near[0], near[1], placement, 1)
         problem = self._problem
-        found = [Incumbent(Easing.of(problem, degree).problem(problem)) for degree in EASINGS]
+        found = [
+            Incumbent(Easing.of(problem, degree).problem(problem)) for degree in tuning.easings
+        ]
         searches = [self._search(one).run() for one in found]
         for round_number in count(1):
             yield 0.0  # after a stop the searches below end without a word
-            length, layouts = min(round_number & -round_number, MAX_LENGTH), set()
-            for degree, own, search in zip(EASINGS, found, searches, strict=True):
-                pieces = islice(search, PIECES * length)
+            length, layouts = min(round_number & -round_number, tuning.max_round_length), set()
+            for degree, own, search in zip(tuning.easings, found, searches, strict=True):
+                pieces = islice(search, tuning.pieces * length)
                 yield from pieces if degree else self._passed_on(pieces, own, least)
                 if own.solution is None:
                     continue
@@ -76,7 +73,7 @@ class DeviceSearch:
                 if layout not in layouts:
                     layouts.add(layout)
                     plan = yield from self._place(own.solution.options, least, length)
-                    if plan and plan.cost < best.cost * (1.0 + PROMISING * length):
+                    if plan and plan.cost < best.cost * (1.0 + tuning.promising_share * length):
                         yield from self._in_turn(plan.built, plan.options, plan.placement, length)
             if plan := best.solution:
                 yield from self._in_turn(plan.built, plan.options, plan.placement, 2 * length)
@@ -84,10 +81,10 @@ class DeviceSearch:
     def _in_turn(
         self, built: Flags, options: Ints, placement: Ints, length: int
     ) -> Iterator[float]:
-        for _ in range(MAX_TURNS):
+        for _ in range(TUNING.devices.max_turns):
             own = Incumbent(self._problem.placed(placement))
             own.offer(options)
-            pieces = islice(self._search(own).run((built, options)), PIECES * length)
+            pieces = islice(self._search(own).run((built, options)), TUNING.devices.pieces * length)
             yield from self._passed_on(pieces, own, placement)
             options = own.solution.options if own.solution else options
             plan = yield from self._place(options, placement, length)
@@ -109,10 +106,13 @@ class DeviceSearch:
     def _place(
         self, options: Ints, start: Ints, length: int
     ) -> Generator[float, None, Solution | None]:
-        steps, placer = STEPS_PER_SITE * length, Placer(self._strict, options)
+        tuning = TUNING.devices
+        steps, placer = tuning.steps_per_site * length, Placer(self._strict, options)
         options, placement = placer.run(start, steps, self._random, self._control)
         plan = self._best.offer(options, placement=placement)
-        yield PLACING_EFFORT * steps * len(self._problem.sites) / self._problem.graph.bus_count
+        yield (
+            tuning.placing_effort * steps * len(self._problem.sites) / self._problem.graph.bus_count
+        )
         return plan
 
     def _search(self, best: Incumbent) -> Search:
@@ -129,9 +129,10 @@ class DeviceDives:
         self._random, self._strict = np.random.default_rng(0), without_tolerance(best.problem)
 
     def consider(self, works: Flags, start: Callable[[], tuple[Ints, Ints]]) -> None:
+        tuning = TUNING.devices
         options, placement = start()
         self._best.offer(options, placement=placement)
-        if next(self._splits) % SPLITS_APART == 0:
+        if next(self._splits) % tuning.splits_apart == 0:
             placer = Placer(self._strict, options)
-            found = placer.run(placement, DIVE_STEPS_PER_SITE, self._random, self._control)
+            found = placer.run(placement, tuning.dive_steps_per_site, self._random, self._control)
             self._best.offer(found[0], placement=found[1])

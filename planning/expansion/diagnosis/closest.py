@@ -21,14 +21,12 @@ from planning.expansion.incumbent import Incumbent
 from planning.expansion.offer import Offer
 from planning.expansion.problem import ExpansionProblem, problem_for
 from planning.expansion.search.anneal import Annealer
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import Solution
 from planning.network.conditions import conditions_of
 from planning.network.model import network_of
 from planning.powerflow.flows import Flows
 from planning.powerflow.result import Violation
-
-STEPS_PER_BUS, MAX_STEPS = 500, 60_000
-MAX_SECONDS = 1.0
 
 
 class Breach(NamedTuple):
@@ -42,11 +40,15 @@ class Breach(NamedTuple):
 
 def closest_plan_faults(case: Case, offer: Offer, problem: ExpansionProblem) -> list[Cause]:
     """Each limit that it breaks, in the stage and scenario where that is worst."""
+    tuning = TUNING.diagnosis
     if case.stages is not None:
         problem = _for_every_stage(case, offer)
-    annealer = Annealer(problem, Control(MAX_SECONDS), np.random.default_rng(0))
-    works, steps = problem.substations.largest, STEPS_PER_BUS * problem.graph.bus_count
-    annealer.run(works, np.arange(0), min(steps, MAX_STEPS), 1.0, Incumbent(problem))
+    annealer = Annealer(problem, Control(tuning.closest_max_s), np.random.default_rng(0))
+    works, steps = (
+        problem.substations.largest,
+        tuning.closest_steps_per_bus * problem.graph.bus_count,
+    )
+    annealer.run(works, np.arange(0), min(steps, tuning.closest_max_steps), 1.0, Incumbent(problem))
     last = Solution(annealer.last_plan(), works, math.nan)
     closest = design_of(case, offer, selection_of(problem, last)).built(case)
     flows = {stage: Flows(closest, number) for number, stage in enumerate(stage_names(case))}

@@ -19,10 +19,10 @@ from planning.errors import Cause
 from planning.expansion.cone.arcs import Arcs, arcs_of
 from planning.expansion.diagnosis.naming import branch_names, bus_names, in_scenario, named
 from planning.expansion.problem import ExpansionProblem
+from planning.expansion.tuning import TUNING
 from planning.network.per_unit import BASE_KVA, Bases
 
 FLOW_UNITS = 1e9  # the whole demand, for a maximum flow in 32-bit integers
-MAX_CONDITIONS = 16  # the heaviest; the solve itself finds out about any others
 
 
 def limit_faults(case: Case, problem: ExpansionProblem) -> list[Cause]:
@@ -43,7 +43,10 @@ def limit_faults(case: Case, problem: ExpansionProblem) -> list[Cause]:
 
 def _heaviest(demands: dict[int, np.ndarray]) -> dict[int, np.ndarray]:
     by_load = sorted(demands, key=lambda condition: -abs(demands[condition].sum()))
-    return {condition: demands[condition] for condition in sorted(by_load[:MAX_CONDITIONS])}
+    return {
+        condition: demands[condition]
+        for condition in sorted(by_load[: TUNING.diagnosis.max_conditions])
+    }
 
 
 def _overloaded_lines(

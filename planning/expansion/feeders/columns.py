@@ -13,10 +13,7 @@ from planning.control import Control
 from planning.expansion.feeders.exact_sizing import list_cheapest, list_sizings
 from planning.expansion.feeders.tree import FeederList, empty_list, empty_tree, load_feeder
 from planning.expansion.grid import Grid
-
-MAX_SIZINGS = 2_000
-MAX_SIZING_NODES = 100_000
-LONG_FEEDER_BUSES = 30  # beyond, each node takes longer and the search is unlikely to end
+from planning.expansion.tuning import TUNING
 
 
 class Column(NamedTuple):
@@ -36,6 +33,7 @@ class Columns:
     """`cost` and `draw` are lower bounds per feeder, which rise as feeders are sized."""
 
     def __init__(self, grid: Grid, feeders: FeederList) -> None:
+        tuning = TUNING.partition
         count = int(feeders.length[0])
         buses = feeders.bus[: feeders.start[count]]
         self.buses = csr_array(
@@ -47,7 +45,7 @@ class Columns:
         self.draw = feeders.head_p[:count] + 1j * feeders.head_q[:count]
         self.is_sized = np.zeros(count, bool)
         self._grid, self._feeders, self._tree = grid, feeders, empty_tree(grid)
-        self._found = empty_list(grid, MAX_SIZINGS, 200 * MAX_SIZINGS)
+        self._found = empty_list(grid, tuning.max_sizings, 200 * tuning.max_sizings)
         self._columns: dict[int, list[Column]] = {}
 
     def of(self, feeder: int) -> list[Column]:
@@ -97,8 +95,11 @@ class Columns:
         return True
 
     def _max_nodes(self, feeder: int) -> int:
+        tuning = TUNING.partition
         size = self._feeders.start[feeder + 1] - self._feeders.start[feeder]
-        return int(MAX_SIZING_NODES * min(1.0, LONG_FEEDER_BUSES / size) ** 3) + int(size)
+        return int(tuning.max_sizing_nodes * min(1.0, tuning.long_feeder_buses / size) ** 3) + int(
+            size
+        )
 
     def _draws_no_more(self, column: Column, other: Column) -> bool:
         excess = column.draw - other.draw

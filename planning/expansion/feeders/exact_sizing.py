@@ -22,9 +22,10 @@ from planning.expansion.feeders.tree import (
     source_u,
 )
 from planning.expansion.grid import Grid
+from planning.expansion.tuning import TUNING
 from planning.powerflow.sweep import voltage_drop
 
-PRICE_STEPS = 12
+PRICE_STEPS = TUNING.sizing.price_steps
 
 
 @inner_kernel

@@ -13,10 +13,8 @@ from planning.control import Control
 from planning.expansion.feeders.exact_sizing import least_cost
 from planning.expansion.feeders.tree import FeederList, Tree, append_feeder, empty_list, empty_tree
 from planning.expansion.grid import Grid
+from planning.expansion.tuning import TUNING
 
-STEPS_PER_CALL = 20_000
-STEPS_PER_FEEDER = 100  # on average; more means that the list will not end
-LARGE_BUSES = 300  # beyond, fewer steps are allowed, as each takes longer
 DONE, PAUSED, FULL = 0, 1, 2
 UNTRIED, TAKEN, LEFT = 0, 1, 2
 
@@ -47,18 +45,23 @@ def list_feeders(grid: Grid, max_feeders: int, control: Control) -> FeederList |
     Feeders are left out only when they provably cannot be in a cheapest plan: those that break a
     limit with any conductors, end in a junction for nothing, or cut other loads off from supply.
     """
+    tuning = TUNING.partition
     feeders = empty_list(grid, max_feeders, 40 * max_feeders)
     tree, growth = empty_tree(grid), _empty_growth(grid)
     steps = 0
-    max_steps = STEPS_PER_FEEDER * max_feeders / max(1.0, len(grid.is_substation) / LARGE_BUSES)
+    max_steps = (
+        tuning.steps_per_feeder
+        * max_feeders
+        / max(1.0, len(grid.is_substation) / tuning.large_buses)
+    )
     for source in np.flatnonzero(grid.is_substation):
         for link in range(grid.link_start[source], grid.link_start[source + 1]):
             growth.counters[:] = 0, 1, 0
             growth.link[0], growth.link_parent[0], growth.verdict[0] = link, -1, UNTRIED
             growth.waiting[:] = 0
             growth.waiting[grid.link_bus[link]] = 1
-            while (outcome := _grow(grid, growth, tree, feeders, STEPS_PER_CALL)) != DONE:
-                steps += STEPS_PER_CALL
+            while (outcome := _grow(grid, growth, tree, feeders, tuning.steps_per_call)) != DONE:
+                steps += tuning.steps_per_call
                 if outcome == FULL or steps > max_steps or control.should_stop():
                     return None
     return feeders

@@ -19,11 +19,7 @@ from planning.expansion.feeders.columns import Column, Columns
 from planning.expansion.feeders.listing import list_feeders
 from planning.expansion.highs import Program
 from planning.expansion.incumbent import ROUNDING, Incumbent
-
-ENTERING_PER_ROUND = 150
-FIRST_CORE = 400
-FIRST_NODES = 500
-GROWTH = 3
+from planning.expansion.tuning import TUNING
 
 
 class Partition:
@@ -44,14 +40,19 @@ class Partition:
 
     def tighten(self, choice: Choice, effort: int, is_enough: Callable[[float], bool]) -> float:
         """A bound in whole feeders. Each effort takes several times as long as the one before."""
+        tuning = TUNING.partition
         floor, extra = self._price(choice)
         if not -math.inf < floor < self._best.cutoff:
             return floor
-        core, least_left_out = self._core(extra, floor, FIRST_CORE * GROWTH ** (effort - 1))
+        core, least_left_out = self._core(
+            extra, floor, tuning.first_core_feeders * tuning.growth_per_turn ** (effort - 1)
+        )
         outside, bound = floor + least_left_out, floor
         for _ in range(4 * effort):
             columns = [column for feeder in core.tolist() for column in self._columns.of(feeder)]
-            inside, picked = self._pick(choice, columns, FIRST_NODES * GROWTH**effort)
+            inside, picked = self._pick(
+                choice, columns, tuning.first_nodes * tuning.growth_per_turn**effort
+            )
             bound = max(bound, min(inside, outside))
             if picked is None or is_enough(bound) or self._control.should_stop():
                 break
@@ -80,7 +81,9 @@ class Partition:
             extra = np.where(barred, np.inf, self._reduced_costs(relaxed.duals))
             floor = relaxed.cost + exits * extra.min(initial=0.0)
             extra[inside] = extra[inside].clip(0.0)
-            entering = _least(extra, ENTERING_PER_ROUND, -1e-9 * (abs(relaxed.cost) + 1.0))
+            entering = _least(
+                extra, TUNING.partition.entering_per_round, -1e-9 * (abs(relaxed.cost) + 1.0)
+            )
             if len(entering) == 0 or floor >= self._best.cutoff:
                 self._useful = np.union1d(self._useful, inside[extra[inside] < 1e-9 * dearest])
                 return floor, extra.clip(0.0)

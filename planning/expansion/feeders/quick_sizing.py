@@ -16,10 +16,11 @@ from planning.expansion.feeders.tree import (
     source_u,
 )
 from planning.expansion.grid import Grid
+from planning.expansion.tuning import TUNING
 from planning.powerflow.sweep import estimate_lossless, is_held, update_voltage, voltage_drop
 
-MAX_ROUNDS = 6
-COLLAPSE_FACTOR = 4.0  # a lossless estimate understates how bad a collapsed feeder is
+MAX_ROUNDS = TUNING.sizing.quick_rounds
+COLLAPSE_FACTOR = TUNING.sizing.collapse_factor
 
 
 @inner_kernel

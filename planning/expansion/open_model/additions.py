@@ -9,8 +9,7 @@ from planning.expansion.open_model.values import Candidate, values_of
 from planning.expansion.solvers.interruption import interrupted_on
 from planning.expansion.solvers.program import Numbering
 from planning.expansion.solvers.scip import load_into_scip
-
-LEAST_S = 1.0  # for a user's own variables, even after the time limit
+from planning.expansion.tuning import TUNING
 
 
 class Additions:
@@ -40,7 +39,9 @@ class Additions:
         for at in set(range(len(values))).difference(own):
             program.bounds[at] = values[at], values[at]
         scip, unknowns = load_into_scip(program)
-        scip.setParam("limits/time", min(max(self._control.remaining_s, LEAST_S), 1e9))
+        scip.setParam(
+            "limits/time", min(max(self._control.remaining_s, TUNING.open_model.least_s), 1e9)
+        )
         with interrupted_on(self._control.stop, scip):
             scip.optimizeNogil()
         if not scip.getNSols():

@@ -24,11 +24,10 @@ from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.sites import NO_PLACEMENT
 from planning.expansion.static import Request, final_board, has_certain_faults, watch
 from planning.expansion.switchings.effort import with_fewest_switchings
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import Solution, forest_of, verify
 from planning.network.conditions import conditions_of
 from planning.network.model import network_of
-
-STEPS_PER_PRICING, LONGER = 400, 0.1  # steps per bus, and what each turn adds to them
 
 
 def solve_radial(
@@ -99,6 +98,7 @@ class _OwnRun(Run):
 
     def _steps(self, best: Incumbent) -> Iterator[float]:
         """The search starts anew whenever the steering's prices move."""
+        tuning = TUNING.open_model
         origin, case = self._origin, self._origin.case
         network, conditions = network_of(case), conditions_of(case)
         steering = Steering(origin, self._additions)
@@ -109,7 +109,7 @@ class _OwnRun(Run):
                 yield from self._leave_it_to_the_solver()
                 return
             found, last, values, steps = Incumbent(problem), None, None, 0.0
-            patience = STEPS_PER_PRICING * (1.0 + LONGER * turn)
+            patience = tuning.steps_per_bus * (1.0 + tuning.added_share_per_turn * turn)
             for work in search_of(found, self.control, self.seed + turn):
                 if found.solution and found.solution is not last:
                     last = found.solution

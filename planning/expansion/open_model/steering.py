@@ -24,12 +24,10 @@ from planning.expansion.open_model.building import Origin
 from planning.expansion.problem import TYPICAL_LOSS_SHARE, TYPICAL_PRICE
 from planning.expansion.sites import Sites
 from planning.expansion.solvers.program import TOLERANCE, Relation
+from planning.expansion.tuning import TUNING
 from planning.investments.lines import LineOption
 from planning.investments.substations import SubstationWork
 from planning.network.per_unit import BASE_KVA
-
-FIRST_SHARE, MOST_SHARE = 0.25, 1e5  # of a typical line's price
-DEARER, CHEAPER = 2.5, 0.7
 
 
 @dataclass
@@ -81,12 +79,16 @@ class Steering:
 
     def learn(self, values: list[float]) -> bool:
         """From the search's plan, by `Additions.values_in`. True if any price has moved."""
+        tuning = TUNING.open_model
         before = [limit.share for limit in self._limits]
         for limit in self._limits:
             if not all(relation.holds(values) for relation in limit.relations):
-                limit.share = min(max(DEARER * limit.share, FIRST_SHARE), MOST_SHARE)
+                limit.share = min(
+                    max(tuning.dearer_factor * limit.share, tuning.first_price_share),
+                    tuning.most_price_share,
+                )
             else:
-                limit.share *= CHEAPER
+                limit.share *= tuning.cheaper_factor
         return before != [limit.share for limit in self._limits]
 
     def steered(self) -> Steered:

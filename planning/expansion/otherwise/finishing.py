@@ -12,11 +12,10 @@ from planning.expansion.otherwise.billed import designs_in, witnesses_in
 from planning.expansion.otherwise.solver import Candidate, Solver
 from planning.expansion.result import plan_of
 from planning.expansion.static import Request
+from planning.expansion.tuning import TUNING
 from planning.investments.design import Design
 from planning.plan import Plan, Stage
 from planning.security.verdict import check_security
-
-FINISHING_SHARE, FINISHING_S = 0.15, 0.5  # of the time limit; and at most, for each plan
 
 
 def candidate_in(plan: Plan, solver: Solver) -> Candidate:
@@ -27,7 +26,8 @@ def candidate_in(plan: Plan, solver: Solver) -> Candidate:
 
 
 def time_to_finish_s(plans: int, control: Control) -> float:
-    return min(FINISHING_SHARE * control.time_limit_s, FINISHING_S * (plans + 1))
+    tuning = TUNING.otherwise
+    return min(tuning.finishing_share * control.time_limit_s, tuning.finishing_s * (plans + 1))
 
 
 def tidied(found: Candidate, solver: Solver, control: Control) -> Candidate:
@@ -49,7 +49,7 @@ def plan_from(
     def judge(
         number: int, before: Case, design: Design, stage: Stage, bill: pd.DataFrame
     ) -> tuple[Stage, pd.DataFrame]:
-        clock = Control(min(control.remaining_s, FINISHING_S) + 1e-3, request.stop)
+        clock = Control(min(control.remaining_s, TUNING.otherwise.finishing_s) + 1e-3, request.stop)
         verdict = check_security(stage.case, clock, found.witnesses[number])
         if not verdict.secure:
             raise AssertionError("A plan passed one check of its outages, and not the other.")

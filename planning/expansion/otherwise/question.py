@@ -20,11 +20,11 @@ from planning.expansion.otherwise.finishing import plan_from, tidied, time_to_fi
 from planning.expansion.otherwise.menu import Menu, Restriction
 from planning.expansion.otherwise.solver import Solver
 from planning.expansion.static import Request
+from planning.expansion.tuning import TUNING
 from planning.investments.design import Design
 from planning.plan import Plan
 
 TASK = "why"
-BREAKS_SHARE = 0.25  # of the time limit, for the outages
 _TABLES = {
     "branch": ("branches", "branch"),
     "substation": ("buses", "bus"),
@@ -73,7 +73,7 @@ def what_breaks(plan: Plan, place: Place, request: Request, control: Control) ->
         kept = [work for work in design.investments if (work.place, work.row) != place]
         designs.append(Design(kept, closed))
     control.report(TASK, message="Checking the plan without it")
-    clock = Control(BREAKS_SHARE * control.time_limit_s, request.stop)
+    clock = Control(TUNING.otherwise.breaks_share * control.time_limit_s, request.stop)
     found = breaches_of(_without_force(case, place), designs, clock, witnesses_in(plan))
     # A dead line, or one at an empty site, is only the other side of a load without supply.
     harms = [cause for cause in found.causes if cause.kind not in ("rule", "dead")]

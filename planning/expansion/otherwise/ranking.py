@@ -20,11 +20,10 @@ from planning.control import Control
 from planning.expansion.guide import Guide
 from planning.expansion.otherwise.menu import Restriction
 from planning.expansion.otherwise.solver import GAP_SHARE, Candidate, Solver
+from planning.expansion.tuning import TUNING
 from planning.words import counted
 
 TASK = "alternatives"
-FIRST_SLICE_S, LONGER = 1.5, 3.0  # a part that is not settled in its time gets more next time
-SPARE_NEIGHBOURS = 5  # tried beyond the number of plans wanted
 
 
 @dataclass(order=True)
@@ -86,6 +85,7 @@ class Ranking:
 
     def run(self, reserve_s: float) -> None:
         """Until all is settled, or only `reserve_s` are left."""
+        tuning = TUNING.otherwise
         self._divide(self._first, self._plan)
         while self._open and not self._solver.request.stop.is_set():
             if (left_s := self._control.remaining_s - reserve_s) <= 0:
@@ -95,7 +95,10 @@ class Ranking:
                 self._settled.append(part)
                 continue
             self._underway = [part]
-            slice_s = max(FIRST_SLICE_S, left_s / (len(self._open) + 1)) * LONGER**part.tries
+            slice_s = (
+                max(tuning.first_slice_s, left_s / (len(self._open) + 1))
+                * tuning.slice_growth**part.tries
+            )
             self._solve(part, min(slice_s, left_s))
             self._underway = []
 
@@ -176,7 +179,9 @@ class Ranking:
             is_there[list(found.outlines[-1].lines)] = True
         changes = np.argwhere(whole.allowed & ~ending & (extra >= 0) & is_there[:, None])
         changes = changes[np.argsort(extra[tuple(changes.T)], kind="stable")]
-        for asset, state in islice(changes.tolist(), self._wanted + SPARE_NEIGHBOURS):
+        for asset, state in islice(
+            changes.tolist(), self._wanted + TUNING.otherwise.spare_neighbours
+        ):
             states, outlines = found.states.copy(), found.outlines
             states[asset] = state
             is_too_dear = found.cost + extra[asset, state] >= self.ceiling

@@ -13,10 +13,7 @@ from planning.expansion.feeders.tree import empty_list, empty_tree
 from planning.expansion.incumbent import ROUNDING, Incumbent
 from planning.expansion.search.linear_sizing import sized_by_linear_model
 from planning.expansion.search.region import FeederMap
-
-SIZING_NODES = 2_000
-NEAR_LIMIT_U = 0.005  # a feeder this close to the lowest voltage is probably sized for it
-MAX_FEEDERS = 3_000
+from planning.expansion.tuning import TUNING
 
 
 def cheapest_conductors(layout: FeederMap, control: Control, sized: set[bytes]) -> Ints:
@@ -40,11 +37,11 @@ def cheapest_conductors(layout: FeederMap, control: Control, sized: set[bytes]) 
         cost = float(grid.price[options[buses]].sum() + layout.loss_cost[buses].sum())
         found.length[0] = 0
         is_exact = list_sizings(
-            grid, tree, size, cost - ROUNDING * abs(cost), True, found, SIZING_NODES
+            grid, tree, size, cost - ROUNDING * abs(cost), True, found, TUNING.sizing.exact_nodes
         )
         if found.length[0]:
             options[buses] = found.option[found.entries(found.length[0] - 1)]
-        if not is_exact and layout.lowest_u[buses].min() < grid.u_min + NEAR_LIMIT_U:
+        if not is_exact and layout.lowest_u[buses].min() < grid.u_min + TUNING.sizing.near_limit_u:
             feeder = np.sort(sized_by_linear_model(layout.problem, options[buses], control))
             options[buses] = feeder[np.searchsorted(grid.option_branch[feeder], tree.branch[:size])]
         sized.add(options[buses].tobytes())
@@ -53,6 +50,6 @@ def cheapest_conductors(layout: FeederMap, control: Control, sized: set[bytes]) 
 
 def solve_by_partition(best: Incumbent, control: Control) -> None:
     """Offer `best` the optimum of its problem, if there are few enough feeders to list."""
-    if partition := partition_of(best, MAX_FEEDERS, control):
+    if partition := partition_of(best, TUNING.sizing.max_region_feeders, control):
         choice = Choice.of_every_plan(best.problem.substations)
         partition.tighten(choice, 1, lambda bound: bound >= best.cutoff)

@@ -10,9 +10,10 @@ from planning.arrays import Ints
 from planning.compiled import inline_kernel, inner_kernel
 from planning.expansion.feeders.tree import Tree
 from planning.expansion.grid import Grid
+from planning.expansion.tuning import TUNING
 
-MAX_EXCHANGES = 3  # in one move
-NEAR_CUT_CHANCE = 0.6  # small transfers are accepted far more often than large ones
+MAX_EXCHANGES = TUNING.annealing.max_exchanges
+NEAR_CUT_CHANCE = TUNING.annealing.near_cut_chance
 CHANGES, TOUCHED, STAMP, RECEIVER, RESTRUNG, SKIPPED_BEFORE = range(6)
 
 

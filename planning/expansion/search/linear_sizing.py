@@ -16,24 +16,22 @@ from planning.control import Control
 from planning.errors import ConvergenceError
 from planning.expansion.highs import Program
 from planning.expansion.problem import ExpansionProblem
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import flows_of, flows_within_limits, forest_of
 from planning.network.forest import Forest
 from planning.powerflow.state import FlowState
-
-ROUNDS, MAX_NODES = 6, 300
-MARGIN_STEP = 2e-5  # in squared voltage: added after each round that ends outside the limits
 
 
 def sized_by_linear_model(problem: ExpansionProblem, feeder: Ints, control: Control) -> Ints:
     """The cheapest valid options found for the branches of this valid feeder."""
     grid, forest = problem.grid, forest_of(problem, feeder)
     best, least, seen, margin = feeder, math.inf, set(), 0.0
-    for _ in range(ROUNDS):
+    for _ in range(TUNING.sizing.linear_rounds):
         if states := flows_within_limits(problem, forest, feeder):
             cost = grid.price[feeder].sum() + grid.loss_price @ [one.loss.sum() for one in states]
             best, least = (feeder, cost) if cost < least else (best, least)
         else:
-            margin += MARGIN_STEP
+            margin += TUNING.sizing.margin_step_u
         seen.add(feeder.tobytes())
         try:
             states = states or flows_of(problem, forest, feeder)
@@ -84,5 +82,5 @@ def _resized(
         program.add_columns(
             0.0 * u, lower, np.maximum(grid.u_max - u, lower), vstack([above, inherit])
         )
-    found = program.solve_integer(np.arange(len(options)), math.inf, MAX_NODES)[1]
+    found = program.solve_integer(np.arange(len(options)), math.inf, TUNING.sizing.linear_nodes)[1]
     return options[found[-1][: len(options)] > 0.5] if found else feeder

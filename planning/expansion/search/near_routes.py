@@ -6,27 +6,27 @@ import numpy as np
 
 from planning.expansion.grid import Grid
 from planning.expansion.problem import ExpansionProblem
+from planning.expansion.tuning import TUNING
 from planning.network.forest import Forest
 from planning.network.graph import adjacency
-
-MANY_ROUTES = 10  # at a bus; with no more, all are tried
-NEAR_ROUTES = 6
-PRICE_SPREAD = 0.15  # of the random factor on each price, so that the runs try different routes
 
 
 def with_near_routes(
     problem: ExpansionProblem, forest: Forest, random: np.random.Generator
 ) -> Grid:
     """Its links stand, are in `forest`, leave a substation, or are among a bus's cheapest."""
+    tuning = TUNING.search
     grid, routes = problem.grid, np.diff(problem.grid.link_start)
-    has_many = (routes > MANY_ROUTES) & ~grid.is_substation
+    has_many = (routes > tuning.many_routes) & ~grid.is_substation
     if not has_many.any():
         return grid
     bus, branch = np.repeat(np.arange(len(routes)), routes), grid.link_branch
-    price = grid.price[grid.option_start[branch]] * random.lognormal(0, PRICE_SPREAD, len(branch))
+    price = grid.price[grid.option_start[branch]] * random.lognormal(
+        0, tuning.price_spread, len(branch)
+    )
     rank = np.arange(len(branch)) - grid.link_start[bus]
     near = problem.is_usable & problem.graph.is_built
-    near[branch[np.lexsort((price, bus))][(rank < NEAR_ROUTES) | ~has_many[bus]]] = True
+    near[branch[np.lexsort((price, bus))][(rank < tuning.near_routes) | ~has_many[bus]]] = True
     near[forest.parent_branch[forest.parent >= 0]] = True
     link_start, link_branch, link_bus = adjacency(problem.graph, near)
     return grid._replace(link_start=link_start, link_branch=link_branch, link_bus=link_bus)

@@ -17,22 +17,11 @@ from planning.expansion.search.anneal import Annealer
 from planning.expansion.search.exact import cheapest_conductors, solve_by_partition
 from planning.expansion.search.region import FeederMap, Region
 from planning.expansion.search.substation_sets import SubstationSets
+from planning.expansion.tuning import TUNING
 from planning.expansion.units.regrouping import Regrouper
 from planning.expansion.units.scope import suits_regrouping
 
-FIRST_STEPS_PER_BUS, STEPS_PER_BUS = 60, 120
-RESTART_SHARE = 2  # of a round's steps per bus, spent on short runs from scratch
-REGROUP_SHARE, REGROUP_EFFORT = 4, 4  # its steps for each of a round's; what one of them costs
-HEATS = (0.1, 1.0, 4.0)
-MENDING_HEATS = (0.002, 0.05)  # so cool that the rest of the plan stays as it is
 NO_LINES = np.zeros(0, np.int64)
-MAX_BUSES_AT_ONCE = 1500  # larger networks are only annealed whole until they have a plan
-MAX_BUSES_TO_RESTART = 500
-REGION_BUSES = (80, 400)
-LONG_FEEDER_BUSES, EQUIPPED_EFFORT = 30, 4.0  # both make a step take longer than an ordinary one
-HEAD_START_STEPS = 200_000  # count for nothing then, or the proof would long lack the first plans
-EXACT_REGION_BUSES = 35
-EXACT_REGION_STEPS = 10_000  # what one such solve costs, in annealing steps
 
 
 class Search:
@@ -55,9 +44,9 @@ class Search:
         """
         grid = self._best.problem.grid
         exits = np.diff(grid.link_start)[grid.is_substation].sum()
-        effort = max(1.0, self._buses / max(exits, 1) / LONG_FEEDER_BUSES)
-        effort *= 1.0 if grid.equipment.is_plain else EQUIPPED_EFFORT
-        head_start = 0 if grid.equipment.is_plain or near else HEAD_START_STEPS
+        effort = max(1.0, self._buses / max(exits, 1) / TUNING.search.long_feeder_buses)
+        effort *= 1.0 if grid.equipment.is_plain else TUNING.search.equipped_effort
+        head_start = 0 if grid.equipment.is_plain or near else TUNING.search.head_start_steps
         for steps in chain(self._mend(*near) if near else (), self._rounds()):
             if self._control.should_stop():
                 return
@@ -66,64 +55,71 @@ class Search:
 
     def polish(self) -> None:
         """One pass over the regions of a plan that came from elsewhere."""
-        if self._buses > 2 * REGION_BUSES[0]:
-            for _ in self._anneal_regions(STEPS_PER_BUS):
+        if self._buses > 2 * TUNING.search.region_buses[0]:
+            for _ in self._anneal_regions(TUNING.search.steps_per_bus):
                 if self._control.should_stop():
                     break
 
     def _mend(self, built: Flags, options: Ints) -> Iterator[int]:
         annealer = Annealer(self._best.problem, self._control, self._random)
-        steps = FIRST_STEPS_PER_BUS * self._buses
-        for heat in MENDING_HEATS:
+        steps = TUNING.search.first_steps_per_bus * self._buses
+        for heat in TUNING.search.mending_heats:
             annealer.run(built, options, steps, heat, self._best)
             yield steps
 
     def _rounds(self) -> Iterator[int]:
+        tuning = TUNING.search
         best = self._best
         sets = SubstationSets(best.problem)
         for round_number in count():
             # 1, 2, 1, 4, 1, 2, 1, 8 ...: some networks need many short runs, others a few long.
             length = min(round_number & -round_number, 32)
-            steps_per_bus = STEPS_PER_BUS * length or FIRST_STEPS_PER_BUS
-            if best.solution is None or self._buses <= MAX_BUSES_AT_ONCE:
-                tries = max(3, 8 - round_number) if self._buses <= MAX_BUSES_AT_ONCE else 1
-                heat = HEATS[(round_number + 1) % len(HEATS)] if best.solution else 1.0
+            steps_per_bus = tuning.steps_per_bus * length or tuning.first_steps_per_bus
+            if best.solution is None or self._buses <= tuning.max_buses_at_once:
+                tries = max(3, 8 - round_number) if self._buses <= tuning.max_buses_at_once else 1
+                heat = (
+                    tuning.heats[(round_number + 1) % len(tuning.heats)] if best.solution else 1.0
+                )
                 yield from self._anneal(best, sets, tries, steps_per_bus, heat, self._random)
             if best.solution is None:
                 continue
             if self._regrouper:
                 yield from self._regroup(self._regrouper, steps_per_bus)
-            if self._buses <= MAX_BUSES_TO_RESTART:
-                yield from self._restart(RESTART_SHARE * steps_per_bus // FIRST_STEPS_PER_BUS)
-            if self._buses > 2 * REGION_BUSES[0]:
+            if self._buses <= tuning.max_buses_to_restart:
+                yield from self._restart(
+                    tuning.restart_share * steps_per_bus // tuning.first_steps_per_bus
+                )
+            if self._buses > 2 * tuning.region_buses[0]:
                 yield from self._anneal_regions(steps_per_bus)
             best.offer(cheapest_conductors(self._current(), self._control, self._sized))
-            regions = steps_per_bus * self._buses // (10 * EXACT_REGION_STEPS) + 1
+            regions = steps_per_bus * self._buses // (10 * tuning.exact_region_steps) + 1
             for _ in range(regions * self._exact_regions):
-                region = self._region(int(self._random.integers(self._buses)), EXACT_REGION_BUSES)
+                region = self._region(
+                    int(self._random.integers(self._buses)), tuning.exact_region_buses
+                )
                 solve_by_partition(region.best, self._control)
                 region.merge_into(best)
-                yield EXACT_REGION_STEPS
+                yield tuning.exact_region_steps
 
     @cached_property
     def _regrouper(self) -> Regrouper | None:
         problem = self._best.problem
-        if self._buses <= MAX_BUSES_AT_ONCE and suits_regrouping(problem):
+        if self._buses <= TUNING.search.max_buses_at_once and suits_regrouping(problem):
             return Regrouper(problem, self._control, self._random)
         return None
 
     def _regroup(self, regrouper: Regrouper, steps_per_bus: int) -> Iterator[int]:
         """Its trees are short ones, so a cool anneal then shapes them for losses and conductors."""
         found = Incumbent(self._best.problem, self._best.adopt)
-        steps = REGROUP_SHARE * steps_per_bus * self._buses
+        steps = TUNING.search.regroup_steps_per_step * steps_per_bus * self._buses
         for taken in regrouper.run(self._current(), steps, found):
-            yield REGROUP_EFFORT * taken
+            yield TUNING.search.regroup_effort * taken
         if plan := found.solution:
             yield from self._mend(plan.built, plan.options)
 
     def _restart(self, runs: int) -> Iterator[int]:
         """A run from the best plan tends to end near it, however hot it starts."""
-        problem, steps = self._best.problem, FIRST_STEPS_PER_BUS * self._buses
+        problem, steps = self._best.problem, TUNING.search.first_steps_per_bus * self._buses
         annealer = Annealer(problem, self._control, self._random)
         for _ in range(runs):
             annealer.run(self._current().solution.built, NO_LINES, steps, 1.0, self._best)
@@ -131,20 +127,21 @@ class Search:
 
     def _anneal_regions(self, steps_per_bus: int) -> Iterator[int]:
         """Around each substation, to question its works; then here and there."""
+        tuning = TUNING.search
         problem, random = self._best.problem, self._random
         undecided = Choice.of_every_plan(problem.substations).undecided
         works = random.permutation(np.unique(problem.substations.bus[undecided]))
-        places = [(bus, REGION_BUSES[1], 3) for bus in works.tolist()]
+        places = [(bus, tuning.region_buses[1], 3) for bus in works.tolist()]
         for bus in random.integers(self._buses, size=self._buses // 200 + 1).tolist():
-            size = int(np.exp(random.uniform(*np.log(REGION_BUSES))))
+            size = int(np.exp(random.uniform(*np.log(tuning.region_buses))))
             places.append((bus, min(size, self._buses // 2), 1))
 
         def anneal(region: Region, tries: int, random: np.random.Generator) -> int:
-            sets, heat = SubstationSets(region.best.problem), float(random.choice(HEATS))
+            sets, heat = SubstationSets(region.best.problem), float(random.choice(tuning.heats))
             return sum(self._anneal(region.best, sets, tries, steps_per_bus, heat, random))
 
         # In a large network two regions seldom meet, and the check catches it when they do.
-        at_once = 2 if self._buses > MAX_BUSES_AT_ONCE else 1
+        at_once = 2 if self._buses > tuning.max_buses_at_once else 1
         for first in range(0, len(places), at_once):
             buses, sizes, tries = zip(*places[first : first + at_once], strict=True)
             regions = list(map(self._region, buses, sizes))

@@ -12,8 +12,7 @@ from planning.expansion.choice import Choice
 from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
-
-MAX_WORKS_TO_ENUMERATE = 8
+from planning.expansion.tuning import TUNING
 
 
 class SubstationSets:
@@ -55,7 +54,10 @@ class SubstationSets:
 
     def _sets_near(self, start: Flags) -> Iterator[Flags]:
         """Each change builds a work in place of any other at its bus, or drops it."""
-        bus, few = self._substations.bus, len(self._optional) <= MAX_WORKS_TO_ENUMERATE
+        bus, few = (
+            self._substations.bus,
+            len(self._optional) <= TUNING.search.max_works_to_enumerate,
+        )
         for changes in range(len(self._optional) + 1 if few else 3):
             for flipped in combinations(self._optional, changes):
                 if len({bus[work] for work in flipped}) == changes:

@@ -25,6 +25,7 @@ from planning.expansion.search.exchange import (
     restring,
     undo,
 )
+from planning.expansion.tuning import TUNING
 
 # A feeder's score is these four numbers, then its active and reactive draw in each condition.
 COST, OVERLOAD, OFF_VOLTAGE, SOURCE, DRAW = range(5)
@@ -32,7 +33,7 @@ COST, OVERLOAD, OFF_VOLTAGE, SOURCE, DRAW = range(5)
 # substations together: no transfer changes it, so it can be priced high without freezing the walk.
 OVER_CAPACITY, SHORT_OVERALL, KINDS = 3, 4, 5
 NEGLIGIBLE = 1e-10
-CHAIN_CHANCE = 0.3
+CHAIN_CHANCE = TUNING.annealing.chain_chance
 
 
 class Memory(NamedTuple):

@@ -14,14 +14,13 @@ from planning.case.model import Case
 from planning.errors import Cause
 from planning.expansion.secure.gate import SecureSolution, inspector_of
 from planning.expansion.secure.problem import UNBUILT, Scheme, SecureProblem
+from planning.expansion.tuning import TUNING
 from planning.network.limits import Limits
 from planning.restoration.switching import NO_CAP
 from planning.security.inspection import Outage
 from planning.security.result import Security
 
 MAX_CAUSES = 5
-NODES = 2000  # of each search for a witness
-MAX_BUSES_TO_EASE = 500  # a larger network takes too long to search again for each setting
 _LIMITS = {
     "current": 'the rating of line "{}"',
     "capacity": 'the capacity of substation "{}"',
@@ -46,7 +45,7 @@ def outage_causes(
     failed = table[~table["secured"]].sort_values("unserved_kw", ascending=False, kind="stable")
     rows = {"branch": case.branches["branch"].tolist(), "substation": case.buses["bus"].tolist()}
     causes, everything = [], _with_everything(problem, closest.scheme)
-    is_small = len(problem.load) <= MAX_BUSES_TO_EASE
+    is_small = len(problem.load) <= TUNING.secure.max_buses_to_ease
     for row in failed.head(MAX_CAUSES).to_dict("records"):
         outage = Outage(row["kind"], rows[row["kind"]].index(row["element"]))
         easings = dict(_easings(problem, everything, outage)) if is_small else {}
@@ -101,7 +100,7 @@ def _lacks_capacity(problem: SecureProblem, scheme: Scheme, outage: Outage) -> b
 
     def holds(substation_share: float) -> bool:
         eased = replace(problem, rule=rule, emergency=Limits(0.5, 1.5, 1e3, substation_share))
-        return inspector_of(eased, scheme).find(outage, NODES).is_secured
+        return inspector_of(eased, scheme).find(outage, TUNING.secure.cause_nodes).is_secured
 
     return not holds(problem.emergency.substation_share) and holds(1e3)
 
@@ -111,7 +110,11 @@ def _easings(problem: SecureProblem, scheme: Scheme, outage: Outage) -> Iterator
 
     def least(values: list[Any], eased: Callable[[Any], SecureProblem]) -> Any:
         def holds(value: Any) -> bool:
-            return inspector_of(eased(value), scheme).find(outage, NODES).is_secured
+            return (
+                inspector_of(eased(value), scheme)
+                .find(outage, TUNING.secure.cause_nodes)
+                .is_secured
+            )
 
         is_mended = bool(values) and holds(values[-1]) and not holds(values[0])
         return values[bisect_left(values, True, key=holds)] if is_mended else None

@@ -21,11 +21,7 @@ from planning.expansion.secure.proof.branch_and_cut import SecureProof
 from planning.expansion.secure.proof.states import States
 from planning.expansion.secure.search.rounds import SecureSearch
 from planning.expansion.static import Request, watch
-
-STEPS_FOR_THE_CLOSEST = 400  # once it is proven that no plan is secure
-HEAD_START = 100  # steps that the search takes before the misocp engine's solver begins
-# Cores beyond two each get a search with another seed. More would queue for the interpreter.
-MAX_SCOUTS, SCOUTS_AFTER_S = 3, 0.5
+from planning.expansion.tuning import TUNING
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +49,7 @@ def solve_secure(
     confinement: Confinement | None = None,
 ) -> SecureOutcome:
     """`start` is a valid plan, though not a secure one. `control.stop` is used up."""
+    tuning = TUNING.secure
     board: Scoreboard[SecureSolution] = Scoreboard(control, problem.normal.cost_unit)
     gate = confinement.gate if confinement else SecureIncumbent
     found, proven = (gate(problem, control, board.post_plan) for _ in range(2))
@@ -79,7 +76,7 @@ def solve_secure(
             if first.solution:
                 selection = selection_of(first.problem, first.solution)
                 break
-            relay.hand_over(STEPS_FOR_THE_CLOSEST, None)
+            relay.hand_over(tuning.steps_for_the_closest, None)
         for steps in search.run(searched.problem.scheme_of(selection)) if selection else ():
             relay.hand_over(steps, found.solution)
             if control.should_stop():
@@ -88,7 +85,7 @@ def solve_secure(
     def scout(number: int) -> None:
         """Its plans go to the board only, so a proven plan is the same with any number of cores."""
         assert start
-        if control.stop.wait(SCOUTS_AFTER_S):
+        if control.stop.wait(tuning.scouts_after_s):
             return
         own = gate(problem, control, board.post_plan)
         own = _searched_for(own, confinement, control) if confinement else own
@@ -99,16 +96,16 @@ def solve_secure(
 
     def prove() -> None:
         if request.solver:
-            relay.catch_up(HEAD_START)
+            relay.catch_up(tuning.head_start_steps)
             proof.run_on_cones(request.solver, confinement.states if confinement else None)
         else:
             proof.run()
         if proof.bound == math.inf:
-            relay.catch_up(STEPS_FOR_THE_CLOSEST)
+            relay.catch_up(tuning.steps_for_the_closest)
         while not (proof.is_complete or control.should_stop()):
             relay.catch_up(1.0)
 
-    searches, spare_cores = [search, proof.search], min(control.threads - 2, MAX_SCOUTS)
+    searches, spare_cores = [search, proof.search], min(control.threads - 2, tuning.max_scouts)
     scouts = [partial(scout, number) for number in range(spare_cores if start else 0)]
     try:
         if not proof.is_complete:

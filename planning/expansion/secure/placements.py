@@ -27,14 +27,8 @@ from planning.expansion.secure.engine import SecureOutcome, solve_secure
 from planning.expansion.secure.gate import SecureSolution, inspector_of
 from planning.expansion.secure.problem import SecureProblem
 from planning.expansion.static import Request, has_certain_faults, solve_static
+from planning.expansion.tuning import TUNING
 from planning.network.per_unit import BASE_KVA
-
-FIRST_SHARE, LONGER = 0.04, 1.5  # of the time limit, for each solve; and from round to round
-POLISH_SHARE = 0.3  # of a solve's time, for a placement that was made for a known plan
-LISTING_SHARE = 1.5  # likewise, in a round, for the placements in the order of their price
-EASINGS = (1.0, 2.0, 0.5)
-STEPS_PER_SITE = 60
-ROUGH_GAP = 0.02  # for the parts of a bound
 
 
 def solve_secure_with_devices(
@@ -73,7 +67,7 @@ class _Placements:
         self._guide, self._random = guide, np.random.default_rng(request.seed)
         self._board: Scoreboard[SecureSolution] = Scoreboard(control, self._unit)
         self._report = report or self._board.report
-        self._seconds = FIRST_SHARE * control.time_limit_s
+        self._seconds = TUNING.secure_devices.first_share * control.time_limit_s
         self._bounds: dict[bytes, float] = {}  # of each placement tried, with its price
         self._besides = 0.0  # what any secure plan costs besides its devices
         self._listing = by_price(self._sites)
@@ -96,6 +90,7 @@ class _Placements:
 
     def _steps(self, start: Selection | None) -> Iterator[object]:
         """It yields after each solve, so that the caller can end it."""
+        tuning = TUNING.secure_devices
         if near := self._guide.outlines[-1] if self._guide.outlines else None:
             yield self._attempt(self._sites.nearest(near.placement), near=near)
         if start is None:
@@ -107,18 +102,18 @@ class _Placements:
         if start:
             yield from self._polished(start.placement, start)
         for turn in count():
-            yield from self._from_eased(EASINGS[turn % len(EASINGS)])
+            yield from self._from_eased(tuning.easings[turn % len(tuning.easings)])
             if best := self._board.solution:
                 yield from self._polished(best.placement, near=self._outline(best))
             if turn == 0:
                 self._bound_besides()
                 yield None
             # The cheapest has no devices, so the plan is also sought without any.
-            listing = self._clock(LISTING_SHARE)
+            listing = self._clock(tuning.listing_share)
             while self._next and not listing.should_stop() and self._attempt(self._next[1]):
                 yield None
             yield None
-            self._seconds *= LONGER
+            self._seconds *= tuning.round_growth
 
     def _attempt(
         self,
@@ -155,7 +150,9 @@ class _Placements:
         while (best := self._board.solution) and best is not last:
             last, placement = best, self._placed_for(self._problem.placed(best.placement), best)
             if (placement != best.placement).any():
-                yield self._attempt(placement, near=self._outline(best), share=POLISH_SHARE)
+                yield self._attempt(
+                    placement, near=self._outline(best), share=TUNING.secure_devices.polish_share
+                )
 
     def _from_eased(self, degree: float) -> Iterator[object]:
         eased = Easing.of(self._problem.normal, degree).secure_problem(self._problem)
@@ -181,7 +178,9 @@ class _Placements:
         normal = scheme.option[scheme.closed & (scheme.option >= 0)]
         placer = Placer(problem.unruled, normal, [normal, *states], problem.emergency_grid)
         start = self._sites.nearest(plan.placement)
-        return placer.run(start, STEPS_PER_SITE, self._random, self._clock(0.5))[1]
+        return placer.run(
+            start, TUNING.secure_devices.steps_per_site, self._random, self._clock(0.5)
+        )[1]
 
     def _bound_besides(self) -> None:
         case, request, normal = self._case, self._request, self._problem.normal
@@ -189,7 +188,7 @@ class _Placements:
             found = solve_secure(easier, request, self._clock(1.0), report=self._report)
             self._besides = found.board.bound
         if normal.grid.loss_price.any() and self._besides < math.inf:
-            rough = replace(request, gap=max(request.gap, ROUGH_GAP))
+            rough = replace(request, gap=max(request.gap, TUNING.secure_devices.rough_gap))
             losses = solve_static(case, losses_alone(normal), rough, self._clock(0.3), self._report)
             self._besides += losses.bound
 

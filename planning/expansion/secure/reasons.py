@@ -15,14 +15,13 @@ from planning.expansion.secure.problem import Scheme, SecureProblem, secure_prob
 from planning.expansion.secure.search.desk import PROBE
 from planning.expansion.secure.search.witnesses import NO_STATE
 from planning.expansion.secure.search.workshop import Workshop, outage_of
+from planning.expansion.tuning import TUNING
 from planning.investments.design import Design
 from planning.investments.devices import FlowDevice
 from planning.investments.investment import Investment
 from planning.security.inspection import Outage
 from planning.security.verdict import Hints
 
-MOVES, PATIENCE = 20_000, (40, 500)  # for all works together, and the least and most for one
-REPORT_EVERY = 100  # works
 _NAMES = {"branch": ("branches", "branch"), "substation": ("buses", "bus")}
 
 
@@ -73,16 +72,22 @@ def _outages_behind(
 
     Where the normal state cannot do without the work either, the next size down is tried.
     """
+    tuning = TUNING.secure
     workshop = Workshop(problem)
     stock, plan = workshop.stock, workshop.draft_of(scheme)
     workshop.lend(plan, witnesses)
     plan.book.unserved[:] = NO_STATE  # so that each outage is held to what its switching does
-    workshop.settle(plan, np.zeros(0, np.int64), False, PROBE, PATIENCE[1], math.inf, 0)
+    workshop.settle(
+        plan, np.zeros(0, np.int64), False, PROBE, tuning.reason_moves_per_work[1], math.inf, 0
+    )
     least, branches = stock.least, len(plan.book.closed)
     works = np.flatnonzero((plan.choice != least) & (stock.last >= stock.first)).tolist()
-    patience, reasons = int(np.clip(MOVES / max(len(works), 1), *PATIENCE)), {}
+    patience, reasons = (
+        int(np.clip(tuning.reason_moves / max(len(works), 1), *tuning.reason_moves_per_work)),
+        {},
+    )
     for done, asset in enumerate(works):
-        if done % REPORT_EVERY == REPORT_EVERY - 1:
+        if done % tuning.works_between_reports == tuning.works_between_reports - 1:
             control.report("expansion", message=f"Explaining work {done + 1:,} of {len(works):,}")
             if control.should_stop():
                 break

@@ -10,10 +10,11 @@ from planning.arrays import Flags, Floats, Ints
 from planning.compiled import inner_kernel
 from planning.expansion.problem import TYPICAL_PRICE
 from planning.expansion.secure.problem import UNBUILT, SecureProblem
+from planning.expansion.tuning import TUNING
 
 NORMAL, EMERGENCY, WEAKENED = range(3)  # the last: in an emergency, without the largest unit
 NO_WORK = -1
-SHUNNED_FACTOR = 8.0
+SHUNNED_FACTOR = TUNING.secure_search.shunned_factor
 
 
 class Stock(NamedTuple):

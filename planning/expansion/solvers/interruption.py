@@ -10,7 +10,8 @@ from typing import Any
 
 import pyscipopt
 
-POLL_S = 0.1
+from planning.expansion.tuning import TUNING
+
 _INTERRUPTIBLE = (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING)
 
 
@@ -19,7 +20,7 @@ def interrupted_on(stop: threading.Event, scip: Any) -> Iterator[None]:
     is_over = threading.Event()
 
     def wait() -> None:
-        while not is_over.wait(POLL_S):
+        while not is_over.wait(TUNING.solvers.interruption_poll_s):
             if stop.is_set() and scip.getStage() in _INTERRUPTIBLE:
                 scip.interruptSolve()
                 _interrupt_lp(scip)

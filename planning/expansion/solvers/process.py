@@ -21,8 +21,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
-POLL_S = 0.05
-LATE_SHARE = 0.9  # of its time limit
+from planning.expansion.tuning import TUNING
+
 # A request is the relations to add, the most that a solution may cost, and a time limit. An answer
 # is how it ended, a bound and the values of any solution; or else what went wrong, in words.
 Request = tuple[list[tuple[Any, ...]], float, float]
@@ -63,7 +63,7 @@ def solver_process(
 
         def ask(message: object) -> Any:
             reply = pool.submit(exchange, message)
-            while not wait([reply], POLL_S).done:
+            while not wait([reply], TUNING.solvers.process_poll_s).done:
                 if should_stop():
                     return None
             if isinstance(reply.result(), str):
@@ -107,7 +107,7 @@ def _serve() -> None:
 def _end_with(parent: int) -> None:
     """A parent that is killed cannot end this process."""
     while os.getppid() == parent:
-        time.sleep(POLL_S)
+        time.sleep(TUNING.solvers.process_poll_s)
     shutil.rmtree(os.environ["TMPDIR"], ignore_errors=True)
     if sys.platform != "win32":
         os.killpg(0, signal.SIGKILL)
@@ -147,7 +147,9 @@ def _solver_for(name: str, program: tuple[Any, ...]) -> Callable[[Request], Answ
             results = solver.solve(model, timelimit=math.ceil(seconds), load_solutions=False)
         except subprocess.TimeoutExpired:  # Pyomo kills a solver's program that overruns
             return UNFINISHED, -math.inf, None
-        return _answer(results, model, time.monotonic() - started >= LATE_SHARE * seconds)
+        return _answer(
+            results, model, time.monotonic() - started >= TUNING.solvers.late_share * seconds
+        )
 
     add(relations)
     return solve

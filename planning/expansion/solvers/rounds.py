@@ -13,11 +13,9 @@ from planning.errors import InputError, Problem
 from planning.expansion.solvers.master import Cutter, Row
 from planning.expansion.solvers.process import UNFINISHED, SolverError, solver_process
 from planning.expansion.solvers.program import TOLERANCE, Program, Relation
+from planning.expansion.tuning import TUNING
 
 LINEAR_SOLVERS = ("highs", "appsi_highs", "cbc", "appsi_cbc", "glpk")  # they get tangents for cones
-FIRST_ROUND_S, LONGER = 5.0, 4.0  # a bound is only known when a round ends
-LAST_ROUND_SHARE, HANDOVER_S = 0.9, 2.0  # of the time left: Pyomo needs the rest
-WORK_PER_ROUND = 3e7  # as in `new_work`: about a second
 WHOLE = 1e-3
 ROUNDING = 2e-7  # of a cost, so that a bound at the cutoff is within the gap
 
@@ -33,7 +31,7 @@ class RoundsMaster:
             kept = [one for one in program.relations if not one.products]  # `refute` keeps them
             self._program = program._replace(relations=kept)
         self._waiting: list[Relation] = []
-        self._cutoff, self._work = math.inf, WORK_PER_ROUND
+        self._cutoff, self._work = math.inf, TUNING.solvers.work_per_round
         self.bound = self.relaxed_cost = -math.inf
 
     def new_work(self) -> float:
@@ -59,20 +57,23 @@ class RoundsMaster:
             raise InputError([Problem(message, "Use another solver, or scip.")]) from None
 
     def _solve(self, control: Control, refute: Cutter, is_enough: Callable[[], bool]) -> None:
-        program, round_s = self._program, FIRST_ROUND_S
+        tuning = TUNING.solvers
+        program, round_s = self._program, tuning.first_round_s
         plain = (*program[:2], list(map(tuple, program.relations)), *program[3:])
         with solver_process(self._solver, plain, control.should_stop) as ask:
             while not is_enough():
-                seconds = min(round_s, LAST_ROUND_SHARE * control.remaining_s - HANDOVER_S)
+                seconds = min(
+                    round_s, tuning.last_round_share * control.remaining_s - tuning.handover_s
+                )
                 rows, cutoff, self._waiting = list(map(tuple, self._waiting)), self._cutoff, []
                 if (answer := ask((rows, cutoff, max(seconds, 1.0)))) is None:
                     return
                 ending, bound, values = answer
-                self.bound, self._work = max(self.bound, min(bound, cutoff)), WORK_PER_ROUND
+                self.bound, self._work = max(self.bound, min(bound, cutoff)), tuning.work_per_round
                 if values is not None:
                     self._judge(np.array(values), refute)
                 if ending == UNFINISHED:
-                    round_s *= LONGER
+                    round_s *= tuning.round_growth
                 elif values is None:
                     return
 

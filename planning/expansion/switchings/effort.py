@@ -12,10 +12,8 @@ from planning.expansion.problem import ExpansionProblem
 from planning.expansion.sites import NO_PLACEMENT
 from planning.expansion.static import Request, final_board, watch
 from planning.expansion.switchings.fewest import TOKEN_SHARE, FewestSwitchings
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import Solution
-
-FEW_BRANCHES = 30  # with so few, solving twice takes no time
-TIME_SHARE, LEAST_S, MOST_S = 0.1, 1.0, 10.0  # of the time that the plan took
 
 
 def with_fewest_switchings(
@@ -27,13 +25,16 @@ def with_fewest_switchings(
     judge: Incumbent | None = None,
 ) -> Solution:
     """Without `any_works`, the plan's line works stay. `judge` may have rules of its own."""
+    tuning = TUNING.switchings
     judge = judge or Incumbent(problem)
     if len(problem.sites):
         own = _WithDevices(judge, solution.placement)
         lines = own.lines_of(solution)
         lines = with_fewest_switchings(own.problem, lines, request, took_s, any_works, own)
         return Solution(lines.options, lines.built, lines.cost + own.price, solution.placement)
-    clock = Control(float(np.clip(TIME_SHARE * took_s, LEAST_S, MOST_S)), request.stop)
+    clock = Control(
+        float(np.clip(tuning.time_share * took_s, tuning.least_s, tuning.most_s)), request.stop
+    )
 
     def solve(priced: ExpansionProblem, start: Ints, gap: float, time_share: float) -> Ints:
         if clock.should_stop():
@@ -49,7 +50,7 @@ def with_fewest_switchings(
     fewest.undo_exchanges()
     if fewest.count and not (problem.grid.loss_price.any() or problem.fixed_cost):
         fewest.solve_with_same_lines(solve)
-        is_wanted = problem.is_usable.sum() <= FEW_BRANCHES or request.gap <= TOKEN_SHARE
+        is_wanted = problem.is_usable.sum() <= tuning.few_branches or request.gap <= TOKEN_SHARE
         if any_works and is_wanted and fewest.count and solution.cost > 0:
             fewest.solve_with_any_works(solve)
     return fewest.solution

@@ -13,14 +13,13 @@ from planning.deferred import deferred
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import TYPICAL_PRICE, ExpansionProblem
 from planning.expansion.substations import Substations
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import Solution, closed_branches, forest_of
 from planning.network.forest import Forest, grow_forest
 
 hierarchy = deferred("scipy.cluster.hierarchy")
 EQUAL = 1e-9  # costs closer than this share are the same
 TOKEN_SHARE = 1e-5  # of a plan's cost: a price on switching that only breaks ties
-MAX_BUSES_CHECKED = 50_000  # over all the exchanges that are tried
-MAX_WORK_SETS = 4
 
 # The best plan found from a start, to a gap, in a share of the time that is left.
 Solve = Callable[[ExpansionProblem, Ints, float, float], Ints]
@@ -57,7 +56,7 @@ class FewestSwitchings:
 
     def undo_exchanges(self) -> None:
         """Put back single open points: enough where losses are priced, as few plans then tie."""
-        tries = MAX_BUSES_CHECKED // self._problem.graph.bus_count
+        tries = TUNING.switchings.max_buses_checked // self._problem.graph.bus_count
         while tries > 0:
             for options in islice(self._exchanges(), tries):
                 tries -= 1
@@ -77,7 +76,9 @@ class FewestSwitchings:
             np.flatnonzero(kept),
         )
         part = _with_price(part, np.zeros(len(numbers)), TYPICAL_PRICE)
-        sets = list(islice(_at_same_cost(problem.substations, start.built), MAX_WORK_SETS))
+        sets = list(
+            islice(_at_same_cost(problem.substations, start.built), TUNING.switchings.max_work_sets)
+        )
         for done, built in enumerate(sets):
             if self.count > self._least_count(paid, built):
                 fixed = replace(part, substations=problem.substations.after(built))

@@ -13,29 +13,29 @@ from planning.expansion.feeders.listing import list_feeders
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.proof import Proof
+from planning.expansion.tuning import TUNING
 from planning.expansion.units.turns import Turns
 from planning.expansion.verify import Solution
-
-MAX_FEEDERS, LISTING_WORK = 100_000, 200
-LIST_AGAIN = 0.7  # once only this share is left of the options that gave too many feeders
-MOST_KEPT = 0.7  # of the options; with more, the engine's own proof does as well
 
 
 def bounds(
     best: Incumbent, control: Control, gap: float, on_work: Callable[[float], None]
 ) -> Iterator[float]:
     """Ever better lower bounds. `best` is offered the plans met on the way."""
+    tuning = TUNING.units
     turns, bound, too_many = Turns(best, control, gap, on_work), 0.0, math.inf
     for bound in turns.bounds():
         yield bound
         # Whole feeders judge exactly what units only estimate, once they are few enough to list.
         if turns.is_rough and (kept := turns.useful_options).sum() < too_many:
-            on_work(LISTING_WORK)
-            if kept.any() and list_feeders(_with_only(best, kept).grid, MAX_FEEDERS, control):
+            on_work(tuning.listing_work)
+            if kept.any() and list_feeders(
+                _with_only(best, kept).grid, tuning.max_feeders, control
+            ):
                 break
-            too_many = LIST_AGAIN * kept.sum()
+            too_many = tuning.list_again_share * kept.sum()
     kept = turns.useful_options
-    if bound < best.cost * (1.0 - gap) and best.solution and kept.mean() <= MOST_KEPT:
+    if bound < best.cost * (1.0 - gap) and best.solution and kept.mean() <= tuning.most_kept_share:
         kept[best.solution.options] = True
         for within in _by_general_proof(best, kept, control, gap, on_work):
             yield max(bound, min(within, turns.set_aside))

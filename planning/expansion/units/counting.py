@@ -12,11 +12,8 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.expansion.grid import Grid
+from planning.expansion.tuning import TUNING
 
-MAX_UNITS = 64  # on one line
-LOOSE_LOADS = 30  # on a typical conductor
-MAX_WAYS = 600_000
-UNIT_PENALTY = 3e-5  # per bus: a further unit on a line must save this share of load from rounding
 NUDGE = 1e-9  # so that a load of exactly three units never counts as two
 
 
@@ -111,10 +108,11 @@ def _whole(amounts: Floats) -> Ints:
 
 def _max_units(grid: Grid, loads: Loads) -> int:
     """Counting is not worth its time where a line's cost hardly depends on its load."""
-    is_loose = np.median(loads.reach) > LOOSE_LOADS * loads.at_bus[loads.at_bus > 0].mean()
+    tuning = TUNING.units
+    is_loose = np.median(loads.reach) > tuning.loose_loads * loads.at_bus[loads.at_bus > 0].mean()
     if is_loose and not grid.loss_price.any():
         return 1
-    return max(1, min(MAX_UNITS, MAX_WAYS // (2 * len(grid.price))))
+    return max(1, min(tuning.max_units, tuning.max_ways // (2 * len(grid.price))))
 
 
 def _unit(loads: Loads, limit: int) -> float:
@@ -123,7 +121,9 @@ def _unit(loads: Loads, limit: int) -> float:
     tried = (sizes[:, None] / np.arange(1, limit + 1)).ravel()
     tried = np.append(tried[tried > loads.most / (limit + 1)], loads.most / limit)
     kept = _whole(loads.at_bus / tried[:, None]).sum(axis=1) * tried / loads.at_bus.sum()
-    return float(tried[(kept - UNIT_PENALTY * len(loads.at_bus) * loads.most / tried).argmax()])
+    return float(
+        tried[(kept - TUNING.units.unit_penalty * len(loads.at_bus) * loads.most / tried).argmax()]
+    )
 
 
 def _least_loads(load: Floats, weight: Ints, most: int) -> Floats:

@@ -16,10 +16,13 @@ from planning.compiled import inner_kernel, kernel
 from planning.expansion.feeders.quick_sizing import size_quickly
 from planning.expansion.feeders.tree import Tree
 from planning.expansion.grid import Grid
+from planning.expansion.tuning import TUNING
 
-MAX_TAKEN = 14  # neighbours in a step
-SPARE_CHANCE, WHOLE_FEEDER_CHANCE, OVERLOOK_CHANCE = 0.15, 0.05, 0.03
-NEAR_FEEDERS_OF = 10  # neighbours, whose feeders a load may join
+MAX_TAKEN = TUNING.regrouping.max_taken
+SPARE_CHANCE = TUNING.regrouping.spare_chance
+WHOLE_FEEDER_CHANCE = TUNING.regrouping.whole_feeder_chance
+OVERLOOK_CHANCE = TUNING.regrouping.overlook_chance
+NEAR_FEEDERS_OF = TUNING.regrouping.near_neighbours
 SIZE, SOURCE, BUSES = range(3)  # columns of `Groups.members`
 COST, ROUGH, LOAD = range(3)  # columns of `Groups.figures`
 

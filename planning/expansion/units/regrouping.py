@@ -14,13 +14,9 @@ from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.search.anneal import without_tolerance
 from planning.expansion.search.region import FeederMap
+from planning.expansion.tuning import TUNING
 from planning.expansion.units.counting import loads_of
 from planning.expansion.units.regroup import BUSES, LOAD, MAX_TAKEN, Groups, Routes, regroup
-
-TEMPERATURES = (0.5, 0.02)  # first and last, as shares of the price of a short line
-HEATS = (0.7, 2.0, 8.0)
-STRETCHES = (0.0, 0.1, 0.3)  # tried where a line costs more the more it carries
-STEPS_PER_CALL = 1_000
 
 
 class Regrouper:
@@ -51,21 +47,24 @@ class Regrouper:
 
     def run(self, start: FeederMap, steps: int, best: Incumbent) -> Iterator[int]:
         """Offer `best` the plans found. Pause now and then, giving the steps taken."""
+        tuning = TUNING.regrouping
         grid, random = self._problem.grid, self._random
         capacity = self._problem.substations.capacity_with(start.solution.built)
         has_sizes = len(grid.price) > self._problem.is_usable.sum()
         routes = self._routes._replace(
             sources=np.flatnonzero(capacity),
-            stretch=float(random.choice(STRETCHES)) * bool(has_sizes or grid.loss_price.any()),
+            stretch=float(random.choice(tuning.stretches))
+            * bool(has_sizes or grid.loss_price.any()),
             fine=2.0 * start.solution.cost + self._short_line,
         )
         now = self._groups(start, capacity)
         trial, tree = Groups._make(field.copy() for field in now), empty_tree(grid)
         lists, options = np.zeros((3, len(capacity) + 1), np.int64), now.option.copy()
-        first, last = self._short_line * np.array(TEMPERATURES)
+        first, last = self._short_line * np.array(tuning.temperatures)
         least = math.inf
         for some in np.array_split(
-            np.geomspace(random.choice(HEATS) * first, last, steps), steps // STEPS_PER_CALL + 1
+            np.geomspace(random.choice(tuning.heats) * first, last, steps),
+            steps // tuning.steps_per_call + 1,
         ):
             if self._control.should_stop():
                 return

@@ -8,12 +8,10 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.expansion.choice import Choice
+from planning.expansion.tuning import TUNING
 from planning.expansion.units.model import Model
 from planning.expansion.units.rows import Cutter, Rows
 
-FIRST_PER_LEVEL, ENTERING_PER_BUS = 2, 4
-KEPT_PER_BUS = 12  # ways that stay in the program from one round to the next
-IDLE_ROUNDS = 2  # after which a cut is dropped
 TINY = 1e-6
 
 
@@ -33,7 +31,9 @@ class Relaxation:
         self._program.add_columns(np.array([2.0 * model.dearest_plan]), *limits, shortfall)
         self._first = len(choice.may) + 1
         level = (ways.head * ways.levels + ways.units)[alive]
-        self._enter(alive[least_of_each(level, ways.cost[alive], FIRST_PER_LEVEL)])
+        self._enter(
+            alive[least_of_each(level, ways.cost[alive], TUNING.units.first_ways_per_level)]
+        )
 
     def solve(self) -> bool:
         """False if the solver did not finish."""
@@ -46,7 +46,9 @@ class Relaxation:
             extra = ways.cost[alive] - rows.worth(ways, alive, relaxed.duals)
             wanted = np.flatnonzero((extra < -TINY) & ~np.isin(alive, self.columns))
             if len(wanted):
-                least = least_of_each(ways.head[alive[wanted]], extra[wanted], ENTERING_PER_BUS)
+                least = least_of_each(
+                    ways.head[alive[wanted]], extra[wanted], TUNING.units.entering_per_bus
+                )
                 self._enter(alive[wanted[least]])
                 continue
             lowest = np.zeros(len(ways.weight))
@@ -62,16 +64,17 @@ class Relaxation:
 
     def cut(self, cutter: Cutter) -> bool:
         """Add cuts that the last solution breaks; False if none was found."""
+        tuning = TUNING.units
         used = self.values > TINY
         cuts = cutter.violated(self.columns[used], self.values[used])
         if not len(cuts.lower):
             return False
-        is_idle = self._idle >= IDLE_ROUNDS
+        is_idle = self._idle >= tuning.idle_rounds
         self._program.delete_rows(len(self._model.upper) + np.flatnonzero(is_idle))
         self.cuts, self._idle = self.cuts.only(~is_idle), self._idle[~is_idle]
         extra = self.extra[self.columns]
         rank = np.argsort(np.argsort(extra, kind="stable"))
-        self._leave((rank >= KEPT_PER_BUS * len(self._model.ways.weight)) & (extra > TINY))
+        self._leave((rank >= tuning.kept_per_bus * len(self._model.ways.weight)) & (extra > TINY))
         self.add_cuts(cuts)
         return True
 

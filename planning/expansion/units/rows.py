@@ -13,13 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
+from planning.expansion.tuning import TUNING
 from planning.expansion.units.counting import NUDGE, Ways
-
-MAX_DIVISOR = 10  # besides the units on a full line
-GROWN_BY = 6  # so many multipliers guide the growth of sets in a round
-MAX_GROWN = 40_000  # sets in a round
-LEAST_VIOLATION = 0.01
-MAX_ALIKE = 0.85  # the cosine between two cuts of a round
 
 
 class Rows(NamedTuple):
@@ -62,7 +57,9 @@ class Cutter:
         self._buses = np.flatnonzero(~is_substation)
         full = max(ways.levels - 1, 1)
         divisors = range(2, full + 1)
-        small = {Fraction(k, m) for m in divisors[: MAX_DIVISOR - 1] for k in range(1, m)}
+        small = {
+            Fraction(k, m) for m in divisors[: TUNING.units.max_divisor - 1] for k in range(1, m)
+        }
         others = (small | {Fraction(1, m) for m in divisors}) - {Fraction(1, full)}
         self._multipliers = [Fraction(1, full), *sorted(others)]
 
@@ -91,7 +88,7 @@ class Cutter:
             violation[sets], factors[sets], lower[sets] = most[wins], cuts[best], floors[best]
         score = violation / np.sqrt(inside.sum(axis=1) + 5.0)
         order = np.argsort(-score, kind="stable")
-        order = order[violation[order] > LEAST_VIOLATION][: 10 * count]
+        order = order[violation[order] > TUNING.units.least_violation][: 10 * count]
         found = Rows(inside, factors[:, :levels], factors[:, levels:], lower).only(order)
         return found.only(_unlike(found.inside, count))
 
@@ -106,12 +103,15 @@ class Cutter:
 
     def _grown_sets(self, columns: Ints, values: Floats) -> Flags:
         """From each bus, add the neighbour that leaves the least slack in a cut, and so on."""
+        tuning = TUNING.units
         ways, buses, random = self._ways, self._buses, self._random
         size, count = len(ways.weight), len(buses)
         ends, units = (ways.tail[columns], ways.head[columns]), ways.units[columns]
         touching = np.zeros((size, size), bool)
         touching[ends] = touching[ends[::-1]] = True
-        others = random.permutation(len(self._multipliers) - 1)[: GROWN_BY - 2] + 1
+        others = (
+            random.permutation(len(self._multipliers) - 1)[: tuning.guiding_multipliers - 2] + 1
+        )
         slack = np.zeros((len(others) + 2, size, size))  # from a bus outside to a bus inside
         np.add.at(slack[0], ends, values)
         for table, number in zip(slack[1:], [0, *others.tolist()], strict=True):
@@ -121,7 +121,9 @@ class Cutter:
         both = (slack + slack.transpose(0, 2, 1))[:, buses][:, :, buses]
         touching = touching[np.ix_(buses, buses)]
 
-        kind, bus = np.divmod(random.permutation(len(slack) * count)[: MAX_GROWN // count], count)
+        kind, bus = np.divmod(
+            random.permutation(len(slack) * count)[: tuning.max_grown_sets // count], count
+        )
         change = slack.sum(axis=1)[:, buses][kind] + 0.02 * random.random((len(bus), count))
         grown, near = np.zeros((2, len(bus), count), bool)
         sets, each = [], np.arange(len(bus))
@@ -145,5 +147,5 @@ def _unlike(inside: Flags, count: int) -> Ints:
     picked: list[int] = []
     while is_free.any() and len(picked) < count:
         picked.append(int(is_free.argmax()))
-        is_free &= scaled @ scaled[picked[-1]] < MAX_ALIKE
+        is_free &= scaled @ scaled[picked[-1]] < TUNING.units.max_cosine
     return np.array(picked, np.int64)

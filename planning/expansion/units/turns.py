@@ -15,6 +15,7 @@ from planning.control import Control
 from planning.expansion.choice import Choice
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
+from planning.expansion.tuning import TUNING
 from planning.expansion.units.counting import NUDGE
 from planning.expansion.units.model import Model
 from planning.expansion.units.relaxation import TINY, Relaxation
@@ -22,15 +23,6 @@ from planning.expansion.units.rows import Cutter, Rows
 from planning.expansion.units.whole import WholeProgram
 from planning.expansion.verify import forest_of
 
-ROUNDS_BEFORE_SPLIT = 3
-STALL_ROUNDS, STALL_SHARE = 4, 0.03  # cuts end once so many rounds close less of the gap than this
-WIDEST_GAP = 0.02  # a wider one counts as this, for it says more about the plan than the bound
-FIRST_CORE_PER_BUS, CORE_GROWTH = 6, 2  # ways in the integer program
-FIRST_NODES, NODE_GROWTH = 100, 4
-MAX_EFFORT = 12  # times that both grow
-MAX_LESSONS = 12  # solves that only show the ways to be too hopeful, for one choice
-FAR_OFF = 0.9  # of the best plan: a pick that seems this cheap and is not shows the ways useless
-ROUND_WORK, SOLVE_WORK = 40, 200  # in the search's steps per bus
 GRAIN_TOLERANCE = 1e-3
 
 
@@ -111,9 +103,10 @@ class Turns:
         heapq.heappush(self._open, node)
 
     def _by_cuts(self, relaxation: Relaxation) -> Iterator[float]:
+        tuning = TUNING.units
         substations, history = self._best.problem.substations, []
         while True:
-            self._on_work(ROUND_WORK)
+            self._on_work(tuning.round_work)
             if not relaxation.solve():
                 return
             bound = relaxation.bound
@@ -122,13 +115,18 @@ class Turns:
             self._bar(relaxation)
             yield bound if bound < self._model.dearest_plan else math.inf
             doubt = np.minimum(relaxation.works, 1.0 - relaxation.works)
-            if len(history) >= ROUNDS_BEFORE_SPLIT and doubt.max(initial=0.0) > TINY:
+            if len(history) >= tuning.rounds_before_split and doubt.max(initial=0.0) > TINY:
                 work = int(np.where(doubt > TINY, doubt * (substations.price + 1.0), 0).argmax())
                 for side in relaxation.choice.split(substations, work):
                     self._push(bound, side, relaxation.alive, relaxation.binding_cuts)
                 yield math.inf
-            worthwhile = STALL_SHARE * min(self._best.cost - bound, WIDEST_GAP * abs(bound))
-            if len(history) > STALL_ROUNDS and bound - history[-1 - STALL_ROUNDS] <= worthwhile:
+            worthwhile = tuning.stall_share * min(
+                self._best.cost - bound, tuning.widest_gap * abs(bound)
+            )
+            if (
+                len(history) > tuning.stall_rounds
+                and bound - history[-1 - tuning.stall_rounds] <= worthwhile
+            ):
                 break
             if not relaxation.cut(self._cutter):
                 break
@@ -136,24 +134,31 @@ class Turns:
 
     def _in_whole_ways(self, relaxation: Relaxation) -> Iterator[float]:
         """On the ways of least extra cost. A plan with any other costs at least that much more."""
+        tuning = TUNING.units
         effort = lessons = 0
         self.is_rough |= self._model.ways.has_remainders
         yield relaxation.bound
-        while effort <= MAX_EFFORT and lessons <= MAX_LESSONS:
-            self._on_work(SOLVE_WORK * (effort + 1))
+        while effort <= tuning.max_effort and lessons <= tuning.max_lessons:
+            self._on_work(tuning.solve_work * (effort + 1))
             self._bar(relaxation)
             order = relaxation.alive[np.argsort(relaxation.extra[relaxation.alive], kind="stable")]
-            size = FIRST_CORE_PER_BUS * len(self._model.ways.weight) * CORE_GROWTH**effort
+            size = (
+                tuning.first_core_per_bus
+                * len(self._model.ways.weight)
+                * tuning.core_growth**effort
+            )
             outside = relaxation.bound + relaxation.extra[order[size:]].min(initial=math.inf)
             cutoff = self._enough * (1.0 + NUDGE)
             if self._grain:
                 cutoff = float(self._raised(cutoff)) - self._grain * (1.0 - 10 * GRAIN_TOLERANCE)
             core = relaxation.choice, relaxation.binding_cuts, np.sort(order[:size])
-            inside, picks = self._whole.solve(*core, cutoff, FIRST_NODES * NODE_GROWTH**effort)
+            inside, picks = self._whole.solve(
+                *core, cutoff, tuning.first_nodes * tuning.node_growth**effort
+            )
             for pick in picks:
                 self._offer(pick.columns)
             yield min(inside, outside)
-            if picks and picks[-1].cost < FAR_OFF * self._best.cost < math.inf:
+            if picks and picks[-1].cost < tuning.far_off_share * self._best.cost < math.inf:
                 return
             is_misjudged = bool(picks) and picks[-1].cost < self._enough
             if is_misjudged and sum(self._whole.learn(pick.columns) for pick in picks):

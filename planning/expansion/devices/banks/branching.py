@@ -11,10 +11,10 @@ from planning.compiled import inline_kernel, inner_kernel, kernel
 from planning.expansion.devices.banks.ranges import BOX, FLOW, SLACK, VOLTS, add_costs, narrow
 from planning.expansion.devices.banks.totals import Tables, empty_tables, least_total, shrink
 from planning.expansion.devices.banks.tree import ENTRY, Banks, grow_tree
+from planning.expansion.tuning import TUNING
 
 DONE, PAUSED, FOUND, TOO_DEEP = range(4)
-_MAX_DEPTH, _MAX_STACKED_FLOWS = 4_000, 8_000_000
-_WORTH_A_ROUND = 0.7  # a box is split once a round leaves more than this share of its width
+_WORTH_A_ROUND = TUNING.banks.worth_a_round_share
 _PLACE = np.dtype(
     [("begun", np.int64), ("boxes", np.int64), ("work", np.int64), ("line_price", float)]
 )
@@ -37,7 +37,7 @@ class Search(NamedTuple):
 
 def empty_search(banks: Banks) -> Search:
     size = len(banks.roots)
-    depth = min(_MAX_DEPTH, _MAX_STACKED_FLOWS // banks.demand_p.size)
+    depth = min(TUNING.banks.max_depth, TUNING.banks.max_stacked_flows // banks.demand_p.size)
     return Search(
         np.zeros(1, _PLACE),
         np.zeros(depth),

@@ -11,11 +11,10 @@ from scipy.sparse.csgraph import connected_components
 
 from planning.arrays import Flags, Ints
 from planning.expansion.problem import ExpansionProblem
+from planning.expansion.tuning import TUNING
 from planning.network.forest import grow_forest
 
 MAX_LOOPS = 62  # a bit of an integer for each
-MAX_OPTIONAL_GROUPS = 8
-_BATCH_CELLS = 1 << 20
 
 
 def networks_of(problem: ExpansionProblem) -> list[Flags] | None:
@@ -40,7 +39,7 @@ def networks_of(problem: ExpansionProblem) -> list[Flags] | None:
     for one in np.setdiff1d(group[reached], group[grid.is_required | grid.is_substation]):
         if _reached(problem, among(group != one))[grid.is_required].all():
             optional.append(one)
-        if len(optional) > MAX_OPTIONAL_GROUPS:
+        if len(optional) > TUNING.banks.max_optional_groups:
             return None
     choices = product([False, True], repeat=len(optional))
     sets = (reached & ~np.isin(group, np.compress(unfed, optional)) for unfed in choices)
@@ -73,7 +72,7 @@ def _opened(closed: Flags, masks: Ints, loops: int) -> Iterator[Flags]:
         return
     on_loop = (masks >> (loops - 1)) > 0
     rows, lines = np.nonzero(on_loop)
-    batch = max(1, _BATCH_CELLS // closed.shape[1])
+    batch = max(1, TUNING.banks.batch_cells // closed.shape[1])
     for first in range(0, len(rows), batch):
         row, line = rows[first : first + batch], lines[first : first + batch]
         left, merged = closed[row], masks

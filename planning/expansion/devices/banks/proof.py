@@ -22,15 +22,7 @@ from planning.expansion.devices.banks.tree import ENTRY, Banks, banks_of, steps_
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.sites import CAPACITOR
-
-MAX_FLOWS = 20_000  # buses times conditions
-MAX_LAYOUTS = 5_000_000  # they are kept and sorted
-MAX_SCREENED = 500_000_000  # layouts times flows: some ten seconds
-MAX_STEPS = 8_000  # in the total of the new banks
-MAX_CELLS = 5_000_000  # in the tables of one box, and in its costs over all conditions
-SLICE = 1_000_000  # cells visited between two bounds: a hundredth of a second or two
-_CHECK_CELLS = 30_000  # take as long as the AC check of one condition
-_GAP_SHARE = 0.5  # of the gap asked for, plans within so much of the best are passed over
+from planning.expansion.tuning import TUNING
 
 
 def supports(problem: ExpansionProblem) -> bool:
@@ -38,6 +30,7 @@ def supports(problem: ExpansionProblem) -> bool:
 
     The bounds need fixed banks, and no negative resistance, reactance, charging or bank price.
     """
+    tuning = TUNING.banks
     grid, sites = problem.grid, problem.sites
     is_offered, is_bank = sites.allowed[:, 1:].any(axis=1), sites.kind == CAPACITOR
     if (
@@ -54,14 +47,14 @@ def supports(problem: ExpansionProblem) -> bool:
         return False
     steps, buses, conditions = steps_of(sites), problem.graph.bus_count, len(grid.loss_price)
     if (
-        buses * conditions > MAX_FLOWS
-        or steps.most > MAX_STEPS
-        or buses * steps.most * (conditions + steps.counts) > MAX_CELLS
+        buses * conditions > tuning.max_flows
+        or steps.most > tuning.max_steps
+        or buses * steps.most * (conditions + steps.counts) > tuning.max_cells
         or (networks := networks_of(problem)) is None
     ):
         return False
     layouts = sum(count_layouts(problem, lines) for lines in networks)
-    return layouts <= MAX_LAYOUTS and layouts * buses * conditions <= MAX_SCREENED
+    return layouts <= tuning.max_layouts and layouts * buses * conditions <= tuning.max_screened
 
 
 def bank_bounds(best: Incumbent, gap: float) -> Iterator[float]:
@@ -70,14 +63,15 @@ def bank_bounds(best: Incumbent, gap: float) -> Iterator[float]:
     The last is within the gap of `best`, or inf if no plan exists, unless the search gives up.
     `best` may get better plans in between.
     """
+    tuning = TUNING.banks
     problem, banks = best.problem, banks_of(best.problem)
     packed, bounds = yield from _screened(problem, banks)
     search, branches = empty_search(banks), problem.graph.branch_count
-    place, batch = search.place[0], SLICE // len(banks.roots)
+    place, batch = search.place[0], tuning.slice_cells // len(banks.roots)
     first, layouts, outcome = 0, np.zeros((0, branches), np.bool_), PAUSED
-    until = SLICE
+    until = tuning.slice_cells
     while True:
-        cutoff = min(best.cutoff, best.cost * (1.0 - _GAP_SHARE * gap))
+        cutoff = min(best.cutoff, best.cost * (1.0 - tuning.gap_share * gap))
         waiting = bounds[first + place["begun"] :][:1]
         bound = float(np.append(waiting, search.bounds[: place["boxes"]]).min(initial=cutoff))
         if bound >= cutoff or outcome == TOO_DEEP:
@@ -86,13 +80,13 @@ def bank_bounds(best: Incumbent, gap: float) -> Iterator[float]:
         outcome = explore(banks, layouts, bounds[first:], search, cutoff, until)
         if outcome == FOUND:
             _offer(best, layouts[place["begun"] - 1], search.found)
-            place["work"] += _CHECK_CELLS * len(banks.loss_price)
+            place["work"] += tuning.check_cells * len(banks.loss_price)
         elif outcome == DONE:
             first, place["begun"] = first + place["begun"], 0
             rows = packed[first : first + batch]
             layouts = np.unpackbits(rows, axis=1, count=branches).view(np.bool_)
         elif outcome == PAUSED:
-            until = place["work"] + SLICE
+            until = place["work"] + tuning.slice_cells
             yield bound
 
 
@@ -107,7 +101,7 @@ def _screened(
 ) -> Generator[float, None, tuple[np.ndarray, Floats]]:
     """The layouts, packed into bits, and their bounds, lowest first."""
     packed = [np.packbits(np.zeros((0, problem.graph.branch_count), np.bool_), axis=1)]
-    bounds, batch, unreported = [np.zeros(0)], SLICE // banks.demand_p.size, 0
+    bounds, batch, unreported = [np.zeros(0)], TUNING.banks.slice_cells // banks.demand_p.size, 0
     for lines in networks_of(problem) or []:
         for layouts in list_layouts(problem, lines):
             packed.append(np.packbits(layouts, axis=1))

@@ -13,10 +13,11 @@ import numpy as np
 from planning.arrays import Floats, Records
 from planning.compiled import inline_kernel, inner_kernel
 from planning.expansion.devices.banks.tree import Banks
+from planning.expansion.tuning import TUNING
 
 SLACK = 1e-9  # for rounding, and for the tolerance of the sweep
-_MAX_PASSES = 30
-_WORTH_A_PASS = 0.7  # another follows while the ranges shrink to this share
+_MAX_PASSES = TUNING.banks.max_passes
+_WORTH_A_PASS = TUNING.banks.worth_a_pass_share
 
 BOX = np.dtype([("least", np.int64), ("most", np.int64)])
 VOLTS = np.dtype([("lo", float), ("hi", float)])  # of v

@@ -25,12 +25,9 @@ from planning.expansion.secure.search.rounds import SecureSearch
 from planning.expansion.secure.stock import stock_of
 from planning.expansion.solvers.choice import SCIP, master_for
 from planning.expansion.solvers.master import Master, Row, other_than
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import verify
 
-MAX_WIRES = 3000  # times the conditions: with more, SCIP gets nowhere on the cone model
-WORKS_TIME_SHARE = 0.4  # where the normal state has a price, which the works alone never reach
-# Work is counted in steps of the search.
-ITERATIONS_PER_STEP, CUT_ROUNDS_PER_STEP = 60_000, 2.0
 WHOLE = 1e-6
 TRY_AT_SIGHTINGS = frozenset(2 * 3**power for power in range(12))  # of one set of substation works
 
@@ -65,10 +62,11 @@ class SecureProof:
         return self.bound >= self._best.cost * (1.0 - self._gap)
 
     def run(self) -> None:
+        tuning = TUNING.secure_proof
         problem, control = self._problem, self._control
         grid = problem.normal.grid
-        has_second_part = 2 * len(grid.price) * len(grid.loss_price) <= MAX_WIRES
-        share = WORKS_TIME_SHARE if has_second_part and problem.has_running_costs else 1.0
+        has_second_part = 2 * len(grid.price) * len(grid.loss_price) <= tuning.max_wires
+        share = tuning.works_time_share if has_second_part and problem.has_running_costs else 1.0
         clock = Control(share * control.remaining_s + 1e-3, control.stop)
         self._solve(master_of_works(problem, self._stock), clock)
         if not has_second_part or self.is_complete or control.should_stop():
@@ -89,7 +87,10 @@ class SecureProof:
         self._master, self._arcs, self._undecided = master, arcs, math.inf
 
         def is_enough() -> bool:
-            self._catch_up(master.new_work() / ITERATIONS_PER_STEP + self._examiner.new_work())
+            self._catch_up(
+                master.new_work() / TUNING.secure_proof.iterations_per_step
+                + self._examiner.new_work()
+            )
             self._raise_bound(master.bound)
             master.cut_off_at(min(self._best.cutoff, self._undecided))
             return self.is_complete or clock.should_stop()
@@ -106,7 +107,7 @@ class SecureProof:
     def _separate(self, values: Floats) -> list[Row]:
         chosen = np.ascontiguousarray(values[: self._choices].clip(0.0, 1.0))
         self._rounds += 1
-        self._catch_up(1.0 / CUT_ROUNDS_PER_STEP)
+        self._catch_up(1.0 / TUNING.secure_proof.cut_rounds_per_step)
         count = find_cuts(self._transport, self._flow, self._cuts, chosen, 7 * self._rounds)
         found = {row.tobytes(): row for row in self._cuts.rows[:count]}.values()
         rows = [Row(at := np.flatnonzero(row[:-1]), row[at], row[-1]) for row in found]

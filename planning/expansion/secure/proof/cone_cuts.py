@@ -24,11 +24,10 @@ from planning.expansion.secure.problem import Scheme, SecureProblem
 from planning.expansion.secure.proof.transport import LINE_OUTAGE, SUBSTATION_OUTAGE, TransportModel
 from planning.expansion.secure.stock import Stock
 from planning.expansion.solvers.master import Row
+from planning.expansion.tuning import TUNING
 from planning.security.inspection import Outage
 
-MAX_WIRES = 6000
-LEAST_SHORTFALL = 0.05 * TYPICAL_PRICE  # a smaller one is not worth a cut
-LEAST_SHARE = 1e-4  # of the shortfall: smaller coefficients are taken as if those choices were made
+LEAST_SHORTFALL = TUNING.secure_proof.least_shortfall_prices * TYPICAL_PRICE
 
 
 class ConeCuts:
@@ -46,7 +45,11 @@ class ConeCuts:
         grid, may_be_dark = self._problem.emergency_grid, ~self._is_kept
         has_demand = (grid.demand_p[0] != 0) | (grid.demand_q[0] != 0)
         is_sure = grid.is_one_way[0] or not (has_demand & may_be_dark).any()
-        return is_sure and not self._problem.rule.max_unserved and 2 * len(grid.price) <= MAX_WIRES
+        return (
+            is_sure
+            and not self._problem.rule.max_unserved
+            and 2 * len(grid.price) <= TUNING.secure_proof.max_wires_for_cuts
+        )
 
     def covers(self, outage: Outage) -> bool:
         return self._lost_lines(outage) is not None
@@ -91,7 +94,7 @@ class ConeCuts:
             gains[choices] -= least
         if needed == math.inf:
             return Row(np.zeros(0, np.int64), np.zeros(0), 1.0)
-        is_slight = gains < LEAST_SHARE * needed
+        is_slight = gains < TUNING.secure_proof.least_share * needed
         needed = (needed - gains[is_slight].sum()) * (1.0 - 1e-6)
         kept = np.flatnonzero(~is_slight)
         return Row(kept, (gains[kept] / needed).clip(max=1.0), 1.0) if needed > 0 else None

@@ -11,16 +11,12 @@ from planning.expansion.secure.gate import inspector_of
 from planning.expansion.secure.problem import Scheme, SecureProblem
 from planning.expansion.secure.proof.cone_cuts import ConeCuts
 from planning.expansion.secure.proof.lossless import lossless
-from planning.expansion.secure.proof.refutation import NODES, Refuter
+from planning.expansion.secure.proof.refutation import Refuter
 from planning.expansion.secure.proof.transport import TransportModel
 from planning.expansion.secure.stock import Stock
 from planning.expansion.solvers.master import Row
+from planning.expansion.tuning import TUNING
 from planning.security.inspection import Inspector, Outage
-
-MAX_UNDECIDED = 10  # outages of one design
-MAX_CONE_SOLVES = 8
-# Work is counted in steps of the search.
-SEARCHES_PER_STEP, WIRES_PER_STEP = 3.0, 60.0
 
 
 class Examiner:
@@ -39,9 +35,12 @@ class Examiner:
         self._reported = 0.0
 
     def new_work(self) -> float:
+        tuning = TUNING.secure_proof
         searches = sum(refuter.searches for refuter in self._refuters)
         before = self._reported
-        self._reported = searches / SEARCHES_PER_STEP + self._cones.work / WIRES_PER_STEP
+        self._reported = (
+            searches / tuning.searches_per_step + self._cones.work / tuning.wires_per_step
+        )
         return self._reported - before
 
     def against_works(self, scheme: Scheme, best_cost: float) -> list[Row]:
@@ -50,7 +49,7 @@ class Examiner:
         is_new = len(scheme.works) > 0 and scheme.works.tobytes() not in self._known_works
         self._known_works.add(scheme.works.tobytes())
         if is_new:  # a want of substations shows in losses and voltages, whatever the lines
-            rows += self._cone_cuts(scheme, best_cost, MAX_CONE_SOLVES)
+            rows += self._cone_cuts(scheme, best_cost, TUNING.secure_proof.max_cone_solves)
         for refuter in self._refuters:
             rows = rows or self._refuted(refuter, scheme, loosely=True)[0]
         return rows or self._cone_cuts(scheme, best_cost, 2)
@@ -60,28 +59,37 @@ class Examiner:
         return self._refuted(self._exact, scheme, loosely=False)
 
     def _refuted(self, refuter: Refuter, scheme: Scheme, loosely: bool) -> tuple[list[Row], bool]:
+        tuning = TUNING.secure_proof
         inspector, undecided = inspector_of(refuter.problem, scheme), 0
         for outage in self._in_order(inspector, loosely):
             refuter.searches += 0.2
-            finding = inspector.find(outage, NODES if loosely else 20 * NODES, loosely=loosely)
+            finding = inspector.find(
+                outage,
+                tuning.witness_nodes if loosely else 20 * tuning.witness_nodes,
+                loosely=loosely,
+            )
             if finding.is_proven and not finding.is_secured:
                 self._suspect(outage)
                 remedies = np.flatnonzero(refuter.remedies(scheme, outage, finding, loosely))
                 return [Row(remedies, np.ones(len(remedies)), 1.0)], False
             undecided += not finding.is_secured
-            if undecided == MAX_UNDECIDED:
+            if undecided == tuning.max_undecided:
                 break
         return [], not (undecided or self._control.should_stop())
 
     def _cone_cuts(self, scheme: Scheme, best_cost: float, wanted: int) -> list[Row]:
+        tuning = TUNING.secure_proof
         if not self._cones.is_possible:
             return []
         rows: list[Row] = []
         inspector, solves = inspector_of(self._problem, scheme), 0
         for outage in self._in_order(inspector, with_ties=False):
-            if solves == MAX_CONE_SOLVES or len(rows) == wanted:
+            if solves == tuning.max_cone_solves or len(rows) == wanted:
                 break
-            if self._cones.covers(outage) and not inspector.find(outage, NODES // 5).is_secured:
+            if (
+                self._cones.covers(outage)
+                and not inspector.find(outage, tuning.witness_nodes // 5).is_secured
+            ):
                 solves += 1
                 if row := self._cones.cut(scheme, outage, best_cost):
                     rows.append(row)

@@ -16,8 +16,9 @@ from planning.expansion.secure.proof.transport import (
     TransportModel,
 )
 from planning.expansion.secure.stock import EMERGENCY, NORMAL, WEAKENED
+from planning.expansion.tuning import TUNING
 
-MAX_CUTS = 200
+MAX_CUTS = TUNING.secure_proof.max_cuts
 ROUNDING = 1e-6
 _CUTS, _SIZE, _ENTRIES = range(3)
 

@@ -14,11 +14,9 @@ from planning.arrays import Flags, Floats, Ints
 from planning.expansion.secure.gate import inspector_for, lines_of
 from planning.expansion.secure.problem import UNBUILT, Scheme, SecureProblem
 from planning.expansion.secure.stock import NO_WORK, Stock
+from planning.expansion.tuning import TUNING
 from planning.network.lines import Lines
 from planning.security.inspection import Finding, Outage
-
-NODES = 1500  # of each search for a witness
-MAX_SEARCHES = 60
 
 
 class Refuter:
@@ -48,8 +46,9 @@ class Refuter:
 
     def remedies(self, scheme: Scheme, outage: Outage, finding: Finding, loosely: bool) -> Flags:
         """Per variable. Unless `loosely`, it is for this normal state alone."""
+        tuning = TUNING.secure_proof
         covered = self._cover(self.chosen(scheme), scheme, outage, finding)
-        pending, budget = [self._by_distance(~covered, outage)], self.searches + MAX_SEARCHES
+        pending, budget = [self._by_distance(~covered, outage)], self.searches + tuning.max_searches
         while pending and self.searches < budget:
             group = pending.pop()
             group = group[~covered[group] & self._may_join(covered, outage)[group]]
@@ -59,7 +58,7 @@ class Refuter:
             larger[group] = True
             self.searches += 1
             inspector = inspector_for(self.problem, *self._design(larger, scheme))
-            found = inspector.find(outage, NODES, loosely=loosely)
+            found = inspector.find(outage, tuning.witness_nodes, loosely=loosely)
             if found.is_proven and not found.is_secured and self._holds_for_all(larger, found):
                 covered = self._cover(larger, scheme, outage, found)
             elif len(group) > 1:

@@ -22,8 +22,9 @@ from planning.expansion.secure.proof.inequalities import (
 )
 from planning.expansion.secure.proof.transport import LINE_OUTAGE, TransportModel
 from planning.expansion.secure.stock import EMERGENCY
+from planning.expansion.tuning import TUNING
 
-MAX_GROWN = 30  # buses
+MAX_GROWN = TUNING.secure_proof.max_grown_buses
 
 
 class Flow(NamedTuple):

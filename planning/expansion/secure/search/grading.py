@@ -24,10 +24,10 @@ from planning.expansion.secure.search.layout import (
     forget,
 )
 from planning.expansion.secure.stock import Stock, choose
+from planning.expansion.tuning import TUNING
 
-MEMORY_FLOATS = 1 << 20
-LEAST_BREACH = 0.15  # in typical loads: so that no broken limit is too slight to matter
-SPREAD = 0.05  # what a limit counts for at other places than its worst
+LEAST_BREACH = TUNING.witnesses.least_breach_loads
+SPREAD = TUNING.witnesses.spread_share
 ROUGHNESS = 1e-4  # of the sweeps, in squared voltage
 _MIX = np.int64(0x2545F4914F6CDD1D)
 
@@ -46,7 +46,12 @@ class Grader(NamedTuple):
 
 def grader_of(grid: Grid, typical_load: float) -> Grader:
     width = DRAW + 2 * len(grid.loss_price)
-    rows = 1 << (min(MEMORY_FLOATS // width, 2000 * len(grid.from_bus)) | 1).bit_length()
+    rows = (
+        1
+        << (
+            min(TUNING.witnesses.memory_floats // width, 2000 * len(grid.from_bus)) | 1
+        ).bit_length()
+    )
     keys, remembered = np.zeros(rows, np.int64), np.zeros((rows, width))
     return Grader(
         grid,

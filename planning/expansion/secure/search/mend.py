@@ -45,12 +45,13 @@ from planning.expansion.secure.search.weighing import (
     weigh,
 )
 from planning.expansion.secure.stock import NORMAL, WEAKENED, Stock
+from planning.expansion.tuning import TUNING
 
-PENALTY = 1.2 * TYPICAL_PRICE  # at first, for breaking a limit by a typical load
-HEAT = 0.2 * TYPICAL_PRICE
-RELUCTANCE = 0.14 * TYPICAL_PRICE  # per operation: else idle moves pile up in a large network
-ANY_FEEDER_CHANCE = 0.06
-MAX_CHAIN = 3
+PENALTY = TUNING.witnesses.penalty_prices * TYPICAL_PRICE
+HEAT = TUNING.witnesses.heat_prices * TYPICAL_PRICE
+RELUCTANCE = TUNING.witnesses.reluctance_prices * TYPICAL_PRICE
+ANY_FEEDER_CHANCE = TUNING.witnesses.any_feeder_chance
+MAX_CHAIN = TUNING.witnesses.max_chain_moves
 
 
 @inner_kernel

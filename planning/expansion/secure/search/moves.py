@@ -9,10 +9,11 @@ from planning.expansion.secure.problem import UNBUILT
 from planning.expansion.secure.search.layout import Layout
 from planning.expansion.secure.search.trial import CUT_OFF, Trial
 from planning.expansion.secure.stock import NORMAL, Stock
+from planning.expansion.tuning import TUNING
 
-MAX_PATH = 10  # of lines through junctions without supply
-NEAR_CUT_CHANCE = 0.5  # small transfers are accepted far more often than large ones
-UNBUILT_WEIGHT = 0.4
+MAX_PATH = TUNING.witnesses.max_path_lines
+NEAR_CUT_CHANCE = TUNING.witnesses.near_cut_chance
+UNBUILT_WEIGHT = TUNING.witnesses.unbuilt_weight
 
 
 @inline_kernel

@@ -14,24 +14,23 @@ from planning.expansion.problem import TYPICAL_PRICE
 from planning.expansion.secure.problem import UNBUILT, Scheme
 from planning.expansion.secure.search.desk import IMPROVE, KEEP, SHAKE
 from planning.expansion.secure.search.workshop import DesignDraft, Workshop
+from planning.expansion.tuning import TUNING
 from planning.security.verdict import Hints
 
-# In moves of a switching search. Each step draws its own; a few branches need no more than a few.
-PATIENCE, PATIENCE_PER_BRANCH = (20, 300), 6
-RUIN_SIZES = (1, 1, 1, 2, 2, 3, 4, 6, 10, 20)
-SHUN_CHANCE = 0.5
-NEIGHBOURHOOD = 150  # assets
-TRIM_ALLOWANCE = 1.0 * TYPICAL_PRICE  # what a step may overspend, in the hope of trimming it off
+TRIM_ALLOWANCE = TUNING.secure_search.trim_allowance_prices * TYPICAL_PRICE
 
 
 class Redesigner:
     def __init__(self, workshop: Workshop, rng: np.random.Generator) -> None:
+        tuning = TUNING.secure_search
         self._workshop, self._rng, self._stock = workshop, rng, workshop.stock
         problem, stock = workshop.problem, workshop.stock
         branches = len(problem.is_usable)
         self.least = stock.least
         self._is_choosable = stock.last >= stock.first + stock.is_standing
-        self._patience = np.minimum(PATIENCE, PATIENCE_PER_BRANCH * max(branches, 1))
+        self._patience = np.minimum(
+            tuning.patience_moves, tuning.patience_moves_per_branch * max(branches, 1)
+        )
         self._is_line = np.arange(len(stock.first)) < branches
         self._has_running_costs = problem.has_running_costs
         lines = np.flatnonzero(problem.is_usable)
@@ -43,7 +42,7 @@ class Redesigner:
 
     def _nearest(self, asset: int) -> Ints:
         order = breadth_first_order(self._touches, asset, return_predecessors=False)
-        return np.asarray(order[:NEIGHBOURHOOD], np.int64)
+        return np.asarray(order[: TUNING.secure_search.neighbourhood_assets], np.int64)
 
     def start(self, scheme: Scheme, witnesses: Hints) -> DesignDraft:
         """The scheme with all that it lacks."""
@@ -87,15 +86,16 @@ class Redesigner:
 
     def _ruin(self, draft: DesignDraft, seed: int, shunned: Flags | None) -> Ints:
         """Take away the line works nearest to this asset, or make one of them a size smaller."""
+        tuning = TUNING.secure_search
         if seed < 0:
             return np.zeros(0, np.int64)
         rng, near = self._rng, self._around(seed)
         near = near[self._is_bought(draft)[near]]
         near = near[np.argsort(np.arange(len(near)) * rng.uniform(0.3, 1.0, len(near)))]
-        ruined = near[: RUIN_SIZES[rng.integers(len(RUIN_SIZES))]]
+        ruined = near[: tuning.ruin_sizes[rng.integers(len(tuning.ruin_sizes))]]
         is_lightened = (draft.choice[ruined] > self._stock.first[ruined]) & (rng.random() < 0.4)
         draft.choice[ruined] = np.where(is_lightened, draft.choice[ruined] - 1, self.least[ruined])
-        if shunned is not None and rng.random() < SHUN_CHANCE:
+        if shunned is not None and rng.random() < tuning.shun_chance:
             shunned[ruined[: 1 + rng.integers(2)]] = True
         return ruined
 

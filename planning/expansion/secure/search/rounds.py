@@ -14,13 +14,8 @@ from planning.expansion.secure.gate import SecureIncumbent
 from planning.expansion.secure.problem import Scheme
 from planning.expansion.secure.search.redesign import Redesigner
 from planning.expansion.secure.search.workshop import DesignDraft, Workshop
+from planning.expansion.tuning import TUNING
 from planning.security.verdict import Hints
-
-STEPS_PER_WORK = 4  # of the shortest anneal
-LEAST_STEPS = 60
-STEPS_BETWEEN_OFFERS = 20
-HEATS = (0.15, 0.4, 0.8)  # in typical prices, at the start of an anneal
-COOLING = 0.08
 
 
 class SecureSearch:
@@ -35,6 +30,7 @@ class SecureSearch:
 
     def run(self, start: Scheme) -> Iterator[int]:
         """Pause after each piece of work, giving its number of steps."""
+        tuning = TUNING.secure_search
         self.try_out(start)
         self._best.offer(start, {})  # it may need all of the AC check's tolerance
         if not (self.closest and self.closest.is_secure):
@@ -42,11 +38,11 @@ class SecureSearch:
         for number in count():
             if self.closest is None:
                 self.try_out(start)
-                yield STEPS_BETWEEN_OFFERS
+                yield tuning.steps_between_offers
                 continue
             # 1, 2, 1, 4, 1, 2, 1, 8 ...: some networks need many short runs, others a few long.
             length = min(number & -number, 32) if number else 0.5
-            yield from self.anneal(self.closest, length, HEATS[number % len(HEATS)])
+            yield from self.anneal(self.closest, length, tuning.heats[number % len(tuning.heats)])
 
     def try_out(self, scheme: Scheme, witnesses: Hints | None = None) -> DesignDraft:
         draft = self._redesigner.start(scheme, witnesses or {})
@@ -55,19 +51,22 @@ class SecureSearch:
         return draft
 
     def anneal(self, draft: DesignDraft, length: float, heat: float) -> Iterator[int]:
+        tuning = TUNING.secure_search
         works = int((draft.choice != self._redesigner.least).sum())
-        steps = math.ceil(length * max(STEPS_PER_WORK * works, LEAST_STEPS))
-        for step, cooling in enumerate(np.geomspace(1.0, COOLING, steps).tolist(), 1):
+        steps = math.ceil(length * max(tuning.steps_per_work * works, tuning.least_steps))
+        for step, cooling in enumerate(
+            np.geomspace(1.0, tuning.last_heat_share, steps).tolist(), 1
+        ):
             if self._control.should_stop():
                 break
             draft = self._redesigner.step(draft, heat * TYPICAL_PRICE * cooling)
             is_first = draft.is_secure and self._best.solution is None
             self._note(draft)
-            if is_first or step % STEPS_BETWEEN_OFFERS == 0:
+            if is_first or step % tuning.steps_between_offers == 0:
                 self._offer()
-                yield STEPS_BETWEEN_OFFERS
+                yield tuning.steps_between_offers
         self._offer()
-        yield steps % STEPS_BETWEEN_OFFERS
+        yield steps % tuning.steps_between_offers
 
     def _note(self, draft: DesignDraft) -> None:
         if draft.cost < (self.closest.cost if self.closest else math.inf):

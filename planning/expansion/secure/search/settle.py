@@ -33,9 +33,10 @@ from planning.expansion.secure.search.weighing import (
 )
 from planning.expansion.secure.search.witnesses import secure_outage, trim
 from planning.expansion.secure.stock import Stock, choose, spent_on
+from planning.expansion.tuning import TUNING
 
 OPERATION_PRICE = 0.05  # so that, of equal witnesses, the shorter is kept
-MAX_PASSES = 5
+MAX_PASSES = TUNING.secure_search.max_settling_passes
 
 
 @kernel

@@ -168,10 +168,8 @@ def _search(
             message = f"Least losses so far: {solution.cost * problem.cost_unit:,.2f} kW"
         else:
             message = "Looking for a radial state within the limits"
-            if (
-                not is_last
-                and clock.elapsed_s > TUNING.open_points.patience_share * clock.time_limit_s
-            ):
+            patience_s = TUNING.open_points.patience_share * clock.time_limit_s
+            if not is_last and clock.elapsed_s > patience_s:
                 clock.stop.set()
         control.report("open loops", message=message)
 

@@ -152,12 +152,8 @@ def _failed_stage(
     """What stands in the way is sought in every stage as a case of its own, the last one first."""
     tuning = TUNING.secure
     not_found = f"No secure plan was found in {control.elapsed_s:.1f} s. Allow more time."
-    clock = Control(
-        min(
-            max(tuning.diagnosis_share * control.time_limit_s, control.remaining_s),
-            tuning.diagnosis_s,
-        )
-    )
+    wanted_s = max(tuning.diagnosis_share * control.time_limit_s, control.remaining_s)
+    clock = Control(min(wanted_s, tuning.diagnosis_s))
     causes: list[Cause] = []
     failures: list[InfeasibleError | NoPlanError] = []
     for number, name in reversed(list(enumerate(futures.stage_names(case)))):

@@ -77,11 +77,8 @@ class Continuous:
         allowed = np.ones(len(self._arc), bool) if choice.barred is None else ~choice.barred
         must, may = choice.must, choice.may
         gap = 1.0 - known / best_cost if best_cost else 0.0
-        tolerance = float(
-            np.clip(
-                tuning.tolerance_share * gap, tuning.finest_tolerance, tuning.coarsest_tolerance
-            )
-        )
+        wanted = tuning.tolerance_share * gap
+        tolerance = float(np.clip(wanted, tuning.finest_tolerance, tuning.coarsest_tolerance))
         offered = self._promising(allowed, near)
         while True:
             values, dual, is_ray = solve_interior(
@@ -119,9 +116,8 @@ class Continuous:
         if near is None:
             cheapest = self._first_of_arcs(allowed, self._price)
             return cheapest | self._first_of_arcs(allowed, -self._rating2)
-        return self._first_of_arcs(allowed, near.extra) | (
-            allowed & (near.closed > TUNING.cone.in_use_share)
-        )
+        in_use = allowed & (near.closed > TUNING.cone.in_use_share)
+        return self._first_of_arcs(allowed, near.extra) | (in_use)
 
     def _first_of_arcs(self, allowed: Flags, rank: Floats) -> Flags:
         wires = np.flatnonzero(allowed)

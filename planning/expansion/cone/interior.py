@@ -57,10 +57,8 @@ def solve_interior(
     ]
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
-    settings.presolve_enable, settings.iterative_refinement_enable = (
-        False,
-        tolerance < tuning.refine_below_tolerance,
-    )
+    settings.presolve_enable = False
+    settings.iterative_refinement_enable = tolerance < tuning.refine_below_tolerance
     settings.tol_gap_rel, settings.tol_feas = tolerance, max(1e-8, tolerance / 3)
     cost_unit = tuning.cost_unit * float(np.abs(form.cost).mean()) or 1.0
     solver = clarabel.DefaultSolver(

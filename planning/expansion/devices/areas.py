@@ -130,9 +130,8 @@ class Areas:
         price = np.full(len(grid.from_bus), np.inf)
         np.minimum.at(price, self._wire_branch[wires], grid.price[self._wire_option[wires]])
         is_live = price < np.inf
-        is_cheap = closed_branches(problem, plan.options) | (
-            price < tuning.dear_share * (plan.cost - bound)
-        )
+        dear = tuning.dear_share * (plan.cost - bound)
+        is_cheap = closed_branches(problem, plan.options) | (price < dear)
         area = self._area_of(is_live & is_cheap)
         ends = area[grid.from_bus], area[grid.to_bus]
         is_head = np.minimum(*ends) < 0

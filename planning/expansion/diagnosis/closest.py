@@ -44,10 +44,8 @@ def closest_plan_faults(case: Case, offer: Offer, problem: ExpansionProblem) -> 
     if case.stages is not None:
         problem = _for_every_stage(case, offer)
     annealer = Annealer(problem, Control(tuning.closest_max_s), np.random.default_rng(0))
-    works, steps = (
-        problem.substations.largest,
-        tuning.closest_steps_per_bus * problem.graph.bus_count,
-    )
+    works = problem.substations.largest
+    steps = tuning.closest_steps_per_bus * problem.graph.bus_count
     annealer.run(works, np.arange(0), min(steps, tuning.closest_max_steps), 1.0, Incumbent(problem))
     last = Solution(annealer.last_plan(), works, math.nan)
     closest = design_of(case, offer, selection_of(problem, last)).built(case)

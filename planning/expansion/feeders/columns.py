@@ -97,9 +97,8 @@ class Columns:
     def _max_nodes(self, feeder: int) -> int:
         tuning = TUNING.partition
         size = self._feeders.start[feeder + 1] - self._feeders.start[feeder]
-        return int(tuning.max_sizing_nodes * min(1.0, tuning.long_feeder_buses / size) ** 3) + int(
-            size
-        )
+        share = min(1.0, tuning.long_feeder_buses / size) ** 3
+        return int(tuning.max_sizing_nodes * share) + int(size)
 
     def _draws_no_more(self, column: Column, other: Column) -> bool:
         excess = column.draw - other.draw

@@ -49,11 +49,8 @@ def list_feeders(grid: Grid, max_feeders: int, control: Control) -> FeederList |
     feeders = empty_list(grid, max_feeders, 40 * max_feeders)
     tree, growth = empty_tree(grid), _empty_growth(grid)
     steps = 0
-    max_steps = (
-        tuning.steps_per_feeder
-        * max_feeders
-        / max(1.0, len(grid.is_substation) / tuning.large_buses)
-    )
+    slowness = max(1.0, len(grid.is_substation) / tuning.large_buses)
+    max_steps = tuning.steps_per_feeder * max_feeders / slowness
     for source in np.flatnonzero(grid.is_substation):
         for link in range(grid.link_start[source], grid.link_start[source + 1]):
             growth.counters[:] = 0, 1, 0

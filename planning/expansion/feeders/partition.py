@@ -44,15 +44,13 @@ class Partition:
         floor, extra = self._price(choice)
         if not -math.inf < floor < self._best.cutoff:
             return floor
-        core, least_left_out = self._core(
-            extra, floor, tuning.first_core_feeders * tuning.growth_per_turn ** (effort - 1)
-        )
+        size = tuning.first_core_feeders * tuning.growth_per_turn ** (effort - 1)
+        core, least_left_out = self._core(extra, floor, size)
         outside, bound = floor + least_left_out, floor
         for _ in range(4 * effort):
             columns = [column for feeder in core.tolist() for column in self._columns.of(feeder)]
-            inside, picked = self._pick(
-                choice, columns, tuning.first_nodes * tuning.growth_per_turn**effort
-            )
+            nodes = tuning.first_nodes * tuning.growth_per_turn**effort
+            inside, picked = self._pick(choice, columns, nodes)
             bound = max(bound, min(inside, outside))
             if picked is None or is_enough(bound) or self._control.should_stop():
                 break
@@ -81,9 +79,8 @@ class Partition:
             extra = np.where(barred, np.inf, self._reduced_costs(relaxed.duals))
             floor = relaxed.cost + exits * extra.min(initial=0.0)
             extra[inside] = extra[inside].clip(0.0)
-            entering = _least(
-                extra, TUNING.partition.entering_per_round, -1e-9 * (abs(relaxed.cost) + 1.0)
-            )
+            below = -1e-9 * (abs(relaxed.cost) + 1.0)
+            entering = _least(extra, TUNING.partition.entering_per_round, below)
             if len(entering) == 0 or floor >= self._best.cutoff:
                 self._useful = np.union1d(self._useful, inside[extra[inside] < 1e-9 * dearest])
                 return floor, extra.clip(0.0)

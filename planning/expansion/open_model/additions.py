@@ -39,9 +39,8 @@ class Additions:
         for at in set(range(len(values))).difference(own):
             program.bounds[at] = values[at], values[at]
         scip, unknowns = load_into_scip(program)
-        scip.setParam(
-            "limits/time", min(max(self._control.remaining_s, TUNING.open_model.least_s), 1e9)
-        )
+        seconds = max(self._control.remaining_s, TUNING.open_model.least_s)
+        scip.setParam("limits/time", min(seconds, 1e9))
         with interrupted_on(self._control.stop, scip):
             scip.optimizeNogil()
         if not scip.getNSols():

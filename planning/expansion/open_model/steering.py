@@ -83,10 +83,8 @@ class Steering:
         before = [limit.share for limit in self._limits]
         for limit in self._limits:
             if not all(relation.holds(values) for relation in limit.relations):
-                limit.share = min(
-                    max(tuning.dearer_factor * limit.share, tuning.first_price_share),
-                    tuning.most_price_share,
-                )
+                raised = max(tuning.dearer_factor * limit.share, tuning.first_price_share)
+                limit.share = min(raised, tuning.most_price_share)
             else:
                 limit.share *= tuning.cheaper_factor
         return before != [limit.share for limit in self._limits]

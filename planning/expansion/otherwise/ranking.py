@@ -95,10 +95,8 @@ class Ranking:
                 self._settled.append(part)
                 continue
             self._underway = [part]
-            slice_s = (
-                max(tuning.first_slice_s, left_s / (len(self._open) + 1))
-                * tuning.slice_growth**part.tries
-            )
+            first_s = max(tuning.first_slice_s, left_s / (len(self._open) + 1))
+            slice_s = first_s * tuning.slice_growth**part.tries
             self._solve(part, min(slice_s, left_s))
             self._underway = []
 
@@ -179,9 +177,8 @@ class Ranking:
             is_there[list(found.outlines[-1].lines)] = True
         changes = np.argwhere(whole.allowed & ~ending & (extra >= 0) & is_there[:, None])
         changes = changes[np.argsort(extra[tuple(changes.T)], kind="stable")]
-        for asset, state in islice(
-            changes.tolist(), self._wanted + TUNING.otherwise.spare_neighbours
-        ):
+        most = self._wanted + TUNING.otherwise.spare_neighbours
+        for asset, state in islice(changes.tolist(), most):
             states, outlines = found.states.copy(), found.outlines
             states[asset] = state
             is_too_dear = found.cost + extra[asset, state] >= self.ceiling

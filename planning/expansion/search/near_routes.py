@@ -21,9 +21,8 @@ def with_near_routes(
     if not has_many.any():
         return grid
     bus, branch = np.repeat(np.arange(len(routes)), routes), grid.link_branch
-    price = grid.price[grid.option_start[branch]] * random.lognormal(
-        0, tuning.price_spread, len(branch)
-    )
+    noise = random.lognormal(0, tuning.price_spread, len(branch))
+    price = grid.price[grid.option_start[branch]] * noise
     rank = np.arange(len(branch)) - grid.link_start[bus]
     near = problem.is_usable & problem.graph.is_built
     near[branch[np.lexsort((price, bus))][(rank < tuning.near_routes) | ~has_many[bus]]] = True

@@ -86,9 +86,8 @@ class Search:
             if self._regrouper:
                 yield from self._regroup(self._regrouper, steps_per_bus)
             if self._buses <= tuning.max_buses_to_restart:
-                yield from self._restart(
-                    tuning.restart_share * steps_per_bus // tuning.first_steps_per_bus
-                )
+                restarts = tuning.restart_share * steps_per_bus // tuning.first_steps_per_bus
+                yield from self._restart(restarts)
             if self._buses > 2 * tuning.region_buses[0]:
                 yield from self._anneal_regions(steps_per_bus)
             best.offer(cheapest_conductors(self._current(), self._control, self._sized))

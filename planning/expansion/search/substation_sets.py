@@ -54,10 +54,8 @@ class SubstationSets:
 
     def _sets_near(self, start: Flags) -> Iterator[Flags]:
         """Each change builds a work in place of any other at its bus, or drops it."""
-        bus, few = (
-            self._substations.bus,
-            len(self._optional) <= TUNING.search.max_works_to_enumerate,
-        )
+        bus = self._substations.bus
+        few = len(self._optional) <= TUNING.search.max_works_to_enumerate
         for changes in range(len(self._optional) + 1 if few else 3):
             for flipped in combinations(self._optional, changes):
                 if len({bus[work] for work in flipped}) == changes:

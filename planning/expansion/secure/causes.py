@@ -110,11 +110,8 @@ def _easings(problem: SecureProblem, scheme: Scheme, outage: Outage) -> Iterator
 
     def least(values: list[Any], eased: Callable[[Any], SecureProblem]) -> Any:
         def holds(value: Any) -> bool:
-            return (
-                inspector_of(eased(value), scheme)
-                .find(outage, TUNING.secure.cause_nodes)
-                .is_secured
-            )
+            finding = inspector_of(eased(value), scheme).find(outage, TUNING.secure.cause_nodes)
+            return finding.is_secured
 
         is_mended = bool(values) and holds(values[-1]) and not holds(values[0])
         return values[bisect_left(values, True, key=holds)] if is_mended else None

@@ -178,9 +178,8 @@ class _Placements:
         normal = scheme.option[scheme.closed & (scheme.option >= 0)]
         placer = Placer(problem.unruled, normal, [normal, *states], problem.emergency_grid)
         start = self._sites.nearest(plan.placement)
-        return placer.run(
-            start, TUNING.secure_devices.steps_per_site, self._random, self._clock(0.5)
-        )[1]
+        steps = TUNING.secure_devices.steps_per_site
+        return placer.run(start, steps, self._random, self._clock(0.5))[1]
 
     def _bound_besides(self) -> None:
         case, request, normal = self._case, self._request, self._problem.normal

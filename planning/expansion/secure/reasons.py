@@ -77,15 +77,12 @@ def _outages_behind(
     stock, plan = workshop.stock, workshop.draft_of(scheme)
     workshop.lend(plan, witnesses)
     plan.book.unserved[:] = NO_STATE  # so that each outage is held to what its switching does
-    workshop.settle(
-        plan, np.zeros(0, np.int64), False, PROBE, tuning.reason_moves_per_work[1], math.inf, 0
-    )
+    moves = tuning.reason_moves_per_work[1]
+    workshop.settle(plan, np.zeros(0, np.int64), False, PROBE, moves, math.inf, 0)
     least, branches = stock.least, len(plan.book.closed)
     works = np.flatnonzero((plan.choice != least) & (stock.last >= stock.first)).tolist()
-    patience, reasons = (
-        int(np.clip(tuning.reason_moves / max(len(works), 1), *tuning.reason_moves_per_work)),
-        {},
-    )
+    patience = int(np.clip(tuning.reason_moves / max(len(works), 1), *tuning.reason_moves_per_work))
+    reasons = {}
     for done, asset in enumerate(works):
         if done % tuning.works_between_reports == tuning.works_between_reports - 1:
             control.report("expansion", message=f"Explaining work {done + 1:,} of {len(works):,}")

@@ -147,9 +147,8 @@ def _solver_for(name: str, program: tuple[Any, ...]) -> Callable[[Request], Answ
             results = solver.solve(model, timelimit=math.ceil(seconds), load_solutions=False)
         except subprocess.TimeoutExpired:  # Pyomo kills a solver's program that overruns
             return UNFINISHED, -math.inf, None
-        return _answer(
-            results, model, time.monotonic() - started >= TUNING.solvers.late_share * seconds
-        )
+        is_late = time.monotonic() - started >= TUNING.solvers.late_share * seconds
+        return _answer(results, model, is_late)
 
     add(relations)
     return solve

@@ -62,9 +62,8 @@ class RoundsMaster:
         plain = (*program[:2], list(map(tuple, program.relations)), *program[3:])
         with solver_process(self._solver, plain, control.should_stop) as ask:
             while not is_enough():
-                seconds = min(
-                    round_s, tuning.last_round_share * control.remaining_s - tuning.handover_s
-                )
+                left_s = tuning.last_round_share * control.remaining_s - tuning.handover_s
+                seconds = min(round_s, left_s)
                 rows, cutoff, self._waiting = list(map(tuple, self._waiting)), self._cutoff, []
                 if (answer := ask((rows, cutoff, max(seconds, 1.0)))) is None:
                     return

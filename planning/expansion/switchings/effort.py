@@ -32,9 +32,8 @@ def with_fewest_switchings(
         lines = own.lines_of(solution)
         lines = with_fewest_switchings(own.problem, lines, request, took_s, any_works, own)
         return Solution(lines.options, lines.built, lines.cost + own.price, solution.placement)
-    clock = Control(
-        float(np.clip(tuning.time_share * took_s, tuning.least_s, tuning.most_s)), request.stop
-    )
+    seconds = float(np.clip(tuning.time_share * took_s, tuning.least_s, tuning.most_s))
+    clock = Control(seconds, request.stop)
 
     def solve(priced: ExpansionProblem, start: Ints, gap: float, time_share: float) -> Ints:
         if clock.should_stop():

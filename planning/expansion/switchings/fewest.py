@@ -76,9 +76,8 @@ class FewestSwitchings:
             np.flatnonzero(kept),
         )
         part = _with_price(part, np.zeros(len(numbers)), TYPICAL_PRICE)
-        sets = list(
-            islice(_at_same_cost(problem.substations, start.built), TUNING.switchings.max_work_sets)
-        )
+        alike = _at_same_cost(problem.substations, start.built)
+        sets = list(islice(alike, TUNING.switchings.max_work_sets))
         for done, built in enumerate(sets):
             if self.count > self._least_count(paid, built):
                 fixed = replace(part, substations=problem.substations.after(built))

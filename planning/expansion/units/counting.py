@@ -121,9 +121,8 @@ def _unit(loads: Loads, limit: int) -> float:
     tried = (sizes[:, None] / np.arange(1, limit + 1)).ravel()
     tried = np.append(tried[tried > loads.most / (limit + 1)], loads.most / limit)
     kept = _whole(loads.at_bus / tried[:, None]).sum(axis=1) * tried / loads.at_bus.sum()
-    return float(
-        tried[(kept - TUNING.units.unit_penalty * len(loads.at_bus) * loads.most / tried).argmax()]
-    )
+    penalty = TUNING.units.unit_penalty * len(loads.at_bus) * loads.most / tried
+    return float(tried[(kept - penalty).argmax()])
 
 
 def _least_loads(load: Floats, weight: Ints, most: int) -> Floats:

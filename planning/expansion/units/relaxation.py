@@ -31,9 +31,8 @@ class Relaxation:
         self._program.add_columns(np.array([2.0 * model.dearest_plan]), *limits, shortfall)
         self._first = len(choice.may) + 1
         level = (ways.head * ways.levels + ways.units)[alive]
-        self._enter(
-            alive[least_of_each(level, ways.cost[alive], TUNING.units.first_ways_per_level)]
-        )
+        cheapest = least_of_each(level, ways.cost[alive], TUNING.units.first_ways_per_level)
+        self._enter(alive[cheapest])
 
     def solve(self) -> bool:
         """False if the solver did not finish."""

@@ -109,9 +109,8 @@ class Cutter:
         ends, units = (ways.tail[columns], ways.head[columns]), ways.units[columns]
         touching = np.zeros((size, size), bool)
         touching[ends] = touching[ends[::-1]] = True
-        others = (
-            random.permutation(len(self._multipliers) - 1)[: tuning.guiding_multipliers - 2] + 1
-        )
+        shuffled = random.permutation(len(self._multipliers) - 1)
+        others = shuffled[: tuning.guiding_multipliers - 2] + 1
         slack = np.zeros((len(others) + 2, size, size))  # from a bus outside to a bus inside
         np.add.at(slack[0], ends, values)
         for table, number in zip(slack[1:], [0, *others.tolist()], strict=True):
@@ -121,9 +120,8 @@ class Cutter:
         both = (slack + slack.transpose(0, 2, 1))[:, buses][:, :, buses]
         touching = touching[np.ix_(buses, buses)]
 
-        kind, bus = np.divmod(
-            random.permutation(len(slack) * count)[: tuning.max_grown_sets // count], count
-        )
+        seeds = random.permutation(len(slack) * count)[: tuning.max_grown_sets // count]
+        kind, bus = np.divmod(seeds, count)
         change = slack.sum(axis=1)[:, buses][kind] + 0.02 * random.random((len(bus), count))
         grown, near = np.zeros((2, len(bus), count), bool)
         sets, each = [], np.arange(len(bus))

@@ -120,9 +120,8 @@ class Turns:
                 for side in relaxation.choice.split(substations, work):
                     self._push(bound, side, relaxation.alive, relaxation.binding_cuts)
                 yield math.inf
-            worthwhile = tuning.stall_share * min(
-                self._best.cost - bound, tuning.widest_gap * abs(bound)
-            )
+            open_gap = min(self._best.cost - bound, tuning.widest_gap * abs(bound))
+            worthwhile = tuning.stall_share * open_gap
             if (
                 len(history) > tuning.stall_rounds
                 and bound - history[-1 - tuning.stall_rounds] <= worthwhile
@@ -142,19 +141,15 @@ class Turns:
             self._on_work(tuning.solve_work * (effort + 1))
             self._bar(relaxation)
             order = relaxation.alive[np.argsort(relaxation.extra[relaxation.alive], kind="stable")]
-            size = (
-                tuning.first_core_per_bus
-                * len(self._model.ways.weight)
-                * tuning.core_growth**effort
-            )
+            growth = tuning.core_growth**effort
+            size = tuning.first_core_per_bus * len(self._model.ways.weight) * growth
             outside = relaxation.bound + relaxation.extra[order[size:]].min(initial=math.inf)
             cutoff = self._enough * (1.0 + NUDGE)
             if self._grain:
                 cutoff = float(self._raised(cutoff)) - self._grain * (1.0 - 10 * GRAIN_TOLERANCE)
             core = relaxation.choice, relaxation.binding_cuts, np.sort(order[:size])
-            inside, picks = self._whole.solve(
-                *core, cutoff, tuning.first_nodes * tuning.node_growth**effort
-            )
+            nodes = tuning.first_nodes * tuning.node_growth**effort
+            inside, picks = self._whole.solve(*core, cutoff, nodes)
             for pick in picks:
                 self._offer(pick.columns)
             yield min(inside, outside)

@@ -87,10 +87,8 @@ class SecureProof:
         self._master, self._arcs, self._undecided = master, arcs, math.inf
 
         def is_enough() -> bool:
-            self._catch_up(
-                master.new_work() / TUNING.secure_proof.iterations_per_step
-                + self._examiner.new_work()
-            )
+            steps = master.new_work() / TUNING.secure_proof.iterations_per_step
+            self._catch_up(steps + self._examiner.new_work())
             self._raise_bound(master.bound)
             master.cut_off_at(min(self._best.cutoff, self._undecided))
             return self.is_complete or clock.should_stop()

@@ -45,11 +45,8 @@ class ConeCuts:
         grid, may_be_dark = self._problem.emergency_grid, ~self._is_kept
         has_demand = (grid.demand_p[0] != 0) | (grid.demand_q[0] != 0)
         is_sure = grid.is_one_way[0] or not (has_demand & may_be_dark).any()
-        return (
-            is_sure
-            and not self._problem.rule.max_unserved
-            and 2 * len(grid.price) <= TUNING.secure_proof.max_wires_for_cuts
-        )
+        is_small = 2 * len(grid.price) <= TUNING.secure_proof.max_wires_for_cuts
+        return is_sure and not self._problem.rule.max_unserved and is_small
 
     def covers(self, outage: Outage) -> bool:
         return self._lost_lines(outage) is not None

@@ -63,11 +63,8 @@ class Examiner:
         inspector, undecided = inspector_of(refuter.problem, scheme), 0
         for outage in self._in_order(inspector, loosely):
             refuter.searches += 0.2
-            finding = inspector.find(
-                outage,
-                tuning.witness_nodes if loosely else 20 * tuning.witness_nodes,
-                loosely=loosely,
-            )
+            nodes = tuning.witness_nodes if loosely else 20 * tuning.witness_nodes
+            finding = inspector.find(outage, nodes, loosely=loosely)
             if finding.is_proven and not finding.is_secured:
                 self._suspect(outage)
                 remedies = np.flatnonzero(refuter.remedies(scheme, outage, finding, loosely))

@@ -46,12 +46,8 @@ class Grader(NamedTuple):
 
 def grader_of(grid: Grid, typical_load: float) -> Grader:
     width = DRAW + 2 * len(grid.loss_price)
-    rows = (
-        1
-        << (
-            min(TUNING.witnesses.memory_floats // width, 2000 * len(grid.from_bus)) | 1
-        ).bit_length()
-    )
+    wanted = min(TUNING.witnesses.memory_floats // width, 2000 * len(grid.from_bus))
+    rows = 1 << (wanted | 1).bit_length()
     keys, remembered = np.zeros(rows, np.int64), np.zeros((rows, width))
     return Grader(
         grid,

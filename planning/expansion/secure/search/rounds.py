@@ -54,9 +54,8 @@ class SecureSearch:
         tuning = TUNING.secure_search
         works = int((draft.choice != self._redesigner.least).sum())
         steps = math.ceil(length * max(tuning.steps_per_work * works, tuning.least_steps))
-        for step, cooling in enumerate(
-            np.geomspace(1.0, tuning.last_heat_share, steps).tolist(), 1
-        ):
+        coolings = np.geomspace(1.0, tuning.last_heat_share, steps).tolist()
+        for step, cooling in enumerate(coolings, 1):
             if self._control.should_stop():
                 break
             draft = self._redesigner.step(draft, heat * TYPICAL_PRICE * cooling)

@@ -8,11 +8,25 @@ import numpy as np
 
 from planning.arrays import Flags
 from planning.expansion.problem import ExpansionProblem
+from planning.expansion.support import Feature, is_supported
+
+SUPPORTS = (
+    Feature.SCENARIOS
+    | Feature.EXPORT
+    | Feature.EQUIPMENT
+    | Feature.SERIES_CAPACITORS
+    | Feature.NEW_DEVICES
+    | Feature.FORCED_LINES
+    | Feature.SWITCHING_PRICES
+)
 
 
 class Floor:
     def __init__(self, problem: ExpansionProblem) -> None:
-        self._substations, problem = problem.substations, problem.generous
+        self._substations, self._demand, self.lines = problem.substations, 0.0, -math.inf
+        if not is_supported(problem, SUPPORTS):
+            return
+        problem = problem.generous
         self._demand = max(_least_supply(problem, c) for c in range(len(problem.grid.loss_price)))
         self.lines = _least_line_cost(problem) + float(problem.sites.price.min(axis=1).sum())
 

@@ -10,7 +10,10 @@ from planning.expansion.problem import ExpansionProblem
 
 
 class Feature(Flag):
-    """A bound supports a feature if it holds for every valid plan of a problem that has it."""
+    """A bound supports a feature if it holds for every valid plan of a problem that has it.
+
+    A bound's `SUPPORTS` names its features one by one, so a new one turns it off until it is added.
+    """
 
     SCENARIOS = auto()
     EXPORT = auto()  # a bus gives active or reactive power in some scenario

@@ -8,7 +8,7 @@ import pytest
 import planning
 from benchmarks.devices import with_free_banks
 from planning.expansion.devices.banks import turns
-from planning.expansion.devices.banks.proof import supports
+from planning.expansion.devices.banks.scope import suits
 from planning.expansion.problem import problem_of
 from planning.expansion.tuning import TUNING
 from tests.expansion.device_cases import offering
@@ -49,9 +49,9 @@ def test_what_the_proof_leaves_to_the_general_one():
         "a choice of conductors": offering(rural, BANK),
         "too many layouts": offering(reference_case("tpc84"), BANK),
     }
-    assert [name for name, case in others.items() if supports(problem_of(case))] == []
-    assert supports(problem_of(offering(feeder, BANK)))
-    assert supports(problem_of(offering(reference_case("tpc84"), BANK, reconfigure="no")))
+    assert [name for name, case in others.items() if suits(problem_of(case))] == []
+    assert suits(problem_of(offering(feeder, BANK)))
+    assert suits(problem_of(offering(reference_case("tpc84"), BANK, reconfigure="no")))
 
 
 def test_the_general_proof_finishes_when_this_one_never_does(monkeypatch):

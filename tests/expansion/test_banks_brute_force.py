@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import planning
-from planning.expansion.devices.banks.proof import bank_bounds, supports
+from planning.expansion.devices.banks.proof import bank_bounds
+from planning.expansion.devices.banks.scope import suits
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import problem_of
 from planning.expansion.tuning import TUNING
@@ -160,7 +161,7 @@ def test_the_proof_equals_brute_force(seed, tune):
     problem = replace(problem, sites=replace(problem.sites, price=prices[rows] / unit))
     plans = every_plan(case, prices)
     least = plans[0][0] if plans else math.inf
-    assert supports(problem)
+    assert suits(problem)
 
     starts = [Incumbent(problem) for _ in range(3)]
     if plans:
@@ -229,5 +230,5 @@ def case_with_routes(seed):
 @pytest.mark.parametrize("seed", [0, 1, *thorough(*range(2, 60))])
 def test_expand_equals_brute_force_with_new_lines(seed):
     case = case_with_routes(seed)
-    assert supports(problem_of(case))
+    assert suits(problem_of(case))
     assert_expand_finds(case, cheapest_with_devices(case, cheapest_cost))

@@ -117,7 +117,7 @@ class Continuous:
             cheapest = self._first_of_arcs(allowed, self._price)
             return cheapest | self._first_of_arcs(allowed, -self._rating2)
         in_use = allowed & (near.closed > TUNING.cone.in_use_share)
-        return self._first_of_arcs(allowed, near.extra) | (in_use)
+        return self._first_of_arcs(allowed, near.extra) | in_use
 
     def _first_of_arcs(self, allowed: Flags, rank: Floats) -> Flags:
         wires = np.flatnonzero(allowed)

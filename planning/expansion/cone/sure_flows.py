@@ -14,6 +14,17 @@ from planning.expansion.cone.arcs import load_behind
 from planning.expansion.cone.backflow import Backflow
 from planning.expansion.cone.model import Model
 from planning.expansion.cone.wire_limits import WireLimits
+from planning.expansion.support import Feature
+
+SUPPORTS = (
+    Feature.SCENARIOS
+    | Feature.EXPORT
+    | Feature.EQUIPMENT
+    | Feature.SERIES_CAPACITORS
+    | Feature.NEW_DEVICES
+    | Feature.FORCED_LINES
+    | Feature.SWITCHING_PRICES
+)
 
 
 class SureFlows:

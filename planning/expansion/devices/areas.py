@@ -18,8 +18,24 @@ from scipy.sparse import coo_array, csgraph
 from planning.arrays import Flags, Ints
 from planning.expansion.cone.model import Model
 from planning.expansion.incumbent import Incumbent
+from planning.expansion.problem import ExpansionProblem
+from planning.expansion.support import Feature, is_supported
 from planning.expansion.tuning import TUNING
 from planning.expansion.verify import Solution, closed_branches
+
+SUPPORTS = (
+    Feature.SCENARIOS
+    | Feature.EXPORT
+    | Feature.EQUIPMENT
+    | Feature.SERIES_CAPACITORS
+    | Feature.NEW_DEVICES
+    | Feature.FORCED_LINES
+    | Feature.SWITCHING_PRICES
+)
+
+
+def suits(problem: ExpansionProblem) -> bool:
+    return len(problem.sites) > 0 and is_supported(problem, SUPPORTS)
 
 
 class Prover(Protocol):

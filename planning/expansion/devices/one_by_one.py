@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice, repeat
 
 from planning.expansion.devices.areas import Prover
-from planning.expansion.devices.banks.proof import supports
+from planning.expansion.devices.banks import scope as banks_scope
 from planning.expansion.devices.listing import by_price
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.tuning import TUNING
@@ -20,7 +20,7 @@ def bounds_one_by_one(best: Incumbent, prove: Callable[[Incumbent], Prover]) -> 
     """A bound after each step, for ever. It is zero until every placement is settled."""
     problem = best.problem
     yield from repeat(0.0, TUNING.devices.head_start_steps)
-    if not len(problem.sites) or supports(problem):  # the proof for banks is exact too
+    if not len(problem.sites) or banks_scope.suits(problem):  # the proof for banks is exact too
         yield from repeat(0.0)
     listed = list(islice(by_price(problem.useful_sites), TUNING.devices.max_placements + 1))
     if len(listed) > TUNING.devices.max_placements:

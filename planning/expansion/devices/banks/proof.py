@@ -16,7 +16,7 @@ from planning.expansion.devices.banks.branching import (
     empty_search,
     explore,
 )
-from planning.expansion.devices.banks.layouts import count_layouts, list_layouts, networks_of
+from planning.expansion.devices.banks.layouts import list_layouts, networks_of
 from planning.expansion.devices.banks.screen import ROUGH, screen
 from planning.expansion.devices.banks.tree import ENTRY, Banks, banks_of, steps_of
 from planning.expansion.incumbent import Incumbent
@@ -25,40 +25,8 @@ from planning.expansion.sites import CAPACITOR
 from planning.expansion.tuning import TUNING
 
 
-def supports(problem: ExpansionProblem) -> bool:
-    """Only banks and the closed lines are chosen, and there are few enough of both to go through.
-
-    The bounds need fixed banks, and no negative resistance, reactance, charging or bank price.
-    """
-    tuning = TUNING.banks
-    grid, sites = problem.grid, problem.sites
-    is_offered, is_bank = sites.allowed[:, 1:].any(axis=1), sites.kind == CAPACITOR
-    if (
-        not is_offered.any()
-        or (is_offered & ~is_bank).any()
-        or not sites.most[CAPACITOR] > 0
-        or len(problem.substations.bus)
-        or (np.diff(grid.option_start) > 1).any()
-        or problem.sites.equipment.at_bus["switched"][~grid.is_substation].any()
-        or (sites.is_switched & ~grid.is_substation)[sites.row[is_offered]].any()
-        or not all((one >= 0).all() for one in (grid.r, grid.x, grid.charging, sites.price))
-        or not grid.u_min > 0
-    ):
-        return False
-    steps, buses, conditions = steps_of(sites), problem.graph.bus_count, len(grid.loss_price)
-    if (
-        buses * conditions > tuning.max_flows
-        or steps.most > tuning.max_steps
-        or buses * steps.most * (conditions + steps.counts) > tuning.max_cells
-        or (networks := networks_of(problem)) is None
-    ):
-        return False
-    layouts = sum(count_layouts(problem, lines) for lines in networks)
-    return layouts <= tuning.max_layouts and layouts * buses * conditions <= tuning.max_screened
-
-
 def bank_bounds(best: Incumbent, gap: float) -> Iterator[float]:
-    """After each slice of work, a bound on every valid plan of a problem that `supports` accepts.
+    """After each slice of work, a bound on every valid plan of a problem that it `suits`.
 
     The last is within the gap of `best`, or inf if no plan exists, unless the search gives up.
     `best` may get better plans in between.

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from planning.control import Control
-from planning.expansion.devices.banks.proof import bank_bounds, supports
+from planning.expansion.devices.banks import scope
+from planning.expansion.devices.banks.proof import bank_bounds
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.tuning import TUNING
 
@@ -18,7 +19,7 @@ class BankTurns:
     ) -> None:
         tuning = TUNING.banks
         self.bound, self.on_work = 0.0, on_work
-        self._bounds = bank_bounds(best, gap) if supports(best.problem) else None
+        self._bounds = bank_bounds(best, gap) if scope.suits(best.problem) else None
         self._flows = best.problem.grid.demand_p.size
         self._head_start = min(
             tuning.head_start_slices, tuning.head_start_slices_per_s * control.time_limit_s

@@ -11,6 +11,7 @@ import numpy as np
 
 from planning.arrays import Flags, Floats
 from planning.control import Control
+from planning.expansion.cone import scope as cone_scope
 from planning.expansion.cone.arcs import Arcs
 from planning.expansion.cone.cuts import cuts_against
 from planning.expansion.search.start import starting_forest
@@ -25,9 +26,19 @@ from planning.expansion.secure.search.rounds import SecureSearch
 from planning.expansion.secure.stock import stock_of
 from planning.expansion.solvers.choice import SCIP, master_for
 from planning.expansion.solvers.master import Master, Row, other_than
+from planning.expansion.support import Feature, is_supported
 from planning.expansion.tuning import TUNING
 from planning.expansion.verify import verify
 
+# Each placement of devices is proven as a problem of its own.
+SUPPORTS = (
+    Feature.SCENARIOS
+    | Feature.EXPORT
+    | Feature.EQUIPMENT
+    | Feature.SERIES_CAPACITORS
+    | Feature.FORCED_LINES
+    | Feature.SWITCHING_PRICES
+)
 WHOLE = 1e-6
 TRY_AT_SIGHTINGS = frozenset(2 * 3**power for power in range(12))  # of one set of substation works
 
@@ -64,6 +75,8 @@ class SecureProof:
     def run(self) -> None:
         tuning = TUNING.secure_proof
         problem, control = self._problem, self._control
+        if not is_supported(problem.normal, SUPPORTS):
+            return
         grid = problem.normal.grid
         has_second_part = 2 * len(grid.price) * len(grid.loss_price) <= tuning.max_wires
         share = tuning.works_time_share if has_second_part and problem.has_running_costs else 1.0
@@ -76,6 +89,8 @@ class SecureProof:
     def run_on_cones(self, solver: str, states: States | None = None) -> None:
         """The second part alone, as the misocp engine takes it."""
         control = self._control
+        if not is_supported(self._problem.normal, SUPPORTS & cone_scope.SUPPORTS):
+            return
         states = states or states_of(self._problem, self._stock, control)
         master = states and master_for(solver, states.model, states.binaries, control, self._gap)
         if states and master:

@@ -15,15 +15,18 @@ import numpy as np
 from planning.arrays import Flags, Floats
 from planning.control import Control
 from planning.expansion.choice import Choice
+from planning.expansion.cone import scope as cone_scope
 from planning.expansion.cone.blocks import build
 from planning.expansion.cone.continuous import Continuous, Point
 from planning.expansion.cone.model import Model
+from planning.expansion.cone.sure_flows import SUPPORTS as SURE_FLOWS_SUPPORT
 from planning.expansion.cone.sure_flows import SureFlows
 from planning.expansion.problem import TYPICAL_PRICE
 from planning.expansion.secure.problem import Scheme, SecureProblem
 from planning.expansion.secure.proof.transport import LINE_OUTAGE, SUBSTATION_OUTAGE, TransportModel
 from planning.expansion.secure.stock import Stock
 from planning.expansion.solvers.master import Row
+from planning.expansion.support import is_supported
 from planning.expansion.tuning import TUNING
 from planning.security.inspection import Outage
 
@@ -42,6 +45,8 @@ class ConeCuts:
     @cached_property
     def is_possible(self) -> bool:
         """The model feeds all its demand. What may be dark is left out, if that can only help."""
+        if not is_supported(self._problem.unruled, cone_scope.SUPPORTS & SURE_FLOWS_SUPPORT):
+            return False
         grid, may_be_dark = self._problem.emergency_grid, ~self._is_kept
         has_demand = (grid.demand_p[0] != 0) | (grid.demand_q[0] != 0)
         is_sure = grid.is_one_way[0] or not (has_demand & may_be_dark).any()

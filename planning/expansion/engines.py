@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import accumulate, islice
 
 from planning.arrays import Flags, Ints
 from planning.control import Control
+from planning.deferred import deferred
 from planning.expansion.cone.blocks import build_for_a_solver
 from planning.expansion.cone.model import Model
 from planning.expansion.cone_proof import first_bound, prove_on_solver
@@ -14,15 +18,20 @@ from planning.expansion.devices.one_by_one import bounds_one_by_one
 from planning.expansion.devices.search import search_of
 from planning.expansion.guide import Guide
 from planning.expansion.incumbent import Incumbent
+from planning.expansion.levels import scope as levels_scope
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.proof import Proof, has_time_to_relax
 from planning.expansion.relay import Relay
 from planning.expansion.scoreboard import Scoreboard
-from planning.expansion.units.scope import suits as suits_units
+from planning.expansion.units import scope as units_scope
 from planning.expansion.verify import Solution
 
 PATIENCE, MIN_PATIENCE_S = 2.0, 15.0
 HEAD_START = 1_000  # steps per bus that the search takes before a solver begins
+GENERAL_STEPS_FIRST = 20  # they settle many a smaller network
+
+levels = deferred("planning.expansion.levels.proof")
+units = deferred("planning.expansion.units.bound")
 
 
 class Run:
@@ -42,6 +51,7 @@ class Run:
         self._near: tuple[Flags, Ints] | None = None  # substation works and options
         self._near_placement = problem.sites.least
         self._relay: Relay[Solution | None] = Relay(control, self.proven.adopt)
+        self._may_search = threading.Event()
 
     def start_from(self, options: Ints) -> None:
         self._start = self.proven.offer(options)
@@ -63,6 +73,12 @@ class Run:
         """No plan of interest can be cheaper by more than the gap."""
         return self.board.bound >= self.proven.cost * (1.0 - self.gap)
 
+    @cached_property
+    def _dives_first(self) -> bool:
+        problem = self.problem
+        is_auto = not (self._solver or units_scope.suits(problem))
+        return is_auto and levels_scope.leads(problem, self.control)
+
     def tasks(self) -> list[Callable[[], None]]:
         return [self._prove_on_solver if self._solver else self._prove, self._search]
 
@@ -77,6 +93,9 @@ class Run:
         return build_for_a_solver(self.problem, self.control) if has_time else None
 
     def _search(self) -> None:
+        while self._dives_first and not self._may_search.wait(0.05):
+            if self.control.should_stop():
+                return
         self._relay.wait_for_turn()
         best = self._incumbent()
         best.adopt(self._start)
@@ -90,19 +109,47 @@ class Run:
                 self._relay.wait_until_taken()
 
     def _prove(self) -> None:
-        if suits_units(self.problem):
-            from planning.expansion.units.bound import bounds
+        for bound in self._bounds():
+            self.board.post_bound(bound)
+            if self.is_settled or self.control.should_stop():
+                return
 
-            for bound in bounds(self.proven, self.control, self.gap, self._relay.catch_up):
-                self.board.post_bound(bound)
-        proof = Proof(self.proven, self.control, self.gap, self._relay.catch_up)
+    def _bounds(self) -> Iterator[float]:
+        """The bounds that suit the problem have their turns, and the general proof has the rest."""
+        problem, control = self.problem, self.control
+        arguments = self.proven, control, self.gap
+        proof = Proof(*arguments, self._relay.catch_up)
+        general = self._general_bounds(proof)
+        yield proof.bound
+        if units_scope.suits(problem):
+            yield from units.bounds(*arguments, self._relay.catch_up)
+        elif levels_scope.suits(problem, control):
+            if len(problem.grid.price) < levels_scope.LEADS_FROM_OPTIONS:
+                yield from islice(general, GENERAL_STEPS_FIRST)
+            yield from self._bounds_on_levels()
+        yield from general
+
+    def _general_bounds(self, proof: Proof) -> Iterator[float]:
         by_placement = bounds_one_by_one(
             self.proven, lambda own: Proof(own, self.control, self.gap, lambda work: None)
         )
-        self.board.post_bound(proof.bound)
-        while not (self.is_settled or self.control.should_stop()):
+        while True:
             proof.step()
-            self.board.post_bound(max(proof.bound, next(by_placement)))
+            yield max(proof.bound, next(by_placement))
+
+    def _bounds_on_levels(self) -> Iterator[float]:
+        """Where it dives first, the search then sets out from the best plan so far."""
+        for work in accumulate(self._steps(self.proven) if self._dives_first else ()):
+            if self.proven.solution or work > HEAD_START:
+                break
+        proof = levels.LevelProof(
+            self.proven, self.control, self.gap, self.seed, self._relay.catch_up
+        )
+        if self._dives_first:
+            proof.dive()
+            self._start, self._near = self.proven.solution, None
+            self._may_search.set()
+        yield from proof.bounds()
 
     def _prove_on_solver(self) -> None:
         self._relay.catch_up(HEAD_START)

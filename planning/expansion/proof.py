@@ -10,17 +10,18 @@ from __future__ import annotations
 import heapq
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.control import Control
+from planning.deferred import deferred
 from planning.expansion.choice import Choice
 from planning.expansion.cone.blocks import build
 from planning.expansion.cone.branching import Branching, Split
@@ -35,8 +36,13 @@ from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.search.dives import Dives
+from planning.expansion.shortlist import scope as shortlist_scope
 
-CORES, SPLITS_AT_ONCE = 2, 2  # with one split at a time, a core waits for the slower side
+if TYPE_CHECKING:
+    from planning.expansion.shortlist.proof import Shortlister
+
+shortlist = deferred("planning.expansion.shortlist.proof")
+
 FEW_FEEDERS, MANY_FEEDERS = 5_000, 300_000
 MAX_BUSES_TO_LIST = 300
 OPTIONS_PER_SECOND, ALWAYS_BUILT = 400, 3_000  # conductor options, times conditions
@@ -53,6 +59,7 @@ class Node:
     choice: Choice = field(compare=False)
     point: Point | None = field(compare=False, default=None)
     effort: int = field(compare=False, default=1)  # of the partition's next turn; 0 for none
+    shortlist: Iterator[float] | None = field(compare=False, default=None)
 
 
 class Underway(NamedTuple):
@@ -83,7 +90,9 @@ class Proof:
         self._floor = Floor(best.problem)
         self._open: list[Node] = []
         self._underway: deque[Underway] = deque()
-        self._pool = ThreadPoolExecutor(CORES)
+        self._pool = ThreadPoolExecutor(control.threads)
+        # With no more sides than threads, a thread would wait for the slower one.
+        self._splits_at_once = max(control.threads, 2)
         self._set_aside = math.inf  # the bound of the plans that cannot gain more than the gap
         self._ages = count()
         self._dives = (DeviceDives if len(best.problem.sites) else Dives)(best, control)
@@ -111,7 +120,7 @@ class Proof:
         if self._banks.take(self._general_bound):
             return
         is_idle = not self._open or self._closes(self._open[0].bound)
-        if len(self._underway) == SPLITS_AT_ONCE or (self._underway and is_idle):
+        if len(self._underway) == self._splits_at_once or (self._underway and is_idle):
             self._collect()
             return
         node = heapq.heappop(self._open)
@@ -136,6 +145,8 @@ class Proof:
             self._push(node)
         elif choice.undecided.any():
             self._split_works(node, node.point.works)
+        elif self._wants_partition(node) and self._shortlister:
+            self._by_shortlist(node, self._shortlister)
         elif self._wants_partition(node) and self._many_feeders:
             self._by_partition(node, self._many_feeders, insist=False)
         else:
@@ -162,6 +173,17 @@ class Proof:
         bound = max(node.bound, partition.tighten(node.choice, node.effort, self._closes))
         has_paid = bound - node.bound >= WORTHWHILE * (self._best.cost - node.bound)
         self._push(replace(node, bound=bound, effort=node.effort + 1 if has_paid or insist else 0))
+
+    def _by_shortlist(self, node: Node, shortlister: Shortlister) -> None:
+        if self._underway:  # else its low bound would stand for as long as the shortlist takes
+            self._collect()
+            self._push(node)
+            return
+        turns = node.shortlist or shortlister.bounds(node.choice.must, node.bound)
+        if (bound := next(turns, None)) is None:
+            self._push(replace(node, effort=0, shortlist=None))
+        else:
+            self._push(replace(node, bound=max(node.bound, bound), effort=2, shortlist=turns))
 
     def _split_wires(self, node: Node, point: Point) -> None:
         self._on_work(5 if self._areas else 20)  # the search for devices takes longer for a step
@@ -279,6 +301,14 @@ class Proof:
         if len(self._best.problem.sites):  # feeders are listed with their equipment as it stands
             return None
         return partition_of(self._best, FEW_FEEDERS, self._control)
+
+    @cached_property
+    def _shortlister(self) -> Shortlister | None:
+        if not shortlist_scope.suits(self._best.problem):
+            return None
+        return shortlist.Shortlister(
+            self._best, self._control, self._gap, self._on_work, self._pool
+        )
 
     @cached_property
     def _many_feeders(self) -> Partition | None:

@@ -38,6 +38,9 @@ MAX_WORK_AT_ONCE = 2_000_000  # steps times the buses and conditions that each s
 TEMPERATURES, TEMPERATURE_AT = (2.0, 0.1, 0.003), (0.0, 0.7, 1.0)
 PENALTY_CEILINGS = (1.0, 1500.0)  # first and last; a penalty that rises sooner freezes the walk
 OVERALL_WEIGHT = 50.0
+RENT_LEVELS, RENT_PACE = 100, 0.02
+RENT_MARGIN, RENT_MOST_EXCESS = 0.2, 10.0  # in typical loads
+RENT_PENALTIES = (0.1, 300.0)  # first and last, for what the rent leaves over capacity
 RESTRING_CHANCE = 0.2
 RESTRING_BELOW = 0.2  # a temperature
 
@@ -57,11 +60,21 @@ class Annealer:
         self._total_load = float(load.sum()) or 1.0
         self._typical_load = self._total_load / max(1, int(np.count_nonzero(load)))
 
-    def run(self, built: Flags, start: Ints, steps: int, heat: float, best: Incumbent) -> float:
+    def run(
+        self,
+        built: Flags,
+        start: Ints,
+        steps: int,
+        heat: float,
+        best: Incumbent,
+        rents: bool = False,
+    ) -> float:
         """Offer `best` the plans found, and return how promising these substations look.
 
         The walk starts from as many of the options in `start` as form a forest.
         The promise is the least cost met, or the last cost raised by its violations.
+        With `rents`, each full substation gets a price on its supply. Load then passes between
+        full ones, which a penalty high enough to hold them all would prevent.
         """
         problem, grid = self.problem, self.problem.grid
         capacity = problem.substations.capacity_with(built)
@@ -99,14 +112,19 @@ class Annealer:
         usual_penalties = scale / np.array([1.0, load, 0.01, load, load / OVERALL_WEIGHT])
         first_ceiling = PENALTY_CEILINGS[0] / min(heat, 1.0)  # a cool run is to stay near its start
         walk.penalties[:] = usual_penalties * first_ceiling
-        levels = max(MIN_LEVELS, steps // MAX_STEPS_PER_LEVEL)
+        levels = max(RENT_LEVELS if rents else MIN_LEVELS, steps // MAX_STEPS_PER_LEVEL)
         pace, restring_chance = 1.6 ** math.sqrt(MIN_LEVELS / levels), 0.0
         temperatures = scale * _cooling(levels, heat)
-        for temperature, ceiling in zip(
-            temperatures, np.geomspace(first_ceiling, PENALTY_CEILINGS[1], levels), strict=True
-        ):
+        ceilings = np.geomspace(first_ceiling, PENALTY_CEILINGS[1], levels)
+        beside_rent = usual_penalties[OVER_CAPACITY] * np.geomspace(*RENT_PENALTIES, levels)
+        for temperature, ceiling, penalty in zip(temperatures, ceilings, beside_rent, strict=True):
             if self.control.should_stop():
                 break
+            if rents:
+                supply = np.hypot(walk.draw[:, DRAW::2], walk.draw[:, DRAW + 1 :: 2]).max(axis=1)
+                excess = ((supply - capacity) / load + RENT_MARGIN).clip(max=RENT_MOST_EXCESS)
+                walk.rent[:] = (walk.rent + RENT_PACE * scale / load * excess).clip(0.0)
+                walk.penalties[OVER_CAPACITY] = penalty
             advance(steps // levels, temperature, restring_chance)
             too_often = walk.steps_violating > 0.6 * (steps // levels)
             adapted = walk.penalties * np.where(too_often, pace, 1 / math.sqrt(pace))
@@ -153,6 +171,7 @@ class Annealer:
         return Walk(
             sources=np.flatnonzero(capacity),
             capacity=capacity,
+            rent=np.zeros(buses),
             fixed_cost=self.problem.fixed_cost,
             scores=np.zeros((buses, width)),
             trial=np.zeros((16, width)),

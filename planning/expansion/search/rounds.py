@@ -140,11 +140,12 @@ class Search:
             return sum(self._anneal(region.best, sets, tries, steps_per_bus, heat, random))
 
         # In a large network two regions seldom meet, and the check catches it when they do.
-        at_once = 2 if self._buses > tuning.max_buses_at_once else 1
+        is_large = self._buses > tuning.max_buses_at_once
+        at_once = max(self._control.threads, 2) if is_large else 1
         for first in range(0, len(places), at_once):
             buses, sizes, tries = zip(*places[first : first + at_once], strict=True)
             regions = list(map(self._region, buses, sizes))
-            with ThreadPoolExecutor(at_once) as pool:
+            with ThreadPoolExecutor(self._control.threads) as pool:
                 steps = sum(pool.map(anneal, regions, tries, random.spawn(at_once)))
             for region in regions:
                 region.merge_into(self._best)

@@ -46,6 +46,7 @@ class Memory(NamedTuple):
 class Walk(NamedTuple):
     sources: Ints  # those with capacity
     capacity: Floats  # per bus
+    rent: Floats  # per bus: a price on its supply, which only steers the walk
     fixed_cost: float
     scores: Floats  # per bus: the score of the feeder that it heads, else zeros
     trial: Floats  # per touched bus
@@ -93,14 +94,15 @@ def _count_move(span: Span, walk: Walk, sign: float) -> float:
         _count(walk, walk.scores[span.touched[i]], -sign)
         _count(walk, walk.trial[i], sign)
     walk.totals[OVER_CAPACITY] = walk.totals[SHORT_OVERALL] = 0.0
+    value = walk.totals[COST]
     for column in range(DRAW, walk.draw.shape[1], 2):
         overall = 0.0
         for source in walk.sources:
             load = math.sqrt(walk.draw[source, column] ** 2 + walk.draw[source, column + 1] ** 2)
             walk.totals[OVER_CAPACITY] += max(0.0, load - walk.capacity[source])
             overall += load - walk.capacity[source]
+            value += walk.rent[source] * load
         walk.totals[SHORT_OVERALL] += max(0.0, overall)
-    value = walk.totals[COST]
     for kind in range(OVERLOAD, KINDS):
         value += walk.penalties[kind] * walk.totals[kind]
     return float(value)

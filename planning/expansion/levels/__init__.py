@@ -1,0 +1,1 @@
+"""A bound that indexes each line by the load that it carries."""

@@ -1,0 +1,93 @@
+"""A plan from the relaxation: what it favours is made ever cheaper, until no doubt is left."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from planning.arrays import Flags, Ints
+from planning.expansion.choice import Choice
+from planning.expansion.floor import Floor
+from planning.expansion.incumbent import Incumbent
+from planning.expansion.levels.ascent import Ascent
+from planning.expansion.levels.relaxation import FIRST_HEAT, Relaxation
+from planning.expansion.search.anneal import Annealer
+
+WORKS_HEAT, WORKS_STEPS, WORKS_ROUNDS = 3.0, 10, 25
+BUILD_FROM = 0.5
+LINES_HEAT, LINES_STEPS, LINES_PULL = 1.0, 50, (1.0, 300.0)  # the pull in temperatures
+DECIDED = 0.02
+DIVE_LEVELS = 16
+MENDING_HEAT, MENDING_STEPS = 0.3, 300
+
+
+def dive(
+    relaxation: Relaxation, best: Incumbent, random: np.random.Generator, margins: Sequence[float]
+) -> None:
+    """Offer `best` a plan. The relaxation understates losses, so it must keep capacity free."""
+    every = Choice.of_every_plan(relaxation.problem.substations)
+    for margin in margins:
+        ascent = relaxation.ascent(DIVE_LEVELS, every, margin)
+        ascent.start_at(relaxation.first_prices(ascent))
+        deque(relaxation.cool(ascent, FIRST_HEAT, WORKS_HEAT), 0)
+        built = _rounded_works(relaxation, every, margin)
+        deque(relaxation.cool(ascent, WORKS_HEAT, WORKS_HEAT), 0)
+        if round_off(relaxation, ascent, built, best, random) or relaxation.control.should_stop():
+            return
+
+
+def round_off(
+    relaxation: Relaxation,
+    ascent: Ascent,
+    built: Flags,
+    best: Incumbent,
+    random: np.random.Generator,
+) -> bool:
+    """Whether annealing makes a valid plan of the rounded lines."""
+    problem, options = best.problem, _rounded_lines(relaxation, ascent)
+    found, steps = Incumbent(problem, best.adopt), MENDING_STEPS * problem.graph.bus_count
+    if not relaxation.control.should_stop():
+        annealer = Annealer(problem, relaxation.control, random)
+        annealer.run(built, options, steps, MENDING_HEAT, found, rents=True)
+    return found.solution is not None
+
+
+def _rounded_works(relaxation: Relaxation, choice: Choice, margin: float) -> Flags:
+    """The works are settled a few at a time, the surest first. Small ones are left out sooner:
+    the relaxation likes a little of every work, which saves carrying power far."""
+    substations, floor = relaxation.problem.substations, Floor(relaxation.problem)
+    ascent = relaxation.ascent(DIVE_LEVELS, choice, margin)
+    per_round = len(substations.bus) // WORKS_ROUNDS + 1
+    while choice.undecided.any() and not relaxation.control.should_stop():
+        for _ in range(WORKS_STEPS):
+            ascent.step(WORKS_HEAT)
+        shares = ascent.shares(WORKS_HEAT)[relaxation.works]
+        doubt = np.minimum(shares / BUILD_FROM, (1.0 - shares) / (1.0 - BUILD_FROM))
+        works = np.flatnonzero(choice.undecided)
+        works = works[np.argsort(doubt[works], kind="stable")]
+        for work in works[: per_round + int((doubt[works] < DECIDED).sum())].tolist():
+            if choice.undecided[work]:
+                without, with_it = choice.split(substations, work)
+                is_needed = floor.works(without.must, without.may) == math.inf
+                choice = with_it if is_needed or shares[work] > BUILD_FROM else without
+        relaxation.ascent(DIVE_LEVELS, choice, margin)
+    return choice.must
+
+
+def _rounded_lines(relaxation: Relaxation, ascent: Ascent) -> Ints:
+    """An option for each line to close. They may leave a loop or a gap, and pass a limit."""
+    grid, wires = relaxation.problem.grid, relaxation.core.wires
+    branch = grid.option_branch[wires.option]
+    arc = 2 * branch + (wires.head > wires.tail)
+    shares = np.zeros(len(arc))
+    for pull in np.geomspace(*LINES_PULL, LINES_STEPS):
+        if relaxation.control.should_stop():
+            break
+        ascent.step(LINES_HEAT)
+        shares = ascent.shares(LINES_HEAT)[relaxation.wires]
+        favour = np.bincount(arc, shares)[arc]
+        ascent.states.price[relaxation.wires] = wires.price - pull * LINES_HEAT * favour
+    return grid.option_start[np.flatnonzero(np.bincount(branch, shares) > 0.5)]

@@ -1,0 +1,1 @@
+"""A proof for networks that are nearly trees: list only the feeders that prices leave in doubt."""

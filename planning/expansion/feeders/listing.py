@@ -45,8 +45,17 @@ def list_feeders(grid: Grid, max_feeders: int, control: Control) -> FeederList |
     Feeders are left out only when they provably cannot be in a cheapest plan: those that break a
     limit with any conductors, end in a junction for nothing, or cut other loads off from supply.
     """
-    tuning = TUNING.partition
+    # Bounding a feeder takes many times as long as finding it, so a long list is counted first.
+    if max_feeders >= TUNING.partition.counted_from_feeders:
+        counter = empty_list(grid, 0, 0)
+        if not _grow_all(grid, counter, max_feeders, control):
+            return None
     feeders = empty_list(grid, max_feeders, 40 * max_feeders)
+    return feeders if _grow_all(grid, feeders, max_feeders, control) else None
+
+
+def _grow_all(grid: Grid, feeders: FeederList, max_feeders: int, control: Control) -> bool:
+    tuning = TUNING.partition
     tree, growth = empty_tree(grid), _empty_growth(grid)
     steps = 0
     slowness = max(1.0, len(grid.is_substation) / tuning.large_buses)
@@ -59,9 +68,10 @@ def list_feeders(grid: Grid, max_feeders: int, control: Control) -> FeederList |
             growth.waiting[grid.link_bus[link]] = 1
             while (outcome := _grow(grid, growth, tree, feeders, tuning.steps_per_call)) != DONE:
                 steps += tuning.steps_per_call
-                if outcome == FULL or steps > max_steps or control.should_stop():
-                    return None
-    return feeders
+                is_many = feeders.length[0] > tuning.found_per_kept * max_feeders
+                if outcome == FULL or is_many or steps > max_steps or control.should_stop():
+                    return False
+    return True
 
 
 def _empty_growth(grid: Grid) -> Growth:
@@ -214,10 +224,13 @@ def _is_pointless(grid: Grid, growth: Growth, tree: Tree, entry: int) -> bool:
 
 @inner_kernel
 def _emit(grid: Grid, growth: Growth, tree: Tree, size: int, feeders: FeederList) -> bool:
-    """Store the finished tree if it is of use; False when the list is full."""
+    """Store the finished tree if it is of use; False when the list is full. One without room counts."""
     for i in range(size):
         if _is_pointless(grid, growth, tree, i):
             return True
         tree.option[i] = grid.option_start[tree.branch[i]]
+    if len(feeders.cost) == 0:
+        feeders.length[0] += 1
+        return True
     cost = least_cost(grid, tree, size, 0)
     return cost == math.inf or append_feeder(grid, feeders, tree, size, cost)

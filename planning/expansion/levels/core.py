@@ -41,7 +41,7 @@ def core_of(problem: ExpansionProblem, near: Solution | None) -> Core:
         load[bus], is_required[bus] = 0.0, False
     wires = wires if currents else flow.wires(load)
     is_kept &= wires.most >= load[wires.head]
-    return Core(load, is_required, Wires(*(field[is_kept] for field in wires)), constant)
+    return Core(load, is_required, Wires._make(field[is_kept] for field in wires), constant)
 
 
 def _spurs(grid: Grid) -> list[tuple[int, int, int]]:

@@ -105,13 +105,13 @@ def states_of(
     lines = Lines(np.append(wire_start, len(line)), head_end, grid.is_forced[branches], core.load)
     _write_lines(wires, lines, states)  # with no room, it only counts
     supplies = []
-    for number, (source, end) in enumerate(zip(sources, supply_end, strict=True)):
+    for number, source in enumerate(sources):
         works = np.flatnonzero(substations.bus == source)
         uses = len(line) + np.append(works, len(substations.bus) + number)
         capacity = substations.capacity[source] + np.append(substations.added[works], 0.0)
         tops = ((1.0 - margin) * capacity - core.load[source]) / step[source]
         tops[capacity == 0] = -1.0
-        supplies.append(_supply(states, end, uses, tops))
+        supplies.append(_supply(states, supply_end[number], uses, tops))
     written = states.point_start[len(branches)]
     states.point_start[len(branches) + 1 :] = written + np.cumsum(list(map(len, supplies)))
     states = states._replace(points=np.concatenate([np.zeros(written, POINT), *supplies]))

@@ -55,7 +55,9 @@ class Lister:
         condition, count = self._flow.condition, int(found.length[0])
         draws = found.head_p[:count, condition] + 1j * found.head_q[:count, condition]
         return least, [
-            Column(self.source, found.bus[found.entries(row)].copy(), found.cost[row], draw)
+            Column(
+                self.source, found.bus[found.entries(row)].astype(np.int64), found.cost[row], draw
+            )
             for row, draw in enumerate((draws * self._flow.along).real.tolist())
         ]
 

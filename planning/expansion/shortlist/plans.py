@@ -167,10 +167,10 @@ class Plans:
                 )
                 sized[feeders.tobytes()] = known
             least[station] = known.bound
-            options.append(known.options)
+            options += [] if known.options is None else [known.options]
             if least.sum() >= ceiling - ROUNDING * abs(ceiling):
                 return math.inf
-        if any(own is None for own in options):
+        if len(options) < len(used):
             return float(least.sum())
         found = self._best.offer(np.concatenate(options))
         is_true = found and found.cost <= (self._constant + least.sum()) * (1.0 + ROUNDING)

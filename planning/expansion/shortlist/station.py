@@ -59,7 +59,7 @@ class StationSizer:
                     return Sized(bound + sure, None)
                 one, other = np.nonzero(all_of.excess[:, None] + more.excess < window)
                 sums = (a[one] + b[other] for a, b in zip(all_of[:3], more[:3], strict=True))
-                pairs = self._undominated(Sizings(*sums, np.column_stack([one, other])))
+                pairs = self._undominated(Sizings._make([*sums, np.column_stack([one, other])]))
                 one, other = pairs.options.T
                 all_of = pairs._replace(
                     options=np.hstack([all_of.options[one], more.options[other]])
@@ -95,4 +95,4 @@ class StationSizer:
             is_least = total < np.append(math.inf, np.minimum.accumulate(total)[:-1])
             more = draw - draw[np.maximum.accumulate(is_least * np.arange(len(order)))]
             order = order[is_least | ((more.real < 0) | (more.imag < 0)).any(axis=1)]
-        return Sizings(*(field[order] for field in sizings))
+        return Sizings._make(field[order] for field in sizings)

@@ -30,6 +30,8 @@ class PartitionTuning:
 
     steps_per_call: int = 20_000
     steps_per_feeder: int = 100  # on average; more means that the list will not end
+    counted_from_feeders: int = 50_000
+    found_per_kept: int = 5  # most that are counted break a limit
     large_buses: int = 300  # beyond, fewer steps are allowed, as each takes longer
     max_sizings: int = 2_000
     max_sizing_nodes: int = 100_000

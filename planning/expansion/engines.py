@@ -28,6 +28,7 @@ from planning.expansion.verify import Solution
 
 PATIENCE, MIN_PATIENCE_S = 2.0, 15.0
 HEAD_START = 1_000  # steps per bus that the search takes before a solver begins
+MAX_OPTIONS_AFTER_LEVELS = 20_000  # beyond, the general proof would not catch up with that bound
 GENERAL_STEPS_FIRST = 20  # they settle many a smaller network
 
 levels = deferred("planning.expansion.levels.proof")
@@ -127,6 +128,9 @@ class Run:
             if len(problem.grid.price) < levels_scope.LEADS_FROM_OPTIONS:
                 yield from islice(general, GENERAL_STEPS_FIRST)
             yield from self._bounds_on_levels()
+            while len(problem.grid.price) > MAX_OPTIONS_AFTER_LEVELS:
+                self._relay.catch_up(1.0)
+                yield 0.0
         yield from general
 
     def _general_bounds(self, proof: Proof) -> Iterator[float]:

@@ -8,26 +8,20 @@ import numpy as np
 
 from planning.arrays import Flags, Floats
 from planning.expansion.grid import Grid
-from planning.expansion.levels.currents import as_currents
 from planning.expansion.one_flow import OneFlow, Wires
-from planning.expansion.problem import ExpansionProblem
-from planning.expansion.verify import Solution
 
 
 class Core(NamedTuple):
     load: Floats  # per bus, with its spurs
     is_required: Flags
     wires: Wires  # by branch
-    constant: float  # a cost that every plan has
+    spur_cost: float
 
 
-def core_of(problem: ExpansionProblem, near: Solution | None) -> Core:
-    """The closer `near` is to the best plan, the better the bound may be."""
-    grid = problem.grid
+def core_of(grid: Grid) -> Core:
     flow = OneFlow(grid, np.flatnonzero(grid.is_one_way))
     load, is_required, wires = flow.load.copy(), grid.is_required.copy(), flow.wires(flow.load)
-    currents = near and as_currents(problem, load, wires, near.options)
-    load, wires, constant = currents or (load, wires, 0.0)
+    spur_cost = 0.0
     is_kept = ~grid.is_substation[wires.head]
     for bus, upstream, branch in _spurs(grid):
         own = np.arange(2 * grid.option_start[branch], 2 * grid.option_start[branch + 1])
@@ -35,13 +29,13 @@ def core_of(problem: ExpansionProblem, near: Solution | None) -> Core:
         own = own[(wires.head[own] == bus) & (wires.most[own] >= load[bus])]
         current2 = load[bus] ** 2 / (wires.u_idle[own] - wires.sag[own] * load[bus])
         cost = (wires.price[own] + wires.loss_price[own] * current2).min(initial=np.inf)
-        constant += cost if is_required[bus] else min(cost, 0.0)
+        spur_cost += cost if is_required[bus] else min(cost, 0.0)
         load[upstream] += load[bus] + ((wires.loss[own] * current2).min() if len(own) else 0.0)
         is_required[upstream] |= is_required[bus]
         load[bus], is_required[bus] = 0.0, False
-    wires = wires if currents else flow.wires(load)
+    wires = flow.wires(load)
     is_kept &= wires.most >= load[wires.head]
-    return Core(load, is_required, Wires._make(field[is_kept] for field in wires), constant)
+    return Core(load, is_required, Wires._make(field[is_kept] for field in wires), spur_cost)
 
 
 def _spurs(grid: Grid) -> list[tuple[int, int, int]]:

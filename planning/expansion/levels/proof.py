@@ -52,9 +52,7 @@ class LevelProof:
     ) -> None:
         self._best, self._control, self._gap, self._on_work = best, control, gap, on_work
         self._substations, self._floor = best.problem.substations, Floor(best.problem)
-        self._relaxation = Relaxation(
-            best.problem, best.solution, control, ThreadPoolExecutor(control.threads)
-        )
+        self._relaxation = Relaxation(best.problem, control, ThreadPoolExecutor(control.threads))
         self._random = np.random.default_rng(seed)
         wires = self._relaxation.wires.stop
         self._levels = [levels for levels in LEVELS if levels * wires <= MAX_POINTS]

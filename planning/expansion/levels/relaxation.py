@@ -15,7 +15,6 @@ from planning.expansion.levels.ascent import Ascent
 from planning.expansion.levels.core import core_of
 from planning.expansion.levels.states import states_of
 from planning.expansion.problem import ExpansionProblem
-from planning.expansion.verify import Solution
 
 FIRST_HEAT = 20.0
 COOLING, STEPS_PER_HEAT, MAX_HOLDS = 0.6, 3, 12
@@ -23,12 +22,10 @@ SETTLED = 0.03  # of the temperature for each line: a smaller gain lets the cool
 
 
 class Relaxation:
-    def __init__(
-        self, problem: ExpansionProblem, near: Solution | None, control: Control, pool: Executor
-    ) -> None:
+    def __init__(self, problem: ExpansionProblem, control: Control, pool: Executor) -> None:
         self.problem, self.control, self._pool = problem, control, pool
-        self.core = core = core_of(problem, near)
-        self.constant = problem.fixed_cost + core.constant
+        self.core = core = core_of(problem.grid)
+        self.constant = problem.fixed_cost + core.spur_cost
         self.lines = len(np.unique(problem.grid.option_branch[core.wires.option]))
         self.wires = slice(len(core.wires.price))
         self.works = slice(self.wires.stop, self.wires.stop + len(problem.substations.bus))

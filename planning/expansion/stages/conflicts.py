@@ -22,6 +22,7 @@ from planning.expansion.stages.descent import descend
 from planning.expansion.stages.pricing import bounds_by_pricing
 from planning.expansion.stages.solver import StagePlan, StageSolver
 
+LEAST_SPARE = 2e-6  # of the cost; no single stage is proven more closely
 PRICING_PATIENCE = 3  # rounds without a better bound
 
 
@@ -57,6 +58,9 @@ class Conflicts:
         solver.offer(plans)
         uses = np.array([plan.uses for plan in plans])
         unproven = solver.shares * [plan.cost - plan.bound for plan in plans]
+        if self._gap_to_close(plans) < 1.0 and not self._closes(node.bound):
+            self._solve(node, spent, int(unproven.argmax()))
+            return
         works = uses[:, self._assets.substations].tobytes()
         if works not in self._descended_from and not self._closes(node.bound):
             self._descended_from.add(works)
@@ -101,7 +105,7 @@ class Conflicts:
             return 1.0
         cost = float(solver.shares @ [plan.cost for plan in plans])
         spare = cost - solver.best_cost * (1.0 - solver.request.gap)
-        return spare / cost if spare > 0 else 1.0
+        return spare / cost if spare > LEAST_SPARE * cost else 1.0
 
     def _price(self, node: Node) -> None:
         bounds = []

@@ -10,11 +10,7 @@ from planning.expansion.stages.conflicts import Conflicts
 from planning.expansion.stages.joint.proof import JointProof, joint_proof
 from planning.expansion.stages.solver import StageSolver
 from planning.expansion.stages.together import Together
-
-WORTHWHILE = 0.2  # the share of its gap that a turn must close to get another
-ROUNDS_PER_TURN, STEPS_PER_TURN = 150, 12  # of the joint proof, and of the conflicts
-# The same, in steps of the search; the second for each bus.
-WORK_PER_ROUND, WORK_PER_STEP = 3_000, 300
+from planning.expansion.tuning import TUNING
 
 
 def plain_bound(solver: StageSolver, stages: Together) -> float:
@@ -43,21 +39,21 @@ def bounds(solver: StageSolver, stages: Together | None) -> Iterator[float]:
 def _joint_turns(solver: StageSolver, joint: JointProof) -> Iterator[float]:
     while not joint.is_spent:
         gap, rounds = solver.best_cost - joint.bound, 0
-        while rounds < ROUNDS_PER_TURN and not joint.is_spent:
+        while rounds < TUNING.stages.rounds_per_turn and not joint.is_spent:
             rounds += (solved := joint.step())
             solver.board.post_bound(joint.bound)
             solver.board.report()
-            yield solved * WORK_PER_ROUND
-        if solver.best_cost - joint.bound > (1.0 - WORTHWHILE) * gap:
+            yield solved * TUNING.stages.work_per_round
+        if solver.best_cost - joint.bound > (1.0 - TUNING.stages.worthwhile) * gap:
             return
 
 
 def _conflict_turns(solver: StageSolver, conflicts: Conflicts) -> Iterator[float]:
     while True:
         gap = solver.best_cost - conflicts.bound
-        for _ in range(STEPS_PER_TURN):
+        for _ in range(TUNING.stages.steps_per_turn):
             conflicts.step()
             solver.board.post_bound(conflicts.bound)
-            yield WORK_PER_STEP * solver.network.graph.bus_count
-        if not solver.best_cost - conflicts.bound < (1.0 - WORTHWHILE) * gap:
+            yield TUNING.stages.work_per_step * solver.network.graph.bus_count
+        if not solver.best_cost - conflicts.bound < (1.0 - TUNING.stages.worthwhile) * gap:
             return

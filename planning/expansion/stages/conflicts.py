@@ -21,9 +21,9 @@ from planning.expansion.stages.assets import UNUSED, Assets
 from planning.expansion.stages.descent import descend
 from planning.expansion.stages.pricing import bounds_by_pricing
 from planning.expansion.stages.solver import StagePlan, StageSolver
+from planning.expansion.tuning import TUNING
 
 LEAST_SPARE = 2e-6  # of the cost; no single stage is proven more closely
-PRICING_PATIENCE = 3  # rounds without a better bound
 
 
 @dataclass(order=True)
@@ -113,7 +113,10 @@ class Conflicts:
             bounds.append(bound)
             node.bound = max(node.bound, bound)
             self._solver.board.post_bound(min(node.bound, self.bound))
-            if self._closes(node.bound) or np.argmax(bounds) < len(bounds) - PRICING_PATIENCE:
+            if (
+                self._closes(node.bound)
+                or np.argmax(bounds) < len(bounds) - TUNING.stages.pricing_patience
+            ):
                 break
         self._push(replace(node, is_priced=True))
 

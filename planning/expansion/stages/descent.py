@@ -10,15 +10,15 @@ import numpy as np
 from planning.arrays import Floats, Ints
 from planning.expansion.stages.assets import UNUSED, Assets
 from planning.expansion.stages.solver import StagePlan, StageSolver
+from planning.expansion.tuning import TUNING
 
-MAX_SWEEPS = 4
 LEAST_SHARE = 1e-3  # without discounting, an early stage's losses count for nothing
 
 
 def descend(solver: StageSolver, start: Sequence[StagePlan]) -> None:
     """The plans at the start need not fit together; those after a sweep do."""
     plans, cost = list(start), math.inf
-    for _ in range(MAX_SWEEPS):
+    for _ in range(TUNING.stages.max_sweeps):
         for stage, share in enumerate(solver.shares):
             prices = _marginal_prices(solver.assets, np.array([plan.uses for plan in plans]), stage)
             prices = (prices / max(share, LEAST_SHARE)).round(6)

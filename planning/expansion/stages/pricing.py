@@ -14,9 +14,7 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.expansion.stages.solver import StagePlan, StageSolver
-
-ROUNDS = 14
-FIRST_STEP, SHRINK = 0.6, 0.78
+from planning.expansion.tuning import TUNING
 
 
 def bounds_by_pricing(
@@ -28,7 +26,9 @@ def bounds_by_pricing(
     extra = np.where(is_possible, spent - spent.min(axis=2, keepdims=True), 0.0)
     worth = np.cumsum(shares[::-1], axis=0)[::-1]
     moved = np.zeros(spent.shape)  # the part of a price from this stage on that earlier ones pay
-    for step in FIRST_STEP * SHRINK ** np.arange(ROUNDS if shares.min() > 0 else 0):
+    for step in TUNING.stages.first_step * TUNING.stages.shrink ** np.arange(
+        TUNING.stages.pricing_rounds if shares.min() > 0 else 0
+    ):
         pull = _outgrown(
             np.array([plan.uses for plan in plans]), np.where(is_possible, extra, np.inf)
         )

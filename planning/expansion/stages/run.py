@@ -26,9 +26,9 @@ from planning.expansion.stages.solver import StageSolver
 from planning.expansion.stages.together import Together
 from planning.expansion.stages.turns import first_round, side_by_side
 from planning.expansion.static import INFEASIBLE
+from planning.expansion.tuning import TUNING
 
 BASELINES = {"just_in_time": just_in_time, "in_turn": in_turn}
-MAX_BUSES_TO_SEARCH_FIRST = 1_500  # in a larger network the baselines give a better start
 
 
 def solve_stages(solver: StageSolver) -> dict[str, float | None]:
@@ -37,7 +37,7 @@ def solve_stages(solver: StageSolver) -> dict[str, float | None]:
     if stages:
         solver.board.post_bound(plain_bound(solver, stages))
     search = Search(solver, stages) if stages else None
-    if search and solver.network.graph.bus_count <= MAX_BUSES_TO_SEARCH_FIRST:
+    if search and solver.network.graph.bus_count <= TUNING.stages.max_buses_to_search_first:
         first_round(solver, search)
     baselines = _baselines(solver)
     _prove(solver, stages, search)

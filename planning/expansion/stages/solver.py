@@ -25,6 +25,7 @@ from planning.expansion.secure.problem import SecureProblem, secure_problem
 from planning.expansion.stages.assets import CLOSED, UNUSED, Assets
 from planning.expansion.static import Request, has_certain_faults, solve_static
 from planning.expansion.switchings.effort import with_fewest_switchings
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import closed_branches, verify
 from planning.investments.design import Design
 from planning.network.conditions import conditions_of
@@ -32,8 +33,6 @@ from planning.network.model import Network
 from planning.security.rule import rule_of
 from planning.security.verdict import Hints
 
-SOLVES_PER_STAGE = 4  # a first solve gets this share of a stage's part of the time limit
-HURRIED_SHARE, LEAST_HURRIED_S = 0.25, 1.0  # of that time
 ANY_PLAN = 0.99  # a gap
 
 
@@ -159,9 +158,11 @@ class StageSolver:
         if known.effort >= effort or known.bound == math.inf or self.should_stop():
             return known
         gap = min(self.request.gap / 2**effort, gap) if effort else ANY_PLAN
-        share_s = self.control.time_limit_s / (SOLVES_PER_STAGE * len(self.shares))
+        share_s = self.control.time_limit_s / (TUNING.stages.solves_per_stage * len(self.shares))
         if self._is_hurried:
-            share_s = max(share_s * HURRIED_SHARE, min(share_s, LEAST_HURRIED_S))
+            share_s = max(
+                share_s * TUNING.stages.hurried_share, min(share_s, TUNING.stages.least_hurried_s)
+            )
         seconds = min(share_s * 3 ** max(effort - 1, 0), self.control.remaining_s + 1e-3)
         request = replace(self.request, gap=max(gap, 2e-7))
         guide = UNGUIDED if near is None else Guide([self._outline(near)])

@@ -9,13 +9,12 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from planning.expansion.stages.search.rounds import Runs, Search
 from planning.expansion.stages.solver import StageSolver
 from planning.expansion.static import SECONDS_BETWEEN_REPORTS
-
-FIRST_ROUND_SHARE = 0.4  # of the time limit, at most
+from planning.expansion.tuning import TUNING
 
 
 def first_round(solver: StageSolver, search: Search) -> None:
     control = solver.control
-    end_s = control.elapsed_s + FIRST_ROUND_SHARE * control.remaining_s
+    end_s = control.elapsed_s + TUNING.stages.first_round_share * control.remaining_s
 
     def should_stop() -> bool:
         return solver.should_stop() or control.elapsed_s > end_s

@@ -30,6 +30,7 @@ from planning.expansion.tuning.solving import (
     StartTuning,
     SwitchingsTuning,
 )
+from planning.expansion.tuning.stages import JointTuning, StagedSearchTuning, StagesTuning
 from planning.expansion.tuning.units import RegroupingTuning, UnitsTuning
 
 
@@ -50,6 +51,9 @@ class Tuning(NamedTuple):
     partition: PartitionTuning = PartitionTuning()
     units: UnitsTuning = UnitsTuning()
     regrouping: RegroupingTuning = RegroupingTuning()
+    stages: StagesTuning = StagesTuning()
+    staged_search: StagedSearchTuning = StagedSearchTuning()
+    joint: JointTuning = JointTuning()
     devices: DevicesTuning = DevicesTuning()
     placing: PlacingTuning = PlacingTuning()
     banks: BanksTuning = BanksTuning()

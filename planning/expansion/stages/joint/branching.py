@@ -11,8 +11,7 @@ from planning.arrays import Flags
 from planning.expansion.stages.horizon import Horizon
 from planning.expansion.stages.joint.supply import Supply
 from planning.expansion.stages.joint.terms import WHOLE, Allowed, Blend
-
-LEAST_STAKE = 1e-4  # of the cost; below, the lines are divided first
+from planning.expansion.tuning import TUNING
 
 
 class Split(NamedTuple):
@@ -45,7 +44,7 @@ def split_feed(supply: Supply, allowed: Allowed, blend: Blend) -> Split | None:
     doubt = np.minimum(blend.fed, 1.0 - blend.fed)
     doubt *= (doubt > WHOLE) & (blend.fed.sum(axis=1, keepdims=True) - blend.fed > WHOLE)
     stakes = doubt * supply.stakes(blend.duals.supply)
-    if not stakes.max(initial=0.0) > LEAST_STAKE * blend.cost + WHOLE:
+    if not stakes.max(initial=0.0) > TUNING.joint.least_stake * blend.cost + WHOLE:
         return None
     stage, source, bus = np.unravel_index(stakes.argmax(), stakes.shape)
     without, only = allowed.feeds.copy(), allowed.feeds.copy()

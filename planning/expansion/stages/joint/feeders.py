@@ -20,9 +20,7 @@ from planning.expansion.stages.joint.listed import (
 )
 from planning.expansion.stages.joint.sizing import sizer_for
 from planning.expansion.stages.joint.terms import Effort, Feeder
-
-ENTERING = 200  # from a stage, at once
-NODES_AT_ONCE = 500_000  # of sizing; keeps Stop prompt
+from planning.expansion.tuning import TUNING
 
 
 class Priced(NamedTuple):
@@ -44,7 +42,9 @@ class ListedFeeders:
         self._weakest_first = np.lexsort((-grid.r, grid.max_current2, grid.option_branch))
         self.every = np.arange(listed.feeders.length[0])
         self._exit = listed.branch[listed.feeders.start[self.every]]
-        self._found = empty_list(grid, ENTERING, ENTERING * len(grid.is_substation))
+        self._found = empty_list(
+            grid, TUNING.joint.entering, TUNING.joint.entering * len(grid.is_substation)
+        )
 
     def within(self, which: Ints, feeds: Flags) -> Ints:
         """Those that feed only what they may. `feeds` is per substation and bus."""
@@ -61,7 +61,7 @@ class ListedFeeders:
         hopeful = np.flatnonzero(least < -1e-6)
         hopeful = hopeful[np.argsort(least[hopeful], kind="stable")]
         raised, found, best = least[hopeful], self._found, np.zeros(len(prices))
-        found.length[0], at_once = 0, max(NODES_AT_ONCE // effort.max_nodes, 1)
+        found.length[0], at_once = 0, max(TUNING.joint.nodes_at_once // effort.max_nodes, 1)
         for first in range(0, len(hopeful), at_once):
             if self._control.should_stop():  # the rest keep their rough bounds
                 break

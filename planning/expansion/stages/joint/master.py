@@ -16,14 +16,10 @@ import numpy as np
 from planning.arrays import Flags, Floats, Ints
 from planning.control import Control
 from planning.expansion.highs import Program
-from planning.expansion.problem import TYPICAL_PRICE
 from planning.expansion.stages.joint.pool import Pool
 from planning.expansion.stages.joint.supply import Supply
 from planning.expansion.stages.joint.terms import Allowed, Blend, Duals, Feeder
-
-FIRST_BREACH_PRICE = 30 * TYPICAL_PRICE
-SURPLUS_WEIGHT = 0.1  # of that, for feeding a bus twice
-MAX_POOL, KEPT_POOL = 800, 500  # feeders; more make each solve slower
+from planning.expansion.tuning import TUNING
 
 
 class Master:
@@ -36,7 +32,10 @@ class Master:
         self, required: Flags, supply: Supply, prices: Floats, constant: float, control: Control
     ) -> None:
         self._required, self._supply, self._prices = required, supply, prices
-        self._program, self._breach_price = Program(control, constant), FIRST_BREACH_PRICE
+        self._program, self._breach_price = (
+            Program(control, constant),
+            TUNING.joint.first_breach_price,
+        )
         self._rows = self._columns = 0
         self._breaches, self._pooled, self._supply_rows = np.zeros((3, 0), np.int64)
         self._breach_weights = np.zeros(0)
@@ -45,7 +44,7 @@ class Master:
         substations = self._add_rows(*np.ones((2, supply.substations)))
         self._courses = self._add(supply.cost, substations[supply.owner, None], 1.0)
         self._add_breaches(buses, 1.0)
-        self._add_breaches(buses, -1.0, SURPLUS_WEIGHT)
+        self._add_breaches(buses, -1.0, TUNING.joint.surplus_weight)
 
     def _add_rows(self, lower: Floats, upper: Floats, matrix: Floats | None = None) -> Ints:
         self._program.add_rows(lower, upper, matrix)
@@ -83,7 +82,7 @@ class Master:
     def add_feeders(self, feeders: list[Feeder]) -> bool:
         """False if none is new."""
         self._update_supply()
-        if len(self.pool) > MAX_POOL:
+        if len(self.pool) > TUNING.joint.max_pool:
             self._drop_feeders()
         pool, new = self.pool, self.pool.add(feeders)
         if new.start == new.stop:
@@ -104,7 +103,7 @@ class Master:
         return True
 
     def _drop_feeders(self) -> None:
-        dropped = self.pool.drop(KEPT_POOL)
+        dropped = self.pool.drop(TUNING.joint.kept_pool)
         gone = self._pooled[dropped]
         self._program.delete_columns(gone)
         self._pooled = self._pooled[~dropped] - np.searchsorted(gone, self._pooled[~dropped])

@@ -26,24 +26,16 @@ from planning.expansion.stages.joint.branching import (
 from planning.expansion.stages.joint.feeders import ListedFeeders, listed_feeders
 from planning.expansion.stages.joint.lines import raised_prices
 from planning.expansion.stages.joint.linked import LinkedMaster
-from planning.expansion.stages.joint.master import FIRST_BREACH_PRICE, Master
+from planning.expansion.stages.joint.master import Master
 from planning.expansion.stages.joint.pricing import Pricing, Valued
 from planning.expansion.stages.joint.supply import Supply
 from planning.expansion.stages.joint.terms import WHOLE, Allowed, Blend, Duals, Effort
 from planning.expansion.stages.solver import StageSolver
 from planning.expansion.stages.together import Together
 from planning.expansion.support import Feature, is_supported
+from planning.expansion.tuning import TUNING
 
 SUPPORTS = Feature.SCENARIOS | Feature.FORCED_LINES  # all flow is then one way
-# In a stage. The heaviest has the fewest, so it shows soonest that the lists would not end.
-MAX_FEEDERS, MAX_FEEDERS_AT_PEAK = 200_000, 30_000
-INERTIA = (0.8, 0.4, 0.0)  # how near to the best duals so far it prices, try by try
-# A set is divided once pricing leaves unproven only this share of what would close it.
-SETTLED, SETTLED_FOR_SUBSTATIONS = 0.2, 1.0
-TOLERANCE = 0.2  # of what is unproven of a set: so much may be lost by rough sizing
-ROUNDS_PER_STEP = 10
-FIRST_SIZING_NODES, MAX_SIZING_NODES = 200, 50_000  # per feeder; more once they are the limit
-MAX_BREACH_PRICE = 1e4 * FIRST_BREACH_PRICE
 
 
 @dataclass(order=True)
@@ -54,8 +46,8 @@ class Node:
     feeders: list[Ints] = field(compare=False)  # per stage: those that may still be in a plan
     is_linked: bool = field(compare=False, default=False)
     duals: Duals | None = field(compare=False, default=None)  # those that gave the bound
-    breach_price: float = field(compare=False, default=FIRST_BREACH_PRICE)
-    sizing_nodes: int = field(compare=False, default=FIRST_SIZING_NODES)
+    breach_price: float = field(compare=False, default=TUNING.joint.first_breach_price)
+    sizing_nodes: int = field(compare=False, default=TUNING.joint.first_sizing_nodes)
     origin: tuple[Split, int, float] | None = field(compare=False, default=None)
 
 
@@ -101,13 +93,13 @@ class JointProof:
     def step(self) -> int:
         """Work on the weakest set for a while. Returns the number of programmes solved."""
         node = heapq.heappop(self._open)
-        for rounds in range(1, ROUNDS_PER_STEP + 1):
+        for rounds in range(1, TUNING.joint.rounds_per_step + 1):
             if self._solver.should_stop():
                 break
             if not self._advance(node):
                 return rounds
         heapq.heappush(self._open, node)
-        return ROUNDS_PER_STEP
+        return TUNING.joint.rounds_per_step
 
     def _advance(self, node: Node) -> bool:
         """Solve the programme and price its duals. False once the set is divided or set aside."""
@@ -123,11 +115,11 @@ class JointProof:
         if not node.allowed.courses[blend.courses > WHOLE].all():
             return True  # pricing has just ruled one of them out
         split = split_substation(self._supply, node.allowed, blend)
-        settled = SETTLED_FOR_SUBSTATIONS if split else SETTLED
+        settled = TUNING.joint.settled_for_substations if split else TUNING.joint.settled
         if blend.cost - node.bound > settled * (self._cutoff - blend.cost):
             if is_gaining:
                 return True
-            if node.sizing_nodes < MAX_SIZING_NODES:
+            if node.sizing_nodes < TUNING.joint.max_sizing_nodes:
                 node.sizing_nodes *= 4
                 return True
         if split is None and self._tighten(node, blend):
@@ -149,7 +141,7 @@ class JointProof:
 
     def _tighten(self, node: Node, blend: Blend) -> bool:
         """Make the programme truer before any line is branched on; False if nothing can."""
-        if blend.breach > WHOLE and node.breach_price < MAX_BREACH_PRICE:
+        if blend.breach > WHOLE and node.breach_price < TUNING.joint.max_breach_price:
             node.breach_price *= 10.0
             return True
         if self._supply.cut_off(blend.draw, blend.courses):
@@ -171,10 +163,10 @@ class JointProof:
 
     def _add_feeders(self, node: Node, master: Master, blend: Blend) -> bool:
         """Priced nearer to the best duals so far, which swing less. False if none is new."""
-        for inertia in INERTIA if node.duals else (0.0,):
+        for inertia in TUNING.joint.inertia if node.duals else (0.0,):
             duals = blend.duals.towards(node.duals, inertia)
             unproven = min(blend.cost, self._cutoff) - max(node.bound, 0.0)
-            effort = Effort(TOLERANCE * max(unproven, 0.0), node.sizing_nodes)
+            effort = Effort(TUNING.joint.tolerance * max(unproven, 0.0), node.sizing_nodes)
             valued = self._pricing.value(duals, node.allowed, node.feeders, effort, node.is_linked)
             if valued.bound > node.bound:
                 node.bound, node.duals = valued.bound, valued.duals
@@ -204,10 +196,10 @@ def joint_proof(solver: StageSolver, stages: Together) -> JointProof | None:
     is_line = horizon.grid.max_current2.reshape(horizon.price.shape[:2]) >= 0
     usable = np.array([problem.is_usable for problem in stages.problems])
     use = horizon.allowed.transpose(1, 0, 2) & is_line & usable[..., None]
-    most = MAX_FEEDERS_AT_PEAK
+    most = TUNING.joint.max_feeders_at_peak
     for stage in np.argsort([-one.grid.demand_p.sum() for one in stages.problems]).tolist():
         grid = stage_grid(horizon, stage, stages.problems[stage].grid)
         if (feeders := listed_feeders(grid, stage, use[stage], most, solver.control)) is None:
             return None
-        listed[stage], most = feeders, MAX_FEEDERS
+        listed[stage], most = feeders, TUNING.joint.max_feeders
     return JointProof(solver, stages, [listed[stage] for stage in sorted(listed)], use)

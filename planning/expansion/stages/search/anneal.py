@@ -23,14 +23,8 @@ from planning.expansion.stages.search.books import (
 from planning.expansion.stages.search.exchange import Forests, Odds, forests_of
 from planning.expansion.stages.search.walk import Record, take_steps
 from planning.expansion.stages.together import Together
+from planning.expansion.tuning import TUNING
 
-ODDS = Odds(every_stage=0.5, near_cut=0.6, chain=0.3, resize=0.03)
-MIN_LEVELS, MAX_STEPS_PER_LEVEL = 30, 3_000  # the second keeps Stop prompt
-TEMPERATURES = (0.5, 0.005)  # first and last, as shares of the cost of a typical line
-LAST_PENALTY_CEILING = 1500.0
-OVERALL_WEIGHT = 50.0
-LEAST_ROOM = 0.0005  # with less spare capacity, conductors are also bought to cut losses
-VIOLATION_WEIGHT = 10.0  # in the promise of a run that finds no valid plan
 SWEEP_TOLERANCE = 1e-6  # well within the check's, which has the final word
 
 
@@ -59,7 +53,7 @@ def anneal(
     books, tree = empty_books(horizon, capacity), empty_tree(grid, SWEEP_TOLERANCE)
     states = np.zeros(books.duties.shape[::-1], np.int64)
     record = Record(np.full(1, np.inf), states, np.zeros(KINDS, np.int64))
-    state = horizon, forests, books, tree, record, ODDS
+    state = horizon, forests, books, tree, record, Odds(*TUNING.staged_search.odds)
     take_steps(*state, 0, 0.0, 0)
 
     loads = np.hypot(grid.demand_p, grid.demand_q).max(axis=0)
@@ -67,13 +61,20 @@ def anneal(
     costs = books.line_scores[:, COST]
     costs = costs[(costs > 0) & (costs < BARRED * horizon.discount[-1])]
     scale = float(costs.mean()) if len(costs) else 1.0
-    usual = scale / np.array([load, 0.01, load, load / OVERALL_WEIGHT]) / len(problems)
+    usual = (
+        scale
+        / np.array([load, 0.01, load, load / TUNING.staged_search.overall_weight])
+        / len(problems)
+    )
     penalties, toll = books.penalties[OVERLOAD:], books.table.toll
-    levels = max(MIN_LEVELS, steps // MAX_STEPS_PER_LEVEL)
-    pace, per_level = 1.6 ** math.sqrt(MIN_LEVELS / levels), max(steps // levels, 1)
+    levels = max(TUNING.staged_search.min_levels, steps // TUNING.staged_search.max_steps_per_level)
+    pace, per_level = (
+        1.6 ** math.sqrt(TUNING.staged_search.min_levels / levels),
+        max(steps // levels, 1),
+    )
     # A cool run is to stay near its start.
-    ceilings = np.geomspace(1.0 / min(heat, 1.0), LAST_PENALTY_CEILING, levels)
-    first, last = TEMPERATURES
+    ceilings = np.geomspace(1.0 / min(heat, 1.0), TUNING.staged_search.last_penalty_ceiling, levels)
+    first, last = TUNING.staged_search.temperatures
     penalties[:] = usual * ceilings[0]
     for temperature, ceiling in zip(
         scale * np.geomspace(first * heat, last, levels), ceilings, strict=True
@@ -86,11 +87,15 @@ def anneal(
         adapted = penalties * np.where(too_often, pace, 1 / math.sqrt(pace))
         penalties[:] = adapted.clip(usual * 0.01, usual * ceiling)
         raised = np.maximum(pace * toll, usual[-1]).clip(max=penalties[-1])
-        toll[:] = np.where(room_in_stages(books) < LEAST_ROOM, raised, toll / math.sqrt(pace))
+        toll[:] = np.where(
+            room_in_stages(books) < TUNING.staged_search.least_room, raised, toll / math.sqrt(pace)
+        )
     if record.cost[0] < math.inf:
         return Outcome(float(record.cost[0]), states)
     violation = float(books.totals[OVERLOAD:-1] @ usual[:-1])
-    return Outcome(float(books.totals[COST]) + VIOLATION_WEIGHT * violation, None)
+    return Outcome(
+        float(books.totals[COST]) + TUNING.staged_search.violation_weight * violation, None
+    )
 
 
 def _without_tolerance(

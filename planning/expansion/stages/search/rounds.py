@@ -17,16 +17,7 @@ from planning.expansion.stages.search.anneal import Outcome, anneal
 from planning.expansion.stages.solver import StageSolver
 from planning.expansion.stages.timetables import Timetable
 from planning.expansion.stages.together import Together
-
-PROBE_STEPS_PER_BUS, STEPS_PER_BUS = 20, 100
-PROBED_BUSES = 8_000  # in a round, the probes times the buses
-RUNS_AT_ONCE = 4  # whatever the number of cores, so that results repeat
-MAX_TIMETABLES = 3_000  # beyond, only those near the best are tried
-HEATS = (0.3, 1.0, 0.1, 2.0)
-MAX_BUSES_TO_RESTART = 500  # a larger network sets out from the best plan, and cooler
-LINES_SHARE = 0.9  # of the cheapest lines met: no timetable is expected to need less
-DOUBT = 0.02  # what each turn in the race adds to a timetable's promise
-PATIENCE = 16  # rounds without a better plan, at the least
+from planning.expansion.tuning import TUNING
 
 
 class Found(NamedTuple):
@@ -71,7 +62,7 @@ class Search:
 
     def run(self, runs: Runs, threads: int, should_stop: Callable[[], bool]) -> None:
         stages, best, timetables = self._stages, self._best, runs.timetables
-        cooling = min(1.0, MAX_BUSES_TO_RESTART / self._buses) if best else 1.0
+        cooling = min(1.0, TUNING.staged_search.max_buses_to_restart / self._buses) if best else 1.0
 
         def run(timetable: Timetable, heat: float, seed: int) -> Outcome:
             start = best.states if best and heat < 1.0 else None
@@ -79,7 +70,9 @@ class Search:
             return anneal(stages, capacity, start, runs.steps, heat, seed, should_stop)
 
         seeds = self._random.integers(1 << 31, size=len(timetables)).tolist()
-        heats = cooling * np.resize(HEATS if runs.ends_round else 1.0, len(seeds))
+        heats = cooling * np.resize(
+            TUNING.staged_search.heats if runs.ends_round else 1.0, len(seeds)
+        )
         with ThreadPoolExecutor(threads) as pool:
             outcomes = list(pool.map(run, timetables, heats.tolist(), seeds))
         for timetable, (lines, states) in zip(timetables, outcomes, strict=True):
@@ -95,24 +88,39 @@ class Search:
             self._best = found
 
     def _rounds(self) -> Iterator[Runs]:
-        probe_steps, gained, cost = PROBE_STEPS_PER_BUS * self._buses, 0, math.inf
+        probe_steps, gained, cost = (
+            TUNING.staged_search.probe_steps_per_bus * self._buses,
+            0,
+            math.inf,
+        )
         yield Runs([self._leader], probe_steps)
         for number in count(1):
-            for _ in range(max(PROBED_BUSES // self._buses // RUNS_AT_ONCE, 1)):
+            for _ in range(
+                max(
+                    TUNING.staged_search.probed_buses
+                    // self._buses
+                    // TUNING.staged_search.runs_at_once,
+                    1,
+                )
+            ):
                 untried = (one for one in self._rivals() if one not in self._promise)
-                if not (probes := list(islice(untried, RUNS_AT_ONCE))):
+                if not (probes := list(islice(untried, TUNING.staged_search.runs_at_once))):
                     break
                 yield Runs(probes, probe_steps)
             # 1, 2, 1, 4, 1, 2, 1, 8 ...: some networks need many short runs, others a few long.
-            steps = STEPS_PER_BUS * self._buses * min(number & -number, 16)
+            steps = TUNING.staged_search.steps_per_bus * self._buses * min(number & -number, 16)
             tried = [one for one in self._rivals() if one in self._promise]
-            tried.sort(key=lambda one: self._promise[one] * (1.0 + DOUBT * self._turns[one]))
-            self._turns.update(tried[:RUNS_AT_ONCE])
-            yield Runs(tried[:RUNS_AT_ONCE], steps // 2)
-            yield Runs([self._leader] * RUNS_AT_ONCE, steps, ends_round=True)
+            tried.sort(
+                key=lambda one: (
+                    self._promise[one] * (1.0 + TUNING.staged_search.doubt * self._turns[one])
+                )
+            )
+            self._turns.update(tried[: TUNING.staged_search.runs_at_once])
+            yield Runs(tried[: TUNING.staged_search.runs_at_once], steps // 2)
+            yield Runs([self._leader] * TUNING.staged_search.runs_at_once, steps, ends_round=True)
             if self._cost < cost:
                 gained, cost = number, self._cost
-            if number >= 2 * gained + PATIENCE:
+            if number >= 2 * gained + TUNING.staged_search.patience:
                 return
 
     @property
@@ -125,6 +133,10 @@ class Search:
 
     def _rivals(self) -> list[Timetable]:
         """The cheapest first."""
-        room = self._cost - LINES_SHARE * self._least_lines if self._best else math.inf
-        near = self._timetables.near(self._leader, MAX_TIMETABLES)
+        room = (
+            self._cost - TUNING.staged_search.lines_share * self._least_lines
+            if self._best
+            else math.inf
+        )
+        near = self._timetables.near(self._leader, TUNING.staged_search.max_timetables)
         return [one for cost, one in near if cost <= room and self._promise.get(one) != math.inf]

@@ -35,10 +35,11 @@ from planning.expansion.stages.search.exchange import (
     undo,
 )
 from planning.expansion.stages.search.flows import solve_feeder
+from planning.expansion.tuning import TUNING
 
 NEGLIGIBLE = 1e-9
-MAX_ROUNDS = 5  # of sizing and power flows in one move
-FREE_ROUNDS = 2  # after these a line is only sized again if it must be, or two could alternate
+MAX_ROUNDS = TUNING.staged_search.max_rounds
+FREE_ROUNDS = TUNING.staged_search.free_rounds
 
 
 class Record(NamedTuple):

@@ -172,7 +172,8 @@ class StageSolver:
         plan = replace(known, bound=max(known.bound, sunk + bound), effort=effort)
         if selection and sunk + cost < known.cost:
             plan = self._plan(plan, spent, cost, selection, witnesses)
-        self._known[key] = plan
+        is_cut_short = self._is_hurried and plan.bound < plan.cost * (1.0 - 2.0 * request.gap)
+        self._known[key] = replace(plan, effort=effort - 1) if is_cut_short else plan
         return plan
 
     def _plan(

@@ -10,6 +10,7 @@ import numpy as np
 from planning.arrays import Floats
 from planning.control import Control
 from planning.expansion.choice import Choice
+from planning.expansion.cone import scope as cone_scope
 from planning.expansion.cone.blocks import build
 from planning.expansion.cone.continuous import Continuous
 from planning.expansion.cone.cuts import feeder_cuts
@@ -17,7 +18,6 @@ from planning.expansion.cone.model import Model
 from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.problem import ExpansionProblem
-from planning.expansion.proof import has_time_to_relax
 from planning.expansion.solvers.choice import master_for
 from planning.expansion.solvers.master import Row, other_than
 from planning.expansion.tuning import TUNING
@@ -27,7 +27,7 @@ def first_bound(problem: ExpansionProblem, control: Control, best_cost: float) -
     """That of the continuous relaxation, which a solver that linearises is slow to find."""
     floor, every = Floor(problem), Choice.of_every_plan(problem.substations)
     bound = floor.works(every.must, every.may) + max(floor.lines, 0.0)
-    model = build(problem, control) if has_time_to_relax(problem, control) else None
+    model = build(problem, control) if cone_scope.suits(problem, control) else None
     if model is None or model.is_contradictory or not model.y:
         return bound
     return max(bound, Continuous(model, control).relax(every, None, bound, best_cost).bound)

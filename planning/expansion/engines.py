@@ -11,6 +11,7 @@ from itertools import accumulate, islice
 from planning.arrays import Flags, Ints
 from planning.control import Control
 from planning.deferred import deferred
+from planning.expansion.cone import scope as cone_scope
 from planning.expansion.cone.blocks import build_for_a_solver
 from planning.expansion.cone.model import Model
 from planning.expansion.cone_proof import first_bound, prove_on_solver
@@ -20,7 +21,7 @@ from planning.expansion.guide import Guide
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.levels import scope as levels_scope
 from planning.expansion.problem import ExpansionProblem
-from planning.expansion.proof import Proof, has_time_to_relax
+from planning.expansion.proof import Proof
 from planning.expansion.relay import Relay
 from planning.expansion.scoreboard import Scoreboard
 from planning.expansion.units import scope as units_scope
@@ -90,8 +91,8 @@ class Run:
         return search_of(best, self.control, self.seed, self._near, self._near_placement)
 
     def _model(self) -> Model | None:
-        has_time = has_time_to_relax(self.problem, self.control)
-        return build_for_a_solver(self.problem, self.control) if has_time else None
+        suits = cone_scope.suits(self.problem, self.control)
+        return build_for_a_solver(self.problem, self.control) if suits else None
 
     def _search(self) -> None:
         while self._dives_first and not self._may_search.wait(0.05):

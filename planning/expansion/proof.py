@@ -23,33 +23,30 @@ from planning.arrays import Flags, Floats, Ints
 from planning.control import Control
 from planning.deferred import deferred
 from planning.expansion.choice import Choice
+from planning.expansion.cone import scope as cone_scope
+from planning.expansion.cone import sure_flows
 from planning.expansion.cone.blocks import build
 from planning.expansion.cone.branching import Branching, Split
 from planning.expansion.cone.continuous import Continuous, Point
 from planning.expansion.cone.model import Model
 from planning.expansion.cone.sure_flows import SureFlows
+from planning.expansion.devices import areas
 from planning.expansion.devices.areas import Areas, Division
 from planning.expansion.devices.banks.turns import BankTurns
 from planning.expansion.devices.search import DeviceDives
+from planning.expansion.feeders import scope as feeders_scope
 from planning.expansion.feeders.partition import Partition, partition_of
 from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
-from planning.expansion.problem import ExpansionProblem
 from planning.expansion.search.dives import Dives
 from planning.expansion.shortlist import scope as shortlist_scope
+from planning.expansion.support import is_supported
+from planning.expansion.tuning import TUNING
 
 if TYPE_CHECKING:
     from planning.expansion.shortlist.proof import Shortlister
 
 shortlist = deferred("planning.expansion.shortlist.proof")
-
-FEW_FEEDERS, MANY_FEEDERS = 5_000, 300_000
-MAX_BUSES_TO_LIST = 300
-OPTIONS_PER_SECOND, ALWAYS_BUILT = 400, 3_000  # conductor options, times conditions
-MAX_WORKS_TO_RECALL = 12  # with so few left, splitting them all is cheaper than one more solve
-NARROW_GAP = 0.03  # of lines and losses; a cone relaxation this close needs few branches
-MOSTLY_BUILT = 0.8  # of the usable branches
-WORTHWHILE = 0.25  # the share of a gap that a turn of the partition must close to get another
 
 
 @dataclass(order=True)
@@ -69,12 +66,6 @@ class Underway(NamedTuple):
     point: Point
     split: Split
     solves: list[Future[Node]]
-
-
-def has_time_to_relax(problem: ExpansionProblem, control: Control) -> bool:
-    """To solve the cone relaxation once. If not, the search makes better use of the core."""
-    size = (len(problem.grid.price) + len(problem.sites)) * len(problem.grid.loss_price)
-    return size < max(OPTIONS_PER_SECOND * control.time_limit_s, ALWAYS_BUILT)
 
 
 class Proof:
@@ -135,7 +126,7 @@ class Proof:
             self._push(node)
         elif self._model.is_contradictory:
             return
-        elif self._has_relaxed and 0 < choice.undecided.sum() <= MAX_WORKS_TO_RECALL:
+        elif self._has_relaxed and 0 < choice.undecided.sum() <= TUNING.proof.max_works_to_recall:
             self._split_works(node, np.full(len(choice.may), 0.5))
         elif node.point is None:
             self._on_work(60)
@@ -160,7 +151,8 @@ class Proof:
 
     def _wants_partition(self, node: Node) -> bool:
         works_cost = self._substations.cost_of(node.choice.must)
-        is_narrow = node.bound - works_cost >= (self._best.cost - works_cost) * (1.0 - NARROW_GAP)
+        near = 1.0 - TUNING.proof.narrow_gap
+        is_narrow = node.bound - works_cost >= (self._best.cost - works_cost) * near
         return node.effort > 1 or (node.effort == 1 and not is_narrow)
 
     def _by_partition(self, node: Node, partition: Partition, insist: bool) -> None:
@@ -171,7 +163,8 @@ class Proof:
             return
         self._on_work(200 * node.effort)
         bound = max(node.bound, partition.tighten(node.choice, node.effort, self._closes))
-        has_paid = bound - node.bound >= WORTHWHILE * (self._best.cost - node.bound)
+        worthwhile = TUNING.proof.worthwhile_share * (self._best.cost - node.bound)
+        has_paid = bound - node.bound >= worthwhile
         self._push(replace(node, bound=bound, effort=node.effort + 1 if has_paid or insist else 0))
 
     def _by_shortlist(self, node: Node, shortlister: Shortlister) -> None:
@@ -263,7 +256,7 @@ class Proof:
     @cached_property
     def _model(self) -> Model | None:
         problem, control = self._best.problem, self._control
-        return build(problem, control) if has_time_to_relax(problem, control) else None
+        return build(problem, control) if cone_scope.suits(problem, control) else None
 
     @cached_property
     def _cone(self) -> Continuous:
@@ -284,23 +277,18 @@ class Proof:
             share = own.problem.graph.bus_count / whole.graph.bus_count
             return Proof(own, self._control, self._gap, lambda work: on_work(share * work))
 
-        return Areas(self._best, self._model, prove) if len(whole.sites) else None
+        return Areas(self._best, self._model, prove) if areas.suits(whole) else None
 
     @cached_property
     def _sure_flows(self) -> SureFlows | None:
-        """For reinforcing a network that stands. Among many new routes, little is ever sure."""
         assert self._model
-        problem = self._best.problem
-        has_choice = len(problem.options) > problem.is_usable.sum()
-        is_built = problem.graph.is_built[problem.is_usable].mean() > MOSTLY_BUILT
-        is_wanted = has_choice and is_built
-        return SureFlows(self._model) if is_wanted else None
+        return SureFlows(self._model) if sure_flows.suits(self._best.problem) else None
 
     @cached_property
     def _few_feeders(self) -> Partition | None:
-        if len(self._best.problem.sites):  # feeders are listed with their equipment as it stands
+        if not is_supported(self._best.problem, feeders_scope.SUPPORTS):
             return None
-        return partition_of(self._best, FEW_FEEDERS, self._control)
+        return partition_of(self._best, TUNING.proof.few_feeders, self._control)
 
     @cached_property
     def _shortlister(self) -> Shortlister | None:
@@ -313,8 +301,10 @@ class Proof:
     @cached_property
     def _many_feeders(self) -> Partition | None:
         problem = self._best.problem
-        if problem.graph.bus_count > MAX_BUSES_TO_LIST or len(problem.sites):
+        if problem.graph.bus_count > TUNING.proof.max_buses_to_list:
             return None
-        partition = partition_of(self._best, MANY_FEEDERS, self._control)
+        if not is_supported(problem, feeders_scope.SUPPORTS):
+            return None
+        partition = partition_of(self._best, TUNING.proof.many_feeders, self._control)
         self._on_work(0 if partition else 1_500)
         return partition

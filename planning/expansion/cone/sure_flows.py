@@ -14,7 +14,9 @@ from planning.expansion.cone.arcs import load_behind
 from planning.expansion.cone.backflow import Backflow
 from planning.expansion.cone.model import Model
 from planning.expansion.cone.wire_limits import WireLimits
-from planning.expansion.support import Feature
+from planning.expansion.problem import ExpansionProblem
+from planning.expansion.support import Feature, is_supported
+from planning.expansion.tuning import TUNING
 
 SUPPORTS = (
     Feature.SCENARIOS
@@ -25,6 +27,13 @@ SUPPORTS = (
     | Feature.FORCED_LINES
     | Feature.SWITCHING_PRICES
 )
+
+
+def suits(problem: ExpansionProblem) -> bool:
+    """For reinforcing a network that stands. Among many new routes, little is ever sure."""
+    has_choice = len(problem.options) > problem.is_usable.sum()
+    is_built = problem.graph.is_built[problem.is_usable].mean() > TUNING.cone.mostly_built_share
+    return bool(has_choice and is_built and is_supported(problem, SUPPORTS))
 
 
 class SureFlows:

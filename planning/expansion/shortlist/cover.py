@@ -21,10 +21,11 @@ from planning.expansion.shortlist.sizing import (
     least_value,
     search_sizings,
 )
+from planning.expansion.tuning import TUNING
 
 DONE, PAUSED, FOUND = 0, 1, 2
 BITS = 60  # in a word
-SHARED_AT = 4  # the depth at which searches side by side divide their work
+SHARED_AT = TUNING.shortlist.shared_at_depth
 START, END, NEXT, LOAD = range(4)  # a level's candidates, the next to try, and the load to feed
 
 

@@ -15,10 +15,7 @@ from planning.expansion.one_flow import OneFlow
 from planning.expansion.shortlist.growth import DONE, PAUSED, begin, empty_growth, grow
 from planning.expansion.shortlist.sizing import sizer_of
 from planning.expansion.shortlist.tables import Tables, exits_of, fill_tables, tables_of
-
-ROUGH_LEVELS, SURE_LEVELS = 160, 768
-WORK_AT_ONCE, ROUGH_WORK, SURE_WORK = 30_000, 30_000, 3_000_000
-MAX_FOUND = 400
+from planning.expansion.tuning import TUNING
 
 
 class Column(NamedTuple):
@@ -30,24 +27,27 @@ class Column(NamedTuple):
 
 class Lister:
     def __init__(self, grid: Grid, flow: OneFlow, source: int, control: Control) -> None:
+        tuning = TUNING.shortlist_prices
         self._grid, self._flow, self.source, self._control = grid, flow, source, control
         self._wires = wires = flow.wires(flow.load)
         exits = exits_of(grid)
         self.exits = exits[
             (grid.link_start[source] <= exits) & (exits < grid.link_start[source + 1])
         ]
-        self._rough = tables_of(grid, flow, wires, ROUGH_LEVELS, False)
-        self._sure = tables_of(grid, flow, wires, SURE_LEVELS, True)
+        self._rough = tables_of(grid, flow, wires, tuning.rough_levels, False)
+        self._sure = tables_of(grid, flow, wires, tuning.sure_levels, True)
         self._growth, self._sizer = empty_growth(grid), sizer_of(grid, flow)
-        self._found = empty_list(grid, MAX_FOUND, MAX_FOUND * len(grid.is_substation))
+        lines = tuning.max_found_feeders * len(grid.is_substation)
+        self._found = empty_list(grid, tuning.max_found_feeders, lines)
         self._sure_at = b""
 
     def best(self, prizes: Floats, rent: float, is_sure: bool) -> tuple[Floats, list[Column]]:
         """Per exit, the least value less prizes, at most 0; only an estimate unless `is_sure`."""
+        tuning = TUNING.shortlist_prices
         tables, found = self._tables(prizes, rent, is_sure), self._found
         least, found.length[0] = np.zeros(len(self.exits)), 0
         for at, link in enumerate(self.exits.tolist()):
-            work = SURE_WORK if is_sure else ROUGH_WORK
+            work = tuning.sure_work if is_sure else tuning.rough_work
             is_whole = self._grow(tables, link, 0.0, rent, True, found, work)
             least[at] = self._growth.ceiling.min() if is_sure else self._growth.ceiling[0]
             if is_sure and not is_whole:
@@ -93,8 +93,8 @@ class Lister:
         headroom = max(self._grid.equipment.u_source[self.source] - self._grid.u_min, 0.0)
         begin(self._growth, tables, link, ceiling, headroom)
         state = self._grid, tables, self._growth, self._sizer, rent, only_better, found
-        for _ in range(math.ceil(work / WORK_AT_ONCE)):
-            outcome = grow(*state, WORK_AT_ONCE)
+        for _ in range(math.ceil(work / TUNING.shortlist_prices.work_at_once)):
+            outcome = grow(*state, TUNING.shortlist_prices.work_at_once)
             if outcome != PAUSED or self._control.should_stop():
                 break
         return outcome == DONE

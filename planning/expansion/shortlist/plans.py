@@ -28,10 +28,9 @@ from planning.expansion.shortlist.prices import Prices
 from planning.expansion.shortlist.sizing import Sizer, sizer_of
 from planning.expansion.shortlist.station import Sized, StationSizer
 from planning.expansion.shortlist.tables import exits_of
+from planning.expansion.tuning import TUNING
 
-MAX_FEEDERS, MAX_LISTING_WORK = 300_000, 1e8
-WORK_AT_ONCE, FEEDERS_AT_ONCE = 2_000_000, 3_000
-RENT_SHARES = (1.0, 0.0, *(2.0 ** np.array([-4, -3, -2, -1, -0.5, -0.2, 0.2, 0.5, 1, 2, 4])))
+RENT_SHARES = (1.0, 0.0, *(2.0 ** np.array(TUNING.shortlist.rent_doublings)))
 
 
 class Plans:
@@ -70,7 +69,7 @@ class Plans:
         unsettled, sized = math.inf, dict[bytes, Sized]()
 
         def advance(search: tuple[Sizer, Shortlist, Cover]) -> int:
-            return next_cover(grid, *search, ceiling - floor, WORK_AT_ONCE)
+            return next_cover(grid, *search, ceiling - floor, TUNING.shortlist.work_at_once)
 
         while not self._control.should_stop():
             ceiling = min(floor + allowance, self._best.cutoff)
@@ -86,13 +85,15 @@ class Plans:
 
     def shortlist(self, prices: Prices, allowance: float) -> Shortlist | None:
         """None if the feeders are too many."""
+        tuning = TUNING.shortlist
         grid, buses = self._grid, len(self._grid.is_substation)
-        store = empty_list(grid, MAX_FEEDERS, MAX_FEEDERS * 40)
+        store = empty_list(grid, tuning.max_feeders, tuning.max_feeders * 40)
         station, least = np.zeros(buses, np.int64), np.zeros((buses, len(grid.from_bus)))
         for at, lister in enumerate(self._listers):
             own, rent = prices.least[at], prices.rents[at]
             station[lister.source], least[lister.source, grid.link_branch[lister.exits]] = at, own
-            if not lister.list_all(prices.prizes, rent, own + allowance, store, MAX_LISTING_WORK):
+            most_work = tuning.max_listing_work
+            if not lister.list_all(prices.prizes, rent, own + allowance, store, most_work):
                 return None
         count = int(store.length[0])
         starts, source = store.start[:count], store.source[:count]
@@ -125,8 +126,8 @@ class Plans:
             np.zeros((count, len(RENT_SHARES))),
             np.zeros((count, len(RENT_SHARES)), bool),
         )
-        for start in range(0, count, FEEDERS_AT_ONCE):
-            describe(grid, self._sizer, listed, start, min(start + FEEDERS_AT_ONCE, count))
+        for start in range(0, count, tuning.feeders_at_once):
+            describe(grid, self._sizer, listed, start, min(start + tuning.feeders_at_once, count))
         listed.values[:, 0] = store.cost[:count]
         return listed
 

@@ -17,11 +17,7 @@ from planning.control import Control
 from planning.expansion.grid import Grid
 from planning.expansion.highs import Program, Relaxed
 from planning.expansion.shortlist.lister import Column, Lister
-
-FIRST_BOX, WIDENING, WIDEST_BOX = 20.0, 2.0, 1e6  # in cost units
-MAX_ROUNDS, MAX_SURE_ROUNDS = 300, 20
-FAR_OFF, MAX_MISSES = 0.02, 2  # sure bounds so far below the estimate: the tables are too weak
-CLOSE_ENOUGH = 5e-4  # of the cost: what better prices could still add to the bound
+from planning.expansion.tuning import TUNING
 
 
 class Prices(NamedTuple):
@@ -60,30 +56,33 @@ class Master:
 
     def solve(self, is_enough: Callable[[float], bool]) -> Prices | None:
         """None if no bound was found."""
+        tuning = TUNING.shortlist_prices
         centre = self._cheapest_lines()
-        box, estimate, best, sure_rounds, misses = FIRST_BOX, -math.inf, None, 0, 0
-        for turn in range(MAX_ROUNDS):
+        box, estimate, best, sure_rounds, misses = tuning.first_box, -math.inf, None, 0, 0
+        for turn in range(tuning.max_rounds):
             self._program.set_costs(self._sides, np.append(centre + box, box - centre))
             relaxed = self._program.solve_relaxed()
             if not math.isfinite(relaxed.cost) or self._control.should_stop():
                 break
             prices, found = self._priced(relaxed, False)
-            close = relaxed.cost - CLOSE_ENOUGH * abs(relaxed.cost)
+            close = relaxed.cost - tuning.close_enough_share * abs(relaxed.cost)
             is_boxed, is_close = relaxed.values[self._sides].sum() > 1e-6, prices.bound >= close
-            is_last = turn + 1 == MAX_ROUNDS or box > WIDEST_BOX
+            is_last = turn + 1 == tuning.max_rounds or box > tuning.widest_box
             if (is_close and (not is_boxed or is_enough(prices.bound))) or is_last:
                 prices, more = self._priced(relaxed, True)
                 best = prices if best is None or prices.bound > best.bound else best
                 found, sure_rounds, is_close = found + more, sure_rounds + 1, prices.bound >= close
-                misses += prices.bound < close - FAR_OFF * abs(close)
+                misses += prices.bound < close - tuning.far_off_share * abs(close)
                 is_last |= (
-                    sure_rounds == MAX_SURE_ROUNDS or misses == MAX_MISSES or is_enough(best.bound)
+                    sure_rounds == tuning.max_sure_rounds
+                    or misses == tuning.max_misses
+                    or is_enough(best.bound)
                 )
                 if is_last or not (more or is_boxed) or (is_close and not is_boxed):
                     break
             if prices.bound > estimate or is_close:
                 centre, estimate = self._centre(prices), prices.bound
-                box *= WIDENING if is_close and is_boxed else 1.0
+                box *= tuning.box_growth if is_close and is_boxed else 1.0
             self._add(found)
         return best
 

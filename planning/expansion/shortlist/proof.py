@@ -16,12 +16,7 @@ from planning.expansion.one_flow import OneFlow
 from planning.expansion.shortlist.lister import Lister
 from planning.expansion.shortlist.plans import Plans
 from planning.expansion.shortlist.prices import Master
-
-FIRST_ALLOWANCE = 2e-3  # of the cost
-WIDENINGS, QUICK_ROUNDS = (1.7, 1.35), 25  # after a quick search, and after another
-PATIENT_ROUNDS, MAX_ROUNDS = 1_000, 20_000  # past the first, the end must be near
-WIDE_ALLOWANCE, WIDE_ROUNDS = 4.0, 80
-PRICING_WORK, WORK_PER_ROUND = 200.0, 2.0  # in the search's steps per bus
+from planning.expansion.tuning import TUNING
 
 
 class Shortlister:
@@ -47,33 +42,35 @@ class Shortlister:
     def bounds(self, built: Flags, known: float) -> Iterator[float]:
         """Of the plans with just these works. It ends when it cannot go on in good time, or if it
         starts far below the bound that is `known`."""
+        tuning = TUNING.shortlist
         problem, control, flow = self._best.problem, self._control, self._flow
         capacity = problem.substations.capacity_with(built)
         constant = problem.fixed_cost + problem.substations.cost_of(built)
         listers = [lister for lister in self._listers if capacity[lister.source] > 0]
         if not listers:
             return
-        self._on_work(PRICING_WORK)
+        self._on_work(tuning.pricing_work)
         plans = Plans(self._best, flow, listers, capacity, constant, control)
         master = Master(problem.grid, flow.load, listers, plans.room, constant, control, self._pool)
         prices = master.solve(lambda bound: bound >= self._target)
         if prices is None or known - prices.bound > self._target - known:
             return
-        floor, allowance = prices.bound, FIRST_ALLOWANCE * (abs(prices.bound) or 1.0)
+        floor, allowance = prices.bound, tuning.first_allowance_share * (abs(prices.bound) or 1.0)
         yield floor
         while listed := plans.shortlist(prices, allowance := min(allowance, self._target - floor)):
             bound, rounds = self._search(
-                plans.search(listed, floor, allowance, self._pool), MAX_ROUNDS
+                plans.search(listed, floor, allowance, self._pool), tuning.max_rounds
             )
             is_whole = bound >= min(floor + allowance, self._best.cutoff)
-            if rounds <= QUICK_ROUNDS and bound < self._target:
+            if rounds <= tuning.quick_rounds and bound < self._target:
                 # The best plan's feeders are each near the bound long before their sum is.
-                wide = plans.search(listed, floor, WIDE_ALLOWANCE * allowance, self._pool)
-                self._search(wide, WIDE_ROUNDS)
+                wider = tuning.wide_allowance_factor * allowance
+                wide = plans.search(listed, floor, wider, self._pool)
+                self._search(wide, tuning.wide_rounds)
             yield bound
-            widening = WIDENINGS[rounds > QUICK_ROUNDS]
+            widening = tuning.widenings[rounds > tuning.quick_rounds]
             is_far = floor + widening**2 * allowance < self._target
-            if not is_whole or (is_far and rounds > PATIENT_ROUNDS):
+            if not is_whole or (is_far and rounds > tuning.patient_rounds):
                 return
             allowance *= widening
 
@@ -82,5 +79,5 @@ class Shortlister:
         bounds = [-math.inf]
         for bound in islice(rounds, most):
             bounds.append(bound)
-            self._on_work(WORK_PER_ROUND)
+            self._on_work(TUNING.shortlist.work_per_round)
         return bounds[-1], len(bounds) - 1

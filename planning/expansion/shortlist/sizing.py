@@ -27,10 +27,13 @@ from planning.expansion.feeders.tree import (
 )
 from planning.expansion.grid import Grid
 from planning.expansion.one_flow import OneFlow
+from planning.expansion.tuning import TUNING
 from planning.powerflow.sweep import voltage_drop
 
-SWEEPS, MAX_NODES = 3, 20_000
-PRICE_STEPS, FIRST_PRICE = 12, 5_000.0  # cost units for a drop of 1 in the squared voltage
+SWEEPS = TUNING.shortlist_prices.sizing_sweeps
+MAX_NODES = TUNING.shortlist_prices.max_sizing_nodes
+PRICE_STEPS = TUNING.shortlist_prices.voltage_price_steps
+FIRST_PRICE = TUNING.shortlist_prices.first_voltage_price
 ROUNDING = 1e-9
 
 

@@ -16,9 +16,7 @@ from planning.control import Control
 from planning.expansion.feeders.tree import FeederList, empty_list
 from planning.expansion.grid import Grid
 from planning.expansion.shortlist.sizing import Sizer, size_listed
-
-WINDOWS = (1 / 256, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0)  # of the widest
-MAX_SIZINGS, MAX_COMBINATIONS = 5_000, 2_000_000
+from planning.expansion.tuning import TUNING
 
 
 class Sized(NamedTuple):
@@ -35,8 +33,10 @@ class Sizings(NamedTuple):
 
 class StationSizer:
     def __init__(self, grid: Grid, sizer: Sizer, control: Control) -> None:
+        tuning = TUNING.shortlist
         self._grid, self._sizer, self._control = grid, sizer, control
-        self._found = empty_list(grid, MAX_SIZINGS, MAX_SIZINGS * len(grid.is_substation))
+        lines = tuning.max_sizings * len(grid.is_substation)
+        self._found = empty_list(grid, tuning.max_sizings, lines)
 
     def cheapest(
         self,
@@ -48,13 +48,16 @@ class StationSizer:
         widest: float,
     ) -> Sized:
         """`feeders` have their least values at this rent, which give `bound`."""
+        tuning = TUNING.shortlist
         source, grid, sure = store.source[next(iter(feeders))], self._grid, 0.0
         own = grid.demand_p[:, source] + 1j * grid.demand_q[:, source]
-        for window in widest * np.array(WINDOWS):
+        for window in widest * np.array(tuning.window_shares):
             all_of = Sizings(np.zeros(1), np.zeros(1), own[None, :], np.zeros((1, 0), np.int64))
             for feeder, least in feeders.items():
                 more = self._sizings(store, feeder, rent, least, window)
-                is_many = more is None or len(more.cost) * len(all_of.cost) > MAX_COMBINATIONS
+                is_many = (
+                    more is None or len(more.cost) * len(all_of.cost) > tuning.max_combinations
+                )
                 if more is None or is_many or self._control.should_stop():
                     return Sized(bound + sure, None)
                 one, other = np.nonzero(all_of.excess[:, None] + more.excess < window)

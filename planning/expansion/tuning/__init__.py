@@ -5,7 +5,7 @@ Read a field where it is used. A kernel cannot, so its module binds the field to
 
 from typing import NamedTuple
 
-from planning.expansion.tuning.bounds import ConeTuning, PartitionTuning
+from planning.expansion.tuning.bounds import ConeTuning, PartitionTuning, ProofTuning
 from planning.expansion.tuning.devices import BanksTuning, DevicesTuning, PlacingTuning
 from planning.expansion.tuning.searching import (
     AnnealingTuning,
@@ -20,6 +20,7 @@ from planning.expansion.tuning.secure import (
     SecureTuning,
     WitnessesTuning,
 )
+from planning.expansion.tuning.shortlist import ShortlistPricesTuning, ShortlistTuning
 from planning.expansion.tuning.solving import (
     DiagnosisTuning,
     EngineTuning,
@@ -49,11 +50,14 @@ class Tuning(NamedTuple):
     sizing: SizingTuning = SizingTuning()
     cone: ConeTuning = ConeTuning()
     partition: PartitionTuning = PartitionTuning()
+    proof: ProofTuning = ProofTuning()
     units: UnitsTuning = UnitsTuning()
     regrouping: RegroupingTuning = RegroupingTuning()
     stages: StagesTuning = StagesTuning()
     staged_search: StagedSearchTuning = StagedSearchTuning()
     joint: JointTuning = JointTuning()
+    shortlist: ShortlistTuning = ShortlistTuning()
+    shortlist_prices: ShortlistPricesTuning = ShortlistPricesTuning()
     devices: DevicesTuning = DevicesTuning()
     placing: PlacingTuning = PlacingTuning()
     banks: BanksTuning = BanksTuning()

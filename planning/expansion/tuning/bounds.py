@@ -22,6 +22,9 @@ class ConeTuning:
     max_backflow_passes: int = 500
     untried_bonus: float = 1.5
     many_devices: int = 4  # a stretch's last count stands for so many devices or more
+    options_per_s: int = 400  # conductor options, times conditions, for each second allowed
+    always_built_options: int = 3_000  # likewise, whatever the time limit
+    mostly_built_share: float = 0.8  # of the usable branches: from here, sure flows are worked out
 
 
 @dataclass(frozen=True)
@@ -40,3 +43,17 @@ class PartitionTuning:
     first_core_feeders: int = 400
     first_nodes: int = 500
     growth_per_turn: int = 3  # of both
+
+
+@dataclass(frozen=True)
+class ProofTuning:
+    """Which relaxation gets a set of plans."""
+
+    few_feeders: int = 5_000  # so many are listed at once
+    many_feeders: int = 300_000  # and so many once the cone relaxation proves weak
+    max_buses_to_list: int = 300
+    # With so few left, splitting them all is cheaper than one more solve.
+    max_works_to_recall: int = 12
+    narrow_gap: float = 0.03  # of lines and losses; a cone relaxation this close needs few branches
+    # Of a gap, which a turn of the partition must close to get another.
+    worthwhile_share: float = 0.25

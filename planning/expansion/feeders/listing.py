@@ -224,7 +224,7 @@ def _is_pointless(grid: Grid, growth: Growth, tree: Tree, entry: int) -> bool:
 
 @inner_kernel
 def _emit(grid: Grid, growth: Growth, tree: Tree, size: int, feeders: FeederList) -> bool:
-    """Store the finished tree if it is of use; False when the list is full. One without room counts."""
+    """Store the tree if it is of use; False if the list is full. An empty one counts."""
     for i in range(size):
         if _is_pointless(grid, growth, tree, i):
             return True

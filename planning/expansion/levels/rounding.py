@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import deque
 from collections.abc import Sequence
 
@@ -10,14 +9,13 @@ import numpy as np
 
 from planning.arrays import Flags, Ints
 from planning.expansion.choice import Choice
-from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.levels.ascent import Ascent
 from planning.expansion.levels.relaxation import FIRST_HEAT, Relaxation
 from planning.expansion.search.anneal import Annealer
 
 WORKS_HEAT, WORKS_STEPS, WORKS_ROUNDS = 3.0, 10, 25
-BUILD_FROM = 0.5
+BUILD_FROM, LEFT_OUT_PRICE = 0.5, 5.0
 LINES_HEAT, LINES_STEPS, LINES_PULL = 1.0, 50, (1.0, 300.0)  # the pull in temperatures
 DECIDED = 0.02
 DIVE_LEVELS = 16
@@ -56,24 +54,28 @@ def round_off(
 
 
 def _rounded_works(relaxation: Relaxation, choice: Choice, margin: float) -> Flags:
-    """The works are settled a few at a time, the surest first. Small ones are left out sooner:
-    the relaxation likes a little of every work, which saves carrying power far."""
-    substations, floor = relaxation.problem.substations, Floor(relaxation.problem)
-    ascent = relaxation.ascent(DIVE_LEVELS, choice, margin)
+    """The works are settled a few at a time, the surest first. One that is left out only gets a
+    high price, so that it can come back if the others turn out too few."""
+    substations, left_out = relaxation.problem.substations, np.zeros(len(choice.may), bool)
     per_round = len(substations.bus) // WORKS_ROUNDS + 1
-    while choice.undecided.any() and not relaxation.control.should_stop():
+    while not relaxation.control.should_stop():
+        ascent = relaxation.ascent(DIVE_LEVELS, choice, margin)
+        ascent.states.price[relaxation.works] *= np.where(left_out, LEFT_OUT_PRICE, 1.0)
         for _ in range(WORKS_STEPS):
             ascent.step(WORKS_HEAT)
-        shares = ascent.shares(WORKS_HEAT)[relaxation.works]
-        doubt = np.minimum(shares / BUILD_FROM, (1.0 - shares) / (1.0 - BUILD_FROM))
-        works = np.flatnonzero(choice.undecided)
-        works = works[np.argsort(doubt[works], kind="stable")]
-        for work in works[: per_round + int((doubt[works] < DECIDED).sum())].tolist():
-            if choice.undecided[work]:
-                without, with_it = choice.split(substations, work)
-                is_needed = floor.works(without.must, without.may) == math.inf
-                choice = with_it if is_needed or shares[work] > BUILD_FROM else without
-        relaxation.ascent(DIVE_LEVELS, choice, margin)
+        shares = ascent.shares(WORKS_HEAT)[relaxation.works] * choice.undecided
+        works = np.flatnonzero(choice.undecided & ~left_out)
+        doubt = np.minimum(shares / BUILD_FROM, (1.0 - shares) / (1.0 - BUILD_FROM))[works]
+        settled = works[np.argsort(doubt, kind="stable")][: per_round + (doubt < DECIDED).sum()]
+        left_out[settled] = shares[settled] <= BUILD_FROM
+        built = settled[~left_out[settled]]
+        if not len(works):
+            if shares.max(initial=0.0) < DECIDED:
+                break
+            built = shares.argmax(keepdims=True)
+        for work in built.tolist():
+            choice = choice.split(substations, work)[1] if choice.undecided[work] else choice
+    relaxation.ascent(DIVE_LEVELS, Choice(choice.must, choice.must), margin)
     return choice.must
 
 

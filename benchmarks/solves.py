@@ -7,7 +7,7 @@ import os
 import threading
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -112,6 +112,8 @@ def warm_up(security: str = "none", with_devices: bool = False) -> None:
 def _expand(source: Source, limit_s: float, gap: float, good_enough: float, engine: str) -> Solve:
     case, stop = load(source), threading.Event()
     warm_up(case.settings.security, case.devices is not None)
+    if case.stages is not None:  # staged plans have kernels of their own
+        planning.expand(replace(planning.read_case("teaching"), stages=case.stages), time_limit=5)
     lag_s = 0.0  # of the plan's clock, which starts after the case is turned into arrays
 
     def listen(progress: planning.Progress) -> None:

@@ -14,7 +14,8 @@ from benchmarks.expansion import QUICK_LIMIT_S
 from benchmarks.frame import Row, absent, case_folder, isolated, seconds_text
 from benchmarks.futures import STAGES
 from benchmarks.greedy_placing import place_greedily
-from benchmarks.solves import Solve, cost_text, outcome_text, run_ours, warm_up
+from benchmarks.solves import Solve, cost_text, outcome_text, run_ours
+from benchmarks.warm_up import warm_up
 from planning.case.build import build_case
 from planning.case.text import case_tables
 from planning.control import DEFAULT_GAP

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
+import planning
 from benchmarks.frame import Measured, Row, absent, case_folder, seconds_text
 from benchmarks.solves import (
+    Baseline,
     Solve,
     Source,
     baseline_limit_s,
     cost_text,
     outcome_text,
     run_baseline,
+    run_case,
     run_ours,
 )
 from planning.control import DEFAULT_GAP
@@ -49,9 +53,17 @@ SMALL = (
     Known("anguita24", 4_265_500),
     Known("sample54", 4_678_414),
 )
-MEDIUM = (Known("munoz86", 1_991_176), Known("munoz138", 1_993_977), Known("anguita138", 3_005_300))
-LOSSES = (Known("tpc84", 469.89, 0.01), Known("mantovani136", 280.19, 0.01))
-LARGEST_LOSSES = Known("bernal417", 581.57, 0.01)
+MEDIUM = (Known("munoz86", 1_565_406), Known("munoz138", 1_835_546), Known("anguita138", 2_996_200))
+LOSSES = (  # each with a gap, and the seconds for it
+    (Known("tpc84", 469.89, 0.01), 0.01, 120),
+    (Known("mantovani136", 280.19, 0.01), 0.01, 120),
+    (Known("bernal417", 581.56, 0.01), 0.001, 60),
+)
+EXPORTING = "munoz138"
+SUNNY = pd.DataFrame(
+    [("evening", 1.0, 0.6, 0.4), ("noon", 0.8, 0.7, 0.6)],
+    columns=["scenario", "load_scale", "generation_scale", "weight"],
+)
 
 
 def small_rows(quick: bool) -> Iterator[Row]:
@@ -64,7 +76,7 @@ def small_rows(quick: bool) -> Iterator[Row]:
             continue
         ours, baseline = run_ours(folder, limit_s).value, run_baseline(folder, baseline_s)
         is_proven = ours.reached(DEFAULT_GAP) and not known.refutes(ours)
-        times.append((ours.seconds if is_proven else TIME_OUT_S, baseline.seconds))
+        times.append((ours.seconds if is_proven else TIME_OUT_S, baseline))
         met = is_proven and ours.seconds <= 10
         yield Row(known.name, target, _outcome(ours, known), baseline.text, met)
     if times:
@@ -83,75 +95,82 @@ def misocp_rows(quick: bool) -> Iterator[Row]:
         yield _gap_row_with_baseline(known.name, folder, ours, gap, 120, quick, known)
 
 
-def speed_up_row(times: list[tuple[float, float]], is_whole: bool, is_uncut: bool) -> Row:
+def speed_up_row(times: list[tuple[float, Baseline]], is_whole: bool, is_uncut: bool) -> Row:
     """A baseline that was cut short can show that the target is met, never that it is missed."""
-    ours_s, baseline_s = map(sum, zip(*times, strict=True))
-    met = baseline_s >= 30 * ours_s
+    ours_s, baseline_s = sum(own for own, _ in times), sum(one.seconds for _, one in times)
+    met, time_outs = baseline_s >= 30 * ours_s, sum(one.is_timed_out for _, one in times)
+    at_least = "at least " if time_outs else ""
     return Row(
         "these cases together",
         "at least 30 times faster",
-        f"{seconds_text(ours_s)}: {baseline_s / ours_s:,.1f} times as fast",
-        seconds_text(baseline_s),
+        f"{seconds_text(ours_s)}: {at_least}{math.floor(baseline_s / ours_s):,} times as fast",
+        f"{at_least}{seconds_text(baseline_s)}; {time_outs} of {len(times)} runs timed out",
         met if is_whole and (met or is_uncut) else None,
     )
 
 
 def medium_rows(quick: bool) -> Iterator[Row]:
+    limit_s = QUICK_LIMIT_S if quick else 120.0
     for known in MEDIUM[:1] if quick else MEDIUM:
-        yield from _known_rows(known, quick, cost_by_s=30, plan_by_s=5)
+        if (folder := case_folder(known.name)) is None:
+            yield absent(known.name, "the best known cost, proven")
+            continue
+        rough, proven = run_ours(folder, limit_s, 0.01).value, run_ours(folder, limit_s).value
+        yield _gap_row_with_baseline(known.name, folder, rough, 0.01, 10, quick, known)
+        yield _gap_row_with_baseline(known.name, folder, proven, DEFAULT_GAP, 120, quick, known)
+        yield cost_row(known, proven, 30, limit_s)
+        if known.name == EXPORTING:
+            yield from _export_rows(planning.read_case(folder), rough, limit_s)
+
+
+def _export_rows(case: planning.Case, without: Solve, limit_s: float) -> Iterator[Row]:
+    buses = case.buses
+    for name, every in (("one bus", len(buses)), ("every tenth bus", 10), ("every third bus", 3)):
+        generation = np.where(buses.index % every == 1, 2 * buses["p_kw"], np.nan)
+        exporting = replace(case, buses=buses.assign(generation_kw=generation), scenarios=SUNNY)
+        ours = run_case(exporting, limit_s, 0.01)
+        yield Row(
+            f"{EXPORTING}, {name} exports in every scenario",
+            "gap at most 1 % within 5 times the time without",
+            _outcome(ours),
+            f"without: {seconds_text(without.seconds)}",
+            ours.reached(0.01) and ours.seconds <= 5 * without.seconds,
+        )
 
 
 def loss_rows(quick: bool) -> Iterator[Row]:
-    for known in LOSSES[:1] if quick else LOSSES:
-        yield from _known_rows(known, quick, cost_by_s=10)
-    if quick:
-        return
-    known, limit_s = LARGEST_LOSSES, 30
-    if (folder := case_folder(known.name)) is None:
-        yield absent(known.name, "the best known cost")
-        return
-    ours = run_ours(folder, limit_s, good_enough=known.at_most).value
-    yield cost_row(known, ours, limit_s, limit_s, run_baseline(folder, limit_s).text)
+    for known, gap, by_s in LOSSES[:1] if quick else LOSSES:
+        if (folder := case_folder(known.name)) is None:
+            yield absent(known.name, "the least known losses, and a gap")
+            continue
+        limit_s = QUICK_LIMIT_S if quick else by_s
+        ours = searched = run_ours(folder, limit_s, gap).value
+        if ours.cost > known.at_most and ours.reached(gap):  # content with that, it stopped early
+            searched = run_ours(folder, min(limit_s, 10), good_enough=known.at_most).value
+        yield cost_row(known, searched, 10, limit_s)
+        yield _gap_row_with_baseline(known.name, folder, ours, gap, by_s, quick, known)
 
 
 def scale_rows(quick: bool) -> Iterator[Row]:
-    limit_s = QUICK_LIMIT_S if quick else 300.0
-    name = "generated, 1,000 buses"
-    ours = run_ours(1000, limit_s, 0.05)
-    yield first_plan_row(name, ours.value, 15, limit_s)
-    yield memory_row(name, ours, 2, quick)
-    yield _gap_row_with_baseline(name, 1000, ours.value, 0.05, 300, quick)
+    limit_s = QUICK_LIMIT_S if quick else 120.0
+    for seed in range(1 if quick else 3):
+        name, ours = f"generated, 1,000 buses, seed {seed}", run_ours((1000, seed), limit_s, 0.02)
+        if not seed:
+            yield first_plan_row(name, ours.value, 15, limit_s)
+            yield memory_row(name, ours, 2, quick)
+        yield _gap_row_with_baseline(name, (1000, seed), ours.value, 0.02, 120, quick)
     if quick:
         return
-    other = run_ours((1000, 1), limit_s, 0.05).value
-    met = other.reached(0.05) and other.seconds <= limit_s
-    yield Row(f"{name}, seed 1: gap", "gap at most 5 % in 300 s", _outcome(other), met=met)
-    name, limit_s = "generated, 10,000 buses", 120.0
-    ours = run_ours(10_000, limit_s)
+    name, limit_s = "generated, 10,000 buses", 300.0
+    ours = run_ours(10_000, limit_s, 0.05)
     yield first_plan_row(name, ours.value, 120, limit_s)
-    yield memory_row(name, ours, 4, quick)
-    yield Row(f"{name}: gap", "", _outcome(ours.value))
+    yield memory_row(name, ours, 2, quick)
+    yield gap_row(name, ours.value, 0.05, limit_s, quick, "")
     first_s = {
         buses: run_ours(buses, limit_s, good_enough=math.inf).value.seconds_to()
         for buses in (1250, 2500, 5000)
     }
     yield growth_row(first_s | {10_000: ours.value.seconds_to()})
-
-
-def _known_rows(
-    known: Known, quick: bool, cost_by_s: float, plan_by_s: float | None = None
-) -> Iterator[Row]:
-    if (folder := case_folder(known.name)) is None:
-        yield absent(known.name, "the best known cost, and a gap of 1 %")
-        return
-    limit_s = QUICK_LIMIT_S if quick else 120.0
-    ours = searched = run_ours(folder, limit_s, 0.01).value
-    if plan_by_s is not None:
-        yield first_plan_row(known.name, ours, plan_by_s, limit_s)
-    if ours.cost > known.at_most and ours.reached(0.01):  # content with 1 %, it stopped early
-        searched = run_ours(folder, min(limit_s, cost_by_s), good_enough=known.at_most).value
-    yield cost_row(known, searched, cost_by_s, limit_s)
-    yield _gap_row_with_baseline(known.name, folder, ours, 0.01, 120, quick, known)
 
 
 def first_plan_row(name: str, ours: Solve, by_s: float, limit_s: float, kind: str = "valid") -> Row:

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +13,7 @@ import pandas as pd
 import planning
 from benchmarks.expansion import QUICK_LIMIT_S
 from benchmarks.frame import Row, absent, case_folder, seconds_text
-from benchmarks.solves import Solve, cost_text, outcome_text, run_ours
+from benchmarks.solves import Solve, cost_text, outcome_text, run_case
 
 SCENARIOS = pd.DataFrame(
     [("evening", 1.0, 0.0, 0.3), ("morning", 0.7, 0.4, 0.5), ("noon", 0.35, 1.0, 0.2)],
@@ -47,7 +45,7 @@ STAGED = (
 
 def rows(quick: bool) -> Iterator[Row]:
     name, gap, by_s = "sample54, three scenarios", 0.01, 60.0
-    ours = _solve(with_solar("sample54"), QUICK_LIMIT_S if quick else by_s, gap)
+    ours = run_case(with_solar("sample54"), QUICK_LIMIT_S if quick else by_s, gap)
     yield _gap_row(name, ours, gap, by_s, quick)
     for staged in STAGED[:2] if quick else STAGED:
         yield from _staged_rows(staged, quick)
@@ -60,7 +58,7 @@ def _staged_rows(staged: Staged, quick: bool) -> Iterator[Row]:
         return
     case = planning.read_case(folder)
     case = replace(case, stages=STAGES) if case.stages is None else case
-    ours = _solve(case, QUICK_LIMIT_S if quick else staged.gap_by_s, staged.gap)
+    ours = run_case(case, QUICK_LIMIT_S if quick else staged.gap_by_s, staged.gap)
     if published := staged.published:
         at_s, change_pct = ours.seconds_to(published), 100 * (ours.cost / published - 1)
         reached = f"reached in {seconds_text(at_s)}" if at_s < math.inf else "not reached"
@@ -93,12 +91,6 @@ def with_solar(sample: str) -> planning.Case:
     sunny = buses.assign(generation_kw=np.where(buses.index % 3 == 0, 2 * buses["p_kw"], np.nan))
     settings = {"source_voltage_pu": 1.0, "v_max_pu": 1.05}
     return replace(planning.read_case(sample, buses=sunny, settings=settings), scenarios=SCENARIOS)
-
-
-def _solve(case: planning.Case, limit_s: float, gap: float) -> Solve:
-    with tempfile.TemporaryDirectory() as folder:
-        planning.write_case(case, folder)
-        return run_ours(Path(folder), limit_s, gap).value
 
 
 def _baselines(ours: Solve) -> str:

@@ -20,7 +20,8 @@ from benchmarks.expansion import (
 )
 from benchmarks.frame import MeasurementError, Row, absent, case_folder, isolated, seconds_text
 from benchmarks.real import write_oberrhein
-from benchmarks.solves import GRACE_S, Source, baseline_limit_s, cost_text, load, run_ours, warm_up
+from benchmarks.solves import GRACE_S, Source, baseline_limit_s, cost_text, load, run_ours
+from benchmarks.warm_up import warm_up
 from benchmarks.works import Outcome
 from planning.control import DEFAULT_GAP
 from planning.security.rule import with_security

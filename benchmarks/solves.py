@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import os
+import tempfile
 import threading
 import time
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -14,8 +14,8 @@ from pathlib import Path
 import planning
 from benchmarks.frame import Measured, MeasurementError, isolated, seconds_text
 from benchmarks.generator import expansion_case
+from benchmarks.warm_up import warm_up, warm_up_all
 from planning.control import DEFAULT_GAP
-from planning.expansion.warm_up import warm_up_devices
 
 Source = Path | int | tuple[int, int]  # a case's folder; a generated one's bus count, and seed
 GRACE_S = 90.0  # beyond its time limit, before a process counts as hung
@@ -47,6 +47,7 @@ class Solve:
 class Baseline:
     seconds: float  # a time-out counts as the limit
     text: str
+    is_timed_out: bool = False
 
 
 def load(source: Source) -> planning.Case:
@@ -67,6 +68,12 @@ def run_ours(
     _fill_kernel_cache()
     arguments = source, limit_s, gap, good_enough, engine
     return isolated(_expand, *arguments, kill_after_s=limit_s + GRACE_S)
+
+
+def run_case(case: planning.Case, limit_s: float, gap: float) -> Solve:
+    with tempfile.TemporaryDirectory() as folder:
+        planning.write_case(case, folder)
+        return run_ours(Path(folder), limit_s, gap).value
 
 
 def run_baseline(source: Source, limit_s: float, gap: float = DEFAULT_GAP) -> Baseline:
@@ -97,16 +104,7 @@ def outcome_text(cost: float, bound: float, seconds: float) -> str:
 @cache
 def _fill_kernel_cache() -> None:
     """Compile once beforehand, so that the compiler's memory is in no measurement."""
-    isolated(warm_up, "lines", True)
-
-
-def warm_up(security: str = "none", with_devices: bool = False) -> None:
-    if with_devices:
-        warm_up_devices()
-    case = planning.read_case("teaching")
-    for level in dict.fromkeys(["none", security]):
-        with suppress(planning.InfeasibleError, planning.NoPlanError):
-            planning.expand(case, security=level, time_limit=5)
+    isolated(warm_up_all)
 
 
 def _expand(source: Source, limit_s: float, gap: float, good_enough: float, engine: str) -> Solve:
@@ -141,4 +139,5 @@ def _literal(source: Source, limit_s: float, gap: float) -> Baseline:
 
     result = solve_literal(load(source), limit_s, gap)
     cost = math.inf if result.cost is None else result.cost
-    return Baseline(min(result.seconds, limit_s), outcome_text(cost, result.bound, result.seconds))
+    text, is_timed_out = outcome_text(cost, result.bound, result.seconds), result.seconds >= limit_s
+    return Baseline(min(result.seconds, limit_s), text, is_timed_out)

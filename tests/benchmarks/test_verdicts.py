@@ -3,7 +3,7 @@ import math
 import pytest
 
 from benchmarks.expansion import Known, cost_row, first_plan_row, growth_row, speed_up_row
-from benchmarks.solves import Solve
+from benchmarks.solves import Baseline, Solve
 from benchmarks.time_limit import limit_row
 
 SOLVE = Solve(40.0, cost=99.0, bound=98.0, plans=((2.0, 120.0), (8.0, 100.004), (35.0, 99.0)))
@@ -32,10 +32,20 @@ def test_a_gap_needs_a_plan_and_a_bound_below_the_known_cost():
 
 
 def test_the_speed_up_is_a_ratio_of_sums():
-    assert speed_up_row([(1, 1), (9, 300)], is_whole=True, is_uncut=True).met is True
-    assert speed_up_row([(1, 290), (9, 1)], is_whole=True, is_uncut=True).met is False
-    assert speed_up_row([(1, 3)], is_whole=True, is_uncut=False).met is None
-    assert speed_up_row([(1, 300)], is_whole=False, is_uncut=True).met is None
+    assert (
+        speed_up_row(
+            [(1, Baseline(1, "")), (9, Baseline(300, ""))], is_whole=True, is_uncut=True
+        ).met
+        is True
+    )
+    assert (
+        speed_up_row(
+            [(1, Baseline(290, "")), (9, Baseline(1, ""))], is_whole=True, is_uncut=True
+        ).met
+        is False
+    )
+    assert speed_up_row([(1, Baseline(3, ""))], is_whole=True, is_uncut=False).met is None
+    assert speed_up_row([(1, Baseline(300, ""))], is_whole=False, is_uncut=True).met is None
 
 
 def test_growth():
@@ -46,3 +56,9 @@ def test_growth():
 
 def test_the_time_limit_allows_a_tenth_and_two_seconds():
     assert [limit_row("work", 10, seconds).met for seconds in (12.9, 13.1)] == [True, False]
+
+
+def test_a_ratio_that_rests_on_time_outs_is_stated_as_a_bound():
+    row = speed_up_row([(1, Baseline(1, "")), (1, Baseline(20, "", True))], True, False)
+    assert row.ours.endswith("at least 10 times as fast")
+    assert row.baseline.endswith("1 of 2 runs timed out")

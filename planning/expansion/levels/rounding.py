@@ -72,7 +72,7 @@ def _rounded_works(relaxation: Relaxation, choice: Choice, margin: float) -> Fla
         if not len(works):
             if shares.max(initial=0.0) < DECIDED:
                 break
-            built = shares.argmax(keepdims=True)
+            built = np.array([shares.argmax()])
         for work in built.tolist():
             choice = choice.split(substations, work)[1] if choice.undecided[work] else choice
     relaxation.ascent(DIVE_LEVELS, Choice(choice.must, choice.must), margin)

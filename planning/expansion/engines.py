@@ -54,6 +54,7 @@ class Run:
         self._near_placement = problem.sites.least
         self._relay: Relay[Solution | None] = Relay(control, self.proven.adopt)
         self._may_search = threading.Event()
+        self._levels_lead = False
 
     def start_from(self, options: Ints) -> None:
         self._start = self.proven.offer(options)
@@ -107,7 +108,8 @@ class Run:
                 cost, improved_s = best.cost, self.control.elapsed_s
             self._relay.hand_over(work, best.solution)
             # A search that has stopped finding anything leaves both cores to the proof.
-            if self.control.elapsed_s > PATIENCE * improved_s + MIN_PATIENCE_S:
+            is_stuck = self.control.elapsed_s > PATIENCE * improved_s + MIN_PATIENCE_S
+            if is_stuck or (self._levels_lead and best.solution):
                 self._relay.wait_until_taken()
 
     def _prove(self) -> None:
@@ -153,8 +155,10 @@ class Run:
         if self._dives_first:
             proof.dive()
             self._start, self._near = self.proven.solution, None
+            self._levels_lead = True
             self._may_search.set()
         yield from proof.bounds()
+        self._levels_lead = False
 
     def _prove_on_solver(self) -> None:
         self._relay.catch_up(HEAD_START)

@@ -18,15 +18,17 @@ from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.levels.ascent import finer_prices
 from planning.expansion.levels.relaxation import FIRST_HEAT, Relaxation
-from planning.expansion.levels.rounding import DECIDED, dive, round_off
+from planning.expansion.levels.rounding import DECIDED, dive, mend, round_off
 
 LEVELS = (28, 56, 112)
-REHEAT = 1.5
-WORK_PER_LEVEL = 0.3
+SPLIT_HEAT, REHEAT = 8.0, 1.5  # at which a side begins, and the next number of levels
+WORK_PER_LEVEL = 0.05
+FINER_GAINS = 0.011  # of the cost: what the second number of levels adds, as a rule
 LAGS = (0.004, 0.001, 0.0003)  # by levels: the share of the cost lost to the temperature
+MENDS_OF_BEST = 3  # where it has the works of the weakest bound
 MAX_POINTS = 1e7
 MAX_WORKS_TO_SPLIT = 14
-MARGINS = (0.012, 0.03)
+MARGINS = (0.0, 0.012, 0.03)  # the first only where splitting can make up for a bad dive
 
 
 @dataclass(order=True)
@@ -35,7 +37,7 @@ class Node:
     age: int
     choice: Choice = field(compare=False)
     depth: int = field(compare=False, default=0)  # how many of the levels it has been solved on
-    prices: Floats | None = field(compare=False, default=None)
+    prices: tuple[Floats, ...] = field(compare=False, default=())  # on each, or its parent's
     shares: Floats | None = field(compare=False, default=None)  # of the works
 
 
@@ -62,7 +64,7 @@ class LevelProof:
         self._rounded: set[tuple[int, bytes]] = set()
 
     def dive(self) -> None:
-        dive(self._relaxation, self._best, self._random, (0.0,) if self._may_split else MARGINS)
+        dive(self._relaxation, self._best, self._random, MARGINS[not self._may_split :])
 
     def bounds(self) -> Iterator[float]:
         """It ends when the weakest bound has been solved on the most levels."""
@@ -71,13 +73,16 @@ class LevelProof:
         while self._open and not self._control.should_stop():
             node = heapq.heappop(self._open)
             is_leaf = not node.choice.undecided.any()
-            if node.depth and self._may_split and not is_leaf:
+            is_near = node.bound >= self._best.cost * (1.0 - self._gap - FINER_GAINS)
+            wants_finer = node.depth == 1 < len(self._levels) and is_near
+            if node.depth and self._may_split and not (is_leaf or wants_finer):
                 self._split(node)
                 continue
             if node.depth and is_leaf:
                 self._round(node)
             if node.depth == len(self._levels):
                 return
+            yield self._bound(node)
             yield from self._solve(node)
             self._push(node)
         if not self._open:
@@ -104,30 +109,33 @@ class LevelProof:
         """On the next number of levels, until the choice is of no more interest."""
         relaxation = self._relaxation
         ascent = relaxation.ascent(self._levels[node.depth], node.choice)
-        if node.prices is None:
-            ascent.start_at(relaxation.first_prices(ascent))
-        elif node.depth:
-            coarse = relaxation.ascent(self._levels[node.depth - 1], node.choice).states
-            ascent.start_at(finer_prices(node.prices, coarse, ascent.states))
-        else:
-            ascent.start_at(node.prices)
         scale = min(self._best.cost, 1e3 * relaxation.lines) / relaxation.lines
         last_heat = min(LAGS[node.depth] * scale, REHEAT)
-        heat = min(REHEAT, 8 * last_heat) if node.depth else FIRST_HEAT
+        if not node.prices:
+            prices, heat = relaxation.first_prices(ascent), FIRST_HEAT
+        elif node.depth:
+            coarse = relaxation.ascent(self._levels[node.depth - 1], node.choice).states
+            prices = finer_prices(node.prices[-1], coarse, ascent.states)
+            heat = min(REHEAT, 8 * last_heat)
+        else:
+            prices, heat = node.prices[0], SPLIT_HEAT
+        ascent.start_at(prices)
         for bound in relaxation.cool(ascent, heat, last_heat):
             node.bound = max(node.bound, bound)
             self._on_work(WORK_PER_LEVEL * self._levels[node.depth])
             yield self._bound(node)
             if node.bound >= self._best.cost * (1.0 - self._gap):
                 break
-        node.depth, node.prices = node.depth + 1, ascent.prices
+        node.depth, node.prices = node.depth + 1, (*node.prices[: node.depth], ascent.prices)
         node.shares = ascent.shares(last_heat)[relaxation.works]
 
     def _round(self, node: Node) -> None:
         if (key := (node.depth, node.choice.must.tobytes())) in self._rounded:
             return
         self._rounded.add(key)
-        assert node.prices is not None
         ascent = self._relaxation.ascent(self._levels[node.depth - 1], node.choice)
-        ascent.start_at(node.prices)
+        ascent.start_at(node.prices[-1])
         round_off(self._relaxation, ascent, node.choice.must, self._best, self._random)
+        for _ in range(MENDS_OF_BEST * (node.depth > 1)):
+            if (plan := self._best.solution) and (plan.built == node.choice.must).all():
+                mend(self._relaxation, plan.built, plan.options, self._best, self._random)

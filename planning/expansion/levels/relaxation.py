@@ -18,12 +18,13 @@ from planning.expansion.problem import ExpansionProblem
 
 FIRST_HEAT = 20.0
 COOLING, STEPS_PER_HEAT, MAX_HOLDS = 0.6, 3, 12
+HELD_ABOVE_HEAT = 2.5
 SETTLED = 0.03  # of the temperature for each line: a smaller gain lets the cooling go on
 
 
 class Relaxation:
     def __init__(self, problem: ExpansionProblem, control: Control, pool: Executor) -> None:
-        self.problem, self.control, self._pool = problem, control, pool
+        self.problem, self.control, self.pool = problem, control, pool
         self.core = core = core_of(problem.grid)
         self.constant = problem.fixed_cost + core.spur_cost
         self.lines = len(np.unique(problem.grid.option_branch[core.wires.option]))
@@ -36,7 +37,7 @@ class Relaxation:
         problem, substations = self.problem, self.problem.substations
         if (levels, margin) not in self._ascents:
             states = states_of(problem.grid, substations, self.core, levels, margin)
-            self._ascents[levels, margin] = Ascent(states, self.core.load, self._pool)
+            self._ascents[levels, margin] = Ascent(states, self.core.load, self.pool)
         price = self._ascents[levels, margin].states.price
         grows = (substations.must_grow | (substations.per_bus(choice.must) > 0))[
             problem.grid.is_substation
@@ -64,7 +65,7 @@ class Relaxation:
 
     def cool(self, ascent: Ascent, heat: float, last_heat: float) -> Iterator[float]:
         """Bounds, which need not rise. The temperature is held for as long as that gains much."""
-        bound, holds = -math.inf, 0
+        bound, holds, first_heat = -math.inf, 0, heat
         while heat > COOLING * last_heat:
             for _ in range(STEPS_PER_HEAT):
                 if self.control.should_stop():
@@ -74,5 +75,5 @@ class Relaxation:
             yield bound
             holds += 1
             is_settled = holds > 1 and not abs(bound - before) > SETTLED * heat * self.lines
-            if is_settled or holds == MAX_HOLDS:
+            if is_settled or holds == MAX_HOLDS or heat < min(HELD_ABOVE_HEAT, first_heat):
                 heat, holds = COOLING * heat, 0

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Sequence
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from planning.expansion.incumbent import Incumbent
 from planning.expansion.levels.ascent import Ascent
 from planning.expansion.levels.relaxation import FIRST_HEAT, Relaxation
 from planning.expansion.search.anneal import Annealer
+from planning.expansion.verify import Solution
 
 WORKS_HEAT, WORKS_STEPS, WORKS_ROUNDS = 3.0, 10, 25
 BUILD_FROM, LEFT_OUT_PRICE = 0.5, 5.0
 LINES_HEAT, LINES_STEPS, LINES_PULL = 1.0, 50, (1.0, 300.0)  # the pull in temperatures
 DECIDED = 0.02
 DIVE_LEVELS = 16
-MENDING_HEAT, MENDING_STEPS = 0.3, 300
+MENDING_HEATS, MENDING_STEPS = (0.3, 0.6), 300
 
 
 def dive(
@@ -45,12 +47,30 @@ def round_off(
     random: np.random.Generator,
 ) -> bool:
     """Whether annealing makes a valid plan of the rounded lines."""
-    problem, options = best.problem, _rounded_lines(relaxation, ascent)
-    found, steps = Incumbent(problem, best.adopt), MENDING_STEPS * problem.graph.bus_count
-    if not relaxation.control.should_stop():
-        annealer = Annealer(problem, relaxation.control, random)
-        annealer.run(built, options, steps, MENDING_HEAT, found, rents=True)
-    return found.solution is not None
+    return mend(relaxation, built, _rounded_lines(relaxation, ascent), best, random)
+
+
+def mend(
+    relaxation: Relaxation,
+    built: Flags,
+    options: Ints,
+    best: Incumbent,
+    random: np.random.Generator,
+) -> bool:
+    """Anneal from these lines, once for each thread; False if no valid plan is met."""
+    problem, control = best.problem, relaxation.control
+
+    def anneal(heat: float, random: np.random.Generator) -> Solution | None:
+        found, steps = Incumbent(problem), MENDING_STEPS * problem.graph.bus_count
+        if not control.should_stop():
+            Annealer(problem, control, random).run(built, options, steps, heat, found, rents=True)
+        return found.solution
+
+    heats = islice(cycle(MENDING_HEATS), control.threads)
+    plans = list(relaxation.pool.map(anneal, heats, random.spawn(control.threads)))
+    for plan in plans:
+        best.adopt(plan)
+    return any(plans)
 
 
 def _rounded_works(relaxation: Relaxation, choice: Choice, margin: float) -> Flags:

@@ -24,13 +24,9 @@ from planning.expansion.problem import ExpansionProblem
 from planning.expansion.proof import Proof
 from planning.expansion.relay import Relay
 from planning.expansion.scoreboard import Scoreboard
+from planning.expansion.tuning import TUNING
 from planning.expansion.units import scope as units_scope
 from planning.expansion.verify import Solution
-
-PATIENCE, MIN_PATIENCE_S = 2.0, 15.0
-HEAD_START = 1_000  # steps per bus that the search takes before a solver begins
-MAX_OPTIONS_AFTER_LEVELS = 20_000  # beyond, the general proof would not catch up with that bound
-GENERAL_STEPS_FIRST = 20  # they settle many a smaller network
 
 levels = deferred("planning.expansion.levels.proof")
 units = deferred("planning.expansion.units.bound")
@@ -96,6 +92,7 @@ class Run:
         return build_for_a_solver(self.problem, self.control) if suits else None
 
     def _search(self) -> None:
+        tuning = TUNING.engine
         while self._dives_first and not self._may_search.wait(0.05):
             if self.control.should_stop():
                 return
@@ -108,7 +105,8 @@ class Run:
                 cost, improved_s = best.cost, self.control.elapsed_s
             self._relay.hand_over(work, best.solution)
             # A search that has stopped finding anything leaves both cores to the proof.
-            is_stuck = self.control.elapsed_s > PATIENCE * improved_s + MIN_PATIENCE_S
+            patience_s = tuning.patience_factor * improved_s + tuning.min_patience_s
+            is_stuck = self.control.elapsed_s > patience_s
             if is_stuck or (self._levels_lead and best.solution):
                 self._relay.wait_until_taken()
 
@@ -128,10 +126,10 @@ class Run:
         if units_scope.suits(problem):
             yield from units.bounds(*arguments, self._relay.catch_up)
         elif levels_scope.suits(problem, control):
-            if len(problem.grid.price) < levels_scope.LEADS_FROM_OPTIONS:
-                yield from islice(general, GENERAL_STEPS_FIRST)
+            if len(problem.grid.price) < TUNING.levels.leads_from_options:
+                yield from islice(general, TUNING.engine.general_steps_first)
             yield from self._bounds_on_levels()
-            while len(problem.grid.price) > MAX_OPTIONS_AFTER_LEVELS:
+            while len(problem.grid.price) > TUNING.engine.max_options_after_levels:
                 self._relay.catch_up(1.0)
                 yield 0.0
         yield from general
@@ -147,7 +145,7 @@ class Run:
     def _bounds_on_levels(self) -> Iterator[float]:
         """Where it dives first, the search then sets out from the best plan so far."""
         for work in accumulate(self._steps(self.proven) if self._dives_first else ()):
-            if self.proven.solution or work > HEAD_START:
+            if self.proven.solution or work > TUNING.engine.head_start_steps_per_bus:
                 break
         proof = levels.LevelProof(
             self.proven, self.control, self.gap, self.seed, self._relay.catch_up
@@ -161,7 +159,7 @@ class Run:
         self._levels_lead = False
 
     def _prove_on_solver(self) -> None:
-        self._relay.catch_up(HEAD_START)
+        self._relay.catch_up(TUNING.engine.head_start_steps_per_bus)
         self.board.post_bound(first_bound(self.problem, self.control, self.proven.cost))
         if self.is_settled:
             return

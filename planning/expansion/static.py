@@ -25,11 +25,10 @@ from planning.expansion.guide import UNGUIDED, Guide
 from planning.expansion.offer import Offer
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.scoreboard import Scoreboard
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import Solution
 
 INFEASIBLE = "It is proven that no valid plan exists."
-SECONDS_BETWEEN_REPORTS = 0.25
-SECONDS_TO_STOP = 1.0
 
 
 @dataclass(frozen=True)
@@ -110,13 +109,13 @@ def watch(
     futures = [pool.submit(task) for task in tasks]
     try:
         while not stop.is_set() and not control.should_stop():
-            if wait(futures, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED).done:
+            if wait(futures, TUNING.engine.between_reports_s, FIRST_COMPLETED).done:
                 break
             report()
     finally:
         control.stop.set()
         pool.shutdown(wait=False)
     # A solver deep in one long step is left to notice the stop by itself.
-    for future in wait(futures, SECONDS_TO_STOP).done:
+    for future in wait(futures, TUNING.engine.time_to_stop_s).done:
         future.result()
     report()

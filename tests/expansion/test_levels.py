@@ -14,6 +14,7 @@ from planning.expansion.choice import Choice
 from planning.expansion.levels import scope
 from planning.expansion.levels.relaxation import Relaxation
 from planning.expansion.problem import problem_of
+from planning.expansion.tuning import TUNING
 from tests.expansion.plain_cases import plain_problem
 from tests.reference_cases import reference_case
 from tests.thorough import thorough
@@ -57,8 +58,8 @@ def test_it_bounds_losses_among_many_loops(name):
     assert 0.97 * 581.56 <= plan.bound <= 581.57
 
 
-def test_a_dive_gives_a_large_network_its_plan(monkeypatch):
-    monkeypatch.setattr(scope, "LEADS_FROM_OPTIONS", 0)
+def test_a_dive_gives_a_large_network_its_plan(tune):
+    tune(TUNING.levels, leads_from_options=0)
     case = expansion_case(155)
     assert scope.leads(problem_of(case), Control(600))
     plan = planning.expand(case, time_limit=600, gap=0.25)

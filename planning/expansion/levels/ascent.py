@@ -16,11 +16,8 @@ from planning.compiled import kernel
 from planning.expansion.levels.messages import Work, least_total, sweep_buses, work_for
 from planning.expansion.levels.shares import MEANS, MOMENTS, PRODUCT, SQUARES, VALUE, weigh_lines
 from planning.expansion.levels.states import States
+from planning.expansion.tuning import TUNING
 
-MOMENTUM = 0.97
-SWEEPS_PER_STEP = 6
-STIFFNESS = 0.05  # of a squared load; added to each flow's variance
-BUSES_PER_PART, MAX_PARTS = 350, 16
 NO_SHARES = np.zeros(0)
 
 
@@ -33,7 +30,7 @@ class Ascent:
         self._lines = np.array_split(np.arange(len(states.bus) // 2), len(self._parts))
         self._works = [work_for(states) for _ in self._parts]
         self._state_bus = np.append(np.repeat(states.bus, np.diff(states.first)), 0)
-        self._stiffness = STIFFNESS * float(load.mean() or 1.0) ** 2
+        self._stiffness = TUNING.level_prices.stiffness * float(load.mean() or 1.0) ** 2
         self.prices, self._before = np.zeros((2, len(states.power)))
         self._reach = 1.0
 
@@ -51,8 +48,8 @@ class Ascent:
 
     def step(self, heat: float) -> None:
         states, prices = self.states, self.prices
-        for _ in range(SWEEPS_PER_STEP):
-            _carry_on(prices, self._before, MOMENTUM, heat)
+        for _ in range(TUNING.level_prices.sweeps_per_step):
+            _carry_on(prices, self._before, TUNING.level_prices.momentum, heat)
             self._each(
                 self._parts, lambda part, work: sweep_buses(states, prices, part, work, heat)
             )
@@ -123,11 +120,12 @@ def _carry_on(prices: Floats, before: Floats, momentum: float, limit: float) -> 
 
 def _parts_of(states: States) -> tuple[list[Ints], Ints]:
     """Sets of buses that no line joins, and the buses between them."""
+    tuning = TUNING.level_prices
     (one, other), buses = states.bus.reshape(-1, 2).T, len(states.may_be_dead)
     joined = coo_array((np.ones(len(one)), (one, other)), shape=(buses, buses)).tocsr()
     order = reverse_cuthill_mckee(joined).astype(np.int64)
     order = order[np.diff(states.end_start)[order] > 0]
-    count = min(2 ** int(math.log2(max(len(order) / BUSES_PER_PART, 1.0))), MAX_PARTS)
+    count = min(2 ** int(math.log2(max(len(order) / tuning.buses_per_part, 1.0))), tuning.max_parts)
     part = np.zeros(buses, np.int64)
     part[order] = np.arange(len(order)) * count // len(order)
     crosses = part[one] != part[other]

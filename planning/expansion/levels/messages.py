@@ -14,8 +14,9 @@ import numpy as np
 from planning.arrays import Floats, Ints
 from planning.compiled import inline_kernel, inner_kernel, kernel
 from planning.expansion.levels.states import States
+from planning.expansion.tuning import TUNING
 
-HORIZON = 16.0  # in temperatures: a state this much dearer than the best has no weight
+HORIZON = TUNING.level_prices.horizon_temperatures
 
 
 class Work(NamedTuple):

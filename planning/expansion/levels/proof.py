@@ -17,18 +17,9 @@ from planning.expansion.choice import Choice
 from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
 from planning.expansion.levels.ascent import finer_prices
-from planning.expansion.levels.relaxation import FIRST_HEAT, Relaxation
-from planning.expansion.levels.rounding import DECIDED, dive, mend, round_off
-
-LEVELS = (28, 56, 112)
-SPLIT_HEAT, REHEAT = 8.0, 1.5  # at which a side begins, and the next number of levels
-WORK_PER_LEVEL = 0.05
-FINER_GAINS = 0.011  # of the cost: what the second number of levels adds, as a rule
-LAGS = (0.004, 0.001, 0.0003)  # by levels: the share of the cost lost to the temperature
-MENDS_OF_BEST = 3  # where it has the works of the weakest bound
-MAX_POINTS = 1e7
-MAX_WORKS_TO_SPLIT = 14
-MARGINS = (0.0, 0.012, 0.03)  # the first only where splitting can make up for a bad dive
+from planning.expansion.levels.relaxation import Relaxation
+from planning.expansion.levels.rounding import dive, mend, round_off
+from planning.expansion.tuning import TUNING
 
 
 @dataclass(order=True)
@@ -52,19 +43,27 @@ class LevelProof:
         seed: int,
         on_work: Callable[[float], None],
     ) -> None:
+        tuning = TUNING.levels
         self._best, self._control, self._gap, self._on_work = best, control, gap, on_work
         self._substations, self._floor = best.problem.substations, Floor(best.problem)
         self._relaxation = Relaxation(best.problem, control, ThreadPoolExecutor(control.threads))
         self._random = np.random.default_rng(seed)
         wires = self._relaxation.wires.stop
-        self._levels = [levels for levels in LEVELS if levels * wires <= MAX_POINTS]
+        self._levels = [
+            levels for levels in tuning.level_counts if levels * wires <= tuning.max_points
+        ]
         self._open: list[Node] = []
         self._ages, every = count(), Choice.of_every_plan(self._substations)
-        self._may_split = every.undecided.sum() <= MAX_WORKS_TO_SPLIT
+        self._may_split = every.undecided.sum() <= tuning.max_works_to_split
         self._rounded: set[tuple[int, bytes]] = set()
 
     def dive(self) -> None:
-        dive(self._relaxation, self._best, self._random, MARGINS[not self._may_split :])
+        dive(
+            self._relaxation,
+            self._best,
+            self._random,
+            TUNING.level_rounding.capacity_margins[not self._may_split :],
+        )
 
     def bounds(self) -> Iterator[float]:
         """It ends when the weakest bound has been solved on the most levels."""
@@ -73,7 +72,8 @@ class LevelProof:
         while self._open and not self._control.should_stop():
             node = heapq.heappop(self._open)
             is_leaf = not node.choice.undecided.any()
-            is_near = node.bound >= self._best.cost * (1.0 - self._gap - FINER_GAINS)
+            reach = 1.0 - self._gap - TUNING.levels.finer_gains_share
+            is_near = node.bound >= self._best.cost * reach
             wants_finer = node.depth == 1 < len(self._levels) and is_near
             if node.depth and self._may_split and not (is_leaf or wants_finer):
                 self._split(node)
@@ -98,31 +98,36 @@ class LevelProof:
 
     def _split(self, node: Node) -> None:
         """A side that the node's own solution lies in keeps that solution."""
+        tuning = TUNING.level_rounding
         assert node.shares is not None
-        doubt = np.minimum(node.shares, 1.0 - node.shares).clip(DECIDED) * self._substations.price
+        doubt = (
+            np.minimum(node.shares, 1.0 - node.shares).clip(tuning.decided_doubt)
+            * self._substations.price
+        )
         work = int(np.where(node.choice.undecided, doubt, -1.0).argmax())
         for is_built, choice in enumerate(node.choice.split(self._substations, work)):
-            is_same = abs(node.shares[work] - is_built) < DECIDED
+            is_same = abs(node.shares[work] - is_built) < tuning.decided_doubt
             self._push(replace(node, choice=choice, depth=node.depth * is_same))
 
     def _solve(self, node: Node) -> Iterator[float]:
         """On the next number of levels, until the choice is of no more interest."""
+        tuning = TUNING.levels
         relaxation = self._relaxation
         ascent = relaxation.ascent(self._levels[node.depth], node.choice)
         scale = min(self._best.cost, 1e3 * relaxation.lines) / relaxation.lines
-        last_heat = min(LAGS[node.depth] * scale, REHEAT)
+        last_heat = min(tuning.lag_shares[node.depth] * scale, tuning.reheat)
         if not node.prices:
-            prices, heat = relaxation.first_prices(ascent), FIRST_HEAT
+            prices, heat = relaxation.first_prices(ascent), TUNING.level_prices.first_heat
         elif node.depth:
             coarse = relaxation.ascent(self._levels[node.depth - 1], node.choice).states
             prices = finer_prices(node.prices[-1], coarse, ascent.states)
-            heat = min(REHEAT, 8 * last_heat)
+            heat = min(tuning.reheat, 8 * last_heat)
         else:
-            prices, heat = node.prices[0], SPLIT_HEAT
+            prices, heat = node.prices[0], tuning.split_heat
         ascent.start_at(prices)
         for bound in relaxation.cool(ascent, heat, last_heat):
             node.bound = max(node.bound, bound)
-            self._on_work(WORK_PER_LEVEL * self._levels[node.depth])
+            self._on_work(tuning.work_per_level * self._levels[node.depth])
             yield self._bound(node)
             if node.bound >= self._best.cost * (1.0 - self._gap):
                 break
@@ -136,6 +141,6 @@ class LevelProof:
         ascent = self._relaxation.ascent(self._levels[node.depth - 1], node.choice)
         ascent.start_at(node.prices[-1])
         round_off(self._relaxation, ascent, node.choice.must, self._best, self._random)
-        for _ in range(MENDS_OF_BEST * (node.depth > 1)):
+        for _ in range(TUNING.level_rounding.mends_of_best * (node.depth > 1)):
             if (plan := self._best.solution) and (plan.built == node.choice.must).all():
                 mend(self._relaxation, plan.built, plan.options, self._best, self._random)

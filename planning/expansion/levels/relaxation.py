@@ -15,11 +15,7 @@ from planning.expansion.levels.ascent import Ascent
 from planning.expansion.levels.core import core_of
 from planning.expansion.levels.states import states_of
 from planning.expansion.problem import ExpansionProblem
-
-FIRST_HEAT = 20.0
-COOLING, STEPS_PER_HEAT, MAX_HOLDS = 0.6, 3, 12
-HELD_ABOVE_HEAT = 2.5
-SETTLED = 0.03  # of the temperature for each line: a smaller gain lets the cooling go on
+from planning.expansion.tuning import TUNING
 
 
 class Relaxation:
@@ -65,15 +61,22 @@ class Relaxation:
 
     def cool(self, ascent: Ascent, heat: float, last_heat: float) -> Iterator[float]:
         """Bounds, which need not rise. The temperature is held for as long as that gains much."""
+        tuning = TUNING.level_prices
         bound, holds, first_heat = -math.inf, 0, heat
-        while heat > COOLING * last_heat:
-            for _ in range(STEPS_PER_HEAT):
+        while heat > tuning.cooling_factor * last_heat:
+            for _ in range(tuning.steps_per_heat):
                 if self.control.should_stop():
                     return
                 ascent.step(max(heat, last_heat))
             before, bound = bound, self.constant + ascent.bound()
             yield bound
             holds += 1
-            is_settled = holds > 1 and not abs(bound - before) > SETTLED * heat * self.lines
-            if is_settled or holds == MAX_HOLDS or heat < min(HELD_ABOVE_HEAT, first_heat):
-                heat, holds = COOLING * heat, 0
+            is_settled = (
+                holds > 1 and not abs(bound - before) > tuning.settled_share * heat * self.lines
+            )
+            if (
+                is_settled
+                or holds == tuning.max_holds
+                or heat < min(tuning.held_above_heat, first_heat)
+            ):
+                heat, holds = tuning.cooling_factor * heat, 0

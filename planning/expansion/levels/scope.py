@@ -5,22 +5,20 @@ from __future__ import annotations
 from planning.control import Control
 from planning.expansion.problem import ExpansionProblem
 from planning.expansion.support import Feature, is_supported
+from planning.expansion.tuning import TUNING
 
 # It rests on one scenario, which must have no export.
 SUPPORTS = Feature.SCENARIOS | Feature.EXPORT | Feature.FORCED_LINES | Feature.SWITCHING_PRICES
-MIN_LOOPS, MAX_LOOPS_PER_BUS = 30, 3.0
-MAX_OPTIONS = 85_000
-OPTIONS_PER_SECOND, DIVE_OPTIONS_PER_SECOND = 800, 400  # of the time limit
-LEADS_FROM_OPTIONS = 2_000
 
 
 def suits(problem: ExpansionProblem, control: Control) -> bool:
+    tuning = TUNING.levels
     grid = problem.grid
     buses = len(grid.is_substation)
     loops = problem.is_usable.sum() - (~grid.is_substation).sum()
     return bool(
-        MIN_LOOPS <= loops <= MAX_LOOPS_PER_BUS * buses
-        and len(grid.price) <= min(MAX_OPTIONS, OPTIONS_PER_SECOND * control.time_limit_s)
+        tuning.min_loops <= loops <= tuning.max_loops_per_bus * buses
+        and len(grid.price) <= min(tuning.max_options, tuning.options_per_s * control.time_limit_s)
         and grid.is_one_way.any()
         and is_supported(problem, SUPPORTS)
     )
@@ -28,5 +26,5 @@ def suits(problem: ExpansionProblem, control: Control) -> bool:
 
 def leads(problem: ExpansionProblem, control: Control) -> bool:
     """In a large network its plan is better than the search's, which had best start from it."""
-    options, most = len(problem.grid.price), DIVE_OPTIONS_PER_SECOND * control.time_limit_s
-    return LEADS_FROM_OPTIONS <= options <= most and suits(problem, control)
+    options, most = len(problem.grid.price), TUNING.levels.dive_options_per_s * control.time_limit_s
+    return TUNING.levels.leads_from_options <= options <= most and suits(problem, control)

@@ -17,10 +17,10 @@ from planning.expansion.grid import Grid
 from planning.expansion.levels.core import Core
 from planning.expansion.one_flow import Wires
 from planning.expansion.substations import Substations
+from planning.expansion.tuning import TUNING
 
 # A corner of a line's cost. At either end it has `share` of the level above `state`.
 POINT = np.dtype([("share", float, 2), ("cost", float), ("state", np.int32, 2), ("use", np.int64)])
-SUPPLY_LEVELS = 2  # times as many as at a load
 
 
 class States(NamedTuple):
@@ -74,7 +74,8 @@ def states_of(
     taken[supply_end] = np.minimum(exits, room)[sources].clip(0.0)
     span = np.zeros(buses)
     np.maximum.at(span, bus, taken)
-    step = span.clip(1e-9) / (levels * np.where(grid.is_substation, SUPPLY_LEVELS, 1))
+    factor = np.where(grid.is_substation, TUNING.levels.supply_levels_factor, 1)
+    step = span.clip(1e-9) / (levels * factor)
     takes, gives = (
         np.where(most < 0, 0, np.ceil(np.minimum(most, span[bus]) / step[bus] - 1e-9) + 1)
         for most in (taken, given)

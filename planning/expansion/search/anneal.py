@@ -27,32 +27,20 @@ from planning.expansion.search.walk import (
     size_forest,
     take_steps,
 )
+from planning.expansion.tuning import TUNING
 from planning.expansion.verify import closed_branches
 from planning.network.forest import Forest
-
-MEMORY_SLOTS, MEMORY_NUMBERS = 1 << 17, 1 << 23  # the second caps it with many scenarios
-MIN_LEVELS = 40
-MAX_STEPS_PER_LEVEL = 10_000
-MAX_WORK_AT_ONCE = 2_000_000  # steps times the buses and conditions that each sizes: for Stop
-# Temperatures, as shares of the cost of a typical branch, at these shares of a run.
-TEMPERATURES, TEMPERATURE_AT = (2.0, 0.1, 0.003), (0.0, 0.7, 1.0)
-PENALTY_CEILINGS = (1.0, 1500.0)  # first and last; a penalty that rises sooner freezes the walk
-OVERALL_WEIGHT = 50.0
-RENT_LEVELS, RENT_PACE = 100, 0.02
-RENT_MARGIN, RENT_MOST_EXCESS = 0.2, 10.0  # in typical loads
-RENT_PENALTIES = (0.1, 300.0)  # first and last, for what the rent leaves over capacity
-RESTRING_CHANCE = 0.2
-RESTRING_BELOW = 0.2  # a temperature
 
 
 class Annealer:
     def __init__(
         self, problem: ExpansionProblem, control: Control, random: np.random.Generator
     ) -> None:
+        tuning = TUNING.annealing
         self.problem, self.control, self.random = without_tolerance(problem), control, random
         grid = problem.grid
         width = DRAW + 2 * len(grid.loss_price)
-        slots = min(MEMORY_SLOTS, 1 << (MEMORY_NUMBERS // width).bit_length())
+        slots = min(tuning.memory_slots, 1 << (tuning.memory_numbers // width).bit_length())
         self.memory = Memory(np.zeros(slots, np.int64), np.zeros((slots, width)))
         self._tree = empty_tree(grid)
         self._keys = random.integers(1, 1 << 62, len(grid.price))
@@ -76,6 +64,7 @@ class Annealer:
         With `rents`, each full substation gets a price on its supply. Load then passes between
         full ones, which a penalty high enough to hold them all would prevent.
         """
+        tuning = TUNING.annealing
         problem, grid = self.problem, self.problem.grid
         capacity = problem.substations.capacity_with(built)
         preferred = closed_branches(problem, start)
@@ -91,7 +80,7 @@ class Annealer:
 
         feeder_buses = np.bincount(forest.head + 1)[1:]
         step_work = len(grid.loss_price) * (feeder_buses @ feeder_buses) // len(capacity)
-        most_steps = max(1, MAX_WORK_AT_ONCE // max(1, int(step_work)))
+        most_steps = max(1, tuning.max_work_at_once // max(1, int(step_work)))
 
         def advance(steps: int, temperature: float, restring_chance: float) -> None:
             walk.steps_violating[:] = 0
@@ -109,30 +98,34 @@ class Annealer:
         advance(0, 0.0, 0.0)
         scale = self._typical_branch_cost(grid, float(walk.totals[COST]))
         load = self._typical_load
-        usual_penalties = scale / np.array([1.0, load, 0.01, load, load / OVERALL_WEIGHT])
-        first_ceiling = PENALTY_CEILINGS[0] / min(heat, 1.0)  # a cool run is to stay near its start
+        usual_penalties = scale / np.array([1.0, load, 0.01, load, load / tuning.overall_weight])
+        # A cool run is to stay near its start.
+        first_ceiling = tuning.penalty_ceilings[0] / min(heat, 1.0)
         walk.penalties[:] = usual_penalties * first_ceiling
-        levels = max(RENT_LEVELS if rents else MIN_LEVELS, steps // MAX_STEPS_PER_LEVEL)
-        pace, restring_chance = 1.6 ** math.sqrt(MIN_LEVELS / levels), 0.0
+        levels = max(
+            tuning.rent_levels if rents else tuning.min_levels, steps // tuning.max_steps_per_level
+        )
+        pace, restring_chance = 1.6 ** math.sqrt(tuning.min_levels / levels), 0.0
         temperatures = scale * _cooling(levels, heat)
-        ceilings = np.geomspace(first_ceiling, PENALTY_CEILINGS[1], levels)
-        beside_rent = usual_penalties[OVER_CAPACITY] * np.geomspace(*RENT_PENALTIES, levels)
+        ceilings = np.geomspace(first_ceiling, tuning.penalty_ceilings[1], levels)
+        beside_rent = usual_penalties[OVER_CAPACITY] * np.geomspace(*tuning.rent_penalties, levels)
         for temperature, ceiling, penalty in zip(temperatures, ceilings, beside_rent, strict=True):
             if self.control.should_stop():
                 break
             if rents:
                 supply = np.hypot(walk.draw[:, DRAW::2], walk.draw[:, DRAW + 1 :: 2]).max(axis=1)
-                excess = ((supply - capacity) / load + RENT_MARGIN).clip(max=RENT_MOST_EXCESS)
-                walk.rent[:] = (walk.rent + RENT_PACE * scale / load * excess).clip(0.0)
+                over = (supply - capacity) / load + tuning.rent_margin_loads
+                excess = over.clip(max=tuning.rent_most_excess_loads)
+                walk.rent[:] = (walk.rent + tuning.rent_pace * scale / load * excess).clip(0.0)
                 walk.penalties[OVER_CAPACITY] = penalty
             advance(steps // levels, temperature, restring_chance)
             too_often = walk.steps_violating > 0.6 * (steps // levels)
             adapted = walk.penalties * np.where(too_often, pace, 1 / math.sqrt(pace))
             walk.penalties[:] = adapted.clip(usual_penalties * 0.01, usual_penalties * ceiling)
             is_short = too_often[SHORT_OVERALL] or (
-                too_often[OVER_CAPACITY] and temperature < RESTRING_BELOW * scale
+                too_often[OVER_CAPACITY] and temperature < tuning.restring_below_temperature * scale
             )
-            restring_chance = RESTRING_CHANCE if is_short or span.skipped.any() else 0.0
+            restring_chance = tuning.restring_chance if is_short or span.skipped.any() else 0.0
         if walk.best_cost[0] < math.inf:
             best.offer(self._options(walk))
             return works_cost + float(walk.best_cost[0])
@@ -198,8 +191,9 @@ class Annealer:
 
 def _cooling(levels: int, heat: float) -> Floats:
     """`heat` scales the start and leaves the end as it is."""
-    corners = np.log(TEMPERATURES) + np.log(heat) * np.array([1.0, 0.5, 0.0])
-    return np.exp(np.interp(np.linspace(0.0, 1.0, levels), TEMPERATURE_AT, corners))
+    tuning = TUNING.annealing
+    corners = np.log(tuning.temperatures) + np.log(heat) * np.array([1.0, 0.5, 0.0])
+    return np.exp(np.interp(np.linspace(0.0, 1.0, levels), tuning.temperature_at, corners))
 
 
 def without_tolerance(problem: ExpansionProblem) -> ExpansionProblem:

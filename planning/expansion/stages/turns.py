@@ -8,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 from planning.expansion.stages.search.rounds import Runs, Search
 from planning.expansion.stages.solver import StageSolver
-from planning.expansion.static import SECONDS_BETWEEN_REPORTS
 from planning.expansion.tuning import TUNING
 
 
@@ -64,7 +63,7 @@ def _run(
         try:
             job = pool.submit(search.run, runs, threads, lambda: is_left.is_set() or should_stop())
             meanwhile()
-            while not wait([job], SECONDS_BETWEEN_REPORTS).done:
+            while not wait([job], TUNING.engine.between_reports_s).done:
                 solver.board.report()
         finally:
             is_left.set()

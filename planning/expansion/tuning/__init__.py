@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from planning.expansion.tuning.bounds import ConeTuning, PartitionTuning, ProofTuning
 from planning.expansion.tuning.devices import BanksTuning, DevicesTuning, PlacingTuning
+from planning.expansion.tuning.levels import LevelPricesTuning, LevelRoundingTuning, LevelsTuning
 from planning.expansion.tuning.searching import (
     AnnealingTuning,
     DivesTuning,
@@ -53,14 +54,17 @@ class Tuning(NamedTuple):
     proof: ProofTuning = ProofTuning()
     units: UnitsTuning = UnitsTuning()
     regrouping: RegroupingTuning = RegroupingTuning()
-    stages: StagesTuning = StagesTuning()
-    staged_search: StagedSearchTuning = StagedSearchTuning()
-    joint: JointTuning = JointTuning()
+    levels: LevelsTuning = LevelsTuning()
+    level_prices: LevelPricesTuning = LevelPricesTuning()
+    level_rounding: LevelRoundingTuning = LevelRoundingTuning()
     shortlist: ShortlistTuning = ShortlistTuning()
     shortlist_prices: ShortlistPricesTuning = ShortlistPricesTuning()
     devices: DevicesTuning = DevicesTuning()
     placing: PlacingTuning = PlacingTuning()
     banks: BanksTuning = BanksTuning()
+    stages: StagesTuning = StagesTuning()
+    staged_search: StagedSearchTuning = StagedSearchTuning()
+    joint: JointTuning = JointTuning()
     secure: SecureTuning = SecureTuning()
     secure_devices: SecureDevicesTuning = SecureDevicesTuning()
     secure_search: SecureSearchTuning = SecureSearchTuning()

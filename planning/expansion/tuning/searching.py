@@ -38,6 +38,25 @@ class AnnealingTuning:
     max_exchanges: int = 3  # in one move
     near_cut_chance: float = 0.6  # small transfers are accepted far more often than large ones
     chain_chance: float = 0.3
+    memory_slots: int = 1 << 17
+    memory_numbers: int = 1 << 23  # caps the slots with many scenarios
+    min_levels: int = 40
+    max_steps_per_level: int = 10_000
+    # Steps times the buses and conditions that each sizes: for Stop.
+    max_work_at_once: int = 2_000_000
+    temperatures: tuple[float, ...] = (2.0, 0.1, 0.003)  # as shares of the cost of a typical branch
+    temperature_at: tuple[float, ...] = (0.0, 0.7, 1.0)  # as shares of a run
+    # First and last; a penalty that rises sooner freezes the walk.
+    penalty_ceilings: tuple[float, float] = (1.0, 1500.0)
+    overall_weight: float = 50.0  # of a shortage over all substations, against one at a single one
+    rent_levels: int = 100
+    rent_pace: float = 0.02
+    rent_margin_loads: float = 0.2  # typical ones
+    rent_most_excess_loads: float = 10.0
+    # First and last, for what the rent leaves over capacity.
+    rent_penalties: tuple[float, float] = (0.1, 300.0)
+    restring_chance: float = 0.2
+    restring_below_temperature: float = 0.2
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,14 @@ class EngineTuning:
 
     solver_work_per_step: int = 3_000  # in the time that the search takes for a step per bus
     plan_share: float = 0.5  # of the time limit, where alternatives are asked for too
+    between_reports_s: float = 0.25
+    time_to_stop_s: float = 1.0
+    patience_factor: float = 2.0  # times the time of its last gain: the search then gives way
+    min_patience_s: float = 15.0  # on top of that
+    head_start_steps_per_bus: int = 1_000  # of the search, before a solver begins
+    general_steps_first: int = 20  # they settle many a smaller network
+    # Beyond, the general proof would not catch up with that bound.
+    max_options_after_levels: int = 20_000
 
 
 @dataclass(frozen=True)

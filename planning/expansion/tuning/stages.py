@@ -49,6 +49,7 @@ class StagedSearchTuning:
     lines_share: float = 0.9  # of the cheapest lines met: no timetable is expected to need less
     doubt: float = 0.02  # what each turn in the race adds to a timetable's promise
     patience: int = 16  # rounds without a better plan, at the least
+    max_exchanges: int = 3  # in one move, in each stage
 
 
 @dataclass(frozen=True)
@@ -73,3 +74,5 @@ class JointTuning:
     first_sizing_nodes: int = 200  # per feeder; more once they are the limit
     max_sizing_nodes: int = 50_000
     nodes_at_once: int = 500_000  # keeps Stop prompt
+    max_sizing_depth: int = 200
+    priced_paths: int = 3  # to the lowest voltages, one after the other

@@ -25,10 +25,11 @@ from planning.expansion.feeders.tree import (
     source_u,
 )
 from planning.expansion.grid import Grid
+from planning.expansion.tuning import TUNING
 from planning.powerflow.sweep import voltage_drop
 
-MAX_DEPTH = 200
-PRICED_PATHS = 3  # to the lowest voltages, one after the other
+MAX_DEPTH = TUNING.joint.max_sizing_depth
+PRICED_PATHS = TUNING.joint.priced_paths
 ROUGH_SWEEP_TOLERANCE = 1e-4  # a sweep that stops early errs towards less current
 NEGLIGIBLE = 1e-6
 LOW, HIGH = range(2)

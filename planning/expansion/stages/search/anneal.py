@@ -45,6 +45,7 @@ def anneal(
     should_stop: Callable[[], bool],
 ) -> Outcome:
     """`capacity` is per stage and bus. `heat` scales the first temperature, and not the last."""
+    tuning = TUNING.staged_search
     horizon, problems = stages.horizon, stages.problems
     random, grid = np.random.default_rng(seed), horizon.grid
     if (forests := _forests(problems, capacity, start)) is None:
@@ -53,7 +54,7 @@ def anneal(
     books, tree = empty_books(horizon, capacity), empty_tree(grid, SWEEP_TOLERANCE)
     states = np.zeros(books.duties.shape[::-1], np.int64)
     record = Record(np.full(1, np.inf), states, np.zeros(KINDS, np.int64))
-    state = horizon, forests, books, tree, record, Odds(*TUNING.staged_search.odds)
+    state = horizon, forests, books, tree, record, Odds(*tuning.odds)
     take_steps(*state, 0, 0.0, 0)
 
     loads = np.hypot(grid.demand_p, grid.demand_q).max(axis=0)
@@ -61,20 +62,16 @@ def anneal(
     costs = books.line_scores[:, COST]
     costs = costs[(costs > 0) & (costs < BARRED * horizon.discount[-1])]
     scale = float(costs.mean()) if len(costs) else 1.0
-    usual = (
-        scale
-        / np.array([load, 0.01, load, load / TUNING.staged_search.overall_weight])
-        / len(problems)
-    )
+    usual = scale / np.array([load, 0.01, load, load / tuning.overall_weight]) / len(problems)
     penalties, toll = books.penalties[OVERLOAD:], books.table.toll
-    levels = max(TUNING.staged_search.min_levels, steps // TUNING.staged_search.max_steps_per_level)
+    levels = max(tuning.min_levels, steps // tuning.max_steps_per_level)
     pace, per_level = (
-        1.6 ** math.sqrt(TUNING.staged_search.min_levels / levels),
+        1.6 ** math.sqrt(tuning.min_levels / levels),
         max(steps // levels, 1),
     )
     # A cool run is to stay near its start.
-    ceilings = np.geomspace(1.0 / min(heat, 1.0), TUNING.staged_search.last_penalty_ceiling, levels)
-    first, last = TUNING.staged_search.temperatures
+    ceilings = np.geomspace(1.0 / min(heat, 1.0), tuning.last_penalty_ceiling, levels)
+    first, last = tuning.temperatures
     penalties[:] = usual * ceilings[0]
     for temperature, ceiling in zip(
         scale * np.geomspace(first * heat, last, levels), ceilings, strict=True
@@ -88,14 +85,12 @@ def anneal(
         penalties[:] = adapted.clip(usual * 0.01, usual * ceiling)
         raised = np.maximum(pace * toll, usual[-1]).clip(max=penalties[-1])
         toll[:] = np.where(
-            room_in_stages(books) < TUNING.staged_search.least_room, raised, toll / math.sqrt(pace)
+            room_in_stages(books) < tuning.least_room, raised, toll / math.sqrt(pace)
         )
     if record.cost[0] < math.inf:
         return Outcome(float(record.cost[0]), states)
     violation = float(books.totals[OVERLOAD:-1] @ usual[:-1])
-    return Outcome(
-        float(books.totals[COST]) + TUNING.staged_search.violation_weight * violation, None
-    )
+    return Outcome(float(books.totals[COST]) + tuning.violation_weight * violation, None)
 
 
 def _without_tolerance(

@@ -10,8 +10,9 @@ from planning.arrays import Flags, Ints
 from planning.compiled import inline_kernel, inner_kernel
 from planning.expansion.feeders.tree import Tree
 from planning.expansion.grid import Grid
+from planning.expansion.tuning import TUNING
 
-MAX_EXCHANGES = 3  # in one move, in each stage
+MAX_EXCHANGES = TUNING.staged_search.max_exchanges
 CHANGES, TOUCHED, STAMP = range(3)
 
 

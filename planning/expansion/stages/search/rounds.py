@@ -88,8 +88,9 @@ class Search:
             self._best = found
 
     def _rounds(self) -> Iterator[Runs]:
+        tuning = TUNING.staged_search
         probe_steps, gained, cost = (
-            TUNING.staged_search.probe_steps_per_bus * self._buses,
+            tuning.probe_steps_per_bus * self._buses,
             0,
             math.inf,
         )
@@ -97,30 +98,24 @@ class Search:
         for number in count(1):
             for _ in range(
                 max(
-                    TUNING.staged_search.probed_buses
-                    // self._buses
-                    // TUNING.staged_search.runs_at_once,
+                    tuning.probed_buses // self._buses // tuning.runs_at_once,
                     1,
                 )
             ):
                 untried = (one for one in self._rivals() if one not in self._promise)
-                if not (probes := list(islice(untried, TUNING.staged_search.runs_at_once))):
+                if not (probes := list(islice(untried, tuning.runs_at_once))):
                     break
                 yield Runs(probes, probe_steps)
             # 1, 2, 1, 4, 1, 2, 1, 8 ...: some networks need many short runs, others a few long.
-            steps = TUNING.staged_search.steps_per_bus * self._buses * min(number & -number, 16)
+            steps = tuning.steps_per_bus * self._buses * min(number & -number, 16)
             tried = [one for one in self._rivals() if one in self._promise]
-            tried.sort(
-                key=lambda one: (
-                    self._promise[one] * (1.0 + TUNING.staged_search.doubt * self._turns[one])
-                )
-            )
-            self._turns.update(tried[: TUNING.staged_search.runs_at_once])
-            yield Runs(tried[: TUNING.staged_search.runs_at_once], steps // 2)
-            yield Runs([self._leader] * TUNING.staged_search.runs_at_once, steps, ends_round=True)
+            tried.sort(key=lambda one: self._promise[one] * (1.0 + tuning.doubt * self._turns[one]))
+            self._turns.update(tried[: tuning.runs_at_once])
+            yield Runs(tried[: tuning.runs_at_once], steps // 2)
+            yield Runs([self._leader] * tuning.runs_at_once, steps, ends_round=True)
             if self._cost < cost:
                 gained, cost = number, self._cost
-            if number >= 2 * gained + TUNING.staged_search.patience:
+            if number >= 2 * gained + tuning.patience:
                 return
 
     @property

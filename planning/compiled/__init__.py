@@ -8,6 +8,7 @@ from planning.compiled.kernels import (
     inline_kernel,
     inner_kernel,
     kernel,
+    long_kernel,
 )
 
 __all__ = [
@@ -18,4 +19,5 @@ __all__ = [
     "inline_kernel",
     "inner_kernel",
     "kernel",
+    "long_kernel",
 ]

@@ -38,8 +38,9 @@ _this_thread = _ThisThread()
 class Kernel(Source):
     all_interpreted_s = 0.0
 
-    def __init__(self, function: Callable[..., Any], role: Role) -> None:
+    def __init__(self, function: Callable[..., Any], role: Role, is_long: bool = False) -> None:
         super().__init__(function, role)
+        self._is_long = is_long
         self.compiled: Any = None
         self._interpreted_s = self._longest_s = 0.0
         self._was_sought = False
@@ -60,7 +61,7 @@ class Kernel(Source):
         if (mode := os.environ.get(MODE_VARIABLE)) in ("compiled", "interpreted"):
             return mode == "interpreted"
         lengths = sorted(_lengths(arguments)) or [0]
-        if (length := lengths[len(lengths) // 2]) > SMALL_LENGTH:
+        if (length := lengths[len(lengths) // 2]) > SMALL_LENGTH or self._is_long:
             return False
         is_loaded = "planning.compiled.machine" in sys.modules
         if length <= TINY_LENGTH and Kernel.all_interpreted_s < WORTH_LOADING_S and not is_loaded:
@@ -99,6 +100,11 @@ def kernel(function: Function) -> Function:
     the GIL, the search and the proof run on a core each.
     """
     return cast(Function, Kernel(function, "outer"))
+
+
+def long_kernel(function: Function) -> Function:
+    """A kernel whose first call would take too long as plain Python, however short its arrays."""
+    return cast(Function, Kernel(function, "outer", is_long=True))
 
 
 def inner_kernel(function: Function) -> Function:

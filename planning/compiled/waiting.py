@@ -63,7 +63,8 @@ class Tally:
             seconds = self._spent_s + time.monotonic() - self._since_s
             return (
                 f"Compiling inner loop {self._done + 1} of {self._begun} needed so far "
-                f"({seconds:.0f} s, outside the time limit). Later runs are spared this."
+                f"({seconds:.0f} s, outside the time limit). That can take a few minutes; "
+                "later runs are spared it."
             )
 
 

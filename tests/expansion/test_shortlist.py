@@ -12,7 +12,11 @@ from planning.control import Control
 from planning.cores import capped_at
 from planning.expansion.floor import Floor
 from planning.expansion.incumbent import Incumbent
+from planning.expansion.one_flow import OneFlow
 from planning.expansion.problem import problem_of
+from planning.expansion.shortlist.lister import Lister
+from planning.expansion.shortlist.plans import Plans
+from planning.expansion.shortlist.prices import Master
 from planning.expansion.shortlist.proof import Shortlister
 from planning.expansion.shortlist.scope import suits
 from tests.expansion.plain_cases import plain_problem
@@ -47,7 +51,7 @@ def without_a_search(problem, ceiling):
     return least * problem.cost_unit, best.cost * problem.cost_unit
 
 
-@pytest.mark.parametrize(("seed", "kind"), CASES[:21] + thorough(*CASES[21:]))
+@pytest.mark.parametrize(("seed", "kind"), CASES[:14] + thorough(*CASES[14:]))
 def test_it_finds_and_proves_the_least_cost(seed, kind):
     problem, cheapest = plain_problem(seed, kind)
     if not suits(problem):
@@ -59,17 +63,27 @@ def test_it_finds_and_proves_the_least_cost(seed, kind):
     assert bound >= cost * (1 - 1e-5)
 
 
-@pytest.mark.parametrize("threads", [1, 4])
-def test_threads_share_the_covers_and_miss_none(threads):
-    with capped_at(threads):
-        bound, cost = without_a_search(problem_of(planning.read_case("sample54")), 5e6)
-    assert cost == pytest.approx(4_678_414, abs=1)
-    assert bound >= cost * (1 - 1e-5)
+def test_threads_that_share_the_covers_miss_none_as_better_plans_turn_up():
+    problem, control = problem_of(reference_case("munoz86")), Control(600)
+    built, flow = np.array([True, True, False]), OneFlow(problem.grid, np.arange(1))
+    capacity, price = problem.substations.capacity_with(built), problem.substations.cost_of(built)
+    listers = [Lister(problem.grid, flow, bus, control) for bus in np.flatnonzero(capacity)]
+    room, pool = capacity[capacity > 0], ThreadPoolExecutor(1)
+    master = Master(problem.grid, flow.load, listers, room, price, control, pool)
+    prices, bounds = master.solve(lambda bound: False), []
+    allowance = 3 * (1_562_823 / problem.cost_unit - prices.bound)
+    for threads in (1, 4, 8):
+        plans = Plans(Incumbent(problem), flow, listers, capacity, price, control)
+        with capped_at(threads):
+            rounds = plans.search(plans.shortlist(prices, allowance), prices.bound, allowance, pool)
+            bounds.append(list(rounds)[-1] * problem.cost_unit)
+    assert bounds[0] < 1_565_406  # the best plan known from other methods
+    assert bounds == pytest.approx([bounds[0]] * 3, rel=1e-6)
 
 
 @pytest.mark.parametrize(
     ("name", "best_known"),
-    [("munoz86", 1_565_406), *thorough(("anguita138", 2_996_200), ("munoz138", 1_835_546))],
+    [("munoz86", 1_562_823), *thorough(("anguita138", 2_996_200), ("munoz138", 1_835_546))],
 )
 def test_networks_that_are_nearly_trees_are_proven(name, best_known):
     plan = planning.expand(reference_case(name), time_limit=600)

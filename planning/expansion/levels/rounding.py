@@ -79,7 +79,8 @@ def _rounded_works(relaxation: Relaxation, choice: Choice, margin: float) -> Fla
         ascent = relaxation.ascent(tuning.dive_levels, choice, margin)
         ascent.states.price[relaxation.works] *= np.where(left_out, tuning.left_out_price, 1.0)
         for _ in range(tuning.works_steps):
-            ascent.step(tuning.works_heat)
+            if not relaxation.control.should_stop():
+                ascent.step(tuning.works_heat)
         shares = ascent.shares(tuning.works_heat)[relaxation.works] * choice.undecided
         works = np.flatnonzero(choice.undecided & ~left_out)
         doubt = np.minimum(

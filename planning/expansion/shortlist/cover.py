@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
-from planning.compiled import inline_kernel, inner_kernel, kernel
+from planning.compiled import inline_kernel, inner_kernel, kernel, long_kernel
 from planning.expansion.feeders.tree import FeederList, load_feeder
 from planning.expansion.grid import Grid
 from planning.expansion.shortlist.sizing import (
@@ -48,6 +48,7 @@ class Shortlist(NamedTuple):
 class Cover(NamedTuple):
     part: int
     parts: int
+    first_allowance: float
     depth: Ints  # one number
     levels: Ints
     candidates: Ints  # by excess, each level's after those of the level before
@@ -206,7 +207,7 @@ def _stands(
             return True
 
 
-@kernel
+@long_kernel
 def next_cover(
     grid: Grid,
     sizer: Sizer,
@@ -234,7 +235,9 @@ def next_cover(
         cover.spent[depth + 1] = cover.spent[depth] + listed.excess[feeder]
         work -= len(listed.load) + level[END] - level[START]
         left = allowance - cover.spent[depth + 1]
-        _narrow(listed, cover, depth, left)
+        # Until they divide the work, all must branch alike, whenever a better plan turns up.
+        widest = cover.first_allowance if depth < SHARED_AT and cover.parts > 1 else allowance
+        _narrow(listed, cover, depth, widest - cover.spent[depth + 1])
         if not _may_complete(listed, cover, depth + 1, left):
             continue
         work -= 10 * (cover.levels[depth + 1, END] - level[END])
@@ -248,11 +251,14 @@ def next_cover(
     return PAUSED
 
 
-def empty_cover(listed: Shortlist, exits: int, spare: FeederList, part: int, parts: int) -> Cover:
+def empty_cover(
+    listed: Shortlist, exits: int, spare: FeederList, part: int, parts: int, allowance: float
+) -> Cover:
     count, stations, words = len(listed.excess), len(listed.room), listed.bits.shape[1]
     cover = Cover(
         part,
         parts,
+        allowance,
         np.zeros(1, np.int64),
         np.zeros((exits + 2, 4), np.int64),
         np.zeros((exits + 2) * count + 1, np.int64),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
-from planning.compiled import inline_kernel, inner_kernel, kernel
+from planning.compiled import inline_kernel, inner_kernel, long_kernel
 from planning.expansion.feeders.tree import FeederList, append_feeder
 from planning.expansion.grid import Grid
 from planning.expansion.shortlist.sizing import (
@@ -97,7 +97,7 @@ def _push(growth: Growth, at: int, row: int, load: int, entry: int, later: int) 
     return at
 
 
-@kernel
+@long_kernel
 def grow(
     grid: Grid,
     tables: Tables,

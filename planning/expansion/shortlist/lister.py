@@ -40,16 +40,19 @@ class Lister:
         lines = tuning.max_found_feeders * len(grid.is_substation)
         self._found = empty_list(grid, tuning.max_found_feeders, lines)
         self._sure_at = b""
+        self.was_cut_short = False  # the last search for the best
 
     def best(self, prizes: Floats, rent: float, is_sure: bool) -> tuple[Floats, list[Column]]:
         """Per exit, the least value less prizes, at most 0; only an estimate unless `is_sure`."""
         tuning = TUNING.shortlist_prices
         tables, found = self._tables(prizes, rent, is_sure), self._found
         least, found.length[0] = np.zeros(len(self.exits)), 0
+        self.was_cut_short = False
         for at, link in enumerate(self.exits.tolist()):
             work = tuning.sure_work if is_sure else tuning.rough_work
             is_whole = self._grow(tables, link, 0.0, rent, True, found, work)
             least[at] = self._growth.ceiling.min() if is_sure else self._growth.ceiling[0]
+            self.was_cut_short |= not is_whole
             if is_sure and not is_whole:
                 least[at] = min(least[at], self._growth.bound[0, 1])  # loads are tried best first
         condition, count = self._flow.condition, int(found.length[0])

@@ -58,11 +58,19 @@ class Plans:
         """Offer the best. A bound on the other plans of listed feeders follows each round."""
         grid = self._grid
         parts = max(self._control.threads - 1, 1)  # the annealing has a thread too
+        first = min(floor + allowance, self._best.cutoff) - floor
         searches = [
             (
                 sizer_of(grid, self._flow),
                 listed._replace(values=listed.values.copy(), is_exact=listed.is_exact.copy()),
-                empty_cover(listed, self._exits, empty_list(grid, 1, len(self._bit)), part, parts),
+                empty_cover(
+                    listed,
+                    self._exits,
+                    empty_list(grid, 1, len(self._bit)),
+                    part,
+                    parts,
+                    float(first),
+                ),
             )
             for part in range(parts)
         ]
@@ -127,6 +135,8 @@ class Plans:
             np.zeros((count, len(RENT_SHARES)), bool),
         )
         for start in range(0, count, tuning.feeders_at_once):
+            if self._control.should_stop():
+                return None
             describe(grid, self._sizer, listed, start, min(start + tuning.feeders_at_once, count))
         listed.values[:, 0] = store.cost[:count]
         return listed

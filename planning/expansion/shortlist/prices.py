@@ -72,7 +72,8 @@ class Master:
                 prices, more = self._priced(relaxed, True)
                 best = prices if best is None or prices.bound > best.bound else best
                 found, sure_rounds, is_close = found + more, sure_rounds + 1, prices.bound >= close
-                misses += prices.bound < close - tuning.far_off_share * abs(close)
+                is_far_off = prices.bound < close - tuning.far_off_share * abs(close)
+                misses += is_far_off or any(lister.was_cut_short for lister in self._listers)
                 is_last |= (
                     sure_rounds == tuning.max_sure_rounds
                     or misses == tuning.max_misses

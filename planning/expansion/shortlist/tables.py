@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Floats, Ints
-from planning.compiled import inline_kernel, inner_kernel, kernel
+from planning.compiled import inline_kernel, inner_kernel, long_kernel
 from planning.expansion.grid import Grid
 from planning.expansion.one_flow import OneFlow, Wires
 
@@ -140,7 +140,7 @@ def _combine(rest: Floats, one: Floats, seen: Floats, other: Floats, zero: int) 
     return has_fallen
 
 
-@kernel
+@long_kernel
 def fill_tables(grid: Grid, wires: Wires, tables: Tables, rent: float) -> None:
     rest, seen, zero = tables.rest, tables.seen, tables.zero
     for row in range(len(rest)):

@@ -11,7 +11,7 @@ class LevelsTuning:
     max_loops_per_bus: float = 3.0
     max_options: int = 85_000
     options_per_s: int = 800  # of the time limit
-    dive_options_per_s: int = 400
+    dive_options_per_s: int = 250
     leads_from_options: int = 2_000
     level_counts: tuple[int, ...] = (28, 56, 112)
     # For each count: the share of the cost lost to the temperature.

@@ -58,6 +58,7 @@ def test_town_where_the_methods_differ(open_tab):
     expect(page.get_by_text("of the 10 numbers")).to_be_visible()
 
 
+@pytest.mark.thorough
 def test_sample54_where_they_agree_counted_in_both_ways(open_tab):
     page = open_tab()
     page.locator(".st-key-plan_sample54 button").click()

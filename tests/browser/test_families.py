@@ -28,9 +28,9 @@ def plan(page, demand):
     ("kind", "questions", "lacks_voltage", "demand"),
     [
         ("no-header", ["column of the branches", "column of the loads"], True, "3,400 kW"),
-        ("tables-side-by-side", [], True, "3,400 kW"),
-        ("gis-layers", [], True, "3,400 kW"),
         *thorough(
+            ("tables-side-by-side", [], True, "3,400 kW"),
+            ("gis-layers", [], True, "3,400 kW"),
             ("ampl-dat", [], False, "3,400 kW"),
             ("loads-in-own-table", [], False, "3,400 kW"),  # PyPSA's
             ("pandapower-std-types", [], False, "4,250 kW"),

@@ -49,6 +49,7 @@ def test_mv_oberrhein_with_half_as_much_load_again(open_tab, tmp_path):
     assert len(rows(download(page, "Download ties_ahc.csv"))) == 3
 
 
+@pytest.mark.thorough
 def test_cineldi124_growth_has_ties_only_once_its_reserve_lines_are_allowed(open_tab):
     folder = reference_folder("cineldi124-growth")
     page = open_tab()

@@ -51,6 +51,7 @@ def test_a_real_grid_is_reinforced_for_its_voltage():
     assert plan.bound <= 6_929_314 <= plan.total_cost + 1 <= 6_952_632
 
 
+@pytest.mark.thorough
 def test_417_buses():
     plan = planning.expand(reference_case("bernal417"), gap=0.12)
     assert 0.85 * 581.56 < plan.bound < 581.56 < plan.total_cost + 0.01

@@ -31,7 +31,7 @@ def root_bound(problem, levels, threads=1, last_heat=0.05):
     return max(relaxation.cool(ascent, 20.0, last_heat)) * problem.cost_unit
 
 
-@pytest.mark.parametrize(("seed", "kind"), CASES[:16] + thorough(*CASES[16:]))
+@pytest.mark.parametrize(("seed", "kind"), CASES[:8] + thorough(*CASES[8:]))
 def test_no_valid_plan_is_below_the_bound(seed, kind):
     problem, cheapest = plain_problem(seed, kind)
     if problem.grid.is_one_way.any() and math.isfinite(cheapest):

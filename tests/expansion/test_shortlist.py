@@ -51,7 +51,7 @@ def without_a_search(problem, ceiling):
     return least * problem.cost_unit, best.cost * problem.cost_unit
 
 
-@pytest.mark.parametrize(("seed", "kind"), CASES[:14] + thorough(*CASES[14:]))
+@pytest.mark.parametrize(("seed", "kind"), CASES[:7] + thorough(*CASES[7:]))
 def test_it_finds_and_proves_the_least_cost(seed, kind):
     problem, cheapest = plain_problem(seed, kind)
     if not suits(problem):

@@ -18,6 +18,8 @@ def first_round(solver: StageSolver, search: Search) -> None:
     def should_stop() -> bool:
         return solver.should_stop() or control.elapsed_s > end_s
 
+    if solver.board.solution and should_stop():
+        return
     search.exchange_plans()
     for runs in search.pieces:
         _run(solver, search, runs, control.threads, should_stop, lambda: None)

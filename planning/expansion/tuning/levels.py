@@ -13,9 +13,9 @@ class LevelsTuning:
     options_per_s: int = 800  # of the time limit
     dive_options_per_s: int = 250
     leads_from_options: int = 2_000
-    level_counts: tuple[int, ...] = (28, 56, 112)
+    level_counts: tuple[int, ...] = (28, 56, 112, 224)
     # For each count: the share of the cost lost to the temperature.
-    lag_shares: tuple[float, ...] = (0.004, 0.001, 0.0003)
+    lag_shares: tuple[float, ...] = (0.004, 0.001, 0.0003, 0.0001)
     split_heat: float = 8.0  # at which a side of a split begins
     reheat: float = 1.5  # at which the next count begins
     finer_gains_share: float = 0.011  # of the cost: what the second count adds, as a rule

@@ -58,10 +58,12 @@ class Kernel(Source):
     def _stays_interpreted(self, arguments: tuple[Any, ...]) -> bool:
         if self.role != "outer":  # it has no machine code of its own
             return True
+        if self._is_long:
+            return False
         if (mode := os.environ.get(MODE_VARIABLE)) in ("compiled", "interpreted"):
             return mode == "interpreted"
         lengths = sorted(_lengths(arguments)) or [0]
-        if (length := lengths[len(lengths) // 2]) > SMALL_LENGTH or self._is_long:
+        if (length := lengths[len(lengths) // 2]) > SMALL_LENGTH:
             return False
         is_loaded = "planning.compiled.machine" in sys.modules
         if length <= TINY_LENGTH and Kernel.all_interpreted_s < WORTH_LOADING_S and not is_loaded:
@@ -103,7 +105,7 @@ def kernel(function: Function) -> Function:
 
 
 def long_kernel(function: Function) -> Function:
-    """A kernel whose first call would take too long as plain Python, however short its arrays."""
+    """Never run as plain Python: a call would take too long, however short its arrays."""
     return cast(Function, Kernel(function, "outer", is_long=True))
 
 

@@ -11,7 +11,7 @@ import planning
 from benchmarks.generator import expansion_case
 from planning.control import Control
 from planning.expansion.choice import Choice
-from planning.expansion.levels import scope
+from planning.expansion.levels import messages, scope, shares, states
 from planning.expansion.levels.relaxation import Relaxation
 from planning.expansion.problem import problem_of
 from planning.expansion.tuning import TUNING
@@ -65,3 +65,16 @@ def test_a_dive_gives_a_large_network_its_plan(tune):
     plan = planning.expand(case, time_limit=600, gap=0.25)
     assert plan.status == "optimal"
     assert np.isfinite(plan.total_cost)
+
+
+def test_a_first_run_compiles_its_loops_however_small_the_network(monkeypatch):
+    """Plain Python cannot read their records."""
+    monkeypatch.setenv("FEEDERPLAN_KERNELS", "interpreted")
+    for loop in (
+        states._write_lines,
+        messages.sweep_buses,
+        messages.least_total,
+        shares.weigh_lines,
+    ):
+        monkeypatch.setattr(loop, "compiled", None)
+    assert 0 < root_bound(problem_of(planning.read_case("baranwu33")), 6, last_heat=1) <= 139.56

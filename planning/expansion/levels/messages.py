@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planning.arrays import Floats, Ints
-from planning.compiled import inline_kernel, inner_kernel, kernel
+from planning.compiled import inline_kernel, inner_kernel, long_kernel
 from planning.expansion.levels.states import States
 from planning.expansion.tuning import TUNING
 
@@ -195,7 +195,7 @@ def _join_from_last(states: States, prices: Floats, bus: int, work: Work, heat: 
     return levels
 
 
-@kernel
+@long_kernel
 def sweep_buses(states: States, prices: Floats, buses: Ints, work: Work, heat: float) -> None:
     for bus in buses:
         ends = states.ends[states.end_start[bus] : states.end_start[bus + 1]]
@@ -213,7 +213,7 @@ def sweep_buses(states: States, prices: Floats, buses: Ints, work: Work, heat: f
                 before, vacant = vacant, before
 
 
-@kernel
+@long_kernel
 def least_total(states: States, prices: Floats, work: Work) -> float:
     total = 0.0
     for line in range(len(states.point_start) - 1):

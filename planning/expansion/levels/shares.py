@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from planning.arrays import Floats, Ints
-from planning.compiled import kernel
+from planning.compiled import long_kernel
 from planning.expansion.levels.messages import HORIZON, Work, at_point, value_line
 from planning.expansion.levels.states import States
 
@@ -14,7 +14,7 @@ from planning.expansion.levels.states import States
 VALUE, MEANS, SQUARES, PRODUCT, MOMENTS = 0, 1, 3, 5, 6
 
 
-@kernel
+@long_kernel
 def weigh_lines(
     states: States,
     prices: Floats,

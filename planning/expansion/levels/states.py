@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Flags, Floats, Ints, Records
-from planning.compiled import inline_kernel, inner_kernel, kernel
+from planning.compiled import inline_kernel, inner_kernel, long_kernel
 from planning.expansion.grid import Grid
 from planning.expansion.levels.core import Core
 from planning.expansion.one_flow import Wires
@@ -130,7 +130,7 @@ def _supply(states: States, end: int, uses: Ints, tops: Floats) -> Records:
     return np.array(points, POINT)
 
 
-@kernel
+@long_kernel
 def _write_lines(wires: Wires, lines: Lines, states: States) -> None:
     count = 0
     for line in range(len(lines.is_forced)):

@@ -26,7 +26,7 @@ from planning.expansion.tuning import TUNING
 def first_bound(problem: ExpansionProblem, control: Control, best_cost: float) -> float:
     """That of the continuous relaxation, which a solver that linearises is slow to find."""
     floor, every = Floor(problem), Choice.of_every_plan(problem.substations)
-    bound = floor.works(every.must, every.may) + max(floor.lines, 0.0)
+    bound = floor.cost(every.must, every.may)
     model = build(problem, control) if cone_scope.suits(problem, control) else None
     if model is None or model.is_contradictory or not model.y:
         return bound

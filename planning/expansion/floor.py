@@ -30,6 +30,10 @@ class Floor:
         self._demand = max(_least_supply(problem, c) for c in range(len(problem.grid.loss_price)))
         self.lines = _least_line_cost(problem) + float(problem.sites.price.min(axis=1).sum())
 
+    def cost(self, must: Flags, may: Flags) -> float:
+        """Of the works and the lines together."""
+        return self.works(must, may) + max(self.lines, 0.0)
+
     def works(self, must: Flags, may: Flags) -> float:
         """The cheapest capacity for the demand, if works came in any size; inf if there is none."""
         substations = self._substations

@@ -248,7 +248,7 @@ class Proof:
         return bound >= self._best.cost * (1.0 - self._gap)
 
     def _push(self, node: Node) -> None:
-        floor = self._floor.works(node.choice.must, node.choice.may) + max(self._floor.lines, 0.0)
+        floor = self._floor.cost(node.choice.must, node.choice.may)
         bound = max(node.bound, floor)
         if bound < self._best.cost:
             heapq.heappush(self._open, replace(node, bound=bound, age=-next(self._ages)))

@@ -18,7 +18,7 @@ def plain_bound(solver: StageSolver, stages: Together) -> float:
     sunk = solver.assets.spent(solver.assets.free).min(axis=2).sum(axis=1)
     for stage, problem in enumerate(stages.problems):
         floor, every = Floor(problem), Choice.of_every_plan(problem.substations)
-        least = floor.works(every.must, every.may) + max(floor.lines, 0.0)
+        least = floor.cost(every.must, every.may)
         sunk[stage] += least * problem.cost_unit
     return float(solver.shares[solver.shares > 0] @ sunk[solver.shares > 0])
 

@@ -20,6 +20,8 @@ NO_GRAPHICS = ["--disable-gpu", "--disable-software-rasterizer"]  # emulating a 
 NO_OUTSIDE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 LOCAL = ("http://127.0.0.1:", "data:", "blob:", "file:")
 PATIENCE_MS = 150_000  # a machine's first solve compiles the search
+FINDERS = ("locator", "get_by_text", "get_by_label", "get_by_test_id")  # of hidden elements too
+NOT_REPLACED = "xpath=self::*[not(ancestor-or-self::*[@data-retained])]"
 
 
 @pytest.fixture(scope="package")
@@ -86,6 +88,19 @@ def context(browser):
     return context
 
 
+def overlook_replaced_elements(page):
+    """Until a rerun ends, Streamlit keeps a hidden copy of each chart or widget that it replaced.
+
+    A locator that finds both fails at once, instead of waiting.
+    """
+
+    def current(find):
+        return lambda *what, **how: find(*what, **how).locator(NOT_REPLACED)
+
+    for name in FINDERS:
+        setattr(page, name, current(getattr(page, name)))
+
+
 @pytest.fixture
 def open_tab(context, address):
     """Every test also shows that its pages ask no outside host for anything."""
@@ -93,6 +108,7 @@ def open_tab(context, address):
 
     def open_tab(path="", address=address):
         page = context.new_page()
+        overlook_replaced_elements(page)
         page.on("request", lambda request: asked.append(request.url))
         page.goto(f"{address}/{path}")
         return page

@@ -85,7 +85,7 @@ def test_assessing_again_never_drops_the_plan_without_a_word(open_tab):
 
 def test_a_wide_gap_is_not_optimal_and_stop_ranks_no_method_that_never_ran(open_tab):
     page = open_tab()
-    upload(page, **slow_case_files())
+    upload(page, **slow_case_files(side=16))  # AHC alone outlasts any wait for Stop
     press(page, "Next: plan the expansion")
     expect(page.get_by_role("heading", name="Expansion", exact=True)).to_be_visible()
     press(page, "Options")

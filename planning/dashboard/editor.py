@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from planning.case.schema import BUSES, SETTINGS, TABLES, Column, Table, with_st
 from planning.case.settings import Settings
 from planning.case.text import text_table
 from planning.dashboard.draft import Draft
+from planning.dashboard.echoes import following
 from planning.dashboard.problems import show_problems
 from planning.dashboard.sources import FIRST_ROW, numbered
 from planning.dashboard.text import literal
@@ -38,6 +40,7 @@ class Grid:
     offered: list[str]  # the columns that the table may have
     result: pd.DataFrame | None  # the draft's table after this editor's last change
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
+    edits: dict[str, Any] = field(default_factory=dict)  # the last that it reported
 
 
 def edit_table(
@@ -133,21 +136,19 @@ def edit_settings(
 
 def edit_setting(draft: Draft, name: str, key: str, example: str = "", title: str = "") -> None:
     setting, header = SETTINGS[name], draft.setting_header(name)
-    # A box in a closed popover misses what the session sets, so it starts from a value too.
     start = draft.setting(name)
-    if st.session_state.get(key, start) != start:
-        st.session_state[key], start = start, ""
     default = as_text(getattr(Settings() if draft.case is None else draft.case.settings, name))
     label = _label(replace(setting, name=title or name))
     if given_meaning(header, SETTING_NAMES):
         label = header
+
+    def keep(text: str) -> None:
+        draft.set_setting(name, typed_setting(name, text, draft.has_decimal_comma("settings")))
+
     shared: dict[str, Any] = {
         "label": label,  # not escaped: a screen reader would speak the backslashes
-        "key": key,
         "help": literal(setting.help),
-        "on_change": lambda: draft.set_setting(
-            name, typed_setting(name, st.session_state[key], draft.has_decimal_comma("settings"))
-        ),
+        **following(key, start, keep),
     }
     blank = example or (f"{default} (default)" if default else "not set")
     if setting.choices and draft.setting(name) in ("", *setting.choices):
@@ -182,6 +183,9 @@ def _meanings(table: Table, headers: Iterable[str]) -> list[Meaning | None]:
 
 def _keep_edits(draft: Draft, grid: Grid, table: Table) -> None:
     edits, found = st.session_state[grid.key], _meanings(table, grid.base.columns)
+    before, grid.edits = grid.edits, {kind: deepcopy(own) for kind, own in edits.items() if own}
+    if grid.edits == before:  # an echo from a browser that lags
+        return
     edited = with_edits(grid.base, edits, found if draft.has_decimal_comma(table.name) else ())
     is_blank = (edited == "").all(axis=None)
     draft.update({table.name: None if is_blank and not table.required else edited})

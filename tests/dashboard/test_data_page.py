@@ -7,6 +7,7 @@ from planning import read_case
 from planning.dashboard.router import DATA, EXPANSION
 from planning.formats import FORMATS, export_case
 from tests.dashboard import cases
+from tests.dashboard.test_intake import layer
 from tests.dashboard.test_pages import APP, metrics, run, said, solve, upload
 
 
@@ -119,6 +120,11 @@ def test_an_error_in_a_setting_stands_under_its_box(app):
     run(app.text_input("setting_repair_hours").set_value("long"))
     (cell,) = [c for c in app.columns if [t.key for t in c.text_input] == ["setting_repair_hours"]]
     assert said(cell.error, '"long" is not a number')
+
+
+def test_a_layer_is_not_said_to_have_a_header_row(app):
+    send(app, "nodes.geojson", layer("Point", ([10, 50], {"bus": "S", "type": "substation"})))
+    assert "GeoJSON. 1 row." in [caption.value.replace("\\", "") for caption in app.caption]
 
 
 def test_a_cause_is_shown_without_the_errors_that_follow_from_it(app):

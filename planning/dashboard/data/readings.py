@@ -11,6 +11,7 @@ import streamlit as st
 from planning.case.cells import DOUBT, quoted
 from planning.dashboard.data.questions import answer, say_lost
 from planning.dashboard.draft import Draft
+from planning.dashboard.echoes import following
 from planning.dashboard.text import literal
 from planning.errors import Problem
 from planning.presentation.numbers import counted
@@ -88,8 +89,10 @@ def _show_file(draft: Draft, raw: RawTable, reading: Reading | None) -> None:
         about.caption(literal(f"{raw.form}."))
         return
     rows = counted(len(reading.given), "row", "rows")
-    start = f"Header in row {reading.header_row}, then" if reading.header_row else "No header, and"
-    about.caption(literal(f"{raw.form}. {start} {rows}."))
+    if reading.header_row >= 0:  # a layer's field names stand in no row
+        start = f"Header in row {reading.header_row}, then"
+        rows = f"{start if reading.header_row else 'No header, and'} {rows}"
+    about.caption(literal(f"{raw.form}. {rows}."))
     with marks:
         key = kind + MARK_KEY
         now = draft.sources.answers.get(key, "")
@@ -108,20 +111,15 @@ def _show_file(draft: Draft, raw: RawTable, reading: Reading | None) -> None:
 def _choose(
     label: str, key: str, options: Mapping[str, str], now: str, respond: Callable[[str], None]
 ) -> None:
-    box = f"reading_{key}"
-    st.session_state[box] = now
+    names = list(options)
+    at = names.index(now) if now in options else 0
 
-    def change() -> None:
+    def change(chosen: str) -> None:
         st.session_state[_IN_USE] = True
-        respond(st.session_state[box])
+        respond(chosen)
 
-    st.selectbox(
-        label,
-        list(options),
-        key=box,
-        format_func=options.__getitem__,
-        on_change=change,
-    )
+    control = following(f"reading_{key}", names[at], change)
+    st.selectbox(label, names, at, options.__getitem__, **control)
 
 
 def _example(column: ColumnReading) -> str:

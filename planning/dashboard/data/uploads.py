@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import streamlit as st
 
 from planning.dashboard.data.questions import show_question
+from planning.dashboard.echoes import taken_once
 from planning.dashboard.intake import Intake, take
 from planning.dashboard.problems import show_problems
 from planning.dashboard.text import literal
@@ -21,11 +22,9 @@ def show_uploader(workspace: Workspace, label: str) -> None:
     key = f"upload_{workspace.upload_count}"  # a new key empties the box once its files are taken
     st.file_uploader(
         label,
-        accept_multiple_files=True,
-        key=key,
         help=f"Choose all the files at once. These are read: {', '.join(READ_SUFFIXES)}.",
-        on_change=lambda: _take(workspace, {f.name: f.getvalue() for f in st.session_state[key]}),
         max_upload_size=MAX_FILE_BYTES // 1_000_000,
+        **taken_once(key, lambda files: _take(workspace, {f.name: f.getvalue() for f in files})),
     )
 
 
@@ -51,6 +50,5 @@ def _take(
     workspace: Workspace, files: Mapping[str, bytes], settings: Mapping[str, str] | None = None
 ) -> None:
     workspace.upload_count += 1
-    if files:
-        with st.spinner("Reading the files"):
-            admit(workspace, take(files, workspace.draft, settings))
+    with st.spinner("Reading the files"):
+        admit(workspace, take(files, workspace.draft, settings))

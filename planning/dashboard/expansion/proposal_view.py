@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from planning.charts.canvas import LARGE_FROM_BUSES
 from planning.charts.proposal import clicked_key, proposal_figure
 from planning.dashboard.choices import remembered
+from planning.dashboard.echoes import taken_once
 from planning.dashboard.expansion.ticking import show_ticking
 from planning.dashboard.freshness import up_to_date, warn_if_outdated, warn_outdated
 from planning.dashboard.problems import show_problems
@@ -65,21 +69,18 @@ def _beginnings(workspace: Workspace) -> None:
                 "The case's tables as they are once your works are done. Those that no work "
                 "changes may be left out.",
                 READ_SUFFIXES,
-                accept_multiple_files=True,
-                key=key,
-                on_change=_take_upload,
-                args=(workspace, key),
+                **taken_once(key, partial(_take_upload, workspace)),
             )
     show_problems(st.session_state.pop(_PROBLEMS, ()))
 
 
-def _take_upload(workspace: Workspace, key: str) -> None:
+def _take_upload(workspace: Workspace, uploads: list[UploadedFile]) -> None:
     st.session_state[_UPLOADS] = st.session_state.get(_UPLOADS, 0) + 1
-    if files := {file.name: file.getvalue() for file in st.session_state[key]}:
-        try:
-            own_plan.price_ticked(workspace, uploaded_proposal(files, workspace.valid_case))
-        except InputError as error:
-            st.session_state[_PROBLEMS] = error.problems
+    files = {file.name: file.getvalue() for file in uploads}
+    try:
+        own_plan.price_ticked(workspace, uploaded_proposal(files, workspace.valid_case))
+    except InputError as error:
+        st.session_state[_PROBLEMS] = error.problems
 
 
 def _network(workspace: Workspace) -> None:

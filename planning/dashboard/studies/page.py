@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 from pathlib import PurePath
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from planning.dashboard.choices import remembered
 from planning.dashboard.downloads import report_writer
+from planning.dashboard.echoes import taken_once
 from planning.dashboard.problems import show_problems
 from planning.dashboard.router import DATA, EXPANSION, MESH, RELIABILITY, STUDIES
 from planning.dashboard.studies.comparison_view import show_comparison
@@ -55,11 +58,8 @@ def render(workspace: Workspace) -> None:
         key = f"studies_{workspace.upload_count}"  # a new key empties the box
         st.file_uploader(
             f"Saved studies ({SUFFIX} files)",
-            accept_multiple_files=True,
             max_upload_size=MAX_FILE_BYTES // 10**6,
-            key=key,
-            on_change=_take_files,
-            args=(workspace, key),
+            **taken_once(key, partial(_take_files, workspace)),
         )
         show_problems(workspace.study_problems)
         workspace.study_problems = ()
@@ -179,8 +179,8 @@ def _contents(study: Study) -> str:
     return " · ".join(parts)
 
 
-def _take_files(workspace: Workspace, key: str) -> None:
-    for file in st.session_state[key]:
+def _take_files(workspace: Workspace, files: list[UploadedFile]) -> None:
+    for file in files:
         try:
             _add(workspace, PurePath(file.name).stem, parse_study(file.getvalue(), file.name))
         except InputError as error:

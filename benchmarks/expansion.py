@@ -219,8 +219,11 @@ def gap_row(
     met = _verdict(ours.reached(gap) and ours.seconds <= by_s, not quick)
     if known is not None and known.refutes(ours):
         met = False
-    target = f"gap at most {100 * gap:g} % in {by_s:g} s"
-    return Row(f"{name}: gap", target, _outcome(ours, known), baseline, met)
+    return Row(f"{name}: gap", gap_target(gap, by_s), _outcome(ours, known), baseline, met)
+
+
+def gap_target(gap: float, by_s: float) -> str:
+    return f"gap at most {100 * gap:g} % in {by_s:g} s"
 
 
 def memory_row(name: str, ours: Measured[Solve], limit_gb: float, quick: bool) -> Row:

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 import planning
-from benchmarks.expansion import QUICK_LIMIT_S
+from benchmarks.expansion import QUICK_LIMIT_S, gap_row, gap_target
 from benchmarks.frame import Row, absent, case_folder, seconds_text
-from benchmarks.solves import Solve, cost_text, outcome_text, run_case
+from benchmarks.solves import Solve, cost_text, run_case
 
 SCENARIOS = pd.DataFrame(
     [("evening", 1.0, 0.0, 0.3), ("morning", 0.7, 0.4, 0.5), ("noon", 0.35, 1.0, 0.2)],
@@ -46,7 +46,7 @@ STAGED = (
 def rows(quick: bool) -> Iterator[Row]:
     name, gap, by_s = "sample54, three scenarios", 0.01, 60.0
     ours = run_case(with_solar("sample54"), QUICK_LIMIT_S if quick else by_s, gap)
-    yield _gap_row(name, ours, gap, by_s, quick)
+    yield gap_row(name, ours, gap, by_s, quick, "")
     for staged in STAGED[:2] if quick else STAGED:
         yield from _staged_rows(staged, quick)
 
@@ -54,7 +54,7 @@ def rows(quick: bool) -> Iterator[Row]:
 def _staged_rows(staged: Staged, quick: bool) -> Iterator[Row]:
     name = f"{staged.name}, three stages"
     if (folder := case_folder(staged.name)) is None:
-        yield absent(name, _gap_target(staged.gap, staged.gap_by_s))
+        yield absent(name, gap_target(staged.gap, staged.gap_by_s))
         return
     case = planning.read_case(folder)
     case = replace(case, stages=STAGES) if case.stages is None else case
@@ -70,19 +70,7 @@ def _staged_rows(staged: Staged, quick: bool) -> Iterator[Row]:
             _baselines(ours),
             met if met or not quick else None,
         )
-    yield _gap_row(f"{name}: gap", ours, staged.gap, staged.gap_by_s, quick)
-
-
-def _gap_row(name: str, ours: Solve, gap: float, by_s: float, quick: bool) -> Row:
-    met = ours.reached(gap) and ours.seconds <= by_s
-    text = outcome_text(ours.cost, ours.bound, ours.seconds)
-    return Row(
-        name, _gap_target(gap, by_s), text, _baselines(ours), met if met or not quick else None
-    )
-
-
-def _gap_target(gap: float, by_s: float) -> str:
-    return f"gap at most {100 * gap:g} % in {by_s:g} s"
+    yield gap_row(name, ours, staged.gap, staged.gap_by_s, quick, _baselines(ours))
 
 
 def with_solar(sample: str) -> planning.Case:

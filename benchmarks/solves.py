@@ -7,14 +7,14 @@ import os
 import tempfile
 import threading
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import planning
 from benchmarks.frame import Measured, MeasurementError, isolated, seconds_text
 from benchmarks.generator import expansion_case
-from benchmarks.warm_up import warm_up, warm_up_all
+from benchmarks.warm_up import warm_up, warm_up_all, warm_up_stages
 from planning.control import DEFAULT_GAP
 
 Source = Path | int | tuple[int, int]  # a case's folder; a generated one's bus count, and seed
@@ -110,8 +110,8 @@ def _fill_kernel_cache() -> None:
 def _expand(source: Source, limit_s: float, gap: float, good_enough: float, engine: str) -> Solve:
     case, stop = load(source), threading.Event()
     warm_up(case.settings.security, case.devices is not None)
-    if case.stages is not None:  # staged plans have kernels of their own
-        planning.expand(replace(planning.read_case("teaching"), stages=case.stages), time_limit=5)
+    if case.stages is not None:
+        warm_up_stages(case.stages)
     lag_s = 0.0  # of the plan's clock, which starts after the case is turned into arrays
 
     def listen(progress: planning.Progress) -> None:

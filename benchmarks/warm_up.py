@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 
 import planning
 from planning.control import Control
@@ -28,6 +30,10 @@ def warm_up(security: str = "none", with_devices: bool = False) -> None:
     for level in dict.fromkeys(["none", security]):
         with suppress(planning.InfeasibleError, planning.NoPlanError):
             planning.expand(case, security=level, time_limit=5)
+
+
+def warm_up_stages(stages: pd.DataFrame) -> None:
+    planning.expand(replace(planning.read_case("teaching"), stages=stages), time_limit=5)
 
 
 def warm_up_all() -> None:

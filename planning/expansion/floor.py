@@ -60,7 +60,5 @@ def _least_supply(problem: ExpansionProblem, condition: int) -> float:
 def _least_line_cost(problem: ExpansionProblem) -> float:
     """Each load needs a branch of its own, so it pays at least for its cheapest."""
     grid = problem.grid
-    cheapest = np.where(grid.is_required, np.inf, 0.0)
-    for end in (grid.from_bus, grid.to_bus):
-        np.minimum.at(cheapest, end[grid.option_branch], grid.price)
+    cheapest = np.minimum(grid.cheapest_line, np.where(grid.is_required, np.inf, 0.0))
     return problem.fixed_cost + float(cheapest[~grid.is_substation].sum())

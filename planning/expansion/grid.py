@@ -53,6 +53,14 @@ class Grid(NamedTuple):
         np.maximum.at(most, self.option_branch, self.charging)
         return most
 
+    @property
+    def cheapest_line(self) -> Floats:
+        """Per bus, the lowest price of any option at it; infinite if it has none."""
+        cheapest = np.full(len(self.is_substation), np.inf)
+        for end in (self.from_bus, self.to_bus):
+            np.minimum.at(cheapest, end[self.option_branch], self.price)
+        return cheapest
+
     def u_ceiling(self, condition: int) -> float:
         """No bus of a valid plan is higher."""
         if self.is_one_way[condition]:

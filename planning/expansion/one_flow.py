@@ -51,9 +51,9 @@ class OneFlow:
         ends = np.column_stack([grid.from_bus, grid.to_bus])[grid.option_branch]
         tail, head, impedance = ends.ravel(), ends[:, ::-1].ravel(), (grid.r + 1j * grid.x)[option]
         own_sag = self._sag(impedance)
-        tail_sag = _nearest(grid, tail, head, own_sag)[tail]
+        tail_sag = shortest_ways(grid, tail, head, own_sag)[tail]
         own_drop, sag = tail_sag * load[tail], tail_sag + own_sag
-        u_idle = self._u_ceiling - _nearest(grid, tail, head, own_drop)[tail] - own_drop
+        u_idle = self._u_ceiling - shortest_ways(grid, tail, head, own_drop)[tail] - own_drop
         with np.errstate(divide="ignore", invalid="ignore"):
             by_voltage = np.where(u_idle >= grid.u_min, (u_idle - grid.u_min) / sag, -1.0)
             root = np.sqrt(sag**2 + 4.0 * u_idle / grid.max_current2[option])
@@ -93,7 +93,7 @@ class OneFlow:
         return float(grid.loss_price @ share2)
 
 
-def _nearest(grid: Grid, tail: Ints, head: Ints, length: Floats) -> Floats:
+def shortest_ways(grid: Grid, tail: Ints, head: Ints, length: Floats) -> Floats:
     """Per bus, the shortest way from a substation; 0 where there is none."""
     buses = len(grid.is_substation)
     order = np.argsort(length, kind="stable")

@@ -1,7 +1,8 @@
 """The provably cheapest conductors for a feeder, by branch and bound.
 
 In a one-way condition, giving each undecided branch the least impedance on offer yields currents no
-higher and voltages no lower than any real choice does. Elsewhere only the demand bounds the flows.
+higher and voltages no lower than any real choice does. `least_flows` extends that to export. With
+equipment, only the demand bounds the flows.
 """
 
 from __future__ import annotations
@@ -9,6 +10,7 @@ from __future__ import annotations
 import math
 
 from planning.compiled import inline_kernel, inner_kernel, kernel
+from planning.expansion.feeders.least_flows import least_flows, set_least_impedances
 from planning.expansion.feeders.quick_sizing import assess_sizing, size_quickly
 from planning.expansion.feeders.tree import (
     FeederList,
@@ -17,6 +19,7 @@ from planning.expansion.feeders.tree import (
     clear_flows,
     load_feeder,
     option_cost,
+    options_end,
     set_option,
     solve_condition,
     source_u,
@@ -35,11 +38,9 @@ def least_cost(grid: Grid, tree: Tree, size: int, decided: int) -> float:
     Leaves lower bounds on the feeder's draw in `tree.head_p` and `tree.head_q`.
     """
     circuit = tree.circuit
-    for i in range(decided, size):
-        circuit.r[i] = circuit.x[i] = math.inf
-        for option in range(grid.option_start[tree.branch[i]], _end(grid, tree, i)):
-            circuit.r[i] = min(circuit.r[i], grid.r[option])
-            circuit.x[i] = min(circuit.x[i], grid.x[option])
+    set_least_impedances(grid, tree, size, decided)
+    if _only_export_flows_back(grid, tree, size):
+        return _least_cost_with_export(grid, tree, size, decided)
     clear_flows(tree, size)
     for condition in range(len(grid.loss_price)):
         if not grid.is_one_way[condition]:
@@ -66,6 +67,35 @@ def least_cost(grid: Grid, tree: Tree, size: int, decided: int) -> float:
     return cost + _cost_of_voltage(grid, tree, lowest_bus, decided)
 
 
+@inline_kernel
+def _only_export_flows_back(grid: Grid, tree: Tree, size: int) -> bool:
+    """Some condition is not one-way, and neither equipment nor a series capacitor is the cause."""
+    is_so = False
+    for is_one_way in grid.is_one_way:
+        is_so |= not is_one_way
+    for i in range(size if is_so else 0):
+        is_so &= tree.circuit.x[i] >= 0.0
+    return bool(is_so and len(grid.equipment.at_bus) == 0)
+
+
+@inner_kernel
+def _least_cost_with_export(grid: Grid, tree: Tree, size: int, decided: int) -> float:
+    heaviest, most = 0, -math.inf
+    for condition in range(len(grid.loss_price)):
+        demand = 0.0
+        for i in range(size):
+            demand += grid.demand_p[condition, tree.bus[i]] + grid.demand_q[condition, tree.bus[i]]
+        if demand > most:
+            heaviest, most = condition, demand
+    if not least_flows(grid, tree, size, decided, heaviest):
+        return math.inf
+    cost, lowest = 0.0, 0
+    for i in range(size):
+        cost += _priced_choice(grid, tree, i, decided, 0.0)[0]
+        lowest = i if tree.circuit.u[i] < tree.circuit.u[lowest] else lowest
+    return cost if cost == math.inf else cost + _cost_of_voltage(grid, tree, lowest, decided)
+
+
 @inner_kernel
 def _record_least_flows(grid: Grid, tree: Tree, size: int, condition: int) -> None:
     """With no losses, every bank and cable at its utmost, and the highest voltage allowed."""
@@ -80,7 +110,7 @@ def _record_least_flows(grid: Grid, tree: Tree, size: int, condition: int) -> No
             own, line = equipment.at_bus[tree.bus[i]], equipment.on_branch[tree.branch[i]]
             u_line /= line["low"] * min(line["tap"], 1.0)
             charging = 0.0
-            for option in range(grid.option_start[tree.branch[i]], _end(grid, tree, i)):
+            for option in range(grid.option_start[tree.branch[i]], options_end(grid, tree, i)):
                 charging = max(charging, grid.charging[option])
             q[i] -= (
                 max(own["capacitor"] + own["switched"], 0.0) * grid.u_max + 2.0 * charging * u_line
@@ -95,11 +125,6 @@ def _record_least_flows(grid: Grid, tree: Tree, size: int, condition: int) -> No
 
 
 @inline_kernel
-def _end(grid: Grid, tree: Tree, i: int) -> int:
-    return int(grid.option_start[tree.branch[i] + 1])
-
-
-@inline_kernel
 def _priced_choice(
     grid: Grid, tree: Tree, i: int, decided: int, drop_price: float
 ) -> tuple[float, float]:
@@ -107,7 +132,7 @@ def _priced_choice(
     first = tree.option[i] if i < decided else grid.option_start[tree.branch[i]]
     circuit = tree.circuit
     best, best_drop = math.inf, 0.0
-    for option in range(first, first + 1 if i < decided else _end(grid, tree, i)):
+    for option in range(first, first + 1 if i < decided else options_end(grid, tree, i)):
         if grid.max_current2[option] >= tree.peak_current2[i]:
             r, x = grid.r[option], grid.x[option]
             drop = voltage_drop(r, x, circuit.p[i], circuit.q[i], circuit.current2[i])
@@ -138,7 +163,7 @@ def _cost_of_voltage(grid: Grid, tree: Tree, bus: int, decided: int) -> float:
     if excess <= 0.0:
         return 0.0
     best, too_low, too_high = base, 0.0, math.inf
-    scale = max(base, grid.price[_end(grid, tree, 0) - 1], 1.0)
+    scale = max(base, grid.price[options_end(grid, tree, 0) - 1], 1.0)
     price = 4.0 * scale / (source_u(grid, tree) - grid.u_min)
     for _ in range(PRICE_STEPS):
         value, excess = _priced_path(grid, tree, bus, decided, price)
@@ -168,7 +193,7 @@ def list_sizings(
     depth = 0
     tree.option[0] = grid.option_start[tree.branch[0]] - 1
     for _ in range(node_limit):
-        while tree.option[depth] + 1 == _end(grid, tree, depth):
+        while tree.option[depth] + 1 == options_end(grid, tree, depth):
             depth -= 1
             if depth < 0:
                 return True

@@ -66,6 +66,11 @@ def set_option(grid: Grid, tree: Tree, i: int, option: int) -> None:
 
 
 @inline_kernel
+def options_end(grid: Grid, tree: Tree, i: int) -> int:
+    return int(grid.option_start[tree.branch[i] + 1])
+
+
+@inline_kernel
 def source_of(grid: Grid, tree: Tree) -> int:
     return int(grid.from_bus[tree.branch[0]] + grid.to_bus[tree.branch[0]] - tree.bus[0])
 

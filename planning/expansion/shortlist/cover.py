@@ -12,12 +12,12 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.compiled import inline_kernel, inner_kernel, kernel, long_kernel
+from planning.expansion.feeders.least_flows import least_flows
 from planning.expansion.feeders.tree import FeederList, load_feeder
 from planning.expansion.grid import Grid
 from planning.expansion.shortlist.sizing import (
     Sizer,
     draw_of,
-    least_flows,
     least_value,
     search_sizings,
 )
@@ -70,7 +70,7 @@ def describe(grid: Grid, sizer: Sizer, listed: Shortlist, start: int, end: int) 
     tree = sizer.tree
     for feeder in range(start, end):
         size = load_feeder(grid, listed.feeders, feeder, tree)
-        least_flows(grid, sizer, size, 0)
+        least_flows(grid, tree, size, 0, sizer.condition)
         listed.draw[feeder] = draw_of(sizer, tree.head_p, tree.head_q)
         for at in range(listed.rents.shape[1]):
             rent = listed.rents[listed.station[feeder], at]

@@ -11,13 +11,7 @@ from planning.arrays import Flags, Floats, Ints
 from planning.compiled import inline_kernel, inner_kernel, long_kernel
 from planning.expansion.feeders.tree import FeederList, append_feeder
 from planning.expansion.grid import Grid
-from planning.expansion.shortlist.sizing import (
-    Sizer,
-    draw_of,
-    least_flows,
-    least_value,
-    search_sizings,
-)
+from planning.expansion.shortlist.sizing import Sizer, bound_value, draw_of, search_sizings
 from planning.expansion.shortlist.tables import ANYTHING, NOTHING, Tables, row_behind
 
 DONE, PAUSED, FULL = 0, 1, 2
@@ -175,9 +169,7 @@ def _keep(
     for i in range(size):
         prize += growth.prize[tree.bus[i]]
         tree.option[i] = grid.option_start[tree.branch[i]]
-    value = (
-        least_value(grid, sizer, size, 0, rent) if least_flows(grid, sizer, size, 0) else math.inf
-    )
+    value = bound_value(grid, sizer, size, 0, rent)
     if value - prize >= growth.ceiling[0]:
         return size
     if not only_better:

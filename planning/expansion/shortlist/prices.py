@@ -57,7 +57,7 @@ class Master:
     def solve(self, is_enough: Callable[[float], bool]) -> Prices | None:
         """None if no bound was found."""
         tuning = TUNING.shortlist_prices
-        centre = self._cheapest_lines()
+        centre = np.nan_to_num(self._grid.cheapest_line[self._required], posinf=0.0)
         box, estimate, best, sure_rounds, misses = tuning.first_box, -math.inf, None, 0, 0
         for turn in range(tuning.max_rounds):
             self._program.set_costs(self._sides, np.append(centre + box, box - centre))
@@ -86,12 +86,6 @@ class Master:
                 box *= tuning.box_growth if is_close and is_boxed else 1.0
             self._add(found)
         return best
-
-    def _cheapest_lines(self) -> Floats:
-        cheapest = np.full(len(self._load), np.inf)
-        for end in (self._grid.from_bus, self._grid.to_bus):
-            np.minimum.at(cheapest, end[self._grid.option_branch], self._grid.price)
-        return np.nan_to_num(cheapest[self._required], posinf=0.0)
 
     def _centre(self, prices: Prices) -> Floats:
         return (prices.prizes - self._load * (self._shares @ prices.rents))[self._required]

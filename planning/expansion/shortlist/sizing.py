@@ -1,8 +1,4 @@
-"""The conductors of a feeder whose draw has a price, by branch and bound.
-
-Least losses give least flows, those give highest voltages, and those give least losses again. In a
-network without equipment that holds whichever way the power flows.
-"""
+"""The conductors of a feeder whose draw has a price, by branch and bound."""
 
 from __future__ import annotations
 
@@ -13,12 +9,12 @@ import numpy as np
 
 from planning.arrays import Floats
 from planning.compiled import inline_kernel, inner_kernel, kernel
+from planning.expansion.feeders.least_flows import least_flows
 from planning.expansion.feeders.quick_sizing import assess_sizing
 from planning.expansion.feeders.tree import (
     FeederList,
     Tree,
     append_feeder,
-    clear_flows,
     empty_tree,
     load_feeder,
     option_cost,
@@ -30,7 +26,6 @@ from planning.expansion.one_flow import OneFlow
 from planning.expansion.tuning import TUNING
 from planning.powerflow.sweep import voltage_drop
 
-SWEEPS = TUNING.shortlist_prices.sizing_sweeps
 MAX_NODES = TUNING.shortlist_prices.max_sizing_nodes
 PRICE_STEPS = TUNING.shortlist_prices.voltage_price_steps
 FIRST_PRICE = TUNING.shortlist_prices.first_voltage_price
@@ -45,81 +40,15 @@ class Sizer(NamedTuple):
     cos: float
     sin: float
     load: Floats  # per bus, likewise
-    impedances: Floats  # per branch: the least r and x, then the most
     cheapest_u: Floats  # per entry: its voltage with the options that are valued least
-    most: Floats  # per entry: the most p and q, and the sum of the demands' sizes
     values: Floats  # per entry and option: a bound, with the entries before it as they are
 
 
 def sizer_of(grid: Grid, flow: OneFlow) -> Sizer:
     buses, options = len(grid.is_substation), np.diff(grid.option_start).max()
-    impedances = np.tile([np.inf, np.inf, 0.0, 0.0], (len(grid.from_bus), 1))
-    np.minimum.at(impedances[:, :2], grid.option_branch, np.column_stack([grid.r, grid.x]))
-    np.maximum.at(impedances[:, 2:], grid.option_branch, np.column_stack([grid.r, grid.x]))
-    arrays = np.zeros(buses), np.zeros((buses, 3)), np.zeros((buses, options))
+    arrays = np.zeros(buses), np.zeros((buses, options))
     direction = flow.along.real, -flow.along.imag
-    return Sizer(empty_tree(grid), flow.condition, *direction, flow.load, impedances, *arrays)
-
-
-@inner_kernel
-def _most_flows(grid: Grid, sizer: Sizer, size: int, condition: int) -> None:
-    """So that an export has a least size too."""
-    tree, most = sizer.tree, sizer.most
-    for i in range(size):
-        p, q = grid.demand_p[condition, tree.bus[i]], grid.demand_q[condition, tree.bus[i]]
-        most[i, 0], most[i, 1], most[i, 2] = p, q, math.sqrt(p * p + q * q)
-    for i in range(size - 1, 0, -1):
-        parent, current2 = tree.circuit.parent[i], most[i, 2] ** 2 / grid.u_min
-        most[parent, 0] += most[i, 0] + sizer.impedances[tree.branch[i], 2] * current2
-        most[parent, 1] += most[i, 1] + sizer.impedances[tree.branch[i], 3] * current2
-        most[parent, 2] += most[i, 2]
-
-
-@inner_kernel
-def least_flows(grid: Grid, sizer: Sizer, size: int, decided: int) -> bool:
-    """With the first `decided` options as they are. False if a voltage must be too low.
-
-    The circuit is left in the sizer's own condition.
-    """
-    tree, impedances = sizer.tree, sizer.impedances
-    parent, r, x, _, _, p, q, current2, u, _ = tree.circuit
-    u_source = source_u(grid, tree)
-    for i in range(decided, size):
-        r[i], x[i] = impedances[tree.branch[i], 0], impedances[tree.branch[i], 1]
-    clear_flows(tree, size)
-    for turn in range(len(grid.loss_price)):
-        condition = (sizer.condition + 1 + turn) % len(grid.loss_price)
-        is_one_way = grid.is_one_way[condition]
-        if not is_one_way:
-            _most_flows(grid, sizer, size, condition)
-        for i in range(size):
-            u[i] = u_source if is_one_way else grid.u_max
-        for _ in range(SWEEPS):
-            for i in range(size):
-                p[i] = grid.demand_p[condition, tree.bus[i]]
-                q[i] = grid.demand_q[condition, tree.bus[i]]
-            for i in range(size - 1, -1, -1):
-                least_p, least_q = p[i], q[i]
-                if not is_one_way:
-                    least_p = max(least_p, -sizer.most[i, 0], 0.0)
-                    least_q = max(least_q, -sizer.most[i, 1], 0.0)
-                current2[i] = (least_p * least_p + least_q * least_q) / u[i]
-                if i:
-                    p[parent[i]] += p[i] + r[i] * current2[i]
-                    q[parent[i]] += q[i] + x[i] * current2[i]
-            for i in range(size):
-                by_p = r[i] if i < decided or p[i] >= 0.0 else impedances[tree.branch[i], 2]
-                by_q = x[i] if i < decided or q[i] >= 0.0 else impedances[tree.branch[i], 3]
-                drop = 2.0 * (by_p * p[i] + by_q * q[i]) + (r[i] ** 2 + x[i] ** 2) * current2[i]
-                u[i] = min((u[parent[i]] if i else u_source) - drop, grid.u_max)
-                if u[i] < grid.u_min:
-                    return False
-        for i in range(size):
-            tree.peak_current2[i] = max(tree.peak_current2[i], current2[i])
-            tree.loss_weight[i] += grid.loss_price[condition] * current2[i]
-        tree.head_p[condition] = p[0] + r[0] * current2[0]
-        tree.head_q[condition] = q[0] + x[0] * current2[0]
-    return True
+    return Sizer(empty_tree(grid), flow.condition, *direction, flow.load, *arrays)
 
 
 @inline_kernel
@@ -151,6 +80,14 @@ def _best_option(
         if value < least:
             least, its_drop = value, drop
     return least, its_drop
+
+
+@inner_kernel
+def bound_value(grid: Grid, sizer: Sizer, size: int, decided: int, rent: float) -> float:
+    """With the first `decided` options as they are; infinite if no sizing is valid."""
+    if not least_flows(grid, sizer.tree, size, decided, sizer.condition):
+        return math.inf
+    return least_value(grid, sizer, size, decided, rent)
 
 
 @inner_kernel
@@ -204,9 +141,7 @@ def search_sizings(
     """Append the valid sizings valued below `ceiling`, or only the best. No other is valued below
     what this returns, which is less than the ceiling if the search was cut short."""
     tree, count, depth = sizer.tree, found.length[0], 0
-    floor = (
-        least_value(grid, sizer, size, 0, rent) if least_flows(grid, sizer, size, 0) else math.inf
-    )
+    floor = bound_value(grid, sizer, size, 0, rent)
     if floor >= ceiling:
         return floor
     for _ in range(MAX_NODES):
@@ -221,8 +156,7 @@ def search_sizings(
         sizer.values[depth, at] = math.inf
         set_option(grid, tree, depth, first + at)
         if depth < size - 1:
-            if least_flows(grid, sizer, size, depth + 1):
-                depth += int(least_value(grid, sizer, size, depth + 1, rent) < ceiling)
+            depth += int(bound_value(grid, sizer, size, depth + 1, rent) < ceiling)
             continue
         cost, overload, off_voltage, _ = assess_sizing(grid, tree, size)
         value = cost + rent * draw_of(sizer, tree.head_p, tree.head_q)

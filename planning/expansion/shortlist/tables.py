@@ -126,18 +126,17 @@ def _lower(least: Floats, values: Floats, shift: float) -> None:
 
 
 @inner_kernel
-def _combine(rest: Floats, one: Floats, seen: Floats, other: Floats, zero: int) -> bool:
-    """Add each of `one` that has fallen to all of `other`. False if none has."""
-    start, end, has_fallen = 0, len(other), False
+def _combine(rest: Floats, one: Floats, seen: Floats, other: Floats, zero: int) -> None:
+    """Add each of `one` that has fallen to all of `other`."""
+    start, end = 0, len(other)
     while start < end and other[start] == math.inf:
         start += 1
     while start < end and other[end - 1] == math.inf:
         end -= 1
     for k in range(len(one)):
         if one[k] < seen[k]:
-            seen[k], has_fallen, first = one[k], True, max(start, zero - k)
+            seen[k], first = one[k], max(start, zero - k)
             _lower(rest[k + first - zero :], other[first:end], one[k])
-    return has_fallen
 
 
 @long_kernel

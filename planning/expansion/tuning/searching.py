@@ -77,6 +77,7 @@ class SizingTuning:
 
     quick_rounds: int = 6
     collapse_factor: float = 4.0  # a lossless estimate understates how bad a collapsed feeder is
+    bounding_sweeps: int = 3
     price_steps: int = 12
     exact_nodes: int = 2_000
     # A feeder this close to the lowest voltage is probably sized for it.

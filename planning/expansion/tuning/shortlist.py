@@ -50,7 +50,6 @@ class ShortlistPricesTuning:
     rough_work: int = 30_000
     sure_work: int = 3_000_000
     max_found_feeders: int = 400
-    sizing_sweeps: int = 3
     max_sizing_nodes: int = 20_000
     voltage_price_steps: int = 12
     first_voltage_price: float = 5_000.0  # cost units for a drop of 1 in the squared voltage

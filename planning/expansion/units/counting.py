@@ -12,6 +12,7 @@ import numpy as np
 
 from planning.arrays import Flags, Floats, Ints
 from planning.expansion.grid import Grid
+from planning.expansion.one_flow import shortest_ways
 from planning.expansion.tuning import TUNING
 
 NUDGE = 1e-9  # so that a load of exactly three units never counts as two
@@ -90,7 +91,7 @@ def ways_of(grid: Grid) -> Ways:
     fits &= load + loads.at_bus[tail, None] <= loads.most * (1 + NUDGE)
     load[~fits] = 0.0
     fall = _least_fall(grid, loads)
-    fall_to_head = _least_fall_to(grid, tail, head, fall[option])[tail] + fall[option]
+    fall_to_head = shortest_ways(grid, tail, head, fall[option])[tail] + fall[option]
     u = grid.u_ceiling(loads.condition) - load * fall_to_head[:, None]
     fits &= u >= grid.u_min * (1 - NUDGE)
     fits &= load**2 <= grid.max_current2[option, None] * u.clip(NUDGE) * (1 + NUDGE)
@@ -144,15 +145,6 @@ def _least_fall(grid: Grid, loads: Loads) -> Floats:
     """Per option: of the squared voltage, for each per-unit of load."""
     p, q = grid.demand_p[loads.condition], grid.demand_q[loads.condition]
     return 2.0 * (grid.r * _least_share(p, loads) + grid.x * _least_share(q, loads))
-
-
-def _least_fall_to(grid: Grid, tail: Ints, head: Ints, fall: Floats) -> Floats:
-    """Per bus, on any path from a substation. Zero where there is no path."""
-    least, before = np.where(grid.is_substation, 0.0, np.inf), np.zeros(0)
-    while not np.array_equal(least, before):
-        before = least.copy()
-        np.minimum.at(least, head, before[tail] + fall)
-    return np.where(np.isfinite(least), least, 0.0)
 
 
 def _loss_price(grid: Grid, loads: Loads, u: Floats) -> Floats:

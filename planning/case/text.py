@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 
 from planning.case.cells import as_text
@@ -26,8 +27,14 @@ def case_tables(case: Case) -> dict[str, pd.DataFrame]:
 
 
 def text_table(frame: pd.DataFrame) -> pd.DataFrame:
-    columns = {name: list(map(as_text, series.tolist())) for name, series in frame.items()}
-    return pd.DataFrame(columns, dtype=object)
+    return pd.DataFrame({name: _texts(series) for name, series in frame.items()}, dtype=object)
+
+
+def _texts(column: pd.Series) -> np.ndarray:
+    """Most cells of a large table are blank."""
+    texts, is_filled = np.full(len(column), "", object), column.notna().to_numpy()
+    texts[is_filled] = list(map(as_text, column[is_filled].tolist()))
+    return texts
 
 
 def _settings_table(settings: Settings) -> pd.DataFrame:

@@ -22,7 +22,7 @@ TESTS = [
     *("case", "tables", "formats", "powerflow", "routing", "restoration", "reliability"),
     *("security", "study", "presentation", "charts", "report", "cli", "dashboard", "sweeps"),
     *("expansion/test_expand.py", "expansion/test_secure.py", "expansion/test_relaxation.py"),
-    *("ties/test_counting.py", "ties/test_selection.py", "test_compiled.py", "test_library.py"),
+    *("ties/test_counting.py", "ties/test_selection.py", "compiled", "test_library.py"),
     *("test_method_tables.py", "test_figures.py", "test_notebook.py"),
 ]
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
+from scipy.spatial import KDTree
 
-from planning.arrays import Flags, Floats, Ints
+from planning.arrays import Flags, Floats
 from planning.charts.layout.drawing import Drawing
 
 _SIDES = {
@@ -70,7 +71,10 @@ def place_names(
     segments = np.stack([corners[:-1], corners[1:]])
     segments = segments[:, np.isfinite(segments).all(axis=(0, 2))]
     lines = (segments[0] + _ALONG * (segments[1] - segments[0])).reshape(-1, 2)
-    lines_near, ends_near = _finder(lines), _finder(segments.reshape(-1, 2))
+    ends = segments.reshape(-1, 2)
+    on_lines, at_ends = (
+        KDTree(points, compact_nodes=False, balanced_tree=False) for points in (lines, ends)
+    )
     away = (segments[::-1] - segments).reshape(-1, 2)
     low, high = buses.min(axis=0), buses.max(axis=0)
     centre, reach = (low + high) / 2, (high - low) / 2 + _BEYOND_PX
@@ -82,14 +86,16 @@ def place_names(
         half = text_size_px(names[bus], font_px[bus]) / 2
         radius = 0.625 * mark_px[bus, :, None] + 1  # as Plotly has it
         tried = buses[bus] + _WAYS * (half + radius)
-        near = lines[lines_near(buses[bus], 2 * half + radius.max() + 2)]
+        near = lines[
+            on_lines.query_ball_point(buses[bus], 2 * half.max() + radius.max() + 2, np.inf)
+        ]
         on_names = covered(tried, centres, half + halves + _SPACE_PX)
         harm = (
             _ON_A_NAME * on_names
             + _ON_THE_EDGE * (np.abs(tried - centre) + half - radius > reach).any(axis=1)
             + _ON_A_BUS * covered(tried, buses, half + 0.5)
             + _ON_A_LINE * covered(tried, near, half + 0.5)
-            + _facing(away[ends_near(buses[bus], np.zeros(2))])
+            + _facing(away[at_ends.query_ball_point(buses[bus], 0.0)])
         )
         sides[bus] = best = harm.argmin()
         is_crowded[bus] = on_names[best] > 0
@@ -105,19 +111,6 @@ def drop_crowded_labels(figure: go.Figure) -> go.Figure:
         if isinstance(trace.meta, dict) and (crowded := set(trace.meta.get("crowded", ()))):
             trace.text = ["" if at in crowded else text for at, text in enumerate(trace.text)]
     return figure
-
-
-def _finder(points: Floats) -> Callable[[Floats, Floats], Ints]:
-    """It lists the points within a reach of a place, without a look at them all."""
-    order = np.argsort(points[:, 0])
-    across = points[order, 0]
-
-    def near(place: Floats, reach: Floats) -> Ints:
-        first = np.searchsorted(across, place[0] - reach[0])
-        strip = order[first : np.searchsorted(across, place[0] + reach[0], side="right")]
-        return strip[np.abs(points[strip, 1] - place[1]) <= reach[1]]
-
-    return near
 
 
 def _facing(away: Floats) -> Floats:

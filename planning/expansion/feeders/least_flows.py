@@ -12,6 +12,7 @@ from planning.compiled import inline_kernel, inner_kernel
 from planning.expansion.feeders.tree import Tree, clear_flows, options_end, source_u
 from planning.expansion.grid import Grid
 from planning.expansion.tuning import TUNING
+from planning.powerflow.sweep import voltage_drop
 
 SWEEPS = TUNING.sizing.bounding_sweeps
 
@@ -79,7 +80,7 @@ def least_flows(grid: Grid, tree: Tree, size: int, decided: int, last: int) -> b
                     p[parent[i]] += p[i] + r[i] * current2[i]
                     q[parent[i]] += q[i] + x[i] * current2[i]
             for i in range(size):
-                drop = 2.0 * (r[i] * p[i] + x[i] * q[i]) + (r[i] ** 2 + x[i] ** 2) * current2[i]
+                drop = voltage_drop(r[i], x[i], p[i], q[i], current2[i])
                 if p[i] < 0.0 or q[i] < 0.0:  # an export lifts the voltage most on the weakest line
                     most_r, most_x = _most_impedance(grid, tree, i, decided)
                     drop += 2.0 * (most_r - r[i]) * min(p[i], 0.0)
